@@ -1,0 +1,4 @@
+from rmc_cp.cli.app import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The compiled schedule, and the methods that work on it."""

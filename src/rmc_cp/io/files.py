@@ -1,0 +1,107 @@
+"""Users' files: read in any common encoding, and written whole or not at all."""
+
+import codecs
+import json
+import os
+import secrets
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from rmc_cp.errors import InputError
+
+MAX_BYTES = 50_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{path}: is larger than the limit of {MAX_BYTES // 10**6} MB")
+    return data
+
+
+def read_text(path: Path) -> str:
+    """The file's text, with plain line ends and no byte-order mark."""
+    data = read_bytes(path)
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = encoding or json.detect_encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path}: line {line} is not {encoding.upper()} text; save the file as UTF-8"
+        ) from None
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_json(path: Path) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        fields = dict(pairs)
+        if len(fields) < len(pairs):
+            name = Counter(name for name, _ in pairs).most_common(1)[0][0]
+            record = f"the record {fields['id']!r}" if "id" in fields else "a record"
+            raise InputError(f"{path}: {record} gives {name!r} more than once")
+        return fields
+
+    text = read_text(path)
+    if not text.strip():
+        raise InputError(f"{path}: is empty")
+    try:
+        return json.loads(text, object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        cut_short = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
+        cause = "the file ends too soon; is it truncated?" if cut_short else f"not valid JSON: {error.msg}"
+        raise InputError(f"{path}: line {error.lineno}, column {error.colno}: {cause}") from None
+    except RecursionError:
+        raise InputError(f"{path}: is nested too deeply to be a day or a plan") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"{path}: holds a number with too many digits") from None
+
+
+def ensure_writable(path: Path, *inputs: Path | None) -> None:
+    """Refuse an output path before any time is spent on what would go there."""
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder, not a file")
+    if not path.resolve().parent.is_dir():
+        raise InputError(f"{path}: cannot be written: the folder {path.parent} does not exist")
+    if not os.access(path if path.exists() else path.resolve().parent, os.W_OK):
+        raise InputError(f"{path}: cannot be written: permission denied")
+    if path.exists() and any(given and given.exists() and path.samefile(given) for given in inputs):
+        raise InputError(f"{path}: is an input of this command, and would be overwritten")
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    """Replace the file in one step, so that a failure leaves the old one as it was."""
+    data = content.encode() if isinstance(content, str) else content
+    target = path.resolve()
+    draft = target.with_name(f".rmc-{secrets.token_hex(8)}.tmp")
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+            path.write_bytes(data)
+            return
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    finally:
+        if os.path.lexists(draft):
+            draft.unlink()

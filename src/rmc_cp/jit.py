@@ -1,0 +1,65 @@
+"""Compilation with numba, with a cache that cannot go stale.
+
+numba checks only the file that a function is written in, and so misses a change in a function that it
+calls. Here each cache entry is named after a digest of all the source files in the function's folder.
+Compiled code may therefore use only what its own folder defines.
+"""
+
+import hashlib
+import inspect
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+log = logging.getLogger("rmc_cp")
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It runs without the GIL, and is cached on disk."""
+    function.__qualname__ += "_" + _digest(Path(inspect.getfile(function)).parent)
+    try:
+        return numba.njit(function, cache=True, nogil=True, error_model="numpy")
+    except RuntimeError:  # no folder can be written to
+        return numba.njit(function, nogil=True, error_model="numpy")
+
+
+def compiled(function: Function) -> Function:
+    """Compile a function that only compiled code calls. It cannot allocate, and counts no references."""
+    return numba.njit(
+        function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy"
+    )
+
+
+@cache
+def _digest(folder: Path) -> str:
+    sources = b"".join(path.read_bytes() for path in [Path(__file__), *sorted(folder.glob("*.py"))])
+    return hashlib.sha256(sources).hexdigest()[:12]
+
+
+@contextmanager
+def announcing_compilation() -> Iterator[None]:
+    """Tell the user, once, if the code inside has to be compiled rather than loaded."""
+    with event.install_listener("numba:compile", _Announcer()):
+        yield
+
+
+class _Announcer(event.Listener):
+    announced = False
+
+    def on_start(self, _: Any) -> None:
+        if not _Announcer.announced:
+            _Announcer.announced = True
+            log.warning(
+                "Compiling for this machine. This happens once, and is not counted in the time limit."
+            )
+
+    def on_end(self, _: Any) -> None:
+        pass

@@ -1,0 +1,32 @@
+"""Times are whole minutes after midnight; volumes are m³, exact to 0.01."""
+
+import re
+
+WEEK = 7 * 24 * 60
+"""The last minute of the longest day."""
+
+_CLOCK = re.compile(r"([0-9]{1,4}):([0-5][0-9])")
+
+
+def clock(minutes: int) -> str:
+    """`HH:MM`. The hours go on past 24."""
+    hours, rest = divmod(abs(minutes), 60)
+    return f"{'-' if minutes < 0 else ''}{hours:02d}:{rest:02d}"
+
+
+def parse_clock(text: str) -> int:
+    """The minutes after midnight of `HH:MM`. Raises ValueError on any other text."""
+    match = _CLOCK.fullmatch(text.strip())
+    if not match:
+        raise ValueError('must be a time such as "07:30", or whole minutes after midnight')
+    return 60 * int(match[1]) + int(match[2])
+
+
+def hundredths(volume: float) -> int:
+    """A volume as a whole number, so that sums and comparisons are exact."""
+    return round(volume * 100)
+
+
+def cubic_metres(amount: int) -> float:
+    """The inverse of `hundredths`. Whole volumes come back as integers, and print as such."""
+    return amount // 100 if amount % 100 == 0 else amount / 100
