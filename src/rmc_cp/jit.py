@@ -2,7 +2,8 @@
 
 numba checks only the file that a function is written in, and so misses a change in a function that it
 calls. Here each cache entry is named after a digest of all the source files in the function's folder.
-Compiled code may therefore use only what its own folder defines.
+Compiled code may therefore use only what its own folder defines. It also avoids `:=`, which numba
+mistypes in loops.
 """
 
 import hashlib
@@ -33,14 +34,25 @@ def kernel(function: Function) -> Function:
 
 def compiled(function: Function) -> Function:
     """Compile a function that only compiled code calls. It cannot allocate, and counts no references."""
-    return numba.njit(
+    bare = numba.njit(
         function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy"
     )
+    specialise = bare.get_call_template
+
+    def specialise_once(arguments: Any, keywords: Any) -> Any:
+        # Left alone, numba compiles the function again for every integer width and constant passed to it.
+        return specialise(
+            [numba.int64 if isinstance(a, numba.types.Integer) else a for a in arguments], keywords
+        )
+
+    bare.get_call_template = specialise_once
+    return bare
 
 
 @cache
 def _digest(folder: Path) -> str:
-    sources = b"".join(path.read_bytes() for path in [Path(__file__), *sorted(folder.glob("*.py"))])
+    shared = [Path(__file__), Path(__file__).with_name("reference.py")]
+    sources = b"".join(path.read_bytes() for path in [*shared, *sorted(folder.glob("*.py"))])
     return hashlib.sha256(sources).hexdigest()[:12]
 
 

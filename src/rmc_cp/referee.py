@@ -12,7 +12,7 @@ from rmc_cp.day import Day, Order, Plant, Truck
 from rmc_cp.objective import Score, score
 from rmc_cp.plan import Load, Plan
 from rmc_cp.travel import Roads
-from rmc_cp.units import clock, cubic_metres, hundredths
+from rmc_cp.units import WEEK, clock, cubic_metres, hundredths
 
 
 @dataclass(frozen=True)
@@ -164,8 +164,9 @@ class _Referee:
 
     def meets_its_terms(self, order: Order, loads: list[Load]) -> Iterator[Violation]:
         ends = loads[-1].pour_at + self.unloading(loads[-1])
-        if order.finish_by is not None and ends > order.finish_by:
-            text = f"{order.id}'s last pour ends at {clock(ends)}, but must end by {clock(order.finish_by)}"
+        deadline = WEEK if order.finish_by is None else order.finish_by
+        if ends > deadline:
+            text = f"{order.id}'s last pour ends at {clock(ends)}, but must end by {clock(deadline)}"
             yield Violation(7, text, (loads[-1],))
         for load in loads:
             if order.plants is not None and load.plant not in order.plants:

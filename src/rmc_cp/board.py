@@ -1,0 +1,188 @@
+"""What the methods of one solve share: the best plan, the best bounds and the clock."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cached_property
+
+from rmc_cp.objective import Rank, Score
+from rmc_cp.plan import Plan
+from rmc_cp.problem import Problem
+from rmc_cp.reach import Reach
+from rmc_cp.referee import check
+from rmc_cp.result import Progress
+from rmc_cp.units import cubic_metres
+
+
+class Stopped(Exception):
+    """Raised inside a method to unwind it, once the solve is over."""
+
+
+class Board:
+    """Safe to use from several threads. A level is an index into `problem.levels`."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        time_limit: float = math.inf,
+        *,
+        started: float | None = None,
+        repeatable: bool = False,
+        on_progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self.problem = problem
+        self.reach = Reach(problem)
+        self.started = time.monotonic() if started is None else started
+        self.deadline = self.started + time_limit
+        self.plan = Plan()
+        self.score = check(problem.day, self.plan).score
+        self.source = "start"
+        self.history: list[Progress] = []
+        self.notes: list[str] = []
+        self.iterations = 0
+        self.stopped = False
+        # A proof must not stop a repeatable solve: which thread came first would decide the plan.
+        self._stops_on_proof = not repeatable
+        self._on_progress = on_progress
+        self._bounds: dict[Rank, int] = {}
+        self._stoppers: list[Callable[[], None]] = []
+        self._lock = threading.RLock()
+
+    @property
+    def rank(self) -> Rank:
+        return self.score.rank(self.problem.objective)
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.stopped else max(self.deadline - time.monotonic(), 0.0)
+
+    def best(self) -> tuple[Rank, Plan]:
+        with self._lock:
+            return self.rank, self.plan
+
+    def offer(self, plan: Plan, source: str) -> None:
+        """Keep the plan if it is the best so far. A plan that the referee rejects is a bug."""
+        verdict = check(self.problem.day, plan)
+        if not verdict.valid:
+            raise AssertionError(f"{source} made an invalid plan: {verdict.violations[0]}")
+        with self._lock:
+            new, old = self._merit(verdict.score), self._merit(self.score)
+            if new < old or (new == old and plan.loads < self.plan.loads):
+                self.plan, self.score = plan, verdict.score
+                if new < old:
+                    self.source = source
+                    self._record(source)
+
+    def prove(self, given: Rank, value: float, source: str) -> None:
+        """Record that no plan whose first levels are each at most `given` has its next level below `value`."""
+        whole = math.ceil(value) if given else self._next_attainable(math.ceil(value))
+        with self._lock:
+            if whole > self._bounds.get(given, 0):
+                before = self.bounds()
+                self._bounds[given] = whole
+                if self.bounds() != before:
+                    self._record(source)
+
+    def bounds(self) -> Rank:
+        """The best bound on each level, among plans that tie with the best on the earlier levels."""
+        with self._lock:
+            rank = self.rank
+            bounds = [0] * len(rank)
+            for given, value in self._bounds.items():
+                if all(own <= limit for own, limit in zip(rank, given, strict=False)):
+                    bounds[len(given)] = max(bounds[len(given)], value)
+            if any(bound > own for bound, own in zip(bounds, rank, strict=True)):
+                raise AssertionError(f"the bounds {bounds} pass a valid plan's {rank}")
+            return tuple(bounds)
+
+    def open_level(self) -> int | None:
+        """The first level that is not proved, or None if the plan is optimal."""
+        with self._lock:
+            pairs = enumerate(zip(self.bounds(), self.rank, strict=True))
+            return next((level for level, (bound, own) in pairs if bound < own), None)
+
+    def standing(self, source: str) -> Progress:
+        with self._lock:
+            bounds, level = self.bounds(), self.open_level()
+            shown: dict[str, float] = dict(zip(self.problem.levels, bounds, strict=True))
+            shown["unserved"] = cubic_metres(bounds[0])
+            gap = 0.0 if level is None else self._gap(level, self.rank[level], bounds[level])
+            return Progress(time.monotonic() - self.started, source, self.score, shown, gap)
+
+    def count(self, iterations: int) -> None:
+        with self._lock:
+            self.iterations += iterations
+
+    def stop(self) -> None:
+        with self._lock:
+            self.stopped = True
+            for stopper in self._stoppers:
+                stopper()
+
+    def keep_going(self) -> None:
+        """Long work in Python calls this now and then."""
+        if not self.remaining:
+            raise Stopped
+
+    @contextmanager
+    def stoppable(self, stopper: Callable[[], None]) -> Iterator[None]:
+        """Run compiled work that `stopper` ends early."""
+        with self._lock:
+            self.keep_going()
+            self._stoppers.append(stopper)
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._stoppers.remove(stopper)
+
+    def side_by_side(self, *jobs: Callable[[], object]) -> None:
+        """Run each job in a thread of its own. If one fails, the others are stopped."""
+
+        def guarded(job: Callable[[], object]) -> None:
+            try:
+                job()
+            except Stopped:
+                pass
+            except BaseException:
+                self.stop()
+                raise
+
+        with ThreadPoolExecutor(len(jobs)) as pool:
+            list(pool.map(guarded, jobs))
+
+    def _merit(self, score: Score) -> Rank:
+        return (*score.rank(self.problem.objective), score.metres)
+
+    def _gap(self, level: int, value: int, bound: int) -> float:
+        if level == 0:  # taken on what is served
+            total = sum(job.penalty for job in self.problem.orders)
+            value, bound = total - value, total - bound
+        return abs(value - bound) / max(abs(value), abs(bound))
+
+    def _record(self, source: str) -> None:
+        self.history.append(self.standing(source))
+        if self._on_progress:
+            self._on_progress(self.history[-1])
+        if self._stops_on_proof and self.open_level() is None:
+            self.stop()
+
+    def _next_attainable(self, unserved: int) -> int:
+        """Orders are left out whole, so a bound rounds up to a sum of their penalties."""
+        lost, unit, sums = self._attainable
+        steps = max(-(-(unserved - lost) // unit), 0)
+        above = sums >> steps
+        return lost + unit * (steps + ((above & -above).bit_length() - 1 if above else 0))
+
+    @cached_property
+    def _attainable(self) -> tuple[int, int, int]:
+        penalties = [self.problem.orders[order].penalty for order in self.reach.possible]
+        unit, sums = math.gcd(*penalties) or 1, 0
+        if len(penalties) * sum(penalties) // unit < 10**9:
+            sums = 1
+            for penalty in penalties:
+                sums |= sums << penalty // unit
+        return sum(job.penalty for job in self.problem.orders) - sum(penalties), unit, sums

@@ -1,0 +1,176 @@
+"""The main heuristic: annealing on whole orders, one chain to a thread. See heuristics/search.md."""
+
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from rmc_cp.board import Board
+from rmc_cp.heuristics import layout
+from rmc_cp.heuristics.insertion import CHOOSER
+from rmc_cp.heuristics.kernels import advance
+from rmc_cp.heuristics.moves import MOST_TASKS, TASK, Worker
+from rmc_cp.heuristics.schedule import Records
+from rmc_cp.heuristics.stages import stages
+from rmc_cp.heuristics.transfer import replace_plan, trips_of
+from rmc_cp.problem import Trip
+
+_CHUNK = 400  # steps between two looks at the clock
+_NO_ORDERS = np.zeros(0, np.int32)
+
+
+class Budget:
+    """The length of one round of cooling: a number of steps if given, or else of seconds."""
+
+    def __init__(self, seconds: float, steps: int | None = None) -> None:
+        self.seconds, self.steps = max(seconds, 1e-6), steps
+        self._started = time.monotonic()
+
+    def used(self, steps: int) -> float:
+        if self.steps is not None:
+            return steps / self.steps if self.steps else 1.0
+        return (time.monotonic() - self._started) / self.seconds
+
+
+class Search:
+    """The search on a day that has at least one possible order."""
+
+    def __init__(self, board: Board, seed: int) -> None:
+        self.board = board
+        self.empty = layout.empty_schedule(board.problem, board.reach)
+        self.neighbours = layout.neighbours(board.problem, board.reach, self.empty)
+        self.stages = stages(self.empty, board.reach.possible)
+        self._seeds = ((seed, number) for number in count())
+
+    def chain(self, budget: Budget) -> Callable[[], None]:
+        """A job for one thread. It starts from the board's plan, wherever the budget then stands."""
+        return _Chain(self, budget, next(self._seeds)).run
+
+    def run(self, budget: Budget, workers: int) -> None:
+        self.board.side_by_side(*(self.chain(budget) for _ in range(workers)))
+
+
+class _Chain:
+    def __init__(self, search: Search, budget: Budget, seeds: tuple[int, int]) -> None:
+        self.search, self.board, self.budget = search, search.board, budget
+        self.s = layout.fork(search.empty, *seeds)
+        self.s.fleet["counts_trucks"] = "trucks" in self.board.problem.levels
+        self.w = Worker(
+            neighbours=search.neighbours,
+            possible=np.array(self.board.reach.possible, np.int32),
+            stage=search.stages.volume.copy(),
+            chooser=np.zeros(1, CHOOSER),
+            tasks=np.zeros(MOST_TASKS, TASK),
+            best_loads=self.s.loads.copy(),
+            best_totals=self.s.totals[:1].copy(),
+            stop=np.zeros(1, np.int32),
+        )
+        self.steps = 0
+        self._reported = self.w.best_totals.copy()
+        self._next_report = 0.0
+        # Counted in steps, a chain must not depend on how far the others happen to have got.
+        self._alone = budget.steps is not None
+        self._start, self._floor = self.board.plan, self.board.bounds()
+
+    def run(self) -> None:
+        levels = self.board.problem.levels
+        with self.board.stoppable(partial(self.w.stop.fill, 1)):
+            try:
+                self._construct()
+                self._serve_more(until=0.7 if "metres" in levels else 1)
+                if "trucks" in levels:
+                    self._use_fewer_trucks(until=(2 + self.budget.used(self.steps)) / 3)
+                if "metres" in levels:
+                    self._drive_less()
+            finally:
+                self._report()
+                self.board.count(self.steps)
+
+    def _construct(self) -> None:
+        self._adopt(self.board.problem.trips(self._start if self._alone else self.board.plan))
+        orders = self.s.orders[self.w.possible]
+        by_time = np.argsort(
+            orders["earliest"] - orders["penalty"] / orders["penalty"].mean() * 30, kind="stable"
+        )
+        advance(self.s, self.w, _NO_ORDERS, self.w.possible[by_time], 0, 0.0, 0.0)
+
+    def _serve_more(self, until: float) -> None:
+        for _ in self._anneal(self.search.stages.volume, until):
+            if self.w.best_totals[0]["unserved"] <= self._bounds()[0]:
+                return
+
+    def _use_fewer_trucks(self, until: float) -> None:
+        """Take a truck away whenever the rest serve as much as the best plan does."""
+        self._return_to_best()
+        now, best = self.s.totals[0], self.w.best_totals[0]
+        for _ in self._anneal(self.search.stages.volume, until):
+            if best["trucks"] <= max(self._bounds()[1], 1):
+                break
+            if now["unserved"] <= best["unserved"] and now["trucks"] > 0:
+                planned = self.s.loads[self.s.loads["capacity"] > 0]
+                trucks, loads = np.unique(planned["truck"], return_counts=True)
+                orders = np.unique(planned["order"][planned["truck"] == trucks[loads.argmin()]])
+                self.s.fleet["truck_limit"] = now["trucks"] - 1
+                advance(self.s, self.w, orders, orders, 0, 0.0, 0.0)
+        self.s.fleet["truck_limit"] = len(self.s.trucks)
+
+    def _drive_less(self) -> None:
+        self._return_to_best()
+        if self.s.fleet["counts_trucks"]:
+            self.s.fleet["truck_cost"] = self.search.stages.distance["volume_price"] / 100
+        for _ in self._anneal(self.search.stages.distance, until=1):
+            if self._best_rank() == self._bounds():
+                return
+
+    def _anneal(self, stage: Records, until: float) -> Iterator[None]:
+        """Cool from now until that share of the budget is used, yielding before each chunk of steps."""
+        self.w.stage[:] = stage
+        began = self.budget.used(self.steps)
+        pace, next_meeting = 0.0, 0.5
+        while (used := self.budget.used(self.steps)) < until and not self.w.stop[0]:
+            yield
+            cooled = (used - began) / (until - began)
+            steps = _CHUNK if self.budget.steps is None else min(_CHUNK, self.budget.steps - self.steps)
+            self.steps += advance(
+                self.s, self.w, _NO_ORDERS, _NO_ORDERS, steps, cooled, min(cooled + pace, 1.0)
+            )
+            pace = (self.budget.used(self.steps) - used) / (until - began)
+            if time.monotonic() >= self._next_report:
+                self._report()
+            if cooled >= next_meeting and not self._alone:
+                next_meeting = cooled + 0.1
+                self._follow_the_leader()
+
+    def _bounds(self) -> tuple[int, ...]:
+        return self._floor if self._alone else self.board.bounds()
+
+    def _best_rank(self) -> tuple[int, ...]:
+        best = self.w.best_totals[0]
+        return tuple(int(best["cost" if level == "metres" else level]) for level in self.board.problem.levels)
+
+    def _report(self) -> None:
+        """Offer the best plan. That takes Python, so it gets a small share of the time."""
+        if self.w.best_totals[0] != self._reported[0]:
+            started = time.monotonic()
+            self._reported[:] = self.w.best_totals
+            self.board.offer(self.board.problem.plan(trips_of(self.s, self.w.best_loads)), "search")
+            self._next_report = started + 30 * (time.monotonic() - started)
+
+    def _follow_the_leader(self) -> None:
+        rank, plan = self.board.best()
+        if rank < self._best_rank():
+            self._adopt(self.board.problem.trips(plan))
+
+    def _return_to_best(self) -> None:
+        if (
+            self.s.totals[0]["unserved"] > self.w.best_totals[0]["unserved"]
+            or self.s.totals[0]["trucks"] != self.w.best_totals[0]["trucks"]
+        ):
+            self._adopt(sorted(trips_of(self.s, self.w.best_loads), key=lambda trip: trip.pour_at))
+        if not self._alone:
+            self._follow_the_leader()
+
+    def _adopt(self, trips: list[Trip]) -> None:
+        replace_plan(self.s, self.search.empty, trips)

@@ -1,0 +1,185 @@
+"""Eqs. 1–9 of Maghrebi, Waller and Sammut (2014), for any day. models/arcs.md goes through them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from ortools.sat.python.cp_model import IntVar, LinearExpr, LinearExprT
+
+from rmc_cp.board import Board
+from rmc_cp.models.demand import MOST_VARIABLES, Demand, SubCustomer, TooLarge, sub_customers
+from rmc_cp.models.formulation import Routing, Value
+from rmc_cp.models.network import Finish, Start, SubDepot, build_network
+from rmc_cp.models.pours import Pours, fits_its_window
+from rmc_cp.problem import Trip, Vehicle
+
+
+class Arc(NamedTuple):
+    origin: Any
+    end: Any
+    commodity: int
+
+
+class ArcModel(Routing):
+    name = "arcs"
+
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self.demand = Demand(
+            self.model, self.problem, self.reach.possible, fits_its_window(self.reach)
+        )  # Eq. 7
+        self.graph = build_network(board, self.demand.sizes)
+        if self.graph.number_of_edges() * len(self.commodities) > MOST_VARIABLES:
+            raise TooLarge
+        self.pours = Pours(self.model, self.reach, self.demand)
+        self.loading = {
+            node: first if first == last else self.model.new_int_var(first, last, "")
+            for node in self.graph
+            if isinstance(node, SubDepot)
+            for first, last in [self.graph.nodes[node]["window"]]
+        }
+        self.x = self._arc_variables()
+        self.leaving, self.arriving = defaultdict(list), defaultdict(list)
+        for arc, used in self.x.items():
+            self.leaving[arc.origin, arc.commodity].append(used)
+            self.arriving[arc.end, arc.commodity].append(used)
+        hauls = {arc: used for arc, used in self.x.items() if isinstance(arc.end, SubCustomer)}
+
+        self.least_distance(used for arc, used in self.x.items() if isinstance(arc.origin, Start))
+        self.trucks_leave_home_once()
+        self.trucks_return_home()
+        self.flow_is_conserved()
+        self.one_truck_per_sub_customer((arc.end, arc.commodity, used) for arc, used in hauls.items())
+        self.one_truck_per_sub_depot(hauls)
+        self.trucks_arrive_in_time()
+        self.concrete_arrives_fresh(hauls)
+        self.one_plant_where_asked((arc.end, arc.origin.plant, used) for arc, used in hauls.items())
+        self.driving_limits()
+
+    def trucks_leave_home_once(self) -> None:  # Eq. 2
+        for k, trucks in enumerate(self.commodities):
+            self.model.add(LinearExpr.sum(self.leaving[Start(self._truck(k).home), k]) <= len(trucks))
+
+    def trucks_return_home(self) -> None:  # Eq. 3
+        for k in range(len(self.commodities)):
+            home = self._truck(k).home
+            self.model.add(
+                LinearExpr.sum(self.arriving[Finish(home), k]) == sum(self.leaving[Start(home), k])
+            )
+
+    def flow_is_conserved(self) -> None:  # Eq. 4
+        for node in (*self.loading, *self.demand.sizes):
+            self.check_size()
+            for k in range(len(self.commodities)):
+                self.model.add(
+                    LinearExpr.sum(self.arriving[node, k]) == LinearExpr.sum(self.leaving[node, k])
+                )
+
+    def one_truck_per_sub_depot(self, hauls: dict[Arc, IntVar]) -> None:  # Eq. 6, once for each bay
+        loads = defaultdict(list)
+        for arc, used in hauls.items():
+            loads[arc.origin].append(used)
+        for depot, arcs in loads.items():
+            self.model.add(LinearExpr.sum(arcs) <= self.problem.plants[depot.plant].bays)
+
+    def trucks_arrive_in_time(self) -> None:  # Eq. 8
+        for arc, used in self.x.items():
+            self.board.keep_going()
+            if self._span(arc.origin, arc)[1] + self._duration(arc) > self._span(arc.end, arc)[0]:
+                arrival = self._time(arc.origin, arc) + self._duration(arc)
+                self.model.add(arrival <= self._time(arc.end, arc)).only_enforce_if(used)
+
+    def concrete_arrives_fresh(self, hauls: dict[Arc, IntVar]) -> None:  # Eq. 9
+        for arc, used in hauls.items():
+            if self._span(arc.end, arc)[1] - self._span(arc.origin, arc)[0] > self._keeps(arc):
+                age = self._time(arc.end, arc) - self._time(arc.origin, arc)
+                self.model.add(age <= self._keeps(arc)).only_enforce_if(used)
+
+    def _arc_variables(self) -> dict[Arc, IntVar]:
+        variables = {}
+        for k, trucks in enumerate(self.commodities):
+            size, home = self.problem.size_of(trucks[0]), self._truck(k).home
+            closed = {c for c, sizes in self.demand.sizes.items() if size not in sizes}
+            closed |= {n for n in self.graph if isinstance(n, Start | Finish) and n.home != home}
+            for origin, end, leg in self.graph.edges(data=True):
+                self.board.keep_going()
+                arc = Arc(origin, end, k)
+                if origin not in closed and end not in closed and self._is_possible(arc):
+                    shared = isinstance(origin, Start) and isinstance(end.slot, int)
+                    most = min(len(trucks), self.problem.plants[end.plant].bays) if shared else 1
+                    variables[arc] = self.new_drive(k, leg["metres"], leg["minutes"], most)
+        return variables
+
+    def _is_possible(self, arc: Arc) -> bool:
+        origin, end = self._span(arc.origin, arc), self._span(arc.end, arc)
+        stale = isinstance(arc.end, SubCustomer) and end[0] - origin[1] > self._keeps(arc)
+        return origin[0] + self._duration(arc) <= end[1] and not stale
+
+    def _truck(self, commodity: int) -> Vehicle:
+        return self.problem.trucks[self.commodities[commodity][0]]
+
+    def _span(self, node: Any, arc: Arc) -> tuple[int, int]:
+        if isinstance(node, Start | Finish):
+            time = (
+                self._truck(arc.commodity).starts
+                if isinstance(node, Start)
+                else self._truck(arc.commodity).ends
+            )
+            return time, time
+        return self.graph.nodes[node]["window"]
+
+    def _time(self, node: Any, arc: Arc) -> LinearExprT:
+        """The paper's w."""
+        if isinstance(node, SubCustomer):
+            return self.pours.start[node]
+        return self.loading[node] if isinstance(node, SubDepot) else self._span(node, arc)[0]
+
+    def _duration(self, arc: Arc) -> int:
+        """The paper's s + t: the service at the arc's origin, and the drive."""
+        minutes: int = self.graph.edges[arc.origin, arc.end]["minutes"]
+        if isinstance(arc.origin, SubCustomer):
+            job = self.problem.orders[arc.origin.order]
+            return job.unloading(self._truck(arc.commodity).unload) + job.wash + minutes
+        return minutes + (
+            self.problem.plants[arc.origin.plant].load_minutes if isinstance(arc.origin, SubDepot) else 0
+        )
+
+    def _keeps(self, arc: Arc) -> int:
+        job = self.problem.orders[arc.end.order]
+        return job.max_age - job.unloading(self._truck(arc.commodity).unload)
+
+    def values(self, trips: list[Trip]) -> Iterator[tuple[IntVar, int]]:
+        yield from self.shared_values(trips)
+        yield from self.pours.values(trips)
+        stops = defaultdict(list)
+        for customer, trip in sub_customers(trips):
+            depot = SubDepot(
+                trip.plant, trip.load_at if self.problem.plants[trip.plant].load_minutes else customer
+            )
+            stops[trip.truck] += [depot, customer]
+            if isinstance(loading := self.loading[depot], IntVar):
+                yield loading, trip.load_at
+        driven: Counter[Arc] = Counter()
+        for truck, nodes in stops.items():
+            home = self.problem.trucks[truck].home
+            driven.update(
+                Arc(*leg, self.commodity_of[truck]) for leg in pairwise([Start(home), *nodes, Finish(home)])
+            )
+        yield from ((self.x[arc], trucks) for arc, trucks in driven.items())
+
+    def trips(self, value: Value) -> list[Trip]:
+        onward = defaultdict(list)
+        for arc, used in self.x.items():
+            onward[arc.origin, arc.commodity] += [arc.end] * value(used)
+        trips = []
+        for k, trucks in enumerate(self.commodities):
+            for truck, depot in zip(trucks, onward[Start(self._truck(k).home), k], strict=False):
+                while isinstance(depot, SubDepot):
+                    customer, loading = onward[depot, k].pop(), self.loading[depot]
+                    load_at = loading if isinstance(loading, int) else value(loading)
+                    trips.append(
+                        Trip(customer.order, truck, depot.plant, load_at, value(self.pours.start[customer]))
+                    )
+                    depot = onward[customer, k].pop()
+        return trips

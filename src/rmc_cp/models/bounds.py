@@ -1,0 +1,175 @@
+"""The cheap bounds. models/bounds.md has the argument for each.
+
+All of them rest on the loads that an order needs whatever trucks serve it: its first `fewest_loads`.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from ortools.graph.python import max_flow, min_cost_flow
+
+from rmc_cp.board import Board
+from rmc_cp.matrix import NO_ROAD
+
+_MOST_ARCS = 1_000_000
+_GRID = 32  # moments of the day between which capacity is counted
+
+
+class CheapBounds:
+    def __init__(self, board: Board) -> None:
+        self.board, self.problem, self.reach = board, board.problem, board.reach
+        problem, reach = self.problem, self.reach
+        self.penalty = np.array([job.penalty for job in problem.orders], np.int64)
+        self.lost = int(self.penalty[list(reach.impossible)].sum())
+        needed = [
+            (o, *reach.pour_window(o, rank)) for o in reach.possible for rank in range(reach.fewest_loads[o])
+        ]
+        self.order, self.opens, self.closes = np.array(needed, np.int64).reshape(-1, 3).T
+        self.stay = reach.quickest + np.array([job.wash for job in problem.orders], np.int64)
+        self.keeps = np.array([job.max_age for job in problem.orders], np.int64) - reach.quickest
+        self.lead = np.where(reach.usable, problem.lead, NO_ROAD)
+        # From a site a truck drives to a plant that loads something, or to its home.
+        onward = reach.usable.any(axis=0) | np.isin(
+            np.arange(len(problem.plants)), [t.home for t in problem.trucks]
+        )
+        onward = onward & (problem.back.minutes < NO_ROAD)
+        self.back_minutes = problem.back.minutes.min(axis=1, where=onward, initial=NO_ROAD)
+        self.back_metres = problem.back.metres.min(axis=1, where=onward, initial=2**40)
+        self._tried: set[tuple[str, int]] = set()
+
+    def prove(self) -> None:
+        """Bound each level, given what the board's plan leaves out. Call again when that has changed."""
+        unserved, levels = self.board.rank[0], self.problem.levels
+        self.board.prove((), self.lost, "orders out of reach")
+        if unserved > self.lost:
+            self._once("capacity over time", (), self.unserved_by_capacity)
+        if unserved == self.penalty.sum():
+            return
+        spare = unserved - self.lost
+        if "trucks" in levels:
+            self._once("fleet matching", (unserved,), lambda: self.trucks_by_matching(spare))
+        if "metres" in levels:
+            given = (unserved, len(self.problem.trucks))[: len(levels) - 1]
+            self._once("round trips", given, lambda: self.metres_by_round_trips(spare))
+            if self.board.open_level() == len(given):
+                self._once("min-cost flow", given, lambda: self.metres_by_flow(spare))
+
+    def _once(self, name: str, given: tuple[int, ...], bound: Callable[[], float]) -> None:
+        if (key := (name, given[0] if given else 0)) not in self._tried:
+            self._tried.add(key)
+            self.board.prove(given, bound() * (1 - 1e-12) - 1e-6, name)
+
+    def unserved_by_capacity(self) -> float:
+        """In no stretch of the day can the loads take more truck minutes, or more slots, than it has."""
+        problem, order = self.problem, self.order
+        out, back = self.lead.min(axis=1)[order], (self.stay + self.back_minutes)[order]
+        starts, ends = (np.array([getattr(t, field) for t in problem.trucks]) for field in ("starts", "ends"))
+        used = self.reach.usable.any(axis=0)
+        plants = [plant for plant, is_used in zip(problem.plants, used, strict=True) if is_used]
+        slotted = ~self.reach.usable[:, [not plant.load_minutes for plant in problem.plants]].any(axis=1)[
+            order
+        ]
+        grid = np.unique(
+            np.linspace((self.opens - out).min(), self.closes.max() + 60, _GRID).astype(int)
+        ).tolist()
+        most = 0.0
+        for index, begin in enumerate(grid):
+            self.board.keep_going()
+            for end in grid[index + 1 :]:
+                inside = np.minimum(self.opens + back - begin, end - (self.closes - out))
+                minutes = np.clip(np.minimum(inside, out + back), 0, end - begin)
+                on_shift = np.maximum(np.minimum(ends, end) - np.maximum(starts, begin), 0).sum()
+                loaded = slotted & (self.opens - self.keeps[order] >= begin) & (self.closes - out <= end)
+                slots = sum(
+                    p.bays * max((p.slot_until(end) - p.slot_from(begin)) // p.load_minutes + 1, 0)
+                    for p in plants
+                    if p.load_minutes
+                )
+                most = max(most, self._least_to_shed(minutes, on_shift), self._least_to_shed(loaded, slots))
+        return self.lost + most
+
+    def _least_to_shed(self, use_by_load: Any, available: float) -> float:
+        use = np.bincount(self.order, use_by_load, len(self.penalty))
+        excess = use.sum() - available
+        return (
+            0.0
+            if excess <= 0
+            else self.penalty[use > 0].sum() - _knapsack(self.penalty[use > 0], use[use > 0], available)
+        )
+
+    def metres_by_round_trips(self, spare: int, among: Any = True) -> float:
+        """Each load comes from some plant and its truck goes on to one, except in orders worth `spare`."""
+        haul = self.problem.haul.metres.min(axis=1, where=self.reach.usable, initial=2**40)
+        metres = np.bincount(self.order, (haul + self.back_metres)[self.order], len(haul)) * among
+        optional = self.penalty <= spare
+        return float(metres.sum() - _knapsack(metres[optional], self.penalty[optional], spare))
+
+    def metres_by_flow(self, spare: int) -> float:
+        """The same, but the loads of the orders that must be served compete for the plants' slots."""
+        problem = self.problem
+        loads = np.flatnonzero(self.penalty[self.order] > spare)
+        flow, sink = min_cost_flow.SimpleMinCostFlow(), len(self.order)
+        nodes = sink + 1
+        for index, plant in enumerate(problem.plants):
+            here = loads[self.reach.usable[self.order[loads], index]]
+            orders, step = self.order[here], max(plant.load_minutes, 1)
+            first = np.maximum(-((plant.first - self.opens[here] + self.keeps[orders]) // step), 0)
+            last = (
+                np.minimum(self.closes[here] - self.lead[orders, index], plant.last) - plant.first
+            ) // step
+            counts = np.maximum(last - first + 1, 0)
+            if not plant.load_minutes:
+                counts = np.minimum(counts, 1)
+            if flow.num_arcs() + counts.sum() > _MOST_ARCS:
+                return 0
+            slots = np.repeat(first - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
+            distinct, slot_nodes = np.unique(slots, return_inverse=True)
+            metres = problem.haul.metres[orders, index] + self.back_metres[orders]
+            add = flow.add_arcs_with_capacity_and_unit_cost
+            add(np.repeat(here, counts), nodes + slot_nodes, np.ones(len(slots)), np.repeat(metres, counts))
+            bays, zeros = plant.bays if plant.load_minutes else len(loads), np.zeros(len(distinct))
+            add(nodes + np.arange(len(distinct)), zeros + sink, zeros + bays, zeros)
+            nodes += len(distinct)
+        flow.set_nodes_supplies(np.append(loads, sink), np.append(np.ones(len(loads)), -len(loads)))
+        if not len(loads) or flow.solve() != flow.OPTIMAL:
+            return 0
+        return flow.optimal_cost() + self.metres_by_round_trips(spare, among=self.penalty <= spare)
+
+    def trucks_by_matching(self, spare: int) -> int:
+        """Each load takes a truck of its own, unless it is matched to one that its truck carried before."""
+        loads = np.flatnonzero(self.penalty[self.order] > spare)
+        count, orders = len(loads), self.order[loads]
+        if count == 0 or count * len(self.problem.plants) > _MOST_ARCS:
+            return 1
+        flow, source, sink = max_flow.SimpleMaxFlow(), 2 * count, 2 * count + 1
+        each, nodes = np.arange(count), sink + 1
+
+        def add(tails: Any, heads: Any, capacity: int = 1) -> None:
+            tails, heads = np.broadcast_arrays(tails, heads)
+            flow.add_arcs_with_capacity(tails, heads, np.full(len(tails), capacity))
+
+        add(source, each)
+        add(count + each, sink)
+        for index, plant in enumerate(self.problem.plants):  # a timeline, so that arcs do not grow as loads²
+            here = np.flatnonzero(self.reach.usable[orders, index])
+            latest = [
+                plant.slot_until(t)
+                for t in (self.closes[loads[here]] - self.lead[orders[here], index]).tolist()
+            ]
+            times, position = np.unique(np.array(latest, np.int64), return_inverse=True)
+            back = np.searchsorted(
+                times, self.opens[loads] + self.stay[orders] + self.reach.from_site[orders, index]
+            )
+            add(each[back < len(times)], nodes + back[back < len(times)])
+            add(nodes + np.arange(len(times) - 1), nodes + np.arange(1, len(times)), count)
+            add(nodes + position, count + here)
+            nodes += len(times)
+        return max(count - flow.optimal_flow(), 1) if flow.solve(source, sink) == flow.OPTIMAL else 1
+
+
+def _knapsack(values: Any, weights: Any, capacity: float) -> float:
+    """The most value that fits, if items may be split. Weights are above 0."""
+    best_first = np.argsort(-values / weights, kind="stable")
+    values, weights = values[best_first], weights[best_first]
+    return float((values * np.clip((capacity - np.cumsum(weights) + weights) / weights, 0, 1)).sum())
