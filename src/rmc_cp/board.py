@@ -98,6 +98,10 @@ class Board:
                 raise AssertionError(f"the bounds {bounds} pass a valid plan's {rank}")
             return tuple(bounds)
 
+    def is_proved(self, level: int) -> bool:
+        with self._lock:
+            return self.bounds()[level] == self.rank[level]
+
     def open_level(self) -> int | None:
         """The first level that is not proved, or None if the plan is optimal."""
         with self._lock:

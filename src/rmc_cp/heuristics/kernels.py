@@ -5,11 +5,11 @@ from typing import Any
 
 from rmc_cp.heuristics.chance import uniform
 from rmc_cp.heuristics.edits import trim_order
-from rmc_cp.heuristics.windows import settle
 from rmc_cp.heuristics.insertion import complete_order
 from rmc_cp.heuristics.moves import Worker, energy, ruin_and_recreate, vary_weights
 from rmc_cp.heuristics.schedule import Schedule, commit, is_served, restore, save
 from rmc_cp.heuristics.tails import swap_tails
+from rmc_cp.heuristics.windows import settle
 from rmc_cp.jit import compiled, kernel
 from rmc_cp.reference import by_reference
 

@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 from rmc_cp.heuristics.chance import below, uniform
 from rmc_cp.heuristics.edits import detach, planned_loads, trim_order
 from rmc_cp.heuristics.insertion import complete_order, place
-from rmc_cp.heuristics.queues import clear
-from rmc_cp.heuristics.schedule import NONE, Records, Schedule, is_load, is_served, record, touch, truck_node
-from rmc_cp.heuristics.windows import arrival, settle, widen_earliest, widen_latest
+from rmc_cp.heuristics.schedule import NONE, Records, Schedule, is_load, is_served, record
+from rmc_cp.heuristics.windows import settle
 from rmc_cp.jit import compiled
 
 STAGE = record(

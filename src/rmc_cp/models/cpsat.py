@@ -1,53 +1,82 @@
-"""Solving a formulation one level at a time, with plans and bounds going to the board as they come."""
+"""Solving a formulation one level at a time, with plans and bounds going to the board as they come.
+
+The board's plan is the hint and the cutoff. The model's bounds are taken as true for the board's day, so
+it must allow every valid plan of that day.
+"""
 
 import math
 import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 from ortools.sat.python import cp_model
 
 from rmc_cp.models.formulation import Formulation
+from rmc_cp.objective import Rank
+
+
+@dataclass
+class Effort:
+    workers: int = 1
+    seed: int = 0
+    seconds: float = math.inf
+    _started: float = field(default_factory=time.monotonic)
+
+    @property
+    def remaining(self) -> float:
+        return max(self._started + self.seconds - time.monotonic(), 0)
 
 
 def minimise(
-    form: Formulation, *, workers: int = 1, seed: int = 0, seconds: float = math.inf, **settings: Any
+    form: Formulation, effort: Effort, work_on: Callable[[Formulation, int, Effort], None] | None = None
 ) -> None:
-    """Work on each level that the board has not proved. The board's plan is the hint and the cutoff.
-
-    The model's bounds are taken as true for the board's day, so it must allow every valid plan of it.
-    """
-    board, ends = form.board, time.monotonic() + seconds
+    """Work on each level that the board has not proved, until one stays open."""
+    board = form.board
     for level, name in enumerate(form.problem.levels[: len(form.levels)]):
-        rank, plan = board.best()
-        if board.bounds()[level] < rank[level]:
-            form.model.add_linear_constraint(form.levels[name], 0, rank[level])
-            form.model.minimize(form.levels[name])
-            form.hint(form.problem.trips(plan))
-            limit = min(board.remaining, ends - time.monotonic())
-            parameters = {"num_workers": workers, "random_seed": seed % 2**31, **form.settings, **settings}
-            _solve(form, rank[:level], parameters | {"max_time_in_seconds": max(limit, 0)})
-        if board.bounds()[level] < board.rank[level]:
+        if not board.is_proved(level):
+            (work_on or _minimise_level)(form, level, effort)
+        if not board.is_proved(level):
             return
-        form.model.add(form.levels[name] == board.rank[level])
+        form.model.add(form.levels[name] <= board.rank[level])
 
 
-def _solve(form: Formulation, given: tuple[int, ...], parameters: dict[str, Any]) -> None:
+def _minimise_level(form: Formulation, level: int, effort: Effort) -> None:
+    (rank, plan), value = form.board.best(), form.levels[form.problem.levels[level]]
+    form.model.add(value <= rank[level])
+    form.model.minimize(value)
+    form.hint(form.problem.trips(plan))
+    given: Rank = rank[:level]
+    run(form, form.model, effort, lambda bound: form.board.prove(given, bound, form.name))
+
+
+def run(form: Formulation, model: cp_model.CpModel, effort: Effort, on_bound: Callable[[int], None]) -> float:
+    """One call of CP-SAT, on the form's model or a narrowed copy of it, that is known to have a solution.
+
+    Returns the value of the best solution that it found.
+    """
     solver = cp_model.CpSolver()
-    solver.parameters.catch_sigint_signal = False
-    for name, value in parameters.items():
+    settings: dict[str, Any] = {
+        "catch_sigint_signal": False,
+        "max_time_in_seconds": min(effort.remaining, form.board.remaining),
+        "num_workers": effort.workers,
+        "random_seed": effort.seed % 2**31,
+    }
+    for name, value in (settings | form.settings).items():
         setattr(solver.parameters, name, value)
 
-    def prove(bound: float) -> None:
+    def report(bound: float) -> None:
         if math.isfinite(bound):
-            form.board.prove(given, bound - 1e-6 - abs(bound) * 1e-12, form.name)
+            on_bound(math.ceil(bound - 1e-6 - abs(bound) * 1e-15))
 
-    solver.best_bound_callback = prove
+    solver.best_bound_callback = report
     with form.board.stoppable(solver.stop_search):
-        status = solver.solve(form.model, _Offers(form))
+        status = solver.solve(model, _Offers(form))
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        prove(solver.best_objective_bound)
+        report(solver.best_objective_bound)
     elif status == cp_model.INFEASIBLE:
         raise AssertionError(f"the {form.name} model rejects a valid plan")
+    return solver.objective_value if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else math.inf
 
 
 class _Offers(cp_model.CpSolverSolutionCallback):

@@ -10,9 +10,11 @@ from ortools.sat.python.cp_model import IntVar, LinearExpr
 from rmc_cp.board import Board
 from rmc_cp.models.demand import MOST_VARIABLES, Demand, SubCustomer, TooLarge, sub_customers
 from rmc_cp.models.formulation import Routing, Value
-from rmc_cp.problem import Trip
+from rmc_cp.problem import Trip, Vehicle
+from rmc_cp.referee import check
 
-HOME = -1
+Pours = Mapping[int, Sequence[int]]
+"""For each order, the times at which its first, second, … load would pour."""
 
 
 class Stop(NamedTuple):
@@ -24,16 +26,17 @@ class Stop(NamedTuple):
 
 
 class Return(NamedTuple):
-    """The drive from a pour to a plant's timeline, or HOME."""
+    """The drive from a pour to a plant: to load again, or to end the day there."""
 
     customer: SubCustomer
     commodity: int
     plant: int
+    ends_day: bool
 
 
-def requested_pours(board: Board) -> dict[int, Sequence[int]]:
+def requested_pours(board: Board) -> Pours:
     """Each order's pours as it asked for them. On a fixed-time day there are no others."""
-    pours: dict[int, Sequence[int]] = {}
+    pours = {}
     for order in board.reach.possible:
         job, start = board.problem.orders[order], board.problem.day.orders[order].start
         step = min(job.step(unload) for _, unload in board.problem.sizes)
@@ -42,16 +45,21 @@ def requested_pours(board: Board) -> dict[int, Sequence[int]]:
 
 
 class FlowModel(Routing):
-    """The plans that pour at the given times, and leave alone the bays in `taken`, by (plant, time)."""
+    """The plans that pour at the given times, and leave alone the bays in `taken`, by (plant, time).
+
+    `pooled` makes one commodity of each size of truck. That is a relaxation, and several times smaller:
+    as many trucks end at each home as left it, but not always the same ones.
+    """
 
     name = "flow"
-    # The linear relaxation is nearly exact, so all that matters is to solve it at the root, and at once.
+    # The linear relaxation is nearly exact, so what matters is to solve all of it at the root, at once.
     settings: ClassVar[dict[str, Any]] = {
         "num_workers": 1,
         "linearization_level": 2,
-        "cp_model_presolve": False,
+        "max_presolve_iterations": 1,
         "cp_model_probing_level": 0,
         "symmetry_level": 0,
+        "hint_conflict_limit": 0,
         "add_lp_constraints_lazily": False,
         "root_lp_iterations": 1_000_000,
     }
@@ -59,23 +67,27 @@ class FlowModel(Routing):
     def __init__(
         self,
         board: Board,
-        pours: Mapping[int, Sequence[int]] | None = None,
+        pours: Pours | None = None,
         taken: Mapping[tuple[int, int], int] | None = None,
+        pooled: bool = False,
     ) -> None:
-        super().__init__(board)
+        super().__init__(board, pooled)
+        self.pooled = pooled
         self.pours = requested_pours(board) if pours is None else pours
         self.demand = Demand(self.model, self.problem, self.pours, self._fits)  # Eq. 7
-        if (
-            int(self.reach.usable.sum(axis=1)[[c.order for c in self.demand.sizes]].sum())
-            * len(self.commodities)
-            > MOST_VARIABLES // 4
-        ):
+        sources = self.reach.usable.sum(axis=1)[[customer.order for customer in self.demand.sizes]].sum()
+        if 4 * sources * len(self.commodities) > MOST_VARIABLES:
             raise TooLarge
         self.hauls: dict[tuple[Stop, SubCustomer], IntVar] = {}
         self.returns: dict[Return, IntVar] = {}
-        self.departures: dict[Stop, IntVar] = {}
+        self.departures: dict[tuple[Vehicle, Stop], IntVar] = {}
         self.waits: dict[Stop, IntVar] = {}
         self._times: dict[tuple[int, int], list[int]] = {}
+        self._arriving: dict[Stop, list[IntVar]] = defaultdict(list)
+        self._leaving: dict[Stop, list[IntVar]] = defaultdict(list)
+        self._fleets = [
+            Counter(self.problem.trucks[truck] for truck in trucks) for trucks in self.commodities
+        ]
         for commodity in range(len(self.commodities)):
             self._add_commodity(commodity)
 
@@ -94,43 +106,103 @@ class FlowModel(Routing):
         )
 
     def _add_commodity(self, k: int) -> None:
-        size = self.problem.size_of(self.commodities[k][0])
-        loadings = {c: list(self._loadings(k, c)) for c, sizes in self.demand.sizes.items() if size in sizes}
+        size, fleet = self.problem.size_of(self.commodities[k][0]), self._fleets[k]
+        plants = range(len(self.problem.plants))
+        there = [int(min(t.starts + self.reach.from_home[t.home, plant] for t in fleet)) for plant in plants]
+        ends = {truck.home: truck.ends for truck in sorted(fleet, key=lambda truck: truck.ends)}
+        loadings = {
+            customer: list(self._loadings(k, customer, there))
+            for customer, sizes in self.demand.sizes.items()
+            if size in sizes
+            and any(
+                self._leaves(k, customer) + self.reach.from_site[customer.order, h] <= ends[h] for h in ends
+            )
+        }
         for stop in sorted({stop for stops in loadings.values() for stop in stops}):
             self._times.setdefault((k, stop.plant), []).append(stop.time)
-        arriving: dict[Stop, list[IntVar]] = defaultdict(list)
-        leaving: dict[Stop, list[IntVar]] = defaultdict(list)
+        homecomings = defaultdict(list)
         for customer, stops in loadings.items():
             self.check_size()
-            for stop in stops:
-                leg = customer.order, stop.plant
-                self.hauls[stop, customer] = self.new_drive(
-                    k, self.problem.haul.metres[leg], self.problem.haul.minutes[leg]
-                )
-                leaving[stop].append(self.hauls[stop, customer])
-            if stops:
-                self._trucks_leave_the_site(
-                    k, customer, [self.hauls[stop, customer] for stop in stops], arriving
-                )
-        self._trucks_leave_home_once(k, arriving)
-        self._trucks_wait_at_plants(k, arriving, leaving)
+            for back, used in self._trucks_pass_through_the_site(k, customer, stops, ends).items():
+                homecomings[back.plant] += [used] * back.ends_day
+        self._trucks_leave_home_once_and_return(k, homecomings)
+        self._trucks_wait_at_plants(k)
 
-    def _loadings(self, k: int, customer: SubCustomer) -> Iterator[Stop]:  # Eqs. 8 and 9 decide the arcs
-        order, truck = customer.order, self.problem.trucks[self.commodities[k][0]]
+    def _loadings(self, k: int, customer: SubCustomer, there: list[int]) -> Iterator[Stop]:  # Eqs. 8 and 9
+        order, unload = customer.order, self.problem.trucks[self.commodities[k][0]].unload
         job, pour = self.problem.orders[order], self.pours[order][customer.rank]
-        if self._leaves(k, customer) + self.reach.from_site[order, truck.home] > truck.ends:
-            return
         for index in self.reach.usable[order].nonzero()[0].tolist():
-            plant, there = (
-                self.problem.plants[index],
-                truck.starts + int(self.reach.from_home[truck.home, index]),
-            )
-            first = plant.slot_from(max(pour + job.unloading(truck.unload) - job.max_age, there))
+            plant = self.problem.plants[index]
+            first = plant.slot_from(max(pour + job.unloading(unload) - job.max_age, there[index]))
             last = plant.slot_until(pour - int(self.problem.lead[order, index]))
             if plant.load_minutes:
                 yield from (Stop(k, index, time) for time in range(first, last + 1, plant.load_minutes))
             elif first <= last:  # with no slots to share, loading last is never worse
                 yield Stop(k, index, last)
+
+    def _trucks_pass_through_the_site(  # Eq. 4
+        self, k: int, customer: SubCustomer, stops: list[Stop], ends: dict[int, int]
+    ) -> dict[Return, IntVar]:
+        metres, minutes = (matrix[customer.order].tolist() for matrix in self.problem.haul)
+        for stop in stops:
+            self.hauls[stop, customer] = self.new_drive(k, metres[stop.plant], minutes[stop.plant])
+            self._leaving[stop].append(self.hauls[stop, customer])
+        metres, minutes = (matrix[customer.order].tolist() for matrix in self.problem.back)
+        onward = {}
+        for plant in range(len(self.problem.plants)) if stops else ():
+            if next_stop := self._return_stop(back := Return(customer, k, plant, False)):
+                onward[back] = self.new_drive(k, metres[plant], minutes[plant])
+                self._arriving[next_stop].append(onward[back])
+            if self._leaves(k, customer) + minutes[plant] <= ends.get(plant, -1):
+                onward[Return(customer, k, plant, True)] = self.new_drive(k, metres[plant], minutes[plant])
+        arrived = LinearExpr.sum([self.hauls[stop, customer] for stop in stops])
+        self.model.add(arrived == LinearExpr.sum(list(onward.values())))
+        self.returns |= onward
+        return onward
+
+    def _trucks_leave_home_once_and_return(
+        self, k: int, homecomings: dict[int, list[IntVar]]
+    ) -> None:  # Eqs. 2 and 3
+        legs, from_home = self.problem.transfer, defaultdict(list)
+        for truck, count in self._fleets[k].items():
+            departures = []
+            for plant in range(len(self.problem.plants)):
+                if stop := self._departure_stop(k, truck, plant):
+                    departures.append(
+                        self.new_drive(
+                            k, legs.metres[truck.home, plant], legs.minutes[truck.home, plant], count
+                        )
+                    )
+                    self._arriving[stop].append(departures[-1])
+                    self.departures[truck, stop] = departures[-1]
+            self.model.add(LinearExpr.sum(departures) <= count)
+            from_home[truck.home] += departures
+        for home in list(from_home)[1:]:  # the first follows from the others
+            self.model.add(LinearExpr.sum(homecomings[home]) == LinearExpr.sum(from_home[home]))
+
+    def _trucks_wait_at_plants(self, k: int) -> None:  # Eq. 4
+        for plant in range(len(self.problem.plants)):
+            waiting: list[IntVar] = []
+            for time in (times := self._times.get((k, plant), [])):
+                stop, present = Stop(k, plant, time), waiting
+                waiting = (
+                    [] if time == times[-1] else [self.model.new_int_var(0, len(self.commodities[k]), "")]
+                )
+                self.waits.update((stop, trucks) for trucks in waiting)
+                arrived, left = present + self._arriving[stop], self._leaving[stop] + waiting
+                self.model.add(LinearExpr.sum(arrived) == LinearExpr.sum(left))
+
+    def one_truck_per_sub_depot(
+        self, taken: Mapping[tuple[int, int], int]
+    ) -> None:  # Eq. 6, once for each bay
+        slots, customers = defaultdict(list), defaultdict(set)
+        for (stop, customer), used in self.hauls.items():
+            slots[stop.plant, stop.time].append(used)
+            customers[stop.plant, stop.time].add(customer)
+        for slot, hauls in slots.items():
+            plant = self.problem.plants[slot[0]]
+            if plant.load_minutes and len(customers[slot]) > (free := plant.bays - taken.get(slot, 0)):
+                self.model.add(LinearExpr.sum(hauls) <= free)
 
     def _leaves(self, k: int, customer: SubCustomer) -> int:
         job, truck = self.problem.orders[customer.order], self.problem.trucks[self.commodities[k][0]]
@@ -147,65 +219,10 @@ class FlowModel(Routing):
             back.commodity, back.plant, self._leaves(back.commodity, back.customer) + minutes
         )
 
-    def _departure_stop(self, k: int, plant: int) -> Stop | None:
-        truck = self.problem.trucks[self.commodities[k][0]]
+    def _departure_stop(self, k: int, truck: Vehicle, plant: int) -> Stop | None:
         return self._first_stop(
             k, plant, truck.starts + int(self.problem.transfer.minutes[truck.home, plant])
         )
-
-    def _trucks_leave_the_site(  # Eqs. 3 and 4
-        self, k: int, customer: SubCustomer, hauls: list[IntVar], arriving: dict[Stop, list[IntVar]]
-    ) -> None:
-        truck = self.problem.trucks[self.commodities[k][0]]
-        metres, minutes = self.problem.back.metres[customer.order], self.problem.back.minutes[customer.order]
-        onward = {}
-        for plant in range(len(self.problem.plants)):
-            if stop := self._return_stop(back := Return(customer, k, plant)):
-                onward[back] = self.new_drive(k, metres[plant], minutes[plant])
-                arriving[stop].append(onward[back])
-        if self._leaves(k, customer) + minutes[truck.home] <= truck.ends:
-            onward[Return(customer, k, HOME)] = self.new_drive(k, metres[truck.home], minutes[truck.home])
-        self.model.add(LinearExpr.sum(hauls) == LinearExpr.sum(list(onward.values())))
-        self.returns |= onward
-
-    def _trucks_leave_home_once(self, k: int, arriving: dict[Stop, list[IntVar]]) -> None:  # Eq. 2
-        trucks, legs = self.commodities[k], self.problem.transfer
-        home, departures = self.problem.trucks[trucks[0]].home, {}
-        for plant in range(len(self.problem.plants)):
-            if stop := self._departure_stop(k, plant):
-                departures[stop] = self.new_drive(
-                    k, legs.metres[home, plant], legs.minutes[home, plant], len(trucks)
-                )
-                arriving[stop].append(departures[stop])
-        self.model.add(LinearExpr.sum(list(departures.values())) <= len(trucks))
-        self.departures |= departures
-
-    def _trucks_wait_at_plants(  # Eq. 4
-        self, k: int, arriving: dict[Stop, list[IntVar]], leaving: dict[Stop, list[IntVar]]
-    ) -> None:
-        for plant in range(len(self.problem.plants)):
-            waiting: list[IntVar] = []
-            for time in (times := self._times.get((k, plant), [])):
-                stop, present = Stop(k, plant, time), waiting
-                waiting = (
-                    [] if time == times[-1] else [self.model.new_int_var(0, len(self.commodities[k]), "")]
-                )
-                self.waits.update((stop, trucks) for trucks in waiting)
-                self.model.add(
-                    LinearExpr.sum(present + arriving[stop]) == LinearExpr.sum(leaving[stop] + waiting)
-                )
-
-    def one_truck_per_sub_depot(
-        self, taken: Mapping[tuple[int, int], int]
-    ) -> None:  # Eq. 6, once for each bay
-        slots, customers = defaultdict(list), defaultdict(set)
-        for (stop, customer), used in self.hauls.items():
-            slots[stop.plant, stop.time].append(used)
-            customers[stop.plant, stop.time].add(customer)
-        for slot, hauls in slots.items():
-            plant = self.problem.plants[slot[0]]
-            if plant.load_minutes and len(customers[slot]) > (free := plant.bays - taken.get(slot, 0)):
-                self.model.add(LinearExpr.sum(hauls) <= free)
 
     def values(self, trips: list[Trip]) -> Iterator[tuple[IntVar, int]]:
         yield from self.shared_values(trips)
@@ -217,40 +234,51 @@ class FlowModel(Routing):
             latest = plant.slot_until(trip.pour_at - int(self.problem.lead[trip.order, trip.plant]))
             stop = Stop(k, trip.plant, trip.load_at if plant.load_minutes else latest)
             yield self.hauls[stop, customer], 1
-            change[stop] -= 1
             if trip.truck in previous:
-                yield self.returns[back := Return(previous[trip.truck], k, trip.plant)], 1
-                change[self._return_stop(back)] += 1
+                yield self.returns[back := Return(previous[trip.truck], k, trip.plant, False)], 1
+                arrival = self._return_stop(back)
             else:
-                departures[self._departure_stop(k, trip.plant)] += 1
+                arrival = self._departure_stop(k, self.problem.trucks[trip.truck], trip.plant)
+                departures[self.problem.trucks[trip.truck], arrival] += 1
+            change[arrival] += 1
+            change[stop] -= 1
             previous[trip.truck] = customer
-        yield from ((self.returns[Return(c, self.commodity_of[t], HOME)], 1) for t, c in previous.items())
-        yield from ((self.departures[stop], trucks) for stop, trucks in departures.items())
+        for truck, customer in previous.items():
+            yield (
+                self.returns[
+                    Return(customer, self.commodity_of[truck], self.problem.trucks[truck].home, True)
+                ],
+                1,
+            )
+        yield from ((self.departures[departure], trucks) for departure, trucks in departures.items())
         present: Counter[tuple[int, int]] = Counter()
         for stop, waiting in self.waits.items():
-            present[stop[:2]] += change[stop] + departures[stop]
+            present[stop[:2]] += change[stop]
             yield waiting, present[stop[:2]]
 
-    def trips(self, value: Value) -> list[Trip]:
+    def trips(self, value: Value) -> list[Trip] | None:
         """Split the flow into tours: each load takes the truck that has waited longest."""
-        at_home = [list(reversed(trucks)) for trucks in self.commodities]
+        at_home = defaultdict(list)
+        for index, k in reversed(self.commodity_of.items()):
+            at_home[k, self.problem.trucks[index]].append(index)
         waiting = defaultdict(list)
-        for stop, trucks in self.departures.items():
-            waiting[stop[:2]] += [(stop.time, at_home[stop.commodity].pop()) for _ in range(value(trucks))]
-        next_stop = {
+        for (truck, stop), count in self.departures.items():
+            idle = at_home[stop.commodity, truck]
+            waiting[stop[:2]] += [(stop.time, idle.pop()) for _ in range(value(count))]
+        onward = {
             b.customer: self._return_stop(b)
             for b, used in self.returns.items()
-            if b.plant != HOME and value(used)
+            if value(used) and not b.ends_day
         }
         trips = []
         for stop, customer in sorted(
-            (haul for haul, used in self.hauls.items() if value(used)), key=lambda h: h[0].time
+            (h for h, used in self.hauls.items() if value(used)), key=lambda h: h[0].time
         ):
             waiting[stop[:2]].sort(reverse=True)
-            _, truck = waiting[stop[:2]].pop()
+            _, index = waiting[stop[:2]].pop()
             trips.append(
-                Trip(customer.order, truck, stop.plant, stop.time, self.pours[customer.order][customer.rank])
+                Trip(customer.order, index, stop.plant, stop.time, self.pours[customer.order][customer.rank])
             )
-            if onward := next_stop.get(customer):
-                waiting[onward[:2]].append((onward.time, truck))
-        return trips
+            if next_stop := onward.get(customer):
+                waiting[next_stop[:2]].append((next_stop.time, index))
+        return trips if not self.pooled or check(self.problem.day, self.problem.plan(trips)) else None

@@ -14,8 +14,11 @@ from rmc_cp.problem import NO_LIMIT, Problem, Trip
 Value = Callable[[IntVar], int]
 
 
-def commodities(problem: Problem) -> list[list[int]]:
+def commodities(problem: Problem, pooled: bool) -> list[list[int]]:
     """Trucks that flow as one. A driving limit is a sum over one truck, so such a truck flows alone."""
+    if pooled:
+        sizes = [problem.size_of(truck) for truck in range(len(problem.trucks))]
+        return [[t for t, own in enumerate(sizes) if own == size] for size in range(len(problem.sizes))]
     groups: list[list[int]] = []
     for trucks in problem.classes:
         limited = problem.trucks[trucks[0]].max_drive < NO_LIMIT
@@ -62,9 +65,9 @@ class Formulation(ABC):
 class Routing(Formulation):
     """A formulation in which trucks drive arcs."""
 
-    def __init__(self, board: Board) -> None:
+    def __init__(self, board: Board, pooled: bool = False) -> None:
         super().__init__(board)
-        self.commodities = commodities(self.problem)
+        self.commodities = commodities(self.problem, pooled)
         self.commodity_of = {truck: k for k, trucks in enumerate(self.commodities) for truck in trucks}
         self._drives: list[list[tuple[IntVar, int, int]]] = [[] for _ in self.commodities]
         self._plant_of: dict[tuple[int, int], IntVar] = {}
@@ -84,7 +87,7 @@ class Routing(Formulation):
 
     def driving_limits(self) -> None:
         for trucks, drives in zip(self.commodities, self._drives, strict=True):
-            if (limit := self.problem.trucks[trucks[0]].max_drive) < NO_LIMIT:
+            if (limit := sum(self.problem.trucks[truck].max_drive for truck in trucks)) < NO_LIMIT:
                 self.model.add(
                     LinearExpr.weighted_sum([d[0] for d in drives], [d[2] for d in drives]) <= limit
                 )
