@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 
 from rmc_cp.objective import Rank, Score
@@ -113,6 +113,8 @@ class Board:
             bounds, level = self.bounds(), self.open_level()
             shown: dict[str, float] = dict(zip(self.problem.levels, bounds, strict=True))
             shown["unserved"] = cubic_metres(bounds[0])
+            if self.problem.objective == "volume":
+                shown["served"] = cubic_metres(self._most_served(bounds[0]))
             gap = 0.0 if level is None else self._gap(level, self.rank[level], bounds[level])
             return Progress(time.monotonic() - self.started, source, self.score, shown, gap)
 
@@ -143,6 +145,19 @@ class Board:
             with self._lock:
                 self._stoppers.remove(stopper)
 
+    @contextmanager
+    def part(self, problem: Problem, completed: Callable[[Plan], Plan]) -> Iterator["Board"]:
+        """A board for a smaller problem, on the same clock. What is proved there holds only there.
+
+        In the end its best plan, `completed` to one of the whole day, is offered here.
+        """
+        part = Board(problem, self.remaining)
+        with self.stoppable(part.stop), suppress(Stopped):
+            yield part
+        if part.plan.loads:
+            self.offer(completed(part.plan), part.source)
+        self.keep_going()
+
     def side_by_side(self, *jobs: Callable[[], object]) -> None:
         """Run each job in a thread of its own. If one fails, the others are stopped."""
 
@@ -166,6 +181,11 @@ class Board:
             total = sum(job.penalty for job in self.problem.orders)
             value, bound = total - value, total - bound
         return abs(value - bound) / max(abs(value), abs(bound))
+
+    def _most_served(self, unserved: int) -> int:
+        """In plain volume, for any plan that leaves out a penalty of at least `unserved`."""
+        highest = max((order.priority for order in self.problem.day.orders), default=1)
+        return sum(job.volume for job in self.problem.orders) + (-unserved // highest)
 
     def _record(self, source: str) -> None:
         self.history.append(self.standing(source))

@@ -20,3 +20,10 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     by_lower_case = {candidate.lower(): candidate for candidate in known}
     nearest = get_close_matches(name.lower()[:100], by_lower_case, n=1, cutoff=0.5)
     return f"; did you mean {by_lower_case[nearest[0]]!r}?" if nearest else ""
+
+
+def unknown_choice(kind: str, name: str, known: Iterable[str]) -> InputError:
+    names = list(known)
+    return InputError(
+        f"unknown {kind} {name!r}{suggestion(name, names) or '.'} The choices are {', '.join(names)}."
+    )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from rmc_cp.day import Day
-from rmc_cp.errors import InputError, suggestion
+from rmc_cp.errors import InputError, unknown_choice
 from rmc_cp.fields import MAX_LOADS
 from rmc_cp.units import clock
 
@@ -68,9 +68,7 @@ def generate(
     A flexible day is the fixed-time day of the same seed, with slack added.
     """
     if preset not in PRESETS:
-        raise InputError(
-            f"unknown preset {preset!r}{suggestion(preset, PRESETS)} Choose from {', '.join(PRESETS)}"
-        )
+        raise unknown_choice("preset", preset, PRESETS)
     for name, count, most in (
         ("loads", loads, MAX_LOADS),
         ("plants", plants, 1_000),

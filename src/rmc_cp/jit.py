@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core import event
+from numba.core import compiler, event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -34,9 +34,8 @@ def kernel(function: Function) -> Function:
 
 def compiled(function: Function) -> Function:
     """Compile a function that only compiled code calls. It cannot allocate, and counts no references."""
-    bare = numba.njit(
-        function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy"
-    )
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    bare = numba.njit(function, pipeline_class=_LinkOnly, **options)
     specialise = bare.get_call_template
 
     def specialise_once(arguments: Any, keywords: Any) -> Any:
@@ -47,6 +46,23 @@ def compiled(function: Function) -> Function:
 
     bare.get_call_template = specialise_once
     return bare
+
+
+class _LinkOnly(compiler.Compiler):
+    """Stops short of optimised machine code, which each kernel makes anyway for all that it links in."""
+
+    def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
+        library = target.codegen().create_library("linked into kernels")
+
+        def keep_for_linking() -> None:
+            library._finalized = True
+            library._get_module_for_linking()
+            for function in library._final_module.functions:
+                if not function.is_declaration:
+                    function.linkage = "available_externally"
+
+        library._optimize_final_module = keep_for_linking
+        super().__init__(typing, target, library, *rest)
 
 
 @cache

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -118,6 +118,17 @@ class Problem:
             back=legs_between(day.orders, day.plants, day.travel, roads),
             transfer=legs_between(day.plants, day.plants, day.travel, roads),
             allowed=allowed,
+        )
+
+    def restricted_to(self, orders: list[int]) -> "Problem":
+        day = self.day.model_copy(update={"orders": tuple(self.day.orders[order] for order in orders)})
+        return replace(
+            self,
+            day=day,
+            orders=[self.orders[order] for order in orders],
+            haul=Legs(*(matrix[orders] for matrix in self.haul)),
+            back=Legs(*(matrix[orders] for matrix in self.back)),
+            allowed=self.allowed[orders],
         )
 
     @property

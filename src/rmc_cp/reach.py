@@ -42,6 +42,11 @@ class Reach:
         self.possible = [order for order in range(len(problem.orders)) if order not in self.impossible]
 
     @cached_property
+    def loads(self) -> int:
+        """The size of the day: the fewest loads that serve every possible order."""
+        return sum(self.fewest_loads[order] for order in self.possible)
+
+    @cached_property
     def _onward(self) -> NDArray[np.int64]:
         """The least minutes from reaching one plant to reaching another, over any number of deliveries."""
         problem, plants = self.problem, len(self.problem.plants)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from rmc_cp.cli.options import DayPath, Objective, Seed, TimeLimit, Workers
+from rmc_cp.cli.options import DayPath, Objective, Seed, TimeLimit, Workers, named_values
 
 
 def solve(
@@ -22,6 +22,17 @@ def solve(
             help="Stop after this many steps of each worker. The plan is then repeatable.", metavar="N"
         ),
     ] = None,
+    warm_start: Annotated[
+        Path | None, typer.Option(help="Start from this plan, or from as much of it as fits.", metavar="PLAN")
+    ] = None,
+    formulation: Annotated[
+        str | None,
+        typer.Option(help="For exact: arcs or flow. [default: what suits the day]", metavar="NAME"),
+    ] = None,
+    param: Annotated[
+        list[str] | None,
+        typer.Option(help="Set one of the method's parameters. Repeatable.", metavar="NAME=VALUE"),
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(help="Write the plan here; - prints it.", metavar="FILE")
     ] = None,
@@ -34,6 +45,8 @@ def solve(
     from rmc_cp.io.plans import plan_json
 
     day = rmc_cp.read_day(day_path)
+    start = rmc_cp.read_plan(warm_start) if warm_start else None
+    parameters = named_values(param, "--param") | ({"formulation": formulation} if formulation else {})
     to_stdout = str(out) == "-"
     if out and not to_stdout:
         ensure_writable(out, day_path)
@@ -46,6 +59,8 @@ def solve(
             seed=seed,
             workers=workers,
             iterations=iterations,
+            warm_start=start,
+            parameters=parameters,
             on_progress=show,
         )
     for note in result.notes:

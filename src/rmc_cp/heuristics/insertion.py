@@ -5,13 +5,14 @@ from typing import Any
 from rmc_cp.heuristics.bays import cell_time, find_room, path_end, slot_from, slot_until
 from rmc_cp.heuristics.chance import below, uniform
 from rmc_cp.heuristics.edits import append_load, attach, last_start, may_drive, planned_loads, unloading
-from rmc_cp.heuristics.schedule import NONE, Schedule, record, restore, save, truck_node
+from rmc_cp.heuristics.gaps import open_gap
+from rmc_cp.heuristics.schedule import NEAR_TRUCKS, NONE, Schedule, record, restore, save, truck_node
 from rmc_cp.heuristics.windows import departure, settle
 from rmc_cp.jit import compiled
 
 CHOOSER = record(
     real="noise delay carry waste  score size_score",
-    narrow="node opens closes stay keep only_plant rejected  before source",
+    narrow="opens_gaps node size opens closes stay keep only_plant rejected  before source",
 )
 """How to weigh positions, then the load in question, then the best position found for it.
 
@@ -22,7 +23,6 @@ volume that the truck can `carry`, and a cost for capacity that goes to `waste`,
 FIRST_SAVEPOINT = 3
 """Those below are the callers'. An insertion uses one for each load of the order."""
 
-NEAR_TRUCKS = 64
 _FAR_TRUCKS = 200
 _TRIES = 4  # positions tried for one load
 _RETRIES = 1  # times that an order backs up
@@ -61,7 +61,11 @@ def place(s: Schedule, node: int, chooser: Any) -> bool:
     chooser.node, chooser.only_plant = node, _committed_plant(s, load.order)
     for rejected in range(_TRIES):
         chooser.rejected = rejected
-        if not _choose(s, chooser):
+        found = _choose(s, chooser)
+        if not found and rejected == 0 and chooser.opens_gaps and _suit_to_any_size(s, chooser):
+            found = open_gap(s, chooser) and _choose(s, chooser)
+        if not found:
+            restore(s, savepoint)
             break
         if load.capacity == 0:
             append_load(s, node, s.trucks[s.loads[chooser.before].truck])
@@ -105,6 +109,14 @@ def _choose(s: Schedule, chooser: Any) -> bool:
         if fits:
             _scan_tour(s, chooser, start)
     return chooser.score < _NO_POSITION
+
+
+@compiled
+def _suit_to_any_size(s: Schedule, chooser: Any) -> bool:
+    plant = s.sources[s.loads[chooser.node].order, 0].plant
+    truck = s.trucks[s.nearby_trucks[plant, below(s.random, min(len(s.trucks), NEAR_TRUCKS))]]
+    chooser.size = truck.size
+    return _suit_to_size(s, chooser, truck)
 
 
 @compiled

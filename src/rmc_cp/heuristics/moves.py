@@ -11,10 +11,10 @@ from rmc_cp.jit import compiled
 
 STAGE = record(
     real="""
-    hot cold  volume_price minute_price stay_price  swap_share detach_share
+    hot cold  volume_price minute_price stay_price  swap_share detach_share force_share
     newcomer_share noise delay
     """,
-    narrow="most_orders most_detached",
+    narrow="opens_gaps most_orders most_detached",
 )
 """What the search is after for now. Temperatures and prices are in the units of the legs' cost."""
 
@@ -61,7 +61,12 @@ def ruin_and_recreate(s: Schedule, w: Worker, savepoint: int, allowance: float) 
             if is_served(s, seed):
                 seed = w.possible[below(s.random, len(w.possible))]
     time = _moment_of(s, seed)
-    if uniform(s.random) < stage.detach_share:
+    vary_weights(s, stage, w.chooser[0])
+    if not is_served(s, seed) and uniform(s.random) < stage.force_share:
+        count = _force_in(s, w, seed)
+        if count == NONE:
+            return False
+    elif uniform(s.random) < stage.detach_share:
         count = _detach_loads(s, w, seed, time)
     else:
         count = _remove_orders(s, w, seed, time)
@@ -105,6 +110,44 @@ def _remove_orders(s: Schedule, w: Worker, seed: int, time: int) -> int:
             loads += planned - kept
             count = _add_task(w, count, order, NONE)
     return count
+
+
+@compiled
+def _force_in(s: Schedule, w: Worker, seed: int) -> int:
+    """Serve the seed. Wherever a load of it does not fit, remove an order that is pouring at about that time."""
+    node, count = s.orders[seed].first, 0
+    while node == s.orders[seed].first or s.loads[node - 1].rest > 0:
+        if place(s, node, w.chooser[0]):
+            node += 1
+            continue
+        time = (
+            s.loads[node - 1].earliest + s.loads[node - 1].step
+            if is_served(s, seed)
+            else s.orders[seed].earliest
+        )
+        rival = _rival(s, w, seed, time)
+        if rival == NONE or count == w.stage[0].most_orders:
+            return NONE
+        trim_order(s, rival, 0)
+        count = _add_task(w, count, rival, NONE)
+        if not settle(s):
+            return NONE
+    return count
+
+
+@compiled
+def _rival(s: Schedule, w: Worker, seed: int, time: int) -> int:
+    """A served order that is pouring at about that time; the smaller, the likelier."""
+    chosen, least = NONE, 1e30
+    for order in w.neighbours[seed, 1:]:
+        job = s.orders[order]
+        if is_served(s, order) and job.earliest < time + 45 and job.closes > time - 45:
+            last = s.loads[job.first + planned_loads(s, order) - 1]
+            apart = max(s.loads[job.first].earliest - time, time - last.earliest, 0)
+            key = job.penalty**0.5 * (20 + apart) * uniform(s.random)
+            if apart < 45 and key < least:
+                chosen, least = order, key
+    return chosen
 
 
 @compiled
@@ -166,7 +209,6 @@ def _sort_tasks(s: Schedule, w: Worker, seed: int, count: int) -> None:
 @compiled
 def _recreate(s: Schedule, w: Worker, count: int, savepoint: int, allowance: float) -> bool:
     stage, chooser = w.stage[0], w.chooser[0]
-    vary_weights(s, stage, chooser)
     hope = 0.0
     for task in w.tasks[:count]:
         if not is_served(s, task.order):
@@ -192,5 +234,6 @@ def vary_weights(s: Schedule, stage: Any, chooser: Any) -> None:
     """No one way of weighing positions suits every order, so each step draws its own."""
     chooser.noise = stage.minute_price * stage.noise * uniform(s.random)
     chooser.delay = stage.minute_price * stage.delay * uniform(s.random)
+    chooser.opens_gaps = stage.opens_gaps
     chooser.carry = 2.0 * uniform(s.random)
     chooser.waste = 1.5 * uniform(s.random)

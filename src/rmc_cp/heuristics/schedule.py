@@ -12,6 +12,7 @@ import numpy as np
 from rmc_cp.jit import compiled
 
 NONE = -1
+NEAR_TRUCKS = 64  # a move looks at this many, so that it costs the same on any day
 Records = Any
 """A numpy array of one of the record types below, whose fields compiled code reads by name."""
 

@@ -4,8 +4,7 @@ from typing import Any
 
 from rmc_cp.heuristics.chance import below, uniform
 from rmc_cp.heuristics.edits import cut, hand_over, join, planned_loads
-from rmc_cp.heuristics.insertion import NEAR_TRUCKS
-from rmc_cp.heuristics.schedule import NONE, Schedule, is_load, is_served, truck_node
+from rmc_cp.heuristics.schedule import NEAR_TRUCKS, NONE, Schedule, is_load, is_served, truck_node
 from rmc_cp.heuristics.windows import arrival, settle, widen_earliest, widen_latest
 from rmc_cp.jit import compiled
 
@@ -38,7 +37,7 @@ def swap_tails(s: Schedule, possible: Any, allowance: float) -> bool:
                 break
     if chosen == NONE:
         return False
-    _exchange(s, head, chosen)
+    exchange_tails(s, head, chosen)
     return settle(s)
 
 
@@ -59,7 +58,7 @@ def _tail_cost(s: Schedule, head: int, former_head: int) -> int:
 
 
 @compiled
-def _exchange(s: Schedule, head: int, other_head: int) -> None:
+def exchange_tails(s: Schedule, head: int, other_head: int) -> None:
     tail, last = _cut_tail(s, head)
     other_tail, other_last = _cut_tail(s, other_head)
     _graft(s, head, other_tail, other_last)

@@ -7,7 +7,7 @@ from rmc_cp.day import Day
 from rmc_cp.errors import InputError
 from rmc_cp.io.files import read_json
 from rmc_cp.io.kinable import read_kinable
-from rmc_cp.io.validation import build_day, json_places
+from rmc_cp.validation import build_day, json_places
 
 
 def read_day(path: str | PathLike[str]) -> Day:

@@ -12,7 +12,7 @@ from rmc_cp import consistency
 from rmc_cp.day import Day
 from rmc_cp.errors import InputError
 from rmc_cp.io.files import read_text
-from rmc_cp.io.validation import build_day
+from rmc_cp.validation import build_day
 
 DEPOT = "v0"
 

@@ -11,10 +11,10 @@ from pydantic import Field
 from rmc_cp.errors import InputError
 from rmc_cp.fields import Id, Number, Record, Time
 from rmc_cp.io.files import read_json, write_atomically
-from rmc_cp.io.validation import build, json_places
 from rmc_cp.plan import Load, Plan
 from rmc_cp.result import Result
 from rmc_cp.units import clock
+from rmc_cp.validation import build, json_places
 
 
 class LoadRecord(Record, extra="ignore"):

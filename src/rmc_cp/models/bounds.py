@@ -38,21 +38,26 @@ class CheapBounds:
         self.back_metres = problem.back.metres.min(axis=1, where=onward, initial=2**40)
         self._tried: set[tuple[str, int]] = set()
 
-    def prove(self) -> None:
-        """Bound each level, given what the board's plan leaves out. Call again when that has changed."""
-        unserved, levels = self.board.rank[0], self.problem.levels
+    def prove(self, unserved: int | None = None, *, thorough: bool = True) -> None:
+        """Bound each level, among the plans that leave out at most `unserved`: by default, as the board's does.
+
+        Unless `thorough`, this takes milliseconds on any day.
+        """
+        unserved, levels = self.board.rank[0] if unserved is None else unserved, self.problem.levels
         self.board.prove((), self.lost, "orders out of reach")
-        if unserved > self.lost:
+        if thorough and not self.board.is_proved(0):
             self._once("capacity over time", (), self.unserved_by_capacity)
         if unserved == self.penalty.sum():
             return
         spare = unserved - self.lost
         if "trucks" in levels:
-            self._once("fleet matching", (unserved,), lambda: self.trucks_by_matching(spare))
+            self.board.prove((unserved,), 1, "fleet matching")
+            if thorough:
+                self._once("fleet matching", (unserved,), lambda: self.trucks_by_matching(spare))
         if "metres" in levels:
             given = (unserved, len(self.problem.trucks))[: len(levels) - 1]
             self._once("round trips", given, lambda: self.metres_by_round_trips(spare))
-            if self.board.open_level() == len(given):
+            if thorough and self.board.open_level() == len(given):
                 self._once("min-cost flow", given, lambda: self.metres_by_flow(spare))
 
     def _once(self, name: str, given: tuple[int, ...], bound: Callable[[], float]) -> None:

@@ -27,6 +27,9 @@ class Effort:
     def remaining(self) -> float:
         return max(self._started + self.seconds - time.monotonic(), 0)
 
+    def share(self, fraction: float) -> "Effort":
+        return Effort(self.workers, self.seed, fraction * self.remaining)
+
 
 def minimise(
     form: Formulation, effort: Effort, work_on: Callable[[Formulation, int, Effort], None] | None = None
@@ -51,7 +54,7 @@ def _minimise_level(form: Formulation, level: int, effort: Effort) -> None:
 
 
 def run(form: Formulation, model: cp_model.CpModel, effort: Effort, on_bound: Callable[[int], None]) -> float:
-    """One call of CP-SAT, on the form's model or a narrowed copy of it, that is known to have a solution.
+    """One call of CP-SAT, on the form's model or a narrowed copy of it.
 
     Returns the value of the best solution that it found.
     """
@@ -74,6 +77,8 @@ def run(form: Formulation, model: cp_model.CpModel, effort: Effort, on_bound: Ca
         status = solver.solve(model, _Offers(form))
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         report(solver.best_objective_bound)
+    elif status == cp_model.INFEASIBLE and not model.proto.has_solution_hint():
+        on_bound(2**62)
     elif status == cp_model.INFEASIBLE:
         raise AssertionError(f"the {form.name} model rejects a valid plan")
     return solver.objective_value if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else math.inf
@@ -85,7 +90,7 @@ class _Offers(cp_model.CpSolverSolutionCallback):
         self._form = form
 
     def on_solution_callback(self) -> None:
-        solution = list(self.response_proto.solution)
+        solution = self._form.solution = list(self.response_proto.solution)
         trips = self._form.trips(lambda variable: solution[variable.index])
         if trips is not None:
             self._form.board.offer(self._form.problem.plan(trips), self._form.name)

@@ -9,7 +9,7 @@ from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from rmc_cp.board import Board
 from rmc_cp.models.demand import MOST_VARIABLES, Demand, SubCustomer, TooLarge, sub_customers
-from rmc_cp.models.formulation import Routing, Value
+from rmc_cp.models.formulation import Routing, Value, commodities
 from rmc_cp.problem import Trip, Vehicle
 from rmc_cp.referee import check
 
@@ -72,7 +72,7 @@ class FlowModel(Routing):
         pooled: bool = False,
     ) -> None:
         super().__init__(board, pooled)
-        self.pooled = pooled
+        self.is_exact = sorted(self.commodities) == sorted(commodities(self.problem, pooled=False))
         self.pours = requested_pours(board) if pours is None else pours
         self.demand = Demand(self.model, self.problem, self.pours, self._fits)  # Eq. 7
         sources = self.reach.usable.sum(axis=1)[[customer.order for customer in self.demand.sizes]].sum()
@@ -281,4 +281,4 @@ class FlowModel(Routing):
             )
             if next_stop := onward.get(customer):
                 waiting[next_stop[:2]].append((next_stop.time, index))
-        return trips if not self.pooled or check(self.problem.day, self.problem.plan(trips)) else None
+        return trips if self.is_exact or check(self.problem.day, self.problem.plan(trips)) else None

@@ -38,6 +38,8 @@ class Formulation(ABC):
         self.board, self.problem, self.reach = board, board.problem, board.reach
         self.model = CpModel()
         self.levels: dict[str, LinearExprT] = {}
+        self.solution: list[int] = []
+        """The values of the variables in the last solution found."""
 
     @abstractmethod
     def values(self, trips: list[Trip]) -> Iterator[tuple[IntVar, int]]:

@@ -27,10 +27,7 @@ class IntervalModel(Formulation):
     def __init__(self, board: Board) -> None:
         super().__init__(board)
         problem, reach = self.problem, self.reach
-        if (
-            sum(reach.fewest_loads[order] for order in reach.possible) ** 2 * len(problem.trucks)
-            > _MOST_PAIRS
-        ):
+        if reach.loads**2 * len(problem.trucks) > _MOST_PAIRS:
             raise TooLarge
         self.demand = Demand(self.model, problem, reach.possible, fits_its_window(reach))
         self.pours = Pours(self.model, reach, self.demand)

@@ -17,8 +17,8 @@ from rmc_cp.models.relaxed_orders import NO_NODE, Relaxation, evaluate, make_fal
 from rmc_cp.problem import Problem
 
 _MOST_CELLS = 30_000_000
-_MEMORY = 0.9  # of the slope, which is averaged over the last steps
-_FIRST_STEP, _LAST_STEP = 0.04, 0.0004  # as shares of what a load is worth on the level
+_MEMORY = 0.95  # of the slope, which is averaged over the last steps
+_FIRST_STEP, _LAST_STEP = 0.15, 0.0006  # as shares of what a load is worth on the level
 
 
 class Lagrangian:
@@ -27,7 +27,6 @@ class Lagrangian:
         self.horizon = int(self.reach.closes.max()) + 2
         if 2 * len(self.problem.plants) * len(self.problem.sizes) * self.horizon > _MOST_CELLS:
             raise TooLarge
-        self.loads = sum(self.reach.fewest_loads[order] for order in self.reach.possible)
         self.penalty = sum(self.problem.orders[order].penalty for order in self.reach.possible)
         self.lost = sum(job.penalty for job in self.problem.orders) - self.penalty
         self.relaxation, self.bays = self._lay_out()
@@ -36,9 +35,9 @@ class Lagrangian:
         """Raise the board's bound on a level, given the levels before it."""
         r, name, given = self.relaxation, self.problem.levels[level], self.board.rank[:level]
         limits = dict(zip(self.problem.levels, given, strict=False))
-        unit = max(self.board.rank[level] if level else self.penalty, 1) / self.loads
+        unit = max(self.board.rank[level] if level else self.penalty, 1) / self.reach.loads
         # The prices of the earlier levels, scaled like the others: for a load left out, and for a truck.
-        load_penalty, spare = self.penalty / self.loads, limits.get("unserved", self.lost) - self.lost
+        load_penalty, spare = self.penalty / self.reach.loads, limits.get("unserved", self.lost) - self.lost
         extra = np.array([3 * unit if spare else 1e4 * unit, 0.0])
         r.worth[:], r.bay_price[:] = 0, 0
         climbers = [_Climber(prices) for prices in (r.worth, r.bay_price, extra)]
@@ -52,7 +51,7 @@ class Lagrangian:
             per_truck = 1.0 if name == "trucks" else extra[1]
             total, unserved, trucks = evaluate(r, float(name == "metres"), per_truck, per_unserved)
             charges = r.bay_price @ self.bays + extra[1] * limits.get("trucks", 0) + per_unserved * spare
-            rounding = 1e-11 * (abs(total) + charges + self.loads * r.worth.max()) + 1e-6
+            rounding = 1e-11 * (abs(total) + charges + self.reach.loads * r.worth.max()) + 1e-6
             best = max(best, total - charges - rounding + (self.lost if name == "unserved" else 0))
             if time.monotonic() > reported + 0.25:
                 reported = time.monotonic()

@@ -28,8 +28,8 @@ def prices(model: CpModel, board: Board, seconds: float) -> Prices | None:
     tolerances of the LP solver.
     """
     proto = model.proto
-    lower, upper = np.array([_ends(variable.domain) for variable in proto.variables], float).T
-    cost = np.bincount(list(proto.objective.vars), list(proto.objective.coeffs), len(lower))
+    lower, upper = np.array([_ends(variable.domain) for variable in proto.variables], float).reshape(-1, 2).T
+    cost = np.bincount(np.array(list(proto.objective.vars), int), list(proto.objective.coeffs), len(lower))
     rows = [
         (list(row.linear.vars), list(row.linear.coeffs), _ends(row.linear.domain))
         for row in proto.constraints

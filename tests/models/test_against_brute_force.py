@@ -1,0 +1,99 @@
+"""A false "optimal" is the worst fault that the project can have. These tests are the guard against it."""
+
+import os
+
+import pytest
+
+from rmc_cp import solve
+from rmc_cp.board import Board
+from rmc_cp.models import proofs
+from rmc_cp.models.bounds import CheapBounds
+from rmc_cp.models.cpsat import Effort, minimise
+from rmc_cp.models.flow import FlowModel
+from rmc_cp.models.intervals import IntervalModel
+from rmc_cp.models.lagrangian import Lagrangian
+from rmc_cp.models.pricing import minimise_by_prices
+from rmc_cp.problem import Problem
+from tests.tiny import optimum, outcomes, tiny_day
+
+SEEDS = range(int(os.environ.get("RMC_TINY_DAYS", 60)))
+OBJECTIVES = ("distance", "fleet", "volume")
+
+
+def day_of(seed, fixed):
+    return tiny_day(seed, fixed=True, orders=4, trucks=3) if fixed else tiny_day(seed)
+
+
+def cold_board(day, objective):
+    """It does not stop on a proof, so each model runs to its end."""
+    return Board(Problem.of(day, objective), repeatable=True)
+
+
+def assert_no_plan_beats_a_bound(board):
+    levels = [("unserved", "trucks", "metres").index(name) for name in board.problem.levels]
+    for outcome in outcomes(board.problem.day):
+        rank = [outcome[level] for level in levels]
+        for given, bound in board._bounds.items():
+            if all(own <= limit for own, limit in zip(rank, given, strict=False)):
+                assert rank[len(given)] >= bound
+
+
+def assert_proves_the_optimum(day, prove):
+    for objective in OBJECTIVES:
+        board = cold_board(day, objective)
+        prove(board, Effort())
+        assert board.rank == board.bounds() == optimum(day, objective)
+        assert_no_plan_beats_a_bound(board)
+
+
+@pytest.mark.parametrize("fixed", [False, True])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_arc_form_proves_the_optimum(seed, fixed):
+    assert_proves_the_optimum(day_of(seed, fixed), proofs.prove_by_arcs)
+
+
+@pytest.mark.parametrize(
+    "prove",
+    [
+        proofs.prove_by_flow,
+        lambda board, effort: minimise(FlowModel(board), effort),
+        lambda board, effort: minimise(FlowModel(board), effort, minimise_by_prices),
+    ],
+    ids=["pooled first", "plain", "priced"],
+)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_flow_form_proves_the_optimum(seed, prove):
+    assert_proves_the_optimum(day_of(seed, fixed=True), prove)
+
+
+@pytest.mark.parametrize("fixed", [False, True])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_bound_passes_any_valid_plan(seed, fixed):
+    day = day_of(seed, fixed)
+    for objective in OBJECTIVES:
+        board = cold_board(day, objective)
+        cheap = CheapBounds(board)
+        for unserved in {outcome[0] for outcome in outcomes(day)}:
+            cheap.prove(unserved)
+        if board.reach.possible:
+            board.offer(solve(day, method="search", objective=objective, iterations=50, workers=1).plan, "search")
+            cheap.prove()
+            for level in range(len(board.rank)):
+                Lagrangian(board).tighten(level, seconds=1e6, most_steps=150)
+            minimise(IntervalModel(board), Effort())
+        assert_no_plan_beats_a_bound(board)
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_solve_proves_the_optimum(seed, method):
+    day, objective = day_of(seed, fixed=seed % 2), OBJECTIVES[seed % 3]
+    result = solve(day, method=method, objective=objective, time_limit=60)
+    assert (result.status, result.gap) == ("optimal", 0)
+    assert result.score.rank(objective) == optimum(day, objective)
+
+
+def test_the_tiny_days_are_not_trivial():
+    best = [optimum(day_of(seed, fixed), "fleet") for seed in range(30) for fixed in (False, True)]
+    assert sum(unserved == 0 for unserved, _, _ in best) >= 5
+    assert sum(unserved > 0 and trucks > 1 for unserved, trucks, _ in best) >= 10
