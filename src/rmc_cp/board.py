@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cached_property
 
-from rmc_cp.objective import Rank, Score
+from rmc_cp.objective import Rank, Score, as_figure
 from rmc_cp.plan import Plan
 from rmc_cp.problem import Problem
 from rmc_cp.reach import Reach
@@ -37,12 +37,13 @@ class Board:
         self.reach = Reach(problem)
         self.started = time.monotonic() if started is None else started
         self.deadline = self.started + time_limit
-        self.plan = Plan()
-        self.score = check(problem.day, self.plan).score
+        self.plan = problem.plan([])
+        self.score = check(problem.day, self.plan, problem.objective).score
         self.source = "start"
         self.history: list[Progress] = []
         self.notes: list[str] = []
         self.iterations = 0
+        self.faults: tuple[int, int] | None = None
         self.stopped = False
         # A proof must not stop a repeatable solve: which thread came first would decide the plan.
         self._stops_on_proof = not repeatable
@@ -65,7 +66,7 @@ class Board:
 
     def offer(self, plan: Plan, source: str) -> None:
         """Keep the plan if it is the best so far. A plan that the referee rejects is a bug."""
-        verdict = check(self.problem.day, plan)
+        verdict = check(self.problem.day, plan, self.problem.objective)
         if not verdict.valid:
             raise AssertionError(f"{source} made an invalid plan: {verdict.violations[0]}")
         with self._lock:
@@ -80,7 +81,7 @@ class Board:
         """Record that no plan whose first levels are each at most `given` has its next level below `value`."""
         whole = math.ceil(value) if given else self._next_attainable(math.ceil(value))
         with self._lock:
-            if whole > self._bounds.get(given, 0):
+            if whole > self._bounds.get(given, -math.inf):
                 before = self.bounds()
                 self._bounds[given] = whole
                 if self.bounds() != before:
@@ -90,7 +91,7 @@ class Board:
         """The best bound on each level, among plans that tie with the best on the earlier levels."""
         with self._lock:
             rank = self.rank
-            bounds = [0] * len(rank)
+            bounds = [-sum(self.problem.prices) if level == "profit" else 0 for level in self.problem.levels]
             for given, value in self._bounds.items():
                 if all(own <= limit for own, limit in zip(rank, given, strict=False)):
                     bounds[len(given)] = max(bounds[len(given)], value)
@@ -111,8 +112,9 @@ class Board:
     def standing(self, source: str) -> Progress:
         with self._lock:
             bounds, level = self.bounds(), self.open_level()
-            shown: dict[str, float] = dict(zip(self.problem.levels, bounds, strict=True))
-            shown["unserved"] = cubic_metres(bounds[0])
+            shown = {
+                name: as_figure(name, bound) for name, bound in zip(self.problem.levels, bounds, strict=True)
+            }
             if self.problem.objective == "volume":
                 shown["served"] = cubic_metres(self._most_served(bounds[0]))
             gap = 0.0 if level is None else self._gap(level, self.rank[level], bounds[level])
@@ -121,6 +123,11 @@ class Board:
     def count(self, iterations: int) -> None:
         with self._lock:
             self.iterations += iterations
+
+    def count_faults(self, no_plant: int, no_truck: int) -> None:
+        """Keep the fewest loads that a chromosome left without a plant and without a truck."""
+        with self._lock:
+            self.faults = min(self.faults or (no_plant, no_truck), (no_plant, no_truck), key=sum)
 
     def stop(self) -> None:
         with self._lock:

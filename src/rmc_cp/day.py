@@ -1,8 +1,9 @@
 """A day: its plants, trucks and orders, and how trucks travel between them."""
 
-from typing import Annotated, Literal, Self
+import re
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from rmc_cp.consistency import conflicts
 from rmc_cp.fields import (
@@ -20,6 +21,8 @@ from rmc_cp.fields import (
 )
 
 Coordinate = Annotated[Number, Field(ge=-100_000, le=100_000)]
+Rate = Annotated[Number, Field(ge=0, le=10_000_000)]
+Consumption = Annotated[Number, Field(ge=0, le=100)]
 
 
 class Place(Record):
@@ -90,6 +93,8 @@ class Order(Place):
     """The plants that can make its mix. All of them, if not given."""
     single_plant: Annotated[bool, Field(strict=True)] = False
     """Whether all its loads must come from one plant."""
+    price: Annotated[Number, Field(ge=0, le=10**11)] | None = None
+    """What it earns, in place of the day's rates."""
 
 
 class Leg(Record, populate_by_name=True, serialize_by_alias=True):
@@ -112,6 +117,42 @@ class Travel(Record):
     """Legs given outright. Each serves the way back too, unless that is listed."""
 
 
+def _span(value: Any) -> Any:
+    return re.split(r"\s*[-–]\s*", value) if isinstance(value, str) else value
+
+
+def _in_order(span: tuple[int, int]) -> tuple[int, int]:
+    if span[1] < span[0]:
+        raise ValueError("must not end before it starts; hours go on past 24:00")
+    return span
+
+
+class Economics(Record):
+    price_per_m3: Rate = 100
+    """What each m³ earns."""
+    price_per_km: Rate = 1.5
+    """What each m³ earns for each km from the site's nearest plant."""
+    fuel_price: Rate = 1.6
+    """The price of a litre."""
+    litres_per_km_loaded: Consumption = 0.55
+    """Consumption from plant to site."""
+    litres_per_km_empty: Consumption = 0.35
+    """Consumption on every other leg."""
+    litres_per_idle_minute: Consumption = 0.05
+    """Consumption while waiting and washing at a site."""
+    maintenance: Consumption = 1.1
+    """The factor that adds wear to the cost of fuel."""
+    peak_factor: Consumption = 1.2
+    """The factor on the litres of a leg that starts in peak hours."""
+    peak_hours: tuple[
+        Annotated[tuple[Time, Time], BeforeValidator(_span), AfterValidator(_in_order)], ...
+    ] = (
+        (6 * 60, 9 * 60),
+        (16 * 60, 20 * 60),
+    )
+    """The start and end of each peak."""
+
+
 class Day(Record):
     """Everything that there is to plan. docs/formats.md describes each field."""
 
@@ -121,7 +162,8 @@ class Day(Record):
     plants: Annotated[tuple[Plant, ...], Field(max_length=1_000)]
     trucks: Annotated[tuple[Truck, ...], Field(max_length=20_000)]
     orders: tuple[Order, ...]
-    objective: Literal["distance", "fleet", "volume"] = "distance"
+    economics: Economics | None = None
+    objective: Literal["distance", "fleet", "profit", "volume"] = "distance"
     """What to optimise when the caller does not say."""
 
     @model_validator(mode="after")

@@ -29,6 +29,10 @@ class Record(BaseModel):
     )
 
 
+class Parameters(Record):
+    """The settings of a method. They may come as text, from the command line."""
+
+
 def _whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 

@@ -5,35 +5,49 @@ from itertools import pairwise
 
 from rmc_cp.day import Day
 from rmc_cp.plan import Plan
+from rmc_cp.profit import Tariff
 from rmc_cp.travel import Roads
 from rmc_cp.units import cubic_metres, hundredths
 
 LEVELS = {
     "distance": ("unserved", "metres"),
     "fleet": ("unserved", "trucks", "metres"),
+    "profit": ("left_out", "profit"),
     "volume": ("unserved",),
 }
-"""What each objective minimises, most important first."""
+"""The figures of a Score that each objective looks at, most important first."""
 
 Rank = tuple[int, ...]
-"""A plan's levels as whole numbers, with volume in hundredths. The smaller tuple is the better plan."""
+"""A plan's levels as whole numbers to be minimised. The smaller tuple is the better plan."""
+
+_SCALES = {"unserved": 100, "profit": -100}
 
 
 @dataclass(frozen=True)
 class Score:
-    """A plan's figures. `unserved` is m³ left out times priority; `served` is plain m³."""
+    """A plan's figures."""
 
     unserved: float
+    """The m³ left out, each times its order's priority."""
     served: float
+    """The m³ delivered."""
     metres: int
     trucks: int
+    left_out: int
+    """The number of orders not served."""
+    profit: float | None = None
+    """Given if the objective is profit, or the day has economics."""
 
     def rank(self, objective: str) -> Rank:
-        whole = {"unserved": hundredths(self.unserved), "metres": self.metres, "trucks": self.trucks}
-        return tuple(whole[level] for level in LEVELS[objective])
+        return tuple(round(getattr(self, level) * _SCALES.get(level, 1)) for level in LEVELS[objective])
 
 
-def score(day: Day, plan: Plan) -> Score:
+def as_figure(level: str, whole: int) -> float:
+    """One entry of a Rank, in the units of a Score."""
+    return whole if level not in _SCALES else cubic_metres(whole if _SCALES[level] > 0 else -whole)
+
+
+def score(day: Day, plan: Plan, objective: str | None = None) -> Score:
     """The figures of a plan whose ids are all the day's. A leg that cannot be driven counts as 0 m."""
     roads, tours = Roads(day), plan.by("truck")
     metres = 0
@@ -41,7 +55,16 @@ def score(day: Day, plan: Plan) -> Score:
         stops = [place for load in tours.get(truck.id, ()) for place in (load.plant, load.order)]
         drives = (roads.drive(*leg) for leg in pairwise([truck.home, *stops, truck.home]))
         metres += sum(drive.metres for drive in drives if drive)
-    visited = {load.order for load in plan.loads}
-    served = sum(hundredths(order.volume) for order in day.orders if order.id in visited)
-    unserved = sum(hundredths(o.volume) * o.priority for o in day.orders if o.id not in visited)
-    return Score(cubic_metres(unserved), cubic_metres(served), metres, len(tours))
+    delivered = {
+        name: sum(hundredths(load.volume) for load in loads) for name, loads in plan.by("order").items()
+    }
+    missing = [(max(hundredths(o.volume) - delivered.get(o.id, 0), 0), o.priority) for o in day.orders]
+    priced = (objective or day.objective) == "profit" or day.economics is not None
+    return Score(
+        unserved=cubic_metres(sum(volume * priority for volume, priority in missing)),
+        served=cubic_metres(sum(delivered.values())),
+        metres=metres,
+        trucks=len(tours),
+        left_out=sum(volume > 0 for volume, _ in missing),
+        profit=Tariff(day, roads).profit(plan) / 100 if priced else None,
+    )

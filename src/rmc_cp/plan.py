@@ -20,6 +20,8 @@ class Load:
 @dataclass(frozen=True)
 class Plan:
     loads: tuple[Load, ...] = ()
+    scenario: str = "free"
+    """The added rules that it keeps, and is checked against."""
 
     def by(self, field: Literal["order", "truck", "plant"]) -> dict[str, list[Load]]:
         """The loads of each order, truck or plant that has any, in the order of their pours."""

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,8 @@ from rmc_cp.day import Day, Order, Plant, Truck
 from rmc_cp.matrix import NO_ROAD, Legs, legs_between
 from rmc_cp.objective import LEVELS
 from rmc_cp.plan import Load, Plan
+from rmc_cp.profit import Tariff
+from rmc_cp.scenario import FREE, under_scenario
 from rmc_cp.travel import Roads
 from rmc_cp.units import WEEK, cubic_metres, hundredths
 
@@ -86,6 +88,7 @@ class Trip(NamedTuple):
 class Problem:
     day: Day
     objective: str
+    scenario: str
     plants: list[Depot]
     trucks: list[Vehicle]
     orders: list[Job]
@@ -99,7 +102,8 @@ class Problem:
     """Whether the plant can make the order's mix, indexed [order, plant]."""
 
     @classmethod
-    def of(cls, day: Day, objective: str) -> "Problem":
+    def of(cls, day: Day, objective: str, scenario: str = FREE) -> "Problem":
+        day = under_scenario(day, scenario)
         roads = Roads(day)
         number = {plant.id: index for index, plant in enumerate(day.plants)}
         allowed = np.ones((len(day.orders), len(day.plants)), dtype=bool)
@@ -111,9 +115,10 @@ class Problem:
         return cls(
             day,
             objective,
+            scenario,
             plants=[_depot(plant) for plant in day.plants],
             trucks=[_vehicle(truck, number[truck.home]) for truck in day.trucks],
-            orders=[_job(order) for order in day.orders],
+            orders=[_job(order, objective) for order in day.orders],
             haul=Legs(outward.metres.T.copy(), outward.minutes.T.copy()),
             back=legs_between(day.orders, day.plants, day.travel, roads),
             transfer=legs_between(day.plants, day.plants, day.travel, roads),
@@ -134,6 +139,36 @@ class Problem:
     @property
     def levels(self) -> tuple[str, ...]:
         return LEVELS[self.objective]
+
+    @property
+    def fixed_plant(self) -> bool:
+        """Whether trucks load only at home, and each plant works on one order at a time."""
+        return self.scenario != FREE
+
+    @cached_property
+    def tariff(self) -> Tariff | None:
+        return Tariff(self.day, Roads(self.day)) if self.objective == "profit" else None
+
+    @cached_property
+    def prices(self) -> list[int]:
+        """What each order earns, in cents; 0 unless the objective is profit."""
+        return [self.tariff.price(order) if self.tariff else 0 for order in self.day.orders]
+
+    @cached_property
+    def haul_cost(self) -> NDArray[np.int64]:
+        """Metres, or for profit the least cents at any time of day. Indexed [order, plant]."""
+        return self._cost(self.haul.metres, loaded=True)
+
+    @cached_property
+    def empty_cost(self) -> NDArray[np.int64]:
+        """The same for the legs to a plant, from each plant and then from each site."""
+        return self._cost(np.vstack([self.transfer.metres, self.back.metres]), loaded=False)
+
+    def _cost(self, metres: NDArray[np.int64], loaded: bool) -> NDArray[np.int64]:
+        if not self.tariff:
+            return metres
+        leg = partial(self.tariff.leg, loaded=loaded, peak=self.tariff.economics.peak_factor < 1)
+        return np.array([leg(length) for length in metres.ravel().tolist()], np.int64).reshape(metres.shape)
 
     @cached_property
     def lead(self) -> NDArray[np.int64]:
@@ -176,7 +211,7 @@ class Problem:
             left[order] -= volume
             ids = self.day.orders[order].id, self.day.trucks[truck].id, self.day.plants[plant].id
             loads.append(Load(*ids, int(load_at), int(pour_at), cubic_metres(volume)))
-        return Plan(tuple(loads))
+        return Plan(tuple(loads), self.scenario)
 
     def trips(self, plan: Plan) -> list[Trip]:
         """The inverse of `plan`, in the order of the pours."""
@@ -211,10 +246,10 @@ def _vehicle(truck: Truck, home: int) -> Vehicle:
     )
 
 
-def _job(order: Order) -> Job:
+def _job(order: Order, objective: str) -> Job:
     return Job(
         volume=hundredths(order.volume),
-        penalty=hundredths(order.volume) * order.priority,
+        penalty=1 if objective == "profit" else hundredths(order.volume) * order.priority,
         earliest=max(order.start - order.early, 0),
         latest=min(order.start + order.late, WEEK),
         unload=order.unload_minutes,

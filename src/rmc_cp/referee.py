@@ -11,6 +11,7 @@ from itertools import pairwise
 from rmc_cp.day import Day, Order, Plant, Truck
 from rmc_cp.objective import Score, score
 from rmc_cp.plan import Load, Plan
+from rmc_cp.scenario import FREE, under_scenario
 from rmc_cp.travel import Roads
 from rmc_cp.units import WEEK, clock, cubic_metres, hundredths
 
@@ -43,8 +44,9 @@ class Verdict:
         return self.valid
 
 
-def check(day: Day, plan: Plan) -> Verdict:
-    """List every rule that the plan breaks, and give its figures."""
+def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
+    """List every rule that the plan breaks, and give its figures: its profit too, if that is the objective."""
+    day = under_scenario(day, plan.scenario)
     referee = _Referee(day)
     violations = [found for load in plan.loads for found in referee.unknown_ids(load)]
     strangers = {found.loads[0] for found in violations}
@@ -57,11 +59,13 @@ def check(day: Day, plan: Plan) -> Verdict:
         violations += referee.meets_its_terms(order, loads)
     for name, loads in known.by("plant").items():
         violations += referee.loads_in_slots(referee.plants[name], loads)
+        if plan.scenario != FREE:
+            violations += referee.keeps_to_itself(referee.plants[name], loads)
     for load in known.loads:
         violations += referee.arrives_fresh(load)
     for name, loads in known.by("truck").items():
         violations += referee.drives_its_tour(referee.trucks[name], loads)
-    return Verdict(tuple(violations), score(day, known))
+    return Verdict(tuple(violations), score(day, known, objective))
 
 
 class _Referee:
@@ -175,6 +179,26 @@ class _Referee:
         if order.single_plant and len(plants := sorted({load.plant for load in loads})) > 1:
             text = f"{order.id} must come from one plant, but gets loads from {', '.join(plants)}"
             yield Violation(7, text, tuple(loads))
+
+    def keeps_to_itself(self, plant: Plant, loads: list[Load]) -> Iterator[Violation]:
+        """The scenarios' rules: only the plant's own trucks, and one order at a time."""
+        for load in loads:
+            if (home := self.trucks[load.truck].home) != plant.id:
+                yield Violation(
+                    8, f"{load.truck} loads at {plant.id}, but may load only at home, at {home}", (load,)
+                )
+        spans = [
+            sorted(own, key=lambda load: load.load_at) for own in Plan(tuple(loads)).by("order").values()
+        ]
+        last = None
+        for own in sorted(spans, key=lambda own: own[0].load_at):
+            if last and own[0].load_at <= last.load_at:
+                text = (
+                    f"{plant.id} starts on {own[0].order} at {clock(own[0].load_at)}, "
+                    f"but loads for {last.order} until {clock(last.load_at)}"
+                )
+                yield Violation(8, text, (own[0],))
+            last = last if last and last.load_at >= own[-1].load_at else own[-1]
 
     def _in_time(
         self, rule: int, load: Load, origin: str, leaves: int, goal: str, by: int | None, verb: str = "reach"

@@ -1,5 +1,7 @@
 """Making a plan fit a day that has changed, by dropping what no longer does."""
 
+from dataclasses import replace
+
 from rmc_cp.day import Day
 from rmc_cp.plan import Plan
 from rmc_cp.referee import check
@@ -15,5 +17,5 @@ def valid_part(day: Day, plan: Plan) -> tuple[Plan, dict[str, str]]:
             if violation.rule == first_rule:
                 for load in violation.loads:
                     dropped.setdefault(load.order, violation.message)
-        plan = Plan(tuple(load for load in plan.loads if load.order not in dropped))
+        plan = replace(plan, loads=tuple(load for load in plan.loads if load.order not in dropped))
     return plan, dropped

@@ -43,6 +43,8 @@ class Result:
     history: tuple[Progress, ...] = field(default=(), repr=False)
     iterations: int = 0
     """Search steps or generations, over all workers."""
+    infeasible_loads: tuple[int, int] | None = None
+    """For the GAs and `random`: the best chromosome's loads with no plant, and with no truck."""
     interrupted: bool = False
     """Whether Ctrl-C ended the solve."""
     notes: tuple[str, ...] = ()

@@ -1,26 +1,31 @@
 """The one way from a day to a result: it checks the options, keeps the clock and runs the method."""
 
 import math
-import os
-import threading
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 from rmc_cp.board import Board, Stopped
 from rmc_cp.day import Day
-from rmc_cp.errors import InputError, unknown_choice
-from rmc_cp.jit import announcing_compilation
-from rmc_cp.methods import Settings, load_method
+from rmc_cp.errors import unknown_choice
+from rmc_cp.generate import generate
+from rmc_cp.methods import search
+from rmc_cp.methods.settings import Settings
+from rmc_cp.methods.table import METHODS
 from rmc_cp.models.bounds import CheapBounds
+from rmc_cp.models.lagrangian import Lagrangian
+from rmc_cp.native.jit import announcing_compilation
+from rmc_cp.native.threads import check_limits, supervise
 from rmc_cp.objective import LEVELS
 from rmc_cp.plan import Plan
 from rmc_cp.problem import Problem
 from rmc_cp.repair import valid_part
 from rmc_cp.result import Progress, Result
+from rmc_cp.scenario import FREE, under_scenario
 from rmc_cp.validation import build
-
-_MOST_WORKERS = 256
 
 
 def solve(
@@ -28,10 +33,12 @@ def solve(
     *,
     method: str = "auto",
     objective: str | None = None,
+    scenario: str = FREE,
     time_limit: float = 30,
     seed: int = 0,
     workers: int | None = None,
     iterations: int | None = None,
+    polish: bool = False,
     warm_start: Plan | None = None,
     parameters: Mapping[str, Any] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
@@ -40,86 +47,64 @@ def solve(
 
     `time_limit` is in seconds of wall time, compilation aside. Ctrl-C ends the solve early, with the best plan
     so far. With `iterations`, each worker takes that many steps, and one seed always gives the same plan.
+    With `polish`, the method has half the time, and the search the rest. `parameters` are the method's own.
     `on_progress` is called from the solver's threads. Raises InputError for an option that makes no sense.
     """
-    module = load_method(method)
+    if method not in METHODS:
+        raise unknown_choice("method", method, METHODS)
     objective = objective or day.objective
-    _check_options(objective, time_limit, workers, iterations)
+    if objective not in LEVELS:
+        raise unknown_choice("objective", objective, LEVELS)
+    under_scenario(day, scenario)
+    workers = check_limits(time_limit, workers, iterations)
     own = build(
-        module.Parameters,
+        METHODS[method].parameters,
         dict(parameters or {}),
         lambda path: f"{method}: parameter {path[0] if path else ''}",
     )
-    settings = Settings(seed, workers or _cores(), iterations, own)
+    settings = Settings(method, seed, workers, iterations, own, time_limit / 2 if polish else math.inf)
     with announcing_compilation():
-        module.warm_up()
+        _warm_up(method)
+        _warm_up("search" if polish else method)
 
     started = time.monotonic()
-    problem = Problem.of(day, objective)
+    problem = Problem.of(day, objective, scenario)
     board = Board(
         problem, time_limit, started=started, repeatable=iterations is not None, on_progress=on_progress
     )
     if warm_start is not None:
         _start_from(board, warm_start)
-    interrupted = bool(board.reach.possible) and _supervise(board, lambda: module.run(board, settings))
+    _, interrupted = supervise([partial(_run, board, settings, polish)], board.deadline, board.stop)
     CheapBounds(board).prove(thorough=False)
     return _result(board, method, seed, interrupted)
 
 
-def _check_options(objective: str, time_limit: float, workers: int | None, iterations: int | None) -> None:
-    problems = []
-    if objective not in LEVELS:
-        problems += unknown_choice("objective", objective, LEVELS).problems
-    if not (math.isfinite(time_limit) and time_limit >= 0):
-        problems.append(f"the time limit is {time_limit}, but must be a finite number of seconds, 0 or more")
-    if workers is not None and not 1 <= workers <= _MOST_WORKERS:
-        problems.append(f"workers is {workers}, but must be from 1 to {_MOST_WORKERS}")
-    if iterations is not None and iterations < 0:
-        problems.append(f"iterations is {iterations}, but must be 0 or more")
-    if problems:
-        raise InputError(*problems)
-
-
-def _cores() -> int:
-    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(available or 1, _MOST_WORKERS)
-
-
 def _start_from(board: Board, plan: Plan) -> None:
-    kept, dropped = valid_part(board.problem.day, plan)
+    kept, dropped = valid_part(board.problem.day, replace(plan, scenario=board.problem.scenario))
     board.offer(kept, "warm start")
     if dropped:
         board.notes.append(f"The warm start kept {len(kept.loads)} of {len(plan.loads)} loads.")
         board.notes += [f"Dropped {order} from the warm start: {cause}." for order, cause in dropped.items()]
 
 
-def _supervise(board: Board, work: Callable[[], None]) -> bool:
-    """Run the work in a thread, leaving this one free for the clock and Ctrl-C. True if interrupted."""
-    failures: list[BaseException] = []
-    done = threading.Event()
+@cache
+def _warm_up(method: str) -> None:
+    """Compile or load, on a tiny day, whatever the method will call."""
+    board = Board(Problem.of(generate(loads=2, plants=1, trucks=2), "distance"), repeatable=True)
+    if method in ("auto", "exact"):
+        Lagrangian(board).tighten(0, seconds=math.inf, most_steps=1)
+        method = "search"
+    METHODS[method].run(board, Settings(method, 0, 1, 1, METHODS[method].parameters()))
 
-    def guarded() -> None:
-        try:
-            work()
-        except Stopped:
-            pass
-        except BaseException as failure:
-            failures.append(failure)
-        finally:
-            done.set()
 
-    interrupted = False
-    threading.Thread(target=guarded).start()
-    while not done.is_set():
-        try:
-            if interrupted or not board.remaining:
-                board.stop()  # again and again: a solver that was just starting can miss one call
-            done.wait(min(board.remaining, 0.1) or 0.02)
-        except KeyboardInterrupt:
-            interrupted = True
-    if failures:
-        raise failures[0]
-    return interrupted
+def _run(board: Board, settings: Settings, polish: bool) -> None:
+    with suppress(Stopped):
+        if board.reach.possible:
+            bounds = CheapBounds(board)
+            bounds.prove(bounds.lost, thorough=False)
+            METHODS[settings.method].run(board, settings)
+            if polish:
+                search.run(board, settings)
 
 
 def _result(board: Board, method: str, seed: int, interrupted: bool) -> Result:
@@ -144,6 +129,7 @@ def _result(board: Board, method: str, seed: int, interrupted: bool) -> Result:
         },
         history=(*board.history, end),
         iterations=board.iterations,
+        infeasible_loads=board.faults,
         interrupted=interrupted,
         notes=tuple(board.notes),
     )

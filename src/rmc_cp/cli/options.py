@@ -12,7 +12,7 @@ PlanPath = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan for that 
 Objective = Annotated[
     str | None,
     typer.Option(
-        help="distance, fleet or volume. [default: distance; volume for .rmc files]", metavar="NAME"
+        help="distance, fleet, profit or volume. [default: distance; volume for .rmc files]", metavar="NAME"
     ),
 ]
 TimeLimit = Annotated[float, typer.Option(help="Wall time for the whole solve.", metavar="SECONDS")]

@@ -11,8 +11,17 @@ from rmc_cp.cli.options import DayPath, Objective, Seed, TimeLimit, Workers, nam
 
 def solve(
     day_path: DayPath,
-    method: Annotated[str, typer.Option(help="auto, exact or search.", metavar="NAME")] = "auto",
+    method: Annotated[
+        str,
+        typer.Option(
+            help="auto, exact, search, robust-ga, sequential-ga, bee, annealing, dpso, manual or random.",
+            metavar="NAME",
+        ),
+    ] = "auto",
     objective: Objective = None,
+    scenario: Annotated[
+        str, typer.Option(help="free, fixed-plant, window-N or best-case.", metavar="NAME")
+    ] = "free",
     time_limit: TimeLimit = 30,
     seed: Seed = 0,
     workers: Workers = None,
@@ -29,6 +38,7 @@ def solve(
         str | None,
         typer.Option(help="For exact: arcs or flow. [default: what suits the day]", metavar="NAME"),
     ] = None,
+    polish: Annotated[bool, typer.Option("--polish", help="Hand the method's plan to the search.")] = False,
     param: Annotated[
         list[str] | None,
         typer.Option(help="Set one of the method's parameters. Repeatable.", metavar="NAME=VALUE"),
@@ -55,10 +65,12 @@ def solve(
             day,
             method=method,
             objective=objective,
+            scenario=scenario,
             time_limit=time_limit,
             seed=seed,
             workers=workers,
             iterations=iterations,
+            polish=polish,
             warm_start=start,
             parameters=parameters,
             on_progress=show,

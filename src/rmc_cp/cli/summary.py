@@ -19,6 +19,7 @@ def figures(day: Day, score: Score) -> str:
         f"  served    {amount(score.served)} of {amount(ordered)} m³\n"
         f"  distance  {score.metres / 1000:,.3f} km\n"
         f"  trucks    {score.trucks} of {len(day.trucks)}"
+        + ("" if score.profit is None else f"\n  profit    {score.profit:,.2f}")
     )
 
 
@@ -32,6 +33,8 @@ def standing(objective: str, score: Score, bound: Mapping[str, float], gap: floa
     limit = bound[open_levels[0]]
     claim = {
         "unserved": f"every plan leaves out at least {amount(limit)} m³, weighted by priority",
+        "left_out": f"every plan leaves out at least {limit} orders",
+        "profit": f"no plan that serves as many orders earns over {limit:,.2f}",
         "trucks": f"no plan that serves as much uses fewer than {limit} trucks",
         "metres": f"no plan that is as good otherwise drives under {limit / 1000:,.3f} km",
     }[open_levels[0]]

@@ -7,7 +7,7 @@ Seating is therefore a matching of loads to cells, and a full plant makes room a
 from typing import Any
 
 from rmc_cp.heuristics.schedule import NONE, Schedule, touch
-from rmc_cp.jit import compiled
+from rmc_cp.native.jit import compiled
 
 
 @compiled

@@ -6,7 +6,7 @@ from rmc_cp.heuristics.bays import unseat
 from rmc_cp.heuristics.queues import BACKWARD, FORWARD, push
 from rmc_cp.heuristics.schedule import NONE, Schedule, has_next, is_served, touch, truck_node
 from rmc_cp.heuristics.windows import widen_earliest, widen_latest
-from rmc_cp.jit import compiled
+from rmc_cp.native.jit import compiled
 
 
 @compiled
@@ -27,14 +27,15 @@ def last_start(s: Schedule, order: Any, unload: int, rest: int) -> int:
 
 
 @compiled
-def append_load(s: Schedule, node: int, truck: Any) -> None:
+def append_load(s: Schedule, node: int, truck: Any, not_before: int) -> None:
     """Plan the next load of an order, for a truck of this size, without giving it a truck yet."""
     load = touch(s, node)
     order = s.orders[load.order]
     unload = unloading(order, truck)
     if load.rank == 0:
-        rest, floor, ceiling = order.volume, order.earliest, order.latest
+        rest, floor, ceiling = order.volume, max(order.earliest, not_before), order.latest
         s.totals[0].unserved -= order.penalty
+        s.totals[0].cost -= order.price
     else:
         previous = s.loads[node - 1]
         rest, floor = previous.rest, previous.floor + previous.step
@@ -58,7 +59,7 @@ def attach(s: Schedule, node: int, before: int, source: Any) -> None:
     load.truck, load.plant, load.lead = s.loads[before].truck, source.plant, source.lead
     load.load_by = s.plants[source.plant].last
     s.totals[0].trucks += before == after
-    _drive(s, load.truck, source.haul, source.cost)
+    _drive(s, load.truck, source.haul, source.cost + change_cost(s, load, load.truck))
     cut(s, before, after)
     join(s, before, node)
     join(s, node, after)
@@ -70,7 +71,7 @@ def detach(s: Schedule, node: int) -> None:
     load = touch(s, node)
     before, after, source = load.before, load.after, source_of(s, load.order, load.plant)
     s.totals[0].trucks -= before == after
-    _drive(s, load.truck, -source.haul, -source.cost)
+    _drive(s, load.truck, -source.haul, -source.cost - change_cost(s, load, load.truck))
     cut(s, before, node)
     cut(s, node, after)
     join(s, before, after)
@@ -86,6 +87,7 @@ def trim_order(s: Schedule, order: int, kept: int) -> None:
     first = s.orders[order].first
     if kept == 0 and is_served(s, order):
         s.totals[0].unserved += s.orders[order].penalty
+        s.totals[0].cost += s.orders[order].price
     for node in range(first + planned_loads(s, order) - 1, first + kept - 1, -1):
         touch(s, node).capacity = 0
         s.totals[0].unloading -= s.loads[node].stay
@@ -139,12 +141,17 @@ def hand_over(s: Schedule, node: int, last: int, truck: int) -> None:
         minutes = load.lead - s.plants[load.plant].load_minutes
         if node != last:
             minutes += s.empty[load.place, s.loads[load.after].plant].minutes
-        _drive(s, load.truck, -minutes, 0)
-        _drive(s, truck, minutes, 0)
+        _drive(s, load.truck, -minutes, -change_cost(s, load, load.truck))
+        _drive(s, truck, minutes, change_cost(s, load, truck))
         load.truck = truck
         if node == last:
             return
         node = load.after
+
+
+@compiled
+def change_cost(s: Schedule, load: Any, truck: int) -> int:
+    return 0 if load.wanted == NONE or load.wanted == truck else s.fleet[0].change_cost
 
 
 @compiled

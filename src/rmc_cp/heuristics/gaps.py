@@ -6,11 +6,11 @@ the second one's last, then exchanging their tails leaves the first truck free t
 
 from typing import Any
 
-from rmc_cp.heuristics.chance import below, uniform
 from rmc_cp.heuristics.schedule import NEAR_TRUCKS, NONE, Schedule, is_load, truck_node
-from rmc_cp.heuristics.tails import exchange_tails
+from rmc_cp.heuristics.tails import can_exchange, exchange_tails
 from rmc_cp.heuristics.windows import arrival, departure, settle
-from rmc_cp.jit import compiled
+from rmc_cp.native.chance import below, uniform
+from rmc_cp.native.jit import compiled
 
 
 @compiled
@@ -53,7 +53,7 @@ def _free_at_the_end(s: Schedule, chooser: Any, pour: int, tail: Any) -> int:
     load = s.loads[chooser.node]
     head, soonest = NONE, tail.load_by + 1
     for truck in s.nearby_trucks[s.sources[load.order, 0].plant, :NEAR_TRUCKS]:
-        if s.trucks[truck].size != chooser.size or truck == tail.truck:
+        if truck == tail.truck or not can_exchange(s, truck, tail.truck):
             continue
         node = truck_node(s, truck)
         while departure(s, load.place, s.loads[s.loads[node].after]) < pour + chooser.stay:

@@ -3,24 +3,34 @@
 from typing import Any
 
 from rmc_cp.heuristics.bays import cell_time, find_room, path_end, slot_from, slot_until
-from rmc_cp.heuristics.chance import below, uniform
-from rmc_cp.heuristics.edits import append_load, attach, last_start, may_drive, planned_loads, unloading
+from rmc_cp.heuristics.edits import (
+    append_load,
+    attach,
+    change_cost,
+    last_start,
+    may_drive,
+    planned_loads,
+    unloading,
+)
 from rmc_cp.heuristics.gaps import open_gap
-from rmc_cp.heuristics.schedule import NEAR_TRUCKS, NONE, Schedule, record, restore, save, truck_node
+from rmc_cp.heuristics.schedule import NEAR_TRUCKS, NONE, Schedule, restore, save, truck_node
 from rmc_cp.heuristics.windows import departure, settle
-from rmc_cp.jit import compiled
+from rmc_cp.native.chance import below, uniform
+from rmc_cp.native.jit import compiled
+from rmc_cp.native.records import record
 
 CHOOSER = record(
     real="noise delay carry waste  score size_score",
-    narrow="opens_gaps node size opens closes stay keep only_plant rejected  before source",
+    narrow="opens_gaps plant not_before  node size opens closes stay keep only_plant rejected  before source",
 )
 """How to weigh positions, then the load in question, then the best position found for it.
 
+A caller may also insist on a `plant`, and on a first pour `not_before` some time.
 The weights: random `noise`; a cost for each minute by which the position `delay`s the pour; a reward for the
 volume that the truck can `carry`, and a cost for capacity that goes to `waste`, as shares of a round trip.
 """
 
-FIRST_SAVEPOINT = 3
+FIRST_SAVEPOINT = 4
 """Those below are the callers'. An insertion uses one for each load of the order."""
 
 _FAR_TRUCKS = 200
@@ -58,7 +68,7 @@ def place(s: Schedule, node: int, chooser: Any) -> bool:
     load = s.loads[node]
     savepoint = FIRST_SAVEPOINT + load.rank
     save(s, savepoint)
-    chooser.node, chooser.only_plant = node, _committed_plant(s, load.order)
+    chooser.node, chooser.only_plant = node, _committed_plant(s, load.order, chooser.plant)
     for rejected in range(_TRIES):
         chooser.rejected = rejected
         found = _choose(s, chooser)
@@ -68,7 +78,7 @@ def place(s: Schedule, node: int, chooser: Any) -> bool:
             restore(s, savepoint)
             break
         if load.capacity == 0:
-            append_load(s, node, s.trucks[s.loads[chooser.before].truck])
+            append_load(s, node, s.trucks[s.loads[chooser.before].truck], chooser.not_before)
         attach(s, node, chooser.before, s.sources[load.order, chooser.source])
         if settle(s):
             return True
@@ -78,13 +88,13 @@ def place(s: Schedule, node: int, chooser: Any) -> bool:
 
 
 @compiled
-def _committed_plant(s: Schedule, order: int) -> int:
+def _committed_plant(s: Schedule, order: int, otherwise: int) -> int:
     if s.orders[order].single_plant:
         first = s.orders[order].first
         for node in range(first, first + planned_loads(s, order)):
             if s.loads[node].truck != NONE:
                 return s.loads[node].plant
-    return NONE
+    return otherwise
 
 
 @compiled
@@ -94,6 +104,9 @@ def _choose(s: Schedule, chooser: Any) -> bool:
     plant = s.sources[order, 0].plant if chooser.only_plant == NONE else chooser.only_plant
     may_open = s.totals[0].trucks < s.fleet[0].truck_limit
     chooser.score = _NO_POSITION
+    wanted = s.loads[chooser.node].wanted
+    if wanted != NONE and _suit_to_size(s, chooser, s.trucks[wanted]):
+        _scan_tour(s, chooser, truck_node(s, wanted))
     size, idle_kind, fits = NONE, NONE, False
     for count in range(min(len(s.trucks), _FAR_TRUCKS)):
         if count >= NEAR_TRUCKS and chooser.score < _NO_POSITION:
@@ -130,7 +143,7 @@ def _suit_to_size(s: Schedule, chooser: Any, truck: Any) -> bool:
         chooser.opens, chooser.closes = load.earliest, load.latest
         return truck.capacity == load.capacity and chooser.stay == load.stay
     if load.rank == 0:
-        rest, opens, closes = order.volume, order.earliest, order.latest
+        rest, opens, closes = order.volume, max(order.earliest, chooser.not_before), order.latest
     else:
         previous = s.loads[chooser.node - 1]
         rest, opens = previous.rest, previous.earliest + previous.step
@@ -167,12 +180,14 @@ def _score_gap(s: Schedule, chooser: Any, node: int, closes: int) -> None:
     load, before = s.loads[chooser.node], s.loads[node]
     after, order = s.loads[before.after], s.orders[load.order]
     onward, skipped = s.empty[load.place, after.plant], s.empty[before.place, after.plant]
-    base = chooser.size_score + onward.cost - skipped.cost
+    base = chooser.size_score + onward.cost - skipped.cost + change_cost(s, load, before.truck)
     if before.after == node:
         base += s.fleet[0].truck_cost
     for choice in range(order.source_count):
         source = s.sources[load.order, choice]
         if chooser.only_plant != NONE and source.plant != chooser.only_plant:
+            continue
+        if s.fleet[0].fixed_plant and source.plant != s.trucks[before.truck].home:
             continue
         if base + source.cost >= chooser.score or (choice >= _NEAR_PLANTS and chooser.only_plant == NONE):
             return

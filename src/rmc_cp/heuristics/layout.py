@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from rmc_cp.heuristics import schedule
-from rmc_cp.heuristics.chance import random_state
 from rmc_cp.heuristics.insertion import FIRST_SAVEPOINT
 from rmc_cp.heuristics.queues import new_queues
-from rmc_cp.heuristics.schedule import NONE, Records, Schedule
+from rmc_cp.heuristics.schedule import NONE, Schedule
 from rmc_cp.matrix import NO_ROAD
+from rmc_cp.native.chance import random_state
+from rmc_cp.native.records import Records, table
 from rmc_cp.problem import Problem
 from rmc_cp.reach import Reach
 
@@ -50,13 +51,6 @@ def fork(s: Schedule, *seeds: int) -> Schedule:
     return s._replace(**copies, trail=np.empty_like(s.trail), random=random_state(*seeds))
 
 
-def _table(kind: np.dtype[Any], shape: Any, **columns: Any) -> Records:
-    table = np.zeros(shape, kind)
-    for name, values in columns.items():
-        table[name] = values
-    return table
-
-
 def _column(records: list[Any], field: str) -> Any:
     return np.array([getattr(record, field) for record in records], np.int64)
 
@@ -73,7 +67,7 @@ def _orders(problem: Problem, reach: Reach) -> Records:
         "finish_by",
         "single_plant",
     )
-    orders = _table(
+    orders = table(
         schedule.ORDER,
         len(problem.orders),
         **{name: _column(problem.orders, name) for name in same},
@@ -81,10 +75,11 @@ def _orders(problem: Problem, reach: Reach) -> Records:
         earliest=reach.opens,
         closes=reach.closes,
         quickest=reach.quickest,
+        price=problem.prices,
         source_count=reach.usable.sum(axis=1),
         shortest_lead=problem.lead.min(axis=1, where=reach.usable, initial=NO_ROAD),
-        round_trip=problem.haul.metres.min(axis=1, where=reach.usable, initial=2**40)
-        + problem.back.metres.min(axis=1),
+        round_trip=problem.haul_cost.min(axis=1, where=reach.usable, initial=2**40)
+        + problem.empty_cost[len(problem.plants) :].min(axis=1),
     )
     by_size = -(-orders["volume"] // problem.sizes[0][0])
     by_time = (reach.closes - reach.opens) // np.maximum(orders["spacing"], reach.quickest) + 1
@@ -98,7 +93,7 @@ def _orders(problem: Problem, reach: Reach) -> Records:
 
 def _loads(problem: Problem, orders: Records) -> Records:
     order = np.repeat(np.arange(len(orders)), orders["room"])
-    loads = _table(
+    loads = table(
         schedule.LOAD,
         len(order),
         order=order,
@@ -109,7 +104,7 @@ def _loads(problem: Problem, orders: Records) -> Records:
     )
     trucks = np.arange(len(problem.trucks))
     home, starts, ends = (_column(problem.trucks, field) for field in ("home", "starts", "ends"))
-    shifts = _table(
+    shifts = table(
         schedule.LOAD,
         len(trucks),
         order=NONE,
@@ -124,13 +119,13 @@ def _loads(problem: Problem, orders: Records) -> Records:
         load_by=ends,
     )
     nodes = np.concatenate([loads, shifts], dtype=schedule.LOAD)
-    nodes["index"], nodes["cell"] = np.arange(len(nodes)), NONE
+    nodes["index"], nodes["cell"], nodes["wanted"] = np.arange(len(nodes)), NONE, NONE
     return nodes
 
 
 def _trucks(problem: Problem) -> Records:
     same = ("capacity", "unload", "home", "max_drive")
-    trucks = _table(
+    trucks = table(
         schedule.TRUCK, len(problem.trucks), **{name: _column(problem.trucks, name) for name in same}
     )
     for kind, members in enumerate(problem.classes):
@@ -140,7 +135,7 @@ def _trucks(problem: Problem) -> Records:
 
 def _plants(problem: Problem, reach: Reach) -> Records:
     horizon = int(reach.closes.max())
-    plants = _table(
+    plants = table(
         schedule.PLANT,
         len(problem.plants),
         first=_column(problem.plants, "first"),
@@ -161,15 +156,14 @@ def _cell_counts(plants: Records) -> Any:
 
 def _empty_legs(problem: Problem) -> Records:
     minutes = np.vstack([problem.transfer.minutes, problem.back.minutes])
-    metres = np.vstack([problem.transfer.metres, problem.back.metres])
-    return _table(schedule.LEG, minutes.shape, minutes=minutes, cost=metres)
+    return table(schedule.LEG, minutes.shape, minutes=minutes, cost=problem.empty_cost)
 
 
 def _sources(problem: Problem, reach: Reach) -> Records:
-    plant = np.lexsort((problem.haul.metres, ~reach.usable))[:, : reach.usable.sum(axis=1).max()]
-    matrices = {"lead": problem.lead, "haul": problem.haul.minutes, "cost": problem.haul.metres}
+    plant = np.lexsort((problem.haul_cost, ~reach.usable))[:, : reach.usable.sum(axis=1).max()]
+    matrices = {"lead": problem.lead, "haul": problem.haul.minutes, "cost": problem.haul_cost}
     columns = {name: np.take_along_axis(matrix, plant, axis=1) for name, matrix in matrices.items()}
-    return _table(schedule.SOURCE, plant.shape, plant=plant, **columns)
+    return table(schedule.SOURCE, plant.shape, plant=plant, **columns)
 
 
 def _nearby_trucks(problem: Problem) -> Any:
@@ -179,11 +173,13 @@ def _nearby_trucks(problem: Problem) -> Any:
 
 
 def _fleet(problem: Problem) -> Records:
-    return _table(
+    return table(
         schedule.FLEET,
         1,
         largest=problem.sizes[-1][0],
         limits_driving=any(truck.max_drive < NO_ROAD - 1 for truck in problem.trucks),
+        counts_trucks="trucks" in problem.levels,
+        fixed_plant=problem.fixed_plant,
         truck_limit=len(problem.trucks),
         minutes_per_volume=min((unload << 20) // capacity for capacity, unload in problem.sizes),
     )

@@ -2,12 +2,14 @@
 
 from typing import Any, NamedTuple
 
-from rmc_cp.heuristics.chance import below, uniform
 from rmc_cp.heuristics.edits import detach, planned_loads, trim_order
+from rmc_cp.heuristics.fixed_plant import serve
 from rmc_cp.heuristics.insertion import complete_order, place
-from rmc_cp.heuristics.schedule import NONE, Records, Schedule, is_load, is_served, record
+from rmc_cp.heuristics.schedule import NONE, Schedule, is_load, is_served
 from rmc_cp.heuristics.windows import settle
-from rmc_cp.jit import compiled
+from rmc_cp.native.chance import below, uniform
+from rmc_cp.native.jit import compiled
+from rmc_cp.native.records import Records, record
 
 STAGE = record(
     real="""
@@ -212,7 +214,7 @@ def _recreate(s: Schedule, w: Worker, count: int, savepoint: int, allowance: flo
     hope = 0.0
     for task in w.tasks[:count]:
         if not is_served(s, task.order):
-            hope += stage.volume_price * s.orders[task.order].penalty
+            hope += stage.volume_price * s.orders[task.order].penalty + s.orders[task.order].price
     for task in w.tasks[:count]:
         if energy(s, stage, savepoint) - hope > allowance:
             return False
@@ -220,8 +222,8 @@ def _recreate(s: Schedule, w: Worker, count: int, savepoint: int, allowance: flo
             if not place(s, task.node, chooser):
                 return False
         elif not is_served(s, task.order):
-            hope -= stage.volume_price * s.orders[task.order].penalty
-            complete_order(s, task.order, chooser)
+            hope -= stage.volume_price * s.orders[task.order].penalty + s.orders[task.order].price
+            serve(s, task.order, chooser)
         elif not complete_order(s, task.order, chooser):
             trim_order(s, task.order, 0)
             if not settle(s):

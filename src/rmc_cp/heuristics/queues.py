@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from rmc_cp.heuristics.schedule import NONE
-from rmc_cp.jit import compiled
+from rmc_cp.native.jit import compiled
 
 FORWARD, BACKWARD, UNSEATED = range(3)
 _ABSENT = -2

@@ -7,20 +7,11 @@ and `edits` is the only code that links and unlinks them.
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from rmc_cp.jit import compiled
+from rmc_cp.native.jit import compiled
+from rmc_cp.native.records import Records, record
 
 NONE = -1
 NEAR_TRUCKS = 64  # a move looks at this many, so that it costs the same on any day
-Records = Any
-"""A numpy array of one of the record types below, whose fields compiled code reads by name."""
-
-
-def record(narrow: str = "", wide: str = "", real: str = "") -> np.dtype[Any]:
-    """A record type with 32-bit, 64-bit and floating-point fields of the given names."""
-    kinds = ((real, np.float64), (wide, np.int64), (narrow, np.int32))
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
 # The loads of an order lie side by side. After them comes one node for each truck, which closes its tour
@@ -29,7 +20,7 @@ LOAD = record(
     """
     earliest latest     ready load_by      before after      place plant
     stay step keep lead gap     floor ceiling     truck cell
-    index order rank capacity rest driven
+    index order rank capacity rest driven wanted
     """
 )
 # earliest, latest  the window of its pour
@@ -42,6 +33,7 @@ LOAD = record(
 # floor, ceiling    the window that its order alone gives it
 # cell              the bay and slot that it holds
 # capacity, rest    its truck's size (0 if the load is not planned), and the volume still to come after it
+# wanted            the truck that it had in an earlier plan, which it costs `change_cost` to leave
 # driven            on a truck's node: the minutes of the whole tour
 
 ORDER = record(
@@ -49,7 +41,7 @@ ORDER = record(
     first room volume earliest latest closes unload spacing gap wash max_age finish_by
     quickest shortest_lead single_plant source_count
     """,
-    wide="penalty round_trip",
+    wide="penalty price round_trip",
 )
 TRUCK = record("capacity unload home max_drive size kind")
 PLANT = record("first last load_minutes bays first_cell")
@@ -57,7 +49,10 @@ LEG = record("minutes", wide="cost")
 SOURCE = record("plant lead haul", wide="cost")
 CELL = record("load via")
 TOTALS = record(wide="top unserved cost unloading trucks overdriven")
-FLEET = record("largest limits_driving counts_trucks truck_limit", wide="truck_cost minutes_per_volume")
+FLEET = record(
+    "largest limits_driving counts_trucks fixed_plant truck_limit",
+    wide="truck_cost change_cost minutes_per_volume",
+)
 
 
 class Schedule(NamedTuple):
@@ -142,3 +137,12 @@ def restore(s: Schedule, savepoint: int) -> None:
 def commit(s: Schedule) -> None:
     """Forget the trail, and with it every savepoint."""
     s.totals[0].top = 0
+
+
+@compiled
+def keep_if_best(s: Schedule, best_loads: Records, best_totals: Records) -> None:
+    now, best, counts = s.totals[0], best_totals[0], s.fleet[0].counts_trucks
+    if (now.unserved, counts * now.trucks, now.cost) < (best.unserved, counts * best.trucks, best.cost):
+        best_totals[0] = now
+        for node in range(len(s.loads)):
+            best_loads[node] = s.loads[node]

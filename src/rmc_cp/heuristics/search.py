@@ -12,9 +12,10 @@ from rmc_cp.heuristics import layout
 from rmc_cp.heuristics.insertion import CHOOSER
 from rmc_cp.heuristics.kernels import advance
 from rmc_cp.heuristics.moves import MOST_TASKS, TASK, Worker
-from rmc_cp.heuristics.schedule import Records
+from rmc_cp.heuristics.schedule import NONE
 from rmc_cp.heuristics.stages import stages
 from rmc_cp.heuristics.transfer import replace_plan, trips_of
+from rmc_cp.native.records import Records, table
 from rmc_cp.problem import Trip
 
 _CHUNK = 400  # steps between two looks at the clock
@@ -56,12 +57,11 @@ class _Chain:
     def __init__(self, search: Search, budget: Budget, seeds: tuple[int, int]) -> None:
         self.search, self.board, self.budget = search, search.board, budget
         self.s = layout.fork(search.empty, *seeds)
-        self.s.fleet["counts_trucks"] = "trucks" in self.board.problem.levels
         self.w = Worker(
             neighbours=search.neighbours,
             possible=np.array(self.board.reach.possible, np.int32),
             stage=search.stages.volume.copy(),
-            chooser=np.zeros(1, CHOOSER),
+            chooser=table(CHOOSER, plant=NONE),
             tasks=np.zeros(MOST_TASKS, TASK),
             best_loads=self.s.loads.copy(),
             best_totals=self.s.totals[:1].copy(),
@@ -79,10 +79,10 @@ class _Chain:
         with self.board.stoppable(partial(self.w.stop.fill, 1)):
             try:
                 self._construct()
-                self._serve_more(until=0.7 if "metres" in levels else 1)
+                self._serve_more(until=0.7 if len(levels) > 1 else 1)
                 if "trucks" in levels:
                     self._use_fewer_trucks(until=(2 + self.budget.used(self.steps)) / 3)
-                if "metres" in levels:
+                if len(levels) > 1:
                     self._drive_less()
             finally:
                 self._report()
@@ -148,7 +148,8 @@ class _Chain:
 
     def _best_rank(self) -> tuple[int, ...]:
         best = self.w.best_totals[0]
-        return tuple(int(best["cost" if level == "metres" else level]) for level in self.board.problem.levels)
+        whole = (best["unserved"], *[best["trucks"]] * int(self.s.fleet[0]["counts_trucks"]), best["cost"])
+        return tuple(map(int, whole))[: len(self.board.problem.levels)]
 
     def _report(self) -> None:
         """Offer the best plan. That takes Python, so it gets a small share of the time."""

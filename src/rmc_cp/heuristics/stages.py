@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rmc_cp.heuristics.moves import STAGE
-from rmc_cp.heuristics.schedule import Records, Schedule
+from rmc_cp.heuristics.schedule import Schedule
+from rmc_cp.native.records import Records, table
 
 _EFFORT = 0.16  # in the volume stage, a load's truck time counts for this share of what the load delivers
 
@@ -23,9 +24,10 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
     round_trip = max(np.average(orders["round_trip"], weights=loads), 1)
     minute = max(nearest["cost"].sum(), 1) / max(nearest["haul"].sum(), 1)
     stay = np.average(orders["quickest"] + orders["wash"], weights=loads)
-    load_worth = (round_trip + stay * minute) / _EFFORT
+    load_worth = (round_trip + stay * minute) / _EFFORT + 10 * orders["price"].sum() / loads.sum()
     load_penalty = np.median(orders["penalty"] / orders["volume"]) * orders["volume"].sum() / loads.sum()
-    volume = _stage(
+    volume = table(
+        STAGE,
         hot=0.45 * load_worth,
         cold=0.08 * load_worth,
         volume_price=load_worth / load_penalty,
@@ -41,10 +43,11 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
         most_orders=6,
         most_detached=8,
     )
-    distance = _stage(
+    distance = table(
+        STAGE,
         hot=0.1 * round_trip,
         cold=0.003 * round_trip,
-        volume_price=1e6 * round_trip,
+        volume_price=1e6 * (round_trip + orders["price"].max()),
         minute_price=minute,
         swap_share=0.5,
         detach_share=0.6,
@@ -57,7 +60,3 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
         most_detached=20,
     )
     return Stages(volume, distance)
-
-
-def _stage(**fields: float) -> Records:
-    return np.array([tuple(fields.get(name, 0) for name in STAGE.names or ())], STAGE)

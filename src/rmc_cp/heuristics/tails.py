@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from rmc_cp.heuristics.chance import below, uniform
 from rmc_cp.heuristics.edits import cut, hand_over, join, planned_loads
 from rmc_cp.heuristics.schedule import NEAR_TRUCKS, NONE, Schedule, is_load, is_served, truck_node
 from rmc_cp.heuristics.windows import arrival, settle, widen_earliest, widen_latest
-from rmc_cp.jit import compiled
+from rmc_cp.native.chance import below, uniform
+from rmc_cp.native.jit import compiled
 
 
 @compiled
@@ -23,7 +23,7 @@ def swap_tails(s: Schedule, possible: Any, allowance: float) -> bool:
     best, chosen = allowance, NONE
     for _ in range(8):
         other = s.nearby_trucks[s.loads[tail].plant, below(s.random, min(len(s.trucks), NEAR_TRUCKS))]
-        if other == truck or s.trucks[other].size != s.trucks[truck].size:
+        if other == truck or not can_exchange(s, truck, other):
             continue
         node = truck_node(s, other)
         while arrival(s, s.loads[node], s.loads[tail].plant) <= s.loads[tail].load_by:
@@ -39,6 +39,12 @@ def swap_tails(s: Schedule, possible: Any, allowance: float) -> bool:
         return False
     exchange_tails(s, head, chosen)
     return settle(s)
+
+
+@compiled
+def can_exchange(s: Schedule, truck: int, other: int) -> bool:
+    a, b = s.trucks[truck], s.trucks[other]
+    return a.size == b.size and (a.home == b.home or not s.fleet[0].fixed_plant)
 
 
 @compiled

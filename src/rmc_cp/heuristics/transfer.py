@@ -6,11 +6,13 @@ import numpy as np
 
 from rmc_cp.heuristics.bays import first_cell_at, loading_time
 from rmc_cp.heuristics.edits import append_load, attach, planned_loads, source_of
-from rmc_cp.heuristics.schedule import NONE, Records, Schedule, commit, restore, save, truck_node
+from rmc_cp.heuristics.fixed_plant import keeps_orders_apart
+from rmc_cp.heuristics.schedule import NONE, Schedule, commit, restore, save, truck_node
 from rmc_cp.heuristics.windows import settle, widen_earliest
-from rmc_cp.jit import compiled, kernel
+from rmc_cp.native.jit import compiled, kernel
+from rmc_cp.native.records import Records
+from rmc_cp.native.reference import by_reference
 from rmc_cp.problem import Trip
-from rmc_cp.reference import by_reference
 
 TRIP = np.dtype([(field, np.int64) for field in Trip._fields])
 
@@ -58,10 +60,10 @@ def _install(schedule: Schedule, trips: Records) -> bool:
         commit(s)
         save(s, 1)
         widen_earliest(s, node)
-        if not settle(s):
+        if not (settle(s) and keeps_orders_apart(s)):
             restore(s, 1)
     commit(s)
-    return True
+    return keeps_orders_apart(s)
 
 
 @compiled
@@ -70,7 +72,7 @@ def _add_trip(s: Schedule, trip: Any) -> bool:
     node = order.first + planned_loads(s, trip.order)
     if node + 1 == order.first + order.room and s.trucks[trip.truck].capacity < _still_due(s, node):
         return False
-    append_load(s, node, s.trucks[trip.truck])
+    append_load(s, node, s.trucks[trip.truck], trip.pour_at if s.fleet[0].fixed_plant else 0)
     attach(s, node, s.loads[truck_node(s, trip.truck)].before, source_of(s, trip.order, trip.plant))
     s.loads[node].earliest = trip.pour_at
     for bay in range(plant.bays):

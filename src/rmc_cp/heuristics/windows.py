@@ -5,7 +5,7 @@ from typing import Any
 from rmc_cp.heuristics.bays import is_seated, seat, slot_from, slot_until
 from rmc_cp.heuristics.queues import BACKWARD, FORWARD, UNSEATED, any_in, clear, pop, push
 from rmc_cp.heuristics.schedule import NONE, Schedule, has_next, is_load, touch, trail_is_full
-from rmc_cp.jit import compiled
+from rmc_cp.native.jit import compiled
 
 _MOST_WIDENED = 64  # keeps a removal local; a window that is left too narrow is still valid
 

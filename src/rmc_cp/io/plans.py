@@ -30,6 +30,9 @@ class PlanRecord(Record, extra="ignore"):
     """What is read of a plan. Its claims about itself are never trusted, and other tools may add fields."""
 
     format: Literal["rmc-plan/1"] = "rmc-plan/1"
+    scenario: Annotated[
+        str, Field(strict=True, pattern=r"^(free|fixed-plant|best-case|window-[0-9]{1,5})$")
+    ] = "free"
     loads: tuple[LoadRecord, ...]
 
 
@@ -39,7 +42,7 @@ def read_plan(path: str | PathLike[str]) -> Plan:
     if isinstance(data, dict) and str(data.get("format")).startswith("rmc-day/"):
         raise InputError(f"{path}: is a day, but a plan is needed here")
     record = build(PlanRecord, data, json_places(path, data))
-    return Plan(tuple(Load(**dict(load)) for load in record.loads))
+    return Plan(tuple(Load(**dict(load)) for load in record.loads), record.scenario)
 
 
 def write_plan(result: Result, path: str | PathLike[str]) -> None:
@@ -52,15 +55,18 @@ def plan_json(result: Result) -> str:
         asdict(load) | {"load_at": clock(load.load_at), "pour_at": clock(load.pour_at)}
         for load in result.plan.loads
     ]
+    figures = {name: value for name, value in asdict(result.score).items() if value is not None}
     return json_by_rows(
         {
             "format": "rmc-plan/1",
             "day": result.day,
             "method": result.method,
             "seed": result.seed,
+            "scenario": result.plan.scenario,
             "status": result.status,
             "seconds": round(result.seconds, 3),
-            "objective": {"name": result.objective, **asdict(result.score)},
+            "objective": {"name": result.objective, **figures},
+            **({"profit": figures["profit"]} if "profit" in figures else {}),
             "bound": dict(result.bound),
             "gap": result.gap,
             "loads": loads,

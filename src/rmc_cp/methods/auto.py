@@ -2,13 +2,10 @@
 
 import random
 from contextlib import suppress
-from functools import cache
 
 from rmc_cp.board import Board
-from rmc_cp.fields import Record
 from rmc_cp.heuristics.search import Budget, Search
-from rmc_cp.methods import Settings
-from rmc_cp.methods import search as search_method
+from rmc_cp.methods.settings import Settings
 from rmc_cp.models import parts, proofs
 from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.models.cpsat import Effort
@@ -20,19 +17,8 @@ _FEW_CHOICES = 600  # loads times trucks, up to which the interval model can pro
 _MANY_LOADS = 400  # from which the search gains by having parts solved exactly
 
 
-class Parameters(Record):
-    pass
-
-
-@cache
-def warm_up() -> None:
-    search_method.warm_up()
-    Lagrangian(search_method.tiny_board()).tighten(0, seconds=1e6, most_steps=1)
-
-
 def run(board: Board, settings: Settings) -> None:
     search, bounds = Search(board, settings.seed), CheapBounds(board)
-    bounds.prove(bounds.lost, thorough=False)
     if settings.iterations is not None:  # CP-SAT would make the plan depend on the clock
         search.run(Budget(board.remaining, settings.iterations), settings.workers)
         bounds.prove()
@@ -78,5 +64,5 @@ def tighten_by_prices(board: Board, seconds: float, most_steps: int = 3000) -> N
     effort = Effort(seconds=seconds)
     with suppress(TooLarge):
         for level in range(len(board.problem.levels)):
-            if board.open_level() == level and effort.remaining:
+            if board.open_level() == level and board.problem.levels[level] != "profit" and effort.remaining:
                 Lagrangian(board).tighten(level, effort.remaining, most_steps)

@@ -5,22 +5,21 @@ from contextlib import suppress
 from typing import Literal
 
 from rmc_cp.board import Board
-from rmc_cp.fields import Record
+from rmc_cp.fields import Parameters
 from rmc_cp.heuristics.search import Budget, Search
-from rmc_cp.methods import Settings, auto
+from rmc_cp.methods import auto
+from rmc_cp.methods.settings import Settings
 from rmc_cp.models import parts, proofs
 from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.models.cpsat import Effort
 from rmc_cp.models.demand import TooLarge
 
-warm_up = auto.warm_up
 
-
-class Parameters(Record):
+class ExactParameters(Parameters):
     formulation: Literal["arcs", "flow"] | None = None
     """By default, `flow` for a fixed-time day and `arcs` for any other."""
     cold: bool = False
-    """Whether to start with no plan from the search and no cheap bounds, so that the model does it all."""
+    """Whether to start with no plan from the search."""
 
 
 def run(board: Board, settings: Settings) -> None:
@@ -61,5 +60,5 @@ def _prove(board: Board, effort: Effort, formulation: str | None) -> None:
 def _make_do(board: Board, effort: Effort) -> None:
     auto.tighten_by_prices(board, 0.4 * board.remaining)
     rng = random.Random(effort.seed)
-    while board.plan.loads and board.problem.objective != "volume" and board.open_level() is not None:
+    while board.plan.loads and parts.apply_to(board.problem) and board.open_level() is not None:
         parts.resolve_part(board, Effort(1, effort.seed, 5), rng)

@@ -5,14 +5,15 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ortools.sat.python.cp_model import IntVar, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr, LinearExprT
 
 from rmc_cp.board import Board
 from rmc_cp.models.demand import MOST_VARIABLES, Demand, SubCustomer, TooLarge, sub_customers
-from rmc_cp.models.formulation import Routing, Value
+from rmc_cp.models.formulation import Haul, Routing, Value
 from rmc_cp.models.network import Finish, Start, SubDepot, build_network
 from rmc_cp.models.pours import Pours, fits_its_window
 from rmc_cp.problem import Trip, Vehicle
+from rmc_cp.profit import Tariff
 
 
 class Arc(NamedTuple):
@@ -46,16 +47,26 @@ class ArcModel(Routing):
             self.arriving[arc.end, arc.commodity].append(used)
         hauls = {arc: used for arc, used in self.x.items() if isinstance(arc.end, SubCustomer)}
 
-        self.least_distance(used for arc, used in self.x.items() if isinstance(arc.origin, Start))
+        shared = [
+            Haul(a.end, a.commodity, a.origin.plant, self.loading[a.origin], used)
+            for a, used in hauls.items()
+        ]
+
         self.trucks_leave_home_once()
         self.trucks_return_home()
         self.flow_is_conserved()
-        self.one_truck_per_sub_customer((arc.end, arc.commodity, used) for arc, used in hauls.items())
+        self.one_truck_per_sub_customer(shared)
         self.one_truck_per_sub_depot(hauls)
         self.trucks_arrive_in_time()
         self.concrete_arrives_fresh(hauls)
-        self.one_plant_where_asked((arc.end, arc.origin.plant, used) for arc, used in hauls.items())
+        self.one_plant_where_asked(shared)
+        self.one_order_at_a_time(shared)
         self.driving_limits()
+        if self.problem.tariff:
+            with self.unhinted():
+                self.legs_burn_fuel(self.problem.tariff)
+                self.idling_burns_fuel(self.problem.tariff, hauls)
+        self.objective(used for arc, used in self.x.items() if isinstance(arc.origin, Start))
 
     def trucks_leave_home_once(self) -> None:  # Eq. 2
         for k, trucks in enumerate(self.commodities):
@@ -96,12 +107,60 @@ class ArcModel(Routing):
                 age = self._time(arc.end, arc) - self._time(arc.origin, arc)
                 self.model.add(age <= self._keeps(arc)).only_enforce_if(used)
 
+    def legs_burn_fuel(self, tariff: Tariff) -> None:  # Hettiarachchi's Eq. 4.2
+        for arc, used in self.x.items():
+            self.check_size()
+            leg = self.graph.edges[arc.origin, arc.end]
+            # A truck leaves home just in time, and anywhere else as soon as it is done.
+            node, offset = (
+                (arc.end, 0) if isinstance(arc.origin, Start) else (arc.origin, self._duration(arc))
+            )
+            offset -= leg["minutes"]
+            first, last = self._span(node, arc)
+            peak = [time for time in range(first, last + 1) if tariff.is_peak(time + offset)]
+            usual, dear = (
+                tariff.leg(leg["metres"], loaded=isinstance(arc.end, SubCustomer), peak=p)
+                for p in (False, True)
+            )
+            if len(peak) in (0, last + 1 - first):
+                self.costs.append((dear if peak else usual) * used)
+                continue
+            in_peak, times = self.model.new_bool_var(""), Domain.from_values(peak)
+            self.model.add_implication(in_peak, used)
+            self.model.add_linear_expression_in_domain(self._time(node, arc), times).only_enforce_if(in_peak)
+            self.model.add_linear_expression_in_domain(
+                self._time(node, arc), times.complement()
+            ).only_enforce_if(used, ~in_peak)
+            self.costs.append(usual * used + (dear - usual) * in_peak)
+
+    def idling_burns_fuel(self, tariff: Tariff, hauls: dict[Arc, IntVar]) -> None:  # Hettiarachchi's Eq. 4.3
+        idle = {}
+        for customer, happens in self.pours.happens.items():
+            job = self.problem.orders[customer.order]
+            cents = [
+                tariff.idling(m)
+                for m in range(min(job.max_age, self.reach.pour_window(*customer)[1]) + job.wash + 1)
+            ]
+            idle[customer], cost = (
+                self.model.new_int_var(0, len(cents) - 1, ""),
+                self.model.new_int_var(0, cents[-1], ""),
+            )
+            self.model.add_element(idle[customer], cents, cost)
+            self.model.add(idle[customer] == 0).only_enforce_if(~happens)
+            self.costs.append(cost)
+        for arc, used in hauls.items():
+            waited = self._time(arc.end, arc) - self._time(arc.origin, arc) - self._duration(arc)
+            self.model.add(idle[arc.end] == waited + self.problem.orders[arc.end.order].wash).only_enforce_if(
+                used
+            )
+
     def _arc_variables(self) -> dict[Arc, IntVar]:
         variables = {}
         for k, trucks in enumerate(self.commodities):
             size, home = self.problem.size_of(trucks[0]), self._truck(k).home
             closed = {c for c, sizes in self.demand.sizes.items() if size not in sizes}
             closed |= {n for n in self.graph if isinstance(n, Start | Finish) and n.home != home}
+            closed |= {depot for depot in self.loading if not self.may_load(k, depot.plant)}
             for origin, end, leg in self.graph.edges(data=True):
                 self.board.keep_going()
                 arc = Arc(origin, end, k)

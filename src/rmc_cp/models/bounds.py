@@ -33,7 +33,7 @@ class CheapBounds:
         onward = reach.usable.any(axis=0) | np.isin(
             np.arange(len(problem.plants)), [t.home for t in problem.trucks]
         )
-        onward = onward & (problem.back.minutes < NO_ROAD)
+        onward = self.onward = onward & (problem.back.minutes < NO_ROAD)
         self.back_minutes = problem.back.minutes.min(axis=1, where=onward, initial=NO_ROAD)
         self.back_metres = problem.back.metres.min(axis=1, where=onward, initial=2**40)
         self._tried: set[tuple[str, int]] = set()
@@ -47,6 +47,8 @@ class CheapBounds:
         self.board.prove((), self.lost, "orders out of reach")
         if thorough and not self.board.is_proved(0):
             self._once("capacity over time", (), self.unserved_by_capacity)
+        if "profit" in levels:
+            self.board.prove((unserved,), -self.most_profit(unserved), "round trips")
         if unserved == self.penalty.sum():
             return
         spare = unserved - self.lost
@@ -109,6 +111,16 @@ class CheapBounds:
         metres = np.bincount(self.order, (haul + self.back_metres)[self.order], len(haul)) * among
         optional = self.penalty <= spare
         return float(metres.sum() - _knapsack(metres[optional], self.penalty[optional], spare))
+
+    def most_profit(self, left_out: int) -> int:
+        """No order earns more than its price less its cheapest round trips, and only so many can be served."""
+        problem, possible = self.problem, self.reach.possible
+        haul = problem.haul_cost.min(axis=1, where=self.reach.usable, initial=2**40)
+        back = problem.empty_cost[len(problem.plants) :].min(axis=1, where=self.onward, initial=2**40)
+        idle = [problem.tariff.idling(job.wash) if problem.tariff else 0 for job in problem.orders]
+        margins = np.sort((problem.prices - (haul + back + idle) * self.reach.fewest_loads)[possible])[::-1]
+        fewest, most = len(problem.orders) - left_out, len(problem.orders) - self.board.bounds()[0]
+        return int(margins[:fewest].sum() + np.maximum(margins[fewest:most], 0).sum())
 
     def metres_by_flow(self, spare: int) -> float:
         """The same, but the loads of the orders that must be served compete for the plants' slots."""

@@ -36,15 +36,17 @@ def minimise(
 ) -> None:
     """Work on each level that the board has not proved, until one stays open."""
     board = form.board
-    for level, name in enumerate(form.problem.levels[: len(form.levels)]):
+    for level, name in enumerate(form.problem.levels):
+        if name not in form.levels:
+            return
         if not board.is_proved(level):
-            (work_on or _minimise_level)(form, level, effort)
+            (work_on or minimise_level)(form, level, effort)
         if not board.is_proved(level):
             return
         form.model.add(form.levels[name] <= board.rank[level])
 
 
-def _minimise_level(form: Formulation, level: int, effort: Effort) -> None:
+def minimise_level(form: Formulation, level: int, effort: Effort) -> None:
     (rank, plan), value = form.board.best(), form.levels[form.problem.levels[level]]
     form.model.add(value <= rank[level])
     form.model.minimize(value)

@@ -9,8 +9,9 @@ from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from rmc_cp.board import Board
 from rmc_cp.models.demand import MOST_VARIABLES, Demand, SubCustomer, TooLarge, sub_customers
-from rmc_cp.models.formulation import Routing, Value, commodities
+from rmc_cp.models.formulation import Haul, Routing, Value, commodities
 from rmc_cp.problem import Trip, Vehicle
+from rmc_cp.profit import Tariff
 from rmc_cp.referee import check
 
 Pours = Mapping[int, Sequence[int]]
@@ -91,11 +92,15 @@ class FlowModel(Routing):
         for commodity in range(len(self.commodities)):
             self._add_commodity(commodity)
 
-        self.least_distance(self.departures.values())
-        self.one_truck_per_sub_customer((c, stop.commodity, used) for (stop, c), used in self.hauls.items())
+        hauls = [Haul(customer, *stop, used) for (stop, customer), used in self.hauls.items()]
+        self.one_truck_per_sub_customer(hauls)
         self.one_truck_per_sub_depot(taken or {})
-        self.one_plant_where_asked((c, stop.plant, used) for (stop, c), used in self.hauls.items())
+        self.one_plant_where_asked(hauls)
+        self.one_order_at_a_time(hauls)
         self.driving_limits()
+        if self.problem.tariff:
+            self.drives_burn_fuel(self.problem.tariff)
+        self.objective(self.departures.values())
 
     def _fits(self, order: int, rank: int, size: int, is_last: bool) -> bool:
         job, times, unload = self.problem.orders[order], self.pours[order], self.problem.sizes[size][1]
@@ -135,10 +140,17 @@ class FlowModel(Routing):
             plant = self.problem.plants[index]
             first = plant.slot_from(max(pour + job.unloading(unload) - job.max_age, there[index]))
             last = plant.slot_until(pour - int(self.problem.lead[order, index]))
-            if plant.load_minutes:
-                yield from (Stop(k, index, time) for time in range(first, last + 1, plant.load_minutes))
-            elif first <= last:  # with no slots to share, loading last is never worse
-                yield Stop(k, index, last)
+            if self.may_load(k, index):
+                times = range(first, last + 1, plant.load_minutes or 1)
+                yield from (
+                    Stop(k, index, time) for time in (times[-1:] if self._loads_last(index) else times)
+                )
+
+    def _loads_last(self, plant: int) -> bool:
+        """With no slots to share and no price on the time of day, loading at the last minute is never worse."""
+        return not (
+            self.problem.plants[plant].load_minutes or self.problem.tariff or self.problem.fixed_plant
+        )
 
     def _trucks_pass_through_the_site(  # Eq. 4
         self, k: int, customer: SubCustomer, stops: list[Stop], ends: dict[int, int]
@@ -166,15 +178,11 @@ class FlowModel(Routing):
         legs, from_home = self.problem.transfer, defaultdict(list)
         for truck, count in self._fleets[k].items():
             departures = []
-            for plant in range(len(self.problem.plants)):
-                if stop := self._departure_stop(k, truck, plant):
-                    departures.append(
-                        self.new_drive(
-                            k, legs.metres[truck.home, plant], legs.minutes[truck.home, plant], count
-                        )
-                    )
-                    self._arriving[stop].append(departures[-1])
-                    self.departures[truck, stop] = departures[-1]
+            for stop in self._first_loadings(k, truck):
+                leg = truck.home, stop.plant
+                self.departures[truck, stop] = self.new_drive(k, legs.metres[leg], legs.minutes[leg], count)
+                departures.append(self.departures[truck, stop])
+                self._arriving[stop].append(departures[-1])
             self.model.add(LinearExpr.sum(departures) <= count)
             from_home[truck.home] += departures
         for home in list(from_home)[1:]:  # the first follows from the others
@@ -204,6 +212,35 @@ class FlowModel(Routing):
             if plant.load_minutes and len(customers[slot]) > (free := plant.bays - taken.get(slot, 0)):
                 self.model.add(LinearExpr.sum(hauls) <= free)
 
+    def drives_burn_fuel(self, tariff: Tariff) -> None:  # Hettiarachchi's Eqs. 4.2 and 4.3
+        problem = self.problem
+
+        def leg(metres: int, starts: int, loaded: bool = False) -> int:
+            return tariff.leg(int(metres), loaded=loaded, peak=tariff.is_peak(int(starts)))
+
+        for (stop, (order, rank)), used in self.hauls.items():
+            idle = (
+                self.pours[order][rank]
+                + problem.orders[order].wash
+                - stop.time
+                - int(problem.lead[order, stop.plant])
+            )
+            loaded = stop.time + problem.plants[stop.plant].load_minutes
+            self.costs.append(
+                (leg(problem.haul.metres[order, stop.plant], loaded, True) + tariff.idling(idle)) * used
+            )
+        for (customer, k, plant, _), used in self.returns.items():
+            self.costs.append(
+                leg(problem.back.metres[customer.order, plant], self._leaves(k, customer)) * used
+            )
+        fresh = defaultdict(list)
+        for (truck, stop), trucks in self.departures.items():
+            metres, minutes = (matrix[truck.home, stop.plant] for matrix in problem.transfer)
+            self.costs.append(leg(metres, stop.time - minutes) * trucks)
+            fresh[stop].append(trucks)
+        for stop, departures in fresh.items():  # so that they are just in time
+            self.model.add(sum(departures) <= sum(self._leaving[stop]))
+
     def _leaves(self, k: int, customer: SubCustomer) -> int:
         job, truck = self.problem.orders[customer.order], self.problem.trucks[self.commodities[k][0]]
         return self.pours[customer.order][customer.rank] + job.unloading(truck.unload) + job.wash
@@ -219,10 +256,12 @@ class FlowModel(Routing):
             back.commodity, back.plant, self._leaves(back.commodity, back.customer) + minutes
         )
 
-    def _departure_stop(self, k: int, truck: Vehicle, plant: int) -> Stop | None:
-        return self._first_stop(
-            k, plant, truck.starts + int(self.problem.transfer.minutes[truck.home, plant])
-        )
+    def _first_loadings(self, k: int, truck: Vehicle) -> Iterator[Stop]:
+        """Where a truck from home joins a timeline: at once, or for profit just in time for any loading."""
+        for plant, minutes in enumerate(self.problem.transfer.minutes[truck.home].tolist()):
+            times = self._times.get((k, plant), [])
+            reached = times[bisect_left(times, truck.starts + minutes) :]
+            yield from (Stop(k, plant, time) for time in (reached if self.problem.tariff else reached[:1]))
 
     def values(self, trips: list[Trip]) -> Iterator[tuple[IntVar, int]]:
         yield from self.shared_values(trips)
@@ -232,21 +271,24 @@ class FlowModel(Routing):
         for customer, trip in sub_customers(trips):
             k, plant = self.commodity_of[trip.truck], self.problem.plants[trip.plant]
             latest = plant.slot_until(trip.pour_at - int(self.problem.lead[trip.order, trip.plant]))
-            stop = Stop(k, trip.plant, trip.load_at if plant.load_minutes else latest)
+            stop = Stop(k, trip.plant, latest if self._loads_last(trip.plant) else trip.load_at)
             yield self.hauls[stop, customer], 1
             if trip.truck in previous:
                 yield self.returns[back := Return(previous[trip.truck], k, trip.plant, False)], 1
                 arrival = self._return_stop(back)
             else:
-                arrival = self._departure_stop(k, self.problem.trucks[trip.truck], trip.plant)
-                departures[self.problem.trucks[trip.truck], arrival] += 1
+                truck = self.problem.trucks[trip.truck]
+                arrival = max(
+                    s for s in self._first_loadings(k, truck) if s.plant == stop.plant and s <= stop
+                )
+                departures[truck, arrival] += 1
             change[arrival] += 1
             change[stop] -= 1
             previous[trip.truck] = customer
-        for truck, customer in previous.items():
+        for index, customer in previous.items():
             yield (
                 self.returns[
-                    Return(customer, self.commodity_of[truck], self.problem.trucks[truck].home, True)
+                    Return(customer, self.commodity_of[index], self.problem.trucks[index].home, True)
                 ],
                 1,
             )
@@ -261,10 +303,13 @@ class FlowModel(Routing):
         at_home = defaultdict(list)
         for index, k in reversed(self.commodity_of.items()):
             at_home[k, self.problem.trucks[index]].append(index)
-        waiting = defaultdict(list)
+        waiting: dict[Any, list[tuple[int, int]]] = defaultdict(list)
+        just_in_time: dict[Stop, list[tuple[int, int]]] = defaultdict(list)
         for (truck, stop), count in self.departures.items():
             idle = at_home[stop.commodity, truck]
-            waiting[stop[:2]] += [(stop.time, idle.pop()) for _ in range(value(count))]
+            (just_in_time[stop] if self.problem.tariff else waiting[stop[:2]]).extend(
+                (stop.time, idle.pop()) for _ in range(value(count))
+            )
         onward = {
             b.customer: self._return_stop(b)
             for b, used in self.returns.items()
@@ -275,7 +320,7 @@ class FlowModel(Routing):
             (h for h, used in self.hauls.items() if value(used)), key=lambda h: h[0].time
         ):
             waiting[stop[:2]].sort(reverse=True)
-            _, index = waiting[stop[:2]].pop()
+            _, index = (just_in_time[stop] or waiting[stop[:2]]).pop()
             trips.append(
                 Trip(customer.order, index, stop.plant, stop.time, self.pours[customer.order][customer.rank])
             )

@@ -3,13 +3,15 @@
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, ClassVar
+from contextlib import contextmanager
+from typing import Any, ClassVar, NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT
 
 from rmc_cp.board import Board
 from rmc_cp.models.demand import MOST_VARIABLES, Demand, SubCustomer, TooLarge
 from rmc_cp.problem import NO_LIMIT, Problem, Trip
+from rmc_cp.units import WEEK
 
 Value = Callable[[IntVar], int]
 
@@ -17,8 +19,10 @@ Value = Callable[[IntVar], int]
 def commodities(problem: Problem, pooled: bool) -> list[list[int]]:
     """Trucks that flow as one. A driving limit is a sum over one truck, so such a truck flows alone."""
     if pooled:
-        sizes = [problem.size_of(truck) for truck in range(len(problem.trucks))]
-        return [[t for t, own in enumerate(sizes) if own == size] for size in range(len(problem.sizes))]
+        pools = defaultdict(list)
+        for index, truck in enumerate(problem.trucks):
+            pools[truck.capacity, truck.unload, problem.fixed_plant and truck.home].append(index)
+        return list(pools.values())
     groups: list[list[int]] = []
     for trucks in problem.classes:
         limited = problem.trucks[trucks[0]].max_drive < NO_LIMIT
@@ -38,6 +42,8 @@ class Formulation(ABC):
         self.board, self.problem, self.reach = board, board.problem, board.reach
         self.model = CpModel()
         self.levels: dict[str, LinearExprT] = {}
+        self.is_linear = True
+        self._unhinted: set[int] = set()
         self.solution: list[int] = []
         """The values of the variables in the last solution found."""
 
@@ -55,13 +61,31 @@ class Formulation(ABC):
         for variable, value in self.values(trips):
             hints[variable.index] = value
         self.model.clear_hints()
-        self.model.proto.solution_hint.vars.extend(range(len(hints)))
-        self.model.proto.solution_hint.values.extend(hints)
+        hinted = [index for index in range(len(hints)) if index not in self._unhinted]
+        self.model.proto.solution_hint.vars.extend(hinted)
+        self.model.proto.solution_hint.values.extend([hints[index] for index in hinted])
+
+    @contextmanager
+    def unhinted(self) -> Iterator[None]:
+        """Variables made in here follow from the others, and are left for CP-SAT to fill in."""
+        first = len(self.model.proto.variables)
+        yield
+        self._unhinted.update(range(first, len(self.model.proto.variables)))
 
     def check_size(self) -> None:
         self.board.keep_going()
         if len(self.model.proto.variables) > MOST_VARIABLES:
             raise TooLarge
+
+
+class Haul(NamedTuple):
+    """An arc into a sub-customer, as the shared constraints see it."""
+
+    customer: SubCustomer
+    commodity: int
+    plant: int
+    load_at: LinearExprT
+    used: IntVar
 
 
 class Routing(Formulation):
@@ -71,6 +95,8 @@ class Routing(Formulation):
         super().__init__(board)
         self.commodities = commodities(self.problem, pooled)
         self.commodity_of = {truck: k for k, trucks in enumerate(self.commodities) for truck in trucks}
+        self.costs: list[LinearExprT] = []
+        """For profit: what the drives and the stays cost, in cents."""
         self._drives: list[list[tuple[IntVar, int, int]]] = [[] for _ in self.commodities]
         self._plant_of: dict[tuple[int, int], IntVar] = {}
 
@@ -79,13 +105,25 @@ class Routing(Formulation):
         self._drives[commodity].append((trucks, int(metres), int(minutes)))
         return trucks
 
-    def least_distance(self, departures: Iterable[IntVar]) -> None:  # Eq. 1, and Eq. 11 for the trucks
-        drives = [drive for drives in self._drives for drive in drives]
+    def objective(self, departures: Iterable[IntVar]) -> None:  # Eq. 1, and Eq. 11 for the trucks
+        used, metres, _ = zip(*(drive for drives in self._drives for drive in drives), (0, 0, 0), strict=True)
+        prices = [self.problem.prices[order] for order in self.demand.served]
         self.levels = {
-            "unserved": self.demand.unserved,
+            self.problem.levels[0]: self.demand.unserved,
             "trucks": LinearExpr.sum(list(departures)),
-            "metres": LinearExpr.weighted_sum([drive[0] for drive in drives], [drive[1] for drive in drives]),
+            "metres": LinearExpr.weighted_sum(used, metres),
+            "profit": LinearExpr.sum(self.costs)
+            - LinearExpr.weighted_sum(list(self.demand.served.values()), prices),
         }
+
+    def one_truck_per_sub_customer(self, hauls: list[Haul]) -> None:  # Eq. 5
+        sizes = [self.problem.size_of(trucks[0]) for trucks in self.commodities]
+        arriving = defaultdict(list)
+        for haul in hauls:
+            arriving[haul.customer, sizes[haul.commodity]].append(haul.used)
+        for customer, choices in self.demand.sizes.items():
+            for size, chosen in choices.items():
+                self.model.add(LinearExpr.sum(arriving[customer, size]) == chosen)
 
     def driving_limits(self) -> None:
         for trucks, drives in zip(self.commodities, self._drives, strict=True):
@@ -94,22 +132,11 @@ class Routing(Formulation):
                     LinearExpr.weighted_sum([d[0] for d in drives], [d[2] for d in drives]) <= limit
                 )
 
-    def one_truck_per_sub_customer(self, hauls: Iterable[tuple[SubCustomer, int, IntVar]]) -> None:  # Eq. 5
-        """`hauls` are the arcs into each sub-customer, with their commodity."""
-        sizes = [self.problem.size_of(trucks[0]) for trucks in self.commodities]
-        arriving = defaultdict(list)
-        for customer, commodity, used in hauls:
-            arriving[customer, sizes[commodity]].append(used)
-        for customer, choices in self.demand.sizes.items():
-            for size, chosen in choices.items():
-                self.model.add(LinearExpr.sum(arriving[customer, size]) == chosen)
-
-    def one_plant_where_asked(self, hauls: Iterable[tuple[SubCustomer, int, IntVar]]) -> None:
-        """`hauls` are the arcs into each sub-customer, with their plant."""
+    def one_plant_where_asked(self, hauls: list[Haul]) -> None:
         supplies = defaultdict(list)
-        for customer, plant, used in hauls:
-            if self.problem.orders[customer.order].single_plant:
-                supplies[customer, plant].append(used)
+        for haul in hauls:
+            if self.problem.orders[haul.customer.order].single_plant:
+                supplies[haul.customer, haul.plant].append(haul.used)
         choices = defaultdict(list)
         for (customer, plant), arcs in supplies.items():
             if (customer.order, plant) not in self._plant_of:
@@ -118,6 +145,34 @@ class Routing(Formulation):
             self.model.add(sum(arcs) <= self._plant_of[customer.order, plant])
         for order, plants in choices.items():
             self.model.add(sum(plants) == self.demand.served[order])
+
+    def one_order_at_a_time(self, hauls: list[Haul]) -> None:  # Hettiarachchi's Eq. 3.4
+        if not self.problem.fixed_plant:
+            return
+        self.is_linear = False
+        with self.unhinted():
+            spans = {
+                order: [self.model.new_int_var(0, WEEK + 1, "") for _ in range(3)]
+                for order in self.demand.served
+            }
+        for haul in hauls:
+            first, _, after_last = spans[haul.customer.order]
+            self.model.add(first <= haul.load_at).only_enforce_if(haul.used)
+            self.model.add(after_last > haul.load_at).only_enforce_if(haul.used)
+        at_plant = defaultdict(list)
+        for (order, plant), chosen in self._plant_of.items():
+            first, length, after_last = spans[order]
+            at_plant[plant].append(
+                self.model.new_optional_interval_var(first, length, after_last, chosen, "")
+            )
+        for intervals in at_plant.values():
+            self.model.add_no_overlap(intervals)
+
+    def may_load(self, commodity: int, plant: int) -> bool:
+        trucks = self.commodities[commodity]
+        return not self.problem.fixed_plant or any(
+            self.problem.trucks[truck].home == plant for truck in trucks
+        )
 
     def shared_values(self, trips: list[Trip]) -> Iterator[tuple[IntVar, int]]:
         yield from self.demand.values(trips)

@@ -31,7 +31,7 @@ class IntervalModel(Formulation):
             raise TooLarge
         self.demand = Demand(self.model, problem, reach.possible, fits_its_window(reach))
         self.pours = Pours(self.model, reach, self.demand)
-        self.levels = {"unserved": self.demand.unserved}
+        self.levels = {problem.levels[0]: self.demand.unserved}
         self.carries: dict[tuple[SubCustomer, int], IntVar] = {}
         self._precedes: dict[tuple[SubCustomer, SubCustomer, int], IntVar] = {}
         self._lead = np.where(reach.usable, problem.lead, NO_ROAD)

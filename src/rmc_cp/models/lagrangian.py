@@ -17,8 +17,9 @@ from rmc_cp.models.relaxed_orders import NO_NODE, Relaxation, evaluate, make_fal
 from rmc_cp.problem import Problem
 
 _MOST_CELLS = 30_000_000
-_MEMORY = 0.95  # of the slope, which is averaged over the last steps
-_FIRST_STEP, _LAST_STEP = 0.15, 0.0006  # as shares of what a load is worth on the level
+_RENT_STEP = 0.03  # for a minute of a truck, as a share of the step
+_MEMORY = 0.9  # of the slope, which is averaged over the last steps
+_FIRST_STEP, _LAST_STEP = 0.3, 0.001  # as shares of what a load is worth on the level
 
 
 class Lagrangian:
@@ -34,13 +35,18 @@ class Lagrangian:
     def tighten(self, level: int, seconds: float, most_steps: int = 4000) -> None:
         """Raise the board's bound on a level, given the levels before it."""
         r, name, given = self.relaxation, self.problem.levels[level], self.board.rank[:level]
-        limits = dict(zip(self.problem.levels, given, strict=False))
+        name = name if level else "unserved"
+        limits = dict(zip(("unserved", "trucks"), given, strict=False))
         unit = max(self.board.rank[level] if level else self.penalty, 1) / self.reach.loads
         # The prices of the earlier levels, scaled like the others: for a load left out, and for a truck.
         load_penalty, spare = self.penalty / self.reach.loads, limits.get("unserved", self.lost) - self.lost
         extra = np.array([3 * unit if spare else 1e4 * unit, 0.0])
         r.worth[:], r.bay_price[:] = 0, 0
-        climbers = [_Climber(prices) for prices in (r.worth, r.bay_price, extra)]
+        worth, bay_prices, earlier = (
+            _Worth(r, self.problem, self.horizon),
+            _Climber(r.bay_price),
+            _Climber(extra),
+        )
         started, best, reported = time.monotonic(), -math.inf, 0.0
         for step in range(most_steps):
             self.board.keep_going()
@@ -58,11 +64,9 @@ class Lagrangian:
                 self.board.prove(given, best, "Lagrangian")
             size = unit * _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** used
             slopes = np.array([(unserved - spare) / load_penalty, trucks - limits.get("trucks", math.inf)])
-            for climber, slope in zip(
-                climbers, (r.shortage, r.bays_used - self.bays, np.clip(slopes, -3, 3)), strict=True
-            ):
-                climber.climb(slope, size)
-            make_falling(r.worth, r.line_ends)
+            worth.climb(size)
+            bay_prices.climb(r.bays_used - self.bays, size)
+            earlier.climb(np.clip(slopes, -3, 3), size)
             np.maximum(r.bay_price, 0, out=r.bay_price)
             np.maximum(extra, 0, out=extra)
         self.board.prove(given, max(best, 0), "Lagrangian")
@@ -201,6 +205,31 @@ class _Lines:
             end_node = self.node_at[size, len(self.problem.plants) + truck.home, self.shift_end[trucks[0]]]
             rows.append((size, truck.home, truck.starts, end_node, len(trucks)))
         return np.array(rows, relaxed.TRUCK)
+
+
+class _Worth:
+    """The price of a truck at each node, as a local part plus a rent for each minute of the day still to come.
+
+    The local parts alone would take thousands of steps to build the slope that a shortage of trucks calls for.
+    """
+
+    def __init__(self, r: Relaxation, problem: Problem, horizon: int) -> None:
+        self.r, self.local = r, _Climber(np.zeros_like(r.worth))
+        self.rents = _Climber(np.zeros((len(problem.sizes), horizon + 1)))
+        size = np.searchsorted(r.line_ends, np.arange(len(r.worth)), side="right") // (
+            2 * len(problem.plants)
+        )
+        self.minute = size * (horizon + 1) + r.node_time
+        self.fleets = np.bincount(r.trucks["size"], r.trucks["count"])[:, None]
+
+    def climb(self, size: float) -> None:
+        r, rents = self.r, self.rents.prices
+        lacking = np.bincount(self.minute, r.shortage, rents.size).reshape(rents.shape).cumsum(axis=1)
+        self.rents.climb(np.clip(lacking / self.fleets, -1, 1), _RENT_STEP * size)
+        np.maximum(rents, 0, out=rents)
+        self.local.climb(r.shortage, size)
+        make_falling(self.local.prices, r.line_ends)
+        r.worth[:] = self.local.prices + rents[:, ::-1].cumsum(axis=1)[:, ::-1].ravel()[self.minute]
 
 
 class _Climber:

@@ -14,16 +14,26 @@ from rmc_cp.models.pricing import minimise_by_prices
 from rmc_cp.models.proofs import prove_by_flow
 from rmc_cp.plan import Plan
 from rmc_cp.problem import Problem, Trip
+from rmc_cp.scenario import FREE
 
 _LOADS_IN_A_PART = 130
+
+
+def apply_to(problem: Problem) -> bool:
+    """Whether `resolve_part` can gain anything, and keep every rule."""
+    return "metres" in problem.levels and not problem.fixed_plant
 
 
 def solve_twin(board: Board, effort: Effort) -> None:
     """The optimum of the day with no slack at all, which is a plan of the day itself too."""
     day = board.problem.day
     rigid = tuple(order.model_copy(update={"early": 0, "late": 0, "max_gap": 0}) for order in day.orders)
-    twin = Problem.of(day.model_copy(update={"orders": rigid}), board.problem.objective)
-    with board.part(twin, lambda plan: plan) as part:
+    twin = Problem.of(
+        day.model_copy(update={"orders": rigid}),
+        board.problem.objective,
+        FREE if not board.problem.fixed_plant else "fixed-plant",
+    )
+    with board.part(twin, lambda plan: replace(plan, scenario=board.problem.scenario)) as part:
         if twin.fixed_time and part.reach.possible:
             prove_by_flow(part, effort)
 

@@ -12,12 +12,15 @@ from ortools.sat.python.cp_model import CpModel
 
 from rmc_cp.matrix import NO_ROAD
 from rmc_cp.models import lp
-from rmc_cp.models.cpsat import Effort, run
+from rmc_cp.models.cpsat import Effort, minimise_level, run
 from rmc_cp.models.formulation import Formulation
 
 
 def minimise_by_prices(form: Formulation, level: int, effort: Effort) -> None:
     """Work on one level. Metres break its ties, which guides the LP and often proves them in passing."""
+    if not form.is_linear:
+        minimise_level(form, level, effort)
+        return
     board, goal = form.board, _Goal(form, level)
     form.model.minimize(goal.weight * form.levels[goal.name] + goal.ties * form.levels["metres"])
     prices = lp.prices(form.model, board, effort.remaining)
@@ -57,11 +60,11 @@ class _Goal:
         problem = form.problem
         self.name, self.given = problem.levels[level], self.board.rank[:level]
         self.unit = (math.gcd(*(job.penalty for job in problem.orders)) if level == 0 else 1) or 1
-        self.bound = 0
+        self.bound = -math.inf
         self.most_metres = self._most_metres()
         self.weight = self.most_metres // self.unit + 1
         most = sum(job.penalty for job in problem.orders) + len(problem.trucks)
-        self.ties = int(self.name != "metres" and self.weight * most < 2**46)
+        self.ties = int(self.name not in ("metres", "profit") and self.weight * most < 2**46)
         if not self.ties:
             self.weight = 1
 

@@ -8,24 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rmc_cp.jit import compiled, kernel
-from rmc_cp.reference import by_reference
+from rmc_cp.native.jit import compiled, kernel
+from rmc_cp.native.records import record
+from rmc_cp.native.reference import by_reference
 
 NO_NODE = -1
 _NEVER = 1e18
 
 
-def _record(*names: str, real: tuple[str, ...] = ()) -> np.dtype[Any]:
-    return np.dtype([*((name, np.float64) for name in real), *((name, np.int64) for name in names)])
-
-
-ORDER = _record(
-    "opens", "closes", "gap", "first_state", "states", "first_leg", "hauls", "backs", real=("penalty",)
-)
-SIZE = _record("step", "stay", "keep", "latest")
-LEG = _record("plant", "minutes", real=("cost",))
-STATE = _record("opens", "closes")
-TRUCK = _record("size", "home", "starts", "end_node", "count")
+ORDER = record(real="penalty", wide="opens closes gap first_state states first_leg hauls backs")
+SIZE = record(wide="step stay keep latest")
+LEG = record(real="cost", wide="plant minutes")
+STATE = record(wide="opens closes")
+TRUCK = record(wide="size home starts end_node count")
 
 
 class Relaxation(NamedTuple):

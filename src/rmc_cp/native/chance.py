@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from rmc_cp.jit import compiled
+from rmc_cp.native.jit import compiled
 
 
 def random_state(*seeds: int) -> Any:

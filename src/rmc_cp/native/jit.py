@@ -1,8 +1,8 @@
 """Compilation with numba, with a cache that cannot go stale.
 
 numba checks only the file that a function is written in, and so misses a change in a function that it
-calls. Here each cache entry is named after a digest of all the source files in the function's folder.
-Compiled code may therefore use only what its own folder defines. It also avoids `:=`, which numba
+calls. Here each cache entry is named after a digest of all the source files in the function's folder and in this one.
+Compiled code may therefore use only what those two folders define. It also avoids `:=`, which numba
 mistypes in loops.
 """
 
@@ -67,8 +67,8 @@ class _LinkOnly(compiler.Compiler):
 
 @cache
 def _digest(folder: Path) -> str:
-    shared = [Path(__file__), Path(__file__).with_name("reference.py")]
-    sources = b"".join(path.read_bytes() for path in [*shared, *sorted(folder.glob("*.py"))])
+    paths = [*sorted(Path(__file__).parent.glob("*.py")), *sorted(folder.glob("*.py"))]
+    sources = b"".join(path.read_bytes() for path in paths)
     return hashlib.sha256(sources).hexdigest()[:12]
 
 

@@ -1,0 +1,27 @@
+"""What a method is, and what it is given."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from rmc_cp.board import Board
+from rmc_cp.fields import Parameters
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str
+    seed: int
+    workers: int
+    iterations: int | None
+    parameters: Any
+    seconds: float = math.inf
+    """The method's share of the time, if something is to follow it."""
+
+
+@dataclass(frozen=True)
+class Method:
+    run: Callable[[Board, Settings], None]
+    """Offers plans and bounds to the board. The day has at least one order that can be reached."""
+    parameters: type[Parameters] = Parameters
