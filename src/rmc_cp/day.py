@@ -1,5 +1,6 @@
 """A day: its plants, trucks and orders, and how trucks travel between them."""
 
+import hashlib
 import re
 from typing import Annotated, Any, Literal, Self
 
@@ -157,17 +158,24 @@ class Day(Record):
     """Everything that there is to plan. docs/formats.md describes each field."""
 
     format: Literal["rmc-day/1"] = "rmc-day/1"
+    """The version of the format."""
     name: Annotated[str, Field(strict=True, max_length=1000)]
+    """What plans and reports call the day."""
     travel: Travel
     plants: Annotated[tuple[Plant, ...], Field(max_length=1_000)]
     trucks: Annotated[tuple[Truck, ...], Field(max_length=20_000)]
     orders: tuple[Order, ...]
     economics: Economics | None = None
     objective: Literal["distance", "fleet", "profit", "volume"] = "distance"
-    """What to optimise when the caller does not say."""
+    """What to optimise when the caller does not say: distance, fleet, profit or volume."""
 
     @model_validator(mode="after")
     def _records_agree(self) -> Self:
         if found := conflicts(self.model_dump()):
             raise ValueError("; ".join(f"{'.'.join(map(str, path))} {cause}" for path, cause in found))
         return self
+
+
+def digest(day: Day) -> str:
+    """The same for two days that differ in nothing but their names."""
+    return hashlib.sha256(day.model_dump_json(exclude={"name"}, exclude_defaults=True).encode()).hexdigest()[:16]

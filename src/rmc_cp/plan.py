@@ -1,8 +1,10 @@
 """A plan: which plant loads which truck, when, for which site."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
+
+from rmc_cp.events import Event
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -22,10 +24,16 @@ class Plan:
     loads: tuple[Load, ...] = ()
     scenario: str = "free"
     """The added rules that it keeps, and is checked against."""
+    events: tuple[Event, ...] = ()
+    """What each replan was told, oldest first."""
+    abandoned: tuple[str, ...] = ()
+    """The orders that were begun and could not be finished, or were cancelled part-way."""
+    day_digest: str | None = field(default=None, compare=False, repr=False)
+    """Identifies the day that it was made for, so that a replan can tell that nothing has changed."""
 
-    def by(self, field: Literal["order", "truck", "plant"]) -> dict[str, list[Load]]:
+    def by(self, name: Literal["order", "truck", "plant"]) -> dict[str, list[Load]]:
         """The loads of each order, truck or plant that has any, in the order of their pours."""
         groups = defaultdict(list)
         for load in sorted(self.loads, key=lambda load: (load.pour_at, load.load_at)):
-            groups[getattr(load, field)].append(load)
+            groups[getattr(load, name)].append(load)
         return dict(groups)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from rmc_cp.day import Day, Order, Plant, Truck
+from rmc_cp.events import Event, with_stand_ins
 from rmc_cp.objective import Score, score
 from rmc_cp.plan import Load, Plan
 from rmc_cp.scenario import FREE, under_scenario
@@ -35,6 +36,8 @@ class Verdict:
 
     violations: tuple[Violation, ...]
     score: Score
+    beyond_repair: tuple[Violation, ...] = ()
+    """What a replan recorded as broken by loads already under way. These do not make the plan invalid."""
 
     @property
     def valid(self) -> bool:
@@ -46,14 +49,15 @@ class Verdict:
 
 def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
     """List every rule that the plan breaks, and give its figures: its profit too, if that is the objective."""
-    day = under_scenario(day, plan.scenario)
-    referee = _Referee(day)
+    day = with_stand_ins(under_scenario(day, plan.scenario), plan.events)
+    referee = _Referee(day, plan.events)
     violations = [found for load in plan.loads for found in referee.unknown_ids(load)]
     strangers = {found.loads[0] for found in violations}
     known = Plan(tuple(load for load in plan.loads if load not in strangers))
     for name, loads in known.by("order").items():
         order = referee.orders[name]
-        violations += referee.served_whole(order, loads)
+        may_stop = name in plan.abandoned and any(loads[0].load_at < event.time for event in plan.events)
+        violations += referee.served_whole(order, loads, may_stop)
         violations += referee.starts_on_time(order, loads[0])
         violations += referee.pours_without_stopping(order, loads)
         violations += referee.meets_its_terms(order, loads)
@@ -63,13 +67,17 @@ def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
             violations += referee.keeps_to_itself(referee.plants[name], loads)
     for load in known.loads:
         violations += referee.arrives_fresh(load)
+        violations += referee.uses_nothing_that_is_down(load)
     for name, loads in known.by("truck").items():
         violations += referee.drives_its_tour(referee.trucks[name], loads)
-    return Verdict(tuple(violations), score(day, known, objective))
+        violations += referee.allows_for_delays(referee.trucks[name], loads)
+    past = tuple(found for found in violations if referee.is_beyond_repair(found))
+    return Verdict(tuple(found for found in violations if found not in past), score(day, known, objective), past)
 
 
 class _Referee:
-    def __init__(self, day: Day) -> None:
+    def __init__(self, day: Day, events: tuple[Event, ...]) -> None:
+        self.events = events
         self.plants = {plant.id: plant for plant in day.plants}
         self.trucks = {truck.id: truck for truck in day.trucks}
         self.orders = {order.id: order for order in day.orders}
@@ -84,9 +92,9 @@ class _Referee:
                 text = f"The load poured at {clock(load.pour_at)} names {kind} {name}, which the day lacks"
                 yield Violation(0, text, (load,))
 
-    def served_whole(self, order: Order, loads: list[Load]) -> Iterator[Violation]:
+    def served_whole(self, order: Order, loads: list[Load], may_stop: bool) -> Iterator[Violation]:
         delivered = sum(hundredths(load.volume) for load in loads)
-        if delivered != hundredths(order.volume):
+        if delivered != hundredths(order.volume) and not may_stop:
             text = f"{order.id} gets {cubic_metres(delivered)} m³, but ordered {order.volume} m³"
             yield Violation(1, text, tuple(loads))
         for number, load in enumerate(loads, 1):
@@ -199,6 +207,36 @@ class _Referee:
                 )
                 yield Violation(8, text, (own[0],))
             last = last if last and last.load_at >= own[-1].load_at else own[-1]
+
+    def uses_nothing_that_is_down(self, load: Load) -> Iterator[Violation]:
+        for event in self.events:
+            for name, down in ((load.truck, event.trucks_down), (load.plant, event.plants_down)):
+                if name in down and load.load_at >= event.time:
+                    loading = f"{load.truck} loads at {load.plant} at {clock(load.load_at)}"
+                    yield Violation(9, f"{loading}, but {name} is down from {clock(event.time)}", (load,))
+
+    def allows_for_delays(self, truck: Truck, loads: list[Load]) -> Iterator[Violation]:
+        """A delay holds up the truck's first loading or pour from the moment of the report."""
+        reports = [(e.time, delay.minutes) for e in self.events for delay in e.delays if delay.truck == truck.id]
+        place, free = truck.home, truck.shift_start
+        for load in loads if reports else ():
+            loaded = load.load_at + self.plants[load.plant].load_minutes
+            for origin, leaves, goal, due in ((place, free, load.plant, load.load_at), (load.plant, loaded, load.order, load.pour_at)):
+                drive = self.roads.drive(origin, goal)
+                on_time = arrives = leaves + (drive.minutes if drive else 0)
+                while reports and reports[0][0] <= due:
+                    time, minutes = reports.pop(0)
+                    arrives = (max(arrives, time) if goal == load.plant else arrives) + minutes
+                if on_time <= due < arrives:
+                    text = f"{truck.id} cannot reach {goal} by {clock(due)}: it runs late, and arrives at {clock(arrives)}"
+                    yield Violation(9, text, (load,))
+            place, free = load.order, load.pour_at + self.unloading(load) + self.orders[load.order].wash_minutes
+
+    def is_beyond_repair(self, violation: Violation) -> bool:
+        return violation.rule not in (0, 9) and all(
+            any(load.load_at < event.time and load.order in event.beyond_repair for event in self.events)
+            for load in violation.loads
+        )
 
     def _in_time(
         self, rule: int, load: Load, origin: str, leaves: int, goal: str, by: int | None, verb: str = "reach"

@@ -25,7 +25,7 @@ from rmc_cp.problem import Problem
 from rmc_cp.repair import valid_part
 from rmc_cp.result import Progress, Result
 from rmc_cp.scenario import FREE, under_scenario
-from rmc_cp.validation import build
+from rmc_cp.validation import build_parameters
 
 
 def solve(
@@ -57,11 +57,7 @@ def solve(
         raise unknown_choice("objective", objective, LEVELS)
     under_scenario(day, scenario)
     workers = check_limits(time_limit, workers, iterations)
-    own = build(
-        METHODS[method].parameters,
-        dict(parameters or {}),
-        lambda path: f"{method}: parameter {path[0] if path else ''}",
-    )
+    own = build_parameters(METHODS[method].parameters, method, parameters)
     settings = Settings(method, seed, workers, iterations, own, time_limit / 2 if polish else math.inf)
     with announcing_compilation():
         _warm_up(method)

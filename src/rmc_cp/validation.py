@@ -21,7 +21,14 @@ _CAUSES = {
     "finite_number": "must be a finite number",
     "float_type": "must be a number",
     "greater_than": "must be above {gt:,.0f}",
-    "greater_than_equal": "must be at least {ge:,.0f}",
+    "greater_than_equal": "must be at least {ge:,.10g}",
+    "float_parsing": "must be a number",
+    "bool_parsing": "must be true or false",
+    "int_parsing": "must be a whole number",
+    "int_from_float": "must be a whole number",
+    "less_than": "must be below {lt:g}",
+    "multiple_of": "must be a multiple of {multiple_of}",
+    "too_short": "must have at least {min_length} entry",
     "int_type": "must be a whole number",
     "less_than_equal": "must be at most {le:,.0f}",
     "literal_error": "must be {expected}",
@@ -62,6 +69,10 @@ def build(
             reported = {path for path, _ in problems}
             problems += [problem for problem in conflicts_in(data) if problem[0] not in reported]
     raise InputError(*(f"{locate(path)} {cause}" for path, cause in problems))
+
+
+def build_parameters(model: type[Model], method: str, given: Mapping[str, Any] | None) -> Model:
+    return build(model, dict(given or {}), lambda path: f"{method}: parameter {path[0] if path else ''}")
 
 
 def json_places(file: object, data: Any) -> Locate:

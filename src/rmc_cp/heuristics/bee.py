@@ -18,4 +18,5 @@ def forage(schedule: Schedule, dispatcher: Dispatcher, hive: Hive, swaps: int) -
         bee = h.ranking[place]
         for _ in range(recruits(h, place)):
             if not d.stop[0]:
-                report(h, bee, dispatch_loads(s, d, fly_near(h, bee, swaps, s.random)))
+                fly_near(h, bee, swaps, s.random)
+                report(h, bee, dispatch_loads(s, d, h.trial))

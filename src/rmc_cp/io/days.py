@@ -1,19 +1,51 @@
-"""Reading a day, whatever its format."""
+"""Reading and writing a day, whatever its format."""
 
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from rmc_cp.day import Day
-from rmc_cp.errors import InputError
-from rmc_cp.io.files import read_json
+from rmc_cp.errors import InputError, suggestion
+from rmc_cp.io import workbooks
+from rmc_cp.io.day_sheets import day_sheets, read_day_folder, read_day_workbook
+from rmc_cp.io.files import json_by_rows, read_json, write_atomically
 from rmc_cp.io.kinable import read_kinable
-from rmc_cp.validation import build_day, json_places
+from rmc_cp.io.roads import build_day_on_roads
+from rmc_cp.io.sheets import csv_bytes
+from rmc_cp.validation import json_places
+
+_SAMPLE = "sample:"
+
+
+def samples() -> dict[str, Path]:
+    """The synthetic days that come with the package, by name. A checkout keeps them in data/days."""
+    here = Path(__file__).resolve()
+    folder = here.parents[1] / "samples"
+    folder = folder if folder.is_dir() else here.parents[3] / "data" / "days"
+    return {path.stem: path for path in sorted(folder.glob("*.json"))}
 
 
 def read_day(path: str | PathLike[str]) -> Day:
-    """Read a JSON day or a Kinable `.rmc` file. Raises InputError with all that is wrong in it."""
+    """Read a JSON day, a workbook, a folder of CSV files, a Kinable `.rmc` file, or `sample:NAME`.
+
+    Raises InputError with all that is wrong in it.
+    """
     path = Path(path)
-    return read_kinable(path) if path.suffix.lower() == ".rmc" else _read_json_day(path)
+    if str(path).startswith(_SAMPLE) and not path.exists():
+        known, name = samples(), str(path).removeprefix(_SAMPLE)
+        if name not in known:
+            raise InputError(f"{path}: no such sample{suggestion(name, known) or '.'} There are {', '.join(known)}.")
+        path = known[name]
+    suffix = path.suffix.lower()
+    if path.is_dir():
+        return read_day_folder(path)
+    if suffix in workbooks.SUFFIXES:
+        return read_day_workbook(path)
+    if suffix in (".csv", ".tsv"):
+        raise InputError(f"{path}: a day is several CSV files; name the folder that holds them")
+    if suffix in (".ods", ".xlsb", ".numbers"):
+        raise InputError(f"{path}: save it as .xlsx")
+    return read_kinable(path) if suffix == ".rmc" else _read_json_day(path)
 
 
 def _read_json_day(path: Path) -> Day:
@@ -22,4 +54,44 @@ def _read_json_day(path: Path) -> Day:
         raise InputError(f"{path}: is a plan, but a day is needed here")
     unmarked = isinstance(data, dict) and "format" not in data
     earlier = [(("format",), 'is missing; a day has "format": "rmc-day/1"')] if unmarked else []
-    return build_day(data, json_places(path, data), earlier)
+    return build_day_on_roads(data, json_places(path, data), earlier, path.parent)
+
+
+def write_day(day: Day, path: str | PathLike[str]) -> None:
+    """Write `.json`, `.xlsx`, or for a path with no suffix a folder of CSV files. Raises InputError if it cannot."""
+    path = Path(path)
+    if path.is_dir() or not path.suffix:
+        _write_folder(day, path)
+    elif path.suffix.lower() == ".xlsx":
+        write_atomically(path, workbooks.workbook_bytes(day_sheets(day)))
+    elif path.suffix.lower() == ".json":
+        write_atomically(path, day_json(day))
+    else:
+        raise InputError(f"{path}: a day is written as .json, as .xlsx, or as a folder (no suffix) of CSV files")
+
+
+def _write_folder(day: Day, folder: Path) -> None:
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+    # An earlier day's legs must not live on in this one.
+    sheets = day_sheets(day)
+    if (folder / "legs.csv").exists():
+        sheets.setdefault("Legs", day_sheets(day, every_column=True)["Legs"])
+    for name, rows in sheets.items():
+        write_atomically(folder / f"{name.lower()}.csv", csv_bytes(rows))
+
+
+def day_json(day: Day) -> str:
+    return json_by_rows({"format": day.format, **day.model_dump(mode="json", exclude_defaults=True)})
+
+
+def day_schema() -> dict[str, Any]:
+    schema = Day.model_json_schema()
+    schema["required"].insert(0, "format")
+    schema["$defs"]["Travel"]["properties"]["roads"] = {
+        "type": "string",
+        "description": "A road network in OSMnx's GraphML, relative to the day's file.",
+    }
+    return schema

@@ -2,15 +2,23 @@
 
 import codecs
 import json
+import logging
 import os
+import re
 import secrets
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from rmc_cp.errors import InputError
 
+log = logging.getLogger("rmc_cp")
+
 MAX_BYTES = 50_000_000
+
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp1255", "cp1256", "cp1258"]
+_CODE_PAGES += ["cp932", "gbk", "cp949", "cp950", "cp874"]
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -40,10 +48,31 @@ def read_text(path: Path) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{path}: line {line} is not {encoding.upper()} text; save the file as UTF-8"
-        ) from None
+        code_page = _code_page(data) if encoding == "utf-8" else None
+        if code_page is None:
+            raise InputError(f"{path}: line {line} is not {encoding.upper()} text; save the file as UTF-8") from None
+        text = data.decode(code_page)
+        example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
+        log.warning("warning: %s: is not UTF-8; read it as %s, as in %r", path, code_page, example and example[0])
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _code_page(data: bytes) -> str | None:
+    """The Windows code page in which the file's words look most natural. Western Europe's wins a tie."""
+    from charset_normalizer import from_bytes
+
+    if b"\0" in data or re.search(rb"[\xc2-\xc5][\x80-\xbf]", data) and len(data.decode(errors="ignore").encode()) > len(data) - 3:
+        return None  # not text, or UTF-8 that is cut or damaged
+    words = [word for word in re.findall(rb"[@-~\x80-\xff]+", data) if not word.isascii()]
+    sample = b" ".join(list(dict.fromkeys(words))[:500])
+    guesses = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=10, preemptive_behaviour=False)
+    chaos = {name: guess.chaos for guess in guesses for name in guess.could_be_from_charset}
+    is_latin = sum(byte > 127 for byte in sample) < 0.5 * len(sample)
+    for name in sorted(_CODE_PAGES[:2] + _CODE_PAGES[4:6] if is_latin else _CODE_PAGES, key=lambda name: chaos.get(name, 10)):
+        with suppress(UnicodeDecodeError):
+            data.decode(name)
+            return name
+    return None
 
 
 def read_json(path: Path) -> Any:
@@ -70,6 +99,18 @@ def read_json(path: Path) -> Any:
         raise
     except ValueError:
         raise InputError(f"{path}: holds a number with too many digits") from None
+
+
+def json_by_rows(value: Any, depth: int = 0) -> str:
+    """JSON with one record to a line, which people can read and compare."""
+    indent = " " * depth
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        rows = (f"{indent} {json.dumps(row, ensure_ascii=False)}" for row in value)
+        return "[\n" + ",\n".join(rows) + f"\n{indent}]"
+    if isinstance(value, dict) and (depth == 0 or "legs" in value):
+        fields = (f'{indent} "{name}": {json_by_rows(field, depth + 1)}' for name, field in value.items())
+        return "{\n" + ",\n".join(fields) + f"\n{indent}}}" + "\n" * (depth == 0)
+    return json.dumps(value, ensure_ascii=False)
 
 
 def ensure_writable(path: Path, *inputs: Path | None) -> None:

@@ -1,7 +1,9 @@
-"""Plans as `rmc-plan/1` JSON."""
+"""Plans as `rmc-plan/1` JSON, and as dispatch lists in a workbook or a CSV file."""
 
+import hashlib
 import json
-from dataclasses import asdict
+from collections.abc import Iterable
+from dataclasses import asdict, astuple
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -9,12 +11,20 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from rmc_cp.errors import InputError
+from rmc_cp.events import Event
 from rmc_cp.fields import Id, Number, Record, Time
-from rmc_cp.io.files import read_json, write_atomically
+from rmc_cp.io import workbooks
+from rmc_cp.io.files import json_by_rows, read_json, write_atomically
+from rmc_cp.io.headers import Names, plain
+from rmc_cp.io.sheets import Rows, Sheet, csv_bytes, read_csv
+from rmc_cp.io.tables import TableReader, as_cell, fields_of
 from rmc_cp.plan import Load, Plan
 from rmc_cp.result import Result
 from rmc_cp.units import clock
 from rmc_cp.validation import build, json_places
+
+_BY_TRUCK = ("truck", "plant", "load_at", "order", "pour_at", "volume")
+_BY_PLANT = ("plant", "load_at", "truck", "order", "pour_at", "volume")
 
 
 class LoadRecord(Record, extra="ignore"):
@@ -22,11 +32,13 @@ class LoadRecord(Record, extra="ignore"):
     truck: Id
     plant: Id
     load_at: Time
+    """The start of loading."""
     pour_at: Time
+    """The start of the pour."""
     volume: Annotated[Number, Field(ge=-1_000_000, le=1_000_000)]
 
 
-class PlanRecord(Record, extra="ignore"):
+class PlanRecord(Record, extra="ignore", title="Plan"):
     """What is read of a plan. Its claims about itself are never trusted, and other tools may add fields."""
 
     format: Literal["rmc-plan/1"] = "rmc-plan/1"
@@ -34,27 +46,113 @@ class PlanRecord(Record, extra="ignore"):
         str, Field(strict=True, pattern=r"^(free|fixed-plant|best-case|window-[0-9]{1,5})$")
     ] = "free"
     loads: tuple[LoadRecord, ...]
+    events: tuple[Event, ...] = ()
+    abandoned: tuple[Id, ...] = ()
+    day_digest: str | None = None
+
+    def plan(self) -> Plan:
+        loads = tuple(Load(**dict(load)) for load in self.loads)
+        return Plan(loads, self.scenario, self.events, self.abandoned, self.day_digest)
 
 
 def read_plan(path: str | PathLike[str]) -> Plan:
-    """Read a plan's loads. Raises InputError if the file is no plan; `check` says whether it is valid."""
-    data = read_json(Path(path))
+    """Read a plan from JSON, a workbook or CSV. Raises InputError if the file is no plan; `check` says if it is valid."""
+    path = Path(path)
+    if path.suffix.lower() in workbooks.SUFFIXES:
+        return _read_workbook(path)
+    if path.suffix.lower() in (".csv", ".tsv"):
+        names = Names(_BY_TRUCK)
+        return _read_list(path, read_csv(path, lambda cell: bool(names.match(cell))), {})
+    data = read_json(path)
     if isinstance(data, dict) and str(data.get("format")).startswith("rmc-day/"):
         raise InputError(f"{path}: is a day, but a plan is needed here")
-    record = build(PlanRecord, data, json_places(path, data))
-    return Plan(tuple(Load(**dict(load)) for load in record.loads), record.scenario)
+    return build(PlanRecord, data, json_places(path, data)).plan()
 
 
-def write_plan(result: Result, path: str | PathLike[str]) -> None:
-    """Write the result as JSON, whole or not at all. Raises InputError if the path cannot be written."""
-    write_atomically(Path(path), plan_json(result))
+def _read_workbook(path: Path) -> Plan:
+    """The loads stand twice, by truck and by plant. Whichever list was edited is the plan."""
+    sheets = {plain(sheet.name): sheet for sheet in workbooks.read_workbook(path, lambda _: True)}
+    if "orders" in sheets and "plants" in sheets:
+        raise InputError(f"{path}: is a day, but a plan is needed here")
+    summary = sheets["summary"].rows if "summary" in sheets else []
+    record = next((_record(path, row[1]) for row in summary if len(row) > 1 and row[0] == "record"), {})
+    lists = [sheets[name] for name in ("bytruck", "byplant") if name in sheets] or list(sheets.values())[:1]
+    plans = {_fingerprint(plan.loads): plan for plan in (_read_list(path, sheet, record) for sheet in lists)}
+    if len(plans) > 1:
+        plans.pop(record.get("as_written"), None)
+    if len(plans) != 1:
+        raise InputError(f"{path}: the sheets By truck and By plant were edited differently; delete one of them")
+    return plans.popitem()[1]
 
 
-def plan_json(result: Result) -> str:
-    loads = [
-        asdict(load) | {"load_at": clock(load.load_at), "pour_at": clock(load.pour_at)}
-        for load in result.plan.loads
-    ]
+def _read_list(path: Path, sheet: Sheet, record: dict[str, Any]) -> Plan:
+    reader = TableReader(path, [sheet])
+    loads = reader.records(sheet, fields_of(LoadRecord) | {"record": False}, ("loads",))
+    reader.finish()
+    record = next((_record(path, load["record"]) for load in loads if "record" in load), record)
+    return build(PlanRecord, record | {"loads": loads}, reader.locate, reader.problems).plan()
+
+
+def _record(path: Path, text: Any) -> dict[str, Any]:
+    try:
+        return dict(json.loads(text))
+    except (TypeError, ValueError, RecursionError):
+        raise InputError(f"{path}: the cell called record was changed; restore it or delete it") from None
+
+
+def _fingerprint(loads: Iterable[Load]) -> str:
+    rows = sorted((*astuple(load)[:-1], float(load.volume)) for load in loads)
+    return hashlib.sha256(repr(rows).encode()).hexdigest()[:16]
+
+
+def write_plan(result: Result | Plan, path: str | PathLike[str]) -> None:
+    """Write `.xlsx`, `.csv`, or else JSON, whole or not at all. Raises InputError if the path cannot be written."""
+    path, plan = Path(path), result if isinstance(result, Plan) else result.plan
+    if path.suffix.lower() == ".xlsx":
+        write_atomically(path, workbooks.workbook_bytes(_sheets(result, plan)))
+    elif path.suffix.lower() == ".csv":
+        header, *rows = _dispatch_list(plan, _BY_TRUCK)
+        if plan.events or plan.scenario != "free":  # on every row, so that any may be deleted
+            header, rows = [*header, "record"], [[*row, json.dumps(_history(plan))] for row in rows]
+        write_atomically(path, csv_bytes([header, *rows]))
+    else:
+        write_atomically(path, plan_json(result))
+
+
+def _dispatch_list(plan: Plan, columns: tuple[str, ...]) -> Rows:
+    loads = sorted(plan.loads, key=lambda load: (len(owner := getattr(load, columns[0])), owner, load.load_at))
+    return [columns, *([as_cell(field, getattr(load, field)) for field in columns] for load in loads)]
+
+
+def _sheets(result: Result | Plan, plan: Plan) -> dict[str, Rows]:
+    sheets = {"By truck": _dispatch_list(plan, _BY_TRUCK), "By plant": _dispatch_list(plan, _BY_PLANT)}
+    summary: dict[str, Any] = {}
+    if isinstance(result, Result):
+        sheets["Left out"] = [["order", "reason"], *result.unserved.items()]
+        summary = {"day": result.day, "method": result.method, "objective": result.objective}
+        summary |= {"status": result.status, "gap": result.gap, **asdict(result.score)}
+    summary["record"] = json.dumps(_history(plan) | {"as_written": _fingerprint(plan.loads)})
+    if len(summary["record"]) > 32_000:
+        raise InputError("the plan's events are too long for a workbook's cell; write it as JSON")
+    return sheets | {"Summary": [["name", "value"], *(row for row in summary.items() if row[1] is not None)]}
+
+
+def _history(plan: Plan) -> dict[str, Any]:
+    """All that a plan holds beside its loads."""
+    history: dict[str, Any] = {"scenario": plan.scenario}
+    if plan.day_digest:
+        history["day_digest"] = plan.day_digest
+    if plan.events or plan.abandoned:
+        history["events"] = [event.model_dump(mode="json", exclude_defaults=True) for event in plan.events]
+        history["abandoned"] = list(plan.abandoned)
+    return history
+
+
+def plan_json(result: Result | Plan) -> str:
+    plan = result if isinstance(result, Plan) else result.plan
+    loads = [asdict(load) | {"load_at": clock(load.load_at), "pour_at": clock(load.pour_at)} for load in plan.loads]
+    if isinstance(result, Plan):
+        return json_by_rows({"format": "rmc-plan/1", **_history(plan), "loads": loads})
     figures = {name: value for name, value in asdict(result.score).items() if value is not None}
     return json_by_rows(
         {
@@ -62,25 +160,33 @@ def plan_json(result: Result) -> str:
             "day": result.day,
             "method": result.method,
             "seed": result.seed,
-            "scenario": result.plan.scenario,
             "status": result.status,
             "seconds": round(result.seconds, 3),
             "objective": {"name": result.objective, **figures},
             **({"profit": figures["profit"]} if "profit" in figures else {}),
             "bound": dict(result.bound),
             "gap": result.gap,
+            **_history(plan),
             "loads": loads,
             "unserved": [{"order": order, "reason": reason} for order, reason in result.unserved.items()],
         }
     )
 
 
-def json_by_rows(document: dict[str, Any]) -> str:
-    """JSON with one record to a line, which people can read and compare."""
-
-    def text(value: Any) -> str:
-        if isinstance(value, list) and value:
-            return "[\n" + ",\n".join(f"  {json.dumps(row, ensure_ascii=False)}" for row in value) + "\n ]"
-        return json.dumps(value, ensure_ascii=False)
-
-    return "{\n" + ",\n".join(f' "{name}": {text(value)}' for name, value in document.items()) + "\n}\n"
+def plan_schema() -> dict[str, Any]:
+    """What is read, and what a solve adds for the reader's information."""
+    schema = PlanRecord.model_json_schema()
+    text, number = {"type": "string"}, {"type": "number"}
+    schema["properties"] |= {
+        "day": text,
+        "method": text,
+        "seed": {"type": "integer"},
+        "status": {"enum": ["optimal", "feasible"]},
+        "seconds": number,
+        "objective": {"type": "object", "properties": {"name": text}, "additionalProperties": number},
+        "profit": number,
+        "bound": {"type": "object", "additionalProperties": number},
+        "gap": {"type": ["number", "null"]},
+        "unserved": {"type": "array", "items": {"type": "object", "properties": {"order": text, "reason": text}}},
+    }
+    return schema

@@ -25,9 +25,7 @@ def run(board: Board, settings: Settings) -> None:
         tighten_by_prices(board, board.remaining, most_steps=200)
         return
     search.run(Budget(min(0.05 * board.remaining, 0.2 + board.reach.loads / 1000)), settings.workers)
-    in_parts = (
-        board.reach.loads >= _MANY_LOADS and board.problem.objective != "volume" and board.remaining > 10
-    )
+    in_parts = board.reach.loads >= _MANY_LOADS and parts.apply_to(board.problem) and board.remaining > 10
     budget = Budget(board.remaining * (0.85 if in_parts else 1))
 
     def prove_then_search() -> None:

@@ -82,15 +82,14 @@ def recruits(h: Hive, place: int) -> int:
 
 
 @compiled
-def fly_near(h: Hive, bee: int, swaps: int, random: Any) -> Any:
-    """A sequence at most `swaps` swaps away from the bee's."""
+def fly_near(h: Hive, bee: int, swaps: int, random: Any) -> None:
+    """Make the trial a sequence at most `swaps` swaps away from the bee's."""
     trial = h.trial
     for entry in range(len(trial)):
         trial[entry] = h.sequences[bee, entry]
     for _ in range(1 + below(random, swaps)):
         here, other = below(random, len(trial)), below(random, len(trial))
         trial[here], trial[other] = trial[other], trial[here]
-    return trial
 
 
 @compiled

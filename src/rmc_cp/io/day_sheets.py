@@ -1,0 +1,145 @@
+"""A day as a workbook, or as a folder of CSV files."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from rmc_cp import consistency
+from rmc_cp.day import Day, Economics, Leg, Order, Plant, Travel, Truck
+from rmc_cp.errors import InputError, suggestion
+from rmc_cp.io import cells
+from rmc_cp.io.headers import Names
+from rmc_cp.io.roads import build_day_on_roads
+from rmc_cp.io.sheets import Rows, Sheet, read_csv
+from rmc_cp.io.tables import TIMES, TableReader, as_cell, fields_of
+from rmc_cp.io.workbooks import read_workbook, workbook_bytes
+from rmc_cp.units import clock
+
+_TABLES: dict[str, type[BaseModel]] = {"plants": Plant, "trucks": Truck, "orders": Order, "legs": Leg}
+_SHEETS = Names([*_TABLES, "settings"])
+_SETTINGS: dict[str, consistency.Path] = {
+    **dict.fromkeys(("format", "name", "objective"), ()),
+    **dict.fromkeys(("speed_kmh", "detour", "roads"), ("travel",)),
+    **dict.fromkeys(Economics.model_fields, ("economics",)),
+}
+_HEADERS = Names({"name", "value", *_SETTINGS}.union(*map(fields_of, _TABLES.values())))
+
+
+def read_day_workbook(path: Path) -> Day:
+    return _as_day(path, path.stem, path.parent, read_workbook(path, lambda name: bool(_SHEETS.match(name))))
+
+
+def read_day_folder(path: Path) -> Day:
+    try:
+        files = sorted(file for file in path.iterdir() if file.suffix.lower() in (".csv", ".tsv", ".txt"))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    sheets = [
+        read_csv(file, lambda cell: bool(_HEADERS.match(cell))) for file in files if _SHEETS.match(file.stem)
+    ]
+    return _as_day(path, path.resolve().name, path, sheets)
+
+
+def _as_day(source: Path, name: str, folder: Path, found: list[Sheet]) -> Day:
+    sheets, fatal = _by_role(source, found)
+    reader = TableReader(source, sheets.values())
+    data: dict[str, Any] = {"name": name, "travel": {}}
+    for role, sheet in sheets.items():
+        if role in _TABLES and (role != "legs" or any(map(any, sheet.rows))):
+            parent, at = (data["travel"], ("travel", role)) if role == "legs" else (data, (role,))
+            try:
+                parent[role] = reader.records(sheet, fields_of(_TABLES[role]), at)
+            except InputError as error:
+                fatal += error.problems
+    if fatal:
+        raise InputError(*fatal)
+    for field, value in (reader.settings(sheets["settings"], _SETTINGS) if "settings" in sheets else {}).items():
+        (data.setdefault(str(_SETTINGS[field][0]), {}) if _SETTINGS[field] else data)[field] = value
+    reader.finish()
+    _mend_references(data)
+
+    def locate(path: consistency.Path) -> str:
+        place = reader.locate(path)
+        return f"{source}: Settings: speed_kmh" if place == f"{source}: speed_kmh" else place
+
+    return build_day_on_roads(data, locate, reader.problems, folder)
+
+
+def _by_role(source: Path, found: list[Sheet]) -> tuple[dict[str, Sheet], list[str]]:
+    matches = [(match, sheet) for sheet in found if (match := _SHEETS.match(sheet.name))]
+    sheets: dict[str, Sheet] = {}
+    doubts, problems = {}, []
+    for match, sheet in sorted(matches, key=lambda entry: entry[0].doubt):
+        first = sheets.setdefault(match.field, sheet)
+        if first is not sheet and (doubts[match.field] or not match.doubt):
+            problems.append(f"{source}: both {first.name} and {sheet.name} hold {match.field}; keep one")
+        doubts.setdefault(match.field, match.doubt)
+    others = [sheet.name for sheet in found if not _SHEETS.match(sheet.name)]
+    for role in (role for role in ("plants", "trucks", "orders") if role not in sheets):
+        wanted = f"file {role}.csv" if source.is_dir() else f"sheet {role.title()}"
+        problems.append(f"{source}: the {wanted} is missing{suggestion(role, others)}")
+    return sheets, problems
+
+
+def _mend_references(data: dict[str, Any]) -> None:
+    """Excel makes 7 of 007 in one sheet and not in another. A name still finds the only id of its value."""
+    ids = {place["id"] for place in data["plants"] + data["orders"] if "id" in place}
+    by_value: dict[str, list[str]] = {}
+    for known in ids:
+        by_value.setdefault(known.removesuffix(".0").lstrip("0"), []).append(known)
+
+    def mended(name: str) -> str:
+        value = name.removesuffix(".0").lstrip("0")
+        alike = by_value.get(value, [])
+        return alike[0] if name not in ids and value.isdigit() and len(alike) == 1 else name
+
+    for record in data["trucks"] + data["travel"].get("legs", []):
+        record.update({field: mended(record[field]) for field in ("home", "from", "to") if field in record})
+    for order in (order for order in data["orders"] if "plants" in order):
+        means_all = [name.lower() for name in order["plants"]] in (["all"], ["any"]) and order["plants"][0] not in ids
+        order["plants"] = None if means_all else [mended(name) for name in order["plants"]]
+
+
+def day_sheets(day: Day, *, every_column: bool = False) -> dict[str, Rows]:
+    """Unless `every_column`, those that hold nothing but defaults are left out."""
+    settings = {"format": day.format, "name": day.name, "objective": day.objective}
+    settings |= day.travel.model_dump(exclude={"legs"}) | (day.economics.model_dump() if day.economics else {})
+    sheets: dict[str, Rows] = {}
+    for role, model in _TABLES.items():
+        records = day.travel.legs if role == "legs" else getattr(day, role)
+        given = {field for record in records for field in record.model_dump(exclude_defaults=True)}
+        columns = [field for field, required in fields_of(model).items() if required or every_column or field in given]
+        rows = (record.model_dump() for record in records)
+        if records or role != "legs" or every_column:
+            sheets[role.title()] = [columns, *([_cell(field, row[field]) for field in columns] for row in rows)]
+    sheets["Settings"] = [["name", "value"], *([name, _cell(name, value)] for name, value in settings.items())]
+    return sheets
+
+
+def _cell(field: str, value: Any) -> Any:
+    if field == "peak_hours":
+        value = tuple(f"{clock(start)}-{clock(end)}" for start, end in value)
+    if isinstance(value, tuple):
+        joined = ", ".join(value)
+        is_plain = value and cells.names(joined) == list(value) and not joined.startswith(("[", '"'))
+        return joined if is_plain else json.dumps(value, ensure_ascii=False)
+    return "none" if value is None and field == "max_age" else as_cell(field, value)
+
+
+def template_bytes(day: Day) -> bytes:
+    """The day as a workbook with every column, and a note on each."""
+    sheets, notes = day_sheets(day, every_column=True), {}
+    for role, model in _TABLES.items():
+        for column, (name, field) in enumerate(model.model_fields.items()):
+            default = "Required." if field.is_required() else "May be left empty."
+            if not field.is_required() and field.default is not None:
+                default = f"Empty means {clock(field.default) if name in TIMES else field.default}."
+            notes[role.title(), 0, column] = f"{field.description} {default}".replace("`", "")
+    described = Day.model_fields | Travel.model_fields | Economics.model_fields
+    notes["Settings", 0, 0] = "One setting to a row. Add a row called roads to name a GraphML road network."
+    notes["Settings", 0, 1] = "Its value. speed_kmh is needed unless Legs covers the day."
+    for row, (name, _) in enumerate(sheets["Settings"][1:], 1):
+        notes["Settings", row, 0] = described[name].description or ""
+    return workbook_bytes(sheets, notes)
