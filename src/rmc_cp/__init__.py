@@ -8,43 +8,85 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from rmc_cp.day import Day, Leg, Order, Plant, Travel, Truck
+    from rmc_cp.day import Day, Economics, Leg, Order, Plant, Travel, Truck
     from rmc_cp.errors import InputError
-    from rmc_cp.io.days import read_day
+    from rmc_cp.generator import generate
+    from rmc_cp.grading import grade
+    from rmc_cp.io.days import read_day, write_day
     from rmc_cp.io.plans import read_plan, write_plan
+    from rmc_cp.objective import Score
+    from rmc_cp.operations.quoting import Quote, quote
+    from rmc_cp.operations.replanning import Replan, replan
+    from rmc_cp.operations.risk import Risk, simulate
+    from rmc_cp.operations.seeds import solve_many
+    from rmc_cp.operations.sizing import Fleet, fleet
     from rmc_cp.plan import Load, Plan
     from rmc_cp.referee import Verdict, check
-    from rmc_cp.result import Result
+    from rmc_cp.report.plans import write_report
+    from rmc_cp.result import Progress, Result
     from rmc_cp.solver import solve
 
 __all__ = [
     "Day",
+    "Economics",
+    "Fleet",
     "InputError",
     "Leg",
     "Load",
     "Order",
     "Plan",
     "Plant",
+    "Progress",
+    "Quote",
+    "Replan",
     "Result",
+    "Risk",
+    "Score",
     "Travel",
     "Truck",
     "Verdict",
     "check",
+    "fleet",
+    "generate",
+    "grade",
+    "quote",
     "read_day",
     "read_plan",
+    "replan",
+    "simulate",
     "solve",
+    "solve_many",
+    "write_day",
     "write_plan",
+    "write_report",
 ]
 
-# Names load on first use, lightest module first: `rmc --help` must not wait for the solvers.
-_MODULES = ("errors", "day", "plan", "referee", "result", "io.days", "io.plans", "solver")
+# Names load on first use: `rmc --help` and `rmc check` must not wait for the solvers.
+_MODULES = {
+    "day": "Day Economics Leg Order Plant Travel Truck",
+    "errors": "InputError",
+    "generator": "generate",
+    "grading": "grade",
+    "io.days": "read_day write_day",
+    "io.plans": "read_plan write_plan",
+    "objective": "Score",
+    "operations.quoting": "Quote quote",
+    "operations.replanning": "Replan replan",
+    "operations.risk": "Risk simulate",
+    "operations.seeds": "solve_many",
+    "operations.sizing": "Fleet fleet",
+    "plan": "Load Plan",
+    "referee": "Verdict check",
+    "report.plans": "write_report",
+    "result": "Progress Result",
+    "solver": "solve",
+}
 
 
 def __getattr__(name: str) -> Any:
-    if name in __all__:
-        for module in _MODULES:
-            if found := getattr(import_module(f"{__name__}.{module}"), name, None):
-                return found
+    for module, names in _MODULES.items():
+        if name in names.split():
+            return getattr(import_module(f"{__name__}.{module}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

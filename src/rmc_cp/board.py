@@ -38,7 +38,7 @@ class Board:
         self.started = time.monotonic() if started is None else started
         self.deadline = self.started + time_limit
         self.plan = problem.plan([])
-        self.score = check(problem.day, self.plan, problem.objective).score
+        self.score = self.judge(self.plan, "start")
         self.source = "start"
         self.history: list[Progress] = []
         self.notes: list[str] = []
@@ -64,18 +64,29 @@ class Board:
         with self._lock:
             return self.rank, self.plan
 
-    def offer(self, plan: Plan, source: str) -> None:
-        """Keep the plan if it is the best so far. A plan that the referee rejects is a bug."""
-        verdict = check(self.problem.day, plan, self.problem.objective)
-        if not verdict.valid:
-            raise AssertionError(f"{source} made an invalid plan: {verdict.violations[0]}")
+    def offer(self, plan: Plan, source: str, *, wins_ties: bool = False) -> None:
+        """Keep the plan if it is the best so far."""
+        score = self.judge(plan, source)
         with self._lock:
-            new, old = self._merit(verdict.score), self._merit(self.score)
-            if new < old or (new == old and plan.loads < self.plan.loads):
-                self.plan, self.score = plan, verdict.score
+            new, old = self._merit(score), self._merit(self.score)
+            if new < old or (new == old and (wins_ties or plan.loads < self.plan.loads)):
+                self.plan, self.score = plan, score
                 if new < old:
                     self.source = source
                     self._record(source)
+
+    def with_plan(self, plan: Plan) -> "Board":
+        """A board with all that is proved here, and this plan in place of the best."""
+        other = Board(self.problem, started=self.started)
+        other.plan, other.score, other._bounds = plan, self.judge(plan, "the caller"), dict(self._bounds)
+        return other
+
+    def judge(self, plan: Plan, source: str) -> Score:
+        """A plan that the referee rejects is a bug."""
+        verdict = check(self.problem.day, plan, self.problem.objective)
+        if not verdict.valid:
+            raise AssertionError(f"{source} made an invalid plan: {verdict.violations[0]}")
+        return verdict.score
 
     def prove(self, given: Rank, value: float, source: str) -> None:
         """Record that no plan whose first levels are each at most `given` has its next level below `value`."""

@@ -178,4 +178,6 @@ class Day(Record):
 
 def digest(day: Day) -> str:
     """The same for two days that differ in nothing but their names."""
-    return hashlib.sha256(day.model_dump_json(exclude={"name"}, exclude_defaults=True).encode()).hexdigest()[:16]
+    return hashlib.sha256(day.model_dump_json(exclude={"name"}, exclude_defaults=True).encode()).hexdigest()[
+        :16
+    ]

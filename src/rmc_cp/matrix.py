@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rmc_cp.day import Place, Travel
+from rmc_cp.day import Order, Place, Travel
 from rmc_cp.travel import EARTH_RADIUS_KM, Roads
 
 NO_ROAD = 1 << 24
@@ -23,9 +23,10 @@ def legs_between(origins: Sequence[Place], ends: Sequence[Place], travel: Travel
     length = 1000 * travel.detour * _straight_km(origins, ends) + 0.5
     duration = np.floor(length) * 0.06 / (travel.speed_kmh or np.nan)
     drivable = duration < NO_ROAD
+    buffers = [roads.buffer * isinstance(end, Order) for end in ends]
     legs = Legs(
         np.where(drivable, np.floor(length), 0).astype(np.int64),
-        np.where(drivable, np.ceil(duration), NO_ROAD).astype(np.int64),
+        np.where(drivable, np.ceil(duration) + buffers, NO_ROAD).astype(np.int64),
     )
     # Where floating point could tip a rounding, and where a leg is listed, ask the exact formula.
     doubtful = (abs(length - np.rint(length)) < 1e-4) | (abs(duration - np.rint(duration)) < 1e-6)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from rmc_cp.day import Day
+from rmc_cp.errors import unknown_choice
 from rmc_cp.plan import Plan
 from rmc_cp.profit import Tariff
 from rmc_cp.travel import Roads
@@ -42,6 +43,13 @@ class Score:
         return tuple(round(getattr(self, level) * _SCALES.get(level, 1)) for level in LEVELS[objective])
 
 
+def checked_objective(day: Day, objective: str | None) -> str:
+    """The objective asked for, or else the day's own. Raises InputError for an unknown one."""
+    if (objective := objective or day.objective) not in LEVELS:
+        raise unknown_choice("objective", objective, LEVELS)
+    return objective
+
+
 def as_figure(level: str, whole: int) -> float:
     """One entry of a Rank, in the units of a Score."""
     return whole if level not in _SCALES else cubic_metres(whole if _SCALES[level] > 0 else -whole)
@@ -59,7 +67,7 @@ def score(day: Day, plan: Plan, objective: str | None = None) -> Score:
         name: sum(hundredths(load.volume) for load in loads) for name, loads in plan.by("order").items()
     }
     missing = [(max(hundredths(o.volume) - delivered.get(o.id, 0), 0), o.priority) for o in day.orders]
-    priced = (objective or day.objective) == "profit" or day.economics is not None
+    priced = checked_objective(day, objective) == "profit" or day.economics is not None
     return Score(
         unserved=cubic_metres(sum(volume * priority for volume, priority in missing)),
         served=cubic_metres(sum(delivered.values())),

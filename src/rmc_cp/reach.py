@@ -26,6 +26,7 @@ class Reach:
         self.fewest_loads = [-(-job.volume // sizes[-1][0]) for job in problem.orders]
         max_age = np.array([job.max_age for job in problem.orders], np.int64)
         self._fresh = problem.allowed & (problem.lead <= (max_age - self.quickest)[:, None])
+        self._supplying = np.flatnonzero(self._fresh.any(axis=0))
         self._stay = self.quickest + np.array([job.wash for job in problem.orders], np.int64)
 
         self.opens = np.zeros(len(problem.orders), np.int64)
@@ -50,24 +51,25 @@ class Reach:
     def _onward(self) -> NDArray[np.int64]:
         """The least minutes from reaching one plant to reaching another, over any number of deliveries."""
         problem, plants = self.problem, len(self.problem.plants)
-        if (int(self._fresh.sum()) + plants**2) * plants > _MOST_WORK:
+        if (int(self._fresh.sum()) + plants * len(self._supplying)) * plants > _MOST_WORK:
             return np.zeros((plants, plants), np.int64)
         onward = np.zeros((plants, plants), np.int64)
-        for plant in range(plants):
+        onward[~self._fresh.any(axis=0)] = NO_ROAD
+        for plant in self._supplying:
             orders = self._fresh[:, plant]
             leaves = problem.lead[orders, plant] + self._stay[orders]
             onward[plant] = (leaves[:, None] + problem.back.minutes[orders]).min(axis=0, initial=NO_ROAD)
         np.fill_diagonal(onward, 0)
-        for via in range(plants):
+        for via in self._supplying:
             np.minimum(onward, onward[:, via, None] + onward[via], out=onward)
         return onward
 
     def _with_shortcuts(self, direct: NDArray[np.int64]) -> NDArray[np.int64]:
-        if direct.size * len(self._onward) > _MOST_WORK:
+        if direct.size * len(self._supplying) > _MOST_WORK:
             return np.broadcast_to(direct.min(axis=1, keepdims=True), direct.shape)
         least = direct.copy()
-        for via, onward in enumerate(self._onward):
-            np.minimum(least, direct[:, via, None] + onward, out=least)
+        for via in self._supplying:
+            np.minimum(least, direct[:, via, None] + self._onward[via], out=least)
         return least
 
     @cached_property

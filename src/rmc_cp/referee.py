@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from rmc_cp.day import Day, Order, Plant, Truck
+from rmc_cp.errors import InputError
 from rmc_cp.events import Event, with_stand_ins
 from rmc_cp.objective import Score, score
 from rmc_cp.plan import Load, Plan
@@ -72,7 +73,17 @@ def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
         violations += referee.drives_its_tour(referee.trucks[name], loads)
         violations += referee.allows_for_delays(referee.trucks[name], loads)
     past = tuple(found for found in violations if referee.is_beyond_repair(found))
-    return Verdict(tuple(found for found in violations if found not in past), score(day, known, objective), past)
+    return Verdict(
+        tuple(found for found in violations if found not in past), score(day, known, objective), past
+    )
+
+
+def require_valid(day: Day, plan: Plan) -> Verdict:
+    """For work that makes no sense on an invalid plan. Raises InputError with its first few faults."""
+    verdict = check(day, plan)
+    if not verdict:
+        raise InputError(*(f"the plan is not valid: {violation}" for violation in verdict.violations[:10]))
+    return verdict
 
 
 class _Referee:
@@ -217,11 +228,16 @@ class _Referee:
 
     def allows_for_delays(self, truck: Truck, loads: list[Load]) -> Iterator[Violation]:
         """A delay holds up the truck's first loading or pour from the moment of the report."""
-        reports = [(e.time, delay.minutes) for e in self.events for delay in e.delays if delay.truck == truck.id]
+        reports = [
+            (e.time, delay.minutes) for e in self.events for delay in e.delays if delay.truck == truck.id
+        ]
         place, free = truck.home, truck.shift_start
         for load in loads if reports else ():
             loaded = load.load_at + self.plants[load.plant].load_minutes
-            for origin, leaves, goal, due in ((place, free, load.plant, load.load_at), (load.plant, loaded, load.order, load.pour_at)):
+            for origin, leaves, goal, due in (
+                (place, free, load.plant, load.load_at),
+                (load.plant, loaded, load.order, load.pour_at),
+            ):
                 drive = self.roads.drive(origin, goal)
                 on_time = arrives = leaves + (drive.minutes if drive else 0)
                 while reports and reports[0][0] <= due:
@@ -230,7 +246,10 @@ class _Referee:
                 if on_time <= due < arrives:
                     text = f"{truck.id} cannot reach {goal} by {clock(due)}: it runs late, and arrives at {clock(arrives)}"
                     yield Violation(9, text, (load,))
-            place, free = load.order, load.pour_at + self.unloading(load) + self.orders[load.order].wash_minutes
+            place, free = (
+                load.order,
+                load.pour_at + self.unloading(load) + self.orders[load.order].wash_minutes,
+            )
 
     def is_beyond_repair(self, violation: Violation) -> bool:
         return violation.rule not in (0, 9) and all(

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from rmc_cp.objective import Score
+from rmc_cp.objective import LEVELS, Score
 from rmc_cp.plan import Plan
+from rmc_cp.units import amount
 
 
 @dataclass(frozen=True)
@@ -49,3 +50,18 @@ class Result:
     """Whether Ctrl-C ended the solve."""
     notes: tuple[str, ...] = ()
     """What the user should know, such as the loads dropped from a warm start."""
+
+
+def open_claim(result: Result) -> str:
+    """In words, the bound on the first level that is not proved. The result must have a gap above 0."""
+    level = next(
+        name for name in LEVELS[result.objective] if result.bound[name] != getattr(result.score, name)
+    )
+    limit = result.bound[level]
+    return {
+        "unserved": f"every plan leaves out at least {amount(limit)} m³, weighted by priority",
+        "left_out": f"every plan leaves out at least {limit} orders",
+        "profit": f"no plan that serves as many orders earns over {limit:,.2f}",
+        "trucks": f"no plan that serves as much uses fewer than {limit} trucks",
+        "metres": f"no plan that is as good otherwise drives under {limit / 1000:,.3f} km",
+    }[level]

@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from rmc_cp.day import Day, Place
+from rmc_cp.day import Day, Order, Place, Travel
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -14,11 +14,21 @@ class Drive(NamedTuple):
     minutes: int
 
 
+class _Buffered(Travel):
+    buffer: int
+
+
+def with_buffer(day: Day, minutes: int) -> Day:
+    """The day with every drive to a site that much longer. Its plans are plans of the day itself too."""
+    return day.model_copy(update={"travel": _Buffered.model_construct(**dict(day.travel), buffer=minutes)})
+
+
 class Roads:
     """The legs of one day."""
 
     def __init__(self, day: Day) -> None:
         self._places = {place.id: place for place in (*day.plants, *day.orders)}
+        self.buffer = day.travel.buffer if isinstance(day.travel, _Buffered) else 0
         self._detour = day.travel.detour
         self._speed = Fraction(str(day.travel.speed_kmh)) if day.travel.speed_kmh else None
         given = {
@@ -29,6 +39,12 @@ class Roads:
 
     def drive(self, origin: str, destination: str) -> Drive | None:
         """The direct drive between two ids, or None if it cannot be driven."""
+        drive = self._drive(origin, destination)
+        if self.buffer and drive and isinstance(self._places[destination], Order):
+            return Drive(drive.metres, drive.minutes + self.buffer)
+        return drive
+
+    def _drive(self, origin: str, destination: str) -> Drive | None:
         if origin == destination:
             return Drive(0, 0)
         if listed := self.listed.get((origin, destination)):

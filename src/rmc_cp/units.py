@@ -30,3 +30,8 @@ def hundredths(volume: float) -> int:
 def cubic_metres(amount: int) -> float:
     """The inverse of `hundredths`. Whole volumes come back as integers, and print as such."""
     return amount // 100 if amount % 100 == 0 else amount / 100
+
+
+def amount(value: float) -> str:
+    """For people: thousands apart, and up to two decimals."""
+    return f"{value:,.2f}".rstrip("0").rstrip(".")

@@ -6,15 +6,21 @@ from typing import Annotated
 
 import typer
 
-from rmc_cp.cli.check import check
-from rmc_cp.cli.solve import solve
+from rmc_cp.cli import check, files, research, solve, what_if
 from rmc_cp.errors import InputError
+
+_MOST_PROBLEMS = 500
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-app.command()(solve)
-app.command()(check)
+for command in (
+    *(solve.solve, check.check, check.report),
+    *(solve.replan, what_if.quote, what_if.fleet, what_if.simulate),
+    *(files.template, files.convert, files.schema, files.generate),
+    *(research.bench, research.sequence, research.route),
+):
+    app.command()(command)
 
 
 def _print_version(asked: bool) -> None:
@@ -42,6 +48,8 @@ def main() -> None:
     try:
         app(prog_name="rmc")
     except InputError as error:
-        for problem in error.problems:
+        for problem in error.problems[:_MOST_PROBLEMS]:
             print(f"error: {problem}", file=sys.stderr)
+        if len(error.problems) > _MOST_PROBLEMS:
+            print(f"error: and {len(error.problems) - _MOST_PROBLEMS:,} more", file=sys.stderr)
         sys.exit(2)

@@ -1,21 +1,62 @@
-"""`rmc check`."""
+"""`rmc check` and `rmc report`."""
+
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
-from rmc_cp.cli.options import DayPath, PlanPath
+from rmc_cp.cli import options as o
+from rmc_cp.cli.output import Output
 
 
-def check(day_path: DayPath, plan_path: PlanPath) -> None:
+def check(
+    day_path: o.DayPath,
+    plan_path: o.PlanPath,
+    gap: Annotated[
+        bool, typer.Option("--gap", help="Also bound the optimum, and say how far off the plan can be.")
+    ] = False,
+    objective: o.Objective = None,
+    time_limit: Annotated[float, typer.Option(help="Wall time for the bound.", metavar="SECONDS")] = 30,
+    workers: o.Workers = None,
+) -> None:
     """Check a plan against every rule. The exit status is 1 if it breaks any."""
     import rmc_cp
-    from rmc_cp.cli.summary import figures
+    from rmc_cp.cli.summary import figures, grade_summary
 
-    day = rmc_cp.read_day(day_path)
-    verdict = rmc_cp.check(day, rmc_cp.read_plan(plan_path))
+    day, plan = rmc_cp.read_day(day_path), rmc_cp.read_plan(plan_path)
+    verdict = rmc_cp.check(day, plan, objective)
     if not verdict.valid:
-        print("The plan is not valid:")
-        for violation in verdict.violations:
-            print(f"  - {violation}")
+        print("The plan is not valid:", *(f"  - {violation}" for violation in verdict.violations), sep="\n")
         raise typer.Exit(1)
-    print("The plan is valid.")
-    print(figures(day, verdict.score))
+    print("The plan is valid.", figures(day, verdict.score), sep="\n")
+    if plan.abandoned:
+        print(f"  abandoned {', '.join(plan.abandoned)}")
+    for violation in verdict.beyond_repair:
+        print(f"Beyond repair when replanned: {violation}")
+    if gap:
+        print(
+            grade_summary(
+                rmc_cp.grade(day, plan, objective=objective, time_limit=time_limit, workers=workers)
+            )
+        )
+
+
+def report(
+    day_path: o.DayPath,
+    plan_path: o.PlanPath,
+    out: Annotated[
+        Path, typer.Option("--out", "--report", help="The page to write.", metavar="FILE.html")
+    ] = Path("report.html"),
+    objective: o.Objective = None,
+    time_limit: Annotated[
+        float, typer.Option(help="Wall time for bounding the optimum.", metavar="SECONDS")
+    ] = 5,
+) -> None:
+    """Write a plan as one page that works offline: charts, reasons and driver sheets."""
+    import rmc_cp
+
+    day, plan = rmc_cp.read_day(day_path), rmc_cp.read_plan(plan_path)
+    Output(None, out, day_path, plan_path)
+    graded = plan if plan.events else rmc_cp.grade(day, plan, objective=objective, time_limit=time_limit)
+    rmc_cp.write_report(day, graded, out)
+    print(f"Wrote {out}")

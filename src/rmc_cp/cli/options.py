@@ -7,8 +7,22 @@ import typer
 
 from rmc_cp.errors import InputError
 
-DayPath = Annotated[Path, typer.Argument(metavar="DAY", help="A JSON day or a Kinable .rmc file.")]
-PlanPath = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan for that day.")]
+DayPath = Annotated[
+    Path,
+    typer.Argument(
+        metavar="DAY", help="A JSON day, a workbook, a folder of CSV files, a .rmc file, or sample:NAME."
+    ),
+]
+PlanPath = Annotated[
+    Path, typer.Argument(metavar="PLAN", help="A plan for that day: JSON, a workbook or CSV.")
+]
+Method = Annotated[
+    str,
+    typer.Option(
+        help="auto, exact, search, robust-ga, sequential-ga, bee, annealing, dpso, manual or random.",
+        metavar="NAME",
+    ),
+]
 Objective = Annotated[
     str | None,
     typer.Option(
@@ -18,10 +32,50 @@ Objective = Annotated[
 TimeLimit = Annotated[float, typer.Option(help="Wall time for the whole solve.", metavar="SECONDS")]
 Seed = Annotated[int, typer.Option(help="Seed of all random choices.", metavar="N")]
 Workers = Annotated[int | None, typer.Option(help="Threads to use. [default: all cores]", metavar="N")]
+Iterations = Annotated[
+    int | None,
+    typer.Option(
+        help="Stop after this many steps of each worker. The result is then repeatable.", metavar="N"
+    ),
+]
+WarmStart = Annotated[
+    Path | None, typer.Option(help="Start from this plan, or from as much of it as fits.", metavar="PLAN")
+]
+Buffer = Annotated[
+    int, typer.Option(help="Have every truck at its site this long before its pour.", metavar="MINUTES")
+]
+Param = Annotated[
+    list[str] | None,
+    typer.Option(help="Set one of the method's parameters. Repeatable.", metavar="NAME=VALUE"),
+]
+PlanOut = Annotated[
+    Path | None,
+    typer.Option(help="Write the plan as .json, .xlsx or .csv; - prints the JSON.", metavar="FILE"),
+]
+Out = Annotated[Path | None, typer.Option(help="Write the result here; - prints it.", metavar="FILE")]
+Report = Annotated[Path | None, typer.Option(help="Write a page of charts here.", metavar="FILE.html")]
+Scheduler = Annotated[
+    str | None, typer.Option(help="Run on the Dask cluster at this address.", metavar="ADDRESS")
+]
 
 
 def named_values(pairs: list[str] | None, option: str) -> dict[str, str]:
     """The values of a repeated NAME=VALUE option."""
     if malformed := [pair for pair in pairs or () if "=" not in pair]:
         raise InputError(*(f"{option} {pair}: expected NAME=VALUE" for pair in malformed))
-    return {name: value for name, _, value in (pair.rpartition("=") for pair in pairs or ())}
+    values = {name: value for name, _, value in (pair.rpartition("=") for pair in pairs or ())}
+    if len(values) < len(pairs or ()):
+        raise InputError(f"{option}: one name is given twice")
+    return values
+
+
+def time_of(text: str, option: str) -> int:
+    from rmc_cp.io.cells import moment
+
+    try:
+        dates, minutes = moment(text)
+        if dates:
+            raise ValueError("but must be a time with no date")
+    except ValueError as error:
+        raise InputError(f"{option} is {text!r}, {error}") from None
+    return minutes

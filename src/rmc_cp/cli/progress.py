@@ -1,15 +1,16 @@
-"""One live line on standard error while a solve runs, if that is a terminal."""
+"""Progress on standard error."""
 
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from rmc_cp.cli.summary import amount
 from rmc_cp.result import Progress
+from rmc_cp.units import amount
 
 
 @contextmanager
 def live_progress() -> Iterator[Callable[[Progress], None] | None]:
+    """One live line while a solve runs, on a terminal only."""
     if not sys.stderr.isatty():
         yield None
         return
@@ -31,3 +32,25 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
         yield show
     finally:
         display.stop()
+
+
+@contextmanager
+def counting(things: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal, and a line for each step anywhere else."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: print(f"{done} of {total} {things} done", file=sys.stderr)
+        return
+    from rich import progress as bars
+    from rich.console import Console
+
+    columns = (
+        bars.BarColumn(),
+        bars.MofNCompleteColumn(),
+        bars.TextColumn(things),
+        bars.TimeRemainingColumn(),
+    )
+    with bars.Progress(
+        *columns, console=Console(stderr=True), transient=True, refresh_per_second=1
+    ) as display:
+        task = display.add_task("", total=None)
+        yield lambda done, total: display.update(task, completed=done, total=total)

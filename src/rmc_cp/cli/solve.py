@@ -1,84 +1,131 @@
-"""`rmc solve`."""
+"""`rmc solve` and `rmc replan`."""
 
-import sys
-from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from rmc_cp.cli.options import DayPath, Objective, Seed, TimeLimit, Workers, named_values
+from rmc_cp.cli import options as o
+from rmc_cp.cli.output import Output
+from rmc_cp.errors import InputError
 
 
 def solve(
-    day_path: DayPath,
-    method: Annotated[
-        str,
-        typer.Option(
-            help="auto, exact, search, robust-ga, sequential-ga, bee, annealing, dpso, manual or random.",
-            metavar="NAME",
-        ),
-    ] = "auto",
-    objective: Objective = None,
+    day_path: o.DayPath,
+    method: o.Method = "auto",
+    objective: o.Objective = None,
     scenario: Annotated[
         str, typer.Option(help="free, fixed-plant, window-N or best-case.", metavar="NAME")
     ] = "free",
-    time_limit: TimeLimit = 30,
-    seed: Seed = 0,
-    workers: Workers = None,
-    iterations: Annotated[
-        int | None,
-        typer.Option(
-            help="Stop after this many steps of each worker. The plan is then repeatable.", metavar="N"
-        ),
-    ] = None,
-    warm_start: Annotated[
-        Path | None, typer.Option(help="Start from this plan, or from as much of it as fits.", metavar="PLAN")
-    ] = None,
+    time_limit: o.TimeLimit = 30,
+    seed: o.Seed = 0,
+    workers: o.Workers = None,
+    iterations: o.Iterations = None,
+    warm_start: o.WarmStart = None,
+    buffer: o.Buffer = 0,
     formulation: Annotated[
         str | None,
         typer.Option(help="For exact: arcs or flow. [default: what suits the day]", metavar="NAME"),
     ] = None,
     polish: Annotated[bool, typer.Option("--polish", help="Hand the method's plan to the search.")] = False,
-    param: Annotated[
-        list[str] | None,
-        typer.Option(help="Set one of the method's parameters. Repeatable.", metavar="NAME=VALUE"),
-    ] = None,
-    out: Annotated[
-        Path | None, typer.Option(help="Write the plan here; - prints it.", metavar="FILE")
-    ] = None,
+    param: o.Param = None,
+    seeds: Annotated[
+        int,
+        typer.Option(
+            help="Keep the best of this many solves, from --seed on.", metavar="N", min=1, max=100_000
+        ),
+    ] = 1,
+    scheduler: o.Scheduler = None,
+    out: o.PlanOut = None,
+    report: o.Report = None,
 ) -> None:
     """Plan a day. Ctrl-C stops early and keeps the best plan so far."""
     import rmc_cp
     from rmc_cp.cli.progress import live_progress
     from rmc_cp.cli.summary import summary
-    from rmc_cp.io.files import ensure_writable
-    from rmc_cp.io.plans import plan_json
 
     day = rmc_cp.read_day(day_path)
-    start = rmc_cp.read_plan(warm_start) if warm_start else None
-    parameters = named_values(param, "--param") | ({"formulation": formulation} if formulation else {})
-    to_stdout = str(out) == "-"
-    if out and not to_stdout:
-        ensure_writable(out, day_path)
-    with live_progress() as show:
-        result = rmc_cp.solve(
-            day,
-            method=method,
-            objective=objective,
-            scenario=scenario,
-            time_limit=time_limit,
-            seed=seed,
-            workers=workers,
-            iterations=iterations,
-            polish=polish,
-            warm_start=start,
-            parameters=parameters,
-            on_progress=show,
-        )
-    for note in result.notes:
-        print(note, file=sys.stderr)
-    if to_stdout:
-        sys.stdout.buffer.write(plan_json(result).encode())
-    elif out:
-        rmc_cp.write_plan(result, out)
-    print(summary(day, result), file=sys.stderr if to_stdout else sys.stdout)
+    options: dict[str, Any] = {
+        "method": "exact" if formulation and method == "auto" else method,
+        "objective": objective,
+        "scenario": scenario,
+        "time_limit": time_limit,
+        "workers": workers,
+        "iterations": iterations,
+        "polish": polish,
+        "buffer": buffer,
+        "warm_start": rmc_cp.read_plan(warm_start) if warm_start else None,
+        "parameters": o.named_values(param, "--param")
+        | ({"formulation": formulation} if formulation else {}),
+    }
+    output = Output(out, report, day_path)
+    if seeds > 1 or scheduler:
+        result = rmc_cp.solve_many(day, range(seed, seed + seeds), scheduler=scheduler, **options)
+    else:
+        with live_progress() as show:
+            result = rmc_cp.solve(day, seed=seed, on_progress=show, **options)
+    output.write_result(day, result)
+    output.say(summary(day, result))
+
+
+def replan(
+    day_path: o.DayPath,
+    plan_path: o.PlanPath,
+    now: Annotated[
+        str, typer.Option(help="Loads whose loading began before then are kept.", metavar="HH:MM")
+    ],
+    truck_down: Annotated[
+        list[str] | None, typer.Option(help="A truck that takes no more loads. Repeatable.", metavar="ID")
+    ] = None,
+    plant_down: Annotated[
+        list[str] | None, typer.Option(help="A plant that loads no more. Repeatable.", metavar="ID")
+    ] = None,
+    delay: Annotated[
+        list[str] | None, typer.Option(help="A truck that runs late. Repeatable.", metavar="TRUCK=MINUTES")
+    ] = None,
+    tolerance: Annotated[
+        float, typer.Option(help="The share of extra distance that fewer changes may cost.", metavar="SHARE")
+    ] = 0.05,
+    method: o.Method = "auto",
+    objective: o.Objective = None,
+    time_limit: o.TimeLimit = 30,
+    seed: o.Seed = 0,
+    workers: o.Workers = None,
+    iterations: o.Iterations = None,
+    warm_start: o.WarmStart = None,
+    buffer: o.Buffer = 0,
+    param: o.Param = None,
+    out: o.PlanOut = None,
+    report: o.Report = None,
+) -> None:
+    """Plan the rest of a day that has changed, with few changes for drivers."""
+    import rmc_cp
+    from rmc_cp.cli.summary import replan_summary
+
+    day, delays = rmc_cp.read_day(day_path), o.named_values(delay, "--delay")
+    if wrong := [
+        f"--delay {truck}={minutes}: expected whole minutes"
+        for truck, minutes in delays.items()
+        if not (minutes.isdecimal() and len(minutes) < 9)
+    ]:
+        raise InputError(*wrong)
+    output = Output(out, report, day_path)
+    result = rmc_cp.replan(
+        day,
+        rmc_cp.read_plan(plan_path),
+        now=o.time_of(now, "--now"),
+        trucks_down=truck_down or (),
+        plants_down=plant_down or (),
+        delays={truck: int(minutes) for truck, minutes in delays.items()},
+        tolerance=tolerance,
+        method=method,
+        objective=objective,
+        time_limit=time_limit,
+        seed=seed,
+        workers=workers,
+        iterations=iterations,
+        buffer=buffer,
+        warm_start=rmc_cp.read_plan(warm_start) if warm_start else None,
+        parameters=o.named_values(param, "--param"),
+    )
+    output.say(replan_summary(day, result))
+    output.write_result(day, result)

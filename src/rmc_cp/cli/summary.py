@@ -1,16 +1,17 @@
 """The few lines that a command prints about a plan."""
 
-from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
-from rmc_cp.day import Day
-from rmc_cp.objective import LEVELS, Score
-from rmc_cp.result import Result
+from rmc_cp.day import Day, Order
+from rmc_cp.objective import Score
+from rmc_cp.plan import Load, Plan
+from rmc_cp.result import Result, open_claim
+from rmc_cp.units import amount, clock
+
+if TYPE_CHECKING:
+    from rmc_cp import Fleet, Quote, Replan, Risk
 
 _LISTED = 20
-
-
-def amount(value: float) -> str:
-    return f"{value:,.2f}".rstrip("0").rstrip(".")
 
 
 def figures(day: Day, score: Score) -> str:
@@ -23,22 +24,11 @@ def figures(day: Day, score: Score) -> str:
     )
 
 
-def standing(objective: str, score: Score, bound: Mapping[str, float], gap: float | None) -> str:
+def standing(result: Result) -> str:
     """The status in words: proved, or how far off on the first level that is not."""
-    open_levels = [level for level in LEVELS[objective] if bound.get(level) != getattr(score, level)]
-    if not open_levels:
-        return "optimal"
-    if gap is None:
-        return "feasible"
-    limit = bound[open_levels[0]]
-    claim = {
-        "unserved": f"every plan leaves out at least {amount(limit)} m³, weighted by priority",
-        "left_out": f"every plan leaves out at least {limit} orders",
-        "profit": f"no plan that serves as many orders earns over {limit:,.2f}",
-        "trucks": f"no plan that serves as much uses fewer than {limit} trucks",
-        "metres": f"no plan that is as good otherwise drives under {limit / 1000:,.3f} km",
-    }[open_levels[0]]
-    return f"feasible, gap {f'{gap:.2%}' if gap >= 0.0001 else 'under 0.01%'} ({claim})"
+    if result.status == "optimal" or result.gap is None:
+        return result.status
+    return f"feasible, gap {f'{result.gap:.2%}' if result.gap >= 0.0001 else 'under 0.01%'} ({open_claim(result)})"
 
 
 def summary(day: Day, result: Result) -> str:
@@ -46,7 +36,7 @@ def summary(day: Day, result: Result) -> str:
     lines = [
         f"{day.name}: {len(result.plan.loads)} loads planned by {result.method} in {result.seconds:.1f} s{ending}",
         figures(day, result.score),
-        f"  status    {standing(result.objective, result.score, result.bound, result.gap)}",
+        f"  status    {standing(result)}",
     ]
     if result.unserved:
         lines.append(f"Left out ({len(result.unserved)} of {len(day.orders)} orders):")
@@ -55,4 +45,86 @@ def summary(day: Day, result: Result) -> str:
             lines.append(f"  {order} ({amount(volumes[order])} m³): {reason}")
         if len(result.unserved) > _LISTED:
             lines.append(f"  and {len(result.unserved) - _LISTED} more; --out lists them all")
+    return "\n".join(lines)
+
+
+def grade_summary(result: Result) -> str:
+    bounds = ", ".join(f"{level} {amount(limit)}" for level, limit in result.bound.items())
+    return f"  bound     {bounds}\n  gap       {result.gap:.2%}\n  status    {standing(result)}"
+
+
+def replan_summary(day: Day, result: "Replan") -> str:
+    lines = [f"{order} CANNOT BE FINISHED: {cause}." for order, cause in result.abandoned.items()]
+    lines.append(summary(day, result))
+    if not result.changes:
+        return "\n".join([*lines, "Nothing changes for any driver."])
+    lines.append(
+        f"{len(result.changes)} loads change; {result.kept:.0%} of the later loads stay on their trucks:"
+    )
+    for old, new in sorted(result.changes, key=lambda pair: min(load.load_at for load in pair if load)):
+        order = next(load.order for load in (old, new) if load)
+        lines.append(f"  {order}: {_load(old) if old else 'new'} -> {_load(new) if new else 'dropped'}")
+    return "\n".join(lines)
+
+
+def _load(load: Load) -> str:
+    return f"{load.truck} loads {load.volume} m³ at {load.plant} {clock(load.load_at)}, pours {clock(load.pour_at)}"
+
+
+def quote_summary(order: Order, plan: Plan, answer: "Quote") -> str:
+    asked = f"{amount(order.volume)} m³ at {clock(order.start)}"
+    terms = (
+        f"(unloading {order.unload_minutes} min, spacing {order.spacing} min, gaps up to {order.max_gap} min)"
+    )
+    if offer := answer.offer:
+        moved = len(set(plan.loads) - set(offer.plan.loads))
+        lines = [
+            f"Yes: {asked} fits {terms}, for {offer.extra_metres / 1000:+,.1f} km. {moved} other loads change."
+        ]
+        return "\n".join(lines + [f"  {_load(load)}" for load in offer.plan.by("order")[order.id]])
+    lines = [f"No: no way was found to fit {asked} {terms}: {answer.reason}."]
+    lines.append(
+        "The nearest starts that work:" if answer.alternatives else "No start within 12 hours works either."
+    )
+    return "\n".join(
+        lines + [f"  {clock(o.start)}  {o.extra_metres / 1000:+,.1f} km" for o in answer.alternatives]
+    )
+
+
+def fleet_summary(day: Day, found: "Fleet") -> str:
+    whom = f"all but {len(found.unserved)} of the orders" if found.unserved else "every order"
+    proof = (
+        "proved minimum"
+        if found.proved
+        else f"at least {found.bound} are needed"
+        if found.bound
+        else "not proved"
+    )
+    lines = [f"{day.name}: {found.trucks} trucks serve {whom} ({proof}). The roster has {len(day.trucks)}."]
+    if found.day is not day:
+        lines.append("Trucks limit this day: the count includes copies of the roster's trucks.")
+    if found.unserved:
+        lines.append("The number of trucks is not what limits these orders:")
+        lines += [f"  {order}: {reason}" for order, reason in found.unserved.items()]
+    ordered = sum(order.volume for order in day.orders) or 1
+    lines.append("trucks  served m³")
+    lines += [
+        f"{n:>6}  {amount(v):>9}  {v / ordered:>4.0%}  {'#' * round(30 * v / ordered)}"
+        for n, v in found.curve.items()
+    ]
+    return "\n".join(lines)
+
+
+def risk_summary(risk: "Risk") -> str:
+    spreads = ", ".join(f"{name} {spread:.0%}" for name, spread in risk.spreads.items())
+    width = max(map(len, ["order", *risk.orders]))
+    lines = [
+        f"{risk.replays:,} replays with lognormal times ({spreads}).",
+        f"On an average day {risk.cold_joints:.2f} orders get a cold joint, and {risk.over_age:.2f} over-age concrete.",
+        f"{'order':<{width}}  cold joint  over-age  late start  worst delay",
+    ]
+    for name, own in sorted(risk.orders.items(), key=lambda entry: -entry[1].cold_joint - entry[1].over_age):
+        lines.append(
+            f"{name:<{width}}  {own.cold_joint:>10.1%}  {own.over_age:>8.1%}  {own.late_start:>10.1%}  {own.delay:>7.1f} min"
+        )
     return "\n".join(lines)

@@ -8,6 +8,9 @@ from rmc_cp.heuristics.schedule import NONE, Schedule, has_next, is_served, touc
 from rmc_cp.heuristics.windows import widen_earliest, widen_latest
 from rmc_cp.native.jit import compiled
 
+TRUCK_CHANGE = 4
+"""Another truck for a load counts as this many changes of plant."""
+
 
 @compiled
 def unloading(order: Any, truck: Any) -> int:
@@ -59,7 +62,7 @@ def attach(s: Schedule, node: int, before: int, source: Any) -> None:
     load.truck, load.plant, load.lead = s.loads[before].truck, source.plant, source.lead
     load.load_by = s.plants[source.plant].last
     s.totals[0].trucks += before == after
-    _drive(s, load.truck, source.haul, source.cost + change_cost(s, load, load.truck))
+    _drive(s, load.truck, source.haul, source.cost + change_cost(s, load, load.truck, load.plant))
     cut(s, before, after)
     join(s, before, node)
     join(s, node, after)
@@ -71,7 +74,7 @@ def detach(s: Schedule, node: int) -> None:
     load = touch(s, node)
     before, after, source = load.before, load.after, source_of(s, load.order, load.plant)
     s.totals[0].trucks -= before == after
-    _drive(s, load.truck, -source.haul, -source.cost - change_cost(s, load, load.truck))
+    _drive(s, load.truck, -source.haul, -source.cost - change_cost(s, load, load.truck, load.plant))
     cut(s, before, node)
     cut(s, node, after)
     join(s, before, after)
@@ -141,8 +144,8 @@ def hand_over(s: Schedule, node: int, last: int, truck: int) -> None:
         minutes = load.lead - s.plants[load.plant].load_minutes
         if node != last:
             minutes += s.empty[load.place, s.loads[load.after].plant].minutes
-        _drive(s, load.truck, -minutes, -change_cost(s, load, load.truck))
-        _drive(s, truck, minutes, change_cost(s, load, truck))
+        _drive(s, load.truck, -minutes, -change_cost(s, load, load.truck, load.plant))
+        _drive(s, truck, minutes, change_cost(s, load, truck, load.plant))
         load.truck = truck
         if node == last:
             return
@@ -150,8 +153,10 @@ def hand_over(s: Schedule, node: int, last: int, truck: int) -> None:
 
 
 @compiled
-def change_cost(s: Schedule, load: Any, truck: int) -> int:
-    return 0 if load.wanted == NONE or load.wanted == truck else s.fleet[0].change_cost
+def change_cost(s: Schedule, load: Any, truck: int, plant: int) -> int:
+    if load.wanted == NONE:
+        return 0
+    return s.fleet[0].change_cost * (TRUCK_CHANGE * (load.wanted != truck) + (load.wanted_plant != plant))
 
 
 @compiled

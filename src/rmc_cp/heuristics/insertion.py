@@ -105,7 +105,7 @@ def _choose(s: Schedule, chooser: Any) -> bool:
     may_open = s.totals[0].trucks < s.fleet[0].truck_limit
     chooser.score = _NO_POSITION
     wanted = s.loads[chooser.node].wanted
-    if wanted != NONE and _suit_to_size(s, chooser, s.trucks[wanted]):
+    if 0 <= wanted < len(s.trucks) and _suit_to_size(s, chooser, s.trucks[wanted]):
         _scan_tour(s, chooser, truck_node(s, wanted))
     size, idle_kind, fits = NONE, NONE, False
     for count in range(min(len(s.trucks), _FAR_TRUCKS)):
@@ -153,7 +153,8 @@ def _suit_to_size(s: Schedule, chooser: Any, truck: Any) -> bool:
     share = chooser.waste * (truck.capacity - carried) - chooser.carry * carried
     chooser.size_score = share * order.round_trip / s.fleet[0].largest
     has_room = load.rank + 1 < order.room or carried == rest
-    return has_room and chooser.opens <= chooser.closes
+    is_allowed = order.only_size < 0 or order.only_size == truck.size
+    return has_room and is_allowed and chooser.opens <= chooser.closes
 
 
 @compiled
@@ -180,7 +181,7 @@ def _score_gap(s: Schedule, chooser: Any, node: int, closes: int) -> None:
     load, before = s.loads[chooser.node], s.loads[node]
     after, order = s.loads[before.after], s.orders[load.order]
     onward, skipped = s.empty[load.place, after.plant], s.empty[before.place, after.plant]
-    base = chooser.size_score + onward.cost - skipped.cost + change_cost(s, load, before.truck)
+    base = chooser.size_score + onward.cost - skipped.cost
     if before.after == node:
         base += s.fleet[0].truck_cost
     for choice in range(order.source_count):
@@ -192,7 +193,7 @@ def _score_gap(s: Schedule, chooser: Any, node: int, closes: int) -> None:
         if base + source.cost >= chooser.score or (choice >= _NEAR_PLANTS and chooser.only_plant == NONE):
             return
         plant, approach = s.plants[source.plant], s.empty[before.place, source.plant]
-        score = base + source.cost + approach.cost
+        score = base + source.cost + approach.cost + change_cost(s, load, before.truck, source.plant)
         arrives = before.earliest + before.stay + approach.minutes
         if score >= chooser.score or arrives + source.lead > closes or source.lead > chooser.keep:
             continue

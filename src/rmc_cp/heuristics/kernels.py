@@ -3,17 +3,35 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from rmc_cp.heuristics.edits import trim_order
 from rmc_cp.heuristics.fixed_plant import keeps_orders_apart, serve
-from rmc_cp.heuristics.moves import Worker, energy, ruin_and_recreate, vary_weights
-from rmc_cp.heuristics.schedule import Schedule, commit, is_served, keep_if_best, restore, save
+from rmc_cp.heuristics.insertion import CHOOSER
+from rmc_cp.heuristics.moves import MOST_TASKS, TASK, Worker, energy, ruin_and_recreate, vary_weights
+from rmc_cp.heuristics.schedule import NONE, Schedule, commit, is_served, keep_if_best, restore, save
 from rmc_cp.heuristics.tails import swap_tails
 from rmc_cp.heuristics.windows import settle
 from rmc_cp.native.chance import uniform
 from rmc_cp.native.jit import compiled, kernel
+from rmc_cp.native.records import Records, table
 from rmc_cp.native.reference import by_reference
 
+NO_ORDERS = np.zeros(0, np.int32)
 _STEP = 1  # the savepoint
+
+
+def new_worker(s: Schedule, possible: list[int], neighbours: Any, stage: Records) -> Worker:
+    return Worker(
+        neighbours=neighbours,
+        possible=np.array(possible, np.int32),
+        stage=stage.copy(),
+        chooser=table(CHOOSER, plant=NONE),
+        tasks=np.zeros(MOST_TASKS, TASK),
+        best_loads=s.loads.copy(),
+        best_totals=s.totals[:1].copy(),
+        stop=np.zeros(1, np.int32),
+    )
 
 
 @kernel

@@ -72,6 +72,7 @@ def _orders(problem: Problem, reach: Reach) -> Records:
         len(problem.orders),
         **{name: _column(problem.orders, name) for name in same},
         gap=_column(problem.orders, "max_gap"),
+        only_size=NONE,
         earliest=reach.opens,
         closes=reach.closes,
         quickest=reach.quickest,

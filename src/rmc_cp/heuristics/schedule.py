@@ -20,7 +20,7 @@ LOAD = record(
     """
     earliest latest     ready load_by      before after      place plant
     stay step keep lead gap     floor ceiling     truck cell
-    index order rank capacity rest driven wanted
+    index order rank capacity rest driven wanted wanted_plant
     """
 )
 # earliest, latest  the window of its pour
@@ -33,13 +33,13 @@ LOAD = record(
 # floor, ceiling    the window that its order alone gives it
 # cell              the bay and slot that it holds
 # capacity, rest    its truck's size (0 if the load is not planned), and the volume still to come after it
-# wanted            the truck that it had in an earlier plan, which it costs `change_cost` to leave
+# wanted            its truck in an earlier plan, which it costs `change_cost` to leave; `wanted_plant` costs less
 # driven            on a truck's node: the minutes of the whole tour
 
 ORDER = record(
     """
     first room volume earliest latest closes unload spacing gap wash max_age finish_by
-    quickest shortest_lead single_plant source_count
+    quickest shortest_lead single_plant source_count only_size
     """,
     wide="penalty price round_trip",
 )

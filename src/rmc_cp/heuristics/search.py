@@ -9,17 +9,13 @@ import numpy as np
 
 from rmc_cp.board import Board
 from rmc_cp.heuristics import layout
-from rmc_cp.heuristics.insertion import CHOOSER
-from rmc_cp.heuristics.kernels import advance
-from rmc_cp.heuristics.moves import MOST_TASKS, TASK, Worker
-from rmc_cp.heuristics.schedule import NONE
+from rmc_cp.heuristics.kernels import NO_ORDERS, advance, new_worker
 from rmc_cp.heuristics.stages import stages
 from rmc_cp.heuristics.transfer import replace_plan, trips_of
-from rmc_cp.native.records import Records, table
+from rmc_cp.native.records import Records
 from rmc_cp.problem import Trip
 
 _CHUNK = 400  # steps between two looks at the clock
-_NO_ORDERS = np.zeros(0, np.int32)
 
 
 class Budget:
@@ -57,16 +53,7 @@ class _Chain:
     def __init__(self, search: Search, budget: Budget, seeds: tuple[int, int]) -> None:
         self.search, self.board, self.budget = search, search.board, budget
         self.s = layout.fork(search.empty, *seeds)
-        self.w = Worker(
-            neighbours=search.neighbours,
-            possible=np.array(self.board.reach.possible, np.int32),
-            stage=search.stages.volume.copy(),
-            chooser=table(CHOOSER, plant=NONE),
-            tasks=np.zeros(MOST_TASKS, TASK),
-            best_loads=self.s.loads.copy(),
-            best_totals=self.s.totals[:1].copy(),
-            stop=np.zeros(1, np.int32),
-        )
+        self.w = new_worker(self.s, self.board.reach.possible, search.neighbours, search.stages.volume)
         self.steps = 0
         self._reported = self.w.best_totals.copy()
         self._next_report = 0.0
@@ -94,7 +81,7 @@ class _Chain:
         by_time = np.argsort(
             orders["earliest"] - orders["penalty"] / orders["penalty"].mean() * 30, kind="stable"
         )
-        advance(self.s, self.w, _NO_ORDERS, self.w.possible[by_time], 0, 0.0, 0.0)
+        advance(self.s, self.w, NO_ORDERS, self.w.possible[by_time], 0, 0.0, 0.0)
 
     def _serve_more(self, until: float) -> None:
         for _ in self._anneal(self.search.stages.volume, until):
@@ -134,7 +121,7 @@ class _Chain:
             cooled = (used - began) / (until - began)
             steps = _CHUNK if self.budget.steps is None else min(_CHUNK, self.budget.steps - self.steps)
             self.steps += advance(
-                self.s, self.w, _NO_ORDERS, _NO_ORDERS, steps, cooled, min(cooled + pace, 1.0)
+                self.s, self.w, NO_ORDERS, NO_ORDERS, steps, cooled, min(cooled + pace, 1.0)
             )
             pace = (self.budget.used(self.steps) - used) / (until - began)
             if time.monotonic() >= self._next_report:

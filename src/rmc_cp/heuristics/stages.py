@@ -8,7 +8,12 @@ from rmc_cp.heuristics.moves import STAGE
 from rmc_cp.heuristics.schedule import Schedule
 from rmc_cp.native.records import Records, table
 
-_EFFORT = 0.16  # in the volume stage, a load's truck time counts for this share of what the load delivers
+# In the volume stage: the share of what a load delivers that its truck time counts for, and the temperatures as
+# shares of a load. A small day is searched through and through, so it is best kept hot.
+_LOADS = (50, 100)
+_EFFORT = (0.055, 0.12)
+_HOT = (0.75, 0.38)
+_COLD = (0.3, 0.065)
 
 
 class Stages(NamedTuple):
@@ -24,23 +29,25 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
     round_trip = max(np.average(orders["round_trip"], weights=loads), 1)
     minute = max(nearest["cost"].sum(), 1) / max(nearest["haul"].sum(), 1)
     stay = np.average(orders["quickest"] + orders["wash"], weights=loads)
-    load_worth = (round_trip + stay * minute) / _EFFORT + 10 * orders["price"].sum() / loads.sum()
+    size = np.ceil(orders["volume"] / s.fleet["largest"]).sum()
+    effort, hot, cold = (np.exp(np.interp(size, _LOADS, np.log(ends))) for ends in (_EFFORT, _HOT, _COLD))
+    load_worth = (round_trip + stay * minute) / effort + 10 * orders["price"].sum() / loads.sum()
     load_penalty = np.median(orders["penalty"] / orders["volume"]) * orders["volume"].sum() / loads.sum()
     volume = table(
         STAGE,
-        hot=0.45 * load_worth,
-        cold=0.08 * load_worth,
+        hot=hot * load_worth,
+        cold=cold * load_worth,
         volume_price=load_worth / load_penalty,
         minute_price=minute,
         stay_price=1.5 * minute,
         swap_share=0.15,
-        detach_share=0.1,
-        force_share=0.3,
+        detach_share=0.06,
+        force_share=0.25,
         opens_gaps=1,
         newcomer_share=1,
         noise=18,
-        delay=1.5,
-        most_orders=6,
+        delay=0.9,
+        most_orders=5,
         most_detached=8,
     )
     distance = table(

@@ -61,14 +61,14 @@ def _raise_earliest(s: Schedule, node: int) -> bool:
         return False
     if pour > load.earliest or ready != load.ready:
         touch(s, node).ready = ready
-        _delay(s, node, pour)
+        delay(s, node, pour)
     if load.truck != NONE and not is_seated(s.plants[load.plant], load):
         push(s.queues, UNSEATED, node)
     return True
 
 
 @compiled
-def _delay(s: Schedule, node: int, pour: int) -> None:
+def delay(s: Schedule, node: int, pour: int) -> None:
     load = s.loads[node]
     if pour > load.earliest:
         load.earliest = pour
@@ -117,7 +117,7 @@ def _find_seat(s: Schedule, node: int) -> bool:
     if time == NONE:
         return False
     if time + load.lead > load.earliest:
-        _delay(s, node, time + load.lead)
+        delay(s, node, time + load.lead)
         push(s.queues, FORWARD, node)
     return True
 

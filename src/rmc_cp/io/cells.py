@@ -88,7 +88,9 @@ def _digits(digits: str, field: str, marks: set[str]) -> float:
         has_three_decimals = mark == "." or headers.measure(field) not in ("volume", "minutes")
         if field not in ("lat", "lon") and not (marks == {mark} and has_three_decimals):
             small, large = float(digits.replace(",", ".")), digits.replace(mark, "")
-            raise ValueError(f"which is ambiguous: write {small:g} as {digits}0, or {large} without a separator")
+            raise ValueError(
+                f"which is ambiguous: write {small:g} as {digits}0, or {large} without a separator"
+            )
     elif grouped := _GROUPED.fullmatch(digits):
         digits = digits.replace(grouped[1], "")
     try:
@@ -120,7 +122,11 @@ def moment(cell: Any) -> tuple[tuple[date, ...], int]:
     written = _normal(str(cell)).lower()
     if dated := _DATED.fullmatch(written):
         days = _dates(*map(int, dated.group(1, 2, 3)))
-        return moment(datetime.combine(days[0], time()) + timedelta(minutes=_clock(dated[4]))) if days[0].year <= 1900 else (days, _clock(dated[4]))
+        return (
+            moment(datetime.combine(days[0], time()) + timedelta(minutes=_clock(dated[4])))
+            if days[0].year <= 1900
+            else (days, _clock(dated[4]))
+        )
     return (), _clock(written)
 
 

@@ -2,29 +2,31 @@
 
 import json
 from pathlib import Path
+from statistics import mode
 from typing import Any
 
 from pydantic import BaseModel
 
 from rmc_cp import consistency
-from rmc_cp.day import Day, Economics, Leg, Order, Plant, Travel, Truck
+from rmc_cp.day import Day, Economics, Leg, Order, Plant, Truck
 from rmc_cp.errors import InputError, suggestion
 from rmc_cp.io import cells
 from rmc_cp.io.headers import Names
 from rmc_cp.io.roads import build_day_on_roads
 from rmc_cp.io.sheets import Rows, Sheet, read_csv
-from rmc_cp.io.tables import TIMES, TableReader, as_cell, fields_of
-from rmc_cp.io.workbooks import read_workbook, workbook_bytes
+from rmc_cp.io.tables import TableReader, as_cell, fields_of
+from rmc_cp.io.workbooks import read_workbook
 from rmc_cp.units import clock
+from rmc_cp.validation import build
 
-_TABLES: dict[str, type[BaseModel]] = {"plants": Plant, "trucks": Truck, "orders": Order, "legs": Leg}
-_SHEETS = Names([*_TABLES, "settings"])
+TABLES: dict[str, type[BaseModel]] = {"plants": Plant, "trucks": Truck, "orders": Order, "legs": Leg}
+_SHEETS = Names([*TABLES, "settings"])
 _SETTINGS: dict[str, consistency.Path] = {
     **dict.fromkeys(("format", "name", "objective"), ()),
     **dict.fromkeys(("speed_kmh", "detour", "roads"), ("travel",)),
     **dict.fromkeys(Economics.model_fields, ("economics",)),
 }
-_HEADERS = Names({"name", "value", *_SETTINGS}.union(*map(fields_of, _TABLES.values())))
+_HEADERS = Names({"name", "value", *_SETTINGS}.union(*map(fields_of, TABLES.values())))
 
 
 def read_day_workbook(path: Path) -> Day:
@@ -47,15 +49,17 @@ def _as_day(source: Path, name: str, folder: Path, found: list[Sheet]) -> Day:
     reader = TableReader(source, sheets.values())
     data: dict[str, Any] = {"name": name, "travel": {}}
     for role, sheet in sheets.items():
-        if role in _TABLES and (role != "legs" or any(map(any, sheet.rows))):
+        if role in TABLES and (role != "legs" or any(map(any, sheet.rows))):
             parent, at = (data["travel"], ("travel", role)) if role == "legs" else (data, (role,))
             try:
-                parent[role] = reader.records(sheet, fields_of(_TABLES[role]), at)
+                parent[role] = reader.records(sheet, fields_of(TABLES[role]), at)
             except InputError as error:
                 fatal += error.problems
     if fatal:
         raise InputError(*fatal)
-    for field, value in (reader.settings(sheets["settings"], _SETTINGS) if "settings" in sheets else {}).items():
+    for field, value in (
+        reader.settings(sheets["settings"], _SETTINGS) if "settings" in sheets else {}
+    ).items():
         (data.setdefault(str(_SETTINGS[field][0]), {}) if _SETTINGS[field] else data)[field] = value
     reader.finish()
     _mend_references(data)
@@ -98,23 +102,64 @@ def _mend_references(data: dict[str, Any]) -> None:
     for record in data["trucks"] + data["travel"].get("legs", []):
         record.update({field: mended(record[field]) for field in ("home", "from", "to") if field in record})
     for order in (order for order in data["orders"] if "plants" in order):
-        means_all = [name.lower() for name in order["plants"]] in (["all"], ["any"]) and order["plants"][0] not in ids
+        means_all = [name.lower() for name in order["plants"]] in (["all"], ["any"]) and order["plants"][
+            0
+        ] not in ids
         order["plants"] = None if means_all else [mended(name) for name in order["plants"]]
+
+
+def typed_order(day: Day, typed: dict[str, Any]) -> Order:
+    """An order from values as people type them. It pours as the day's orders most often do, unless they say."""
+    if unknown := [
+        f"the new order: {name!r} is an unknown field{suggestion(name, Order.model_fields)}"
+        for name in typed
+        if name not in Order.model_fields
+    ]:
+        raise InputError(*unknown)
+    habits = ("unload_minutes", "spacing", "max_gap", "wash_minutes")
+    usual = dict(
+        zip(
+            habits,
+            mode([tuple(getattr(o, name) for name in habits) for o in day.orders] or [(15, 0, 0, 0)]),
+            strict=True,
+        )
+    )
+    sheet = Sheet("", "the new order", [list(typed), list(typed.values())], ",")
+    reader = TableReader("the new order", [sheet])
+    [fields] = reader.records(sheet, dict.fromkeys(typed, False), ())
+    return build(
+        Order,
+        usual | fields,
+        lambda path: f"the new order: {path[-1]}",
+        [(path[1:], cause) for path, cause in reader.problems],
+    )
 
 
 def day_sheets(day: Day, *, every_column: bool = False) -> dict[str, Rows]:
     """Unless `every_column`, those that hold nothing but defaults are left out."""
     settings = {"format": day.format, "name": day.name, "objective": day.objective}
-    settings |= day.travel.model_dump(exclude={"legs"}) | (day.economics.model_dump() if day.economics else {})
+    settings |= day.travel.model_dump(exclude={"legs"}) | (
+        day.economics.model_dump() if day.economics else {}
+    )
     sheets: dict[str, Rows] = {}
-    for role, model in _TABLES.items():
+    for role, model in TABLES.items():
         records = day.travel.legs if role == "legs" else getattr(day, role)
         given = {field for record in records for field in record.model_dump(exclude_defaults=True)}
-        columns = [field for field, required in fields_of(model).items() if required or every_column or field in given]
+        columns = [
+            field
+            for field, required in fields_of(model).items()
+            if required or every_column or field in given
+        ]
         rows = (record.model_dump() for record in records)
         if records or role != "legs" or every_column:
-            sheets[role.title()] = [columns, *([_cell(field, row[field]) for field in columns] for row in rows)]
-    sheets["Settings"] = [["name", "value"], *([name, _cell(name, value)] for name, value in settings.items())]
+            sheets[role.title()] = [
+                columns,
+                *([_cell(field, row[field]) for field in columns] for row in rows),
+            ]
+    sheets["Settings"] = [
+        ["name", "value"],
+        *([name, _cell(name, value)] for name, value in settings.items()),
+    ]
     return sheets
 
 
@@ -126,20 +171,3 @@ def _cell(field: str, value: Any) -> Any:
         is_plain = value and cells.names(joined) == list(value) and not joined.startswith(("[", '"'))
         return joined if is_plain else json.dumps(value, ensure_ascii=False)
     return "none" if value is None and field == "max_age" else as_cell(field, value)
-
-
-def template_bytes(day: Day) -> bytes:
-    """The day as a workbook with every column, and a note on each."""
-    sheets, notes = day_sheets(day, every_column=True), {}
-    for role, model in _TABLES.items():
-        for column, (name, field) in enumerate(model.model_fields.items()):
-            default = "Required." if field.is_required() else "May be left empty."
-            if not field.is_required() and field.default is not None:
-                default = f"Empty means {clock(field.default) if name in TIMES else field.default}."
-            notes[role.title(), 0, column] = f"{field.description} {default}".replace("`", "")
-    described = Day.model_fields | Travel.model_fields | Economics.model_fields
-    notes["Settings", 0, 0] = "One setting to a row. Add a row called roads to name a GraphML road network."
-    notes["Settings", 0, 1] = "Its value. speed_kmh is needed unless Legs covers the day."
-    for row, (name, _) in enumerate(sheets["Settings"][1:], 1):
-        notes["Settings", row, 0] = described[name].description or ""
-    return workbook_bytes(sheets, notes)

@@ -50,10 +50,14 @@ def read_text(path: Path) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         code_page = _code_page(data) if encoding == "utf-8" else None
         if code_page is None:
-            raise InputError(f"{path}: line {line} is not {encoding.upper()} text; save the file as UTF-8") from None
+            raise InputError(
+                f"{path}: line {line} is not {encoding.upper()} text; save the file as UTF-8"
+            ) from None
         text = data.decode(code_page)
         example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
-        log.warning("warning: %s: is not UTF-8; read it as %s, as in %r", path, code_page, example and example[0])
+        log.warning(
+            "warning: %s: is not UTF-8; read it as %s, as in %r", path, code_page, example and example[0]
+        )
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -61,14 +65,20 @@ def _code_page(data: bytes) -> str | None:
     """The Windows code page in which the file's words look most natural. Western Europe's wins a tie."""
     from charset_normalizer import from_bytes
 
-    if b"\0" in data or re.search(rb"[\xc2-\xc5][\x80-\xbf]", data) and len(data.decode(errors="ignore").encode()) > len(data) - 3:
+    if (
+        b"\0" in data
+        or re.search(rb"[\xc2-\xc5][\x80-\xbf]", data)
+        and len(data.decode(errors="ignore").encode()) > len(data) - 3
+    ):
         return None  # not text, or UTF-8 that is cut or damaged
     words = [word for word in re.findall(rb"[@-~\x80-\xff]+", data) if not word.isascii()]
     sample = b" ".join(list(dict.fromkeys(words))[:500])
     guesses = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=10, preemptive_behaviour=False)
     chaos = {name: guess.chaos for guess in guesses for name in guess.could_be_from_charset}
     is_latin = sum(byte > 127 for byte in sample) < 0.5 * len(sample)
-    for name in sorted(_CODE_PAGES[:2] + _CODE_PAGES[4:6] if is_latin else _CODE_PAGES, key=lambda name: chaos.get(name, 10)):
+    for name in sorted(
+        _CODE_PAGES[:2] + _CODE_PAGES[4:6] if is_latin else _CODE_PAGES, key=lambda name: chaos.get(name, 10)
+    ):
         with suppress(UnicodeDecodeError):
             data.decode(name)
             return name

@@ -55,6 +55,19 @@ class PlanRecord(Record, extra="ignore", title="Plan"):
         return Plan(loads, self.scenario, self.events, self.abandoned, self.day_digest)
 
 
+def is_plan(path: Path) -> bool:
+    """Whether the file is meant as a plan rather than as a day."""
+    suffix = path.suffix.lower()
+    if suffix in workbooks.SUFFIXES:
+        return any(
+            plain(sheet.name) in ("bytruck", "byplant")
+            for sheet in workbooks.read_workbook(path, lambda _: False)
+        )
+    if suffix == ".json":
+        return isinstance(data := read_json(path), dict) and "loads" in data
+    return suffix in (".csv", ".tsv") and plain(path.stem) not in ("plants", "trucks", "orders")
+
+
 def read_plan(path: str | PathLike[str]) -> Plan:
     """Read a plan from JSON, a workbook or CSV. Raises InputError if the file is no plan; `check` says if it is valid."""
     path = Path(path)
@@ -81,7 +94,9 @@ def _read_workbook(path: Path) -> Plan:
     if len(plans) > 1:
         plans.pop(record.get("as_written"), None)
     if len(plans) != 1:
-        raise InputError(f"{path}: the sheets By truck and By plant were edited differently; delete one of them")
+        raise InputError(
+            f"{path}: the sheets By truck and By plant were edited differently; delete one of them"
+        )
     return plans.popitem()[1]
 
 
@@ -120,7 +135,9 @@ def write_plan(result: Result | Plan, path: str | PathLike[str]) -> None:
 
 
 def _dispatch_list(plan: Plan, columns: tuple[str, ...]) -> Rows:
-    loads = sorted(plan.loads, key=lambda load: (len(owner := getattr(load, columns[0])), owner, load.load_at))
+    loads = sorted(
+        plan.loads, key=lambda load: (len(owner := getattr(load, columns[0])), owner, load.load_at)
+    )
     return [columns, *([as_cell(field, getattr(load, field)) for field in columns] for load in loads)]
 
 
@@ -150,7 +167,9 @@ def _history(plan: Plan) -> dict[str, Any]:
 
 def plan_json(result: Result | Plan) -> str:
     plan = result if isinstance(result, Plan) else result.plan
-    loads = [asdict(load) | {"load_at": clock(load.load_at), "pour_at": clock(load.pour_at)} for load in plan.loads]
+    loads = [
+        asdict(load) | {"load_at": clock(load.load_at), "pour_at": clock(load.pour_at)} for load in plan.loads
+    ]
     if isinstance(result, Plan):
         return json_by_rows({"format": "rmc-plan/1", **_history(plan), "loads": loads})
     figures = {name: value for name, value in asdict(result.score).items() if value is not None}
@@ -187,6 +206,9 @@ def plan_schema() -> dict[str, Any]:
         "profit": number,
         "bound": {"type": "object", "additionalProperties": number},
         "gap": {"type": ["number", "null"]},
-        "unserved": {"type": "array", "items": {"type": "object", "properties": {"order": text, "reason": text}}},
+        "unserved": {
+            "type": "array",
+            "items": {"type": "object", "properties": {"order": text, "reason": text}},
+        },
     }
     return schema

@@ -28,7 +28,11 @@ def build_day_on_roads(data: Any, locate: Locate, earlier: Iterable[Problem], fo
         raise InputError(f"{locate(('travel', 'roads'))} must be the name of a GraphML file")
     travel["speed_kmh"] = 1 if speed is None else speed
     day = build_day(data, locate, earlier)
-    given = {pair for leg in day.travel.legs for pair in ((leg.origin, leg.destination), (leg.destination, leg.origin))}
+    given = {
+        pair
+        for leg in day.travel.legs
+        for pair in ((leg.origin, leg.destination), (leg.destination, leg.origin))
+    }
     found = _Network(folder / file, speed).legs(day, locate)
     legs = (*day.travel.legs, *(leg for leg in found if (leg.origin, leg.destination) not in given))
     return day.model_copy(update={"travel": day.travel.model_copy(update={"legs": legs, "speed_kmh": speed})})
@@ -42,7 +46,15 @@ class _Network:
         self.path, self.speed_kmh, content = path, speed_kmh, read_bytes(path)
         try:
             roads = nx.read_graphml(io.BytesIO(content), force_multigraph=True)
-        except (ParseError, nx.NetworkXError, KeyError, LookupError, TypeError, ValueError, RecursionError) as error:
+        except (
+            ParseError,
+            nx.NetworkXError,
+            KeyError,
+            LookupError,
+            TypeError,
+            ValueError,
+            RecursionError,
+        ) as error:
             raise InputError(f"{path}: cannot be read as GraphML: {error}") from None
         self.graph: Any = nx.DiGraph()
         for start, end, road in roads.to_directed(as_view=True).edges(data=True):
@@ -74,9 +86,16 @@ class _Network:
                     (seconds, metres), off_road = drives[snapped[place][0]], off_plant + snapped[place][1]
                     minutes = math.ceil((seconds + 3.6 * off_road / _OFF_ROAD_KMH) / 60 - 1e-6)
                     ends = (plant.id, place) if outward else (place, plant.id)
-                    leg = {"from": ends[0], "to": ends[1], "km": round(metres + off_road) / 1000, "minutes": minutes}
+                    leg = {
+                        "from": ends[0],
+                        "to": ends[1],
+                        "km": round(metres + off_road) / 1000,
+                        "minutes": minutes,
+                    }
                     if leg["km"] > 100_000 or minutes > 1_000_000:
-                        raise InputError(f"{self.path}: the way from {ends[0]} to {ends[1]} is too long to be real")
+                        raise InputError(
+                            f"{self.path}: the way from {ends[0]} to {ends[1]} is too long to be real"
+                        )
                     legs[ends] = Leg.model_validate(leg)
         return list(legs.values())
 
@@ -114,7 +133,9 @@ class _Network:
                 return number
         except (KeyError, ValueError):
             pass
-        raise InputError(f"{self.path}: {owner}: {name} is {fields.get(name, 'missing')}, but must be a valid number")
+        raise InputError(
+            f"{self.path}: {owner}: {name} is {fields.get(name, 'missing')}, but must be a valid number"
+        )
 
 
 def _fastest_from(graph: Any, source: Any) -> dict[Any, tuple[float, float]]:
@@ -124,5 +145,7 @@ def _fastest_from(graph: Any, source: Any) -> dict[Any, tuple[float, float]]:
     before, seconds = nx.dijkstra_predecessor_and_distance(graph, source, weight="seconds")
     metres = {source: 0.0}
     for node in list(seconds)[1:]:  # in the order in which they were settled
-        metres[node] = min(metres[last] + graph[last][node]["metres"] for last in before[node] if last in metres)
+        metres[node] = min(
+            metres[last] + graph[last][node]["metres"] for last in before[node] if last in metres
+        )
     return {node: (seconds[node], metres[node]) for node in seconds}

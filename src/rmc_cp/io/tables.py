@@ -47,7 +47,8 @@ class TableReader:
         header = sheet.rows[top]
         self._places[at] = f"{sheet.place}:"
         self._columns[at] = {
-            match.field: f"column {_letters(index)} ({trimmed(header[index])})" for index, match in columns.items()
+            match.field: f"column {_letters(index)} ({trimmed(header[index])})"
+            for index, match in columns.items()
         }
         records: list[dict[str, Any]] = []
         for number, row in _filled_rows(sheet, top + 1):
@@ -56,7 +57,9 @@ class TableReader:
             path = (*at, len(records))
             self._places[path] = f"{sheet.place}: row {number}"
             if sheet.delimiter and max(row) >= len(header):
-                self.problems.append((path, "has more values than the header; quote any that hold a delimiter"))
+                self.problems.append(
+                    (path, "has more values than the header; quote any that hold a delimiter")
+                )
             elif not row.keys() & columns.keys():
                 continue
             records.append({})
@@ -93,12 +96,16 @@ class TableReader:
         if not self._dated:
             return
         # Day-first or month-first: only one reading keeps several dates within a week.
-        days = min(([days[way] for *_, days in self._dated] for way in (0, -1)), key=lambda d: max(d) - min(d))
+        days = min(
+            ([days[way] for *_, days in self._dated] for way in (0, -1)), key=lambda d: max(d) - min(d)
+        )
         first = min(days)
         for (record, path, _), day in zip(self._dated, days, strict=True):
             record[str(path[-1])] += (day - first).days * 24 * 60
         if max(days) > first:
-            log.warning("warning: %s: has several dates; times count from midnight on %s", self._source, first)
+            log.warning(
+                "warning: %s: has several dates; times count from midnight on %s", self._source, first
+            )
 
     def locate(self, path: Path) -> str:
         known = max(length for length in range(len(path) + 1) if path[:length] in self._places)
@@ -113,7 +120,9 @@ class TableReader:
             {index: match for index, cell in enumerate(row[:1000]) if (match := names.match(cell))}
             for row in sheet.rows[:HEADER_WITHIN]
         ]
-        top = max(range(len(found)), key=lambda row: len({match.field for match in found[row].values()}), default=0)
+        top = max(
+            range(len(found)), key=lambda row: len({match.field for match in found[row].values()}), default=0
+        )
         if not found or len(found[top]) < 2:
             wanted = ", ".join(field for field, required in fields.items() if required)
             raise InputError(f"{sheet.place}: has no header row with the columns {wanted}")
@@ -123,8 +132,12 @@ class TableReader:
             first = chosen.setdefault(match.field, index)
             both_unofficial = found[top][first].doubt > 0 and match.field != "id"
             if first != index and (both_unofficial or match.doubt == found[top][first].doubt):
-                problems.append(f"{place}: columns {_letters(first)} and {_letters(index)} both give {match.field}")
-        others = [str(cell) for index, cell in enumerate(header) if index not in chosen.values() and cell != ""]
+                problems.append(
+                    f"{place}: columns {_letters(first)} and {_letters(index)} both give {match.field}"
+                )
+        others = [
+            str(cell) for index, cell in enumerate(header) if index not in chosen.values() and cell != ""
+        ]
         for field in (field for field, required in fields.items() if required and field not in chosen):
             problems.append(f"{place}: the column {field} is missing{suggestion(field, others)}")
         for field, index in chosen.items():

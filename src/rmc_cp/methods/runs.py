@@ -28,7 +28,7 @@ class Run:
         self.warm_start = board.problem.trips(board.plan)
         self.done = 0
         self._started, self._next_report = time.monotonic(), 0.0
-        self.seconds = min(board.remaining, settings.seconds)
+        self.seconds = board.remaining / (2 if settings.polish else 1)
         self.day_cost = max(
             float((empty.orders["round_trip"] * empty.orders["room"])[self.orders].sum()), 1.0
         )

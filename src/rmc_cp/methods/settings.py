@@ -1,6 +1,5 @@
 """What a method is, and what it is given."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -16,8 +15,8 @@ class Settings:
     workers: int
     iterations: int | None
     parameters: Any
-    seconds: float = math.inf
-    """The method's share of the time, if something is to follow it."""
+    polish: bool = False
+    """Whether the search is to have the second half of the time."""
 
 
 @dataclass(frozen=True)

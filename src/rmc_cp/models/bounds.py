@@ -44,7 +44,7 @@ class CheapBounds:
         Unless `thorough`, this takes milliseconds on any day.
         """
         unserved, levels = self.board.rank[0] if unserved is None else unserved, self.problem.levels
-        self.board.prove((), self.lost, "orders out of reach")
+        self.prove_the_unreachable()
         if thorough and not self.board.is_proved(0):
             self._once("capacity over time", (), self.unserved_by_capacity)
         if "profit" in levels:
@@ -61,6 +61,9 @@ class CheapBounds:
             self._once("round trips", given, lambda: self.metres_by_round_trips(spare))
             if thorough and self.board.open_level() == len(given):
                 self._once("min-cost flow", given, lambda: self.metres_by_flow(spare))
+
+    def prove_the_unreachable(self) -> None:
+        self.board.prove((), self.lost, "orders out of reach")
 
     def _once(self, name: str, given: tuple[int, ...], bound: Callable[[], float]) -> None:
         if (key := (name, given[0] if given else 0)) not in self._tried:

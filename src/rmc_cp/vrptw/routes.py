@@ -119,7 +119,11 @@ def cost(m: Map, nodes: Records) -> float:
 def insert(m: Map, nodes: Records, customer: int) -> float:
     """Put the customer where it adds the least, if it fits anywhere. Returns what that adds."""
     place, best, chosen = m.places[customer], m.limits[0].absence, ABSENT
-    room, to_it, from_it = m.limits[0].capacity + _SLACK - place.demand, m.distance_to[customer], m.distance[customer]
+    room, to_it, from_it = (
+        m.limits[0].capacity + _SLACK - place.demand,
+        m.distance_to[customer],
+        m.distance[customer],
+    )
     near = m.nearest[customer]
     for choice in range(len(near) + len(nodes) - len(m.places)):
         here = near[choice] if choice < len(near) else 0
@@ -129,7 +133,11 @@ def insert(m: Map, nodes: Records, customer: int) -> float:
         if extra < best and visit.route != ABSENT and nodes[visit.route].load <= room:
             starts = max(visit.leaves + to_it[here], place.opens)
             in_time = starts + place.service + from_it[visit.next_place] <= visit.next_due
-            if in_time and starts <= place.closes + _SLACK and (chosen == ABSENT or uniform(m.random) >= _BLINK):
+            if (
+                in_time
+                and starts <= place.closes + _SLACK
+                and (chosen == ABSENT or uniform(m.random) >= _BLINK)
+            ):
                 best, chosen = extra, node
     if chosen != ABSENT:
         link(nodes, customer, nodes[chosen].after)

@@ -60,7 +60,9 @@ class Routed:
     race: Race
 
     def as_vrplib(self) -> str:
-        lines = [f"Route #{number}: {' '.join(map(str, route))}" for number, route in enumerate(self.routes, 1)]
+        lines = [
+            f"Route #{number}: {' '.join(map(str, route))}" for number, route in enumerate(self.routes, 1)
+        ]
         return "\n".join([*lines, f"Cost {round(self.cost, 4)}", ""])
 
 
@@ -110,10 +112,14 @@ def route(
     with announcing_compilation():
         _warm_up()
     runs = [_Run(instance, own, seed, worker) for worker in range(workers)]
-    raced = race([run.fly(time_limit, iterations) for run in runs], time_limit, [run.map.stop for run in runs])
+    raced = race(
+        [run.fly(time_limit, iterations) for run in runs], time_limit, [run.map.stop for run in runs]
+    )
     routes = routes_of(instance, min(runs, key=lambda run: run.best).hive.solutions[BEST])
     if absent := len(instance.demand) - 1 - sum(map(len, routes)):
-        raise InputError(f"{instance.name}: the best routes found leave out {absent} customers; allow more time or vehicles")
+        raise InputError(
+            f"{instance.name}: the best routes found leave out {absent} customers; allow more time or vehicles"
+        )
     if broken := referee.violations(instance, routes):
         raise AssertionError(f"{method} made invalid routes: {broken[0]}")
     return Routed(routes, referee.length(instance, routes), raced)
@@ -126,7 +132,9 @@ def _refuse_the_impossible(instance: Instance) -> None:
         if customer and demand > instance.capacity
     ]
     if instance.demand[1:].sum() > instance.vehicles * instance.capacity:
-        problems.append(f"{instance.name}: the customers need more than all {instance.vehicles} vehicles hold")
+        problems.append(
+            f"{instance.name}: the customers need more than all {instance.vehicles} vehicles hold"
+        )
     if problems:
         raise InputError(*problems)
 
@@ -134,4 +142,8 @@ def _refuse_the_impossible(instance: Instance) -> None:
 @cache
 def _warm_up() -> None:
     zeros = np.zeros(2)
-    list(_Run(Instance("", 1, 1, np.zeros((2, 2)), zeros, zeros, zeros, zeros), StrongParameters(), 0).fly(1, 1))
+    list(
+        _Run(Instance("", 1, 1, np.zeros((2, 2)), zeros, zeros, zeros, zeros), StrongParameters(), 0).fly(
+            1, 1
+        )
+    )

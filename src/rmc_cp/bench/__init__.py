@@ -1,0 +1,1 @@
+"""Experiments: instances × methods × seeds. See docs/researchers.md."""

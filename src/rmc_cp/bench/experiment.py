@@ -1,0 +1,222 @@
+"""An experiment's file, and the trials that it asks for."""
+
+import glob
+import hashlib
+import os
+import re
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from rmc_cp.bench import peers
+from rmc_cp.day import Day, digest
+from rmc_cp.errors import InputError
+from rmc_cp.fields import Record
+from rmc_cp.generator import generate
+from rmc_cp.io.days import read_day
+from rmc_cp.io.files import read_text
+from rmc_cp.sequencing.problem import read_problem
+from rmc_cp.validation import build, json_places
+from rmc_cp.vrptw.instance import read_instance
+
+Seconds = Annotated[float, Field(ge=0, le=10**7)]
+
+
+class Options(Record):
+    """Those of `rmc solve`, `rmc sequence` or `rmc route`. A method's own win over the experiment's."""
+
+    time_limit: Seconds | None = None
+    workers: int | None = None
+    iterations: int | None = None
+    objective: str | None = None
+    scenario: str | None = None
+    polish: bool | None = None
+    buffer: int | None = None
+    strict: bool | None = None
+    parameters: dict[str, Any] | None = None
+
+    def given(self) -> dict[str, Any]:
+        return self.model_dump(include=set(Options.model_fields), exclude_none=True)
+
+
+class WarmStart(Options):
+    method: str
+
+
+class Method(WarmStart):
+    label: str | None = None
+    warm_start: WarmStart | None = None
+    """A run whose plan this one starts from. Its time is reported apart."""
+
+
+class Instance(Record):
+    """A file or a pattern of files, or else what `rmc generate` takes."""
+
+    file: str | None = None
+    preset: str = "adelaide"
+    seed: int = 0
+    loads: int | None = None
+    plants: int | None = None
+    trucks: int | None = None
+    flexible: bool = False
+    stripped: bool = False
+    """Whether to cut the day down to what PyVRP can express."""
+
+
+class Published(Record):
+    """A CSV file with other people's results, a row for each instance, its name first."""
+
+    file: str
+    column: str
+    figure: Literal["served", "unserved", "metres", "trucks", "profit", "cost"] = "served"
+
+
+def _named(field: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: {field: value} if isinstance(value, str) else value)
+
+
+class Experiment(Options):
+    title: str | None = None
+    kind: Literal["day", "sequence", "route"] = "day"
+    instances: Annotated[tuple[Annotated[Instance, _named("file")], ...], Field(min_length=1)]
+    methods: Annotated[tuple[Annotated[Method, _named("method")], ...], Field(min_length=1)]
+    seeds: Annotated[int, Field(ge=1, le=10_000)] | Annotated[tuple[int, ...], Field(min_length=1)] = 1
+    sweep: dict[str, Annotated[tuple[Any, ...], Field(min_length=1)]] = Field(default_factory=dict)
+    """Values to try for an option, or for a parameter of the methods."""
+    round: Literal["none", "dimacs"] = "none"
+    grade_seconds: Seconds = 30
+    """For one more run of each instance, which proves its optimum or bounds it. 0 leaves that out."""
+    target: Annotated[float, Field(ge=0)] | None = None
+    """A gap, to which the time is measured."""
+    published: Published | None = None
+    group: str | None = None
+    """A regular expression. Instances whose names it matches alike are also summed up together."""
+    jobs: Annotated[int, Field(ge=1, le=1024)] = 1
+    memory: bool = False
+    """Whether each run gets a process of its own, so that its peak memory can be told."""
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    kind: str
+    name: str
+    instance: Any
+    label: str | None
+    """None for the run that grades the others."""
+    options: dict[str, Any]
+    warm_start: dict[str, Any] | None = None
+
+    @cached_property
+    def key(self) -> str:
+        """Changes with anything that the outcome depends on."""
+        fields = (
+            [getattr(value, "tobytes", value.__repr__)() for value in vars(self.instance).values()]
+            if self.kind == "route"
+            else None
+        )
+        content = digest(self.instance) if isinstance(self.instance, Day) else fields or self.instance
+        return hashlib.sha256(
+            repr((self.name, content, self.label, self.options, self.warm_start)).encode()
+        ).hexdigest()[:20]
+
+    @property
+    def problem(self) -> str:
+        """Runs are graded against those of the same problem."""
+        return repr([self.name, *(self.options.get(name) for name in ("objective", "scenario", "strict"))])
+
+
+def read_experiment(path: Path) -> Experiment:
+    try:
+        data = tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+    experiment = build(Experiment, data, json_places(path, data))
+    try:
+        re.compile(experiment.group or "")
+    except re.error as error:
+        raise InputError(f"{path}: group is not a regular expression: {error}") from None
+    return experiment
+
+
+def trials(experiment: Experiment, folder: Path) -> list[Trial]:
+    """Seed by seed and instance by instance, so that a machine's slow spells fall on all methods alike."""
+    seeds = range(experiment.seeds) if isinstance(experiment.seeds, int) else dict.fromkeys(experiment.seeds)
+    instances = [entry for instance in experiment.instances for entry in _read(experiment, instance, folder)]
+    variants = list(_variants(experiment))
+    for kind, names in (
+        ("instance", [entry[0] for entry in instances]),
+        ("method", [entry[0] for entry in variants]),
+    ):
+        if twice := sorted({name for name in names if names.count(name) > 1}):
+            raise InputError(
+                f"the experiment has the {kind} {twice[0]!r} twice; each needs a name or label of its own"
+            )
+    runs = [
+        Trial(experiment.kind, name, instance, label, options | {"seed": seed}, warm_start)
+        for seed, (name, instance), (label, options, warm_start) in product(seeds, instances, variants)
+    ]
+    graders = []
+    if experiment.grade_seconds and experiment.kind != "route":
+        for run in {run.problem: run for run in runs}.values():
+            options = {
+                name: run.options[name] for name in ("objective", "scenario", "strict") if name in run.options
+            }
+            graders.append(
+                Trial(
+                    run.kind, run.name, run.instance, None, options | {"time_limit": experiment.grade_seconds}
+                )
+            )
+    return runs + graders
+
+
+def _variants(experiment: Experiment) -> Iterator[tuple[str, dict[str, Any], dict[str, Any] | None]]:
+    for method, values in product(experiment.methods, product(*experiment.sweep.values())):
+        swept = dict(zip(experiment.sweep, values, strict=True))
+        options = experiment.given() | method.given() | {"method": method.method}
+        parameters = (experiment.parameters or {}) | (method.parameters or {})
+        for name, value in swept.items():
+            (options if name in Options.model_fields else parameters)[name] = value
+        options |= {"parameters": parameters} if parameters else {}
+        build(WarmStart, options, lambda path: f"sweep: {path[0]}")
+        label = " ".join(
+            [method.label or method.method, *(f"{name}={value}" for name, value in swept.items())]
+        )
+        first = method.warm_start
+        shared = {name: options[name] for name in ("objective", "scenario", "workers") if name in options}
+        yield label, options, first and shared | first.given() | {"method": first.method}
+
+
+def resolve(pattern: str, folder: Path) -> list[Path]:
+    """The files that a pattern names, relative to the experiment's folder."""
+    expanded = os.path.expandvars(pattern)
+    if unset := re.search(r"\$\{?(\w+)", expanded):
+        raise InputError(f"{pattern}: set the environment variable {unset[1]} to the folder that holds it")
+    if not (found := sorted(glob.glob(expanded, root_dir=folder))):
+        raise InputError(f"{pattern}: no such file, seen from {folder}")
+    return [folder / name for name in found]
+
+
+def _read(experiment: Experiment, instance: Instance, folder: Path) -> list[tuple[str, Any]]:
+    file = instance.file
+    if experiment.kind != "day" and file is None:
+        raise InputError(f"only days can be generated, but the experiment's kind is {experiment.kind}")
+    if experiment.kind == "sequence" and file:
+        names = [file] if re.fullmatch(r"[0-9][A-Za-z]?", file) else map(str, resolve(file, folder))
+        return [(problem.name, problem) for problem in map(read_problem, names)]
+    if experiment.kind == "route" and file:
+        return [(path.stem, read_instance(path, experiment.round)) for path in resolve(file, folder)]
+    if file is None:
+        day = generate(**instance.model_dump(exclude={"file", "stripped"}))
+        days = [(day.name.removeprefix("synthetic-"), day)]
+    else:
+        paths = [Path(file)] if file.startswith("sample:") else resolve(file, folder)
+        days = [(path.stem.removeprefix("sample:"), read_day(path)) for path in paths]
+    return [
+        (f"{name} stripped", peers.stripped(day)) if instance.stripped else (name, day) for name, day in days
+    ]

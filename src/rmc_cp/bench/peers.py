@@ -1,0 +1,145 @@
+"""PyVRP, as the peer in benchmarks. Its answers pass the same referees as ours."""
+
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from typing import Any
+
+import numpy as np
+
+from rmc_cp.day import Day
+from rmc_cp.errors import InputError
+from rmc_cp.plan import Plan
+from rmc_cp.problem import Problem, Trip
+from rmc_cp.reach import Reach
+from rmc_cp.vrptw.instance import Instance
+
+_SCALE = 10_000  # PyVRP counts in whole numbers
+_TRUCK = 10**7
+
+
+def stripped(day: Day) -> Day:
+    """Fixed times, one plant that loads instantly, and enough trucks like the first, with no limits.
+
+    PyVRP has no loading slots, no choice of plant, and no orders that are served whole or not at all.
+    """
+    plant = day.plants[0].model_copy(update={"load_minutes": 0, "open": 0, "close": None})
+    rigid = {"early": 0, "late": 0, "max_gap": 0, "plants": None}
+    truck = {"home": plant.id, "shift_start": 0, "shift_end": None, "max_drive_minutes": None}
+    day = day.model_copy(
+        update={
+            "plants": (plant,),
+            "orders": tuple(order.model_copy(update=rigid) for order in day.orders),
+            "trucks": tuple(
+                day.trucks[0].model_copy(update={"id": f"T{n + 1}", **truck})
+                for n in range(3 * len(day.trucks))
+            ),
+        }
+    )
+    return day.model_copy(
+        update={"orders": tuple(day.orders[n] for n in Reach(Problem.of(day, "fleet")).possible)}
+    )
+
+
+def plan_stripped_day(day: Day, time_limit: float, seed: int, workers: int) -> tuple[Plan, float]:
+    """Each load is a client with a fixed time. The edge between two leads by way of the plant."""
+    problem = Problem.of(day, "fleet")
+    if (
+        len(day.plants) > 1
+        or day.plants[0].load_minutes
+        or len(problem.classes) > 1
+        or not problem.fixed_time
+    ):
+        raise InputError(f"{day.name}: pyvrp needs the instance to be stripped")
+    truck = problem.trucks[0]
+    orders, pours, stays = np.array(
+        [
+            (order, job.earliest + rank * job.step(truck.unload), job.unloading(truck.unload) + job.wash)
+            for order, job in enumerate(problem.orders)
+            for rank in range(-(-job.volume // truck.capacity))
+        ]
+    ).T
+    metres, minutes = (
+        np.append(0, back[orders, 0])[:, None] + np.append(0, haul[orders, 0])
+        for back, haul in zip(problem.back, problem.haul, strict=True)
+    )
+    times, nothing = np.append(0, pours), np.zeros(len(pours) + 1, int)
+    data = (
+        metres,
+        minutes,
+        nothing,
+        np.append(0, stays),
+        times,
+        np.append(10**6, pours),
+        len(day.trucks),
+        1,
+        _TRUCK,
+    )
+    routes, seconds = _best_of(data, time_limit, seed, workers)
+    trips = (
+        Trip(orders[n - 1], index, 0, pours[n - 1] - problem.lead[orders[n - 1], 0], pours[n - 1])
+        for index, route in enumerate(routes)
+        for n in route
+    )
+    return problem.plan(trips), seconds
+
+
+def route(instance: Instance, time_limit: float, seed: int, workers: int) -> tuple[list[list[int]], float]:
+    def whole(values: Any) -> Any:
+        return np.ceil(np.asarray(values) * _SCALE - 1e-6).astype(np.int64)
+
+    distance, columns = (
+        whole(instance.distance),
+        (instance.demand, instance.service, instance.opens, instance.closes),
+    )
+    return _best_of(
+        (distance, distance, *map(whole, columns), instance.vehicles, int(whole(instance.capacity)), 0),
+        time_limit,
+        seed,
+        workers,
+    )
+
+
+def _best_of(
+    data: tuple[Any, ...], time_limit: float, seed: int, workers: int
+) -> tuple[list[list[int]], float]:
+    """PyVRP uses one core, so each further worker is a process with a seed of its own."""
+    if workers == 1:
+        outcomes = [_solve(data, time_limit, seed)]
+    else:
+        with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
+            outcomes = list(
+                pool.map(
+                    _solve,
+                    [data] * workers,
+                    [time_limit] * workers,
+                    range(seed * workers, (seed + 1) * workers),
+                )
+            )
+    return min(outcomes)[1:]
+
+
+def _solve(data: tuple[Any, ...], time_limit: float, seed: int) -> tuple[float, list[list[int]], float]:
+    try:
+        import pyvrp
+        from pyvrp.stop import MaxRuntime
+    except ImportError:
+        raise InputError(
+            "the method pyvrp needs PyVRP: in the project's folder, run pip install '.[peers]'"
+        ) from None
+    distance, duration, demand, service, opens, closes, vehicles, capacity, fixed_cost = data
+    for matrix in (distance, duration):
+        np.fill_diagonal(matrix, 0)
+    terms = enumerate(zip(demand.tolist(), service.tolist(), opens.tolist(), closes.tolist(), strict=True))
+    clients = [
+        pyvrp.Client(n, delivery=[d], service_duration=s, tw_early=a, tw_late=b) for n, (d, s, a, b) in terms
+    ]
+    fleet = pyvrp.VehicleType(
+        vehicles, [capacity], fixed_cost=fixed_cost, tw_early=int(opens[0]), tw_late=int(closes[0])
+    )
+    places = [pyvrp.Location(0, 0) for _ in clients]
+    problem = pyvrp.ProblemData(places, clients[1:], [pyvrp.Depot(0)], [fleet], [distance], [duration])
+    started = time.monotonic()
+    result = pyvrp.solve(problem, MaxRuntime(time_limit), seed=seed % 2**31, collect_stats=False)
+    routes = [[visit.idx + 1 for visit in route if visit.is_client()] for route in result.best.routes()]
+    return result.cost(), routes if result.is_feasible() else [], time.monotonic() - started

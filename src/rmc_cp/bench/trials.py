@@ -1,0 +1,115 @@
+"""Running one trial, to a row of plain data. Every plan is refereed again here."""
+
+import inspect
+import sys
+from dataclasses import asdict
+from typing import Any
+
+from rmc_cp import solver
+from rmc_cp.bench import peers
+from rmc_cp.bench.experiment import Trial
+from rmc_cp.errors import InputError
+from rmc_cp.native.threads import check_limits
+from rmc_cp.objective import LEVELS, Score, checked_objective
+from rmc_cp.referee import check
+from rmc_cp.sequencing.solver import sequence
+from rmc_cp.vrptw import referee
+from rmc_cp.vrptw.solver import route
+
+Row = dict[str, Any]
+"""`value` has the levels to minimise, `bound` what was proved of them, and `history` the seconds and value of each gain."""
+
+_FUNCTIONS = {"day": solver.solve, "sequence": sequence, "route": route}
+
+
+def check_options(trial: Trial) -> None:
+    """Refuse a method or an option before any time is spent."""
+    function: Any = _FUNCTIONS[trial.kind]
+    for options in filter(None, (trial.options, trial.warm_start)):
+        if foreign := options.keys() - inspect.signature(function).parameters.keys():
+            raise InputError(f"an experiment of the kind {trial.kind} has no option {min(foreign)}")
+        if options.get("method") != "pyvrp" or trial.kind == "sequence":
+            function(trial.instance, **options | {"time_limit": 0})
+
+
+def run_trial(trial: Trial) -> Row:
+    row = {"day": _day, "sequence": _sequence, "route": _route}[trial.kind](trial)
+    return row | {"peak_mb": _peak_megabytes()}
+
+
+def _day(trial: Trial) -> Row:
+    day, options, row = trial.instance, dict(trial.options), Row()
+    objective = checked_objective(day, options.get("objective"))
+    if trial.warm_start:
+        first = solver.solve(day, seed=options["seed"], **trial.warm_start)
+        options["warm_start"], row["warm_seconds"] = first.plan, first.seconds
+    if options.get("method") == "pyvrp":
+        plan, seconds = peers.plan_stripped_day(day, *_limits(options))
+        row |= {"status": "feasible", "seconds": seconds, "bound": [], "history": []}
+    else:
+        result = solver.solve(day, **options)
+        plan, faults = result.plan, result.infeasible_loads
+        bound = Score(**asdict(result.score) | {k: v for k, v in result.bound.items() if k != "served"})
+        row |= {
+            "status": result.status,
+            "seconds": result.seconds,
+            "iterations": result.iterations,
+            "own_gap": result.gap,
+        }
+        row |= {"no_plant": faults[0], "no_truck": faults[1]} if faults else {}
+        steps = {moment.score.rank(objective): moment.seconds for moment in reversed(result.history)}
+        row |= {
+            "bound": bound.rank(objective),
+            "history": [(at, value) for value, at in reversed(steps.items())],
+        }
+    if not (verdict := check(day, plan, objective)):
+        raise AssertionError(f"{trial.label} made an invalid plan for {trial.name}: {verdict.violations[0]}")
+    worst = check(day, type(plan)(), objective).score.rank(objective)[0]
+    return (
+        row
+        | asdict(verdict.score)
+        | {"value": verdict.score.rank(objective), "levels": LEVELS[objective], "worst": worst}
+    )
+
+
+def _sequence(trial: Trial) -> Row:
+    result = sequence(trial.instance, **trial.options)
+    value = [result.replay.fitness]
+    return _raced(result.race, value, value if result.status == "optimal" else [0]) | {
+        "status": result.status,
+        "truck_wait": result.replay.truck_wait,
+        "interruptions": result.replay.interruptions,
+    }
+
+
+def _route(trial: Trial) -> Row:
+    if trial.options["method"] == "pyvrp":
+        routes, seconds = peers.route(trial.instance, *_limits(trial.options))
+        row = {"seconds": seconds, "history": [], "bound": [], "levels": ["cost"]}
+    else:
+        result = route(trial.instance, **trial.options)
+        routes, row = result.routes, _raced(result.race, [result.cost], [])
+    if broken := referee.violations(trial.instance, routes):
+        raise InputError(f"{trial.label} found no valid routes for {trial.name}: {broken[0]}")
+    cost = round(referee.length(trial.instance, routes), 6)
+    return row | {"status": "feasible", "value": [cost], "cost": cost, "trucks": len(routes)}
+
+
+def _raced(race: Any, value: list[Any], bound: list[Any]) -> Row:
+    history = [(at, [cost]) for at, cost in race.history]
+    figures = {"seconds": race.seconds, "iterations": race.iterations, "cost": value[0]}
+    return figures | {"value": value, "bound": bound, "levels": ["cost"], "history": history}
+
+
+def _limits(options: dict[str, Any]) -> tuple[float, int, int]:
+    return options.get("time_limit", 30), options["seed"], check_limits(0, options.get("workers"), None)
+
+
+def _peak_megabytes() -> int | None:
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // (
+        2**20 if sys.platform == "darwin" else 2**10
+    )

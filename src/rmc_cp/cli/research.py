@@ -1,0 +1,126 @@
+"""`rmc sequence`, `rmc route` and `rmc bench`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rmc_cp.cli import options as o
+from rmc_cp.cli.output import Output
+
+
+def sequence(
+    problem: Annotated[str, typer.Argument(metavar="PROBLEM", help="1, 1A, … 4B, or a JSON or CSV file.")],
+    method: Annotated[str, typer.Option(help="exact, bee or ga.", metavar="NAME")] = "exact",
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Count a late first load as an interruption.")
+    ] = False,
+    time_limit: o.TimeLimit = 30,
+    seed: o.Seed = 0,
+    workers: o.Workers = None,
+    iterations: o.Iterations = None,
+    param: o.Param = None,
+    out: o.Out = None,
+    report: o.Report = None,
+) -> None:
+    """Order one plant's dispatches, for no interruptions and the least waiting of trucks."""
+    from rmc_cp.io.files import json_by_rows
+    from rmc_cp.sequencing import solver
+    from rmc_cp.sequencing.problem import read_problem
+
+    given, output = read_problem(problem), Output(out, report, Path(problem))
+    result = solver.sequence(
+        given,
+        method=method,
+        strict=strict,
+        time_limit=time_limit,
+        seed=seed,
+        workers=workers,
+        iterations=iterations,
+        parameters=o.named_values(param, "--param"),
+    )
+    replay = result.replay
+    figures = {
+        "truck_wait": replay.truck_wait,
+        "site_wait": replay.site_wait,
+        "interruptions": replay.interruptions,
+    }
+    output.say(
+        f"Problem {given.name}: {len(result.sequence)} loads sequenced by {method} in {result.race.seconds:.1f} s\n"
+        f"  sequence       {' '.join(map(str, result.sequence))}\n"
+        f"  trucks wait    {replay.truck_wait} min\n"
+        f"  sites wait     {replay.site_wait} min\n"
+        f"  interruptions  {replay.interruptions}\n"
+        f"  status         {result.status}"
+    )
+    facts = {"status": result.status, "problem": given.name, "method": method, "seed": seed, "strict": strict}
+    output.write(json_by_rows({"sequence": list(result.sequence)} | figures | facts))
+    if report:
+        from rmc_cp.report.research import write_sequence_report
+
+        write_sequence_report(result, report)
+
+
+def route(
+    path: Annotated[Path, typer.Argument(metavar="FILE", help="A Solomon or VRPLIB instance.")],
+    method: Annotated[
+        str, typer.Option(help="bee, or bee-paper for the form as printed.", metavar="NAME")
+    ] = "bee",
+    rounding: Annotated[
+        str, typer.Option("--round", help="none, or dimacs to truncate legs to one decimal.", metavar="RULE")
+    ] = "none",
+    time_limit: o.TimeLimit = 30,
+    seed: o.Seed = 0,
+    workers: o.Workers = None,
+    iterations: o.Iterations = None,
+    param: o.Param = None,
+    out: o.Out = None,
+) -> None:
+    """Route vehicles with time windows, by the Bee Algorithm."""
+    from rmc_cp.vrptw import solver
+    from rmc_cp.vrptw.instance import read_instance
+
+    instance, output = read_instance(path, rounding), Output(out, None, path)
+    result = solver.route(
+        instance,
+        method=method,
+        time_limit=time_limit,
+        seed=seed,
+        workers=workers,
+        iterations=iterations,
+        parameters=o.named_values(param, "--param"),
+    )
+    output.say(
+        f"{instance.name}: {len(result.routes)} routes of length {result.cost:,.2f}, by {method} in {result.race.seconds:.1f} s"
+    )
+    output.write(result.as_vrplib())
+
+
+def bench(
+    path: Annotated[Path, typer.Argument(metavar="EXPERIMENT.toml")],
+    out: Annotated[
+        Path | None,
+        typer.Option(help="The folder for the tables. [default: results/EXPERIMENT]", metavar="FOLDER"),
+    ] = None,
+    fresh: Annotated[
+        bool, typer.Option("--fresh", help="Start again, rather than go on from the runs already done.")
+    ] = False,
+    scheduler: o.Scheduler = None,
+    report: o.Report = None,
+) -> None:
+    """Run instances × methods × seeds, and grade every run."""
+    from rmc_cp.bench.runner import run_experiment
+    from rmc_cp.bench.summary import markdown
+    from rmc_cp.cli.progress import counting
+
+    out = out or Path("results", path.stem)
+    if report and report.parent != out:
+        Output(None, report, path)
+    with counting("runs") as show:
+        findings = run_experiment(path, out, fresh=fresh, scheduler=scheduler, on_progress=show)
+    short = {name: table for name, table in findings.tables.items() if len(table) <= 100}
+    print(markdown(findings.title, findings.facts | {"tables": str(out)}, short), end="")
+    if report:
+        from rmc_cp.report.research import write_bench_report
+
+        write_bench_report(findings, report)

@@ -1,0 +1,116 @@
+"""`rmc quote`, `rmc fleet` and `rmc simulate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rmc_cp.cli import options as o
+from rmc_cp.cli.output import Output
+
+_SPREAD = "The standard deviation of each {} time, as a share of the planned one."
+
+
+def quote(
+    day_path: o.DayPath,
+    plan_path: o.PlanPath,
+    volume: Annotated[float, typer.Option(help="The concrete asked for.", metavar="M3")],
+    start: Annotated[str, typer.Option(help="The first pour asked for.", metavar="HH:MM")],
+    x: Annotated[float | None, typer.Option("--x", help="The site, with --y.", metavar="KM")] = None,
+    y: Annotated[float | None, typer.Option("--y", metavar="KM")] = None,
+    lat: Annotated[float | None, typer.Option(help="The site, with --lon.", metavar="DEGREES")] = None,
+    lon: Annotated[float | None, typer.Option(metavar="DEGREES")] = None,
+    name: Annotated[str, typer.Option("--id", help="What to call the order.", metavar="ID")] = "new",
+    term: Annotated[
+        list[str] | None,
+        typer.Option(
+            help="Any other field of an order, such as late=30. Repeatable. "
+            "[default: the day's usual unload_minutes, spacing, max_gap and wash_minutes]",
+            metavar="FIELD=VALUE",
+        ),
+    ] = None,
+    now: Annotated[
+        str | None, typer.Option(help="Leave the loads begun before then alone.", metavar="HH:MM")
+    ] = None,
+    out: o.PlanOut = None,
+    out_day: Annotated[
+        Path | None, typer.Option(help="Write the day with the order added.", metavar="DAY")
+    ] = None,
+) -> None:
+    """Say whether a new order fits without dropping another, at what distance, and if not, when."""
+    import rmc_cp
+    from rmc_cp.cli.summary import quote_summary
+    from rmc_cp.io.day_sheets import typed_order
+    from rmc_cp.io.plans import plan_json
+
+    day, plan = rmc_cp.read_day(day_path), rmc_cp.read_plan(plan_path)
+    given = {"id": name, "volume": volume, "start": start, "x": x, "y": y, "lat": lat, "lon": lon}
+    order = typed_order(
+        day, {k: v for k, v in given.items() if v is not None} | o.named_values(term, "--term")
+    )
+    output = Output(out, None, day_path)
+    answer = rmc_cp.quote(day, plan, order, now=o.time_of(now, "--now") if now else None)
+    output.say(quote_summary(order, plan, answer))
+    if answer.offer:
+        if out_day:
+            rmc_cp.write_day(answer.offer.day, out_day)
+        if output.out:
+            rmc_cp.write_plan(answer.offer.plan, output.out)
+        else:
+            output.write(plan_json(answer.offer.plan))
+
+
+def fleet(
+    day_path: o.DayPath,
+    time_limit: o.TimeLimit = 30,
+    seed: o.Seed = 0,
+    workers: o.Workers = None,
+    out: o.Out = None,
+) -> None:
+    """Find the fewest trucks that serve every order, and the volume that fewer would serve."""
+    import rmc_cp
+    from rmc_cp.cli.summary import fleet_summary
+    from rmc_cp.io.files import json_by_rows
+
+    day, output = rmc_cp.read_day(day_path), Output(out, None, day_path)
+    found = rmc_cp.fleet(day, time_limit=time_limit, seed=seed, workers=workers)
+    output.say(fleet_summary(day, found))
+    curve = [{"trucks": trucks, "served": served} for trucks, served in found.curve.items()]
+    unserved = [{"order": order, "reason": reason} for order, reason in found.unserved.items()]
+    figures = {
+        "trucks": found.trucks,
+        "bound": found.bound,
+        "proved": found.proved,
+        "roster": len(day.trucks),
+    }
+    output.write(json_by_rows(figures | {"curve": curve, "unserved": unserved}))
+
+
+def simulate(
+    day_path: o.DayPath,
+    plan_path: o.PlanPath,
+    replays: Annotated[int, typer.Option(help="How often to play the day.", metavar="N")] = 1000,
+    seed: o.Seed = 0,
+    driving: Annotated[float, typer.Option(help=_SPREAD.format("driving"), metavar="SHARE")] = 0.2,
+    pouring: Annotated[float, typer.Option(help=_SPREAD.format("pouring"), metavar="SHARE")] = 0.15,
+    loading: Annotated[float, typer.Option(help=_SPREAD.format("loading"), metavar="SHARE")] = 0.1,
+    out: o.Out = None,
+    report: o.Report = None,
+) -> None:
+    """Replay a plan with random delays, for each order's chance of a cold joint or of over-age concrete."""
+    from dataclasses import asdict
+
+    import rmc_cp
+    from rmc_cp.cli.summary import risk_summary
+    from rmc_cp.io.files import json_by_rows
+
+    day, plan = rmc_cp.read_day(day_path), rmc_cp.read_plan(plan_path)
+    output = Output(out, report, day_path, plan_path)
+    risk = rmc_cp.simulate(
+        day, plan, replays=replays, seed=seed, driving=driving, pouring=pouring, loading=loading
+    )
+    output.say(risk_summary(risk))
+    orders = [{"order": name, **asdict(own)} for name, own in risk.orders.items()]
+    output.write(json_by_rows({"replays": replays, "seed": seed, **risk.spreads, "orders": orders}))
+    if report:
+        rmc_cp.write_report(day, plan, report, risk=risk)

@@ -1,0 +1,99 @@
+"""The example day that a planner starts from."""
+
+from pathlib import Path
+
+from rmc_cp.day import Day, Economics, Travel
+from rmc_cp.errors import InputError
+from rmc_cp.io.day_sheets import TABLES, day_sheets
+from rmc_cp.io.days import write_day
+from rmc_cp.io.files import write_atomically
+from rmc_cp.io.tables import TIMES
+from rmc_cp.io.workbooks import workbook_bytes
+from rmc_cp.units import clock
+
+_HOURS = {"open": "06:00", "close": "18:00"}
+_SHIFT = {"shift_start": "06:00", "shift_end": "17:00"}
+_POUR = {"early": 0, "late": 15, "max_gap": 10, "wash_minutes": 8}
+_EXAMPLE = {
+    "name": "Example day (synthetic)",
+    "travel": {"speed_kmh": 35, "detour": 1.3},
+    "plants": [
+        {"id": "North", "lat": -34.85, "lon": 138.59, "load_minutes": 5, **_HOURS},
+        {"id": "South", "lat": -34.99, "lon": 138.56, "load_minutes": 8, "bays": 2, **_HOURS},
+    ],
+    "trucks": [
+        {"id": f"T{n}", "capacity": 8 if n < 6 else 6, "home": "North" if n % 2 else "South", **_SHIFT}
+        for n in range(1, 8)
+    ],
+    "orders": [
+        {
+            "id": "School slab",
+            "lat": -34.88,
+            "lon": 138.63,
+            "volume": 38,
+            "start": "07:30",
+            "unload_minutes": 15,
+            "spacing": 20,
+            **_POUR,
+        },
+        {
+            "id": "Driveway",
+            "lat": -34.96,
+            "lon": 138.6,
+            "volume": 5.5,
+            "start": "08:00",
+            "unload_minutes": 25,
+            **_POUR,
+        },
+        {
+            "id": "Bridge pier",
+            "lat": -34.93,
+            "lon": 138.54,
+            "volume": 24,
+            "start": "10:00",
+            "unload_minutes": 20,
+            "priority": 2,
+            "plants": ["South"],
+            **_POUR,
+        },
+        {
+            "id": "Footings",
+            "lat": -34.83,
+            "lon": 138.66,
+            "volume": 14,
+            "start": "13:00",
+            "unload_minutes": 20,
+            "finish_by": "15:00",
+            "single_plant": True,
+            **_POUR,
+        },
+    ],
+}
+
+
+def write_template(path: Path) -> None:
+    """Raises InputError if the path exists: it may well be a template that has been filled in."""
+    if path.exists():
+        raise InputError(f"{path}: exists already; choose another name, or delete it first")
+    day = Day.model_validate(_EXAMPLE)
+    if path.suffix.lower() == ".xlsx":
+        write_atomically(path, _with_notes(day))
+    else:
+        write_day(day, path)
+
+
+def _with_notes(day: Day) -> bytes:
+    """The day as a workbook with every column, and a note on each."""
+    sheets, notes = day_sheets(day, every_column=True), {}
+    for role, model in TABLES.items():
+        for column, (name, field) in enumerate(model.model_fields.items()):
+            default = "Required." if field.is_required() else "May be left empty."
+            if not field.is_required() and field.default is not None:
+                default = f"Empty means {clock(field.default) if name in TIMES else field.default}."
+            notes[role.title(), 0, column] = f"{field.description} {default}".replace("`", "")
+    described = Day.model_fields | Travel.model_fields | Economics.model_fields
+    notes["Settings", 0, 0] = "One setting to a row. Add a row called roads to name a GraphML road network."
+    notes["Settings", 0, 1] = "Its value. speed_kmh is needed unless Legs covers the day."
+    for row, (name, _) in enumerate(sheets["Settings"][1:], 1):
+        notes["Settings", row, 0] = described[name].description or ""
+    return workbook_bytes(sheets, notes)

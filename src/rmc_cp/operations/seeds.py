@@ -1,0 +1,42 @@
+"""One day solved with several seeds, side by side."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from rmc_cp import solver
+from rmc_cp.day import Day
+from rmc_cp.errors import InputError
+from rmc_cp.native.threads import check_limits
+from rmc_cp.parallel import completed
+from rmc_cp.result import Result
+
+
+def solve_many(day: Day, seeds: Iterable[int], *, scheduler: str | None = None, **options: Any) -> Result:
+    """The best of one `solve` for each seed, in local processes or on the Dask cluster at `scheduler`.
+
+    `options` are those of `solve`, for each run; `workers` defaults to 1. Processes are spawned, so a script
+    needs an `if __name__ == "__main__"` guard. Ctrl-C keeps the best of the runs that have finished.
+    """
+    if not (seeds := list(dict.fromkeys(seeds))):
+        raise InputError("there must be at least one seed")
+    options["workers"] = check_limits(0, 1 if options.get("workers") is None else options["workers"], None)
+    jobs = max(check_limits(0, None, None) // options["workers"], 1)
+    results, interrupted = [], False
+    try:
+        for _, result in completed(partial(_solve, day, options), seeds, jobs=jobs, scheduler=scheduler):
+            results.append(result)
+    except KeyboardInterrupt:
+        if not results:
+            raise
+        interrupted = True
+    best = min(
+        results, key=lambda r: (r.score.rank(r.objective), r.status != "optimal", r.score.metres, r.seed)
+    )
+    note = f"Seed {best.seed} was the best of {len(results)}."
+    return replace(best, interrupted=interrupted, notes=(*best.notes, note))
+
+
+def _solve(day: Day, options: dict[str, Any], seed: int) -> Result:
+    return solver.solve(day, seed=seed, **options)
