@@ -1,9 +1,12 @@
 import os
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
+
+import rmc_cp
 
 
 @pytest.fixture
@@ -12,15 +15,29 @@ def public_data():
     folder = os.environ.get("RMC_DATA")
     if not folder or not Path(folder).is_dir():
         pytest.skip("set RMC_DATA to the folder that holds cdp/, quebec/ and solomon/")
-    return Path(folder)
+    return Path(folder).resolve()
 
 
 @pytest.fixture
 def rmc(tmp_path):
     """Run the real command in a scratch folder."""
 
-    def run(*arguments):
+    def run(*arguments, **options):
         command = [sys.executable, "-m", "rmc_cp", *map(str, arguments)]
-        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False, **options)
+        assert "Traceback" not in done.stderr
+        return done
 
     return run
+
+
+@pytest.fixture(scope="session")
+def solved():
+    """A sample day, and a repeatable result for it."""
+
+    @cache
+    def solve(name):
+        day = rmc_cp.read_day(f"sample:{name}")
+        return day, rmc_cp.solve(day, method="search", iterations=2000, workers=1, time_limit=600)
+
+    return solve

@@ -142,6 +142,8 @@ def _run(board: Board, settings: Settings) -> None:
             METHODS[settings.method].run(board, settings)
             if settings.polish:
                 search.run(board, settings)
+            if board.remaining:
+                bounds.prove()
 
 
 def _without_buffer(buffered: Board, day: Day) -> Board:

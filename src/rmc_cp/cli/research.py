@@ -110,7 +110,7 @@ def bench(
 ) -> None:
     """Run instances × methods × seeds, and grade every run."""
     from rmc_cp.bench.runner import run_experiment
-    from rmc_cp.bench.summary import markdown
+    from rmc_cp.bench.summary import markdown, shown
     from rmc_cp.cli.progress import counting
 
     out = out or Path("results", path.stem)
@@ -123,4 +123,5 @@ def bench(
     if report:
         from rmc_cp.report.research import write_bench_report
 
-        write_bench_report(findings, report)
+        tables = {name: [list(map(shown, row)) for row in table] for name, table in findings.tables.items()}
+        write_bench_report(findings.title, findings.facts, findings.rows, tables, report)

@@ -37,6 +37,11 @@ class SequenceBeeParameters(BeeParameters):
     """The iterations of one run (NC max). Runs are repeated while time lasts."""
 
 
+class ExactParameters(Parameters):
+    warm_up: Annotated[int, Field(ge=0)] = 3000
+    """Iterations of the bees, whose best is the first cutoff."""
+
+
 class KeyParameters(Parameters):
     population: Annotated[int, Field(ge=2, le=2000)] = 300
     generations: Annotated[int, Field(ge=1, le=10**6)] = 100
@@ -81,8 +86,7 @@ class _Run:
                 )
 
     def exact(self) -> Iterator[tuple[int, float]]:
-        """A short run of the bees gives the first cutoff."""
-        self.left, self.parameters = 3000, SequenceBeeParameters()
+        self.left, self.parameters = self.parameters.warm_up, SequenceBeeParameters()
         yield from self.bee()
         self.proved = enumerate_all(self.yard)
         yield self._done(0)
@@ -96,7 +100,7 @@ class _Run:
 
 
 METHODS: dict[str, type[Parameters]] = {
-    "exact": Parameters,
+    "exact": ExactParameters,
     "bee": SequenceBeeParameters,
     "ga": KeyParameters,
 }

@@ -1,0 +1,22 @@
+"""Filling a template. Everything that goes into one is escaped, and the page loads nothing from elsewhere."""
+
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from plotly.offline import get_plotlyjs
+
+from rmc_cp.io.files import write_atomically
+from rmc_cp.units import amount, clock
+
+
+def write_page(path: Path, template: str, **context: Any) -> None:
+    pages = Environment(
+        loader=PackageLoader("rmc_cp.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.filters |= {"clock": clock, "amount": amount, "percent": "{:.1%}".format}
+    write_atomically(path, pages.get_template(template).render(plotly=get_plotlyjs(), **context))

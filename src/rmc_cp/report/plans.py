@@ -1,0 +1,71 @@
+"""The report of a plan."""
+
+from itertools import groupby
+from os import PathLike
+from pathlib import Path
+
+from rmc_cp.day import Day
+from rmc_cp.events import with_stand_ins
+from rmc_cp.objective import LEVELS
+from rmc_cp.operations.replanning import reasons_after_events
+from rmc_cp.operations.risk import Risk
+from rmc_cp.plan import Plan
+from rmc_cp.referee import require_valid
+from rmc_cp.report import demand, gantts, overview
+from rmc_cp.report.page import write_page
+from rmc_cp.result import Result, open_claim
+from rmc_cp.scenario import under_scenario
+from rmc_cp.solver import prepare
+from rmc_cp.timetable import Run, timetable
+
+_SECONDS_FOR_REASONS = 20
+
+
+def write_report(
+    day: Day, result: Result | Plan, path: str | PathLike[str], *, risk: Risk | None = None
+) -> None:
+    """Write one page that works offline. Raises InputError if the plan is not valid, or the path cannot be written."""
+    solved, plan = (result, result.plan) if isinstance(result, Result) else (None, result)
+    verdict = require_valid(day, plan)
+    left_out = {}
+    if verdict.score.left_out:
+        prepare("search", 0, 0, 1)
+        left_out = reasons_after_events(day, plan, _SECONDS_FOR_REASONS)
+    shown = with_stand_ins(under_scenario(day, plan.scenario), plan.events)
+    runs = timetable(shown, plan)
+    times = [time for run in runs for time in (run.sets_out, run.washed + (run.way_home or run.haul).minutes)]
+    times += [time for spans in demand.unmet_spans(shown, runs).values() for span in spans for time in span]
+    span = (min(times, default=6 * 60), max(times, default=18 * 60))
+    write_page(
+        Path(path),
+        "plan.html",
+        title=day.name,
+        day=day,
+        plan=plan,
+        result=solved,
+        score=solved.score if solved else verdict.score,
+        beyond_repair=verdict.beyond_repair,
+        claim=open_claim(solved) if solved and solved.gap else None,
+        ordered=sum(order.volume for order in day.orders),
+        waiting={"trucks": sum(run.load.pour_at - run.at_site for run in runs), "sites": _site_waiting(runs)},
+        left_out=[(order, left_out[order.id]) for order in day.orders if order.id in left_out],
+        risk=risk,
+        tours=[list(tour) for _, tour in groupby(runs, key=lambda run: run.truck.id)],
+        charts={
+            "demand": demand.trucks_needed(shown, runs, span),
+            "trucks": gantts.by_truck(runs, span),
+            "sites": gantts.by_site(shown, runs, span),
+            "plants": gantts.by_plant(shown, runs, span),
+            "map": overview.flow_map(shown, runs),
+            "progress": overview.convergence(solved.history, LEVELS[solved.objective]) if solved else [],
+        },
+    )
+
+
+def _site_waiting(runs: list[Run]) -> int:
+    due: dict[str, int] = {}
+    minutes = 0
+    for run in sorted(runs, key=lambda run: run.load.pour_at):
+        minutes += max(run.load.pour_at - due.get(run.order.id, run.order.start), 0)
+        due[run.order.id] = max(run.load.pour_at + run.order.spacing, run.poured)
+    return minutes

@@ -1,0 +1,92 @@
+"""The profit objective and the scenarios, against every plan of a day with three loads, as the referee judges it."""
+
+import random
+from itertools import product
+
+import pytest
+
+from rmc_cp import Day, Load, Plan, check, solve
+from rmc_cp.scenario import under_scenario
+
+
+def three_loads(seed):
+    """The first peak ends at 09:00, in the midst of the day."""
+    rng = random.Random(seed)
+
+    def place(name):
+        return {"id": name, "x": rng.randint(0, 8), "y": rng.randint(0, 8)}
+
+    slack = {"late": seed % 2, "max_age": 30, "wash_minutes": 2}
+    return Day.model_validate(
+        {
+            "name": "three loads",
+            "travel": {"speed_kmh": 60},
+            "plants": [place(f"P{n}") | {"load_minutes": 10} for n in range(2)],
+            "trucks": [{"id": f"T{n}", "capacity": 4, "home": f"P{rng.randrange(2)}"} for n in range(2)],
+            "orders": [
+                place("J0")
+                | {
+                    "volume": 7,
+                    "start": rng.randint(530, 560),
+                    "unload_minutes": 4,
+                    "spacing": rng.choice([10, 35]),
+                }
+                | slack,
+                place("J1")
+                | {
+                    "volume": 3,
+                    "start": rng.randint(530, 580),
+                    "unload_minutes": 4,
+                    "price": rng.choice([1, 900]),
+                }
+                | slack,
+            ],
+            "economics": {"peak_factor": rng.choice([0.5, 3]), "litres_per_idle_minute": 0.3},
+        }
+    )
+
+
+def every_plan(day, scenario):
+    def ways(order):
+        volumes = [4, 3] if order.volume > 4 else [3]
+        for start in range(order.start - order.early, order.start + order.late + 1):
+            yield from product(
+                *(
+                    [
+                        Load(order.id, truck.id, plant.id, slot, pour, volume)
+                        for truck, plant, slot in product(day.trucks, day.plants, range(500, pour - 9, 10))
+                        if pour + 4 - slot <= 30
+                    ]
+                    for rank, volume in enumerate(volumes)
+                    for pour in [start + rank * order.spacing]
+                )
+            )
+
+    def valid(order):
+        return [way for way in ways(order) if check(day, Plan(way, scenario))]
+
+    for first, second in product(*([(), *valid(order)] for order in under_scenario(day, scenario).orders)):
+        if verdict := check(day, Plan(first + second, scenario)):
+            yield verdict.score
+
+
+@pytest.mark.parametrize("scenario", ["free", "fixed-plant", "window-1"])
+@pytest.mark.parametrize("seed", range(12))
+def test_exact_proves_the_best_of_all_plans(seed, scenario):
+    day = three_loads(seed)
+    scores = list(every_plan(day, scenario))
+    for objective, formulation in product(("profit", "distance"), ("arcs", None)):
+        parameters = {"cold": seed % 4 < 2} | ({"formulation": formulation} if formulation else {})
+        result = solve(
+            day,
+            method="exact",
+            objective=objective,
+            scenario=scenario,
+            parameters=parameters,
+            time_limit=120,
+            workers=1,
+        )
+        assert (result.status, result.score.rank(objective)) == (
+            "optimal",
+            min(score.rank(objective) for score in scores),
+        )

@@ -1,0 +1,159 @@
+import random
+from dataclasses import replace
+
+import pytest
+
+from rmc_cp import InputError, Order, Plan, check, generate, read_plan, replan, solve, write_plan
+from tests.days import SMALL_PLAN, small_day
+from tests.tiny import tiny_day
+
+QUICK = {"iterations": 200, "workers": 1, "time_limit": 600}
+
+
+def changed(day, rng, now):
+    """Some orders cancelled, resized or moved, and perhaps a new one."""
+    orders = []
+    for order in day.orders:
+        edit = rng.choices(
+            [{}, None, {"volume": rng.choice([2, 8, 20])}, {"start": order.start + 10}], [20, 1, 1, 1]
+        )[0]
+        orders += [] if edit is None else [order.model_copy(update=edit)]
+    if orders and rng.random() < 0.6:
+        orders.append(
+            rng.choice(orders).model_copy(
+                update={"id": f"new {now} {len(orders)}", "start": now + rng.randint(5, 60)}
+            )
+        )
+    ids = {place.id for place in (*day.plants, *orders)}
+    legs = tuple(leg for leg in day.travel.legs if {leg.origin, leg.destination} <= ids)
+    return day.model_copy(
+        update={"orders": tuple(orders), "travel": day.travel.model_copy(update={"legs": legs})}
+    )
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_chains_of_events_never_rewrite_the_past(seed, tmp_path):
+    rng = random.Random(seed)
+    day = (
+        tiny_day(seed, orders=10, trucks=6)
+        if seed % 2
+        else generate(rng.choice(["mixed", "busy"]), seed=seed, loads=40, trucks=10, flexible=seed % 4 == 0)
+    )
+    objective = rng.choice(["distance", "fleet", "profit", "volume"])
+    plan, now = solve(day, method="search", **QUICK).plan, 5 if seed % 2 else 400
+    for _ in range(4):
+        now += rng.randint(1, 20 if seed % 2 else 70)
+        day, trucks = changed(day, rng, now), [truck.id for truck in day.trucks]
+        down = (
+            rng.sample(trucks, rng.choice([0, 0, 1])),
+            rng.sample([p.id for p in day.plants], rng.choice([0] * 7 + [1])),
+        )
+        delays = {truck: rng.choice([2, 10, 40]) for truck in rng.sample(trucks, rng.choice([0, 1, 2]))}
+        method = rng.choice(["auto", "auto", "auto", "manual"])
+        result = replan(
+            day,
+            plan,
+            now=now,
+            trucks_down=down[0],
+            plants_down=down[1],
+            delays=delays,
+            objective=objective,
+            method=method,
+            **QUICK,
+        )
+        write_plan(result, tmp_path / "plan.json")
+        new = read_plan(tmp_path / "plan.json")
+        assert check(day, new)
+        before, after = (
+            {(load.truck, load.load_at): load for load in p.loads if load.load_at < now} for p in (plan, new)
+        )
+        assert before.keys() == after.keys()
+        late = {load.order for load in before.values() if load.truck in delays and load.pour_at >= now}
+        for key, load in before.items():
+            assert after[key] == (
+                replace(load, pour_at=max(load.pour_at, after[key].pour_at)) if load.order in late else load
+            )
+        assert not any(
+            load.truck in down[0] or load.plant in down[1] for load in new.loads if load.load_at >= now
+        )
+        assert set(new.abandoned) <= {load.order for load in before.values()}
+        plan = new
+
+
+@pytest.mark.parametrize("knows_its_day", [True, False])
+def test_with_nothing_changed_nothing_changes(solved, knows_its_day):
+    day, result = solved("flex-198" if not knows_its_day else "short-125")
+    plan = result.plan if knows_its_day else Plan(result.plan.loads)
+    for now in ("07:00", "10:00"):
+        again = replan(day, plan, now=now, **QUICK)
+        assert (again.plan.loads, again.changes, again.kept) == (result.plan.loads, (), 1)
+        plan = again.plan
+
+
+def test_most_later_loads_stay_on_their_trucks(solved):
+    day, result = solved("flex-198")
+    busy = [load.truck for load in result.plan.loads if load.load_at > 620]
+    new = [
+        Order.model_validate(dict(day.orders[n]) | {"id": f"N{n}", "start": 690 + 30 * n, "volume": 24})
+        for n in range(3)
+    ]
+    day = day.model_copy(update={"orders": (*day.orders, *new)})
+    again = replan(day, result.plan, now="10:00", trucks_down=busy[:2], **QUICK | {"iterations": 2000})
+    assert (again.score.unserved, again.abandoned) == (0, {})
+    assert 0.8 <= again.kept < 1
+
+
+def test_a_begun_pour_comes_before_a_larger_order():
+    """With T2 down, T1 can bring J1's second load at 08:45, or serve J2 at 09:00, but not both."""
+    day = small_day(J1={"max_gap": 30}, J2={"start": "09:00", "late": 0, "priority": 100})
+    result = replan(day, Plan(SMALL_PLAN.loads[:2]), now="07:50", trucks_down=["T2"], **QUICK)
+    assert [(load.order, load.pour_at) for load in result.plan.loads] == [("J1", 480), ("J1", 525)]
+
+
+def test_a_pour_that_cannot_be_saved_is_abandoned_and_its_rest_is_unserved():
+    result = replan(small_day(), SMALL_PLAN, now="07:50", trucks_down=["T2"], **QUICK)
+    assert (result.plan.abandoned, result.score.unserved) == (("J1",), 4.5)
+    assert "It gets 8 m³" in result.abandoned["J1"]
+
+
+def test_a_lost_pour_goes_on_for_as_long_as_it_can():
+    day = small_day(
+        J1={"volume": 24, "spacing": 20},
+        trucks=[{"id": f"T{n}", "capacity": 8, "home": "P1"} for n in (1, 2, 3)],
+    )
+    plan = solve(day).plan
+    result = replan(day, plan, now="07:50", trucks_down=[plan.by("order")["J1"][2].truck], **QUICK)
+    assert len(result.plan.by("order")["J1"]) == 3 - len(result.abandoned)
+
+
+@pytest.mark.parametrize(("minutes", "abandoned"), [(5, ()), (6, ("J1",))])
+def test_a_delay_moves_the_pour_on_its_way(minutes, abandoned):
+    result = replan(small_day(), SMALL_PLAN, now="08:10", delays={"T2": minutes}, **QUICK)
+    assert (result.plan.by("truck")["T2"][0].pour_at, result.plan.abandoned) == (500 + minutes, abandoned)
+
+
+def test_an_order_cancelled_part_way_keeps_its_begun_load():
+    day = small_day()
+    day = day.model_copy(update={"orders": day.orders[1:]})
+    result = replan(day, SMALL_PLAN, now="07:50", **QUICK)
+    assert (result.plan.loads[0], result.plan.abandoned, result.score.unserved) == (
+        SMALL_PLAN.loads[0],
+        ("J1",),
+        0,
+    )
+    assert len(result.plan.loads) == 2
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"trucks_down": ["T11"]}, "no truck 'T11'"),
+        ({"now": "7.30"}, "now is '7.30'"),
+        ({"delays": {"T1": -1}}, "at least 0"),
+        ({"now": 400}, "last replanned at 07:50"),
+    ],
+)
+def test_bad_events(options, words):
+    plan = replan(small_day(), SMALL_PLAN, now="07:50", **QUICK).plan
+    with pytest.raises(InputError, match=words):
+        replan(small_day(), plan, **{"now": "08:00"} | options)

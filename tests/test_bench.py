@@ -1,0 +1,125 @@
+import csv
+import json
+import os
+import signal
+
+import pytest
+from distributed import Client, LocalCluster
+
+from rmc_cp import InputError, read_day, solve, solve_many
+from rmc_cp.bench.grading import Yardstick
+from rmc_cp.bench.runner import run_experiment
+
+EXPERIMENT = """
+instances = ["sample:fixed-19", { preset = "short", loads = 20, trucks = 4 }]
+methods = ["search", { method = "random", label = "baseline" }]
+seeds = 2
+iterations = 5
+workers = 1
+"""
+
+
+def experiment(tmp_path, text=EXPERIMENT, **options):
+    (tmp_path / "test.toml").write_text(text)
+    return run_experiment(tmp_path / "test.toml", tmp_path / "out", **options)
+
+
+def journal(tmp_path):
+    return [json.loads(line)[0] for line in (tmp_path / "out/journal.jsonl").read_text().splitlines()]
+
+
+def test_runs_are_graded_and_an_interrupted_experiment_goes_on(tmp_path):
+    def interrupt(done, _):
+        if done == 3:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        experiment(tmp_path, on_progress=interrupt)
+    first = journal(tmp_path)
+    with (tmp_path / "out/journal.jsonl").open("a") as file:
+        file.write('["cut sho')
+    counts = []
+    findings = experiment(tmp_path, on_progress=lambda done, total: counts.append((done, total)))
+    assert (counts[0], counts[-1], journal(tmp_path)[:3]) == (
+        (3, 10),
+        (10, 10),
+        first,
+    )  # 8 runs and 2 graders
+    rows = list(csv.DictReader((tmp_path / "out/runs.csv").read_text("utf-8-sig").splitlines()))
+    assert {row["gap_to"] for row in rows} == {"optimum"}
+    assert float(rows[0]["gap"]) == pytest.approx(1 - 440_264 / int(rows[0]["metres"]))
+    assert float(rows[1]["gap"]) == pytest.approx(1 - float(rows[1]["served"]) / 149.5)
+    assert int(rows[1]["no_plant"]) > 0
+    assert "ortools" in findings.facts["versions"]
+    assert "| baseline | 4 |" in (tmp_path / "out/summary.md").read_text()
+
+
+def test_a_sweep_and_the_sequencing_problems(tmp_path):
+    text = 'kind = "sequence"\ninstances = ["1"]\nmethods = ["bee"]\niterations = 200\nsweep = { scouts = [5, 20] }'
+    rows = experiment(tmp_path, text).rows
+    assert [(row["method"], row["gap_to"]) for row in rows] == [
+        ("bee scouts=5", "optimum"),
+        ("bee scouts=20", "optimum"),
+    ]
+    assert all(row["gap"] == pytest.approx(1 - 95 / row["cost"]) for row in rows)
+
+
+def test_the_peer_plans_a_stripped_day(tmp_path):
+    text = 'instances = [{ file = "sample:fixed-19", stripped = true }]\nmethods = ["pyvrp"]\nobjective = "fleet"\ntime_limit = 0.3\nworkers = 1'
+    [row] = experiment(tmp_path, text).rows
+    assert (row["unserved"], row["gap_to"]) == (0, "optimum")
+
+
+def test_a_later_levels_bound_counts_only_from_runs_that_tie_on_the_earlier():
+    rows = [
+        {"value": [0, 100], "bound": [0, 90], "worst": 50},
+        {"value": [10, 99], "bound": [0, 98], "worst": 50},
+    ]
+    yardstick = Yardstick(rows)
+    assert (yardstick.kind, yardstick.gap([0, 100]), yardstick.gap([10, 99])) == ("bound", (1, 0.1), (0, 0.2))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("seeds", "sedes", "did you mean 'seeds'"),
+        ('"search"', '"serch"', "unknown method"),
+        ("sample:fixed-19", "$UNSET_FOLDER/*.rmc", "set the environment variable"),
+        ("= 2\n", "= \n", "not valid TOML"),
+        ("workers = 1", "strict = true", "has no option strict"),
+    ],
+)
+def test_a_bad_experiment_is_refused_before_any_run(tmp_path, old, new, words):
+    with pytest.raises(InputError, match=f"test.toml: .*{words}"):
+        experiment(tmp_path, EXPERIMENT.replace(old, new))
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_cluster_loses_no_run_and_counts_none_twice_when_a_worker_dies(tmp_path):
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard": False},
+    }
+    with LocalCluster(**options) as cluster, Client(cluster) as client:
+        pids, killed = client.run(os.getpid), []
+
+        def kill_a_busy_worker(done, _):
+            busy = [worker for worker, tasks in client.processing().items() if tasks]
+            if done and busy and not killed:
+                killed.append(os.kill(pids[busy[0]], signal.SIGKILL))
+
+        text = 'instances = ["sample:flex-short-125"]\nmethods = ["search"]\nseeds = 8\ntime_limit = 0.4\nworkers = 1\ngrade_seconds = 0'
+        rows = experiment(
+            tmp_path, text, scheduler=cluster.scheduler_address, on_progress=kill_a_busy_worker
+        ).rows
+        day, quick = read_day("sample:flex-short-125"), {"method": "search", "iterations": 50, "workers": 1}
+        best = solve_many(day, range(3), scheduler=cluster.scheduler_address, **quick)
+    assert killed
+    assert [row["seed"] for row in rows] == list(range(8))
+    assert len(journal(tmp_path)) == len(set(journal(tmp_path))) == 8
+    assert best.score.rank("distance") == min(
+        solve(day, seed=seed, **quick).score.rank("distance") for seed in range(3)
+    )
