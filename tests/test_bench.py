@@ -40,11 +40,7 @@ def test_runs_are_graded_and_an_interrupted_experiment_goes_on(tmp_path):
         file.write('["cut sho')
     counts = []
     findings = experiment(tmp_path, on_progress=lambda done, total: counts.append((done, total)))
-    assert (counts[0], counts[-1], journal(tmp_path)[:3]) == (
-        (3, 10),
-        (10, 10),
-        first,
-    )  # 8 runs and 2 graders
+    assert (counts[0], counts[-1], journal(tmp_path)[:3]) == ((3, 10), (10, 10), first)  # 8 runs and 2 graders
     rows = list(csv.DictReader((tmp_path / "out/runs.csv").read_text("utf-8-sig").splitlines()))
     assert {row["gap_to"] for row in rows} == {"optimum"}
     assert float(rows[0]["gap"]) == pytest.approx(1 - 440_264 / int(rows[0]["metres"]))
@@ -65,16 +61,14 @@ def test_a_sweep_and_the_sequencing_problems(tmp_path):
 
 
 def test_the_peer_plans_a_stripped_day(tmp_path):
-    text = 'instances = [{ file = "sample:fixed-19", stripped = true }]\nmethods = ["pyvrp"]\nobjective = "fleet"\ntime_limit = 0.3\nworkers = 1'
+    text = 'instances = [{ file = "sample:fixed-19", stripped = true }]\nmethods = ["pyvrp"]\n'
+    text += 'objective = "fleet"\ntime_limit = 0.3\nworkers = 1'
     [row] = experiment(tmp_path, text).rows
     assert (row["unserved"], row["gap_to"]) == (0, "optimum")
 
 
 def test_a_later_levels_bound_counts_only_from_runs_that_tie_on_the_earlier():
-    rows = [
-        {"value": [0, 100], "bound": [0, 90], "worst": 50},
-        {"value": [10, 99], "bound": [0, 98], "worst": 50},
-    ]
+    rows = [{"value": [0, 100], "bound": [0, 90], "worst": 50}, {"value": [10, 99], "bound": [0, 98], "worst": 50}]
     yardstick = Yardstick(rows)
     assert (yardstick.kind, yardstick.gap([0, 100]), yardstick.gap([10, 99])) == ("bound", (1, 0.1), (0, 0.2))
 
@@ -111,10 +105,9 @@ def test_a_cluster_loses_no_run_and_counts_none_twice_when_a_worker_dies(tmp_pat
             if done and busy and not killed:
                 killed.append(os.kill(pids[busy[0]], signal.SIGKILL))
 
-        text = 'instances = ["sample:flex-short-125"]\nmethods = ["search"]\nseeds = 8\ntime_limit = 0.4\nworkers = 1\ngrade_seconds = 0'
-        rows = experiment(
-            tmp_path, text, scheduler=cluster.scheduler_address, on_progress=kill_a_busy_worker
-        ).rows
+        text = 'instances = ["sample:flex-short-125"]\nmethods = ["search"]\n'
+        text += "seeds = 8\ntime_limit = 0.4\nworkers = 1\ngrade_seconds = 0"
+        rows = experiment(tmp_path, text, scheduler=cluster.scheduler_address, on_progress=kill_a_busy_worker).rows
         day, quick = read_day("sample:flex-short-125"), {"method": "search", "iterations": 50, "workers": 1}
         best = solve_many(day, range(3), scheduler=cluster.scheduler_address, **quick)
     assert killed

@@ -54,38 +54,19 @@ def test_bad_input_leaves_the_output_alone(rmc, files, tmp_path):
         assert rmc("solve", "day.json", "--out", out).returncode == 2
 
 
-@pytest.mark.parametrize(
-    "text", [json.dumps(small_data(J1={"volume": 1e9})), '{"a":' * 10**6], ids=["huge", "deep"]
-)
+@pytest.mark.parametrize("text", [json.dumps(small_data(J1={"volume": 1e9})), '{"a":' * 10**6], ids=["huge", "deep"])
 def test_absurd_input_is_refused_within_4_gb(rmc, tmp_path, text):
     (tmp_path / "day.json").write_text(text)
     assert (
-        rmc(
-            "solve", "day.json", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2**32, 2**32))
-        ).returncode
+        rmc("solve", "day.json", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2**32, 2**32))).returncode
         == 2
     )
 
 
 def test_a_terminal_shows_progress_and_ctrl_c_writes_the_best_plan(tmp_path):
     screen, terminal = pty.openpty()
-    command = [
-        sys.executable,
-        "-m",
-        "rmc_cp",
-        "solve",
-        "sample:flex-500",
-        "--time-limit",
-        "900",
-        "--out",
-        "plan.json",
-    ]
-    options = {
-        "cwd": tmp_path,
-        "stderr": terminal,
-        "stdout": subprocess.PIPE,
-        "env": os.environ | {"TERM": "xterm"},
-    }
+    command = [sys.executable, "-m", "rmc_cp", "solve", "sample:flex-500", "--time-limit", "900", "--out", "plan.json"]
+    options = {"cwd": tmp_path, "stderr": terminal, "stdout": subprocess.PIPE, "env": os.environ | {"TERM": "xterm"}}
     with subprocess.Popen(
         command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler), **options
     ) as process:
@@ -101,19 +82,17 @@ def test_a_terminal_shows_progress_and_ctrl_c_writes_the_best_plan(tmp_path):
 
 
 def test_help_and_check_load_no_solver(files, tmp_path):
-    script = "import sys\nfrom rmc_cp.cli.app import app\napp(sys.argv[1:], standalone_mode=False)\nprint({'numba', 'ortools', 'numpy'} & {*sys.modules})"
+    script = "import sys\nfrom rmc_cp.cli.app import app\napp(sys.argv[1:], standalone_mode=False)\n"
+    script += "print({'numba', 'ortools', 'numpy'} & {*sys.modules})"
     for arguments in (["--help"], ["check", *files]):
-        assert subprocess.check_output(
-            [sys.executable, "-c", script, *arguments], cwd=tmp_path, text=True
-        ).endswith("set()\n")
+        assert subprocess.check_output([sys.executable, "-c", script, *arguments], cwd=tmp_path, text=True).endswith(
+            "set()\n"
+        )
 
 
 def test_a_template_is_never_overwritten_and_converts_without_loss(rmc, tmp_path):
     assert [rmc("template", "day.xlsx").returncode for _ in range(2)] == [0, 2]
-    assert [rmc("convert", *pair).stderr for pair in (("day.xlsx", "folder"), ("folder", "day.json"))] == [
-        "",
-        "",
-    ]
+    assert [rmc("convert", *pair).stderr for pair in (("day.xlsx", "folder"), ("folder", "day.json"))] == ["", ""]
     assert read_day(tmp_path / "day.json") == read_day(tmp_path / "day.xlsx")
 
 

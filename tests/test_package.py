@@ -14,8 +14,8 @@ ROOT = Path(__file__).parents[1]
 
 # Each layer may import from itself and from those above it. docs/architecture.md describes them.
 LAYERS = [
-    "errors units fields consistency day validation travel events plan profit scenario objective result timetable generator",
-    "referee repair",
+    "errors units fields consistency day validation travel events plan profit scenario objective result",
+    "timetable generator referee repair",
     "io parallel native",
     "matrix problem reach board",
     "models heuristics sequencing vrptw",
@@ -46,9 +46,7 @@ def test_imports_run_one_way():
         own = module.split(".")[0]
         for other in {other.split(".")[0] for other in others} - {own}:
             assert layer[other] <= layer[own], f"{module} imports {other}"
-            assert not (layer[other] == layer[own] and (SOURCE / own).is_dir()), (
-                f"{module} imports its sibling {other}"
-            )
+            assert not (layer[other] == layer[own] and (SOURCE / own).is_dir()), f"{module} imports its sibling {other}"
     TopologicalSorter(imports()).prepare()  # raises on a cycle
 
 
@@ -72,9 +70,7 @@ def test_compiled_code_uses_only_what_its_cache_key_covers():
         }
         for function in (node for node in tree.body if isinstance(node, ast.FunctionDef)):
             if {ast.unparse(decorator) for decorator in function.decorator_list} & {"kernel", "compiled"}:
-                used = {
-                    node.id for line in function.body for node in ast.walk(line) if isinstance(node, ast.Name)
-                }
+                used = {node.id for line in function.body for node in ast.walk(line) if isinstance(node, ast.Name)}
                 assert not used & foreign, f"{path.name}: {function.name}"
 
 
@@ -88,7 +84,5 @@ def test_a_change_in_a_called_file_is_never_served_from_the_cache(tmp_path):
         (tmp_path / "callee.py").write_text(
             f"from rmc_cp.native.jit import compiled\n@compiled\ndef number():\n    return {number}\n"
         )
-        answers.append(
-            subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path, text=True).strip()
-        )
+        answers.append(subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path, text=True).strip())
     assert answers == ["1 0", "1 1", "2 0"]

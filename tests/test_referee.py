@@ -8,9 +8,7 @@ from tests.days import SMALL_PLAN, small_day
 
 
 def edited(index, **changes):
-    return Plan(
-        tuple(replace(load, **changes) if n == index else load for n, load in enumerate(SMALL_PLAN.loads))
-    )
+    return Plan(tuple(replace(load, **changes) if n == index else load for n, load in enumerate(SMALL_PLAN.loads)))
 
 
 def test_a_valid_plan_and_its_figures():
@@ -70,12 +68,7 @@ def test_an_order_left_out_counts_by_its_priority():
         ),
         ({}, replace(SMALL_PLAN, events=(Event(time=480, trucks_down=("T2",)),)), 9, "T2 is down from 08:00"),
         ({}, replace(SMALL_PLAN, events=(Event(time=550, plants_down=("P2",)),)), 9, "P2 is down from 09:10"),
-        (
-            {},
-            replace(SMALL_PLAN, events=(Event(time=470, delays=(Delay(truck="T1", minutes=1),)),)),
-            9,
-            "runs late",
-        ),
+        ({}, replace(SMALL_PLAN, events=(Event(time=470, delays=(Delay(truck="T1", minutes=1),)),)), 9, "runs late"),
         (
             {},
             replace(SMALL_PLAN, events=(Event(time=500, delays=(Delay(truck="T1", minutes=31),)),)),
@@ -124,7 +117,4 @@ def test_profit_worked_by_hand():
     """J2 earns 6 × (100 + 2 × 5 km). At 1 a litre: 30 km empty in the peak, 5 loaded, 5 idle minutes, 25 km home."""
     economics = {"price_per_m3": 100, "price_per_km": 2, "fuel_price": 1, "maintenance": 1, "peak_factor": 2}
     economics |= {"litres_per_km_loaded": 1, "litres_per_km_empty": 0.5, "litres_per_idle_minute": 0.1}
-    assert (
-        check(small_day(economics=economics), Plan(SMALL_PLAN.loads[2:])).score.profit
-        == 660 - 30 - 5 - 0.5 - 12.5
-    )
+    assert check(small_day(economics=economics), Plan(SMALL_PLAN.loads[2:])).score.profit == 660 - 30 - 5 - 0.5 - 12.5

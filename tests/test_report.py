@@ -24,11 +24,7 @@ QUIET = [
 @pytest.fixture(scope="module")
 def opened():
     """Opens a page until its charts are drawn, and then insists on no error, dialog or request."""
-    if not (
-        chromium := shutil.which("chromium")
-        or shutil.which("chromium-browser")
-        or shutil.which("google-chrome")
-    ):
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
         pytest.skip("install Chromium to test the reports")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
@@ -67,9 +63,7 @@ def test_a_plans_report_has_every_part(opened, solved, tmp_path):
 
 def test_ids_stay_text(opened, tmp_path):
     script, link, formula = "</script><script>alert(1)</script>", "<a href='x'><img src=x>", "=1+1"
-    day = small_day(
-        name=script, J1={"id": script}, P2={"id": link}, T1={"id": formula}, J2={"id": "<b>far", "x": 500}
-    )
+    day = small_day(name=script, J1={"id": script}, P2={"id": link}, T1={"id": formula}, J2={"id": "<b>far", "x": 500})
     write_report(day, solve(day), tmp_path / "report.html")
     with opened(tmp_path / "report.html") as page:
         assert page.inner_text("h1") == script
@@ -80,18 +74,12 @@ def test_ids_stay_text(opened, tmp_path):
 
 def test_odd_plans_open_too(opened, tmp_path):
     legs = [{"from": plant, "to": "J1", "km": 5, "minutes": 9} for plant in ("P1", "P2")]
-    nowhere = small_day(
-        travel={"legs": legs}, **{name: {"x": None, "y": None} for name in ("P1", "P2", "J1", "J2")}
-    )
+    nowhere = small_day(travel={"legs": legs}, **{name: {"x": None, "y": None} for name in ("P1", "P2", "J1", "J2")})
     cancelled = small_day(orders=[])
     for day, plan, words in (
         (small_day(orders=[]), Plan(), "0 of 0"),
         (nowhere, solve(nowhere), "no leg leads there"),
-        (
-            small_day(),
-            replan(small_day(), SMALL_PLAN, now=470, trucks_down=["T2"], iterations=9),
-            "T2 is down",
-        ),
+        (small_day(), replan(small_day(), SMALL_PLAN, now=470, trucks_down=["T2"], iterations=9), "T2 is down"),
         (cancelled, replan(cancelled, SMALL_PLAN, now=470, iterations=9), "not finished: J1"),
     ):
         write_report(day, plan, tmp_path / "report.html")
@@ -111,7 +99,4 @@ def test_the_reports_of_sequence_and_bench(opened, rmc, tmp_path):
 
 
 def test_a_truck_is_needed_from_loading_until_it_is_back_at_a_plant():
-    assert busy_spans(timetable(small_day(), SMALL_PLAN)) == {
-        "P1": [(465, 520), (485, 530)],
-        "P2": [(550, 605)],
-    }
+    assert busy_spans(timetable(small_day(), SMALL_PLAN)) == {"P1": [(465, 520), (485, 530)], "P2": [(550, 605)]}

@@ -28,30 +28,13 @@ OPTIMA = {
 def test_the_simulator_reproduces_table_2():
     replay = simulate(read_problem("1"), [2, 3, 2, 1, 3, 1, 3, 3, 1, 2, 3, 2])
     assert (replay.truck_wait, replay.site_wait, replay.interruptions) == (84, 209, 4)
-    assert [dispatch.wait for dispatch in replay.dispatches] == [
-        5,
-        17,
-        29,
-        -9,
-        33,
-        -54,
-        -17,
-        -1,
-        -15,
-        -78,
-        -23,
-        -12,
-    ]
+    assert [dispatch.wait for dispatch in replay.dispatches] == [5, 17, 29, -9, 33, -54, -17, -1, -15, -78, -23, -12]
 
 
 @pytest.mark.parametrize("name", OPTIMA)
 def test_exact_proves_the_papers_problems(name):
     result = sequence(paper_problems()[name], time_limit=600)
-    assert (result.status, result.replay.truck_wait, result.replay.interruptions) == (
-        "optimal",
-        OPTIMA[name],
-        0,
-    )
+    assert (result.status, result.replay.truck_wait, result.replay.interruptions) == ("optimal", OPTIMA[name], 0)
 
 
 @pytest.mark.parametrize("seed", range(40))

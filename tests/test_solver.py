@@ -24,9 +24,7 @@ def test_every_method_keeps_every_rule_on_days_that_use_every_field(method):
     served = 0
     for seed in range(40):
         day = tiny_day(seed, orders=9, trucks=5)
-        result = solve(
-            day, objective=OBJECTIVES[seed % 4], scenario=SCENARIOS[seed % 5], seed=seed, **steps(method)
-        )
+        result = solve(day, objective=OBJECTIVES[seed % 4], scenario=SCENARIOS[seed % 5], seed=seed, **steps(method))
         assert check(day, result.plan)
         assert result.plan.scenario == SCENARIOS[seed % 5]
         assert result.unserved.keys() == {order.id for order in day.orders} - result.plan.by("order").keys()
@@ -36,11 +34,7 @@ def test_every_method_keeps_every_rule_on_days_that_use_every_field(method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_one_seed_gives_the_same_loads(method):
-    day = (
-        read_day("sample:fixed-43")
-        if method == "exact"
-        else generate("short", loads=40, trucks=7, flexible=True)
-    )
+    day = read_day("sample:fixed-43") if method == "exact" else generate("short", loads=40, trucks=7, flexible=True)
     first, second = (solve(day, seed=3, **steps(method) | {"workers": 2}) for _ in range(2))
     assert first.plan.loads == second.plan.loads
     assert first.history
@@ -63,9 +57,7 @@ def test_a_warm_start_that_no_longer_fits_is_repaired():
 @pytest.mark.parametrize("seed", range(30))
 def test_the_search_finds_the_optimum_of_a_tiny_day(seed):
     day = tiny_day(seed)
-    assert solve(day, method="search", iterations=3000, **QUICK).score.rank("distance") == optimum(
-        day, "distance"
-    )
+    assert solve(day, method="search", iterations=3000, **QUICK).score.rank("distance") == optimum(day, "distance")
 
 
 @pytest.mark.parametrize("formulation", ["arcs", "flow"])
@@ -80,17 +72,11 @@ def test_exact_proves_fixed_19(formulation):
 
 
 @pytest.mark.parametrize(
-    ("name", "metres"),
-    [("flex-19", 440_264), ("fixed-43", 441_698), ("fixed-100", 1_291_514), ("busy-198", 2_742_294)],
+    ("name", "metres"), [("flex-19", 440_264), ("fixed-43", 441_698), ("fixed-100", 1_291_514), ("busy-198", 2_742_294)]
 )
 def test_auto_proves_the_reference_values(name, metres):
     result = solve(read_day(f"sample:{name}"), time_limit=200)
-    assert (result.status, result.gap, result.score.unserved, result.score.metres) == (
-        "optimal",
-        0,
-        0,
-        metres,
-    )
+    assert (result.status, result.gap, result.score.unserved, result.score.metres) == ("optimal", 0, 0, metres)
 
 
 def test_the_real_order_books_get_valid_plans(public_data):
@@ -117,30 +103,18 @@ def test_an_order_out_of_reach_is_left_out_with_that_reason():
 def test_a_shortage_of_trucks_and_the_start_that_would_fit():
     """Both trucks are at J1 at 08:20. The one that is washed first, at 08:20, pours at J2 from P2 at 08:55."""
     result = solve(small_day(J2={"start": "08:20", "late": 0}))
-    assert result.unserved == {
-        "J2": "too few trucks are free (it fits with 1 more truck); fits if it starts at 08:55"
-    }
+    assert result.unserved == {"J2": "too few trucks are free (it fits with 1 more truck); fits if it starts at 08:55"}
 
 
 def test_a_shortage_of_bays():
-    tight = {
-        "x": 10,
-        "volume": 8,
-        "start": "08:00",
-        "late": 0,
-        "unload_minutes": 15,
-        "max_age": 30,
-        "plants": ["P1"],
-    }
+    tight = {"x": 10, "volume": 8, "start": "08:00", "late": 0, "unload_minutes": 15, "max_age": 30, "plants": ["P1"]}
     [reason] = solve(small_day(J1=tight, J2=tight)).unserved.values()
     assert reason.startswith("too few loading slots are free (it fits with one more bay at P1)")
 
 
 def test_each_suggested_start_does_serve_its_order(solved):
     day, result = solved("short-125")
-    suggested = {
-        name: parse_clock(reason[-5:]) for name, reason in result.unserved.items() if "starts at" in reason
-    }
+    suggested = {name: parse_clock(reason[-5:]) for name, reason in result.unserved.items() if "starts at" in reason}
     assert suggested
     for name, start in list(suggested.items())[:3]:
         changed = with_changed_orders(day, [[order.id for order in day.orders].index(name)], start=start)
@@ -197,10 +171,10 @@ def test_bad_options(options, words):
 def test_generated_days_are_seeded_and_have_their_size():
     day = generate("thesis-sun", seed=4)
     assert day == generate("thesis-sun", seed=4) != generate("thesis-sun", seed=5)
-    assert (
-        len(day.orders),
-        len(day.plants),
-        len(day.trucks),
-        sum(-(-o.volume // 8) for o in day.orders),
-    ) == (28, 5, 47, 125)
+    assert (len(day.orders), len(day.plants), len(day.trucks), sum(-(-o.volume // 8) for o in day.orders)) == (
+        28,
+        5,
+        47,
+        125,
+    )
     assert "synthetic" in day.name

@@ -12,9 +12,7 @@ def test_metres_round_and_minutes_go_up():
 
 
 def test_a_degree_of_latitude():
-    spots = {
-        name: {"x": None, "y": None, "lat": n, "lon": 20} for n, name in enumerate(["P1", "P2", "J1", "J2"])
-    }
+    spots = {name: {"x": None, "y": None, "lat": n, "lon": 20} for n, name in enumerate(["P1", "P2", "J1", "J2"])}
     assert Roads(small_day(**spots)).drive("P1", "P2").metres == 111_195  # π × 6371.0088 km / 180
 
 

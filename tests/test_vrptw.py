@@ -10,7 +10,8 @@ from rmc_cp.vrptw import referee
 from rmc_cp.vrptw.instance import read_instance
 from rmc_cp.vrptw.solver import route
 
-HEAD = "tiny\n\nVEHICLE\nNUMBER CAPACITY\n3 10\n\nCUSTOMER\nCUST NO. XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME\n\n"
+HEAD = "tiny\n\nVEHICLE\nNUMBER CAPACITY\n3 10\n\nCUSTOMER\n"
+HEAD += "CUST NO. XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME\n\n"
 ROWS = "0 0 0 0 0 100 0\n1 3 4 6 0 10 2\n2 1 1 5 20 30 2\n"
 
 
@@ -42,8 +43,8 @@ def test_the_referee_finds_each_fault(tmp_path, routes, words):
 def test_the_strong_form_finds_the_optimum_of_five_customers(tmp_path, seed):
     rng = random.Random(seed)
     rows = [
-        f"{n} {rng.randint(-20, 20)} {rng.randint(-20, 20)} {rng.randint(1, 5)} {(t := rng.randint(30, 120))} {t + 40} 5\n"
-        for n in range(1, 6)
+        f"{n} {rng.randint(-20, 20)} {rng.randint(-20, 20)} {rng.randint(1, 5)} {opens} {opens + 40} 5\n"
+        for n, opens in enumerate(rng.choices(range(30, 120), k=5), 1)
     ]
     instance = read(tmp_path, HEAD + "0 0 0 0 0 300 0\n" + "".join(rows))
     splits = (
@@ -52,9 +53,7 @@ def test_the_strong_form_finds_the_optimum_of_five_customers(tmp_path, seed):
         for i in range(6)
         for j in range(i, 6)
     )
-    best = min(
-        referee.length(instance, routes) for routes in splits if not referee.violations(instance, routes)
-    )
+    best = min(referee.length(instance, routes) for routes in splits if not referee.violations(instance, routes))
     assert route(instance, iterations=3, workers=1).cost == pytest.approx(best)
 
 

@@ -46,11 +46,7 @@ def tiny_day(seed, *, fixed=False, orders=3, trucks=2):
             place(f"J{n}")
             | {"volume": rng.choice([2.5, 4, 6, 8] if n else [6, 8, 10.5]), "start": start}
             | {"unload_minutes": rng.randint(2, 6), "max_age": rng.choice([15, 20, 25, 30])}
-            | (
-                sometimes(1, spacing=rng.randint(6, 25))
-                if fixed
-                else sometimes(0.6, spacing=rng.randint(0, 22))
-            )
+            | (sometimes(1, spacing=rng.randint(6, 25)) if fixed else sometimes(0.6, spacing=rng.randint(0, 22)))
             | sometimes(0 if fixed else 0.4, early=rng.randint(1, 3))
             | sometimes(0 if fixed else 0.5, late=rng.randint(1, 4))
             | sometimes(0 if fixed else 0.6, max_gap=rng.randint(1, 3))
@@ -66,12 +62,7 @@ def tiny_day(seed, *, fixed=False, orders=3, trucks=2):
         pairs = [(a, b) for a in names for b in names + [site["id"] for site in sites] if a != b]
         pairs += [(b, a) for a, b in pairs if b not in names]
         legs = [
-            {
-                "from": a,
-                "to": b,
-                "km": rng.choice([0.1, 1, 3, 9, 30]),
-                "minutes": rng.choice([0, 1, 3, 8, 12, 60]),
-            }
+            {"from": a, "to": b, "km": rng.choice([0.1, 1, 3, 9, 30]), "minutes": rng.choice([0, 1, 3, 8, 12, 60])}
             for a, b in rng.sample(pairs, len(pairs) // 2 + 1)
         ]
         travel = {"legs": legs} | sometimes(0.7, **travel)
@@ -85,9 +76,7 @@ def outcomes(day):
     """The (unserved in hundredths, trucks, metres) of the valid plans; each dominated one may be missing."""
     found = set()
     for choice in product(*([(), *_ways_to_pour(day, order)] for order in day.orders)):
-        unserved = sum(
-            round(o.volume * 100) * o.priority for o, way in zip(day.orders, choice, strict=True) if not way
-        )
+        unserved = sum(round(o.volume * 100) * o.priority for o, way in zip(day.orders, choice, strict=True) if not way)
         pours = sorted((pour for way in choice for pour in way), key=lambda pour: pour[0])
         trucks = len({truck.id for _, truck, _ in pours})
         found |= {(unserved, trucks, metres) for metres in _ways_to_load(day, pours)}
@@ -135,9 +124,7 @@ def _ways_to_load(day, pours):
     def extend(done, state, windows, metres):
         if done == len(pours):
             homeward = [
-                (t, drives[place, t.home], free, driven)
-                for t in day.trucks
-                for place, free, driven in [state[t.id]]
+                (t, drives[place, t.home], free, driven) for t in day.trucks for place, free, driven in [state[t.id]]
             ]
             if all(_gets_home(*end) for end in homeward) and _slots_suffice(windows):
                 yield metres + sum(drive.metres for _, drive, _, _ in homeward)
@@ -154,14 +141,10 @@ def _ways_to_load(day, pours):
             first = max(free + there.minutes, 0 if order.max_age is None else ends - order.max_age)
             loaded = min(time - haul.minutes, 10**6 if plant.close is None else plant.close)
             slots = [
-                t
-                for t in range(plant.open, loaded - plant.load_minutes + 1, plant.load_minutes or 1)
-                if t >= first
+                t for t in range(plant.open, loaded - plant.load_minutes + 1, plant.load_minutes or 1) if t >= first
             ]
             if slots:
-                after = state | {
-                    truck.id: (order.id, ends + order.wash_minutes, driven + there.minutes + haul.minutes)
-                }
+                after = state | {truck.id: (order.id, ends + order.wash_minutes, driven + there.minutes + haul.minutes)}
                 yield from extend(
                     done + 1, after, [*windows, (plant, order, slots)], metres + there.metres + haul.metres
                 )

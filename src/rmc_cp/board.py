@@ -49,7 +49,7 @@ class Board:
         self._stops_on_proof = not repeatable
         self._on_progress = on_progress
         self._bounds: dict[Rank, int] = {}
-        self._stoppers: list[Callable[[], None]] = []
+        self._stoppers: list[Callable[[], object]] = []
         self._lock = threading.RLock()
 
     @property
@@ -123,9 +123,7 @@ class Board:
     def standing(self, source: str) -> Progress:
         with self._lock:
             bounds, level = self.bounds(), self.open_level()
-            shown = {
-                name: as_figure(name, bound) for name, bound in zip(self.problem.levels, bounds, strict=True)
-            }
+            shown = {name: as_figure(name, bound) for name, bound in zip(self.problem.levels, bounds, strict=True)}
             if self.problem.objective == "volume":
                 shown["served"] = cubic_metres(self._most_served(bounds[0]))
             gap = 0.0 if level is None else self._gap(level, self.rank[level], bounds[level])
@@ -152,7 +150,7 @@ class Board:
             raise Stopped
 
     @contextmanager
-    def stoppable(self, stopper: Callable[[], None]) -> Iterator[None]:
+    def stoppable(self, stopper: Callable[[], object]) -> Iterator[None]:
         """Run compiled work that `stopper` ends early."""
         with self._lock:
             self.keep_going()

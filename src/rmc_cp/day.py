@@ -7,19 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from rmc_cp.consistency import conflicts
-from rmc_cp.fields import (
-    Bays,
-    Id,
-    Limit,
-    Minutes,
-    Number,
-    PositiveMinutes,
-    Priority,
-    Record,
-    Slack,
-    Time,
-    Volume,
-)
+from rmc_cp.fields import Bays, Id, Limit, Minutes, Number, PositiveMinutes, Priority, Record, Slack, Time, Volume
 
 Coordinate = Annotated[Number, Field(ge=-100_000, le=100_000)]
 Rate = Annotated[Number, Field(ge=0, le=10_000_000)]
@@ -145,9 +133,7 @@ class Economics(Record):
     """The factor that adds wear to the cost of fuel."""
     peak_factor: Consumption = 1.2
     """The factor on the litres of a leg that starts in peak hours."""
-    peak_hours: tuple[
-        Annotated[tuple[Time, Time], BeforeValidator(_span), AfterValidator(_in_order)], ...
-    ] = (
+    peak_hours: tuple[Annotated[tuple[Time, Time], BeforeValidator(_span), AfterValidator(_in_order)], ...] = (
         (6 * 60, 9 * 60),
         (16 * 60, 20 * 60),
     )
@@ -178,6 +164,4 @@ class Day(Record):
 
 def digest(day: Day) -> str:
     """The same for two days that differ in nothing but their names."""
-    return hashlib.sha256(day.model_dump_json(exclude={"name"}, exclude_defaults=True).encode()).hexdigest()[
-        :16
-    ]
+    return hashlib.sha256(day.model_dump_json(exclude={"name"}, exclude_defaults=True).encode()).hexdigest()[:16]

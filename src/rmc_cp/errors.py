@@ -24,6 +24,4 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
 def unknown_choice(kind: str, name: str, known: Iterable[str]) -> InputError:
     names = list(known)
-    return InputError(
-        f"unknown {kind} {name!r}{suggestion(name, names) or '.'} The choices are {', '.join(names)}."
-    )
+    return InputError(f"unknown {kind} {name!r}{suggestion(name, names) or '.'} The choices are {', '.join(names)}.")

@@ -36,7 +36,5 @@ def with_stand_ins(day: Day, events: Iterable[Event]) -> Day:
         return day
     known = {place.id for place in (*day.plants, *day.orders)}
     sites = [site for name, site in latest.items() if name not in known]
-    travel = day.travel.model_copy(
-        update={"legs": (*day.travel.legs, *(leg for site in sites for leg in site.legs))}
-    )
+    travel = day.travel.model_copy(update={"legs": (*day.travel.legs, *(leg for site in sites for leg in site.legs))})
     return day.model_copy(update={"orders": (*day.orders, *(site.order for site in sites)), "travel": travel})

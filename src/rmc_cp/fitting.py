@@ -24,9 +24,7 @@ _START_STEP = 5
 
 def with_changed_orders(day: Day, orders: Iterable[int], **changes: object) -> Day:
     chosen = set(orders)
-    changed = (
-        order.model_copy(update=changes) if n in chosen else order for n, order in enumerate(day.orders)
-    )
+    changed = (order.model_copy(update=changes) if n in chosen else order for n, order in enumerate(day.orders))
     return day.model_copy(update={"orders": tuple(changed)})
 
 
@@ -46,9 +44,7 @@ class Fitter:
             self._s = layout.fork(empty, 0)
             self._s.fleet["truck_cost"] = truck_cost
             self._holds_plan = replace_plan(self._s, empty, self.problem.trips(plan))
-            self._state = {
-                name: getattr(self._s, name).copy() for name in ("loads", "cells", "totals", "orders")
-            }
+            self._state = {name: getattr(self._s, name).copy() for name in ("loads", "cells", "totals", "orders")}
             stage = stages(empty, self.reach.possible).distance
             stage["noise"], stage["delay"] = 10, 1
             self._w = new_worker(self._s, self.reach.possible, np.zeros((1, 1), np.int32), stage)
@@ -58,9 +54,7 @@ class Fitter:
         day, problem = self.day, self.problem
         if volume is not None:
             day = with_changed_orders(day, [order], volume=cubic_metres(volume))
-            jobs = [
-                job._replace(volume=volume) if n == order else job for n, job in enumerate(problem.orders)
-            ]
+            jobs = [job._replace(volume=volume) if n == order else job for n, job in enumerate(problem.orders)]
             problem = replace(problem, orders=jobs)
         found = [self._insert(problem, order, volume=problem.orders[order].volume) for _ in range(best_of)]
         _, plan = min(filter(None, found), key=lambda entry: entry[0], default=(0, None))
@@ -88,11 +82,12 @@ class Fitter:
         starts = range(opens + -opens % _START_STEP, min(closes, wanted + _FARTHEST_START) + 1, _START_STEP)
         for start in sorted(starts, key=lambda start: (abs(start - wanted), -start)):
             is_new = not job.earliest <= start <= job.latest or job.finish_by < WEEK
-            if is_new and direction * (start - wanted) >= 0:
-                if found := loose._insert(loose.problem, order, earliest=start, latest=start):
-                    plan = replace(found[1], scenario=self.plan.scenario)
-                    if check(with_changed_orders(self.day, [order], start=start, finish_by=None), plan):
-                        yield start, plan
+            if not is_new or direction * (start - wanted) < 0:
+                continue
+            if found := loose._insert(loose.problem, order, earliest=start, latest=start):
+                plan = replace(found[1], scenario=self.plan.scenario)
+                if check(with_changed_orders(self.day, [order], start=start, finish_by=None), plan):
+                    yield start, plan
 
     @cached_property
     def _loose(self) -> "Fitter":

@@ -69,11 +69,7 @@ def generate(
     """
     if preset not in PRESETS:
         raise unknown_choice("preset", preset, PRESETS)
-    for name, count, most in (
-        ("loads", loads, MAX_LOADS),
-        ("plants", plants, 1_000),
-        ("trucks", trucks, 20_000),
-    ):
+    for name, count, most in (("loads", loads, MAX_LOADS), ("plants", plants, 1_000), ("trucks", trucks, 20_000)):
         if count is not None and not 1 <= count <= most:
             raise InputError(f"{name} is {count}, but must be from 1 to {most:,}")
     shape = PRESETS[preset]
@@ -87,9 +83,7 @@ def generate(
         flexible=flexible,
     )
     name = f"synthetic-{preset}{'-flex' if flexible else ''}-{shape.loads}-seed-{seed}"
-    return Day.model_validate(
-        {"name": name, "travel": {"speed_kmh": 36, "detour": 1.3}, **_records(shape, seed)}
-    )
+    return Day.model_validate({"name": name, "travel": {"speed_kmh": 36, "detour": 1.3}, **_records(shape, seed)})
 
 
 def _records(shape: Shape, seed: int) -> dict[str, list[dict[str, Any]]]:
@@ -100,7 +94,7 @@ def _records(shape: Shape, seed: int) -> dict[str, list[dict[str, Any]]]:
         return {"id": name, "x": round(rng.uniform(0, side), 2), "y": round(rng.uniform(0, side), 2)}
 
     hours = {"open": "05:30", "close": clock(shape.last_start + 6 * 60)}
-    plants = [
+    plants: list[dict[str, Any]] = [
         place(f"P{n + 1}") | hours | {"load_minutes": shape.load_minutes[n % len(shape.load_minutes)]}
         for n in range(shape.plants)
     ]
@@ -152,8 +146,4 @@ def _pour(shape: Shape, loads: int, rng: random.Random) -> dict[str, Any]:
 
 
 def _slack(rng: random.Random) -> dict[str, int]:
-    return {
-        "early": rng.choice((0, 15, 30)),
-        "late": rng.choice((15, 30, 60)),
-        "max_gap": rng.choice((5, 10, 15)),
-    }
+    return {"early": rng.choice((0, 15, 30)), "late": rng.choice((15, 30, 60)), "max_gap": rng.choice((5, 10, 15))}

@@ -63,9 +63,7 @@ def score(day: Day, plan: Plan, objective: str | None = None) -> Score:
         stops = [place for load in tours.get(truck.id, ()) for place in (load.plant, load.order)]
         drives = (roads.drive(*leg) for leg in pairwise([truck.home, *stops, truck.home]))
         metres += sum(drive.metres for drive in drives if drive)
-    delivered = {
-        name: sum(hundredths(load.volume) for load in loads) for name, loads in plan.by("order").items()
-    }
+    delivered = {name: sum(hundredths(load.volume) for load in loads) for name, loads in plan.by("order").items()}
     missing = [(max(hundredths(o.volume) - delivered.get(o.id, 0), 0), o.priority) for o in day.orders]
     priced = checked_objective(day, objective) == "profit" or day.economics is not None
     return Score(

@@ -49,16 +49,12 @@ def _locally(
     pool.shutdown()
 
 
-def _on_cluster(
-    work: Callable[[Task], Outcome], tasks: Sequence[Task], address: str
-) -> Iterator[tuple[Task, Outcome]]:
+def _on_cluster(work: Callable[[Task], Outcome], tasks: Sequence[Task], address: str) -> Iterator[tuple[Task, Outcome]]:
     """The scheduler gives a lost worker's tasks to another, and each future is read once."""
     try:
         import distributed
     except ImportError:
-        raise InputError(
-            "a scheduler needs Dask: in the project's folder, run pip install '.[dask]'"
-        ) from None
+        raise InputError("a scheduler needs Dask: in the project's folder, run pip install '.[dask]'") from None
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

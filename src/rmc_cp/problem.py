@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rmc_cp.day import Day, Order, Plant, Truck
+from rmc_cp.day import Day, Order, Place, Plant, Truck
 from rmc_cp.matrix import NO_ROAD, Legs, legs_between
 from rmc_cp.objective import LEVELS
 from rmc_cp.plan import Load, Plan
@@ -105,7 +105,7 @@ class Problem:
     def of(cls, day: Day, objective: str, scenario: str = FREE) -> "Problem":
         day = under_scenario(day, scenario)
         roads = Roads(day)
-        number = {plant.id: index for index, plant in enumerate(day.plants)}
+        number = numbered(day.plants)
         allowed = np.ones((len(day.orders), len(day.plants)), dtype=bool)
         for row, order in zip(allowed, day.orders, strict=True):
             if order.plants is not None:
@@ -215,14 +215,15 @@ class Problem:
 
     def trips(self, plan: Plan) -> list[Trip]:
         """The inverse of `plan`, in the order of the pours."""
-        order, truck, plant = (
-            {record.id: index for index, record in enumerate(table)}
-            for table in (self.day.orders, self.day.trucks, self.day.plants)
-        )
+        order, truck, plant = numbered(self.day.orders), numbered(self.day.trucks), numbered(self.day.plants)
         return [
             Trip(order[load.order], truck[load.truck], plant[load.plant], load.load_at, load.pour_at)
             for load in sorted(plan.loads, key=lambda load: load.pour_at)
         ]
+
+
+def numbered(records: Iterable[Place | Truck]) -> dict[str, int]:
+    return {record.id: index for index, record in enumerate(records)}
 
 
 def _limit(value: int | None, otherwise: int) -> int:

@@ -42,9 +42,7 @@ class Tariff:
             for load in tours[truck.id]:
                 order, haul = orders[load.order], self._drive(load.plant, load.order)
                 loaded = load.load_at + load_minutes[load.plant]
-                total -= self.leg(
-                    self._drive(place, load.plant).metres, loaded=False, peak=self.is_peak(leaves)
-                )
+                total -= self.leg(self._drive(place, load.plant).metres, loaded=False, peak=self.is_peak(leaves))
                 total -= self.leg(haul.metres, loaded=True, peak=self.is_peak(loaded))
                 total -= self.idling(load.pour_at + order.wash_minutes - loaded - haul.minutes)
                 place = load.order
@@ -60,6 +58,4 @@ class Tariff:
 
 
 def _cents(money: float) -> int:
-    return math.floor(
-        100 * money + 0.5 + 1e-7
-    )  # half a cent rounds up, also where floating point falls short
+    return math.floor(100 * money + 0.5 + 1e-7)  # half a cent rounds up, also where floating point falls short

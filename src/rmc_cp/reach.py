@@ -95,9 +95,7 @@ class Reach:
     def first_loading(self) -> NDArray[np.int64]:
         """The first loading at each plant that a truck can be there for."""
         arrivals = (self._shifts[0][:, None] + self.from_home).min(axis=0, initial=NO_ROAD).tolist()
-        return np.array(
-            [p.slot_from(t) for p, t in zip(self.problem.plants, arrivals, strict=True)], np.int64
-        )
+        return np.array([p.slot_from(t) for p, t in zip(self.problem.plants, arrivals, strict=True)], np.int64)
 
     @cached_property
     def _last_loading(self) -> NDArray[np.int64]:
@@ -118,18 +116,15 @@ class Reach:
         arrives = self.first_loading + problem.lead[order]
         opens = max(job.earliest, int(arrives[working].min()))
         if opens > job.latest:
-            return f"no plant can reach it in time: its first pour is due by {clock(job.latest)}, and no load arrives before {clock(opens)}"
+            due = f"its first pour is due by {clock(job.latest)}"
+            return f"no plant can reach it in time: {due}, and no load arrives before {clock(opens)}"
         last_pour = opens + (self.fewest_loads[order] - 1) * max(job.spacing, quickest)
         spoils = self._last_loading + job.max_age - quickest
-        must_leave = int(
-            (self._shifts[1] - self.from_site[order])[self.from_site[order] < NO_ROAD].max(initial=-1)
-        )
+        must_leave = int((self._shifts[1] - self.from_site[order])[self.from_site[order] < NO_ROAD].max(initial=-1))
         limits = {
             "the day's 7 days are over": WEEK - quickest,
             f"it could not end by {clock(job.finish_by)}": job.finish_by - quickest,
-            "no plant can reach it in time with fresh concrete: they close too early": int(
-                spoils[working].max()
-            ),
+            "no plant can reach it in time with fresh concrete: they close too early": int(spoils[working].max()),
             "no truck could then get home within its shift": must_leave - int(self._stay[order]),
         }
         cause = min(limits, key=limits.__getitem__)
@@ -140,9 +135,7 @@ class Reach:
         closes = min(limits[cause], job.latest + (most_loads - 1) * (slowest + job.max_gap))
         self.opens[order], self.closes[order] = opens, closes
         self.usable[order] = working & (arrives <= closes) & (spoils >= opens)
-        return (
-            None if self.usable[order].any() else "no plant can reach it in time: none is open when it is due"
-        )
+        return None if self.usable[order].any() else "no plant can reach it in time: none is open when it is due"
 
     def pour_window(self, order: int, rank: int) -> tuple[int, int]:
         """The earliest and the latest start of the order's pour number `rank`, counted from 0."""

@@ -84,9 +84,7 @@ class _Inquiry:
     def _fitter(self, trucks: bool, bays: bool) -> Fitter:
         if (trucks, bays) not in self._fitters:
             plants = tuple(plant.model_copy(update={"bays": plant.bays + bays}) for plant in self.day.plants)
-            day = self.day.model_copy(
-                update={"plants": plants, "trucks": self.day.trucks + self._spares * trucks}
-            )
+            day = self.day.model_copy(update={"plants": plants, "trucks": self.day.trucks + self._spares * trucks})
             self._fitters[trucks, bays] = Fitter(day, self.plan, truck_cost=10**9 * trucks)
         return self._fitters[trucks, bays]
 

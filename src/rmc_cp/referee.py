@@ -73,9 +73,7 @@ def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
         violations += referee.drives_its_tour(referee.trucks[name], loads)
         violations += referee.allows_for_delays(referee.trucks[name], loads)
     past = tuple(found for found in violations if referee.is_beyond_repair(found))
-    return Verdict(
-        tuple(found for found in violations if found not in past), score(day, known, objective), past
-    )
+    return Verdict(tuple(found for found in violations if found not in past), score(day, known, objective), past)
 
 
 def require_valid(day: Day, plan: Plan) -> Verdict:
@@ -131,9 +129,7 @@ class _Referee:
             due = before.pour_at + max(order.spacing, self.unloading(before))
             pours = f"{load.truck} pours at {order.id} at {clock(load.pour_at)}"
             if load.pour_at < due:
-                text = (
-                    f"{pours}, but after the pour at {clock(before.pour_at)} none is due until {clock(due)}"
-                )
+                text = f"{pours}, but after the pour at {clock(before.pour_at)} none is due until {clock(due)}"
                 yield Violation(3, text, (load,))
             elif load.pour_at > due + order.max_gap:
                 text = f"{pours}, a cold joint: it was due at {clock(due)} and the site can wait {order.max_gap} min"
@@ -150,9 +146,7 @@ class _Referee:
                 text = f"{loading}, but slots start every {plant.load_minutes} min from {clock(plant.open)}"
                 yield Violation(4, text, (load,))
             if plant.close is not None and load.load_at + plant.load_minutes > plant.close:
-                yield Violation(
-                    4, f"{loading}, and is not done when it closes at {clock(plant.close)}", (load,)
-                )
+                yield Violation(4, f"{loading}, and is not done when it closes at {clock(plant.close)}", (load,))
         for time, sharing in slots.items():
             if plant.load_minutes and len(sharing) > plant.bays:
                 trucks = ", ".join(load.truck for load in sharing)
@@ -203,12 +197,8 @@ class _Referee:
         """The scenarios' rules: only the plant's own trucks, and one order at a time."""
         for load in loads:
             if (home := self.trucks[load.truck].home) != plant.id:
-                yield Violation(
-                    8, f"{load.truck} loads at {plant.id}, but may load only at home, at {home}", (load,)
-                )
-        spans = [
-            sorted(own, key=lambda load: load.load_at) for own in Plan(tuple(loads)).by("order").values()
-        ]
+                yield Violation(8, f"{load.truck} loads at {plant.id}, but may load only at home, at {home}", (load,))
+        spans = [sorted(own, key=lambda load: load.load_at) for own in Plan(tuple(loads)).by("order").values()]
         last = None
         for own in sorted(spans, key=lambda own: own[0].load_at):
             if last and own[0].load_at <= last.load_at:
@@ -228,9 +218,7 @@ class _Referee:
 
     def allows_for_delays(self, truck: Truck, loads: list[Load]) -> Iterator[Violation]:
         """A delay holds up the truck's first loading or pour from the moment of the report."""
-        reports = [
-            (e.time, delay.minutes) for e in self.events for delay in e.delays if delay.truck == truck.id
-        ]
+        reports = [(e.time, delay.minutes) for e in self.events for delay in e.delays if delay.truck == truck.id]
         place, free = truck.home, truck.shift_start
         for load in loads if reports else ():
             loaded = load.load_at + self.plants[load.plant].load_minutes
@@ -244,15 +232,14 @@ class _Referee:
                     time, minutes = reports.pop(0)
                     arrives = (max(arrives, time) if goal == load.plant else arrives) + minutes
                 if on_time <= due < arrives:
-                    text = f"{truck.id} cannot reach {goal} by {clock(due)}: it runs late, and arrives at {clock(arrives)}"
+                    text = (
+                        f"{truck.id} cannot reach {goal} by {clock(due)}: it runs late, and arrives at {clock(arrives)}"
+                    )
                     yield Violation(9, text, (load,))
-            place, free = (
-                load.order,
-                load.pour_at + self.unloading(load) + self.orders[load.order].wash_minutes,
-            )
+            place, free = (load.order, load.pour_at + self.unloading(load) + self.orders[load.order].wash_minutes)
 
     def is_beyond_repair(self, violation: Violation) -> bool:
-        return violation.rule not in (0, 9) and all(
+        return violation.rule > 0 and all(
             any(load.load_at < event.time and load.order in event.beyond_repair for event in self.events)
             for load in violation.loads
         )
@@ -262,9 +249,7 @@ class _Referee:
     ) -> Iterator[Violation]:
         drive = self.roads.drive(origin, goal)
         if drive is None:
-            yield Violation(
-                rule, f"{load.truck} cannot {verb} {goal}: no leg leads there from {origin}", (load,)
-            )
+            yield Violation(rule, f"{load.truck} cannot {verb} {goal}: no leg leads there from {origin}", (load,))
         elif by is not None and leaves + drive.minutes > by:
             why = f"it leaves {origin} at {clock(leaves)} and the drive takes {drive.minutes} min"
             if origin == goal:

@@ -54,9 +54,7 @@ class Result:
 
 def open_claim(result: Result) -> str:
     """In words, the bound on the first level that is not proved. The result must have a gap above 0."""
-    level = next(
-        name for name in LEVELS[result.objective] if result.bound[name] != getattr(result.score, name)
-    )
+    level = next(name for name in LEVELS[result.objective] if result.bound[name] != getattr(result.score, name))
     limit = result.bound[level]
     return {
         "unserved": f"every plan leaves out at least {amount(limit)} m³, weighted by priority",

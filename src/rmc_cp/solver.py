@@ -64,12 +64,8 @@ def solve(
 
     started = time.monotonic()
     problem = Problem.of(with_buffer(day, buffer) if buffer else day, objective, scenario)
-    board = Board(
-        problem, time_limit, started=started, repeatable=iterations is not None, on_progress=on_progress
-    )
-    board.deadline -= min(
-        0.015 * time_limit + 1e-4 * board.reach.loads, 0.1 * time_limit
-    )  # to tidy and explain
+    board = Board(problem, time_limit, started=started, repeatable=iterations is not None, on_progress=on_progress)
+    board.deadline -= min(0.015 * time_limit + 1e-4 * board.reach.loads, 0.1 * time_limit)  # to tidy and explain
     if warm_start is not None:
         _start_from(board, warm_start)
     interrupted = run(board, settings)
@@ -110,9 +106,7 @@ def prepare(
 
 @cache
 def _warm_up(method: str) -> None:
-    board = Board(
-        Problem.of(generate(loads=2, plants=1, trucks=2, flexible=True), "distance"), repeatable=True
-    )
+    board = Board(Problem.of(generate(loads=2, plants=1, trucks=2, flexible=True), "distance"), repeatable=True)
     if method in ("auto", "exact"):
         Lagrangian(board).tighten(0, seconds=math.inf, most_steps=1)
     else:
@@ -158,9 +152,7 @@ def _without_buffer(buffered: Board, day: Day) -> Board:
 def result_of(
     board: Board, settings: Settings, day_digest: str | None, interrupted: bool, spare_seconds: float
 ) -> Result:
-    unserved = {
-        order: str(reason) for order, reason in reasons(board.reach, board.plan, spare_seconds).items()
-    }
+    unserved = {order: str(reason) for order, reason in reasons(board.reach, board.plan, spare_seconds).items()}
     end = board.standing(board.source)
     return Result(
         day=board.problem.day.name,

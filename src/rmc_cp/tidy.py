@@ -14,7 +14,7 @@ from rmc_cp.heuristics.schedule import NONE
 from rmc_cp.heuristics.transfer import replace_plan, trips_of
 from rmc_cp.native.records import table
 from rmc_cp.plan import Plan
-from rmc_cp.problem import Problem, Trip
+from rmc_cp.problem import Problem, Trip, numbered
 from rmc_cp.reach import Reach
 from rmc_cp.referee import check
 
@@ -27,7 +27,7 @@ def tidied(reach: Reach, plan: Plan, earlier: Plan | None = None) -> Plan:
     problem, trips = reach.problem, reach.problem.trips(plan)
     if not trips:
         return plan
-    former, number = earlier or Plan(), {order.id: index for index, order in enumerate(problem.day.orders)}
+    former, number = earlier or Plan(), numbered(problem.day.orders)
     wishes = _requested(problem, trips)
     wishes |= {number[name]: [load.pour_at for load in loads] for name, loads in former.by("order").items()}
     options = [trips]
@@ -82,9 +82,7 @@ def _loaded_late(problem: Problem, trips: list[Trip], former: Plan) -> list[Trip
     windows = defaultdict(list)
     for trip, ready in zip(trips, _ready_times(problem, trips), strict=True):
         due = problem.plants[trip.plant].slot_until(trip.pour_at - int(problem.lead[trip.order, trip.plant]))
-        usual = had.get(
-            (problem.day.orders[trip.order].id, problem.day.plants[trip.plant].id, trip.pour_at), -1
-        )
+        usual = had.get((problem.day.orders[trip.order].id, problem.day.plants[trip.plant].id, trip.pour_at), -1)
         if ready <= usual <= due:
             due = problem.plants[trip.plant].slot_from(usual)
         windows[trip.plant].append((due, ready, trip))
@@ -92,9 +90,7 @@ def _loaded_late(problem: Problem, trips: list[Trip], former: Plan) -> list[Trip
     for index, loads in windows.items():
         plant, waiting, time = problem.plants[index], list[tuple[int, Trip]](), 0
         loads.sort()
-        while (
-            loads or waiting
-        ):  # backwards through the slots; the load with the least room to go earlier is first
+        while loads or waiting:  # backwards through the slots; the load with the least room to go earlier is first
             time = time - plant.load_minutes if waiting else loads[-1][0]
             while loads and loads[-1][0] >= time:
                 _, ready, trip = loads.pop()

@@ -63,7 +63,5 @@ def timetable(day: Day, plan: Plan) -> list[Run]:
             sets_out = runs[-1].washed if number else load.load_at - approach.minutes
             way_home = drive(load.order, truck.home) if number == len(tour) - 1 else None
             haul = drive(load.plant, load.order)
-            runs.append(
-                Run(load, truck, plants[load.plant], orders[load.order], sets_out, approach, haul, way_home)
-            )
+            runs.append(Run(load, truck, plants[load.plant], orders[load.order], sets_out, approach, haul, way_home))
     return runs

@@ -121,7 +121,5 @@ def _fields_at(model: type[BaseModel], path: Path) -> list[str]:
     for step in path:
         if isinstance(step, str):
             kind = model.model_fields[step].annotation
-            model = next(
-                k for k in (kind, *get_args(kind)) if isinstance(k, type) and issubclass(k, BaseModel)
-            )
+            model = next(k for k in (kind, *get_args(kind)) if isinstance(k, type) and issubclass(k, BaseModel))
     return [field.alias or name for name, field in model.model_fields.items()]

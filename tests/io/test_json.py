@@ -24,7 +24,7 @@ def problems(tmp_path, content, read=read_day):
     [
         ({"J1": {"volume": 0}}, "order 'J1' (number 1): volume is 0, but must be above 0"),
         ({"J1": {"volume": float("nan")}}, "must be a finite number"),
-        ({"J1": {"volume": 1e9}}, "must be at most 1,000,000"),
+        ({"J1": {"priority": 1e9}}, "must be at most 1,000,000"),
         ({"J1": {"volume": 200_000}}, "a day holds at most 20,000"),
         ({"J1": {"volume": 1.005}}, "exact to 0.01"),
         ({"J1": {"volume": "8"}}, "must be a number"),
@@ -88,9 +88,7 @@ def test_encodings_and_line_ends(tmp_path, encoding):
     ],
 )
 def test_a_code_page_is_recognised_and_announced(tmp_path, caplog, name, encoding):
-    (tmp_path / "day.json").write_bytes(
-        json.dumps(small_data(name=name), ensure_ascii=False).encode(encoding)
-    )
+    (tmp_path / "day.json").write_bytes(json.dumps(small_data(name=name), ensure_ascii=False).encode(encoding))
     assert read_day(tmp_path / "day.json").name == name
     assert encoding in caplog.text
 
@@ -99,10 +97,7 @@ def test_a_plan_needs_only_its_loads(tmp_path):
     load = {"order": "J1", "truck": "T1", "plant": "P1", "load_at": "25:05", "pour_at": 1530, "volume": 8}
     (tmp_path / "plan.json").write_text(json.dumps({"loads": [load]}))
     assert read_plan(tmp_path / "plan.json").loads[0].load_at == 1505
-    assert (
-        "load 1: volume is missing"
-        in problems(tmp_path, {"loads": [dict(list(load.items())[:-1])]}, read_plan)[0]
-    )
+    assert "load 1: volume is missing" in problems(tmp_path, {"loads": [dict(list(load.items())[:-1])]}, read_plan)[0]
 
 
 def test_days_and_plans_meet_their_schemas(tmp_path, solved):

@@ -11,7 +11,7 @@ NODES = {"P1": (50, 8), "P2": (50, 8.1), "J1": (50.1, 8), "J2": (50.1, 8.1)}
 
 
 def day_on_roads(tmp_path, travel=(), **changes):
-    """A one-way ring of 10 km legs at 60 km/h, with a short but slow road from P1 to J2. Values are text, as in OSMnx."""
+    """A one-way ring of 10 km legs at 60 km/h, and two slow shortcuts. Values are text, as in OSMnx."""
     graph = nx.MultiDiGraph(crs="epsg:4326")
     graph.add_nodes_from((name, {"y": str(lat), "x": str(lon)}) for name, (lat, lon) in NODES.items())
     nx.add_cycle(graph, ["P1", "J1", "J2", "P2"], length="10000", speed_kph="60")

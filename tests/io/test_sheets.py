@@ -15,7 +15,10 @@ from tests.days import SMALL_PLAN, small_day
 from tests.tiny import tiny_day
 
 FORMATS = ("day.json", "day.xlsx", "folder")
-ORDERS = "id,x,y,volume,start,late,unload_minutes,spacing,max_gap,wash_minutes\nJ1,10,0,12.5,08:00,,15,20,5,5\nJ2,25,0,6,09:30,10,10,,,\n"
+ORDERS = """id,x,y,volume,start,late,unload_minutes,spacing,max_gap,wash_minutes
+J1,10,0,12.5,08:00,,15,20,5,5
+J2,25,0,6,09:30,10,10,,,
+"""
 
 
 def with_orders(tmp_path, text, encoding="utf-8"):
@@ -41,7 +44,8 @@ def test_each_sample_gives_the_same_plan_from_every_format(tmp_path, name):
     day, plans = read_day(f"sample:{name}"), set()
     for target in FORMATS:
         write_day(day, tmp_path / target)
-        assert (copy := read_day(tmp_path / target)) == day
+        copy = read_day(tmp_path / target)
+        assert copy == day
         plans.add(solve(copy, method="search", iterations=50, workers=1, time_limit=600).plan.loads)
     assert len(plans) == 1
 
@@ -96,9 +100,7 @@ def test_any_id_stays_text_and_survives(tmp_path_factory, names):
         write_plan(plan, folder / target)
         assert read_plan(folder / target) == plan
     for book in folder.glob("*.xlsx"):
-        assert all(
-            cell.data_type != "f" for sheet in openpyxl.load_workbook(book) for row in sheet for cell in row
-        )
+        assert all(cell.data_type != "f" for sheet in openpyxl.load_workbook(book) for row in sheet for cell in row)
     for file in folder.rglob("*.csv"):
         assert not any(
             cell.startswith(tuple("=+-@"))
@@ -119,21 +121,10 @@ def test_any_id_stays_text_and_survives(tmp_path_factory, names):
             "unload_minutes", "Unloading [min]"
         ),
         "\n".join(",".join(line.split(",")[::-1]) for line in ORDERS.splitlines()),
-        ORDERS.replace("wash_minutes", "Wash (h)")
-        .replace(",5\n", f",{5 / 60}\n")
-        .replace(str(5 / 60), "5 min"),
+        ORDERS.replace("wash_minutes", "Wash (h)").replace(",5\n", f",{5 / 60}\n").replace(str(5 / 60), "5 min"),
         *(
             ORDERS.replace("08:00", eight)
-            for eight in (
-                "8:00",
-                "08:00:00",
-                "8:00 AM",
-                "8 a.m.",
-                "8h00",
-                "8h",
-                "2026-12-22 08:00",
-                "22/12/2026 8:00",
-            )
+            for eight in ("8:00", "08:00:00", "8:00 AM", "8 a.m.", "8h00", "8h", "2026-12-22 08:00", "22/12/2026 8:00")
         ),
     ],
 )
@@ -143,9 +134,9 @@ def test_a_csv_file_as_people_type_it(tmp_path, text):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_csv_file_as_windows_saves_it(tmp_path, encoding):
-    assert with_orders(
-        tmp_path, ORDERS.replace("J1", "Café").replace("volume", "Qty m³"), encoding
-    ) == small_day(J1={"id": "Café"})
+    assert with_orders(tmp_path, ORDERS.replace("J1", "Café").replace("volume", "Qty m³"), encoding) == small_day(
+        J1={"id": "Café"}
+    )
 
 
 @pytest.mark.parametrize(
@@ -168,9 +159,7 @@ def test_a_csv_file_as_windows_saves_it(tmp_path, encoding):
     ],
 )
 def test_what_is_unclear_is_refused_with_its_place(tmp_path, old, new, words):
-    with pytest.raises(
-        InputError, match=f"orders.csv: .*{words}" if "row" not in words else f"orders.csv: {words}"
-    ):
+    with pytest.raises(InputError, match=f"orders.csv: .*{words}" if "row" not in words else f"orders.csv: {words}"):
         with_orders(tmp_path, ORDERS.replace(old, new))
 
 

@@ -76,9 +76,7 @@ def test_no_bound_passes_any_valid_plan(seed, fixed):
         for unserved in {outcome[0] for outcome in outcomes(day)}:
             cheap.prove(unserved)
         if board.reach.possible:
-            board.offer(
-                solve(day, method="search", objective=objective, iterations=50, workers=1).plan, "search"
-            )
+            board.offer(solve(day, method="search", objective=objective, iterations=50, workers=1).plan, "search")
             cheap.prove()
             for level in range(len(board.rank)):
                 Lagrangian(board).tighten(level, seconds=1e6, most_steps=150)

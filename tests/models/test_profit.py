@@ -25,20 +25,10 @@ def three_loads(seed):
             "trucks": [{"id": f"T{n}", "capacity": 4, "home": f"P{rng.randrange(2)}"} for n in range(2)],
             "orders": [
                 place("J0")
-                | {
-                    "volume": 7,
-                    "start": rng.randint(530, 560),
-                    "unload_minutes": 4,
-                    "spacing": rng.choice([10, 35]),
-                }
+                | {"volume": 7, "start": rng.randint(530, 560), "unload_minutes": 4, "spacing": rng.choice([10, 35])}
                 | slack,
                 place("J1")
-                | {
-                    "volume": 3,
-                    "start": rng.randint(530, 580),
-                    "unload_minutes": 4,
-                    "price": rng.choice([1, 900]),
-                }
+                | {"volume": 3, "start": rng.randint(530, 580), "unload_minutes": 4, "price": rng.choice([1, 900])}
                 | slack,
             ],
             "economics": {"peak_factor": rng.choice([0.5, 3]), "litres_per_idle_minute": 0.3},

@@ -14,21 +14,17 @@ def changed(day, rng, now):
     """Some orders cancelled, resized or moved, and perhaps a new one."""
     orders = []
     for order in day.orders:
-        edit = rng.choices(
-            [{}, None, {"volume": rng.choice([2, 8, 20])}, {"start": order.start + 10}], [20, 1, 1, 1]
-        )[0]
+        edit = rng.choices([{}, None, {"volume": rng.choice([2, 8, 20])}, {"start": order.start + 10}], [20, 1, 1, 1])[
+            0
+        ]
         orders += [] if edit is None else [order.model_copy(update=edit)]
     if orders and rng.random() < 0.6:
         orders.append(
-            rng.choice(orders).model_copy(
-                update={"id": f"new {now} {len(orders)}", "start": now + rng.randint(5, 60)}
-            )
+            rng.choice(orders).model_copy(update={"id": f"new {now} {len(orders)}", "start": now + rng.randint(5, 60)})
         )
     ids = {place.id for place in (*day.plants, *orders)}
     legs = tuple(leg for leg in day.travel.legs if {leg.origin, leg.destination} <= ids)
-    return day.model_copy(
-        update={"orders": tuple(orders), "travel": day.travel.model_copy(update={"legs": legs})}
-    )
+    return day.model_copy(update={"orders": tuple(orders), "travel": day.travel.model_copy(update={"legs": legs})})
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -73,9 +69,7 @@ def test_chains_of_events_never_rewrite_the_past(seed, tmp_path):
             assert after[key] == (
                 replace(load, pour_at=max(load.pour_at, after[key].pour_at)) if load.order in late else load
             )
-        assert not any(
-            load.truck in down[0] or load.plant in down[1] for load in new.loads if load.load_at >= now
-        )
+        assert not any(load.truck in down[0] or load.plant in down[1] for load in new.loads if load.load_at >= now)
         assert set(new.abandoned) <= {load.order for load in before.values()}
         plan = new
 
@@ -118,8 +112,7 @@ def test_a_pour_that_cannot_be_saved_is_abandoned_and_its_rest_is_unserved():
 
 def test_a_lost_pour_goes_on_for_as_long_as_it_can():
     day = small_day(
-        J1={"volume": 24, "spacing": 20},
-        trucks=[{"id": f"T{n}", "capacity": 8, "home": "P1"} for n in (1, 2, 3)],
+        J1={"volume": 24, "spacing": 20}, trucks=[{"id": f"T{n}", "capacity": 8, "home": "P1"} for n in (1, 2, 3)]
     )
     plan = solve(day).plan
     result = replan(day, plan, now="07:50", trucks_down=[plan.by("order")["J1"][2].truck], **QUICK)
@@ -136,11 +129,7 @@ def test_an_order_cancelled_part_way_keeps_its_begun_load():
     day = small_day()
     day = day.model_copy(update={"orders": day.orders[1:]})
     result = replan(day, SMALL_PLAN, now="07:50", **QUICK)
-    assert (result.plan.loads[0], result.plan.abandoned, result.score.unserved) == (
-        SMALL_PLAN.loads[0],
-        ("J1",),
-        0,
-    )
+    assert (result.plan.loads[0], result.plan.abandoned, result.score.unserved) == (SMALL_PLAN.loads[0], ("J1",), 0)
     assert len(result.plan.loads) == 2
 
 

@@ -25,10 +25,11 @@ def test_a_yes_comes_with_its_plan():
 
 
 def test_a_no_comes_with_the_nearest_starts_that_work():
+    """Before J1's second load, T2 can pour at 07:55 and load again at 08:10. After its first, T1 can pour at 08:40."""
     answer = quote(small_day(), SMALL_PLAN, order(start="08:05"))
     assert not answer
     assert "too few trucks" in answer.reason
-    assert [offer.start for offer in answer.alternatives] == [470, 465, 520, 525]
+    assert [offer.start for offer in answer.alternatives] == [475, 470, 520, 525]
     assert all(check(offer.day, offer.plan).score.unserved == 0 for offer in answer.alternatives)
 
 
@@ -59,21 +60,8 @@ def test_the_fewest_trucks_agree_with_brute_force(seed):
 
 def test_fleet_says_what_limits_a_day():
     short = fleet(small_day(J2={"start": "08:20", "late": 0}), time_limit=10)
-    assert (short.trucks, short.proved, len(short.day.trucks), short.curve) == (
-        3,
-        True,
-        4,
-        {1: 6, 2: 12.5, 3: 18.5},
-    )
-    tight = {
-        "x": 10,
-        "volume": 8,
-        "start": "08:00",
-        "late": 0,
-        "unload_minutes": 15,
-        "max_age": 30,
-        "plants": ["P1"],
-    }
+    assert (short.trucks, short.proved, len(short.day.trucks), short.curve) == (3, True, 4, {1: 6, 2: 12.5, 3: 18.5})
+    tight = {"x": 10, "volume": 8, "start": "08:00", "late": 0, "unload_minutes": 15, "max_age": 30, "plants": ["P1"]}
     [reason] = fleet(small_day(J1=tight, J2=tight), time_limit=10).unserved.values()
     assert "loading slots" in reason
 

@@ -149,14 +149,9 @@ def trials(experiment: Experiment, folder: Path) -> list[Trial]:
     seeds = range(experiment.seeds) if isinstance(experiment.seeds, int) else dict.fromkeys(experiment.seeds)
     instances = [entry for instance in experiment.instances for entry in _read(experiment, instance, folder)]
     variants = list(_variants(experiment))
-    for kind, names in (
-        ("instance", [entry[0] for entry in instances]),
-        ("method", [entry[0] for entry in variants]),
-    ):
+    for kind, names in (("instance", [entry[0] for entry in instances]), ("method", [entry[0] for entry in variants])):
         if twice := sorted({name for name in names if names.count(name) > 1}):
-            raise InputError(
-                f"the experiment has the {kind} {twice[0]!r} twice; each needs a name or label of its own"
-            )
+            raise InputError(f"the experiment has the {kind} {twice[0]!r} twice; each needs a name or label of its own")
     runs = [
         Trial(experiment.kind, name, instance, label, options | {"seed": seed}, warm_start)
         for seed, (name, instance), (label, options, warm_start) in product(seeds, instances, variants)
@@ -164,13 +159,9 @@ def trials(experiment: Experiment, folder: Path) -> list[Trial]:
     graders = []
     if experiment.grade_seconds and experiment.kind != "route":
         for run in {run.problem: run for run in runs}.values():
-            options = {
-                name: run.options[name] for name in ("objective", "scenario", "strict") if name in run.options
-            }
+            options = {name: run.options[name] for name in ("objective", "scenario", "strict") if name in run.options}
             graders.append(
-                Trial(
-                    run.kind, run.name, run.instance, None, options | {"time_limit": experiment.grade_seconds}
-                )
+                Trial(run.kind, run.name, run.instance, None, options | {"time_limit": experiment.grade_seconds})
             )
     return runs + graders
 
@@ -184,9 +175,7 @@ def _variants(experiment: Experiment) -> Iterator[tuple[str, dict[str, Any], dic
             (options if name in Options.model_fields else parameters)[name] = value
         options |= {"parameters": parameters} if parameters else {}
         build(WarmStart, options, lambda path: f"sweep: {path[0]}")
-        label = " ".join(
-            [method.label or method.method, *(f"{name}={value}" for name, value in swept.items())]
-        )
+        label = " ".join([method.label or method.method, *(f"{name}={value}" for name, value in swept.items())])
         first = method.warm_start
         shared = {name: options[name] for name in ("objective", "scenario", "workers") if name in options}
         yield label, options, first and shared | first.given() | {"method": first.method}
@@ -217,6 +206,4 @@ def _read(experiment: Experiment, instance: Instance, folder: Path) -> list[tupl
     else:
         paths = [Path(file)] if file.startswith("sample:") else resolve(file, folder)
         days = [(path.stem.removeprefix("sample:"), read_day(path)) for path in paths]
-    return [
-        (f"{name} stripped", peers.stripped(day)) if instance.stripped else (name, day) for name, day in days
-    ]
+    return [(f"{name} stripped", peers.stripped(day)) if instance.stripped else (name, day) for name, day in days]

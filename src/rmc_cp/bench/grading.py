@@ -17,13 +17,9 @@ class Yardstick:
         self.best = list(min(list(row["value"]) for row in rows))
         self.worst = rows[0].get("worst")
         self.bound: list[float] = []
-        for level in range(
-            len(self.best)
-        ):  # a run's bound holds among plans that tie with it on the earlier levels
+        for level in range(len(self.best)):  # a run's bound holds among plans that tie with it on the earlier levels
             alike = (row for row in rows if row["bound"] and list(row["value"][:level]) == self.best[:level])
-            self.bound.append(
-                max((row["bound"][level] for row in alike), default=best_known or self.best[level])
-            )
+            self.bound.append(max((row["bound"][level] for row in alike), default=best_known or self.best[level]))
         if any(row["bound"] for row in rows):
             self.kind = "optimum" if self.bound == self.best else "bound"
         else:
@@ -58,8 +54,7 @@ def graded(experiment: Experiment, folder: Path, done: list[tuple[Trial, Row]]) 
         by_problem[trial.problem].append(row)
     known, published = _best_known(experiment, folder), published_results(experiment, folder)
     yardsticks = {
-        t.problem: Yardstick(by_problem[t.problem], known.get(t.name))
-        for t in {t.problem: t for t, _ in done}.values()
+        t.problem: Yardstick(by_problem[t.problem], known.get(t.name)) for t in {t.problem: t for t, _ in done}.values()
     }
     rows = []
     for trial, row in (entry for entry in done if entry[0].label is not None):
@@ -81,11 +76,7 @@ def graded(experiment: Experiment, folder: Path, done: list[tuple[Trial, Row]]) 
                 "published": published.get(trial.name),
             }
             | {"at_optimum": gap <= 0 if yardstick.kind in ("optimum", "best known") else None}
-            | {
-                "seconds_to_target": None
-                if experiment.target is None
-                else yardstick.seconds_to(experiment.target, row)
-            }
+            | {"seconds_to_target": None if experiment.target is None else yardstick.seconds_to(experiment.target, row)}
             | {"curve": [(seconds, yardstick.gap(value)[1]) for seconds, value in row["history"]]}
             | ({} if experiment.memory else {"peak_mb": None})
         )
@@ -95,9 +86,7 @@ def graded(experiment: Experiment, folder: Path, done: list[tuple[Trial, Row]]) 
 def _best_known(experiment: Experiment, folder: Path) -> dict[str, float]:
     """A routing instance's solution file beside it. Those costs assume DIMACS rounding, and suit no other."""
     known = {}
-    for instance in (
-        experiment.instances if (experiment.kind, experiment.round) == ("route", "dimacs") else ()
-    ):
+    for instance in experiment.instances if (experiment.kind, experiment.round) == ("route", "dimacs") else ():
         for path in (path.with_suffix(".sol") for path in resolve(instance.file or "", folder)):
             if cost := path.exists() and re.search(r"Cost:?\s+([0-9]+\.?[0-9]*)", read_text(path)):
                 known[path.stem] = float(cost[1])

@@ -15,7 +15,7 @@ from rmc_cp.reach import Reach
 from rmc_cp.vrptw.instance import Instance
 
 _SCALE = 10_000  # PyVRP counts in whole numbers
-_TRUCK = 10**7
+_TRUCK = 10**5  # metres; any cost above 0 will do, since every plan of a stripped day drives as far
 
 
 def stripped(day: Day) -> Day:
@@ -31,25 +31,17 @@ def stripped(day: Day) -> Day:
             "plants": (plant,),
             "orders": tuple(order.model_copy(update=rigid) for order in day.orders),
             "trucks": tuple(
-                day.trucks[0].model_copy(update={"id": f"T{n + 1}", **truck})
-                for n in range(3 * len(day.trucks))
+                day.trucks[0].model_copy(update={"id": f"T{n + 1}", **truck}) for n in range(3 * len(day.trucks))
             ),
         }
     )
-    return day.model_copy(
-        update={"orders": tuple(day.orders[n] for n in Reach(Problem.of(day, "fleet")).possible)}
-    )
+    return day.model_copy(update={"orders": tuple(day.orders[n] for n in Reach(Problem.of(day, "fleet")).possible)})
 
 
 def plan_stripped_day(day: Day, time_limit: float, seed: int, workers: int) -> tuple[Plan, float]:
     """Each load is a client with a fixed time. The edge between two leads by way of the plant."""
     problem = Problem.of(day, "fleet")
-    if (
-        len(day.plants) > 1
-        or day.plants[0].load_minutes
-        or len(problem.classes) > 1
-        or not problem.fixed_time
-    ):
+    if len(day.plants) > 1 or day.plants[0].load_minutes or len(problem.classes) > 1 or not problem.fixed_time:
         raise InputError(f"{day.name}: pyvrp needs the instance to be stripped")
     truck = problem.trucks[0]
     orders, pours, stays = np.array(
@@ -64,17 +56,8 @@ def plan_stripped_day(day: Day, time_limit: float, seed: int, workers: int) -> t
         for back, haul in zip(problem.back, problem.haul, strict=True)
     )
     times, nothing = np.append(0, pours), np.zeros(len(pours) + 1, int)
-    data = (
-        metres,
-        minutes,
-        nothing,
-        np.append(0, stays),
-        times,
-        np.append(10**6, pours),
-        len(day.trucks),
-        1,
-        _TRUCK,
-    )
+    durations = (minutes, nothing, np.append(0, stays), times, np.append(10**5, pours))
+    data = (metres, *(_SCALE * values for values in durations), len(day.trucks), 1, _TRUCK)
     routes, seconds = _best_of(data, time_limit, seed, workers)
     trips = (
         Trip(orders[n - 1], index, 0, pours[n - 1] - problem.lead[orders[n - 1], 0], pours[n - 1])
@@ -88,10 +71,7 @@ def route(instance: Instance, time_limit: float, seed: int, workers: int) -> tup
     def whole(values: Any) -> Any:
         return np.ceil(np.asarray(values) * _SCALE - 1e-6).astype(np.int64)
 
-    distance, columns = (
-        whole(instance.distance),
-        (instance.demand, instance.service, instance.opens, instance.closes),
-    )
+    distance, columns = (whole(instance.distance), (instance.demand, instance.service, instance.opens, instance.closes))
     return _best_of(
         (distance, distance, *map(whole, columns), instance.vehicles, int(whole(instance.capacity)), 0),
         time_limit,
@@ -100,21 +80,14 @@ def route(instance: Instance, time_limit: float, seed: int, workers: int) -> tup
     )
 
 
-def _best_of(
-    data: tuple[Any, ...], time_limit: float, seed: int, workers: int
-) -> tuple[list[list[int]], float]:
+def _best_of(data: tuple[Any, ...], time_limit: float, seed: int, workers: int) -> tuple[list[list[int]], float]:
     """PyVRP uses one core, so each further worker is a process with a seed of its own."""
     if workers == 1:
         outcomes = [_solve(data, time_limit, seed)]
     else:
         with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
             outcomes = list(
-                pool.map(
-                    _solve,
-                    [data] * workers,
-                    [time_limit] * workers,
-                    range(seed * workers, (seed + 1) * workers),
-                )
+                pool.map(_solve, [data] * workers, [time_limit] * workers, range(seed * workers, (seed + 1) * workers))
             )
     return min(outcomes)[1:]
 
@@ -124,16 +97,12 @@ def _solve(data: tuple[Any, ...], time_limit: float, seed: int) -> tuple[float, 
         import pyvrp
         from pyvrp.stop import MaxRuntime
     except ImportError:
-        raise InputError(
-            "the method pyvrp needs PyVRP: in the project's folder, run pip install '.[peers]'"
-        ) from None
+        raise InputError("the method pyvrp needs PyVRP: in the project's folder, run pip install '.[peers]'") from None
     distance, duration, demand, service, opens, closes, vehicles, capacity, fixed_cost = data
     for matrix in (distance, duration):
         np.fill_diagonal(matrix, 0)
     terms = enumerate(zip(demand.tolist(), service.tolist(), opens.tolist(), closes.tolist(), strict=True))
-    clients = [
-        pyvrp.Client(n, delivery=[d], service_duration=s, tw_early=a, tw_late=b) for n, (d, s, a, b) in terms
-    ]
+    clients = [pyvrp.Client(n, delivery=[d], service_duration=s, tw_early=a, tw_late=b) for n, (d, s, a, b) in terms]
     fleet = pyvrp.VehicleType(
         vehicles, [capacity], fixed_cost=fixed_cost, tw_early=int(opens[0]), tw_late=int(closes[0])
     )

@@ -24,11 +24,7 @@ def runs_table(rows: list[Row]) -> Table:
 
 
 def summary_tables(experiment: Experiment, rows: list[Row]) -> dict[str, Table]:
-    tables = {
-        "By method": [
-            {"method": method} | _overall(experiment, own) for (method,), own in _by(rows, "method")
-        ]
-    }
+    tables = {"By method": [{"method": method} | _overall(experiment, own) for (method,), own in _by(rows, "method")]}
     if experiment.group:
         tables["By group"] = [
             {"group": group, "method": method} | _overall(experiment, own)
@@ -89,9 +85,7 @@ def _overall(experiment: Experiment, rows: list[Row]) -> Row:
     summary = {"runs": len(rows), "proved": sum(row["status"] == "optimal" for row in rows), **figures}
     summary |= {"at optimum %": mean("at_optimum", 100), "gap %": mean("gap", 100)}
     summary |= {
-        "gap on": ", ".join(sorted({row["gap_on"] for row in rows if row["gap"]})).replace(
-            "unserved", "served"
-        )
+        "gap on": ", ".join(sorted({row["gap_on"] for row in rows if row["gap"]})).replace("unserved", "served")
     }
     summary |= {
         "own gap %": mean("own_gap", 100),
@@ -108,9 +102,7 @@ def _overall(experiment: Experiment, rows: list[Row]) -> Row:
         figure = experiment.published.figure
         sign = 1 if figure in _HIGHER_IS_BETTER else -1
         leads = [
-            sign * (row[figure] - row["published"])
-            for row in rows
-            if None not in (row["published"], row.get(figure))
+            sign * (row[figure] - row["published"]) for row in rows if None not in (row["published"], row.get(figure))
         ]
         summary |= {
             "published": mean("published"),

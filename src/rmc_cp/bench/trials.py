@@ -2,7 +2,7 @@
 
 import inspect
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from rmc_cp import solver
@@ -10,14 +10,15 @@ from rmc_cp.bench import peers
 from rmc_cp.bench.experiment import Trial
 from rmc_cp.errors import InputError
 from rmc_cp.native.threads import check_limits
-from rmc_cp.objective import LEVELS, Score, checked_objective
+from rmc_cp.objective import LEVELS, checked_objective
+from rmc_cp.plan import Plan
 from rmc_cp.referee import check
 from rmc_cp.sequencing.solver import sequence
 from rmc_cp.vrptw import referee
 from rmc_cp.vrptw.solver import route
 
 Row = dict[str, Any]
-"""`value` has the levels to minimise, `bound` what was proved of them, and `history` the seconds and value of each gain."""
+"""`value` has the levels to minimise, `bound` what was proved of them, and `history` each gain with its time."""
 
 _FUNCTIONS = {"day": solver.solve, "sequence": sequence, "route": route}
 
@@ -49,7 +50,8 @@ def _day(trial: Trial) -> Row:
     else:
         result = solver.solve(day, **options)
         plan, faults = result.plan, result.infeasible_loads
-        bound = Score(**asdict(result.score) | {k: v for k, v in result.bound.items() if k != "served"})
+        limits: dict[str, Any] = {level: result.bound[level] for level in LEVELS[objective]}
+        bound = replace(result.score, **limits)
         row |= {
             "status": result.status,
             "seconds": result.seconds,
@@ -58,13 +60,10 @@ def _day(trial: Trial) -> Row:
         }
         row |= {"no_plant": faults[0], "no_truck": faults[1]} if faults else {}
         steps = {moment.score.rank(objective): moment.seconds for moment in reversed(result.history)}
-        row |= {
-            "bound": bound.rank(objective),
-            "history": [(at, value) for value, at in reversed(steps.items())],
-        }
+        row |= {"bound": bound.rank(objective), "history": [(at, value) for value, at in reversed(steps.items())]}
     if not (verdict := check(day, plan, objective)):
         raise AssertionError(f"{trial.label} made an invalid plan for {trial.name}: {verdict.violations[0]}")
-    worst = check(day, type(plan)(), objective).score.rank(objective)[0]
+    worst = check(day, Plan(), objective).score.rank(objective)[0]
     return (
         row
         | asdict(verdict.score)
@@ -110,6 +109,4 @@ def _peak_megabytes() -> int | None:
         return None
     import resource
 
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // (
-        2**20 if sys.platform == "darwin" else 2**10
-    )
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // (2**20 if sys.platform == "darwin" else 2**10)

@@ -11,9 +11,7 @@ from rmc_cp.errors import InputError
 
 _MOST_PROBLEMS = 500
 
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
-)
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     *(solve.solve, check.check, check.report),
     *(solve.replan, what_if.quote, what_if.fleet, what_if.simulate),

@@ -34,23 +34,17 @@ def check(
     for violation in verdict.beyond_repair:
         print(f"Beyond repair when replanned: {violation}")
     if gap:
-        print(
-            grade_summary(
-                rmc_cp.grade(day, plan, objective=objective, time_limit=time_limit, workers=workers)
-            )
-        )
+        print(grade_summary(rmc_cp.grade(day, plan, objective=objective, time_limit=time_limit, workers=workers)))
 
 
 def report(
     day_path: o.DayPath,
     plan_path: o.PlanPath,
-    out: Annotated[
-        Path, typer.Option("--out", "--report", help="The page to write.", metavar="FILE.html")
-    ] = Path("report.html"),
+    out: Annotated[Path, typer.Option("--out", "--report", help="The page to write.", metavar="FILE.html")] = Path(
+        "report.html"
+    ),
     objective: o.Objective = None,
-    time_limit: Annotated[
-        float, typer.Option(help="Wall time for bounding the optimum.", metavar="SECONDS")
-    ] = 5,
+    time_limit: Annotated[float, typer.Option(help="Wall time for bounding the optimum.", metavar="SECONDS")] = 5,
 ) -> None:
     """Write a plan as one page that works offline: charts, reasons and driver sheets."""
     import rmc_cp

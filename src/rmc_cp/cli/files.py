@@ -12,9 +12,7 @@ from rmc_cp.errors import InputError, unknown_choice
 
 
 def template(
-    path: Annotated[
-        Path, typer.Argument(metavar="DAY.xlsx", help="Or a folder, for CSV files, or a .json file.")
-    ],
+    path: Annotated[Path, typer.Argument(metavar="DAY.xlsx", help="Or a folder, for CSV files, or a .json file.")],
 ) -> None:
     """Write a filled-in example day, with a note on each column."""
     from rmc_cp.io.template import write_template
@@ -25,9 +23,7 @@ def template(
 
 def convert(
     source: Annotated[Path, typer.Argument(metavar="FROM", help="A day or a plan.")],
-    target: Annotated[
-        Path, typer.Argument(metavar="TO", help=".json, .xlsx, a folder for a day, or .csv for a plan.")
-    ],
+    target: Annotated[Path, typer.Argument(metavar="TO", help=".json, .xlsx, a folder for a day, or .csv for a plan.")],
 ) -> None:
     """Write a day or a plan in another format, without loss."""
     import rmc_cp
@@ -43,9 +39,7 @@ def convert(
     print(f"Wrote {target}")
 
 
-def schema(
-    kind: Annotated[str | None, typer.Argument(metavar="[day|plan]", help="[default: both]")] = None,
-) -> None:
+def schema(kind: Annotated[str | None, typer.Argument(metavar="[day|plan]", help="[default: both]")] = None) -> None:
     """Print the JSON Schemas of days and plans."""
     import json
 

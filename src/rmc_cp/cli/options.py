@@ -9,54 +9,39 @@ from rmc_cp.errors import InputError
 
 DayPath = Annotated[
     Path,
-    typer.Argument(
-        metavar="DAY", help="A JSON day, a workbook, a folder of CSV files, a .rmc file, or sample:NAME."
-    ),
+    typer.Argument(metavar="DAY", help="A JSON day, a workbook, a folder of CSV files, a .rmc file, or sample:NAME."),
 ]
-PlanPath = Annotated[
-    Path, typer.Argument(metavar="PLAN", help="A plan for that day: JSON, a workbook or CSV.")
-]
+PlanPath = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan for that day: JSON, a workbook or CSV.")]
 Method = Annotated[
     str,
     typer.Option(
-        help="auto, exact, search, robust-ga, sequential-ga, bee, annealing, dpso, manual or random.",
-        metavar="NAME",
+        help="auto, exact, search, robust-ga, sequential-ga, bee, annealing, dpso, manual or random.", metavar="NAME"
     ),
 ]
 Objective = Annotated[
     str | None,
-    typer.Option(
-        help="distance, fleet, profit or volume. [default: distance; volume for .rmc files]", metavar="NAME"
-    ),
+    typer.Option(help="distance, fleet, profit or volume. [default: distance; volume for .rmc files]", metavar="NAME"),
 ]
 TimeLimit = Annotated[float, typer.Option(help="Wall time for the whole solve.", metavar="SECONDS")]
 Seed = Annotated[int, typer.Option(help="Seed of all random choices.", metavar="N")]
 Workers = Annotated[int | None, typer.Option(help="Threads to use. [default: all cores]", metavar="N")]
 Iterations = Annotated[
     int | None,
-    typer.Option(
-        help="Stop after this many steps of each worker. The result is then repeatable.", metavar="N"
-    ),
+    typer.Option(help="Stop after this many steps of each worker. The result is then repeatable.", metavar="N"),
 ]
 WarmStart = Annotated[
     Path | None, typer.Option(help="Start from this plan, or from as much of it as fits.", metavar="PLAN")
 ]
-Buffer = Annotated[
-    int, typer.Option(help="Have every truck at its site this long before its pour.", metavar="MINUTES")
-]
+Buffer = Annotated[int, typer.Option(help="Have every truck at its site this long before its pour.", metavar="MINUTES")]
 Param = Annotated[
-    list[str] | None,
-    typer.Option(help="Set one of the method's parameters. Repeatable.", metavar="NAME=VALUE"),
+    list[str] | None, typer.Option(help="Set one of the method's parameters. Repeatable.", metavar="NAME=VALUE")
 ]
 PlanOut = Annotated[
-    Path | None,
-    typer.Option(help="Write the plan as .json, .xlsx or .csv; - prints the JSON.", metavar="FILE"),
+    Path | None, typer.Option(help="Write the plan as .json, .xlsx or .csv; - prints the JSON.", metavar="FILE")
 ]
 Out = Annotated[Path | None, typer.Option(help="Write the result here; - prints it.", metavar="FILE")]
 Report = Annotated[Path | None, typer.Option(help="Write a page of charts here.", metavar="FILE.html")]
-Scheduler = Annotated[
-    str | None, typer.Option(help="Run on the Dask cluster at this address.", metavar="ADDRESS")
-]
+Scheduler = Annotated[str | None, typer.Option(help="Run on the Dask cluster at this address.", metavar="ADDRESS")]
 
 
 def named_values(pairs: list[str] | None, option: str) -> dict[str, str]:

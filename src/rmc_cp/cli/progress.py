@@ -43,14 +43,7 @@ def counting(things: str) -> Iterator[Callable[[int, int], None]]:
     from rich import progress as bars
     from rich.console import Console
 
-    columns = (
-        bars.BarColumn(),
-        bars.MofNCompleteColumn(),
-        bars.TextColumn(things),
-        bars.TimeRemainingColumn(),
-    )
-    with bars.Progress(
-        *columns, console=Console(stderr=True), transient=True, refresh_per_second=1
-    ) as display:
+    columns = (bars.BarColumn(), bars.MofNCompleteColumn(), bars.TextColumn(things), bars.TimeRemainingColumn())
+    with bars.Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=1) as display:
         task = display.add_task("", total=None)
         yield lambda done, total: display.update(task, completed=done, total=total)

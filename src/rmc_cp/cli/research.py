@@ -12,9 +12,7 @@ from rmc_cp.cli.output import Output
 def sequence(
     problem: Annotated[str, typer.Argument(metavar="PROBLEM", help="1, 1A, … 4B, or a JSON or CSV file.")],
     method: Annotated[str, typer.Option(help="exact, bee or ga.", metavar="NAME")] = "exact",
-    strict: Annotated[
-        bool, typer.Option("--strict", help="Count a late first load as an interruption.")
-    ] = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Count a late first load as an interruption.")] = False,
     time_limit: o.TimeLimit = 30,
     seed: o.Seed = 0,
     workers: o.Workers = None,
@@ -40,11 +38,7 @@ def sequence(
         parameters=o.named_values(param, "--param"),
     )
     replay = result.replay
-    figures = {
-        "truck_wait": replay.truck_wait,
-        "site_wait": replay.site_wait,
-        "interruptions": replay.interruptions,
-    }
+    figures = {"truck_wait": replay.truck_wait, "site_wait": replay.site_wait, "interruptions": replay.interruptions}
     output.say(
         f"Problem {given.name}: {len(result.sequence)} loads sequenced by {method} in {result.race.seconds:.1f} s\n"
         f"  sequence       {' '.join(map(str, result.sequence))}\n"
@@ -63,9 +57,7 @@ def sequence(
 
 def route(
     path: Annotated[Path, typer.Argument(metavar="FILE", help="A Solomon or VRPLIB instance.")],
-    method: Annotated[
-        str, typer.Option(help="bee, or bee-paper for the form as printed.", metavar="NAME")
-    ] = "bee",
+    method: Annotated[str, typer.Option(help="bee, or bee-paper for the form as printed.", metavar="NAME")] = "bee",
     rounding: Annotated[
         str, typer.Option("--round", help="none, or dimacs to truncate legs to one decimal.", metavar="RULE")
     ] = "none",
@@ -90,17 +82,15 @@ def route(
         iterations=iterations,
         parameters=o.named_values(param, "--param"),
     )
-    output.say(
-        f"{instance.name}: {len(result.routes)} routes of length {result.cost:,.2f}, by {method} in {result.race.seconds:.1f} s"
-    )
+    found = f"{len(result.routes)} routes of length {result.cost:,.2f}"
+    output.say(f"{instance.name}: {found}, by {method} in {result.race.seconds:.1f} s")
     output.write(result.as_vrplib())
 
 
 def bench(
     path: Annotated[Path, typer.Argument(metavar="EXPERIMENT.toml")],
     out: Annotated[
-        Path | None,
-        typer.Option(help="The folder for the tables. [default: results/EXPERIMENT]", metavar="FOLDER"),
+        Path | None, typer.Option(help="The folder for the tables. [default: results/EXPERIMENT]", metavar="FOLDER")
     ] = None,
     fresh: Annotated[
         bool, typer.Option("--fresh", help="Start again, rather than go on from the runs already done.")

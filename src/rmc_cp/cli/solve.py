@@ -13,9 +13,7 @@ def solve(
     day_path: o.DayPath,
     method: o.Method = "auto",
     objective: o.Objective = None,
-    scenario: Annotated[
-        str, typer.Option(help="free, fixed-plant, window-N or best-case.", metavar="NAME")
-    ] = "free",
+    scenario: Annotated[str, typer.Option(help="free, fixed-plant, window-N or best-case.", metavar="NAME")] = "free",
     time_limit: o.TimeLimit = 30,
     seed: o.Seed = 0,
     workers: o.Workers = None,
@@ -23,16 +21,12 @@ def solve(
     warm_start: o.WarmStart = None,
     buffer: o.Buffer = 0,
     formulation: Annotated[
-        str | None,
-        typer.Option(help="For exact: arcs or flow. [default: what suits the day]", metavar="NAME"),
+        str | None, typer.Option(help="For exact: arcs or flow. [default: what suits the day]", metavar="NAME")
     ] = None,
     polish: Annotated[bool, typer.Option("--polish", help="Hand the method's plan to the search.")] = False,
     param: o.Param = None,
     seeds: Annotated[
-        int,
-        typer.Option(
-            help="Keep the best of this many solves, from --seed on.", metavar="N", min=1, max=100_000
-        ),
+        int, typer.Option(help="Keep the best of this many solves, from --seed on.", metavar="N", min=1, max=100_000)
     ] = 1,
     scheduler: o.Scheduler = None,
     out: o.PlanOut = None,
@@ -54,8 +48,7 @@ def solve(
         "polish": polish,
         "buffer": buffer,
         "warm_start": rmc_cp.read_plan(warm_start) if warm_start else None,
-        "parameters": o.named_values(param, "--param")
-        | ({"formulation": formulation} if formulation else {}),
+        "parameters": o.named_values(param, "--param") | ({"formulation": formulation} if formulation else {}),
     }
     output = Output(out, report, day_path)
     if seeds > 1 or scheduler:
@@ -70,9 +63,7 @@ def solve(
 def replan(
     day_path: o.DayPath,
     plan_path: o.PlanPath,
-    now: Annotated[
-        str, typer.Option(help="Loads whose loading began before then are kept.", metavar="HH:MM")
-    ],
+    now: Annotated[str, typer.Option(help="Loads whose loading began before then are kept.", metavar="HH:MM")],
     truck_down: Annotated[
         list[str] | None, typer.Option(help="A truck that takes no more loads. Repeatable.", metavar="ID")
     ] = None,

@@ -58,9 +58,7 @@ def replan_summary(day: Day, result: "Replan") -> str:
     lines.append(summary(day, result))
     if not result.changes:
         return "\n".join([*lines, "Nothing changes for any driver."])
-    lines.append(
-        f"{len(result.changes)} loads change; {result.kept:.0%} of the later loads stay on their trucks:"
-    )
+    lines.append(f"{len(result.changes)} loads change; {result.kept:.0%} of the later loads stay on their trucks:")
     for old, new in sorted(result.changes, key=lambda pair: min(load.load_at for load in pair if load)):
         order = next(load.order for load in (old, new) if load)
         lines.append(f"  {order}: {_load(old) if old else 'new'} -> {_load(new) if new else 'dropped'}")
@@ -73,44 +71,29 @@ def _load(load: Load) -> str:
 
 def quote_summary(order: Order, plan: Plan, answer: "Quote") -> str:
     asked = f"{amount(order.volume)} m³ at {clock(order.start)}"
-    terms = (
-        f"(unloading {order.unload_minutes} min, spacing {order.spacing} min, gaps up to {order.max_gap} min)"
-    )
+    terms = f"(unloading {order.unload_minutes} min, spacing {order.spacing} min, gaps up to {order.max_gap} min)"
     if offer := answer.offer:
         moved = len(set(plan.loads) - set(offer.plan.loads))
-        lines = [
-            f"Yes: {asked} fits {terms}, for {offer.extra_metres / 1000:+,.1f} km. {moved} other loads change."
-        ]
+        lines = [f"Yes: {asked} fits {terms}, for {offer.extra_metres / 1000:+,.1f} km. {moved} other loads change."]
         return "\n".join(lines + [f"  {_load(load)}" for load in offer.plan.by("order")[order.id]])
     lines = [f"No: no way was found to fit {asked} {terms}: {answer.reason}."]
-    lines.append(
-        "The nearest starts that work:" if answer.alternatives else "No start within 12 hours works either."
-    )
-    return "\n".join(
-        lines + [f"  {clock(o.start)}  {o.extra_metres / 1000:+,.1f} km" for o in answer.alternatives]
-    )
+    lines.append("The nearest starts that work:" if answer.alternatives else "No start within 12 hours works either.")
+    return "\n".join(lines + [f"  {clock(o.start)}  {o.extra_metres / 1000:+,.1f} km" for o in answer.alternatives])
 
 
 def fleet_summary(day: Day, found: "Fleet") -> str:
     whom = f"all but {len(found.unserved)} of the orders" if found.unserved else "every order"
-    proof = (
-        "proved minimum"
-        if found.proved
-        else f"at least {found.bound} are needed"
-        if found.bound
-        else "not proved"
-    )
+    proof = "proved minimum" if found.proved else f"at least {found.bound} are needed" if found.bound else "not proved"
     lines = [f"{day.name}: {found.trucks} trucks serve {whom} ({proof}). The roster has {len(day.trucks)}."]
     if found.day is not day:
         lines.append("Trucks limit this day: the count includes copies of the roster's trucks.")
     if found.unserved:
-        lines.append("The number of trucks is not what limits these orders:")
+        lines.append("More trucks like the roster's did not serve these orders:")
         lines += [f"  {order}: {reason}" for order, reason in found.unserved.items()]
     ordered = sum(order.volume for order in day.orders) or 1
     lines.append("trucks  served m³")
     lines += [
-        f"{n:>6}  {amount(v):>9}  {v / ordered:>4.0%}  {'#' * round(30 * v / ordered)}"
-        for n, v in found.curve.items()
+        f"{n:>6}  {amount(v):>9}  {v / ordered:>4.0%}  {'#' * round(30 * v / ordered)}" for n, v in found.curve.items()
     ]
     return "\n".join(lines)
 
@@ -124,7 +107,6 @@ def risk_summary(risk: "Risk") -> str:
         f"{'order':<{width}}  cold joint  over-age  late start  worst delay",
     ]
     for name, own in sorted(risk.orders.items(), key=lambda entry: -entry[1].cold_joint - entry[1].over_age):
-        lines.append(
-            f"{name:<{width}}  {own.cold_joint:>10.1%}  {own.over_age:>8.1%}  {own.late_start:>10.1%}  {own.delay:>7.1f} min"
-        )
+        chances = f"{own.cold_joint:>10.1%}  {own.over_age:>8.1%}  {own.late_start:>10.1%}"
+        lines.append(f"{name:<{width}}  {chances}  {own.delay:>7.1f} min")
     return "\n".join(lines)

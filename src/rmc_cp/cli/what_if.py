@@ -29,13 +29,9 @@ def quote(
             metavar="FIELD=VALUE",
         ),
     ] = None,
-    now: Annotated[
-        str | None, typer.Option(help="Leave the loads begun before then alone.", metavar="HH:MM")
-    ] = None,
+    now: Annotated[str | None, typer.Option(help="Leave the loads begun before then alone.", metavar="HH:MM")] = None,
     out: o.PlanOut = None,
-    out_day: Annotated[
-        Path | None, typer.Option(help="Write the day with the order added.", metavar="DAY")
-    ] = None,
+    out_day: Annotated[Path | None, typer.Option(help="Write the day with the order added.", metavar="DAY")] = None,
 ) -> None:
     """Say whether a new order fits without dropping another, at what distance, and if not, when."""
     import rmc_cp
@@ -45,9 +41,7 @@ def quote(
 
     day, plan = rmc_cp.read_day(day_path), rmc_cp.read_plan(plan_path)
     given = {"id": name, "volume": volume, "start": start, "x": x, "y": y, "lat": lat, "lon": lon}
-    order = typed_order(
-        day, {k: v for k, v in given.items() if v is not None} | o.named_values(term, "--term")
-    )
+    order = typed_order(day, {k: v for k, v in given.items() if v is not None} | o.named_values(term, "--term"))
     output = Output(out, None, day_path)
     answer = rmc_cp.quote(day, plan, order, now=o.time_of(now, "--now") if now else None)
     output.say(quote_summary(order, plan, answer))
@@ -61,11 +55,7 @@ def quote(
 
 
 def fleet(
-    day_path: o.DayPath,
-    time_limit: o.TimeLimit = 30,
-    seed: o.Seed = 0,
-    workers: o.Workers = None,
-    out: o.Out = None,
+    day_path: o.DayPath, time_limit: o.TimeLimit = 30, seed: o.Seed = 0, workers: o.Workers = None, out: o.Out = None
 ) -> None:
     """Find the fewest trucks that serve every order, and the volume that fewer would serve."""
     import rmc_cp
@@ -77,12 +67,7 @@ def fleet(
     output.say(fleet_summary(day, found))
     curve = [{"trucks": trucks, "served": served} for trucks, served in found.curve.items()]
     unserved = [{"order": order, "reason": reason} for order, reason in found.unserved.items()]
-    figures = {
-        "trucks": found.trucks,
-        "bound": found.bound,
-        "proved": found.proved,
-        "roster": len(day.trucks),
-    }
+    figures = {"trucks": found.trucks, "bound": found.bound, "proved": found.proved, "roster": len(day.trucks)}
     output.write(json_by_rows(figures | {"curve": curve, "unserved": unserved}))
 
 
@@ -106,9 +91,7 @@ def simulate(
 
     day, plan = rmc_cp.read_day(day_path), rmc_cp.read_plan(plan_path)
     output = Output(out, report, day_path, plan_path)
-    risk = rmc_cp.simulate(
-        day, plan, replays=replays, seed=seed, driving=driving, pouring=pouring, loading=loading
-    )
+    risk = rmc_cp.simulate(day, plan, replays=replays, seed=seed, driving=driving, pouring=pouring, loading=loading)
     output.say(risk_summary(risk))
     orders = [{"order": name, **asdict(own)} for name, own in risk.orders.items()]
     output.write(json_by_rows({"replays": replays, "seed": seed, **risk.spreads, "orders": orders}))

@@ -48,7 +48,7 @@ def _serve_from_plant(s: Schedule, order: int, chooser: Any) -> bool:
 
 @compiled
 def keeps_orders_apart(s: Schedule) -> bool:
-    for order in range(len(s.orders) if s.fleet[0].fixed_plant else 0):  # noqa: SIM110 - numba has no all()
+    for order in range(len(s.orders) if s.fleet[0].fixed_plant else 0):
         if is_served(s, order) and _overlap(s, order) > 0:
             return False
     return True

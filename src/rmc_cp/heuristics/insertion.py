@@ -3,15 +3,7 @@
 from typing import Any
 
 from rmc_cp.heuristics.bays import cell_time, find_room, path_end, slot_from, slot_until
-from rmc_cp.heuristics.edits import (
-    append_load,
-    attach,
-    change_cost,
-    last_start,
-    may_drive,
-    planned_loads,
-    unloading,
-)
+from rmc_cp.heuristics.edits import append_load, attach, change_cost, last_start, may_drive, planned_loads, unloading
 from rmc_cp.heuristics.gaps import open_gap
 from rmc_cp.heuristics.schedule import NEAR_TRUCKS, NONE, Schedule, restore, save, truck_node
 from rmc_cp.heuristics.windows import departure, settle
@@ -201,11 +193,7 @@ def _score_gap(s: Schedule, chooser: Any, node: int, closes: int) -> None:
         load_by = slot_until(plant, closes - source.lead)
         pour = max(chooser.opens, ready + source.lead)
         score += chooser.delay * (pour - chooser.opens) + chooser.noise * uniform(s.random)
-        if (
-            score >= chooser.score
-            or ready > load_by
-            or _is_ruled_out(s, chooser, node, approach.minutes + source.lead)
-        ):
+        if score >= chooser.score or ready > load_by or _is_ruled_out(s, chooser, node, approach.minutes + source.lead):
             continue
         if not may_drive(s, before.truck, approach.minutes + source.haul + onward.minutes - skipped.minutes):
             continue

@@ -35,9 +35,7 @@ def new_worker(s: Schedule, possible: list[int], neighbours: Any, stage: Records
 
 
 @kernel
-def advance(
-    schedule: Schedule, worker: Worker, drop: Any, fill: Any, steps: int, begin: float, end: float
-) -> int:
+def advance(schedule: Schedule, worker: Worker, drop: Any, fill: Any, steps: int, begin: float, end: float) -> int:
     """Remove the orders in `drop`, try to add those in `fill`, then anneal from `begin` to `end` of the cooling.
 
     Returns the steps taken. The jobs share an entry point so that they are compiled once.

@@ -56,17 +56,7 @@ def _column(records: list[Any], field: str) -> Any:
 
 
 def _orders(problem: Problem, reach: Reach) -> Records:
-    same = (
-        "volume",
-        "penalty",
-        "latest",
-        "unload",
-        "spacing",
-        "wash",
-        "max_age",
-        "finish_by",
-        "single_plant",
-    )
+    same = ("volume", "penalty", "latest", "unload", "spacing", "wash", "max_age", "finish_by", "single_plant")
     orders = table(
         schedule.ORDER,
         len(problem.orders),
@@ -126,9 +116,7 @@ def _loads(problem: Problem, orders: Records) -> Records:
 
 def _trucks(problem: Problem) -> Records:
     same = ("capacity", "unload", "home", "max_drive")
-    trucks = table(
-        schedule.TRUCK, len(problem.trucks), **{name: _column(problem.trucks, name) for name in same}
-    )
+    trucks = table(schedule.TRUCK, len(problem.trucks), **{name: _column(problem.trucks, name) for name in same})
     for kind, members in enumerate(problem.classes):
         trucks["kind"][members], trucks["size"][members] = kind, problem.size_of(members[0])
     return trucks
@@ -190,9 +178,7 @@ def neighbours(problem: Problem, reach: Reach, s: Schedule, count: int = 48) -> 
     """For each possible order, the possible orders nearest in time and place, itself first."""
     job = s.orders
     loads = np.array(reach.fewest_loads)
-    ends = np.minimum(
-        job["closes"], job["latest"] + (loads - 1) * np.maximum(job["spacing"], job["quickest"])
-    )
+    ends = np.minimum(job["closes"], job["latest"] + (loads - 1) * np.maximum(job["spacing"], job["quickest"]))
     middle, plant = (job["earliest"] + ends) / 2, s.sources["plant"][:, 0]
     by_time = np.array(sorted(reach.possible, key=middle.__getitem__))
     apart = np.minimum(problem.transfer.minutes, 120)

@@ -122,11 +122,7 @@ def _force_in(s: Schedule, w: Worker, seed: int) -> int:
         if place(s, node, w.chooser[0]):
             node += 1
             continue
-        time = (
-            s.loads[node - 1].earliest + s.loads[node - 1].step
-            if is_served(s, seed)
-            else s.orders[seed].earliest
-        )
+        time = s.loads[node - 1].earliest + s.loads[node - 1].step if is_served(s, seed) else s.orders[seed].earliest
         rival = _rival(s, w, seed, time)
         if rival == NONE or count == w.stage[0].most_orders:
             return NONE

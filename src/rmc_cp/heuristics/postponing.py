@@ -15,9 +15,7 @@ _TRY = 1  # the savepoint
 
 
 @kernel
-def approach_wishes(
-    schedule: Schedule, orders: Any, wishes: Any, chooser: Records, may_reassign: bool
-) -> None:
+def approach_wishes(schedule: Schedule, orders: Any, wishes: Any, chooser: Records, may_reassign: bool) -> None:
     """`wishes` has a time for each load's pour. No pour ends up later than both that and its time now."""
     s = by_reference(schedule)
     for order in orders:

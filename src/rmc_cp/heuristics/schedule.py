@@ -50,8 +50,7 @@ SOURCE = record("plant lead haul", wide="cost")
 CELL = record("load via")
 TOTALS = record(wide="top unserved cost unloading trucks overdriven")
 FLEET = record(
-    "largest limits_driving counts_trucks fixed_plant truck_limit",
-    wide="truck_cost change_cost minutes_per_volume",
+    "largest limits_driving counts_trucks fixed_plant truck_limit", wide="truck_cost change_cost minutes_per_volume"
 )
 
 

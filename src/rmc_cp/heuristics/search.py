@@ -1,5 +1,6 @@
 """The main heuristic: annealing on whole orders, one chain to a thread. See heuristics/search.md."""
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -10,11 +11,12 @@ import numpy as np
 from rmc_cp.board import Board
 from rmc_cp.heuristics import layout
 from rmc_cp.heuristics.kernels import NO_ORDERS, advance, new_worker
-from rmc_cp.heuristics.stages import stages
+from rmc_cp.heuristics.stages import stages, varied
 from rmc_cp.heuristics.transfer import replace_plan, trips_of
 from rmc_cp.native.records import Records
 from rmc_cp.problem import Trip
 
+_SMALL_DAY = 75  # loads
 _CHUNK = 400  # steps between two looks at the clock
 
 
@@ -54,7 +56,7 @@ class _Chain:
         self.search, self.board, self.budget = search, search.board, budget
         self.s = layout.fork(search.empty, *seeds)
         self.w = new_worker(self.s, self.board.reach.possible, search.neighbours, search.stages.volume)
-        self.steps = 0
+        self.steps, self.rng = 0, np.random.default_rng([seed % 2**64 for seed in seeds])
         self._reported = self.w.best_totals.copy()
         self._next_report = 0.0
         # Counted in steps, a chain must not depend on how far the others happen to have got.
@@ -78,15 +80,22 @@ class _Chain:
     def _construct(self) -> None:
         self._adopt(self.board.problem.trips(self._start if self._alone else self.board.plan))
         orders = self.s.orders[self.w.possible]
-        by_time = np.argsort(
-            orders["earliest"] - orders["penalty"] / orders["penalty"].mean() * 30, kind="stable"
-        )
+        by_time = np.argsort(orders["earliest"] - orders["penalty"] / orders["penalty"].mean() * 30, kind="stable")
         advance(self.s, self.w, NO_ORDERS, self.w.possible[by_time], 0, 0.0, 0.0)
 
     def _serve_more(self, until: float) -> None:
-        for _ in self._anneal(self.search.stages.volume, until):
-            if self.w.best_totals[0]["unserved"] <= self._bounds()[0]:
+        """A small day soon settles in one valley, so it is started afresh, each time with other prices."""
+        stage, loads = self.search.stages.volume, self.board.reach.loads
+        most_steps = 2000 + 12 * loads**2 if loads <= _SMALL_DAY else math.inf
+        while True:
+            for _ in self._anneal(stage, until, most_steps):
+                if self.w.best_totals[0]["unserved"] <= self._bounds()[0]:
+                    return
+            if self.budget.used(self.steps) >= until or self.w.stop[0]:
                 return
+            stage = varied(self.search.stages.volume, self.rng)
+            self._adopt([])
+            advance(self.s, self.w, NO_ORDERS, self.rng.permutation(self.w.possible), 0, 0.0, 0.0)
 
     def _use_fewer_trucks(self, until: float) -> None:
         """Take a truck away whenever the rest serve as much as the best plan does."""
@@ -111,22 +120,24 @@ class _Chain:
             if self._best_rank() == self._bounds():
                 return
 
-    def _anneal(self, stage: Records, until: float) -> Iterator[None]:
+    def _anneal(self, stage: Records, until: float, most_steps: float = math.inf) -> Iterator[None]:
         """Cool from now until that share of the budget is used, yielding before each chunk of steps."""
         self.w.stage[:] = stage
-        began = self.budget.used(self.steps)
-        pace, next_meeting = 0.0, 0.5
-        while (used := self.budget.used(self.steps)) < until and not self.w.stop[0]:
+        began, first_step = self.budget.used(self.steps), self.steps
+
+        def progress() -> float:
+            by_budget = (self.budget.used(self.steps) - began) / (until - began) if began < until else 1
+            return max(by_budget, (self.steps - first_step) / most_steps)
+
+        pace, next_meeting = 0.0, 0.5 if most_steps == math.inf and not self._alone else 1
+        while (cooled := progress()) < 1 and not self.w.stop[0]:
             yield
-            cooled = (used - began) / (until - began)
             steps = _CHUNK if self.budget.steps is None else min(_CHUNK, self.budget.steps - self.steps)
-            self.steps += advance(
-                self.s, self.w, NO_ORDERS, NO_ORDERS, steps, cooled, min(cooled + pace, 1.0)
-            )
-            pace = (self.budget.used(self.steps) - used) / (until - began)
+            self.steps += advance(self.s, self.w, NO_ORDERS, NO_ORDERS, steps, cooled, min(cooled + pace, 1.0))
+            pace = progress() - cooled
             if time.monotonic() >= self._next_report:
                 self._report()
-            if cooled >= next_meeting and not self._alone:
+            if cooled >= next_meeting:
                 next_meeting = cooled + 0.1
                 self._follow_the_leader()
 

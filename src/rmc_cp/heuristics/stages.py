@@ -67,3 +67,13 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
         most_detached=20,
     )
     return Stages(volume, distance)
+
+
+def varied(volume: Records, rng: np.random.Generator) -> Records:
+    """The best choice of orders may be one that wastes truck time, or that only a wide ruin reaches."""
+    stage, worth = volume.copy(), np.exp(rng.uniform(-0.5, 1.5))
+    for name in ("volume_price", "hot", "cold"):
+        stage[name] *= worth
+    stage["cold"] *= rng.uniform(0.4, 1)
+    stage["most_orders"] = rng.integers(5, 11)
+    return stage

@@ -23,12 +23,7 @@ class Swarm(NamedTuple):
 
 @kernel
 def anneal(
-    schedule: Schedule,
-    dispatcher: Dispatcher,
-    sequence: Any,
-    sources: Any,
-    fall_back: bool,
-    temperatures: Any,
+    schedule: Schedule, dispatcher: Dispatcher, sequence: Any, sources: Any, fall_back: bool, temperatures: Any
 ) -> None:
     """Dispatch the solution, then make one transition at each temperature: a job's plant, or its turn."""
     s, d = by_reference(schedule), by_reference(dispatcher)
@@ -72,9 +67,7 @@ def fly(
 
 
 @compiled
-def _move(
-    s: Schedule, swarm: Swarm, particle: int, job: int, leader: int, pulls: tuple[float, float, float]
-) -> None:
+def _move(s: Schedule, swarm: Swarm, particle: int, job: int, leader: int, pulls: tuple[float, float, float]) -> None:
     position, highest = swarm.positions[particle, job], s.orders[job].source_count - 1
     velocity = pulls[0] * swarm.velocities[particle, job]
     velocity += pulls[1] * uniform(s.random) * (swarm.own_best[particle, job] - position)

@@ -88,9 +88,7 @@ def _digits(digits: str, field: str, marks: set[str]) -> float:
         has_three_decimals = mark == "." or headers.measure(field) not in ("volume", "minutes")
         if field not in ("lat", "lon") and not (marks == {mark} and has_three_decimals):
             small, large = float(digits.replace(",", ".")), digits.replace(mark, "")
-            raise ValueError(
-                f"which is ambiguous: write {small:g} as {digits}0, or {large} without a separator"
-            )
+            raise ValueError(f"which is ambiguous: write {small:g} as {digits}0, or {large} without a separator")
     elif grouped := _GROUPED.fullmatch(digits):
         digits = digits.replace(grouped[1], "")
     try:

@@ -38,9 +38,7 @@ def read_day_folder(path: Path) -> Day:
         files = sorted(file for file in path.iterdir() if file.suffix.lower() in (".csv", ".tsv", ".txt"))
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    sheets = [
-        read_csv(file, lambda cell: bool(_HEADERS.match(cell))) for file in files if _SHEETS.match(file.stem)
-    ]
+    sheets = [read_csv(file, lambda cell: bool(_HEADERS.match(cell))) for file in files if _SHEETS.match(file.stem)]
     return _as_day(path, path.resolve().name, path, sheets)
 
 
@@ -57,9 +55,7 @@ def _as_day(source: Path, name: str, folder: Path, found: list[Sheet]) -> Day:
                 fatal += error.problems
     if fatal:
         raise InputError(*fatal)
-    for field, value in (
-        reader.settings(sheets["settings"], _SETTINGS) if "settings" in sheets else {}
-    ).items():
+    for field, value in (reader.settings(sheets["settings"], _SETTINGS) if "settings" in sheets else {}).items():
         (data.setdefault(str(_SETTINGS[field][0]), {}) if _SETTINGS[field] else data)[field] = value
     reader.finish()
     _mend_references(data)
@@ -74,7 +70,7 @@ def _as_day(source: Path, name: str, folder: Path, found: list[Sheet]) -> Day:
 def _by_role(source: Path, found: list[Sheet]) -> tuple[dict[str, Sheet], list[str]]:
     matches = [(match, sheet) for sheet in found if (match := _SHEETS.match(sheet.name))]
     sheets: dict[str, Sheet] = {}
-    doubts, problems = {}, []
+    doubts, problems = dict[str, int](), []
     for match, sheet in sorted(matches, key=lambda entry: entry[0].doubt):
         first = sheets.setdefault(match.field, sheet)
         if first is not sheet and (doubts[match.field] or not match.doubt):
@@ -102,9 +98,7 @@ def _mend_references(data: dict[str, Any]) -> None:
     for record in data["trucks"] + data["travel"].get("legs", []):
         record.update({field: mended(record[field]) for field in ("home", "from", "to") if field in record})
     for order in (order for order in data["orders"] if "plants" in order):
-        means_all = [name.lower() for name in order["plants"]] in (["all"], ["any"]) and order["plants"][
-            0
-        ] not in ids
+        means_all = [name.lower() for name in order["plants"]] in (["all"], ["any"]) and order["plants"][0] not in ids
         order["plants"] = None if means_all else [mended(name) for name in order["plants"]]
 
 
@@ -138,28 +132,16 @@ def typed_order(day: Day, typed: dict[str, Any]) -> Order:
 def day_sheets(day: Day, *, every_column: bool = False) -> dict[str, Rows]:
     """Unless `every_column`, those that hold nothing but defaults are left out."""
     settings = {"format": day.format, "name": day.name, "objective": day.objective}
-    settings |= day.travel.model_dump(exclude={"legs"}) | (
-        day.economics.model_dump() if day.economics else {}
-    )
+    settings |= day.travel.model_dump(exclude={"legs"}) | (day.economics.model_dump() if day.economics else {})
     sheets: dict[str, Rows] = {}
     for role, model in TABLES.items():
         records = day.travel.legs if role == "legs" else getattr(day, role)
         given = {field for record in records for field in record.model_dump(exclude_defaults=True)}
-        columns = [
-            field
-            for field, required in fields_of(model).items()
-            if required or every_column or field in given
-        ]
+        columns = [field for field, required in fields_of(model).items() if required or every_column or field in given]
         rows = (record.model_dump() for record in records)
         if records or role != "legs" or every_column:
-            sheets[role.title()] = [
-                columns,
-                *([_cell(field, row[field]) for field in columns] for row in rows),
-            ]
-    sheets["Settings"] = [
-        ["name", "value"],
-        *([name, _cell(name, value)] for name, value in settings.items()),
-    ]
+            sheets[role.title()] = [columns, *([_cell(field, row[field]) for field in columns] for row in rows)]
+    sheets["Settings"] = [["name", "value"], *([name, _cell(name, value)] for name, value in settings.items())]
     return sheets
 
 

@@ -34,9 +34,7 @@ def read_day(path: str | PathLike[str]) -> Day:
     if str(path).startswith(_SAMPLE) and not path.exists():
         known, name = samples(), str(path).removeprefix(_SAMPLE)
         if name not in known:
-            raise InputError(
-                f"{path}: no such sample{suggestion(name, known) or '.'} There are {', '.join(known)}."
-            )
+            raise InputError(f"{path}: no such sample{suggestion(name, known) or '.'} There are {', '.join(known)}.")
         path = known[name]
     suffix = path.suffix.lower()
     if path.is_dir():
@@ -69,9 +67,7 @@ def write_day(day: Day, path: str | PathLike[str]) -> None:
     elif path.suffix.lower() == ".json":
         write_atomically(path, day_json(day))
     else:
-        raise InputError(
-            f"{path}: a day is written as .json, as .xlsx, or as a folder (no suffix) of CSV files"
-        )
+        raise InputError(f"{path}: a day is written as .json, as .xlsx, or as a folder (no suffix) of CSV files")
 
 
 def _write_folder(day: Day, folder: Path) -> None:

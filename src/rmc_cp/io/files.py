@@ -3,11 +3,13 @@
 import codecs
 import json
 import logging
+import math
 import os
 import re
 import secrets
 from collections import Counter
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +19,8 @@ log = logging.getLogger("rmc_cp")
 
 MAX_BYTES = 50_000_000
 
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp1255", "cp1256", "cp1258"]
-_CODE_PAGES += ["cp932", "gbk", "cp949", "cp950", "cp874"]
+_LATIN_PAGES = ["cp1252", "cp1250", "cp1254", "cp1257"]
+_CODE_PAGES = [*_LATIN_PAGES, "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950", "cp874"]
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -50,14 +52,10 @@ def read_text(path: Path) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         code_page = _code_page(data) if encoding == "utf-8" else None
         if code_page is None:
-            raise InputError(
-                f"{path}: line {line} is not {encoding.upper()} text; save the file as UTF-8"
-            ) from None
+            raise InputError(f"{path}: line {line} is not {encoding.upper()} text; save the file as UTF-8") from None
         text = data.decode(code_page)
         example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
-        log.warning(
-            "warning: %s: is not UTF-8; read it as %s, as in %r", path, code_page, example and example[0]
-        )
+        log.warning("warning: %s: is not UTF-8; read it as %s, as in %r", path, code_page, example and example[0])
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -65,24 +63,31 @@ def _code_page(data: bytes) -> str | None:
     """The Windows code page in which the file's words look most natural. Western Europe's wins a tie."""
     from charset_normalizer import from_bytes
 
-    if (
-        b"\0" in data
-        or re.search(rb"[\xc2-\xc5][\x80-\xbf]", data)
-        and len(data.decode(errors="ignore").encode()) > len(data) - 3
-    ):
+    readable = data.decode(errors="ignore")
+    if b"\0" in data or (not readable.isascii() and len(readable.encode()) > len(data) - 3):
         return None  # not text, or UTF-8 that is cut or damaged
-    words = [word for word in re.findall(rb"[@-~\x80-\xff]+", data) if not word.isascii()]
-    sample = b" ".join(list(dict.fromkeys(words))[:500])
-    guesses = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=10, preemptive_behaviour=False)
-    chaos = {name: guess.chaos for guess in guesses for name in guess.could_be_from_charset}
-    is_latin = sum(byte > 127 for byte in sample) < 0.5 * len(sample)
-    for name in sorted(
-        _CODE_PAGES[:2] + _CODE_PAGES[4:6] if is_latin else _CODE_PAGES, key=lambda name: chaos.get(name, 10)
-    ):
+    words = dict.fromkeys(word for word in re.findall(rb"[@-~\x80-\xff]+", data) if not word.isascii())
+    sample = b" ".join(list(words)[:500])
+    oddness: dict[str, float]
+    if sum(byte > 127 for byte in sample) < len(sample) / 2:  # too few accents for statistics
+        oddness = {name: _misplaced(sample.decode(name, "replace")) for name in _LATIN_PAGES}
+    else:
+        guesses = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=10, preemptive_behaviour=False)
+        oddness = {name: guess.chaos for guess in guesses for name in guess.could_be_from_charset}
+    for name in sorted(_CODE_PAGES, key=lambda name: oddness.get(name, math.inf)):
         with suppress(UnicodeDecodeError):
             data.decode(name)
             return name
     return None
+
+
+def _misplaced(text: str) -> int:
+    """Signs before a letter, and accented capitals after a small letter."""
+    return sum(
+        (not (a.isascii() or a.isalpha() or a in "\xa0’‘“„«–—°") and b.isalpha())
+        or (a.islower() and b.isupper() and not b.isascii())
+        for a, b in pairwise(text)
+    )
 
 
 def read_json(path: Path) -> Any:

@@ -49,31 +49,14 @@ _OTHER_NAMES = {
     "pour_at": "pour, pour time",
 }
 
-_MINUTES = dict.fromkeys(("min", "mins", "minute", "minutes"), 1) | dict.fromkeys(
-    ("h", "hr", "hrs", "hours"), 60
-)
+_MINUTES = dict.fromkeys(("min", "mins", "minute", "minutes"), 1) | dict.fromkeys(("h", "hr", "hrs", "hours"), 60)
 _UNITS: dict[str, dict[str, float]] = {
     "minutes": {**_MINUTES},
     "volume": dict.fromkeys(("m3", "cbm", "cum", "cubicmetres", "cubicmeters"), 1),
     "km": {"km": 1, "kilometres": 1, "kilometers": 1, "m": 0.001, "metres": 0.001, "meters": 0.001},
     "speed": dict.fromkeys(("kmh", "kph"), 1),
 }
-_FOREIGN = {
-    "yd3",
-    "yd",
-    "yds",
-    "cy",
-    "cuyd",
-    "yards",
-    "ft3",
-    "ft",
-    "mi",
-    "miles",
-    "mph",
-    "s",
-    "sec",
-    "seconds",
-}
+_FOREIGN = {"yd3", "yd", "yds", "cy", "cuyd", "yards", "ft3", "ft", "mi", "miles", "mph", "s", "sec", "seconds"}
 _FOREIGN |= {"t", "kg", "tonnes", "tons", "l", "litres", "liters", "days", "loads"}
 _ALL_UNITS = _FOREIGN.union(*_UNITS.values())
 _MEASURES = {

@@ -81,18 +81,14 @@ def _sections(text: str, problems: list[str]) -> dict[str, _Section]:
         elif title is None or not _COLUMNS[title]:
             problems.append(f"line {line}: expected a heading such as 'Vehicles: 2', not {content[:40]!r}")
         else:
-            sections[title].rows.append(
-                _Row(line, words[0], _numbers(line, words, _COLUMNS[title], problems))
-            )
+            sections[title].rows.append(_Row(line, words[0], _numbers(line, words, _COLUMNS[title], problems)))
     return sections
 
 
 def _numbers(line: int, words: list[str], columns: tuple[str, ...], problems: list[str]) -> list[Any]:
     """The numbers after a line's first word; NaN stands in for each that is reported as wrong."""
     if len(words) != len(columns):
-        problems.append(
-            f"line {line}, {words[0]}: expected {', '.join(columns)}, but found {len(words)} values"
-        )
+        problems.append(f"line {line}, {words[0]}: expected {', '.join(columns)}, but found {len(words)} values")
         return [math.nan] * (len(columns) - 1)
     numbers = []
     for column, word in zip(columns[1:], words[1:], strict=True):
@@ -101,9 +97,7 @@ def _numbers(line: int, words: list[str], columns: tuple[str, ...], problems: li
         except ValueError:
             number = math.nan
         if not math.isfinite(number):
-            problems.append(
-                f"line {line}, {words[0]}: {column} is {word[:40]!r}, but must be a finite number"
-            )
+            problems.append(f"line {line}, {words[0]}: {column} is {word[:40]!r}, but must be a finite number")
         numbers.append(int(number) if number.is_integer() else number)
     return numbers
 
@@ -136,9 +130,7 @@ def _check_places(sections: dict[str, _Section], problems: list[str]) -> None:
 
 
 def _as_day(name: str, sections: dict[str, _Section], plants: list[_Row]) -> dict[str, Any]:
-    places = {
-        row.id: {"id": row.id, "x": row.numbers[0], "y": row.numbers[1]} for row in sections["Locations"].rows
-    }
+    places = {row.id: {"id": row.id, "x": row.numbers[0], "y": row.numbers[1]} for row in sections["Locations"].rows}
     orders = [
         {
             **places[customer],

@@ -42,9 +42,7 @@ class PlanRecord(Record, extra="ignore", title="Plan"):
     """What is read of a plan. Its claims about itself are never trusted, and other tools may add fields."""
 
     format: Literal["rmc-plan/1"] = "rmc-plan/1"
-    scenario: Annotated[
-        str, Field(strict=True, pattern=r"^(free|fixed-plant|best-case|window-[0-9]{1,5})$")
-    ] = "free"
+    scenario: Annotated[str, Field(strict=True, pattern=r"^(free|fixed-plant|best-case|window-[0-9]{1,5})$")] = "free"
     loads: tuple[LoadRecord, ...]
     events: tuple[Event, ...] = ()
     abandoned: tuple[Id, ...] = ()
@@ -60,8 +58,7 @@ def is_plan(path: Path) -> bool:
     suffix = path.suffix.lower()
     if suffix in workbooks.SUFFIXES:
         return any(
-            plain(sheet.name) in ("bytruck", "byplant")
-            for sheet in workbooks.read_workbook(path, lambda _: False)
+            plain(sheet.name) in ("bytruck", "byplant") for sheet in workbooks.read_workbook(path, lambda _: False)
         )
     if suffix == ".json":
         return isinstance(data := read_json(path), dict) and "loads" in data
@@ -69,7 +66,7 @@ def is_plan(path: Path) -> bool:
 
 
 def read_plan(path: str | PathLike[str]) -> Plan:
-    """Read a plan from JSON, a workbook or CSV. Raises InputError if the file is no plan; `check` says if it is valid."""
+    """Read JSON, a workbook or CSV. Raises InputError if the file is no plan; `check` says if it is valid."""
     path = Path(path)
     if path.suffix.lower() in workbooks.SUFFIXES:
         return _read_workbook(path)
@@ -92,11 +89,9 @@ def _read_workbook(path: Path) -> Plan:
     lists = [sheets[name] for name in ("bytruck", "byplant") if name in sheets] or list(sheets.values())[:1]
     plans = {_fingerprint(plan.loads): plan for plan in (_read_list(path, sheet, record) for sheet in lists)}
     if len(plans) > 1:
-        plans.pop(record.get("as_written"), None)
+        plans.pop(str(record.get("as_written")), None)
     if len(plans) != 1:
-        raise InputError(
-            f"{path}: the sheets By truck and By plant were edited differently; delete one of them"
-        )
+        raise InputError(f"{path}: the sheets By truck and By plant were edited differently; delete one of them")
     return plans.popitem()[1]
 
 
@@ -135,9 +130,7 @@ def write_plan(result: Result | Plan, path: str | PathLike[str]) -> None:
 
 
 def _dispatch_list(plan: Plan, columns: tuple[str, ...]) -> Rows:
-    loads = sorted(
-        plan.loads, key=lambda load: (len(owner := getattr(load, columns[0])), owner, load.load_at)
-    )
+    loads = sorted(plan.loads, key=lambda load: (len(owner := getattr(load, columns[0])), owner, load.load_at))
     return [columns, *([as_cell(field, getattr(load, field)) for field in columns] for load in loads)]
 
 
@@ -167,9 +160,7 @@ def _history(plan: Plan) -> dict[str, Any]:
 
 def plan_json(result: Result | Plan) -> str:
     plan = result if isinstance(result, Plan) else result.plan
-    loads = [
-        asdict(load) | {"load_at": clock(load.load_at), "pour_at": clock(load.pour_at)} for load in plan.loads
-    ]
+    loads = [asdict(load) | {"load_at": clock(load.load_at), "pour_at": clock(load.pour_at)} for load in plan.loads]
     if isinstance(result, Plan):
         return json_by_rows({"format": "rmc-plan/1", **_history(plan), "loads": loads})
     figures = {name: value for name, value in asdict(result.score).items() if value is not None}
@@ -206,9 +197,6 @@ def plan_schema() -> dict[str, Any]:
         "profit": number,
         "bound": {"type": "object", "additionalProperties": number},
         "gap": {"type": ["number", "null"]},
-        "unserved": {
-            "type": "array",
-            "items": {"type": "object", "properties": {"order": text, "reason": text}},
-        },
+        "unserved": {"type": "array", "items": {"type": "object", "properties": {"order": text, "reason": text}}},
     }
     return schema

@@ -28,11 +28,7 @@ def build_day_on_roads(data: Any, locate: Locate, earlier: Iterable[Problem], fo
         raise InputError(f"{locate(('travel', 'roads'))} must be the name of a GraphML file")
     travel["speed_kmh"] = 1 if speed is None else speed
     day = build_day(data, locate, earlier)
-    given = {
-        pair
-        for leg in day.travel.legs
-        for pair in ((leg.origin, leg.destination), (leg.destination, leg.origin))
-    }
+    given = {pair for leg in day.travel.legs for pair in ((leg.origin, leg.destination), (leg.destination, leg.origin))}
     found = _Network(folder / file, speed).legs(day, locate)
     legs = (*day.travel.legs, *(leg for leg in found if (leg.origin, leg.destination) not in given))
     return day.model_copy(update={"travel": day.travel.model_copy(update={"legs": legs, "speed_kmh": speed})})
@@ -46,15 +42,7 @@ class _Network:
         self.path, self.speed_kmh, content = path, speed_kmh, read_bytes(path)
         try:
             roads = nx.read_graphml(io.BytesIO(content), force_multigraph=True)
-        except (
-            ParseError,
-            nx.NetworkXError,
-            KeyError,
-            LookupError,
-            TypeError,
-            ValueError,
-            RecursionError,
-        ) as error:
+        except (ParseError, nx.NetworkXError, KeyError, LookupError, TypeError, ValueError, RecursionError) as error:
             raise InputError(f"{path}: cannot be read as GraphML: {error}") from None
         self.graph: Any = nx.DiGraph()
         for start, end, road in roads.to_directed(as_view=True).edges(data=True):
@@ -64,7 +52,9 @@ class _Network:
         if not self.graph:
             raise InputError(f"{path}: has no roads")
         # A place must not snap to a one-way stub that trucks could enter and never leave.
-        self.nodes = sorted(max(nx.strongly_connected_components(self.graph), key=len))
+        regions: list[set[str]] = list(nx.strongly_connected_components(self.graph))
+        largest = max(regions, key=len)
+        self.nodes = sorted(largest)
         self.lat, self.lon = np.radians([self._position(node, roads.nodes[node]) for node in self.nodes]).T
 
     def legs(self, day: Day, locate: Locate) -> list[Leg]:
@@ -86,16 +76,14 @@ class _Network:
                     (seconds, metres), off_road = drives[snapped[place][0]], off_plant + snapped[place][1]
                     minutes = math.ceil((seconds + 3.6 * off_road / _OFF_ROAD_KMH) / 60 - 1e-6)
                     ends = (plant.id, place) if outward else (place, plant.id)
-                    leg = {
+                    leg: dict[str, Any] = {
                         "from": ends[0],
                         "to": ends[1],
                         "km": round(metres + off_road) / 1000,
                         "minutes": minutes,
                     }
                     if leg["km"] > 100_000 or minutes > 1_000_000:
-                        raise InputError(
-                            f"{self.path}: the way from {ends[0]} to {ends[1]} is too long to be real"
-                        )
+                        raise InputError(f"{self.path}: the way from {ends[0]} to {ends[1]} is too long to be real")
                     legs[ends] = Leg.model_validate(leg)
         return list(legs.values())
 
@@ -133,9 +121,7 @@ class _Network:
                 return number
         except (KeyError, ValueError):
             pass
-        raise InputError(
-            f"{self.path}: {owner}: {name} is {fields.get(name, 'missing')}, but must be a valid number"
-        )
+        raise InputError(f"{self.path}: {owner}: {name} is {fields.get(name, 'missing')}, but must be a valid number")
 
 
 def _fastest_from(graph: Any, source: Any) -> dict[Any, tuple[float, float]]:
@@ -145,7 +131,5 @@ def _fastest_from(graph: Any, source: Any) -> dict[Any, tuple[float, float]]:
     before, seconds = nx.dijkstra_predecessor_and_distance(graph, source, weight="seconds")
     metres = {source: 0.0}
     for node in list(seconds)[1:]:  # in the order in which they were settled
-        metres[node] = min(
-            metres[last] + graph[last][node]["metres"] for last in before[node] if last in metres
-        )
+        metres[node] = min(metres[last] + graph[last][node]["metres"] for last in before[node] if last in metres)
     return {node: (seconds[node], metres[node]) for node in seconds}

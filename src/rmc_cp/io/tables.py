@@ -2,7 +2,7 @@
 
 import logging
 import reprlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date, timedelta
 from typing import Any
 
@@ -30,16 +30,16 @@ def fields_of(model: type[BaseModel]) -> dict[str, bool]:
 class TableReader:
     """Reads the sheets of one day or plan. Call `finish` once all are read."""
 
-    def __init__(self, source: object, sheets: Iterable[Sheet]) -> None:
+    def __init__(self, source: object, sheets: Collection[Sheet]) -> None:
         self.problems: list[Problem] = []
         self._places: dict[Path, str] = {(): f"{source}:"}
         self._columns: dict[Path, dict[str, str]] = {}
         self._dated: list[tuple[dict[str, Any], Path, tuple[date, ...]]] = []
         self._ignored: list[str] = []
-        self._source, sheets = source, list(sheets)
-        self._marks = cells.decimal_marks(cell for sheet in sheets for row in sheet.rows for cell in row)
-        if not self._marks and all(sheet.delimiter == "," for sheet in sheets):
-            self._marks = {"."}
+        self._source = source
+        own = {sheet.place: cells.decimal_marks(cell for row in sheet.rows for cell in row) for sheet in sheets}
+        anywhere = set().union(*own.values())
+        self._marks = {s.place: own[s.place] or anywhere or ({"."} if s.delimiter == "," else set()) for s in sheets}
 
     def records(self, sheet: Sheet, fields: Mapping[str, bool], at: Path) -> list[dict[str, Any]]:
         """The rows below the header. Raises InputError if there is no header that can be used."""
@@ -47,8 +47,7 @@ class TableReader:
         header = sheet.rows[top]
         self._places[at] = f"{sheet.place}:"
         self._columns[at] = {
-            match.field: f"column {_letters(index)} ({trimmed(header[index])})"
-            for index, match in columns.items()
+            match.field: f"column {_letters(index)} ({trimmed(header[index])})" for index, match in columns.items()
         }
         records: list[dict[str, Any]] = []
         for number, row in _filled_rows(sheet, top + 1):
@@ -57,15 +56,13 @@ class TableReader:
             path = (*at, len(records))
             self._places[path] = f"{sheet.place}: row {number}"
             if sheet.delimiter and max(row) >= len(header):
-                self.problems.append(
-                    (path, "has more values than the header; quote any that hold a delimiter")
-                )
+                self.problems.append((path, "has more values than the header; quote any that hold a delimiter"))
             elif not row.keys() & columns.keys():
                 continue
             records.append({})
             for index, match in columns.items():
                 if index in row:
-                    self._read(records[-1], (*path, match.field), row[index], match.unit)
+                    self._read(sheet, records[-1], (*path, match.field), row[index], match.unit)
         return records
 
     def settings(self, sheet: Sheet, homes: Mapping[str, Path]) -> dict[str, Any]:
@@ -86,7 +83,7 @@ class TableReader:
                     self.problems.append((path, "is given a second time"))
                 elif sheet.delimiter and top >= 0 and max(row) >= len(sheet.rows[top]):
                     self.problems.append((path, "has more than one value; quote it if it holds a delimiter"))
-                self._read(values, path, row[right], match.unit)
+                self._read(sheet, values, path, row[right], match.unit)
         return values
 
     def finish(self) -> None:
@@ -96,16 +93,12 @@ class TableReader:
         if not self._dated:
             return
         # Day-first or month-first: only one reading keeps several dates within a week.
-        days = min(
-            ([days[way] for *_, days in self._dated] for way in (0, -1)), key=lambda d: max(d) - min(d)
-        )
+        days = min(([days[way] for *_, days in self._dated] for way in (0, -1)), key=lambda d: max(d) - min(d))
         first = min(days)
         for (record, path, _), day in zip(self._dated, days, strict=True):
             record[str(path[-1])] += (day - first).days * 24 * 60
         if max(days) > first:
-            log.warning(
-                "warning: %s: has several dates; times count from midnight on %s", self._source, first
-            )
+            log.warning("warning: %s: has several dates; times count from midnight on %s", self._source, first)
 
     def locate(self, path: Path) -> str:
         known = max(length for length in range(len(path) + 1) if path[:length] in self._places)
@@ -120,9 +113,7 @@ class TableReader:
             {index: match for index, cell in enumerate(row[:1000]) if (match := names.match(cell))}
             for row in sheet.rows[:HEADER_WITHIN]
         ]
-        top = max(
-            range(len(found)), key=lambda row: len({match.field for match in found[row].values()}), default=0
-        )
+        top = max(range(len(found)), key=lambda row: len({match.field for match in found[row].values()}), default=0)
         if not found or len(found[top]) < 2:
             wanted = ", ".join(field for field, required in fields.items() if required)
             raise InputError(f"{sheet.place}: has no header row with the columns {wanted}")
@@ -132,12 +123,8 @@ class TableReader:
             first = chosen.setdefault(match.field, index)
             both_unofficial = found[top][first].doubt > 0 and match.field != "id"
             if first != index and (both_unofficial or match.doubt == found[top][first].doubt):
-                problems.append(
-                    f"{place}: columns {_letters(first)} and {_letters(index)} both give {match.field}"
-                )
-        others = [
-            str(cell) for index, cell in enumerate(header) if index not in chosen.values() and cell != ""
-        ]
+                problems.append(f"{place}: columns {_letters(first)} and {_letters(index)} both give {match.field}")
+        others = [str(cell) for index, cell in enumerate(header) if index not in chosen.values() and cell != ""]
         for field in (field for field, required in fields.items() if required and field not in chosen):
             problems.append(f"{place}: the column {field} is missing{suggestion(field, others)}")
         for field, index in chosen.items():
@@ -156,7 +143,7 @@ class TableReader:
             hint = suggestion(name, known).removeprefix("; ")
             self._ignored.append(f"{name[:40]!r} in {sheet.name}{f' ({hint})' if hint else ''}")
 
-    def _read(self, record: dict[str, Any], path: Path, cell: Any, unit: str) -> None:
+    def _read(self, sheet: Sheet, record: dict[str, Any], path: Path, cell: Any, unit: str) -> None:
         field = str(path[-1])
         try:
             cells.refuse_failed_formula(cell)
@@ -172,7 +159,7 @@ class TableReader:
                 days, record[field] = cells.moment(cell)
                 self._dated += [(record, path, days)] * bool(days)
             else:
-                record[field] = cells.number(cell, field, headers.unit_factor(field, unit), self._marks)
+                record[field] = cells.number(cell, field, headers.unit_factor(field, unit), self._marks[sheet.place])
         except (ValueError, OverflowError) as error:
             shown = reprlib.repr(cell) if isinstance(cell, str) else str(cell).removesuffix(".0")
             self.problems.append((path, f"is {shown}, {error}"))
@@ -182,6 +169,8 @@ def as_cell(field: str, value: Any) -> Any:
     """The inverse of reading a cell."""
     if isinstance(value, str):
         return protected(value)
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
     return timedelta(minutes=value) if field in TIMES and value is not None else value
 
 

@@ -36,15 +36,7 @@ _EXAMPLE = {
             "spacing": 20,
             **_POUR,
         },
-        {
-            "id": "Driveway",
-            "lat": -34.96,
-            "lon": 138.6,
-            "volume": 5.5,
-            "start": "08:00",
-            "unload_minutes": 25,
-            **_POUR,
-        },
+        {"id": "Driveway", "lat": -34.96, "lon": 138.6, "volume": 5.5, "start": "08:00", "unload_minutes": 25, **_POUR},
         {
             "id": "Bridge pier",
             "lat": -34.93,

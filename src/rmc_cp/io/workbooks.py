@@ -35,9 +35,7 @@ def read_workbook(path: Path, is_wanted: Callable[[str], bool]) -> list[Sheet]:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = []
         for name in book.sheet_names:
-            rows: Any = (
-                book.get_sheet_by_name(name).to_python(skip_empty_area=False) if is_wanted(name) else []
-            )
+            rows: Any = book.get_sheet_by_name(name).to_python(skip_empty_area=False) if is_wanted(name) else []
             for (row, column), text in overlays.get(name, {}).items():
                 rows += [[] for _ in range(row + 1 - len(rows))]
                 rows[row][column : column + 1] = [""] * (column - len(rows[row])) + [text]
@@ -56,9 +54,7 @@ def read_workbook(path: Path, is_wanted: Callable[[str], bool]) -> list[Sheet]:
         RuntimeError,
         ValueError,
     ) as error:
-        raise InputError(
-            f"{path}: cannot be read as a workbook; is it damaged or locked? ({error})"
-        ) from None
+        raise InputError(f"{path}: cannot be read as a workbook; is it damaged or locked? ({error})") from None
     return sheets
 
 

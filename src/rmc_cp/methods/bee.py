@@ -12,9 +12,7 @@ def bee(run: Run) -> None:
     hive = new_hive(np.repeat(run.orders, room[run.orders]), parameters, run.rng)
     if run.warm_start:
         turn = {trip.order: trip.pour_at for trip in reversed(run.warm_start)}
-        hive.sequences[0] = sorted(
-            hive.sequences[0].tolist(), key=lambda order: (turn.get(order, np.inf), order)
-        )
+        hive.sequences[0] = sorted(hive.sequences[0].tolist(), key=lambda order: (turn.get(order, np.inf), order))
     for _ in run.batches():
         forage(run.s, run.dispatcher, hive, neighbourhood(parameters, min(run.progress, 1)))
         run.report()

@@ -34,9 +34,7 @@ def run(board: Board, settings: Settings) -> None:
     try:
         _prove(board, effort, chosen)
     except TooLarge:
-        board.notes.append(
-            "The day is too large for the exact model. CP-SAT solved parts of it; auto does better."
-        )
+        board.notes.append("The day is too large for the exact model. CP-SAT solved parts of it; auto does better.")
         _make_do(board, effort)
 
 
@@ -44,9 +42,7 @@ def _prove(board: Board, effort: Effort, formulation: str | None) -> None:
     if board.problem.fixed_time and formulation != "arcs":
         proofs.prove_by_flow(board, effort)
     elif formulation == "flow":
-        board.notes.append(
-            "The flow form needs fixed times. It solved the day with no slack, which proves nothing."
-        )
+        board.notes.append("The flow form needs fixed times. It solved the day with no slack, which proves nothing.")
         parts.solve_twin(board, effort)
     else:
         if formulation is None:

@@ -70,18 +70,14 @@ class _Evolution:
         for name, value in rules.items():
             self.population.rules[name] = value
         self._inherit_warm_start(with_depots=bool(rules["depots"]))
-        evolve(
-            self.run.s, self.decoder, self.population, int(bool(self.run.warm_start)), np.zeros((0, 2)), False
-        )
+        evolve(self.run.s, self.decoder, self.population, int(bool(self.run.warm_start)), np.zeros((0, 2)), False)
 
     def converge(self, until: float = 1, **rules: float) -> None:
         """The stopping rule of Algorithm 1, lines 39 to 43, of the 2014 paper."""
         run, loads = self.run, self.run.board.reach.loads
         self.begin(**rules)
         recent: deque[list[float]] = deque(maxlen=2 * loads + 1)
-        for count in run.batches(
-            run.parameters.generations_per_load * loads, max(4000 // self.loads, 1), until
-        ):
+        for count in run.batches(run.parameters.generations_per_load * loads, max(4000 // self.loads, 1), until):
             best = np.zeros((count, 2))
             evolve(run.s, self.decoder, self.population, NONE, best, False)
             recent.extend(best.tolist())
@@ -125,9 +121,7 @@ class _Evolution:
 def _decoder(run: Run) -> genes.Decoder:
     problem, reach, s = run.board.problem, run.board.reach, run.s
     sub_depots = []
-    for index, plant in enumerate(
-        problem.plants
-    ):  # the slots from the first that any load could use to the last
+    for index, plant in enumerate(problem.plants):  # the slots from the first that any load could use to the last
         if (orders := reach.usable[:, index]).any():
             first = plant.slot_from(int((reach.opens - s.orders["max_age"])[orders].min()))
             last = plant.slot_until(int((reach.closes - problem.lead[:, index])[orders].max()))

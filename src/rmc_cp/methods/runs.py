@@ -29,9 +29,7 @@ class Run:
         self.done = 0
         self._started, self._next_report = time.monotonic(), 0.0
         self.seconds = board.remaining / (2 if settings.polish else 1)
-        self.day_cost = max(
-            float((empty.orders["round_trip"] * empty.orders["room"])[self.orders].sum()), 1.0
-        )
+        self.day_cost = max(float((empty.orders["round_trip"] * empty.orders["room"])[self.orders].sum()), 1.0)
         """The cost of the whole day, about."""
         day_worth = 10 * self.day_cost + empty.orders["price"].sum()
         self.dispatcher = Dispatcher(
@@ -58,9 +56,7 @@ class Run:
 
     def batches(self, most: float = math.inf, size: int = 1, until: float = 1) -> Iterator[int]:
         """How many iterations to run next, until there have been `most` or the run's budget is used."""
-        limit = min(
-            self.done + most, math.inf if self.settings.iterations is None else self.settings.iterations
-        )
+        limit = min(self.done + most, math.inf if self.settings.iterations is None else self.settings.iterations)
         while self.done < limit and self.progress < until and not self.dispatcher.stop[0]:
             count = int(min(size, limit - self.done))
             yield count

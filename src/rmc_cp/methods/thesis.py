@@ -45,9 +45,7 @@ def annealing(run: Run) -> None:
         if attempt == 0 and run.warm_start:
             sequence, sources = _by_time(run), _warm_sources(run, sources)
         for count in run.batches(transitions, size=50):
-            temperatures = (
-                degree * p.initial_temperature * (1 - p.cooling_rate) ** np.arange(done, done + count)
-            )
+            temperatures = degree * p.initial_temperature * (1 - p.cooling_rate) ** np.arange(done, done + count)
             anneal(run.s, run.dispatcher, sequence, sources, _trips_move_freely(run), temperatures)
             done += count
             run.report()

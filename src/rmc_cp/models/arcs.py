@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr
 
 from rmc_cp.board import Board
 from rmc_cp.models.demand import MOST_VARIABLES, Demand, SubCustomer, TooLarge, sub_customers
@@ -27,9 +27,7 @@ class ArcModel(Routing):
 
     def __init__(self, board: Board) -> None:
         super().__init__(board)
-        self.demand = Demand(
-            self.model, self.problem, self.reach.possible, fits_its_window(self.reach)
-        )  # Eq. 7
+        self.demand = Demand(self.model, self.problem, self.reach.possible, fits_its_window(self.reach))  # Eq. 7
         self.graph = build_network(board, self.demand.sizes)
         if self.graph.number_of_edges() * len(self.commodities) > MOST_VARIABLES:
             raise TooLarge
@@ -47,10 +45,7 @@ class ArcModel(Routing):
             self.arriving[arc.end, arc.commodity].append(used)
         hauls = {arc: used for arc, used in self.x.items() if isinstance(arc.end, SubCustomer)}
 
-        shared = [
-            Haul(a.end, a.commodity, a.origin.plant, self.loading[a.origin], used)
-            for a, used in hauls.items()
-        ]
+        shared = [Haul(a.end, a.commodity, a.origin.plant, self.loading[a.origin], used) for a, used in hauls.items()]
 
         self.trucks_leave_home_once()
         self.trucks_return_home()
@@ -75,17 +70,13 @@ class ArcModel(Routing):
     def trucks_return_home(self) -> None:  # Eq. 3
         for k in range(len(self.commodities)):
             home = self._truck(k).home
-            self.model.add(
-                LinearExpr.sum(self.arriving[Finish(home), k]) == sum(self.leaving[Start(home), k])
-            )
+            self.model.add(LinearExpr.sum(self.arriving[Finish(home), k]) == sum(self.leaving[Start(home), k]))
 
     def flow_is_conserved(self) -> None:  # Eq. 4
         for node in (*self.loading, *self.demand.sizes):
             self.check_size()
             for k in range(len(self.commodities)):
-                self.model.add(
-                    LinearExpr.sum(self.arriving[node, k]) == LinearExpr.sum(self.leaving[node, k])
-                )
+                self.model.add(LinearExpr.sum(self.arriving[node, k]) == LinearExpr.sum(self.leaving[node, k]))
 
     def one_truck_per_sub_depot(self, hauls: dict[Arc, IntVar]) -> None:  # Eq. 6, once for each bay
         loads = defaultdict(list)
@@ -112,15 +103,12 @@ class ArcModel(Routing):
             self.check_size()
             leg = self.graph.edges[arc.origin, arc.end]
             # A truck leaves home just in time, and anywhere else as soon as it is done.
-            node, offset = (
-                (arc.end, 0) if isinstance(arc.origin, Start) else (arc.origin, self._duration(arc))
-            )
+            node, offset = (arc.end, 0) if isinstance(arc.origin, Start) else (arc.origin, self._duration(arc))
             offset -= leg["minutes"]
             first, last = self._span(node, arc)
             peak = [time for time in range(first, last + 1) if tariff.is_peak(time + offset)]
             usual, dear = (
-                tariff.leg(leg["metres"], loaded=isinstance(arc.end, SubCustomer), peak=p)
-                for p in (False, True)
+                tariff.leg(leg["metres"], loaded=isinstance(arc.end, SubCustomer), peak=p) for p in (False, True)
             )
             if len(peak) in (0, last + 1 - first):
                 self.costs.append((dear if peak else usual) * used)
@@ -128,9 +116,9 @@ class ArcModel(Routing):
             in_peak, times = self.model.new_bool_var(""), Domain.from_values(peak)
             self.model.add_implication(in_peak, used)
             self.model.add_linear_expression_in_domain(self._time(node, arc), times).only_enforce_if(in_peak)
-            self.model.add_linear_expression_in_domain(
-                self._time(node, arc), times.complement()
-            ).only_enforce_if(used, ~in_peak)
+            self.model.add_linear_expression_in_domain(self._time(node, arc), times.complement()).only_enforce_if(
+                used, ~in_peak
+            )
             self.costs.append(usual * used + (dear - usual) * in_peak)
 
     def idling_burns_fuel(self, tariff: Tariff, hauls: dict[Arc, IntVar]) -> None:  # Hettiarachchi's Eq. 4.3
@@ -138,8 +126,7 @@ class ArcModel(Routing):
         for customer, happens in self.pours.happens.items():
             job = self.problem.orders[customer.order]
             cents = [
-                tariff.idling(m)
-                for m in range(min(job.max_age, self.reach.pour_window(*customer)[1]) + job.wash + 1)
+                tariff.idling(m) for m in range(min(job.max_age, self.reach.pour_window(*customer)[1]) + job.wash + 1)
             ]
             idle[customer], cost = (
                 self.model.new_int_var(0, len(cents) - 1, ""),
@@ -150,15 +137,13 @@ class ArcModel(Routing):
             self.costs.append(cost)
         for arc, used in hauls.items():
             waited = self._time(arc.end, arc) - self._time(arc.origin, arc) - self._duration(arc)
-            self.model.add(idle[arc.end] == waited + self.problem.orders[arc.end.order].wash).only_enforce_if(
-                used
-            )
+            self.model.add(idle[arc.end] == waited + self.problem.orders[arc.end.order].wash).only_enforce_if(used)
 
     def _arc_variables(self) -> dict[Arc, IntVar]:
         variables = {}
         for k, trucks in enumerate(self.commodities):
             size, home = self.problem.size_of(trucks[0]), self._truck(k).home
-            closed = {c for c, sizes in self.demand.sizes.items() if size not in sizes}
+            closed: set[Any] = {c for c, sizes in self.demand.sizes.items() if size not in sizes}
             closed |= {n for n in self.graph if isinstance(n, Start | Finish) and n.home != home}
             closed |= {depot for depot in self.loading if not self.may_load(k, depot.plant)}
             for origin, end, leg in self.graph.edges(data=True):
@@ -180,15 +165,11 @@ class ArcModel(Routing):
 
     def _span(self, node: Any, arc: Arc) -> tuple[int, int]:
         if isinstance(node, Start | Finish):
-            time = (
-                self._truck(arc.commodity).starts
-                if isinstance(node, Start)
-                else self._truck(arc.commodity).ends
-            )
+            time = self._truck(arc.commodity).starts if isinstance(node, Start) else self._truck(arc.commodity).ends
             return time, time
         return self.graph.nodes[node]["window"]
 
-    def _time(self, node: Any, arc: Arc) -> LinearExprT:
+    def _time(self, node: Any, arc: Arc) -> LinearExpr | int:
         """The paper's w."""
         if isinstance(node, SubCustomer):
             return self.pours.start[node]
@@ -200,9 +181,7 @@ class ArcModel(Routing):
         if isinstance(arc.origin, SubCustomer):
             job = self.problem.orders[arc.origin.order]
             return job.unloading(self._truck(arc.commodity).unload) + job.wash + minutes
-        return minutes + (
-            self.problem.plants[arc.origin.plant].load_minutes if isinstance(arc.origin, SubDepot) else 0
-        )
+        return minutes + (self.problem.plants[arc.origin.plant].load_minutes if isinstance(arc.origin, SubDepot) else 0)
 
     def _keeps(self, arc: Arc) -> int:
         job = self.problem.orders[arc.end.order]
@@ -211,24 +190,20 @@ class ArcModel(Routing):
     def values(self, trips: list[Trip]) -> Iterator[tuple[IntVar, int]]:
         yield from self.shared_values(trips)
         yield from self.pours.values(trips)
-        stops = defaultdict(list)
+        stops: dict[int, list[Any]] = defaultdict(list)
         for customer, trip in sub_customers(trips):
-            depot = SubDepot(
-                trip.plant, trip.load_at if self.problem.plants[trip.plant].load_minutes else customer
-            )
+            depot = SubDepot(trip.plant, trip.load_at if self.problem.plants[trip.plant].load_minutes else customer)
             stops[trip.truck] += [depot, customer]
             if isinstance(loading := self.loading[depot], IntVar):
                 yield loading, trip.load_at
         driven: Counter[Arc] = Counter()
         for truck, nodes in stops.items():
             home = self.problem.trucks[truck].home
-            driven.update(
-                Arc(*leg, self.commodity_of[truck]) for leg in pairwise([Start(home), *nodes, Finish(home)])
-            )
+            driven.update(Arc(*leg, self.commodity_of[truck]) for leg in pairwise([Start(home), *nodes, Finish(home)]))
         yield from ((self.x[arc], trucks) for arc, trucks in driven.items())
 
     def trips(self, value: Value) -> list[Trip]:
-        onward = defaultdict(list)
+        onward: dict[tuple[Any, int], list[Any]] = defaultdict(list)
         for arc, used in self.x.items():
             onward[arc.origin, arc.commodity] += [arc.end] * value(used)
         trips = []
@@ -237,8 +212,6 @@ class ArcModel(Routing):
                 while isinstance(depot, SubDepot):
                     customer, loading = onward[depot, k].pop(), self.loading[depot]
                     load_at = loading if isinstance(loading, int) else value(loading)
-                    trips.append(
-                        Trip(customer.order, truck, depot.plant, load_at, value(self.pours.start[customer]))
-                    )
+                    trips.append(Trip(customer.order, truck, depot.plant, load_at, value(self.pours.start[customer])))
                     depot = onward[customer, k].pop()
         return trips

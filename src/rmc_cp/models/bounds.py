@@ -22,17 +22,13 @@ class CheapBounds:
         problem, reach = self.problem, self.reach
         self.penalty = np.array([job.penalty for job in problem.orders], np.int64)
         self.lost = int(self.penalty[list(reach.impossible)].sum())
-        needed = [
-            (o, *reach.pour_window(o, rank)) for o in reach.possible for rank in range(reach.fewest_loads[o])
-        ]
+        needed = [(o, *reach.pour_window(o, rank)) for o in reach.possible for rank in range(reach.fewest_loads[o])]
         self.order, self.opens, self.closes = np.array(needed, np.int64).reshape(-1, 3).T
         self.stay = reach.quickest + np.array([job.wash for job in problem.orders], np.int64)
         self.keeps = np.array([job.max_age for job in problem.orders], np.int64) - reach.quickest
         self.lead = np.where(reach.usable, problem.lead, NO_ROAD)
         # From a site a truck drives to a plant that loads something, or to its home.
-        onward = reach.usable.any(axis=0) | np.isin(
-            np.arange(len(problem.plants)), [t.home for t in problem.trucks]
-        )
+        onward = reach.usable.any(axis=0) | np.isin(np.arange(len(problem.plants)), [t.home for t in problem.trucks])
         onward = self.onward = onward & (problem.back.minutes < NO_ROAD)
         self.back_minutes = problem.back.minutes.min(axis=1, where=onward, initial=NO_ROAD)
         self.back_metres = problem.back.metres.min(axis=1, where=onward, initial=2**40)
@@ -75,14 +71,11 @@ class CheapBounds:
         problem, order = self.problem, self.order
         out, back = self.lead.min(axis=1)[order], (self.stay + self.back_minutes)[order]
         starts, ends = (np.array([getattr(t, field) for t in problem.trucks]) for field in ("starts", "ends"))
-        used = self.reach.usable.any(axis=0)
+        used: Any = self.reach.usable.any(axis=0)
         plants = [plant for plant, is_used in zip(problem.plants, used, strict=True) if is_used]
-        slotted = ~self.reach.usable[:, [not plant.load_minutes for plant in problem.plants]].any(axis=1)[
-            order
-        ]
-        grid = np.unique(
-            np.linspace((self.opens - out).min(), self.closes.max() + 60, _GRID).astype(int)
-        ).tolist()
+        is_instant = [not plant.load_minutes for plant in problem.plants]
+        slotted = ~self.reach.usable[order][:, is_instant].any(axis=1)
+        grid = np.unique(np.linspace((self.opens - out).min(), self.closes.max() + 60, _GRID).astype(int)).tolist()
         most = 0.0
         for index, begin in enumerate(grid):
             self.board.keep_going()
@@ -135,9 +128,7 @@ class CheapBounds:
             here = loads[self.reach.usable[self.order[loads], index]]
             orders, step = self.order[here], max(plant.load_minutes, 1)
             first = np.maximum(-((plant.first - self.opens[here] + self.keeps[orders]) // step), 0)
-            last = (
-                np.minimum(self.closes[here] - self.lead[orders, index], plant.last) - plant.first
-            ) // step
+            last = (np.minimum(self.closes[here] - self.lead[orders, index], plant.last) - plant.first) // step
             counts = np.maximum(last - first + 1, 0)
             if not plant.load_minutes:
                 counts = np.minimum(counts, 1)
@@ -173,14 +164,9 @@ class CheapBounds:
         add(count + each, sink)
         for index, plant in enumerate(self.problem.plants):  # a timeline, so that arcs do not grow as loads²
             here = np.flatnonzero(self.reach.usable[orders, index])
-            latest = [
-                plant.slot_until(t)
-                for t in (self.closes[loads[here]] - self.lead[orders[here], index]).tolist()
-            ]
+            latest = [plant.slot_until(t) for t in (self.closes[loads[here]] - self.lead[orders[here], index]).tolist()]
             times, position = np.unique(np.array(latest, np.int64), return_inverse=True)
-            back = np.searchsorted(
-                times, self.opens[loads] + self.stay[orders] + self.reach.from_site[orders, index]
-            )
+            back = np.searchsorted(times, self.opens[loads] + self.stay[orders] + self.reach.from_site[orders, index])
             add(each[back < len(times)], nodes + back[back < len(times)])
             add(nodes + np.arange(len(times) - 1), nodes + np.arange(1, len(times)), count)
             add(nodes + position, count + here)

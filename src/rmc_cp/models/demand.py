@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from rmc_cp.problem import Problem, Trip
 
@@ -54,7 +54,7 @@ class Demand:
                 self._whole_or_not_at_all(order, deliveries)
         total = sum(job.penalty for job in problem.orders)
         penalties = [problem.orders[order].penalty for order in self.served]
-        self.unserved: LinearExprT = total - LinearExpr.weighted_sum(list(self.served.values()), penalties)
+        self.unserved = total - LinearExpr.weighted_sum(list(self.served.values()), penalties)
 
     def _deliveries(self, order: int, fits: Fits) -> list[Delivery]:
         """The steps that lie on some path from nothing to the whole order."""
@@ -82,9 +82,7 @@ class Demand:
     def _whole_or_not_at_all(self, order: int, deliveries: list[Delivery]) -> None:
         served = self.served[order] = self._model.new_bool_var("")
         one_way = len(deliveries) == deliveries[-1].rank + 1
-        path = self._paths[order] = {
-            d: served if one_way else self._model.new_bool_var("") for d in deliveries
-        }
+        path = self._paths[order] = {d: served if one_way else self._model.new_bool_var("") for d in deliveries}
         into, out_of, by_size = defaultdict(list), defaultdict(list), defaultdict(list)
         into[0, 0].append(served)
         for step, taken in path.items():

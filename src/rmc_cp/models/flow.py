@@ -86,9 +86,7 @@ class FlowModel(Routing):
         self._times: dict[tuple[int, int], list[int]] = {}
         self._arriving: dict[Stop, list[IntVar]] = defaultdict(list)
         self._leaving: dict[Stop, list[IntVar]] = defaultdict(list)
-        self._fleets = [
-            Counter(self.problem.trucks[truck] for truck in trucks) for trucks in self.commodities
-        ]
+        self._fleets = [Counter(self.problem.trucks[truck] for truck in trucks) for trucks in self.commodities]
         for commodity in range(len(self.commodities)):
             self._add_commodity(commodity)
 
@@ -119,13 +117,11 @@ class FlowModel(Routing):
             customer: list(self._loadings(k, customer, there))
             for customer, sizes in self.demand.sizes.items()
             if size in sizes
-            and any(
-                self._leaves(k, customer) + self.reach.from_site[customer.order, h] <= ends[h] for h in ends
-            )
+            and any(self._leaves(k, customer) + self.reach.from_site[customer.order, h] <= ends[h] for h in ends)
         }
         for stop in sorted({stop for stops in loadings.values() for stop in stops}):
             self._times.setdefault((k, stop.plant), []).append(stop.time)
-        homecomings = defaultdict(list)
+        homecomings: dict[int, list[IntVar]] = defaultdict(list)
         for customer, stops in loadings.items():
             self.check_size()
             for back, used in self._trucks_pass_through_the_site(k, customer, stops, ends).items():
@@ -142,15 +138,11 @@ class FlowModel(Routing):
             last = plant.slot_until(pour - int(self.problem.lead[order, index]))
             if self.may_load(k, index):
                 times = range(first, last + 1, plant.load_minutes or 1)
-                yield from (
-                    Stop(k, index, time) for time in (times[-1:] if self._loads_last(index) else times)
-                )
+                yield from (Stop(k, index, time) for time in (times[-1:] if self._loads_last(index) else times))
 
     def _loads_last(self, plant: int) -> bool:
         """With no slots to share and no price on the time of day, loading at the last minute is never worse."""
-        return not (
-            self.problem.plants[plant].load_minutes or self.problem.tariff or self.problem.fixed_plant
-        )
+        return not (self.problem.plants[plant].load_minutes or self.problem.tariff or self.problem.fixed_plant)
 
     def _trucks_pass_through_the_site(  # Eq. 4
         self, k: int, customer: SubCustomer, stops: list[Stop], ends: dict[int, int]
@@ -172,10 +164,8 @@ class FlowModel(Routing):
         self.returns |= onward
         return onward
 
-    def _trucks_leave_home_once_and_return(
-        self, k: int, homecomings: dict[int, list[IntVar]]
-    ) -> None:  # Eqs. 2 and 3
-        legs, from_home = self.problem.transfer, defaultdict(list)
+    def _trucks_leave_home_once_and_return(self, k: int, homecomings: dict[int, list[IntVar]]) -> None:  # Eqs. 2 and 3
+        legs, from_home = self.problem.transfer, defaultdict[int, list[IntVar]](list)
         for truck, count in self._fleets[k].items():
             departures = []
             for stop in self._first_loadings(k, truck):
@@ -193,16 +183,12 @@ class FlowModel(Routing):
             waiting: list[IntVar] = []
             for time in (times := self._times.get((k, plant), [])):
                 stop, present = Stop(k, plant, time), waiting
-                waiting = (
-                    [] if time == times[-1] else [self.model.new_int_var(0, len(self.commodities[k]), "")]
-                )
+                waiting = [] if time == times[-1] else [self.model.new_int_var(0, len(self.commodities[k]), "")]
                 self.waits.update((stop, trucks) for trucks in waiting)
                 arrived, left = present + self._arriving[stop], self._leaving[stop] + waiting
                 self.model.add(LinearExpr.sum(arrived) == LinearExpr.sum(left))
 
-    def one_truck_per_sub_depot(
-        self, taken: Mapping[tuple[int, int], int]
-    ) -> None:  # Eq. 6, once for each bay
+    def one_truck_per_sub_depot(self, taken: Mapping[tuple[int, int], int]) -> None:  # Eq. 6, once for each bay
         slots, customers = defaultdict(list), defaultdict(set)
         for (stop, customer), used in self.hauls.items():
             slots[stop.plant, stop.time].append(used)
@@ -220,19 +206,12 @@ class FlowModel(Routing):
 
         for (stop, (order, rank)), used in self.hauls.items():
             idle = (
-                self.pours[order][rank]
-                + problem.orders[order].wash
-                - stop.time
-                - int(problem.lead[order, stop.plant])
+                self.pours[order][rank] + problem.orders[order].wash - stop.time - int(problem.lead[order, stop.plant])
             )
             loaded = stop.time + problem.plants[stop.plant].load_minutes
-            self.costs.append(
-                (leg(problem.haul.metres[order, stop.plant], loaded, True) + tariff.idling(idle)) * used
-            )
+            self.costs.append((leg(problem.haul.metres[order, stop.plant], loaded, True) + tariff.idling(idle)) * used)
         for (customer, k, plant, _), used in self.returns.items():
-            self.costs.append(
-                leg(problem.back.metres[customer.order, plant], self._leaves(k, customer)) * used
-            )
+            self.costs.append(leg(problem.back.metres[customer.order, plant], self._leaves(k, customer)) * used)
         fresh = defaultdict(list)
         for (truck, stop), trucks in self.departures.items():
             metres, minutes = (matrix[truck.home, stop.plant] for matrix in problem.transfer)
@@ -252,9 +231,7 @@ class FlowModel(Routing):
 
     def _return_stop(self, back: Return) -> Stop | None:
         minutes = int(self.problem.back.minutes[back.customer.order, back.plant])
-        return self._first_stop(
-            back.commodity, back.plant, self._leaves(back.commodity, back.customer) + minutes
-        )
+        return self._first_stop(back.commodity, back.plant, self._leaves(back.commodity, back.customer) + minutes)
 
     def _first_loadings(self, k: int, truck: Vehicle) -> Iterator[Stop]:
         """Where a truck from home joins a timeline: at once, or for profit just in time for any loading."""
@@ -278,20 +255,13 @@ class FlowModel(Routing):
                 arrival = self._return_stop(back)
             else:
                 truck = self.problem.trucks[trip.truck]
-                arrival = max(
-                    s for s in self._first_loadings(k, truck) if s.plant == stop.plant and s <= stop
-                )
+                arrival = max(s for s in self._first_loadings(k, truck) if s.plant == stop.plant and s <= stop)
                 departures[truck, arrival] += 1
             change[arrival] += 1
             change[stop] -= 1
             previous[trip.truck] = customer
         for index, customer in previous.items():
-            yield (
-                self.returns[
-                    Return(customer, self.commodity_of[index], self.problem.trucks[index].home, True)
-                ],
-                1,
-            )
+            yield (self.returns[Return(customer, self.commodity_of[index], self.problem.trucks[index].home, True)], 1)
         yield from ((self.departures[departure], trucks) for departure, trucks in departures.items())
         present: Counter[tuple[int, int]] = Counter()
         for stop, waiting in self.waits.items():
@@ -311,19 +281,13 @@ class FlowModel(Routing):
                 (stop.time, idle.pop()) for _ in range(value(count))
             )
         onward = {
-            b.customer: self._return_stop(b)
-            for b, used in self.returns.items()
-            if value(used) and not b.ends_day
+            b.customer: self._return_stop(b) for b, used in self.returns.items() if value(used) and not b.ends_day
         }
         trips = []
-        for stop, customer in sorted(
-            (h for h, used in self.hauls.items() if value(used)), key=lambda h: h[0].time
-        ):
+        for stop, customer in sorted((h for h, used in self.hauls.items() if value(used)), key=lambda h: h[0].time):
             waiting[stop[:2]].sort(reverse=True)
             _, index = (just_in_time[stop] or waiting[stop[:2]]).pop()
-            trips.append(
-                Trip(customer.order, index, stop.plant, stop.time, self.pours[customer.order][customer.rank])
-            )
+            trips.append(Trip(customer.order, index, stop.plant, stop.time, self.pours[customer.order][customer.rank]))
             if next_stop := onward.get(customer):
                 waiting[next_stop[:2]].append((next_stop.time, index))
         return trips if self.is_exact or check(self.problem.day, self.problem.plan(trips)) else None

@@ -41,7 +41,7 @@ class Formulation(ABC):
     def __init__(self, board: Board) -> None:
         self.board, self.problem, self.reach = board, board.problem, board.reach
         self.model = CpModel()
-        self.levels: dict[str, LinearExprT] = {}
+        self.levels: dict[str, LinearExpr] = {}
         self.is_linear = True
         self._unhinted: set[int] = set()
         self.solution: list[int] = []
@@ -112,8 +112,7 @@ class Routing(Formulation):
             self.problem.levels[0]: self.demand.unserved,
             "trucks": LinearExpr.sum(list(departures)),
             "metres": LinearExpr.weighted_sum(used, metres),
-            "profit": LinearExpr.sum(self.costs)
-            - LinearExpr.weighted_sum(list(self.demand.served.values()), prices),
+            "profit": LinearExpr.sum(self.costs) - LinearExpr.weighted_sum(list(self.demand.served.values()), prices),
         }
 
     def one_truck_per_sub_customer(self, hauls: list[Haul]) -> None:  # Eq. 5
@@ -128,9 +127,7 @@ class Routing(Formulation):
     def driving_limits(self) -> None:
         for trucks, drives in zip(self.commodities, self._drives, strict=True):
             if (limit := sum(self.problem.trucks[truck].max_drive for truck in trucks)) < NO_LIMIT:
-                self.model.add(
-                    LinearExpr.weighted_sum([d[0] for d in drives], [d[2] for d in drives]) <= limit
-                )
+                self.model.add(LinearExpr.weighted_sum([d[0] for d in drives], [d[2] for d in drives]) <= limit)
 
     def one_plant_where_asked(self, hauls: list[Haul]) -> None:
         supplies = defaultdict(list)
@@ -151,10 +148,7 @@ class Routing(Formulation):
             return
         self.is_linear = False
         with self.unhinted():
-            spans = {
-                order: [self.model.new_int_var(0, WEEK + 1, "") for _ in range(3)]
-                for order in self.demand.served
-            }
+            spans = {order: [self.model.new_int_var(0, WEEK + 1, "") for _ in range(3)] for order in self.demand.served}
         for haul in hauls:
             first, _, after_last = spans[haul.customer.order]
             self.model.add(first <= haul.load_at).only_enforce_if(haul.used)
@@ -162,17 +156,13 @@ class Routing(Formulation):
         at_plant = defaultdict(list)
         for (order, plant), chosen in self._plant_of.items():
             first, length, after_last = spans[order]
-            at_plant[plant].append(
-                self.model.new_optional_interval_var(first, length, after_last, chosen, "")
-            )
+            at_plant[plant].append(self.model.new_optional_interval_var(first, length, after_last, chosen, ""))
         for intervals in at_plant.values():
             self.model.add_no_overlap(intervals)
 
     def may_load(self, commodity: int, plant: int) -> bool:
         trucks = self.commodities[commodity]
-        return not self.problem.fixed_plant or any(
-            self.problem.trucks[truck].home == plant for truck in trucks
-        )
+        return not self.problem.fixed_plant or any(self.problem.trucks[truck].home == plant for truck in trucks)
 
     def shared_values(self, trips: list[Trip]) -> Iterator[tuple[IntVar, int]]:
         yield from self.demand.values(trips)

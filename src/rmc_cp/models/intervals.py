@@ -36,9 +36,7 @@ class IntervalModel(Formulation):
         self._precedes: dict[tuple[SubCustomer, SubCustomer, int], IntVar] = {}
         self._lead = np.where(reach.usable, problem.lead, NO_ROAD)
         self._between = {
-            (a, b): int((reach.from_site[a] + self._lead[b]).min())
-            for a in reach.possible
-            for b in reach.possible
+            (a, b): int((reach.from_site[a] + self._lead[b]).min()) for a in reach.possible for b in reach.possible
         }
         for size in range(len(problem.sizes)):
             trucks = [truck for truck in range(len(problem.trucks)) if problem.size_of(truck) == size]
@@ -83,9 +81,7 @@ class IntervalModel(Formulation):
         for (first, second), minutes in apart.items():
             if window[first][0] + minutes <= window[second][1] and (a.order != b.order or first < second):
                 ways.append(self._precedes.setdefault((first, second, size), self.model.new_bool_var("")))
-                self.model.add(self.pours.start[first] + minutes <= self.pours.start[second]).only_enforce_if(
-                    ways[-1]
-                )
+                self.model.add(self.pours.start[first] + minutes <= self.pours.start[second]).only_enforce_if(ways[-1])
         for truck in trucks:
             self.model.add_bool_or([~self.carries[a, truck], ~self.carries[b, truck], *ways])
 
@@ -123,9 +119,7 @@ class IntervalModel(Formulation):
             for index, plant in enumerate(problem.plants):
                 load_at = plant.slot_until(pour - int(self._lead[order, index]))
                 if load_at >= max(plant.first, free + legs.minutes[place, index]):
-                    options.append(
-                        (legs.metres[place, index] + problem.haul.metres[order, index], index, load_at)
-                    )
+                    options.append((legs.metres[place, index] + problem.haul.metres[order, index], index, load_at))
             if not options:
                 return None
             trips.append(Trip(order, truck, *min(options)[1:], pour))

@@ -42,11 +42,7 @@ class Lagrangian:
         load_penalty, spare = self.penalty / self.reach.loads, limits.get("unserved", self.lost) - self.lost
         extra = np.array([3 * unit if spare else 1e4 * unit, 0.0])
         r.worth[:], r.bay_price[:] = 0, 0
-        worth, bay_prices, earlier = (
-            _Worth(r, self.problem, self.horizon),
-            _Climber(r.bay_price),
-            _Climber(extra),
-        )
+        worth, bay_prices, earlier = (_Worth(r, self.problem, self.horizon), _Climber(r.bay_price), _Climber(extra))
         started, best, reported = time.monotonic(), -math.inf, 0.0
         for step in range(most_steps):
             self.board.keep_going()
@@ -74,24 +70,14 @@ class Lagrangian:
     def _lay_out(self) -> tuple[Relaxation, Any]:
         problem = self.problem
         lines = _Lines(problem, self.horizon)
-        orders, sizes, legs, states, after = [], [], [], [], []
+        orders, sizes, legs, states, after = (list[Any]() for _ in range(5))
         for index in self.reach.possible:
             self.board.keep_going()
             job, opens, closes = problem.orders[index], self.reach.opens[index], self.reach.closes[index]
             hauls, backs = self._legs(index, lines)
             windows, following = self._states(index)
             orders.append(
-                (
-                    job.penalty,
-                    opens,
-                    closes,
-                    job.max_gap,
-                    len(states),
-                    len(windows),
-                    len(legs),
-                    len(hauls),
-                    len(backs),
-                )
+                (job.penalty, opens, closes, job.max_gap, len(states), len(windows), len(legs), len(hauls), len(backs))
             )
             unloads = [(job.step(own), job.unloading(own)) for _, own in problem.sizes]
             sizes.append([(step, u + job.wash, job.max_age - u, job.finish_by - u) for step, u in unloads])
@@ -131,8 +117,7 @@ class Lagrangian:
     def _legs(self, order: int, lines: "_Lines") -> tuple[list[Any], list[Any]]:
         problem, plants = self.problem, len(self.problem.plants)
         hauls = [
-            (problem.haul.metres[order, p], p, problem.lead[order, p])
-            for p in self.reach.usable[order].nonzero()[0]
+            (problem.haul.metres[order, p], p, problem.lead[order, p]) for p in self.reach.usable[order].nonzero()[0]
         ]
         backs = [
             (problem.back.metres[order, line % plants], line, problem.back.minutes[order, line % plants])
@@ -156,10 +141,7 @@ class Lagrangian:
                     known = windows.get(more, (closes, 0))
                     windows[more] = min(known[0], opens), min(max(known[1], latest + job.max_gap), closes)
         number = {volume: index for index, volume in enumerate(sorted(windows))}
-        after = [
-            [number.get(volume + capacity, NO_NODE) for capacity, _ in self.problem.sizes]
-            for volume in number
-        ]
+        after = [[number.get(volume + capacity, NO_NODE) for capacity, _ in self.problem.sizes] for volume in number]
         return [windows[volume] for volume in number], after
 
 
@@ -172,10 +154,7 @@ class _Lines:
         self.shift_end = [min(truck.ends, horizon) for truck in problem.trucks]
         times: list[Any] = []
         for size in range(len(problem.sizes)):
-            times += [
-                np.arange(p.first, min(p.last, horizon - 1) + 1, max(p.load_minutes, 1))
-                for p in problem.plants
-            ]
+            times += [np.arange(p.first, min(p.last, horizon - 1) + 1, max(p.load_minutes, 1)) for p in problem.plants]
             ends: list[set[int]] = [set() for _ in problem.plants]
             for trucks in problem.classes:
                 if problem.size_of(trucks[0]) == size:
@@ -216,9 +195,7 @@ class _Worth:
     def __init__(self, r: Relaxation, problem: Problem, horizon: int) -> None:
         self.r, self.local = r, _Climber(np.zeros_like(r.worth))
         self.rents = _Climber(np.zeros((len(problem.sizes), horizon + 1)))
-        size = np.searchsorted(r.line_ends, np.arange(len(r.worth)), side="right") // (
-            2 * len(problem.plants)
-        )
+        size = np.searchsorted(r.line_ends, np.arange(len(r.worth)), side="right") // (2 * len(problem.plants))
         self.minute = size * (horizon + 1) + r.node_time
         self.fleets = np.bincount(r.trucks["size"], r.trucks["count"])[:, None]
 

@@ -1,6 +1,6 @@
 """The linear relaxation of a CP-SAT model whose constraints are all linear."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from ortools.linear_solver.python import model_builder_helper as linear
@@ -30,26 +30,20 @@ def prices(model: CpModel, board: Board, seconds: float) -> Prices | None:
     proto = model.proto
     lower, upper = np.array([_ends(variable.domain) for variable in proto.variables], float).reshape(-1, 2).T
     cost = np.bincount(np.array(list(proto.objective.vars), int), list(proto.objective.coeffs), len(lower))
-    rows = [
-        (list(row.linear.vars), list(row.linear.coeffs), _ends(row.linear.domain))
-        for row in proto.constraints
-    ]
+    rows = [(list(row.linear.vars), list(row.linear.coeffs), _ends(row.linear.domain)) for row in proto.constraints]
     rows = [row for row in rows if row[0]]
     duals = _duals(board, seconds, lower, upper, cost, rows)
     if duals is None:
         return None
     row_lower, row_upper = np.array([ends for _, _, ends in rows], float).T
-    binding = np.where(duals > 0, row_lower, row_upper)
+    binding: Any = np.where(duals > 0, row_lower, row_upper)
     duals[abs(binding) >= _UNBOUNDED] = 0
     columns = np.concatenate([row[0] for row in rows])
     terms = np.concatenate([row[1] for row in rows]) * np.repeat(duals, [len(row[0]) for row in rows])
     reduced = cost - np.bincount(columns, terms, len(cost))
     bound = proto.objective.offset + duals @ binding + reduced @ np.where(reduced > 0, lower, upper)
     magnitude = (
-        abs(proto.objective.offset)
-        + abs(duals) @ abs(binding)
-        + abs(terms) @ upper[columns]
-        + abs(cost) @ upper
+        abs(proto.objective.offset) + abs(duals) @ abs(binding) + abs(terms) @ upper[columns] + abs(cost) @ upper
     )
     return Prices(bound - 1e-14 * magnitude - 1e-6, reduced, lower, upper)
 
@@ -59,10 +53,8 @@ def _ends(domain: Any) -> tuple[int, int]:
 
 
 def _duals(board: Board, seconds: float, lower: Any, upper: Any, cost: Any, rows: list[Any]) -> Any:
-    lp = linear.ModelBuilderHelper()
-    lp.add_var_array_with_bounds(
-        lower.copy(), upper.copy(), np.zeros(len(lower), bool), ""
-    )  # it ignores strides
+    lp, is_integer = linear.ModelBuilderHelper(), cast(Any, np.zeros(len(lower), bool))
+    lp.add_var_array_with_bounds(lower.copy(), upper.copy(), is_integer, "")  # it ignores strides
     scale = max(float(np.median(abs(cost[cost != 0]))), 1.0) if cost.any() else 1.0
     lp.set_objective_coefficients(list(range(len(cost))), (cost / scale).tolist())
     for variables, coefficients, (least, most) in rows:
@@ -76,4 +68,4 @@ def _duals(board: Board, seconds: float, lower: Any, upper: Any, cost: Any, rows
     solver.set_time_limit_in_seconds(max(min(seconds, board.remaining, 1e9), 1e-3))
     with board.stoppable(solver.interrupt_solve):
         solver.solve(lp)
-    return solver.dual_values() * scale if rows and solver.status() == linear.SolveStatus.OPTIMAL else None
+    return np.multiply(solver.dual_values(), scale) if rows and solver.status() == linear.SolveStatus.OPTIMAL else None

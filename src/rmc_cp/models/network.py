@@ -53,9 +53,7 @@ def build_network(board: Board, customers: Iterable[SubCustomer]) -> "nx.DiGraph
         leaves = graph.nodes[customer]["window"][0] + reach.quickest[order] + problem.orders[order].wash
         arrives = (leaves + problem.back.minutes[order]).tolist()
         for depot in depots:
-            goes_back = (
-                isinstance(depot.slot, SubCustomer) and depot.slot.order == order and depot.slot <= customer
-            )
+            goes_back = isinstance(depot.slot, SubCustomer) and depot.slot.order == order and depot.slot <= customer
             if arrives[depot.plant] <= graph.nodes[depot]["window"][1] and not goes_back:
                 _connect(graph, customer, depot, problem.back, order, depot.plant)
         for home in homes:
@@ -84,6 +82,4 @@ def _sub_depots(board: Board, customer: SubCustomer) -> Iterable[tuple[SubDepot,
 
 def _connect(graph: "nx.DiGraph[Any]", origin: Any, end: Any, legs: Legs, row: int, column: int) -> None:
     if legs.minutes[row, column] < NO_ROAD:
-        graph.add_edge(
-            origin, end, metres=int(legs.metres[row, column]), minutes=int(legs.minutes[row, column])
-        )
+        graph.add_edge(origin, end, metres=int(legs.metres[row, column]), minutes=int(legs.minutes[row, column]))

@@ -65,9 +65,7 @@ def resolve_part(board: Board, effort: Effort, rng: random.Random) -> None:
 def _neighbouring_trucks(problem: Problem, trips: list[Trip], rng: random.Random) -> set[int]:
     """Trucks of one size, those nearest to a random load's plant first."""
     seed, loads = rng.choice(trips), Counter(trip.truck for trip in trips)
-    alike = [
-        truck for truck in range(len(problem.trucks)) if problem.size_of(truck) == problem.size_of(seed.truck)
-    ]
+    alike = [truck for truck in range(len(problem.trucks)) if problem.size_of(truck) == problem.size_of(seed.truck)]
     alike.sort(
         key=lambda t: (
             t != seed.truck,

@@ -25,9 +25,7 @@ class Pours:
         self.start = {c: model.new_int_var(*reach.pour_window(*c), "") for c in demand.sizes}
         self.happens = {customer: self._any_size(customer) for customer in demand.sizes}
         for customer, sizes in demand.sizes.items():
-            model.add(self.start[customer] == reach.pour_window(*customer)[0]).only_enforce_if(
-                ~self.happens[customer]
-            )
+            model.add(self.start[customer] == reach.pour_window(*customer)[0]).only_enforce_if(~self.happens[customer])
             for size, chosen in sizes.items():
                 self._ends_in_time(customer, size, chosen)
             if SubCustomer(customer.order, customer.rank + 1) in self.start:
@@ -56,9 +54,7 @@ class Pours:
         self._model.add_linear_constraint(apart, shortest, longest + job.max_gap).only_enforce_if(happens)
         for size, step in steps.items() if shortest < longest else ():
             chosen = self._demand.sizes[customer][size]
-            self._model.add_linear_constraint(apart, step, step + job.max_gap).only_enforce_if(
-                happens, chosen
-            )
+            self._model.add_linear_constraint(apart, step, step + job.max_gap).only_enforce_if(happens, chosen)
 
     def values(self, trips: list[Trip]) -> Iterator[tuple[IntVar, int]]:
         for customer, trip in sub_customers(trips):

@@ -39,13 +39,7 @@ def minimise_by_prices(form: Formulation, level: int, effort: Effort) -> None:
         exact_below = math.floor(prices.bound + margin + 1e-6) + 1
         seconds = min(effort.remaining, board.remaining) / (1 if margin == needed else 2)
         best = min(
-            best,
-            run(
-                form,
-                model,
-                Effort(effort.workers, effort.seed, seconds),
-                partial(goal.prove, most=exact_below),
-            ),
+            best, run(form, model, Effort(effort.workers, effort.seed, seconds), partial(goal.prove, most=exact_below))
         )
         if margin == needed:
             return

@@ -50,9 +50,7 @@ def new_hive(entries: Any, parameters: BeeParameters, generator: np.random.Gener
         "selected": min(parameters.selected, scouts)
     }
     sequences = generator.permuted(np.tile(np.asarray(entries, np.int32), (scouts, 1)), axis=1)
-    return Hive(
-        sequences, np.full(scouts, UNVISITED), np.arange(scouts), sequences[0].copy(), table(_SIZES, **sizes)
-    )
+    return Hive(sequences, np.full(scouts, UNVISITED), np.arange(scouts), sequences[0].copy(), table(_SIZES, **sizes))
 
 
 def neighbourhood(parameters: BeeParameters, progress: float) -> int:  # Eq. 16

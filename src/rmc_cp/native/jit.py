@@ -40,9 +40,7 @@ def compiled(function: Function) -> Function:
 
     def specialise_once(arguments: Any, keywords: Any) -> Any:
         # Left alone, numba compiles the function again for every integer width and constant passed to it.
-        return specialise(
-            [numba.int64 if isinstance(a, numba.types.Integer) else a for a in arguments], keywords
-        )
+        return specialise([numba.int64 if isinstance(a, numba.types.Integer) else a for a in arguments], keywords)
 
     bare.get_call_template = specialise_once
     return bare
@@ -85,9 +83,7 @@ class _Announcer(event.Listener):
     def on_start(self, _: Any) -> None:
         if not _Announcer.announced:
             _Announcer.announced = True
-            log.warning(
-                "Compiling for this machine. This happens once, and is not counted in the time limit."
-            )
+            log.warning("Compiling for this machine. This happens once, and is not counted in the time limit.")
 
     def on_end(self, _: Any) -> None:
         pass

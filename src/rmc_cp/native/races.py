@@ -31,9 +31,7 @@ def race(runs: Sequence[Iterator[tuple[int, float]]], time_limit: float, stop_fl
 
         return job
 
-    counts, _ = supervise(
-        list(map(follow, runs)), started + time_limit, lambda: [f.fill(1) for f in stop_flags]
-    )
+    counts, _ = supervise(list(map(follow, runs)), started + time_limit, lambda: [f.fill(1) for f in stop_flags])
     history: list[tuple[float, float]] = []
     for seconds, value in sorted(marks):
         if not history or value < history[-1][1]:

@@ -67,9 +67,7 @@ def past_of(day: Day, plan: Plan, event: Event) -> Past:
             if pour_at != load.pour_at:
                 moved.add(name)
             kept.append(replace(load, pour_at=pour_at))
-        pour = past.pours[name] = Pour(
-            kept, hundredths(order.volume) - sum(hundredths(load.volume) for load in kept)
-        )
+        pour = past.pours[name] = Pour(kept, hundredths(order.volume) - sum(hundredths(load.volume) for load in kept))
         if name not in ordered or pour.rest < 0:
             pour.lost = "it was cancelled, or cut to less than is already loaded"
         elif pour.rest and kept[-1].volume < trucks[kept[-1].truck].capacity:
@@ -83,21 +81,15 @@ def _check_names(day: Day, plan: Plan, event: Event) -> None:
     trucks, plants = {truck.id for truck in day.trucks}, {plant.id for plant in day.plants}
     problems = []
     if plan.events and event.time < plan.events[-1].time:
-        problems.append(
-            f"now is {clock(event.time)}, but the plan was last replanned at {clock(plan.events[-1].time)}"
-        )
+        problems.append(f"now is {clock(event.time)}, but the plan was last replanned at {clock(plan.events[-1].time)}")
     begun = [load for load in plan.loads if load.load_at < event.time]
     for kind, known, named in (
         ("truck", trucks, [*event.trucks_down, *(delay.truck for delay in event.delays)]),
         ("plant", plants, event.plants_down),
     ):
-        problems += [
-            f"the day has no {kind} {name!r}{suggestion(name, known)}" for name in named if name not in known
-        ]
+        problems += [f"the day has no {kind} {name!r}{suggestion(name, known)}" for name in named if name not in known]
         for name in sorted({getattr(load, kind) for load in begun} - known):
-            problems.append(
-                f"the day lacks {kind} {name!r}, which has already worked; keep it, and report it as down"
-            )
+            problems.append(f"the day lacks {kind} {name!r}, which has already worked; keep it, and report it as down")
     if problems:
         raise InputError(*problems)
 
@@ -113,9 +105,7 @@ def _broken_pours(past: Past, suspects: set[str]) -> Iterator[tuple[str, str]]:
     for name in suspects & past.pours.keys():
         loads = past.pours[name].loads
         for violation in check(past.day, Plan(tuple(loads))).violations:
-            if violation.rule in _ORDER_RULES and (
-                violation.rule != 5 or violation.loads[0].load_at < past.now
-            ):
+            if violation.rule in _ORDER_RULES and (violation.rule != 5 or violation.loads[0].load_at < past.now):
                 yield name, violation.message
 
 

@@ -65,9 +65,7 @@ def quote(day: Day, plan: Plan, order: Order, *, now: int | None = None) -> Quot
     remainder = remainder_after_events(day, plan, now) if plan.events or now is not None else None
     later, rest = remainder.as_planned() if remainder else (day, plan)
     served = rest.by("order")
-    later = later.model_copy(
-        update={"orders": tuple(o for o in later.orders if o.id in served or o.id == order.id)}
-    )
+    later = later.model_copy(update={"orders": tuple(o for o in later.orders if o.id in served or o.id == order.id)})
     new = [o.id for o in later.orders].index(order.id)
 
     def offer(found: Plan | None, **changes: object) -> Offer | None:
@@ -89,11 +87,9 @@ def quote(day: Day, plan: Plan, order: Order, *, now: int | None = None) -> Quot
     fitter = Fitter(later, rest)
     if yes := offer(fitter.fit(new, best_of=12)) or offer(_with_other_loads_moved(later, rest, new)):
         return Quote(yes)
-    others = []
+    others: list[Offer] = []
     for direction in (-1, 1):
-        offers = (
-            offer(found, start=start, finish_by=None) for start, found in fitter.other_starts(new, direction)
-        )
+        offers = (offer(found, start=start, finish_by=None) for start, found in fitter.other_starts(new, direction))
         others += islice(filter(None, offers), 2)
     cause = reasons(fitter.reach, rest, 1)[order.id].cause
     return Quote(None, cause, tuple(sorted(others, key=lambda other: abs(other.start - order.start))))

@@ -67,9 +67,7 @@ class Remainder:
         while broken := {self.real[name] for name in self.gaps.keys() - rest.by("order").keys()} & {
             self.real[load.order] for load in rest.loads
         }:  # after a gap, the pour has gone cold
-            rest = self.usable(
-                Plan(tuple(load for load in rest.loads if self.real[load.order] not in broken))
-            )
+            rest = self.usable(Plan(tuple(load for load in rest.loads if self.real[load.order] not in broken)))
         loads = [*past.begun, *(replace(load, order=self.real[load.order]) for load in rest.loads)]
         delivered: dict[str, int] = defaultdict(int)
         for load in loads:
@@ -83,8 +81,7 @@ class Remainder:
         at_fault = (load for violation in check(past.day, plan).violations for load in violation.loads)
         beyond_repair = tuple(sorted({load.order for load in at_fault if load.load_at < past.now}))
         return replace(
-            plan,
-            events=(*past.events[:-1], past.events[-1].model_copy(update={"beyond_repair": beyond_repair})),
+            plan, events=(*past.events[:-1], past.events[-1].model_copy(update={"beyond_repair": beyond_repair}))
         )
 
     def _size(self, truck: str) -> tuple[float, int | None] | None:
@@ -110,9 +107,7 @@ class Remainder:
                 parts.append(order.model_copy(update=terms))
         if pour.rest:
             last = pour.loads[-1]
-            due = last.pour_at + max(
-                order.spacing, self._trucks[last.truck].unload_minutes or order.unload_minutes
-            )
+            due = last.pour_at + max(order.spacing, self._trucks[last.truck].unload_minutes or order.unload_minutes)
             terms = {"volume": cubic_metres(pour.rest), "start": due, "early": 0, "late": order.max_gap}
             parts.append(order.model_copy(update=terms))
         return parts
@@ -131,10 +126,7 @@ class Remainder:
         place, free, last_pour = truck.home, truck.shift_start, -1
         if done:
             order, last_pour = self._orders[done[-1].order], done[-1].pour_at
-            place, free = (
-                order.id,
-                last_pour + (truck.unload_minutes or order.unload_minutes) + order.wash_minutes,
-            )
+            place, free = (order.id, last_pour + (truck.unload_minutes or order.unload_minutes) + order.wash_minutes)
             self.way_home[truck.id] = (self._roads.drive(place, truck.home) or Drive(0, 0)).metres
         # It is on its way to where the old plan sent it. For anywhere else it sets out now, at the soonest.
         heading = to_come[0].plant if to_come else truck.home
@@ -147,15 +139,11 @@ class Remainder:
                         arrives = max(arrives, event.time) + delay.minutes
                 leaves[plant], drives[plant] = arrives - drive.minutes, drive
         start = min(leaves.values(), default=free)
-        self._origins[truck.id] = {
-            p: Drive(d.metres, d.minutes + leaves[p] - start) for p, d in drives.items()
-        }
+        self._origins[truck.id] = {p: Drive(d.metres, d.minutes + leaves[p] - start) for p, d in drives.items()}
         stops = [truck.home, *(stop for load in done for stop in (load.plant, load.order))]
         driven = sum((self._roads.drive(*leg) or Drive(0, 0)).minutes for leg in pairwise(stops))
         limit = None if truck.max_drive_minutes is None else max(truck.max_drive_minutes - driven, 0)
-        return truck.model_copy(
-            update={"home": f"\t{truck.id}", "shift_start": start, "max_drive_minutes": limit}
-        )
+        return truck.model_copy(update={"home": f"\t{truck.id}", "shift_start": start, "max_drive_minutes": limit})
 
     def _day(self, orders: tuple[Order, ...], trucks: tuple[Truck, ...]) -> Day:
         day, homes = self.past.day, {plant.id: plant for plant in self.past.day.plants}
@@ -169,7 +157,7 @@ class Remainder:
             for origin in copies[start]
             for end in copies[goal]
         }
-        homeward = defaultdict(list)
+        homeward: dict[str, list[tuple[str, Drive]]] = defaultdict(list)
         for (origin, end), drive in legs.items():
             homeward[end] += [(origin, drive)] * (origin in self.real)
         for truck in trucks:
@@ -182,9 +170,7 @@ class Remainder:
             for (origin, end), drive in legs.items()
         )
         travel = day.travel.model_copy(update={"legs": listed})
-        return day.model_copy(
-            update={"plants": tuple(plants), "trucks": trucks, "orders": orders, "travel": travel}
-        )
+        return day.model_copy(update={"plants": tuple(plants), "trucks": trucks, "orders": orders, "travel": travel})
 
     def _first_slot(self, plant: Plant) -> int:
         now = max(self.past.now, plant.open)

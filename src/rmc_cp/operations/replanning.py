@@ -70,7 +70,7 @@ def replan(
     if not (math.isfinite(tolerance) and tolerance >= 0):
         raise InputError(f"the tolerance is {tolerance}, but must be 0 or more")
     objective, buffer = checked_objective(day, objective), solver.checked_buffer(buffer)
-    report = {"time": now, "trucks_down": list(trucks_down), "plants_down": list(plants_down)}
+    report: dict[str, Any] = {"time": now, "trucks_down": list(trucks_down), "plants_down": list(plants_down)}
     report["delays"] = [{"truck": truck, "minutes": minutes} for truck, minutes in (delays or {}).items()]
     event = build(Event, report, lambda path: "now" if path == ("time",) else f"{path[0]}: {path[-1]}")
     settings = solver.prepare(method, time_limit, seed, workers, iterations, parameters)
@@ -88,9 +88,7 @@ def replan(
         found = remainder.whole_day(_plan_the_rest(stabiliser, settings, tolerance, warm_start))
         # Without a digest, a quiet day may or may not have new orders: only serving more shows that it has.
         if not (
-            is_quiet
-            and plan.day_digest is None
-            and check(day, found).score.unserved >= check(day, plan).score.unserved
+            is_quiet and plan.day_digest is None and check(day, found).score.unserved >= check(day, plan).score.unserved
         ):
             new = found
     if new.scenario != plan.scenario:
@@ -124,18 +122,14 @@ def replan(
     )
 
 
-def _plan_the_rest(
-    stabiliser: Stabiliser, settings: Settings, tolerance: float, warm_start: Plan | None
-) -> Plan:
+def _plan_the_rest(stabiliser: Stabiliser, settings: Settings, tolerance: float, warm_start: Plan | None) -> Plan:
     remainder = stabiliser.remainder
     starts = [remainder.usable(remainder.old)]
     if warm_start:
         starts.append(remainder.usable(remainder.rest_of(warm_start)))
     if settings.method not in ("auto", "search"):
         board = Board(
-            stabiliser.problem,
-            (stabiliser.deadline - time.monotonic()) / 2,
-            repeatable=settings.iterations is not None,
+            stabiliser.problem, (stabiliser.deadline - time.monotonic()) / 2, repeatable=settings.iterations is not None
         )
         board.offer(starts[-1], "warm start")
         stabiliser.interrupted = solver.run(board, settings)
@@ -179,6 +173,4 @@ def _changes(old: Plan, new: Plan) -> Iterator[tuple[Load | None, Load | None]]:
     before, after = old.by("order"), new.by("order")
     for name in before | after:
         same = set(before.get(name, ())) & set(after.get(name, ()))
-        yield from zip_longest(
-            *([load for load in side.get(name, ()) if load not in same] for side in (before, after))
-        )
+        yield from zip_longest(*([load for load in side.get(name, ()) if load not in same] for side in (before, after)))

@@ -7,9 +7,7 @@ import numpy as np
 from rmc_cp.native.jit import kernel
 from rmc_cp.native.records import Records, record
 
-LOAD = record(
-    wide="order first_bay bays following is_first load_at pour_at keeps wash spacing max_gap last_start"
-)
+LOAD = record(wide="order first_bay bays following is_first load_at pour_at keeps wash spacing max_gap last_start")
 """`following` is the truck's next load, or -1. `bays` is 0 at a plant that loads instantly."""
 DURATIONS = record(wide="approach loading haul unloading")
 OUTCOME = record(wide="cold_joint over_age late_start delay")
@@ -26,11 +24,7 @@ def replay(loads: Records, planned: Records, drawn: Records, outcomes: Records, 
     orders = outcomes.shape[1]
     loading_began = np.zeros(len(loads), np.int64)
     for run in range(len(drawn)):
-        bay_free, site_free, due = (
-            np.zeros(bay_count, np.int64),
-            np.zeros(orders, np.int64),
-            np.full(orders, -1),
-        )
+        bay_free, site_free, due = (np.zeros(bay_count, np.int64), np.zeros(orders, np.int64), np.full(orders, -1))
         events = [(0, 0, 0)][:0]
         for index in range(len(loads)):
             if loads[index].is_first:  # it leaves home just in time
@@ -45,9 +39,7 @@ def replay(loads: Records, planned: Records, drawn: Records, outcomes: Records, 
                     time = max(time, bay_free[bay])
                     bay_free[bay] = time + takes.loading
                 loading_began[index] = time
-                heapq.heappush(
-                    events, (max(time + takes.loading + takes.haul, load.pour_at), _AT_SITE, index)
-                )
+                heapq.heappush(events, (max(time + takes.loading + takes.haul, load.pour_at), _AT_SITE, index))
                 continue
             if due[load.order] < 0:
                 outcome.late_start = time > load.last_start

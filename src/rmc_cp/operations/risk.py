@@ -84,16 +84,9 @@ def simulate(
     batch = max(500_000 // max(len(runs), 1), 1)
     for done in range(0, replays, batch):
         drawn = np.zeros((min(batch, replays - done), len(runs)), DURATIONS)
-        for name, spread in (
-            ("approach", driving),
-            ("loading", loading),
-            ("haul", driving),
-            ("unloading", pouring),
-        ):
+        for name, spread in (("approach", driving), ("loading", loading), ("haul", driving), ("unloading", pouring)):
             sigma = math.sqrt(math.log1p(spread**2)) * is_to_come
-            drawn[name] = np.rint(
-                planned[name] * np.exp(sigma * rng.standard_normal(drawn.shape) - sigma**2 / 2)
-            )
+            drawn[name] = np.rint(planned[name] * np.exp(sigma * rng.standard_normal(drawn.shape) - sigma**2 / 2))
         outcomes = np.zeros((len(drawn), len(names)), OUTCOME)
         with announcing_compilation():
             replay(loads, planned, drawn, outcomes, bays)
@@ -116,9 +109,7 @@ def _lay_out(runs: list[Run], names: list[str]) -> tuple[Records, Records, int]:
         order=[number[run.order.id] for run in runs],
         first_bay=[first_bay[run.plant.id] for run in runs],
         bays=[bays[run.plant.id] for run in runs],
-        following=[index if goes_on else -1 for index, goes_on in enumerate([*continues, False], 1)][
-            : len(runs)
-        ],
+        following=[index if goes_on else -1 for index, goes_on in enumerate([*continues, False], 1)][: len(runs)],
         is_first=[True, *(not goes_on for goes_on in continues)][: len(runs)],
         load_at=[run.load.load_at for run in runs],
         pour_at=[run.load.pour_at for run in runs],
@@ -128,7 +119,5 @@ def _lay_out(runs: list[Run], names: list[str]) -> tuple[Records, Records, int]:
         max_gap=[run.order.max_gap for run in runs],
         last_start=[run.order.start + run.order.late for run in runs],
     )
-    durations = [
-        (run.approach.minutes, run.plant.load_minutes, run.haul.minutes, run.unloading) for run in runs
-    ]
+    durations = [(run.approach.minutes, run.plant.load_minutes, run.haul.minutes, run.unloading) for run in runs]
     return loads, np.array(durations, DURATIONS), sum(bays.values())

@@ -31,9 +31,7 @@ def solve_many(day: Day, seeds: Iterable[int], *, scheduler: str | None = None, 
         if not results:
             raise
         interrupted = True
-    best = min(
-        results, key=lambda r: (r.score.rank(r.objective), r.status != "optimal", r.score.metres, r.seed)
-    )
+    best = min(results, key=lambda r: (r.score.rank(r.objective), r.status != "optimal", r.score.metres, r.seed))
     note = f"Seed {best.seed} was the best of {len(results)}."
     return replace(best, interrupted=interrupted, notes=(*best.notes, note))
 

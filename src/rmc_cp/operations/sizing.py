@@ -45,21 +45,23 @@ class Fleet:
 
 
 def fleet(day: Day, *, time_limit: float = 30, seed: int = 0, workers: int | None = None) -> Fleet:
-    """The fewest trucks that serve every order, and the volume that fewer serve. Raises InputError for a bad option."""
+    """The fewest trucks that serve every order, and what fewer serve. Raises InputError for a bad option."""
     settings = solver.prepare("auto", time_limit, seed, workers)
     deadline = time.monotonic() + time_limit
-    board = _fewest_trucks(day, settings, 0.65 * time_limit, Plan(), gives_up=True)
+
+    def fewest(trial: Day, start: Plan, share: float, gives_up: bool = True) -> Board:
+        return _fewest_trucks(trial, settings, share * (deadline - time.monotonic()), start, gives_up)
+
+    board = fewest(day, Plan(), 0.65)
     for copies in (2, _MOST_COPIES):
         if day.trucks and board.rank[0] > CheapBounds(board).lost:
-            larger = _fewest_trucks(
-                _with_copies(day, copies), settings, 0.5 * (deadline - time.monotonic()), board.plan
-            )
+            larger = fewest(_with_copies(day, copies), board.plan, 0.45)
             if larger.rank[0] == board.rank[0]:
                 break
             board = larger
-    unserved = {
-        order: str(reason) for order, reason in reasons(board.reach, board.plan, 0.05 * time_limit).items()
-    }
+    if board.rank[0] > CheapBounds(board).lost:
+        board = fewest(board.problem.day, board.plan, 0.65, gives_up=False)
+    unserved = {order: str(reason) for order, reason in reasons(board.reach, board.plan, 0.05 * time_limit).items()}
     bound = board.bounds()[1] if board.is_proved(0) else None
     return Fleet(
         board.rank[1],
@@ -71,13 +73,13 @@ def fleet(day: Day, *, time_limit: float = 30, seed: int = 0, workers: int | Non
     )
 
 
-def _fewest_trucks(
-    day: Day, settings: Settings, seconds: float, start: Plan, gives_up: bool = False
-) -> Board:
-    """With `gives_up`, stop once it is clear that the roster cannot serve every order within reach."""
+def _fewest_trucks(day: Day, settings: Settings, seconds: float, start: Plan, gives_up: bool) -> Board:
+    """With `gives_up`, stop once the roster is proved, or at half time seems, too small for the day."""
 
     def stop_when_known(now: Progress) -> None:
-        is_short = now.score.unserved > lost and (now.bound["unserved"] > lost or now.seconds > seconds / 2)
+        is_short = now.score.unserved > lost and (
+            now.seconds > seconds / 2 or (now.bound["unserved"] > lost and board.is_proved(0))
+        )
         if (board.is_proved(0) and board.is_proved(1)) or (gives_up and is_short):
             board.stop()
 
@@ -101,22 +103,17 @@ def _with_copies(day: Day, copies: int) -> Day:
 def _curve(full: Board, roster: int, settings: Settings, deadline: float) -> dict[int, float]:
     most, plan = full.rank[1], full.plan
     problem = Problem.of(full.problem.day, "volume")
-    sizes = sorted(
-        {*np.linspace(0, most, _POINTS + 1).round().astype(int).tolist(), min(roster, most)} - {0, most}
-    )
+    sizes = sorted({*np.linspace(0, most, _POINTS + 1).round().astype(int).tolist(), min(roster, most)} - {0, most})
     served = {most: full.score.served}
     for left, size in reversed(list(enumerate(sizes, 1))):
         board = Board(problem, min(max(deadline - time.monotonic(), 0) / left, 0.1 + full.reach.loads / 100))
         busiest = dict(Counter(load.truck for load in plan.loads).most_common(size))
         board.offer(
-            valid_part(problem.day, Plan(tuple(load for load in plan.loads if load.truck in busiest)))[0],
-            "start",
+            valid_part(problem.day, Plan(tuple(load for load in plan.loads if load.truck in busiest)))[0], "start"
         )
         search = Search(board, settings.seed)
         search.empty.fleet["truck_limit"] = size
-        if supervise(
-            [partial(search.run, Budget(board.remaining), settings.workers)], board.deadline, board.stop
-        )[1]:
+        if supervise([partial(search.run, Budget(board.remaining), settings.workers)], board.deadline, board.stop)[1]:
             raise KeyboardInterrupt
         plan, served[size] = board.plan, board.score.served
     return {size: max(volume for fewer, volume in served.items() if fewer <= size) for size in sorted(served)}

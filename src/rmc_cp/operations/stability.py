@@ -16,7 +16,7 @@ from rmc_cp.native.threads import supervise
 from rmc_cp.objective import Score
 from rmc_cp.operations.remainder import Remainder
 from rmc_cp.plan import Plan
-from rmc_cp.problem import Problem
+from rmc_cp.problem import Problem, numbered
 from rmc_cp.profit import Tariff
 from rmc_cp.travel import Roads
 from rmc_cp.units import hundredths
@@ -36,12 +36,7 @@ class Candidate(NamedTuple):
 
 class Stabiliser:
     def __init__(self, remainder: Remainder, objective: str, settings: Settings, deadline: float) -> None:
-        self.remainder, self.objective, self.settings, self.deadline = (
-            remainder,
-            objective,
-            settings,
-            deadline,
-        )
+        self.remainder, self.objective, self.settings, self.deadline = (remainder, objective, settings, deadline)
         self.problem = Problem.of(_weighted(remainder, objective), "distance")
         self.interrupted, self.iterations = False, 0
         self._wanted = remainder.old.by("order")
@@ -54,9 +49,7 @@ class Stabiliser:
             return starts[0]
         bounds = CheapBounds(board)
         shortest = bounds.metres_by_round_trips(0)
-        price = (
-            max(shortest / board.reach.loads, 1) / 2
-        )  # of another plant; another truck costs two round trips
+        price = max(shortest / board.reach.loads, 1) / 2  # of another plant; another truck costs two round trips
 
         def chosen() -> Candidate:
             leader = min(found, key=lambda c: c[:3])
@@ -83,9 +76,7 @@ class Stabiliser:
         if seconds:
             search = Search(board, self.settings.seed + self.iterations)
             self._set_prices(search, round(price))
-            run = partial(
-                search.run, Budget(board.remaining, self.settings.iterations), self.settings.workers
-            )
+            run = partial(search.run, Budget(board.remaining, self.settings.iterations), self.settings.workers)
             self.interrupted |= supervise([run], board.deadline, board.stop)[1]
             self.iterations += board.iterations
         return self._candidate(board.plan, Board.judge(board, board.plan, "search"))
@@ -103,26 +94,18 @@ class Stabiliser:
         return sum(metres for truck, metres in self.remainder.way_home.items() if truck not in used)
 
     def _fresh(self, plan: Plan) -> int:
-        return len({load.truck for load in plan.loads} - self.remainder.way_home.keys()) * (
-            self.objective == "fleet"
-        )
+        return len({load.truck for load in plan.loads} - self.remainder.way_home.keys()) * (self.objective == "fleet")
 
     def _changes(self, plan: Plan) -> int:
-        pairs = (
-            zip(loads, self._wanted.get(name, ()), strict=False) for name, loads in plan.by("order").items()
-        )
+        pairs = (zip(loads, self._wanted.get(name, ()), strict=False) for name, loads in plan.by("order").items())
         return sum(
-            TRUCK_CHANGE * (new.truck != old.truck) + (new.plant != old.plant)
-            for own in pairs
-            for new, old in own
+            TRUCK_CHANGE * (new.truck != old.truck) + (new.plant != old.plant) for own in pairs for new, old in own
         )
 
     def _set_prices(self, search: Search, price: int) -> None:
         """Tell the compiled schedule what `_surcharge` adds."""
         s, day, way_home = search.empty, self.problem.day, self.remainder.way_home
-        trucks, plants = (
-            {record.id: n for n, record in enumerate(table)} for table in (day.trucks, day.plants)
-        )
+        trucks, plants = numbered(day.trucks), numbered(day.plants)
         s.fleet["change_cost"] = price
         s.totals["cost"] += sum(way_home.values())
         for truck in day.trucks:
@@ -135,14 +118,8 @@ class Stabiliser:
                 s.loads["wanted"][node] = trucks.get(load.truck, len(trucks))
                 s.loads["wanted_plant"][node] = plants.get(load.plant, len(plants))
             if gap := self.remainder.gaps.get(order.id):
-                size = (
-                    (hundredths(gap.volume), real[gap.truck].unload_minutes or 0)
-                    if gap.truck in real
-                    else None
-                )
-                job["only_size"] = (
-                    self.problem.sizes.index(size) if size in self.problem.sizes else len(trucks)
-                )
+                size = (hundredths(gap.volume), real[gap.truck].unload_minutes or 0) if gap.truck in real else None
+                job["only_size"] = self.problem.sizes.index(size) if size in self.problem.sizes else len(trucks)
 
 
 class _Surcharged(Board):
@@ -162,9 +139,7 @@ def _weighted(remainder: Remainder, objective: str) -> Day:
     if objective == "profit":  # the number of orders first, then their prices
         tariff, real = Tariff(past.day, Roads(past.day)), {order.id: order for order in past.day.orders}
         prices = {name: tariff.price(real[remainder.real[name]]) for name in worth}
-        worth = {
-            name: 10**7 + 10**6 * price // max(sum(prices.values()), 1) for name, price in prices.items()
-        }
+        worth = {name: 10**7 + 10**6 * price // max(sum(prices.values()), 1) for name, price in prices.items()}
     others = sum(value for name, value in worth.items() if remainder.real[name] not in past.pours)
     orders = []
     for order in day.orders:

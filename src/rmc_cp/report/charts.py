@@ -41,20 +41,8 @@ def safe(text: str) -> str:
 
 
 def figure(traces: list[dict[str, Any]], height: int, **layout: Any) -> Figure:
-    legend = {
-        "orientation": "h",
-        "x": 0,
-        "y": 1,
-        "yref": "container",
-        "yanchor": "top",
-        "traceorder": "normal",
-    }
-    usual = {
-        "height": height,
-        "margin": {"l": 60, "r": 20, "t": 60, "b": 45},
-        "legend": legend,
-        "hovermode": "closest",
-    }
+    legend = {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top", "traceorder": "normal"}
+    usual = {"height": height, "margin": {"l": 60, "r": 20, "t": 60, "b": 45}, "legend": legend, "hovermode": "closest"}
     return {"data": traces, "layout": usual | {"font": {"size": 12, "color": INK}} | layout}
 
 
@@ -75,9 +63,7 @@ def time_axis(start: int, end: int, most_ticks: int = 20) -> dict[str, Any]:
     }
 
 
-def gantt(
-    rows: Sequence[str], bars: Iterable[Bar], colours: dict[str, str], span: tuple[int, int]
-) -> list[Figure]:
+def gantt(rows: Sequence[str], bars: Iterable[Bar], colours: dict[str, str], span: tuple[int, int]) -> list[Figure]:
     """Several charts if there are many rows, so that a time axis is always near."""
     parts: dict[int, dict[str, list[Bar]]] = defaultdict(lambda: defaultdict(list))
     size = -(-len(rows) // max(-(-len(rows) // _ROWS_IN_A_CHART), 1))
@@ -87,11 +73,7 @@ def gantt(
     for part, by_kind in sorted(parts.items()):
         own = range(part * size, min((part + 1) * size, len(rows)))
         has_room = sum(bool(bar.label) for bars in by_kind.values() for bar in bars) <= _MOST_LABELS
-        traces = [
-            _bars(kind, by_kind[kind], colour, has_room)
-            for kind, colour in colours.items()
-            if kind in by_kind
-        ]
+        traces = [_bars(kind, by_kind[kind], colour, has_room) for kind, colour in colours.items() if kind in by_kind]
         names = [safe(name if len(name) <= 28 else name[:27] + "…") for name in (rows[row] for row in own)]
         rows_axis = {
             "range": [own[-1] + 0.6, own[0] - 0.6],
@@ -101,16 +83,9 @@ def gantt(
         }
         rows_axis |= {"showgrid": True, "gridcolor": "#F0F2F5", "zeroline": False, "automargin": True}
         chart = figure(
-            traces,
-            80 + len(own) * (26 if len(rows) <= 25 else 18),
-            barmode="overlay",
-            showlegend=True,
-            yaxis=rows_axis,
+            traces, 80 + len(own) * (26 if len(rows) <= 25 else 18), barmode="overlay", showlegend=True, yaxis=rows_axis
         )
-        chart["layout"] |= {
-            "xaxis": time_axis(*span) | {"side": "top"},
-            "uniformtext": {"mode": "hide", "minsize": 9},
-        }
+        chart["layout"] |= {"xaxis": time_axis(*span) | {"side": "top"}, "uniformtext": {"mode": "hide", "minsize": 9}}
         chart["layout"]["margin"] |= {"b": 15}
         figures.append(chart)
     return figures
@@ -126,17 +101,11 @@ def _bars(kind: str, bars: list[Bar], colour: str, labelled: bool) -> dict[str, 
         "x": [bar.end - bar.start for bar in bars],
         "width": 0.25 if colour == PALE else 0.76,
         "marker": {"color": GREY if colour == PALE else colour, "line": {"color": "white", "width": 0.5}},
-        "hovertext": [
-            f"{safe(bar.hover)}<br>{safe(kind)}: {clock(bar.start)}–{clock(bar.end)}" for bar in bars
-        ],
+        "hovertext": [f"{safe(bar.hover)}<br>{safe(kind)}: {clock(bar.start)}–{clock(bar.end)}" for bar in bars],
         "hoverinfo": "text",
     }
     if labelled and any(bar.label for bar in bars):
-        trace |= {
-            "text": [safe(bar.label) for bar in bars],
-            "textposition": "inside",
-            "insidetextanchor": "middle",
-        }
+        trace |= {"text": [safe(bar.label) for bar in bars], "textposition": "inside", "insidetextanchor": "middle"}
         trace |= {"textangle": 0, "textfont": {"size": 9}}
     return trace
 

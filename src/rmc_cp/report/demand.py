@@ -25,15 +25,13 @@ def busy_spans(runs: list[Run]) -> dict[str, list[Span]]:
     """By plant: from the start of each loading until the truck is back at a plant."""
     spans = defaultdict(list)
     for run, following in pairwise([*runs, *runs[:1]]):
-        spans[run.plant.id].append(
-            (run.load.load_at, run.washed + (run.way_home or following.approach).minutes)
-        )
+        spans[run.plant.id].append((run.load.load_at, run.washed + (run.way_home or following.approach).minutes))
     return spans
 
 
 def unmet_spans(day: Day, runs: list[Run]) -> dict[str, list[Span]]:
     """The same for the orders left out, each at its nearest plant."""
-    roads, served, spans = Roads(day), {run.order.id for run in runs}, defaultdict(list)
+    roads, served, spans = Roads(day), {run.order.id for run in runs}, defaultdict[str, list[Span]](list)
     for order in (order for order in day.orders if order.id not in served):
         allowed = (plant for plant in day.plants if order.plants is None or plant.id in order.plants)
         options = [
@@ -51,17 +49,14 @@ def unmet_spans(day: Day, runs: list[Run]) -> dict[str, list[Span]]:
 def trucks_needed(day: Day, runs: list[Run], span: Span) -> list[Figure]:
     busy, unmet, shifts = busy_spans(runs), unmet_spans(day, runs), defaultdict(list)
     for truck in day.trucks:
-        shifts[truck.home].append(
-            (truck.shift_start, span[1] + 5 if truck.shift_end is None else truck.shift_end)
-        )
+        shifts[truck.home].append((truck.shift_start, span[1] + 5 if truck.shift_end is None else truck.shift_end))
     panels = [(plant.id, busy[plant.id], unmet[plant.id], shifts[plant.id]) for plant in day.plants]
     panels = [panel for panel in panels if any(panel[1:])]
     if len(panels) > 1:
         every = [[span for spans in kind.values() for span in spans] for kind in (busy, unmet, shifts)]
         panels.insert(0, ("All plants", every[0], every[1], every[2]))
     return [
-        _panels(panels[first : first + _PANELS_IN_A_CHART], span)
-        for first in range(0, len(panels), _PANELS_IN_A_CHART)
+        _panels(panels[first : first + _PANELS_IN_A_CHART], span) for first in range(0, len(panels), _PANELS_IN_A_CHART)
     ]
 
 
@@ -77,12 +72,7 @@ def _panels(panels: list[tuple[str, list[Span], list[Span], list[Span]]], span: 
             if spans:
                 points = _counts(spans, span)
                 trace = steps(
-                    label,
-                    points,
-                    colour,
-                    "dash" if fill is None else "solid",
-                    xaxis=f"x{suffix}",
-                    yaxis=f"y{suffix}",
+                    label, points, colour, "dash" if fill is None else "solid", xaxis=f"x{suffix}", yaxis=f"y{suffix}"
                 )
                 trace |= {"legendgroup": label, "showlegend": label not in seen, "hoverinfo": "y+name"}
                 traces.append(trace | ({"fill": "tozeroy", "fillcolor": fill} if fill else {}))

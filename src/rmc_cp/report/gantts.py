@@ -55,9 +55,7 @@ def by_site(day: Day, runs: list[Run], span: Span) -> list[Figure]:
     pours = defaultdict(list)
     for run in sorted(runs, key=lambda run: run.load.pour_at):
         pours[run.order.id].append(run)
-    orders = sorted(
-        day.orders, key=lambda order: pours[order.id][0].load.pour_at if pours[order.id] else order.start
-    )
+    orders = sorted(day.orders, key=lambda order: pours[order.id][0].load.pour_at if pours[order.id] else order.start)
     bars = []
     for row, order in enumerate(orders):
         if not (own := pours[order.id]):
@@ -71,11 +69,7 @@ def by_site(day: Day, runs: list[Run], span: Span) -> list[Figure]:
                 )
             )
             continue
-        bars.append(
-            Bar(
-                row, "site waits", order.start, own[0].load.pour_at, f"{order.id} starts later than requested"
-            )
-        )
+        bars.append(Bar(row, "site waits", order.start, own[0].load.pour_at, f"{order.id} starts later than requested"))
         for run, following in zip(own, [*own[1:], None], strict=True):
             bars.append(Bar(row, "pouring", run.load.pour_at, run.poured, _about(run), run.truck.id))
             due = max(run.load.pour_at + order.spacing, run.poured)

@@ -42,6 +42,7 @@ def flow_map(day: Day, runs: list[Run]) -> list[Figure]:
         )
         for (plant, width), spots in lines.items()
     ]
+    marker: dict[str, Any]
     served, labelled = {run.order.id for run in runs}, len(day.orders) <= 120
     largest = max((order.volume for order in day.orders), default=1)
     for name, wanted, shade, symbol in (("site", True, GREY, "circle"), ("site left out", False, RED, "x")):
@@ -69,12 +70,7 @@ def flow_map(day: Day, runs: list[Run]) -> list[Figure]:
                     **texts,
                 )
             )
-    marker = {
-        "color": list(colour.values()),
-        "symbol": "square",
-        "size": 16,
-        "line": {"color": INK, "width": 1.5},
-    }
+    marker = {"color": list(colour.values()), "symbol": "square", "size": 16, "line": {"color": INK, "width": 1.5}}
     texts = {
         "text": [f"<b>{safe(plant.id)}</b>" for plant in plants],
         "textposition": "bottom center",
@@ -95,12 +91,7 @@ def flow_map(day: Day, runs: list[Run]) -> list[Figure]:
     axis = {"zeroline": False, "gridcolor": "#F0F2F5"}
     to_scale = {"scaleanchor": "x", "scaleratio": 1 / max(math.cos(math.radians(lat or 0)), 0.05)}
     return [
-        figure(
-            traces,
-            720,
-            xaxis=axis | {"title": {"text": east}},
-            yaxis=axis | to_scale | {"title": {"text": north}},
-        )
+        figure(traces, 720, xaxis=axis | {"title": {"text": east}}, yaxis=axis | to_scale | {"title": {"text": north}})
     ]
 
 
@@ -125,7 +116,7 @@ def convergence(history: Sequence[Progress], levels: Sequence[str]) -> list[Figu
                 steps("best plan", plan, BLUE, mode="lines+markers"),
                 steps("bound: no plan can pass it", bound, RED, "dash"),
             ]
-            axes = {"xaxis": {"title": {"text": "seconds"}, "rangemode": "tozero", "gridcolor": PALE}}
+            axes: dict[str, Any] = {"xaxis": {"title": {"text": "seconds"}, "rangemode": "tozero", "gridcolor": PALE}}
             axes["yaxis"] = {
                 "title": {"text": _LEVELS[level]},
                 "gridcolor": PALE,
@@ -133,7 +124,5 @@ def convergence(history: Sequence[Progress], levels: Sequence[str]) -> list[Figu
                 "tickformat": ",~f",
             }
             figures.append(figure(traces, 300, **axes))
-        moments = [
-            moment for moment in moments if getattr(moment.score, level) == getattr(moments[-1].score, level)
-        ]
+        moments = [moment for moment in moments if getattr(moment.score, level) == getattr(moments[-1].score, level)]
     return figures

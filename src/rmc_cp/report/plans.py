@@ -21,9 +21,7 @@ from rmc_cp.timetable import Run, timetable
 _SECONDS_FOR_REASONS = 20
 
 
-def write_report(
-    day: Day, result: Result | Plan, path: str | PathLike[str], *, risk: Risk | None = None
-) -> None:
+def write_report(day: Day, result: Result | Plan, path: str | PathLike[str], *, risk: Risk | None = None) -> None:
     """Write one page that works offline. Raises InputError if the plan is not valid, or the path cannot be written."""
     solved, plan = (result, result.plan) if isinstance(result, Result) else (None, result)
     verdict = require_valid(day, plan)

@@ -15,11 +15,7 @@ def enumerate_all(yard: Yard) -> bool:
     y, length = by_reference(yard), len(yard.best)
     returns = np.empty((length + 1, len(y.returns)), np.int64)
     sequence = np.empty(length, np.int32)
-    spent, tried, was_free = (
-        np.zeros(length + 1, np.int64),
-        np.full(length + 1, -1),
-        np.zeros(length, np.int64),
-    )
+    spent, tried, was_free = (np.zeros(length + 1, np.int64), np.full(length + 1, -1), np.zeros(length, np.int64))
     reset(y)
     _copy(y.returns, returns[0])
     turn = 0

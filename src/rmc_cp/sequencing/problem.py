@@ -47,9 +47,7 @@ def read_problem(name: str) -> Sequencing:
     if name.upper() in known:
         return known[name.upper()]
     if not path.exists():
-        raise InputError(
-            f"{name}: is neither a file nor one of the paper's problems, which are {', '.join(known)}"
-        )
+        raise InputError(f"{name}: is neither a file nor one of the paper's problems, which are {', '.join(known)}")
     if path.suffix.lower() not in (".csv", ".tsv"):
         data = read_json(path)
         problem = build(Sequencing, data, json_places(path, data))
@@ -70,14 +68,12 @@ def _read_table(path: Path) -> dict[str, Sequencing]:
     reader.finish()
     problems: dict[str, dict[str, Any]] = {}
     for index, row in enumerate(rows):
-        shared = {field: row.pop(field) for field in ("trucks", "mixing_minutes") if field in row}
+        shared: dict[str, Any] = {field: row.pop(field) for field in ("trucks", "mixing_minutes") if field in row}
         name = row.pop("problem", path.stem)
         problem = problems.setdefault(name, {"name": name, "sites": [], **shared})
         problem["sites"].append(row)
         if row.pop("site", len(problem["sites"])) != len(problem["sites"]):
-            reader.problems.append(
-                (("sites", index, "site"), f"must be {len(problem['sites'])}: sites count from 1")
-            )
+            reader.problems.append((("sites", index, "site"), f"must be {len(problem['sites'])}: sites count from 1"))
         for field in (field for field in shared if problem.setdefault(field, shared[field]) != shared[field]):
             reader.problems.append((("sites", index, field), "differs from the problem's first row"))
     return {name: build(Sequencing, data, reader.locate, reader.problems) for name, data in problems.items()}

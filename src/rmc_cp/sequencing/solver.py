@@ -23,12 +23,7 @@ from rmc_cp.sequencing.yard import Yard, new_yard
 from rmc_cp.validation import build_parameters
 
 # Table 3, by the most sites of the problems that each row is for.
-_TABLE_3 = {
-    3: (20, 5, 3, 10, 5),
-    5: (250, 120, 20, 50, 20),
-    9: (20, 10, 1, 5, 2),
-    math.inf: (40, 18, 1, 20, 2),
-}
+_TABLE_3 = {3: (20, 5, 3, 10, 5), 5: (250, 120, 20, 50, 20), 9: (20, 10, 1, 5, 2), math.inf: (40, 18, 1, 20, 2)}
 _TABLE_3_COLUMNS = ("scouts", "selected", "elite", "elite_recruits", "other_recruits")
 
 
@@ -76,14 +71,9 @@ class _Run:
     def ga(self) -> Iterator[tuple[int, float]]:
         p = self.parameters
         while self._goes_on():
-            keys, generations = (
-                self.rng.random((p.population, len(self.entries))),
-                int(min(self.left, p.generations)),
-            )
+            keys, generations = (self.rng.random((p.population, len(self.entries))), int(min(self.left, p.generations)))
             for part in map(len, np.array_split(range(generations), 4)):
-                yield self._done(
-                    breed(self.yard, keys, self.entries, part, float(p.crossover), float(p.mutation))
-                )
+                yield self._done(breed(self.yard, keys, self.entries, part, float(p.crossover), float(p.mutation)))
 
     def exact(self) -> Iterator[tuple[int, float]]:
         self.left, self.parameters = self.parameters.warm_up, SequenceBeeParameters()
@@ -99,11 +89,7 @@ class _Run:
         return iterations, float(self.yard.best_fitness[0]) if self.yard.best_fitness[0] < 2**62 else math.inf
 
 
-METHODS: dict[str, type[Parameters]] = {
-    "exact": ExactParameters,
-    "bee": SequenceBeeParameters,
-    "ga": KeyParameters,
-}
+METHODS: dict[str, type[Parameters]] = {"exact": ExactParameters, "bee": SequenceBeeParameters, "ga": KeyParameters}
 
 
 def sequence(
@@ -133,9 +119,7 @@ def sequence(
     sites = tuple((best.yard.best + 1).tolist())
     replay = simulate(problem, sites, strict)
     if raced.history and replay.fitness != raced.history[-1][1]:
-        raise AssertionError(
-            f"{method} claims {raced.history[-1][1]}, but its sequence gives {replay.fitness}"
-        )
+        raise AssertionError(f"{method} claims {raced.history[-1][1]}, but its sequence gives {replay.fitness}")
     status = "optimal" if best.proved or replay.fitness == 0 else "feasible"
     return Sequenced(problem, method, sites, replay, status, raced)
 

@@ -13,17 +13,7 @@ from rmc_cp.io.files import read_text
 
 ROUNDINGS = ("none", "dimacs")
 _MOST_PLACES = 3001
-_UNDERSTOOD = {
-    "name",
-    "comment",
-    "type",
-    "dimension",
-    "vehicles",
-    "capacity",
-    "depot",
-    "demand",
-    "time_window",
-}
+_UNDERSTOOD = {"name", "comment", "type", "dimension", "vehicles", "capacity", "depot", "demand", "time_window"}
 _UNDERSTOOD |= {"service_time", "node_coord", "node_coord_type", "edge_weight", "edge_weight_type"}
 _UNDERSTOOD |= {"edge_weight_format", "display_data", "display_data_type"}
 
@@ -47,11 +37,7 @@ def read_instance(path: Path, rounding: str = "none") -> Instance:
     if rounding not in ROUNDINGS:
         raise unknown_choice("rounding", rounding, ROUNDINGS)
     fields = _parse(path, read_text(path))
-    size = (
-        int(_numbers(path, fields, "dimension", ()))
-        if "dimension" in fields
-        else len(fields.get("demand", ()))
-    )
+    size = int(_numbers(path, fields, "dimension", ())) if "dimension" in fields else len(fields.get("demand", ()))
     if not 1 <= size <= _MOST_PLACES:
         raise InputError(f"{path}: has {size:,} places, but must have from 1 to {_MOST_PLACES:,}")
     if "edge_weight" in fields:
@@ -60,15 +46,13 @@ def read_instance(path: Path, rounding: str = "none") -> Instance:
         x, y = _numbers(path, fields, "node_coord", (size, 2), least=-1e9).T
         distance = np.hypot(x[:, None] - x, y[:, None] - y)
     np.fill_diagonal(distance, 0)
-    defaults = {"time_window": [(0, 1e12)] * size, "service_time": 0, "vehicles": size}
+    defaults: dict[str, Any] = {"time_window": [(0, 1e12)] * size, "service_time": 0, "vehicles": size}
     fields = defaults | fields
     if np.ndim(fields["service_time"]) == 0:
         fields["service_time"] = [0] + [fields["service_time"]] * (size - 1)
     opens, closes = _numbers(path, fields, "time_window", (size, 2)).T
     if (closes < opens).any():
-        raise InputError(
-            f"{path}: customer {int((closes < opens).argmax())}: its window closes before it opens"
-        )
+        raise InputError(f"{path}: customer {int((closes < opens).argmax())}: its window closes before it opens")
     return Instance(
         name=str(fields.get("name", path.stem)),
         vehicles=min(int(_numbers(path, fields, "vehicles", (), least=1)), size),
@@ -92,9 +76,7 @@ def _parse(path: Path, text: str) -> dict[str, Any]:
     except (IndexError, KeyError, RuntimeError, TypeError, ValueError) as error:
         raise InputError(f"{path}: is neither a Solomon nor a VRPLIB file: {error}") from None
     if unknown := sorted(fields.keys() - _UNDERSTOOD):
-        raise InputError(
-            f"{path}: has {', '.join(unknown).upper()}, which routing with time windows does not cover"
-        )
+        raise InputError(f"{path}: has {', '.join(unknown).upper()}, which routing with time windows does not cover")
     if np.ravel(fields.get("depot", 0)).tolist() != [0]:
         raise InputError(f"{path}: DEPOT_SECTION must name node 1, and no other")
     if "edge_weight" not in fields and fields.get("edge_weight_type", "EUC_2D") not in ("EUC_2D", "EXACT_2D"):
@@ -113,11 +95,7 @@ def _parse_solomon(path: Path, text: str) -> dict[str, Any]:
             except ValueError:
                 row = []
             if len(row) != (7 if rows else 2) or (rows and row[0] != len(rows) - 1):
-                wanted = (
-                    f"customer {len(rows) - 1} and its six numbers"
-                    if rows
-                    else "the vehicles and their capacity"
-                )
+                wanted = f"customer {len(rows) - 1} and its six numbers" if rows else "the vehicles and their capacity"
                 raise InputError(f"{path}: line {number}: expected {wanted}")
             rows.append(row)
     if len(rows) < 2:

@@ -19,9 +19,7 @@ def violations(instance: Instance, routes: Routes) -> list[str]:
     visits, customers = Counter(place for route in routes for place in route), range(1, len(instance.demand))
     if strangers := [f"{place} is not a customer" for place in visits if place not in customers]:
         return strangers
-    found = [
-        f"customer {place} is visited {visits[place]} times" for place in customers if visits[place] != 1
-    ]
+    found = [f"customer {place} is visited {visits[place]} times" for place in customers if visits[place] != 1]
     if len(routes) > instance.vehicles:
         found.append(f"there are {len(routes)} routes, but {instance.vehicles} vehicles")
     for number, route in enumerate(routes, 1):
@@ -31,7 +29,5 @@ def violations(instance: Instance, routes: Routes) -> list[str]:
         for here, there in pairwise([0, *route, 0]):
             time = max(time + instance.service[here] + instance.distance[here, there], instance.opens[there])
             if time > instance.closes[there] + _TOLERANCE:
-                found.append(
-                    f"route {number} reaches {there} at {time:.1f}, after {instance.closes[there]:g}"
-                )
+                found.append(f"route {number} reaches {there} at {time:.1f}, after {instance.closes[there]:g}")
     return found

@@ -1,4 +1,4 @@
-"""Compiled routes. A solution is a row of nodes: the places, then one node for each vehicle, which closes its ring."""
+"""Compiled routes. A solution is a row of nodes: the places, then one for each vehicle, closing its ring."""
 
 from typing import Any, NamedTuple
 
@@ -119,11 +119,7 @@ def cost(m: Map, nodes: Records) -> float:
 def insert(m: Map, nodes: Records, customer: int) -> float:
     """Put the customer where it adds the least, if it fits anywhere. Returns what that adds."""
     place, best, chosen = m.places[customer], m.limits[0].absence, ABSENT
-    room, to_it, from_it = (
-        m.limits[0].capacity + _SLACK - place.demand,
-        m.distance_to[customer],
-        m.distance[customer],
-    )
+    room, to_it, from_it = (m.limits[0].capacity + _SLACK - place.demand, m.distance_to[customer], m.distance[customer])
     near = m.nearest[customer]
     for choice in range(len(near) + len(nodes) - len(m.places)):
         here = near[choice] if choice < len(near) else 0
@@ -133,11 +129,7 @@ def insert(m: Map, nodes: Records, customer: int) -> float:
         if extra < best and visit.route != ABSENT and nodes[visit.route].load <= room:
             starts = max(visit.leaves + to_it[here], place.opens)
             in_time = starts + place.service + from_it[visit.next_place] <= visit.next_due
-            if (
-                in_time
-                and starts <= place.closes + _SLACK
-                and (chosen == ABSENT or uniform(m.random) >= _BLINK)
-            ):
+            if in_time and starts <= place.closes + _SLACK and (chosen == ABSENT or uniform(m.random) >= _BLINK):
                 best, chosen = extra, node
     if chosen != ABSENT:
         link(nodes, customer, nodes[chosen].after)

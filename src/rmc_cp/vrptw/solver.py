@@ -28,7 +28,7 @@ Share = Annotated[float, Field(gt=0, le=100)]
 
 
 class PaperParameters(Parameters):
-    """`scouts`, `other_recruits` and `stagnation` are Table I's. Our copy lacks the rest: they were chosen by trial."""
+    """`scouts`, `other_recruits` and `stagnation` are Table I's. The rest were chosen by trial."""
 
     scouts: Count = 50
     selected: Count = 20
@@ -60,9 +60,7 @@ class Routed:
     race: Race
 
     def as_vrplib(self) -> str:
-        lines = [
-            f"Route #{number}: {' '.join(map(str, route))}" for number, route in enumerate(self.routes, 1)
-        ]
+        lines = [f"Route #{number}: {' '.join(map(str, route))}" for number, route in enumerate(self.routes, 1)]
         return "\n".join([*lines, f"Cost {round(self.cost, 4)}", ""])
 
 
@@ -112,9 +110,7 @@ def route(
     with announcing_compilation():
         _warm_up()
     runs = [_Run(instance, own, seed, worker) for worker in range(workers)]
-    raced = race(
-        [run.fly(time_limit, iterations) for run in runs], time_limit, [run.map.stop for run in runs]
-    )
+    raced = race([run.fly(time_limit, iterations) for run in runs], time_limit, [run.map.stop for run in runs])
     routes = routes_of(instance, min(runs, key=lambda run: run.best).hive.solutions[BEST])
     if absent := len(instance.demand) - 1 - sum(map(len, routes)):
         raise InputError(
@@ -132,9 +128,7 @@ def _refuse_the_impossible(instance: Instance) -> None:
         if customer and demand > instance.capacity
     ]
     if instance.demand[1:].sum() > instance.vehicles * instance.capacity:
-        problems.append(
-            f"{instance.name}: the customers need more than all {instance.vehicles} vehicles hold"
-        )
+        problems.append(f"{instance.name}: the customers need more than all {instance.vehicles} vehicles hold")
     if problems:
         raise InputError(*problems)
 
@@ -142,8 +136,4 @@ def _refuse_the_impossible(instance: Instance) -> None:
 @cache
 def _warm_up() -> None:
     zeros = np.zeros(2)
-    list(
-        _Run(Instance("", 1, 1, np.zeros((2, 2)), zeros, zeros, zeros, zeros), StrongParameters(), 0).fly(
-            1, 1
-        )
-    )
+    list(_Run(Instance("", 1, 1, np.zeros((2, 2)), zeros, zeros, zeros, zeros), StrongParameters(), 0).fly(1, 1))
