@@ -55,9 +55,9 @@ def as_figure(level: str, whole: int) -> float:
     return whole if level not in _SCALES else cubic_metres(whole if _SCALES[level] > 0 else -whole)
 
 
-def score(day: Day, plan: Plan, objective: str | None = None) -> Score:
+def score(day: Day, plan: Plan, objective: str | None, roads: Roads) -> Score:
     """The figures of a plan whose ids are all the day's. A leg that cannot be driven counts as 0 m."""
-    roads, tours = Roads(day), plan.by("truck")
+    tours = plan.by("truck")
     metres = 0
     for truck in day.trucks:
         stops = [place for load in tours.get(truck.id, ()) for place in (load.plant, load.order)]

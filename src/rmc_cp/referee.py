@@ -73,7 +73,9 @@ def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
         violations += referee.drives_its_tour(referee.trucks[name], loads)
         violations += referee.allows_for_delays(referee.trucks[name], loads)
     past = tuple(found for found in violations if referee.is_beyond_repair(found))
-    return Verdict(tuple(found for found in violations if found not in past), score(day, known, objective), past)
+    return Verdict(
+        tuple(found for found in violations if found not in past), score(day, known, objective, referee.roads), past
+    )
 
 
 def require_valid(day: Day, plan: Plan) -> Verdict:

@@ -29,6 +29,7 @@ class Roads:
     def __init__(self, day: Day) -> None:
         self._places = {place.id: place for place in (*day.plants, *day.orders)}
         self.buffer = day.travel.buffer if isinstance(day.travel, _Buffered) else 0
+        self._known: dict[tuple[str, str], Drive | None] = {}
         self._detour = day.travel.detour
         self._speed = Fraction(str(day.travel.speed_kmh)) if day.travel.speed_kmh else None
         given = {
@@ -39,10 +40,12 @@ class Roads:
 
     def drive(self, origin: str, destination: str) -> Drive | None:
         """The direct drive between two ids, or None if it cannot be driven."""
-        drive = self._drive(origin, destination)
-        if self.buffer and drive and isinstance(self._places[destination], Order):
-            return Drive(drive.metres, drive.minutes + self.buffer)
-        return drive
+        if (origin, destination) not in self._known:
+            drive = self._drive(origin, destination)
+            if self.buffer and drive and isinstance(self._places[destination], Order):
+                drive = Drive(drive.metres, drive.minutes + self.buffer)
+            self._known[origin, destination] = drive
+        return self._known[origin, destination]
 
     def _drive(self, origin: str, destination: str) -> Drive | None:
         if origin == destination:

@@ -141,7 +141,7 @@ def hand_over(s: Schedule, node: int, last: int, truck: int) -> None:
     """Give a run of linked loads to another truck."""
     while True:
         load = touch(s, node)
-        minutes = load.lead - s.plants[load.plant].load_minutes
+        minutes = source_of(s, load.order, load.plant).haul if s.fleet[0].limits_driving else 0
         if node != last:
             minutes += s.empty[load.place, s.loads[load.after].plant].minutes
         _drive(s, load.truck, -minutes, -change_cost(s, load, load.truck, load.plant))

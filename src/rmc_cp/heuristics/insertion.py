@@ -5,7 +5,7 @@ from typing import Any
 from rmc_cp.heuristics.bays import cell_time, find_room, path_end, slot_from, slot_until
 from rmc_cp.heuristics.edits import append_load, attach, change_cost, last_start, may_drive, planned_loads, unloading
 from rmc_cp.heuristics.gaps import open_gap
-from rmc_cp.heuristics.schedule import NEAR_TRUCKS, NONE, Schedule, restore, save, truck_node
+from rmc_cp.heuristics.schedule import NEAR_TRUCKS, NONE, Schedule, any_truck_near, restore, save, truck_node
 from rmc_cp.heuristics.windows import departure, settle
 from rmc_cp.native.chance import below, uniform
 from rmc_cp.native.jit import compiled
@@ -100,7 +100,7 @@ def _choose(s: Schedule, chooser: Any) -> bool:
     if 0 <= wanted < len(s.trucks) and _suit_to_size(s, chooser, s.trucks[wanted]):
         _scan_tour(s, chooser, truck_node(s, wanted))
     size, idle_kind, fits = NONE, NONE, False
-    for count in range(min(len(s.trucks), _FAR_TRUCKS)):
+    for count in range(min(s.nearby_trucks.shape[1], _FAR_TRUCKS)):
         if count >= NEAR_TRUCKS and chooser.score < _NO_POSITION:
             break
         index = s.nearby_trucks[plant, count]
@@ -119,7 +119,7 @@ def _choose(s: Schedule, chooser: Any) -> bool:
 @compiled
 def _suit_to_any_size(s: Schedule, chooser: Any) -> bool:
     plant = s.sources[s.loads[chooser.node].order, 0].plant
-    truck = s.trucks[s.nearby_trucks[plant, below(s.random, min(len(s.trucks), NEAR_TRUCKS))]]
+    truck = s.trucks[any_truck_near(s, plant)]
     chooser.size = truck.size
     return _suit_to_size(s, chooser, truck)
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from rmc_cp.heuristics.edits import detach, planned_loads, trim_order
 from rmc_cp.heuristics.fixed_plant import serve
 from rmc_cp.heuristics.insertion import complete_order, place
-from rmc_cp.heuristics.schedule import NONE, Schedule, is_load, is_served
+from rmc_cp.heuristics.schedule import NONE, Schedule, is_free, is_load, is_served
 from rmc_cp.heuristics.windows import settle
 from rmc_cp.native.chance import below, uniform
 from rmc_cp.native.jit import compiled
@@ -103,7 +103,7 @@ def _remove_orders(s: Schedule, w: Worker, seed: int, time: int) -> int:
     for order in w.neighbours[seed]:
         if count == wanted or loads >= _MOST_LOADS:
             break
-        if is_served(s, order) and (order == seed or uniform(s.random) >= skip):
+        if is_served(s, order) and is_free(s, order) and (order == seed or uniform(s.random) >= skip):
             planned, kept = planned_loads(s, order), 0
             if uniform(s.random) < 0.7:
                 while kept < planned - 1 and s.loads[s.orders[order].first + kept].earliest < time - 30:
@@ -139,7 +139,7 @@ def _rival(s: Schedule, w: Worker, seed: int, time: int) -> int:
     chosen, least = NONE, 1e30
     for order in w.neighbours[seed, 1:]:
         job = s.orders[order]
-        if is_served(s, order) and job.earliest < time + 45 and job.closes > time - 45:
+        if is_served(s, order) and is_free(s, order) and job.earliest < time + 45 and job.closes > time - 45:
             last = s.loads[job.first + planned_loads(s, order) - 1]
             apart = max(s.loads[job.first].earliest - time, time - last.earliest, 0)
             key = job.penalty**0.5 * (20 + apart) * uniform(s.random)
@@ -161,7 +161,12 @@ def _detach_loads(s: Schedule, w: Worker, seed: int, time: int) -> int:
                 continue
             forwards = uniform(s.random) < 0.5
             for _ in range(1 + below(s.random, string + 1)):
-                if count < wanted and is_load(s, node) and s.loads[node].truck != NONE:
+                if (
+                    count < wanted
+                    and is_load(s, node)
+                    and s.loads[node].truck != NONE
+                    and is_free(s, s.loads[node].order)
+                ):
                     detach(s, node)
                     count = _add_task(w, count, s.loads[node].order, node)
                     node = s.loads[node].after if forwards else s.loads[node].before
@@ -177,7 +182,7 @@ def _invite_newcomers(s: Schedule, w: Worker, seed: int, removed: int) -> int:
     for order in w.neighbours[seed]:
         if count - removed == _MOST_NEWCOMERS:
             break
-        is_new = not is_served(s, order)
+        is_new = is_free(s, order) and not is_served(s, order)
         for task in range(removed if is_new else 0):
             is_new &= w.tasks[task].order != order
         if is_new and (order == seed or uniform(s.random) < 0.8):

@@ -7,6 +7,7 @@ and `edits` is the only code that links and unlinks them.
 
 from typing import Any, NamedTuple
 
+from rmc_cp.native.chance import below
 from rmc_cp.native.jit import compiled
 from rmc_cp.native.records import Records, record
 
@@ -90,6 +91,17 @@ def truck_node(s: Schedule, truck: int) -> int:
 def is_served(s: Schedule, order: int) -> bool:
     """Whether the order has begun. Between two steps of a method, a begun order is whole."""
     return s.loads[s.orders[order].first].capacity > 0
+
+
+@compiled
+def is_free(s: Schedule, order: int) -> bool:
+    """Whether moves may take the order out or put it in. One with no plant to choose from stays as it is."""
+    return s.orders[order].source_count > 0
+
+
+@compiled
+def any_truck_near(s: Schedule, plant: int) -> int:
+    return s.nearby_trucks[plant, below(s.random, min(s.nearby_trucks.shape[1], NEAR_TRUCKS))]
 
 
 @compiled

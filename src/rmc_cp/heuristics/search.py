@@ -11,12 +11,14 @@ import numpy as np
 from rmc_cp.board import Board
 from rmc_cp.heuristics import layout
 from rmc_cp.heuristics.kernels import NO_ORDERS, advance, new_worker
+from rmc_cp.heuristics.regions import advance_in_regions, most_regions
 from rmc_cp.heuristics.stages import stages, varied
 from rmc_cp.heuristics.transfer import replace_plan, trips_of
 from rmc_cp.native.records import Records
 from rmc_cp.problem import Trip
 
 _SMALL_DAY = 75  # loads
+_ROUND = 5000  # steps in each region, between two redrawings of the borders
 _CHUNK = 400  # steps between two looks at the clock
 
 
@@ -42,10 +44,19 @@ class Search:
         self.neighbours = layout.neighbours(board.problem, board.reach, self.empty)
         self.stages = stages(self.empty, board.reach.possible)
         self._seeds = ((seed, number) for number in count())
+        self._last: _Chain | None = None
 
     def chain(self, budget: Budget) -> Callable[[], None]:
-        """A job for one thread. It starts from the board's plan, wherever the budget then stands."""
-        return _Chain(self, budget, next(self._seeds)).run
+        """A job for one thread. It starts from the board's plan, wherever the budget then stands.
+
+        On a large day the thread is better spent on a region of the last chain's schedule.
+        """
+        last = self._last
+        if last and last.budget is budget and last.regions < most_regions(self.empty, self.board.reach.loads):
+            last.regions += 1
+            return lambda: None
+        self._last = _Chain(self, budget, next(self._seeds))
+        return self._last.run
 
     def run(self, budget: Budget, workers: int) -> None:
         self.board.side_by_side(*(self.chain(budget) for _ in range(workers)))
@@ -57,6 +68,7 @@ class _Chain:
         self.s = layout.fork(search.empty, *seeds)
         self.w = new_worker(self.s, self.board.reach.possible, search.neighbours, search.stages.volume)
         self.steps, self.rng = 0, np.random.default_rng([seed % 2**64 for seed in seeds])
+        self.regions = 1
         self._reported = self.w.best_totals.copy()
         self._next_report = 0.0
         # Counted in steps, a chain must not depend on how far the others happen to have got.
@@ -75,7 +87,6 @@ class _Chain:
                     self._drive_less()
             finally:
                 self._report()
-                self.board.count(self.steps)
 
     def _construct(self) -> None:
         self._adopt(self.board.problem.trips(self._start if self._alone else self.board.plan))
@@ -132,14 +143,23 @@ class _Chain:
         pace, next_meeting = 0.0, 0.5 if most_steps == math.inf and not self._alone else 1
         while (cooled := progress()) < 1 and not self.w.stop[0]:
             yield
-            steps = _CHUNK if self.budget.steps is None else min(_CHUNK, self.budget.steps - self.steps)
-            self.steps += advance(self.s, self.w, NO_ORDERS, NO_ORDERS, steps, cooled, min(cooled + pace, 1.0))
+            self._advance(cooled, min(cooled + pace, 1.0))
             pace = progress() - cooled
             if time.monotonic() >= self._next_report:
                 self._report()
             if cooled >= next_meeting:
                 next_meeting = cooled + 0.1
                 self._follow_the_leader()
+
+    def _advance(self, begin: float, end: float) -> None:
+        regions, steps = self.regions, _CHUNK if self.regions == 1 else _ROUND
+        steps = steps if self.budget.steps is None else min(steps, self.budget.steps - self.steps)
+        if regions == 1:
+            done = advance(self.s, self.w, NO_ORDERS, NO_ORDERS, steps, begin, end)
+        else:
+            done = advance_in_regions(self.s, self.w, regions, self.rng, steps, (begin, end), exact=self._alone)
+        self.steps += min(done, steps)
+        self.board.count(done)
 
     def _bounds(self) -> tuple[int, ...]:
         return self._floor if self._alone else self.board.bounds()

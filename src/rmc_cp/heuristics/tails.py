@@ -3,7 +3,7 @@
 from typing import Any
 
 from rmc_cp.heuristics.edits import cut, hand_over, join, planned_loads
-from rmc_cp.heuristics.schedule import NEAR_TRUCKS, NONE, Schedule, is_load, is_served, truck_node
+from rmc_cp.heuristics.schedule import NONE, Schedule, any_truck_near, is_load, is_served, truck_node
 from rmc_cp.heuristics.windows import arrival, settle, widen_earliest, widen_latest
 from rmc_cp.native.chance import below, uniform
 from rmc_cp.native.jit import compiled
@@ -22,7 +22,7 @@ def swap_tails(s: Schedule, possible: Any, allowance: float) -> bool:
     truck = s.loads[head].truck
     best, chosen = allowance, NONE
     for _ in range(8):
-        other = s.nearby_trucks[s.loads[tail].plant, below(s.random, min(len(s.trucks), NEAR_TRUCKS))]
+        other = any_truck_near(s, s.loads[tail].plant)
         if other == truck or not can_exchange(s, truck, other):
             continue
         node = truck_node(s, other)

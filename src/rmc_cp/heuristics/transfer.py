@@ -8,7 +8,7 @@ from rmc_cp.heuristics.bays import first_cell_at, loading_time
 from rmc_cp.heuristics.edits import append_load, attach, planned_loads, source_of
 from rmc_cp.heuristics.fixed_plant import keeps_orders_apart
 from rmc_cp.heuristics.schedule import NONE, Schedule, commit, restore, save, truck_node
-from rmc_cp.heuristics.windows import settle, widen_earliest
+from rmc_cp.heuristics.windows import settle, widen_earliest, widen_latest
 from rmc_cp.native.jit import compiled, kernel
 from rmc_cp.native.records import Records
 from rmc_cp.native.reference import by_reference
@@ -31,11 +31,16 @@ def replace_plan(s: Schedule, empty: Schedule, trips: list[Trip]) -> bool:
     before = [getattr(s, name).copy() for name in state]
     for name in state:
         getattr(s, name)[:] = getattr(empty, name)
-    if _install(s, np.array(trips, TRIP)):
+    if _install(s, np.array(trips, TRIP), np.arange(len(s.loads))):
         return True
     for name, old in zip(state, before, strict=True):
         getattr(s, name)[:] = old
     return False
+
+
+def loosen(s: Schedule, nodes: Any) -> None:
+    """Widen the windows of loads that were held to their times."""
+    _install(s, np.zeros(0, TRIP), nodes)
 
 
 @kernel
@@ -48,7 +53,7 @@ def _export(schedule: Schedule, planned: Records, trips: Records) -> None:
 
 
 @kernel
-def _install(schedule: Schedule, trips: Records) -> bool:
+def _install(schedule: Schedule, trips: Records, held: Any) -> bool:
     s = by_reference(schedule)
     fits = True
     for trip in trips:
@@ -56,10 +61,12 @@ def _install(schedule: Schedule, trips: Records) -> bool:
         commit(s)
     if not (settle(s) and fits):
         return False
-    for node in range(len(s.loads)):  # the pours were pinned to the plan's times: let them go early again
+    for node in held:  # such as the pours just added, which were held to the plan's times
         commit(s)
         save(s, 1)
         widen_earliest(s, node)
+        if len(trips) == 0:
+            widen_latest(s, node)
         if not (settle(s) and keeps_orders_apart(s)):
             restore(s, 1)
     commit(s)
