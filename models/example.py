@@ -1,0 +1,19 @@
+"""Build Eqs. 1–9 for a small synthetic day, look at the graph, and prove the optimum."""
+
+from collections import Counter
+
+import rmc_cp as rmc
+from rmc_cp.board import Board
+from rmc_cp.models.arcs import ArcModel
+from rmc_cp.models.cpsat import Effort, minimise
+from rmc_cp.problem import Problem
+
+day = rmc.generate(loads=8, plants=2, trucks=4)
+board = Board(Problem.of(day, "distance"), time_limit=60)
+model = ArcModel(board)
+print(dict(Counter(type(node).__name__ for node in model.graph)), model.graph.number_of_edges(), "arcs")
+
+board.side_by_side(lambda: minimise(model, Effort(workers=2)))
+print("proved" if board.open_level() is None else "not proved", board.score)
+for load in board.plan.loads:
+    print(load)
