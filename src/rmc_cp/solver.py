@@ -65,7 +65,7 @@ def solve(
     started = time.monotonic()
     problem = Problem.of(with_buffer(day, buffer) if buffer else day, objective, scenario)
     board = Board(problem, time_limit, started=started, repeatable=iterations is not None, on_progress=on_progress)
-    board.deadline -= min(0.015 * time_limit + 1.6e-4 * board.reach.loads, 0.35 * time_limit)  # to tidy and explain
+    board.deadline -= min(0.015 * time_limit + 2e-4 * board.reach.loads, 0.35 * time_limit)  # to tidy and explain
     if warm_start is not None:
         _start_from(board, warm_start)
     interrupted = run(board, settings)

@@ -9,6 +9,7 @@ from rmc_cp.native.jit import compiled
 from rmc_cp.native.records import Records, record
 
 SUB_DEPOT = record("plant time")
+RUN = record("first count")
 DELIVERY = record("pour unload no_depot no_truck")
 """What a load's genes come to. `pour` is NONE if the order is whole without it."""
 TOUR = record("place free driven last")
@@ -19,6 +20,8 @@ class Decoder(NamedTuple):
     """A chromosome is an array of two rows: the loads' sub-depots, and their trucks."""
 
     sub_depots: Records
+    in_reach: Records
+    """For each load and each of its nearest plants: the run of sub-depots that have an arc to it."""
     hauls: Records
     """Indexed [order, plant]; a plant that cannot supply the order has a `lead` that no pour can wait for."""
     deliveries: Records

@@ -84,7 +84,7 @@ def _mate(s: Schedule, d: Decoder, p: Population, first: int, second: int) -> No
     for child, head, tail in ((first, mother, father), (second, father, mother)):
         differs = _cross(p.genes[child], p.genes[head], p.genes[tail], cut)
         if uniform(s.random) < p.rules[0].mutation:
-            _mutate(s, p, p.genes[child])
+            _mutate(s, d, p, p.genes[child])
         elif not differs:
             p.fitness[child], p.faults[child] = p.fitness[head], p.faults[head]
             continue
@@ -104,16 +104,18 @@ def _cross(child: Any, head: Any, tail: Any, cut: int) -> bool:
 
 
 @compiled
-def _mutate(s: Schedule, p: Population, genes: Any) -> None:
-    """One gene takes a new value, and with a chance of a third each time, another."""
+def _mutate(s: Schedule, d: Decoder, p: Population, genes: Any) -> None:
+    """A load gets a new sub-depot in its reach, a new truck, or both; and now and then, so does another."""
     rules = p.rules[0]
     while True:
-        load = below(s.random, genes.shape[1])
-        if rules.depots and (not rules.trucks or uniform(s.random) < 0.5):
-            genes[0, load] = below(s.random, len(p.shuffled))
-        else:
+        load, which = below(s.random, genes.shape[1]), below(s.random, 3)
+        if rules.depots and (which != 0 or not rules.trucks):
+            plants = min(s.orders[s.loads[load].order].source_count, d.in_reach.shape[1])
+            run = d.in_reach[load, below(s.random, plants)]
+            genes[0, load] = run.first + below(s.random, run.count) if run.count > 0 else genes[0, load]
+        if rules.trucks and (which != 1 or not rules.depots):
             genes[1, load] = below(s.random, len(s.trucks))
-        if uniform(s.random) >= 1 / 3:
+        if uniform(s.random) >= 0.2:
             return
 
 

@@ -1,5 +1,6 @@
 """`robust-ga`, `sequential-ga` and `random` (Maghrebi et al. 2013 and 2014). See heuristics/genetic.md."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter, deque
 from typing import Annotated
 
@@ -12,8 +13,10 @@ from rmc_cp.heuristics.genetic import RULES, Population, drop_infeasible, evolve
 from rmc_cp.heuristics.schedule import NONE, SOURCE
 from rmc_cp.matrix import NO_ROAD
 from rmc_cp.methods.runs import Run
-from rmc_cp.native.records import table
+from rmc_cp.native.records import Records, table
 from rmc_cp.problem import Trip
+
+_NEAR_PLANTS = 8
 
 
 class RandomParameters(Parameters):
@@ -121,7 +124,7 @@ class _Evolution:
 def _decoder(run: Run) -> genes.Decoder:
     problem, reach, s = run.board.problem, run.board.reach, run.s
     sub_depots = []
-    for index, plant in enumerate(problem.plants):  # the slots from the first that any load could use to the last
+    for index, plant in enumerate(problem.plants):  # from the first slot that any load could use to the last
         if (orders := reach.usable[:, index]).any():
             first = plant.slot_from(int((reach.opens - s.orders["max_age"])[orders].min()))
             last = plant.slot_until(int((reach.closes - problem.lead[:, index])[orders].max()))
@@ -130,6 +133,7 @@ def _decoder(run: Run) -> genes.Decoder:
     loads = len(s.loads) - len(s.trucks)
     return genes.Decoder(
         sub_depots=np.array(sub_depots or [(0, 0)], genes.SUB_DEPOT),
+        in_reach=_in_reach(run, sub_depots, loads),
         hauls=table(SOURCE, lead.shape, lead=lead, haul=problem.haul.minutes, cost=problem.haul_cost),
         deliveries=np.zeros(loads, genes.DELIVERY),
         by_time=np.argsort(s.orders["earliest"][s.loads["order"][:loads]], kind="stable"),
@@ -138,3 +142,14 @@ def _decoder(run: Run) -> genes.Decoder:
         dropped=~reach.usable.any(axis=1),
         faults=np.zeros(1, genes.FAULTS),
     )
+
+
+def _in_reach(run: Run, sub_depots: list[tuple[int, int]], loads: int) -> Records:
+    s, runs = run.s, table(genes.RUN, (loads, _NEAR_PLANTS))
+    for node, (order, rank) in enumerate(s.loads[["order", "rank"]][:loads].tolist()):
+        job, (opens, closes) = s.orders[order], run.board.reach.pour_window(order, rank)
+        sources = s.sources[order, : min(job["source_count"], _NEAR_PLANTS)][["plant", "lead"]].tolist()
+        for choice, (plant, lead) in enumerate(sources):
+            first = bisect_left(sub_depots, (plant, opens + int(job["quickest"] - job["max_age"])))
+            runs[node, choice] = first, bisect_right(sub_depots, (plant, closes - lead)) - first
+    return runs

@@ -13,6 +13,7 @@ from rmc_cp.board import Board
 from rmc_cp.matrix import NO_ROAD
 
 _MOST_ARCS = 1_000_000
+_ARCS_A_SECOND = 25_000  # a flow cannot be interrupted, so it must be sure to take a small share of the time
 _GRID = 32  # moments of the day between which capacity is counted
 
 
@@ -132,7 +133,7 @@ class CheapBounds:
             counts = np.maximum(last - first + 1, 0)
             if not plant.load_minutes:
                 counts = np.minimum(counts, 1)
-            if flow.num_arcs() + counts.sum() > _MOST_ARCS:
+            if flow.num_arcs() + counts.sum() > min(_MOST_ARCS, _ARCS_A_SECOND * self.board.remaining):
                 return 0
             slots = np.repeat(first - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
             distinct, slot_nodes = np.unique(slots, return_inverse=True)

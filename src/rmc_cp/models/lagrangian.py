@@ -46,7 +46,7 @@ class Lagrangian:
         started, best, reported = time.monotonic(), -math.inf, 0.0
         for step in range(most_steps):
             self.board.keep_going()
-            used = max(step / most_steps, (time.monotonic() - started) / seconds)
+            used = max(step / most_steps, (time.monotonic() - started) / max(seconds, 1e-9))
             if used >= 1 or self.board.is_proved(level):
                 break
             per_unserved = 1.0 if name == "unserved" else extra[0] / load_penalty

@@ -32,6 +32,7 @@ def prices(model: CpModel, board: Board, seconds: float) -> Prices | None:
     cost = np.bincount(np.array(list(proto.objective.vars), int), list(proto.objective.coeffs), len(lower))
     rows = [(list(row.linear.vars), list(row.linear.coeffs), _ends(row.linear.domain)) for row in proto.constraints]
     rows = [row for row in rows if row[0]]
+    board.keep_going()
     duals = _duals(board, seconds, lower, upper, cost, rows)
     if duals is None:
         return None
@@ -58,6 +59,7 @@ def _duals(board: Board, seconds: float, lower: Any, upper: Any, cost: Any, rows
     scale = max(float(np.median(abs(cost[cost != 0]))), 1.0) if cost.any() else 1.0
     lp.set_objective_coefficients(list(range(len(cost))), (cost / scale).tolist())
     for variables, coefficients, (least, most) in rows:
+        board.keep_going()
         row = lp.add_linear_constraint()
         lp.set_constraint_lower_bound(row, least if least > -_UNBOUNDED else -np.inf)
         lp.set_constraint_upper_bound(row, most if most < _UNBOUNDED else np.inf)

@@ -23,7 +23,9 @@ def minimise_by_prices(form: Formulation, level: int, effort: Effort) -> None:
         return
     board, goal = form.board, _Goal(form, level)
     form.model.minimize(goal.weight * form.levels[goal.name] + goal.ties * form.levels["metres"])
+    board.keep_going()
     prices = lp.prices(form.model, board, effort.remaining)
+    board.keep_going()
     if prices is None:
         run(form, _with_cutoff(form), effort, goal.prove)
         return
@@ -35,6 +37,7 @@ def minimise_by_prices(form: Formulation, level: int, effort: Effort) -> None:
         needed = min(goal.worst_improvement(), best - 1) - prices.bound
         margin = min(dearness[kept] if kept < len(dearness) else math.inf, needed)
         model = _with_cutoff(form)
+        board.keep_going()
         _narrow(model, prices, margin)
         exact_below = math.floor(prices.bound + margin + 1e-6) + 1
         seconds = min(effort.remaining, board.remaining) / (1 if margin == needed else 2)

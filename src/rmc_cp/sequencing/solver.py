@@ -28,7 +28,7 @@ _TABLE_3_COLUMNS = ("scouts", "selected", "elite", "elite_recruits", "other_recr
 
 
 class SequenceBeeParameters(BeeParameters):
-    cycles: Annotated[int, Field(ge=1, le=10**6)] = 500
+    cycles: Annotated[int, Field(ge=1, le=10**6)] = 3000
     """The iterations of one run (NC max). Runs are repeated while time lasts."""
 
 
