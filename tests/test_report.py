@@ -23,7 +23,7 @@ QUIET = [
 
 @pytest.fixture(scope="module")
 def opened():
-    """Opens a page until its charts are drawn, and then insists on no error, dialog or request."""
+    """Opens a page, and afterwards insists on no error, dialog or request."""
     if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
         pytest.skip("install Chromium to test the reports")
     with sync_playwright() as playwright:
@@ -37,7 +37,6 @@ def opened():
             page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
             page.on("request", lambda request: request.url != path.as_uri() and trouble.append(request.url))
             page.goto(path.as_uri())
-            page.wait_for_selector("body.drawn", timeout=120_000)
             yield page
             page.close()
             assert trouble == []
@@ -52,8 +51,8 @@ def test_a_plans_report_has_every_part(opened, solved, tmp_path):
     with opened(tmp_path / "report.html") as page:
         assert "within" in page.inner_text("#status")
         for part in ("demand", "trucks", "sites", "plants", "map", "progress"):
-            assert page.locator(f"#{part} .main-svg .trace").count() > 0
-        assert page.locator("#plants .barlayer .point").count() == len(result.plan.loads)
+            assert page.locator(f"#{part} svg").first.bounding_box()["height"] > 50
+        assert page.locator("#plants rect").count() == len(result.plan.loads)
         assert page.locator("#left-out tr").count() == 1 + len(result.unserved)
         assert "fits if it starts at" in page.inner_text("#left-out")
         assert page.locator("#risk tr").count() == 1 + len(day.orders) - len(result.unserved)
@@ -67,9 +66,9 @@ def test_ids_stay_text(opened, tmp_path):
     write_report(day, solve(day), tmp_path / "report.html")
     with opened(tmp_path / "report.html") as page:
         assert page.inner_text("h1") == script
-        assert formula in page.locator(".sheet h3").all_inner_texts()
+        assert formula in page.locator(".sheet h3").all_text_contents()
         assert link in page.locator("#map text").all_text_contents()
-        assert page.locator("img, .chart svg a[*|href]").count() == 0
+        assert page.locator("img, svg a").count() == 0
 
 
 def test_odd_plans_open_too(opened, tmp_path):
@@ -95,7 +94,7 @@ def test_the_reports_of_sequence_and_bench(opened, rmc, tmp_path):
         assert rmc(*command, "--report", "report.html").returncode == 0
         with opened(tmp_path / "report.html") as page:
             assert page.locator("h2").first.inner_text() == heading
-            assert page.locator(".scatterlayer .trace").count() > 0
+            assert page.locator("path.curve").count() > 0
 
 
 def test_a_truck_is_needed_from_loading_until_it_is_back_at_a_plant():

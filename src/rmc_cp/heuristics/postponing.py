@@ -24,8 +24,16 @@ def approach_wishes(schedule: Schedule, orders: Any, wishes: Any, chooser: Recor
         for order in orders:
             _postpone(s, order, wishes)
         for order in orders[: len(orders) * may_reassign]:
-            if s.loads[s.orders[order].first].earliest != wishes[s.orders[order].first]:
+            if _deviation(s, order, wishes) > 0:
                 _reassign(s, order, wishes, chooser[0])
+
+
+@compiled
+def _deviation(s: Schedule, order: int, wishes: Any) -> int:
+    minutes, first = 0, s.orders[order].first
+    for node in range(first, first + planned_loads(s, order)):
+        minutes += abs(s.loads[node].earliest - wishes[node])
+    return minutes
 
 
 @compiled
@@ -64,7 +72,7 @@ def _postpone(s: Schedule, order: int, wishes: Any) -> None:
 def _reassign(s: Schedule, order: int, wishes: Any, chooser: Any) -> None:
     """Serve the order anew from the time wished for, if other trucks can at the very same cost."""
     job = s.orders[order]
-    window, wish = (job.earliest, job.latest), wishes[job.first]
+    window, wish, deviation = (job.earliest, job.latest), wishes[job.first], _deviation(s, order, wishes)
     if job.earliest <= wish <= job.latest:
         save(s, _TRY)
         trim_order(s, order, 0)
@@ -73,7 +81,7 @@ def _reassign(s: Schedule, order: int, wishes: Any, chooser: Any) -> None:
         job.earliest, job.latest = window
         now, before = s.totals[0], s.totals[_TRY]
         same = now.cost == before.cost and (now.trucks == before.trucks or not s.fleet[0].counts_trucks)
-        if not (served and same and keeps_orders_apart(s)):
+        if not (served and same and _deviation(s, order, wishes) < deviation and keeps_orders_apart(s)):
             restore(s, _TRY)
         commit(s)
         _hold_back(s, order, wishes)

@@ -1,29 +1,31 @@
-"""The parts that charts share. A chart is a plotly figure, as plain data."""
+"""The kinds of chart that several reports have."""
 
-import html
+import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
+from markupsafe import Markup
+
+from rmc_cp.report.canvas import Canvas, Point, padded, round_ticks
 from rmc_cp.units import clock
 
-Figure = dict[str, Any]
-
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
-BLUE, ORANGE, GREEN, RED, SKY, PURPLE, YELLOW = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#56B4E9",
-    "#CC79A7",
-    "#F0E442",
-)
-GREY, PALE, INK = "#9AA5B1", "#D5DBE1", "#1F2933"
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+SKY, PURPLE, YELLOW, GREY, INK = "#56B4E9", "#CC79A7", "#F0E442", "#9AA5B1", "#1F2933"
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, "#6B4C9A", "#8C6D31", "#52606D", "#B5BD00")
 
+WIDTH = 1240
 _ROWS_IN_A_CHART = 64
-_MOST_LABELS = 260
+_LONGEST_NAME = 30
+
+
+class Figure(NamedTuple):
+    svg: Markup
+    legend: Mapping[str, str]
+    """Each colour, by what it stands for."""
+    caption: str = ""
+    width: int = WIDTH
 
 
 class Bar(NamedTuple):
@@ -31,96 +33,59 @@ class Bar(NamedTuple):
     kind: str
     start: int
     end: int
-    hover: str
+    tip: str
     label: str = ""
 
 
-def safe(text: str) -> str:
-    """Plotly reads some HTML tags in any text."""
-    return html.escape(text, quote=False)
-
-
-def figure(traces: list[dict[str, Any]], height: int, **layout: Any) -> Figure:
-    legend = {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top", "traceorder": "normal"}
-    usual = {"height": height, "margin": {"l": 60, "r": 20, "t": 60, "b": 45}, "legend": legend, "hovermode": "closest"}
-    return {"data": traces, "layout": usual | {"font": {"size": 12, "color": INK}} | layout}
-
-
-def time_axis(start: int, end: int, most_ticks: int = 20) -> dict[str, Any]:
-    step = next(
-        step
-        for step in (15, 30, 60, 120, 180, 360, 720, 1440, 2880)
-        if (end - start) / step <= most_ticks or step == 2880
-    )
-    ticks = list(range(start - start % step, end + step, step))
-    return {
-        "range": [start - 5, end + 5],
-        "tickvals": ticks,
-        "ticktext": list(map(clock, ticks)),
-        "showgrid": True,
-        "gridcolor": PALE,
-        "zeroline": False,
-    }
+def rows_canvas(names: Sequence[str], xs: tuple[float, float], width: int, row_height: int) -> Canvas:
+    """A row for each name, from the top down."""
+    short = [name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…" for name in names]
+    left = max(15 + 7 * max(map(len, short)), 100)
+    canvas = Canvas(width, 50 + len(names) * row_height, xs, (len(names) - 0.4, -0.6), left=left, top=24)
+    canvas.y_axis(range(len(names)), lambda row: short[int(row)], kind="faint")
+    return canvas
 
 
 def gantt(rows: Sequence[str], bars: Iterable[Bar], colours: dict[str, str], span: tuple[int, int]) -> list[Figure]:
-    """Several charts if there are many rows, so that a time axis is always near."""
-    parts: dict[int, dict[str, list[Bar]]] = defaultdict(lambda: defaultdict(list))
-    size = -(-len(rows) // max(-(-len(rows) // _ROWS_IN_A_CHART), 1))
+    """Several charts if there are many rows, so that a time axis is always near. Grey bars are thin."""
+    size = math.ceil(len(rows) / max(math.ceil(len(rows) / _ROWS_IN_A_CHART), 1))
+    width, height = max(WIDTH, round(1.1 * (span[1] - span[0]))), 26 if len(rows) <= 25 else 18
+    parts = defaultdict(list)
     for bar in (bar for bar in bars if bar.end > bar.start):
-        parts[bar.row // size][bar.kind].append(bar)
+        parts[bar.row // size].append(bar)
     figures = []
-    for part, by_kind in sorted(parts.items()):
-        own = range(part * size, min((part + 1) * size, len(rows)))
-        has_room = sum(bool(bar.label) for bars in by_kind.values() for bar in bars) <= _MOST_LABELS
-        traces = [_bars(kind, by_kind[kind], colour, has_room) for kind, colour in colours.items() if kind in by_kind]
-        names = [safe(name if len(name) <= 28 else name[:27] + "…") for name in (rows[row] for row in own)]
-        rows_axis = {
-            "range": [own[-1] + 0.6, own[0] - 0.6],
-            "tickvals": list(own),
-            "ticktext": names,
-            "fixedrange": True,
-        }
-        rows_axis |= {"showgrid": True, "gridcolor": "#F0F2F5", "zeroline": False, "automargin": True}
-        chart = figure(
-            traces, 80 + len(own) * (26 if len(rows) <= 25 else 18), barmode="overlay", showlegend=True, yaxis=rows_axis
-        )
-        chart["layout"] |= {"xaxis": time_axis(*span) | {"side": "top"}, "uniformtext": {"mode": "hide", "minsize": 9}}
-        chart["layout"]["margin"] |= {"b": 15}
-        figures.append(chart)
+    for part, own in sorted(parts.items()):
+        canvas = rows_canvas(rows[part * size : (part + 1) * size], (span[0] - 5, span[1] + 5), width, height)
+        canvas.time_axis()
+        for bar in own:
+            _draw(canvas, bar, canvas.y(bar.row % size), colours[bar.kind], 0.76 * height)
+        kinds = {bar.kind for bar in own}
+        figures.append(Figure(canvas.svg(), {kind: colours[kind] for kind in colours if kind in kinds}, width=width))
     return figures
 
 
-def _bars(kind: str, bars: list[Bar], colour: str, labelled: bool) -> dict[str, Any]:
-    trace = {
-        "type": "bar",
-        "orientation": "h",
-        "name": safe(kind),
-        "y": [bar.row for bar in bars],
-        "base": [bar.start for bar in bars],
-        "x": [bar.end - bar.start for bar in bars],
-        "width": 0.25 if colour == PALE else 0.76,
-        "marker": {"color": GREY if colour == PALE else colour, "line": {"color": "white", "width": 0.5}},
-        "hovertext": [f"{safe(bar.hover)}<br>{safe(kind)}: {clock(bar.start)}–{clock(bar.end)}" for bar in bars],
-        "hoverinfo": "text",
-    }
-    if labelled and any(bar.label for bar in bars):
-        trace |= {"text": [safe(bar.label) for bar in bars], "textposition": "inside", "insidetextanchor": "middle"}
-        trace |= {"textangle": 0, "textfont": {"size": 9}}
-    return trace
+def _draw(canvas: Canvas, bar: Bar, middle: float, colour: str, height: float) -> None:
+    left, right, height = canvas.x(bar.start), canvas.x(bar.end), 4 if colour == GREY else height
+    tip = f"{bar.tip}\n{bar.kind}: {clock(bar.start)}–{clock(bar.end)}"
+    canvas.add(
+        "rect", tip=tip, x=left, y=middle - height / 2, width=max(right - left - 0.6, 0.6), height=height, fill=colour
+    )
+    if 0 < 5.2 * len(bar.label) < right - left:
+        canvas.add("text", bar.label, kind="on-bar", x=(left + right) / 2, y=middle)
 
 
-def steps(
-    name: str, points: Iterable[tuple[float, float]], colour: str, dash: str = "solid", **more: Any
-) -> dict[str, Any]:
-    points = list(points)
-    line = {"shape": "hv", "color": colour, "dash": dash, "width": 2}
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "name": safe(name),
-        "x": [x for x, _ in points],
-        "y": [y for _, y in points],
-        "line": line,
-        **more,
+def over_time(caption: str, curves: Mapping[str, list[Point]], colours: Sequence[str] = SERIES) -> Figure:
+    """Values against seconds, on a logarithmic axis: most of a search's gain comes early."""
+    logs = {
+        name: [(math.log10(max(at, 1e-3)), value) for at, value in curve] for name, curve in curves.items() if curve
     }
+    points = [point for curve in logs.values() for point in curve]
+    canvas = Canvas(WIDTH, 260, padded((x for x, _ in points), 0.02), padded(y for _, y in points))
+    ticks = (power + math.log10(digit) for power in range(-3, 7) for digit in (1, 2, 5))
+    canvas.x_axis((tick for tick in ticks if canvas.xs[0] <= tick <= canvas.xs[1]), lambda tick: f"{10**tick:g} s")
+    canvas.y_axis(round_ticks(canvas.ys))
+    legend = {name: colours[index % len(colours)] for index, name in enumerate(curves) if name in logs}
+    for name, curve in logs.items():
+        canvas.steps(curve, legend[name])
+        canvas.add("circle", tip=name, cx=canvas.x(curve[-1][0]), cy=canvas.y(curve[-1][1]), r=3.5, fill=legend[name])
+    return Figure(canvas.svg(), legend, caption)

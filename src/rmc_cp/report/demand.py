@@ -5,13 +5,12 @@ from collections import Counter, defaultdict
 from itertools import accumulate, pairwise
 
 from rmc_cp.day import Day, Order
-from rmc_cp.report.charts import BLUE, INK, PALE, RED, Figure, figure, safe, steps, time_axis
+from rmc_cp.report.canvas import Canvas, round_ticks
+from rmc_cp.report.charts import BLUE, INK, RED, WIDTH, Figure
 from rmc_cp.timetable import Run
 from rmc_cp.travel import Roads
 
 Span = tuple[int, int]
-
-_PANELS_IN_A_CHART = 12
 
 
 def requested_pours(day: Day, order: Order) -> range:
@@ -55,51 +54,25 @@ def trucks_needed(day: Day, runs: list[Run], span: Span) -> list[Figure]:
     if len(panels) > 1:
         every = [[span for spans in kind.values() for span in spans] for kind in (busy, unmet, shifts)]
         panels.insert(0, ("All plants", every[0], every[1], every[2]))
-    return [
-        _panels(panels[first : first + _PANELS_IN_A_CHART], span) for first in range(0, len(panels), _PANELS_IN_A_CHART)
-    ]
+    return [_panel(*panel, span) for panel in panels]
 
 
-def _panels(panels: list[tuple[str, list[Span], list[Span], list[Span]]], span: Span) -> Figure:
-    traces, axes, titles, rows, seen = [], {}, [], -(-len(panels) // 2), set()
-    for number, (name, busy, unmet, shifts) in enumerate(panels, 1):
-        suffix = str(number) * (number > 1)
-        for label, spans, colour, fill in (
-            ("needed with the orders left out", busy + unmet if unmet else [], RED, "rgba(213,94,0,0.25)"),
-            ("needed for the plan", busy, BLUE, "#A9CFE5"),
-            ("on shift", shifts, INK, None),
-        ):
-            if spans:
-                points = _counts(spans, span)
-                trace = steps(
-                    label, points, colour, "dash" if fill is None else "solid", xaxis=f"x{suffix}", yaxis=f"y{suffix}"
-                )
-                trace |= {"legendgroup": label, "showlegend": label not in seen, "hoverinfo": "y+name"}
-                traces.append(trace | ({"fill": "tozeroy", "fillcolor": fill} if fill else {}))
-                seen.add(label)
-        axes[f"xaxis{suffix}"] = time_axis(*span, most_ticks=9)
-        most = max(count for spans in (busy + unmet, shifts) for _, count in _counts(spans, span))
-        axes[f"yaxis{suffix}"] = {
-            "range": [0, 1.1 * most + 0.5],
-            "gridcolor": PALE,
-            "title": {"text": "trucks"},
-            "dtick": max(-(-most // 5), 1),
-        }
-        place = {
-            "xref": f"x{suffix} domain",
-            "yref": f"y{suffix} domain",
-            "x": 0,
-            "y": 1,
-            "xanchor": "left",
-            "yanchor": "bottom",
-        }
-        titles.append({"text": f"<b>{safe(name)}</b>", "showarrow": False, **place})
-    grid = {"rows": rows, "columns": min(len(panels), 2), "pattern": "independent", "xgap": 0.12, "ygap": 0.3}
-    return figure(traces, 90 + 200 * rows, grid=grid, annotations=titles, showlegend=True, **axes)
+def _panel(name: str, busy: list[Span], unmet: list[Span], shifts: list[Span], span: Span) -> Figure:
+    wanted, needed, on_shift = (_counts(spans, span) for spans in (busy + unmet, busy, shifts))
+    canvas = Canvas(WIDTH // 2, 190, span, (0, 1.1 * max(count for _, count in wanted + on_shift) + 0.5), left=40)
+    canvas.time_axis()
+    canvas.y_axis(round_ticks(canvas.ys, least_step=1))
+    if unmet:
+        canvas.steps(wanted, RED, fill="#F5D7BF")
+    canvas.steps(needed, BLUE, fill="#A9CFE5")
+    canvas.steps(on_shift, INK, kind="dashed")
+    legend = {"needed": BLUE} | ({"with the orders left out": RED} if unmet else {}) | {"on shift": INK}
+    return Figure(canvas.svg(), legend, name, WIDTH // 2)
 
 
 def _counts(spans: list[Span], whole: Span) -> list[tuple[float, float]]:
     change = Counter(start for start, _ in spans)
     change.subtract(end for _, end in spans)
     times = sorted({*change, *whole})
-    return list(zip(times, accumulate(change[time] for time in times), strict=True))
+    counts = zip(times, accumulate(change[time] for time in times), strict=True)
+    return [(time, count) for time, count in counts if whole[0] <= time <= whole[1]]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from rmc_cp.day import Day
-from rmc_cp.report.charts import BLUE, GREEN, ORANGE, PALE, PURPLE, RED, SKY, YELLOW, Bar, Figure, gantt
+from rmc_cp.report.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, YELLOW, Bar, Figure, gantt
 from rmc_cp.report.demand import requested_pours
 from rmc_cp.timetable import Run
 from rmc_cp.units import amount
@@ -45,7 +45,7 @@ def by_truck(runs: list[Run], span: Span) -> list[Figure]:
         "pouring": GREEN,
         "washing": PURPLE,
         "driving empty": SKY,
-        "waiting": PALE,
+        "waiting": GREY,
     }
     names = [f"{truck.id} ({truck.home})" for truck in trucks.values()]
     return gantt(names, (bar for run in runs for bar in bars(run)), colours, span)

@@ -1,107 +1,92 @@
 """A plan's map, and the progress of its solve."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
-from typing import Any
 
-from rmc_cp.day import Day, Place
-from rmc_cp.report.charts import BLUE, GREY, INK, PALE, RED, SERIES, Figure, figure, safe, steps
+from rmc_cp.day import Day
+from rmc_cp.report.canvas import Canvas, Point, padded, round_ticks
+from rmc_cp.report.charts import BLUE, GREY, INK, RED, SERIES, WIDTH, Figure, over_time
 from rmc_cp.result import Progress
 from rmc_cp.timetable import Run
+from rmc_cp.travel import EARTH_RADIUS_KM
 from rmc_cp.units import amount
 
 _LEVELS = {
     "unserved": "m³ left out, by priority",
-    "left_out": "orders left out",
-    "trucks": "trucks",
+    "left_out": "Orders left out",
+    "trucks": "Trucks",
     "metres": "km",
-    "profit": "profit",
+    "profit": "Profit",
 }
+_MAP_HEIGHT = 800
 
 
 def flow_map(day: Day, runs: list[Run]) -> list[Figure]:
     """Places with no position are not on it."""
-    at = {place.id: spot for place in (*day.plants, *day.orders) if (spot := _position(place))}
-    plants = [plant for plant in day.plants if plant.id in at]
-    if not plants:
+    km = _positions(day)
+    colour = {plant.id: SERIES[index % len(SERIES)] for index, plant in enumerate(day.plants) if plant.id in km}
+    if not colour:
         return []
-    colour = {plant.id: SERIES[index % len(SERIES)] for index, plant in enumerate(plants)}
-    lines: dict[tuple[str, int], list[Any]] = defaultdict(list)
+    canvas = _to_scale(list(km.values()))
+    at = {name: (canvas.x(east), canvas.y(north)) for name, (east, north) in km.items()}
     for (plant, order), loads in Counter((run.plant.id, run.order.id) for run in runs).items():
         if plant in at and order in at:
-            lines[plant, min(loads.bit_length(), 5)] += [at[plant], at[order], (None, None)]
-    traces = [
-        _points(
-            spots,
-            mode="lines",
-            line={"color": colour[plant], "width": width},
-            opacity=0.55,
-            hoverinfo="skip",
-            showlegend=False,
-        )
-        for (plant, width), spots in lines.items()
-    ]
-    marker: dict[str, Any]
-    served, labelled = {run.order.id for run in runs}, len(day.orders) <= 120
-    largest = max((order.volume for order in day.orders), default=1)
-    for name, wanted, shade, symbol in (("site", True, GREY, "circle"), ("site left out", False, RED, "x")):
-        if orders := [order for order in day.orders if order.id in at and (order.id in served) == wanted]:
-            marker = {
-                "color": shade,
-                "symbol": symbol,
-                "size": [6 + 14 * math.sqrt(order.volume / largest) for order in orders],
-            }
-            texts = {
-                "text": [safe(order.id) for order in orders],
-                "textposition": "top center",
-                "textfont": {"size": 9},
-            }
-            hover = [f"{safe(order.id)}: {amount(order.volume)} m³" for order in orders]
-            mode = "markers+text" if labelled else "markers"
-            traces.append(
-                _points(
-                    [at[o.id] for o in orders],
-                    name=name,
-                    mode=mode,
-                    marker=marker,
-                    hovertext=hover,
-                    hoverinfo="text",
-                    **texts,
-                )
+            ends = dict(zip(("x1", "y1", "x2", "y2"), at[plant] + at[order], strict=True))
+            canvas.add(
+                "line",
+                "",
+                f"{plant} to {order}: {loads} loads",
+                "flow",
+                stroke=colour[plant],
+                stroke_width=min(loads**0.6, 8),
+                **ends,
             )
-    marker = {"color": list(colour.values()), "symbol": "square", "size": 16, "line": {"color": INK, "width": 1.5}}
-    texts = {
-        "text": [f"<b>{safe(plant.id)}</b>" for plant in plants],
-        "textposition": "bottom center",
-        "textfont": {"size": 14},
-    }
-    traces.append(
-        _points(
-            [at[plant.id] for plant in plants],
-            name="plant",
-            mode="markers+text",
-            marker=marker,
-            hoverinfo="text",
-            **texts,
+    served, largest = {run.order.id for run in runs}, max((order.volume for order in day.orders), default=1)
+    labelled = [(at[name][0], at[name][1] + 20) for name in colour]
+    for order in sorted((order for order in day.orders if order.id in at), key=lambda o: (o.id in served, -o.volume)):
+        (x, y), radius = at[order.id], 3 + 7 * math.sqrt(order.volume / largest)
+        canvas.add(
+            "circle",
+            tip=f"{order.id}: {amount(order.volume)} m³",
+            cx=x,
+            cy=y,
+            r=radius,
+            fill=GREY if order.id in served else RED,
         )
-    )
-    lat = plants[0].lat
-    east, north = ("km east", "km north") if lat is None else ("longitude", "latitude")
-    axis = {"zeroline": False, "gridcolor": "#F0F2F5"}
-    to_scale = {"scaleanchor": "x", "scaleratio": 1 / max(math.cos(math.radians(lat or 0)), 0.05)}
-    return [
-        figure(traces, 720, xaxis=axis | {"title": {"text": east}}, yaxis=axis | to_scale | {"title": {"text": north}})
-    ]
+        spot = x, y - radius - 7
+        if all(abs(spot[0] - x) > 6 * len(order.id) + 8 or abs(spot[1] - y) > 12 for x, y in labelled[-300:]):
+            canvas.add("text", order.id, kind="middle small", x=spot[0], y=spot[1])
+            labelled.append(spot)
+    for name, shade in colour.items():
+        canvas.add("rect", tip=name, x=at[name][0] - 8, y=at[name][1] - 8, width=16, height=16, fill=shade, stroke=INK)
+        canvas.add("text", name, kind="middle plant", x=at[name][0], y=at[name][1] + 20)
+    legend = {"site": GREY} | ({"site left out": RED} if len(served) < len(day.orders) else {})
+    return [Figure(canvas.svg(), legend, "Squares are plants. The grid is in km, with north at the top.")]
 
 
-def _position(place: Place) -> tuple[float, float] | None:
-    x, y = (place.x, place.y) if place.lat is None else (place.lon, place.lat)
-    return None if x is None or y is None else (x, y)
+def _positions(day: Day) -> dict[str, Point]:
+    """In km. Degrees count from the first place that has them."""
+    places = (*day.plants, *day.orders)
+    degrees = {p.id: (p.lon, p.lat) for p in places if p.lon is not None and p.lat is not None}
+    if not degrees:
+        return {p.id: (p.x, p.y) for p in places if p.x is not None and p.y is not None}
+    (west, south), km = next(iter(degrees.values())), math.radians(EARTH_RADIUS_KM)
+    shrink = math.cos(math.radians(south))
+    return {
+        name: (km * shrink * ((lon - west + 180) % 360 - 180), km * (lat - south))
+        for name, (lon, lat) in degrees.items()
+    }
 
 
-def _points(spots: list[Any], **style: Any) -> dict[str, Any]:
-    return {"type": "scatter", "x": [x for x, _ in spots], "y": [y for _, y in spots], **style}
+def _to_scale(points: list[Point]) -> Canvas:
+    canvas = Canvas(WIDTH, _MAP_HEIGHT, padded(x for x, _ in points), padded(y for _, y in points))
+    axes = ((canvas.xs, canvas.right - canvas.left), (canvas.ys, canvas.bottom - canvas.top))
+    half = max((high - low) / pixels for (low, high), pixels in axes) / 2
+    canvas.xs, canvas.ys = ((sum(ends) / 2 - half * pixels, sum(ends) / 2 + half * pixels) for ends, pixels in axes)
+    canvas.x_axis(round_ticks(canvas.xs, 10))
+    canvas.y_axis(round_ticks(canvas.ys, 7))
+    return canvas
 
 
 def convergence(history: Sequence[Progress], levels: Sequence[str]) -> list[Figure]:
@@ -112,17 +97,8 @@ def convergence(history: Sequence[Progress], levels: Sequence[str]) -> list[Figu
         plan = [(moment.seconds, getattr(moment.score, level) * scale) for moment in moments]
         bound = [(moment.seconds, moment.bound[level] * scale) for moment in moments if level in moment.bound]
         if len({value for _, value in plan + bound}) > 1 or level == levels[-1]:
-            traces = [
-                steps("best plan", plan, BLUE, mode="lines+markers"),
-                steps("bound: no plan can pass it", bound, RED, "dash"),
-            ]
-            axes: dict[str, Any] = {"xaxis": {"title": {"text": "seconds"}, "rangemode": "tozero", "gridcolor": PALE}}
-            axes["yaxis"] = {
-                "title": {"text": _LEVELS[level]},
-                "gridcolor": PALE,
-                "automargin": True,
-                "tickformat": ",~f",
-            }
-            figures.append(figure(traces, 300, **axes))
+            figures.append(
+                over_time(_LEVELS[level], {"bound: no plan can pass it": bound, "best plan": plan}, (RED, BLUE))
+            )
         moments = [moment for moment in moments if getattr(moment.score, level) == getattr(moments[-1].score, level)]
     return figures

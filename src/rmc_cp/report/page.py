@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from plotly.offline import get_plotlyjs
 
 from rmc_cp.io.files import write_atomically
 from rmc_cp.units import amount, clock
@@ -19,4 +18,4 @@ def write_page(path: Path, template: str, **context: Any) -> None:
         lstrip_blocks=True,
     )
     pages.filters |= {"clock": clock, "amount": amount, "percent": "{:.1%}".format}
-    write_atomically(path, pages.get_template(template).render(plotly=get_plotlyjs(), **context))
+    write_atomically(path, pages.get_template(template).render(**context))

@@ -8,21 +8,21 @@ from typing import Any
 
 import numpy as np
 
+from rmc_cp.report.canvas import padded, round_ticks
 from rmc_cp.report.charts import (
     BLUE,
     GREEN,
     ORANGE,
-    PALE,
     RED,
     SERIES,
     SKY,
+    WIDTH,
     YELLOW,
     Bar,
     Figure,
-    figure,
     gantt,
-    safe,
-    steps,
+    over_time,
+    rows_canvas,
 )
 from rmc_cp.report.page import write_page
 from rmc_cp.sequencing.solver import Sequenced
@@ -43,12 +43,7 @@ def write_sequence_report(result: Sequenced, path: Path) -> None:
     sections = {
         "By truck": gantt(trucks, _truck_bars(result), colours, span),
         "By site": gantt(sites, _site_bars(result), {"casting": GREEN, "site waits": YELLOW, "interrupted": RED}, span),
-        "Convergence": [
-            _curves(
-                [steps(result.method, points, BLUE, mode="lines+markers")],
-                "1,440 × interruptions + minutes that trucks wait",
-            )
-        ],
+        "Convergence": [over_time("1,440 × interruptions + minutes that trucks wait", {result.method: points})],
     }
     facts = {"Method": result.method, "Status": result.status, "Sequence": " ".join(map(str, result.sequence))}
     facts |= {
@@ -90,36 +85,13 @@ def write_bench_report(
     for row in rows:
         by_method[row["method"]].append(row)
         by_instance[row["instance"]][row["method"]].append(row)
-    colour = {method: SERIES[index % len(SERIES)] for index, method in enumerate(by_method)}
-    boxes = [
-        {
-            "type": "box",
-            "name": safe(method),
-            "x": [100 * row["gap"] for row in own],
-            "marker": {"color": colour[method]},
-            "boxpoints": "all",
-        }
-        | {"pointpos": 0, "text": [f"{safe(row['instance'])}, seed {row['seed']}, on {row['gap_on']}" for row in own]}
-        for method, own in by_method.items()
-    ]
-    axes = {"xaxis": {"title": {"text": "gap on the first level that falls short, %"}, "gridcolor": PALE}}
-    sections = {
-        "Gaps by method": [
-            figure(
-                boxes,
-                130 + 45 * len(boxes),
-                showlegend=False,
-                yaxis={"automargin": True, "type": "category", "autorange": "reversed"},
-                **axes,
-            )
-        ]
-    }
+    sections = {"Gaps by method": [_gaps(by_method)]}
     hardest = sorted(
         by_instance, key=lambda name: -sum(row["seconds"] for own in by_instance[name].values() for row in own)
     )
     for name in sorted(hardest[:_MOST_CURVES]):
-        curves = [steps(method, _median_curve(own), colour[method]) for method, own in by_instance[name].items()]
-        sections[f"Convergence on {name}"] = [_curves(curves, "median gap, %")]
+        curves = {method: _median_curve(own) for method, own in by_instance[name].items()}
+        sections[f"Convergence on {name}"] = [over_time("Median gap, %", curves)]
     write_page(path, "research.html", title=title, facts=facts, sections=sections, tables=tables)
 
 
@@ -135,12 +107,23 @@ def _median_curve(rows: list[dict[str, Any]]) -> list[tuple[float, float]]:
     return [(time, 100 * median([gap for at, gap in curve if at <= time][-1] for curve in curves)) for time in times]
 
 
-def _curves(traces: list[dict[str, Any]], label: str) -> Figure:
-    seconds = {"title": {"text": "seconds"}, "type": "log", "gridcolor": PALE}
-    return figure(
-        traces,
-        340,
-        showlegend=True,
-        xaxis=seconds,
-        yaxis={"title": {"text": label}, "gridcolor": PALE, "automargin": True},
+def _gaps(by_method: dict[str, list[dict[str, Any]]]) -> Figure:
+    canvas = rows_canvas(
+        list(by_method), padded([0, *(100 * row["gap"] for own in by_method.values() for row in own)], 0.02), WIDTH, 34
     )
+    canvas.x_axis(round_ticks(canvas.xs, 10), "{:g} %".format)
+    for index, own in enumerate(by_method.values()):
+        middle, x = canvas.y(index), canvas.x(100 * median(row["gap"] for row in own))
+        for row in own:
+            tip = f"{row['instance']}, seed {row['seed']}: {row['gap']:.2%} on {row['gap_on']}"
+            canvas.add(
+                "circle",
+                tip=tip,
+                kind="flow",
+                cx=canvas.x(100 * row["gap"]),
+                cy=middle,
+                r=5,
+                fill=SERIES[index % len(SERIES)],
+            )
+        canvas.add("line", stroke="black", stroke_width=2, x1=x, x2=x, y1=middle - 12, y2=middle + 12)
+    return Figure(canvas.svg(), {}, "A dot for each run, on the first level that falls short. The line is the median.")

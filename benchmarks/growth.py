@@ -1,0 +1,55 @@
+"""Time and peak memory of reading, checking and reporting, as the day grows; and the command's start-up."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from pathlib import Path
+from statistics import median
+
+import rmc_cp as rmc
+
+
+def measured(function, *arguments):
+    function(*arguments)
+    started = time.monotonic()
+    function(*arguments)
+    seconds = time.monotonic() - started
+    tracemalloc.start()
+    function(*arguments)
+    megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    return f"{1000 * seconds:.0f} ms, {megabytes:.1f} MB"
+
+
+def command_seconds(*arguments, runs, **environment):
+    times = []
+    for _ in range(runs):
+        started = time.monotonic()
+        command = [sys.executable, "-m", "rmc_cp", *arguments]
+        subprocess.run(command, env=os.environ | environment, capture_output=True, check=True)
+        times.append(time.monotonic() - started)
+    return median(times)
+
+
+with tempfile.TemporaryDirectory() as folder:
+    json, workbook, page = (Path(folder, name) for name in ("day.json", "day.xlsx", "report.html"))
+    print("| loads | read JSON | read workbook | check | report |")
+    for loads in (200, 500, 2000, 5000):
+        day = rmc.generate(loads=loads, trucks=loads // 3, flexible=True)
+        result = rmc.solve(day, method="search", time_limit=1 + loads / 1000)
+        rmc.write_day(day, json)
+        rmc.write_day(day, workbook)
+        jobs = (
+            (rmc.read_day, json),
+            (rmc.read_day, workbook),
+            (rmc.check, day, result.plan),
+            (rmc.write_report, day, result, page),
+        )
+        print(f"| {loads} |", " | ".join(measured(*job) for job in jobs), "|")
+    solve = ("solve", "sample:fixed-19")
+    print(f"first solve, with compilation: {command_seconds(*solve, runs=1, NUMBA_CACHE_DIR=folder):.1f} s")
+    print(f"later solves: {command_seconds(*solve, runs=5, NUMBA_CACHE_DIR=folder):.2f} s")
+    print(f"--help: {command_seconds('--help', runs=5):.2f} s")

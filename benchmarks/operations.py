@@ -1,0 +1,61 @@
+"""Replans, quotes, fleet sizes and buffers, which are not experiments of the form instances × methods × seeds."""
+
+import time
+from statistics import fmean
+
+import rmc_cp as rmc
+
+
+def timed(function, *arguments, **options):
+    started = time.monotonic()
+    return function(*arguments, **options), time.monotonic() - started
+
+
+def new_order(day, number, start):
+    """24 m³ for a site of the day's own."""
+    return rmc.Order.model_validate(dict(day.orders[number]) | {"id": f"new {number}", "start": start, "volume": 24})
+
+
+def replans(name, limits):
+    """At 10:00, the two trucks with the most loads to come are down, and three orders are new."""
+    day = rmc.read_day(f"sample:{name}")
+    plan = rmc.solve(day, time_limit=3).plan
+    to_come = {truck: sum(load.load_at >= 600 for load in loads) for truck, loads in plan.by("truck").items()}
+    orders = (*day.orders, *(new_order(day, number, 660 + 30 * number) for number in range(3)))
+    changed, down = day.model_copy(update={"orders": orders}), sorted(to_come, key=to_come.get)[-2:]
+    for limit in limits:
+        new = rmc.replan(changed, plan, now="10:00", trucks_down=down, time_limit=limit)
+        print(f"replan {name}, limit {limit} s: {new.seconds:.2f} s, {new.kept:.1%} kept, {new.score}")
+    return day, plan
+
+
+def quotes(day, plan):
+    answers = [timed(rmc.quote, day, plan, new_order(day, number, 390 + 20 * number)) for number in range(20)]
+    yes, seconds = sum(bool(answer) for answer, _ in answers), [seconds for _, seconds in answers]
+    print(f"20 quotes: {yes} yes; mean {fmean(seconds):.2f} s, longest {max(seconds):.2f} s")
+
+
+def buffers(day):
+    for buffer in (0, 5, 10, 15):
+        result = rmc.solve(day, buffer=buffer, time_limit=3)
+        rmc.simulate(day, result.plan, replays=1)
+        risk, seconds = timed(rmc.simulate, day, result.plan)
+        print(
+            f"buffer {buffer}: {risk.cold_joints:.2f} cold joints, {risk.over_age:.2f} over-age in {seconds:.2f} s,",
+            result.score,
+        )
+
+
+def fleets():
+    for name in ("fixed-19", "fixed-43", "fixed-100"):
+        found, seconds = timed(rmc.fleet, rmc.read_day(f"sample:{name}"))
+        print(f"fleet {name}: {found.trucks} trucks, bound {found.bound}, {seconds:.1f} s with the curve")
+
+
+if __name__ == "__main__":
+    day, plan = replans("flex-198", (3, 60))
+    quotes(day, plan)
+    buffers(day)
+    replans("flex-short-125", (3, 20))
+    replans("flex-500", (1,))
+    fleets()
