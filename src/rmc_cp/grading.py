@@ -21,7 +21,7 @@ def grade(
     require_valid(day, plan)
     if plan.events:
         raise InputError("a replanned plan has no gap: bounds hold for whole days, and its past was fixed")
-    objective = checked_objective(day, objective)
+    objective = checked_objective(day, objective or plan.objective)
     settings = solver.prepare("auto", time_limit, 0, workers)
     problem = Problem.of(day, objective, plan.scenario)
     best = Board(problem, time_limit)

@@ -28,6 +28,8 @@ class Plan:
     """What each replan was told, oldest first."""
     abandoned: tuple[str, ...] = ()
     """The orders that were begun and could not be finished, or were cancelled part-way."""
+    objective: str | None = field(default=None, compare=False, repr=False)
+    """What it was made for, and is graded and replanned by unless the caller says otherwise."""
     day_digest: str | None = field(default=None, compare=False, repr=False)
     """Identifies the day that it was made for, so that a replan can tell that nothing has changed."""
 

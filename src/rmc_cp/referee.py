@@ -74,7 +74,9 @@ def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
         violations += referee.allows_for_delays(referee.trucks[name], loads)
     past = tuple(found for found in violations if referee.is_beyond_repair(found))
     return Verdict(
-        tuple(found for found in violations if found not in past), score(day, known, objective, referee.roads), past
+        tuple(found for found in violations if found not in past),
+        score(day, known, objective or plan.objective, referee.roads),
+        past,
     )
 
 

@@ -74,7 +74,7 @@ def solve(
         board = _without_buffer(board, day)
     board.offer(plan, board.source, wins_ties=True)
     CheapBounds(board).prove(thorough=False)
-    spare = min(started + time_limit - time.monotonic(), _MOST_SECONDS_FOR_REASONS)
+    spare = min(started + time_limit - time.monotonic(), 0.2 if interrupted else _MOST_SECONDS_FOR_REASONS)
     return result_of(board, settings, digest(day), interrupted, spare)
 
 
@@ -161,7 +161,7 @@ def result_of(
         seed=settings.seed,
         status="optimal" if board.open_level() is None else "feasible",
         seconds=end.seconds,
-        plan=replace(board.plan, day_digest=day_digest),
+        plan=replace(board.plan, objective=board.problem.objective, day_digest=day_digest),
         score=board.score,
         bound=end.bound,
         gap=end.gap,

@@ -85,6 +85,7 @@ def test_encodings_and_line_ends(tmp_path, encoding):
         ("Crème à Orléans", "cp1252"),
         ("Łódź Śródmieście", "cp1250"),
         ("Бетонный завод Москва", "cp1251"),
+        ("北京混凝土搅拌站", "gbk"),
     ],
 )
 def test_a_code_page_is_recognised_and_announced(tmp_path, caplog, name, encoding):

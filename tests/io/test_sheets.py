@@ -74,6 +74,7 @@ NASTY = [
     '"quoted"',
     "a,b;c|d",
     "all",
+    "Total",
     "none",
     "[x]",
     "TRUE",
@@ -115,6 +116,7 @@ def test_any_id_stays_text_and_survives(tmp_path_factory, names):
         ORDERS.replace(",", ";").replace("12.5", "12,5"),
         ORDERS.replace(",", "\t").replace("\n", "\r\n"),
         ORDERS.replace("12.5", '"12,5"'),
+        ORDERS + "Total,,,18.5\n",
         ORDERS.replace("12.5", "12.5 m³").replace(",15,", ",0:15,"),
         "sep=,\nOrders for Monday\n\n" + ORDERS.replace("J2", "\n,,,\n J2 "),
         ORDERS.replace("id,x,y,volume,start", " Order No ,X,Y,Qty (m³),Start Time").replace(
@@ -189,6 +191,12 @@ def test_extra_columns_get_one_warning(tmp_path, caplog):
 )
 def test_time_cells(tmp_path, cells, starts):
     assert tuple(order.start for order in with_cells(tmp_path, **cells).orders) == starts
+
+
+def test_a_plant_is_found_in_any_letter_case(tmp_path):
+    write_day(small_day(), tmp_path)
+    (tmp_path / "trucks.csv").write_text("id,capacity,home\nT1,8,p2\n")
+    assert read_day(tmp_path).trucks[0].home == "P2"
 
 
 def test_ids_that_became_numbers(tmp_path):

@@ -1,6 +1,9 @@
 """A day as a workbook, or as a folder of CSV files."""
 
 import json
+import re
+import unicodedata
+from collections import defaultdict
 from pathlib import Path
 from statistics import mode
 from typing import Any
@@ -84,16 +87,18 @@ def _by_role(source: Path, found: list[Sheet]) -> tuple[dict[str, Sheet], list[s
 
 
 def _mend_references(data: dict[str, Any]) -> None:
-    """Excel makes 7 of 007 in one sheet and not in another. A name still finds the only id of its value."""
+    """People vary the case, and Excel makes 7 of 007 in one sheet only. A name still finds the only id like it."""
     ids = {place["id"] for place in data["plants"] + data["orders"] if "id" in place}
-    by_value: dict[str, list[str]] = {}
+
+    def essence(name: str) -> str:
+        return re.sub(r"^0*([0-9]+)(\.0)?$", r"\1", unicodedata.normalize("NFKC", name).casefold())
+
+    alike = defaultdict(list)
     for known in ids:
-        by_value.setdefault(known.removesuffix(".0").lstrip("0"), []).append(known)
+        alike[essence(known)].append(known)
 
     def mended(name: str) -> str:
-        value = name.removesuffix(".0").lstrip("0")
-        alike = by_value.get(value, [])
-        return alike[0] if name not in ids and value.isdigit() and len(alike) == 1 else name
+        return name if name in ids or len(alike[essence(name)]) != 1 else alike[essence(name)][0]
 
     for record in data["trucks"] + data["travel"].get("legs", []):
         record.update({field: mended(record[field]) for field in ("home", "from", "to") if field in record})

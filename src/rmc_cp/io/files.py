@@ -21,6 +21,7 @@ MAX_BYTES = 50_000_000
 
 _LATIN_PAGES = ["cp1252", "cp1250", "cp1254", "cp1257"]
 _CODE_PAGES = [*_LATIN_PAGES, "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950", "cp874"]
+_RARE = re.compile("[\ue000-\uf8ff\uff61-\uff9f]")  # private use and half-width kana: what a wrong page makes
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -73,7 +74,11 @@ def _code_page(data: bytes) -> str | None:
         oddness = {name: _misplaced(sample.decode(name, "replace")) for name in _LATIN_PAGES}
     else:
         guesses = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=10, preemptive_behaviour=False)
-        oddness = {name: guess.chaos for guess in guesses for name in guess.could_be_from_charset}
+        oddness = {
+            name: guess.chaos + len(_RARE.findall(str(guess)))
+            for guess in guesses
+            for name in guess.could_be_from_charset
+        }
     for name in sorted(_CODE_PAGES, key=lambda name: oddness.get(name, math.inf)):
         with suppress(UnicodeDecodeError):
             data.decode(name)

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable
-from dataclasses import asdict, astuple
+from dataclasses import asdict, astuple, replace
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -18,6 +18,7 @@ from rmc_cp.io.files import json_by_rows, read_json, write_atomically
 from rmc_cp.io.headers import Names, plain
 from rmc_cp.io.sheets import Rows, Sheet, csv_bytes, read_csv
 from rmc_cp.io.tables import TableReader, as_cell, fields_of
+from rmc_cp.objective import LEVELS
 from rmc_cp.plan import Load, Plan
 from rmc_cp.result import Result
 from rmc_cp.units import clock
@@ -46,11 +47,14 @@ class PlanRecord(Record, extra="ignore", title="Plan"):
     loads: tuple[LoadRecord, ...]
     events: tuple[Event, ...] = ()
     abandoned: tuple[Id, ...] = ()
+    objective: Any = None
     day_digest: str | None = None
 
     def plan(self) -> Plan:
         loads = tuple(Load(**dict(load)) for load in self.loads)
-        return Plan(loads, self.scenario, self.events, self.abandoned, self.day_digest)
+        name = self.objective.get("name") if isinstance(self.objective, dict) else None
+        objective = name if isinstance(name, str) and name in LEVELS else None
+        return Plan(loads, self.scenario, self.events, self.abandoned, objective, self.day_digest)
 
 
 def is_plan(path: Path) -> bool:
@@ -150,6 +154,8 @@ def _sheets(result: Result | Plan, plan: Plan) -> dict[str, Rows]:
 def _history(plan: Plan) -> dict[str, Any]:
     """All that a plan holds beside its loads."""
     history: dict[str, Any] = {"scenario": plan.scenario}
+    if plan.objective:
+        history["objective"] = {"name": plan.objective}
     if plan.day_digest:
         history["day_digest"] = plan.day_digest
     if plan.events or plan.abandoned:
@@ -176,7 +182,7 @@ def plan_json(result: Result | Plan) -> str:
             **({"profit": figures["profit"]} if "profit" in figures else {}),
             "bound": dict(result.bound),
             "gap": result.gap,
-            **_history(plan),
+            **_history(replace(plan, objective=None)),
             "loads": loads,
             "unserved": [{"order": order, "reason": reason} for order, reason in result.unserved.items()],
         }

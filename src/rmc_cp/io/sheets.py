@@ -21,6 +21,9 @@ Rows = Sequence[Sequence[Any]]
 HEADER_WITHIN = 30
 """The rows in which a header is looked for."""
 
+TOTALS = ("Total", "Totals", "TOTAL", "total", "Total:", "Sum", "Grand Total")
+"""A last row that starts with one of these sums up the others."""
+
 _FORMULA = re.compile(r"'*[=+\-@]")
 
 
@@ -73,7 +76,7 @@ def _unguarded(cell: str) -> str:
 
 
 def protected(text: str) -> str:
-    """Cells are trimmed when read, so text with spaces or quotes at its ends is written as a JSON string."""
+    """Text that reading would trim, unquote or take for a total is written as a JSON string."""
     return json.dumps(text, ensure_ascii=False) if _needs_quotes(text) else text
 
 
@@ -86,7 +89,7 @@ def unprotected(cell: str) -> str:
 
 
 def _needs_quotes(text: str) -> bool:
-    return text != trimmed(text) or text.startswith('"') or not text
+    return text != trimmed(text) or text.startswith('"') or not text or text in TOTALS
 
 
 def trimmed(text: str) -> str:

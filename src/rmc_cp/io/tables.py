@@ -12,7 +12,7 @@ from rmc_cp.consistency import Path, Problem
 from rmc_cp.errors import InputError, suggestion
 from rmc_cp.io import cells, headers
 from rmc_cp.io.headers import Match, Names
-from rmc_cp.io.sheets import HEADER_WITHIN, Sheet, protected, trimmed
+from rmc_cp.io.sheets import HEADER_WITHIN, TOTALS, Sheet, protected, trimmed
 
 log = logging.getLogger("rmc_cp")
 
@@ -50,7 +50,11 @@ class TableReader:
             match.field: f"column {_letters(index)} ({trimmed(header[index])})" for index, match in columns.items()
         }
         records: list[dict[str, Any]] = []
-        for number, row in _filled_rows(sheet, top + 1):
+        rows = list(_filled_rows(sheet, top + 1))
+        if len(rows) > 1 and (first := rows[-1][1].get(0)) in TOTALS:
+            self._ignored.append(f"the row {first!r} in {sheet.name}")
+            rows.pop()
+        for number, row in rows:
             if all(row.get(index) == trimmed(header[index]) for index in columns):
                 continue  # the header again, as on each printed page
             path = (*at, len(records))

@@ -36,8 +36,12 @@ def run(board: Board, settings: Settings) -> None:
 
     board.side_by_side(prove_then_search, *(search.chain(budget) for _ in range(settings.workers - 1)))
     rng = random.Random(settings.seed)
-    while in_parts and board.plan.loads:
+    search.stages.distance["hot"] = search.stages.distance["cold"]
+    while in_parts and board.plan.loads:  # CP-SAT keeps the times of a part; then the search moves them again
+        rank = board.rank
         parts.resolve_part(board, Effort(1, settings.seed, 3), rng)
+        if board.rank < rank and board.open_level() == len(rank) - 1:
+            search.run(Budget(min(board.remaining, 0.5)), settings.workers)
 
 
 def prove(board: Board, effort: Effort) -> None:

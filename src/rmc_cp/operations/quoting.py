@@ -74,7 +74,9 @@ def quote(day: Day, plan: Plan, order: Order, *, now: int | None = None) -> Quot
         changed = with_changed_orders(later, [new], **changes)
         found = tidied(Reach(Problem.of(changed, "distance", found.scenario)), found, earlier=rest)
         whole_day = with_changed_orders(day, [len(day.orders) - 1], **changes)
-        whole = replace(remainder.whole_day(found) if remainder else found, day_digest=digest(whole_day))
+        whole = replace(
+            remainder.whole_day(found) if remainder else found, objective=plan.objective, day_digest=digest(whole_day)
+        )
         verdict = check(whole_day, whole)
         if (
             not verdict

@@ -69,7 +69,7 @@ def replan(
     """
     if not (math.isfinite(tolerance) and tolerance >= 0):
         raise InputError(f"the tolerance is {tolerance}, but must be 0 or more")
-    objective, buffer = checked_objective(day, objective), solver.checked_buffer(buffer)
+    objective, buffer = checked_objective(day, objective or plan.objective), solver.checked_buffer(buffer)
     report: dict[str, Any] = {"time": now, "trucks_down": list(trucks_down), "plants_down": list(plants_down)}
     report["delays"] = [{"truck": truck, "minutes": minutes} for truck, minutes in (delays or {}).items()]
     event = build(Event, report, lambda path: "now" if path == ("time",) else f"{path[0]}: {path[-1]}")
@@ -108,7 +108,7 @@ def replan(
         seed=seed,
         status="feasible",
         seconds=time.monotonic() - started,
-        plan=replace(new, day_digest=digest(day)),
+        plan=replace(new, objective=objective, day_digest=digest(day)),
         score=verdict.score,
         bound={},
         gap=None,

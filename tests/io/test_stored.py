@@ -1,0 +1,21 @@
+"""Files that the first release wrote. They must open, whole, in every later one: never regenerate them."""
+
+from pathlib import Path
+
+import pytest
+
+from rmc_cp import check, read_day, read_plan
+
+STORED = Path(__file__).parent / "stored"
+
+
+@pytest.mark.parametrize("day", ["day.json", "day.xlsx", "day"])
+@pytest.mark.parametrize("plan", ["plan.json", "plan.xlsx", "plan.csv"])
+def test_a_stored_day_and_its_replanned_plan(day, plan):
+    day, plan = read_day(STORED / day), read_plan(STORED / plan)
+    assert (day, plan) == (read_day(STORED / "day.json"), read_plan(STORED / "plan.json"))
+    [event] = plan.events
+    assert (event.time, event.trucks_down, event.delays[0].minutes, len(event.cancelled)) == (470, ("T4",), 5, 1)
+    assert (plan.abandoned, day.economics.fuel_price, day.orders[1].plants) == (("Driveway",), 2, ("South",))
+    verdict = check(day, plan)
+    assert (verdict.valid, verdict.score.served) == (True, 81.5)
