@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Literal
 
 from rmc_cp.events import Event
@@ -22,6 +23,7 @@ class Load:
 @dataclass(frozen=True)
 class Plan:
     loads: tuple[Load, ...] = ()
+    """Always in the order of their pours."""
     scenario: str = "free"
     """The added rules that it keeps, and is checked against."""
     events: tuple[Event, ...] = ()
@@ -33,9 +35,13 @@ class Plan:
     day_digest: str | None = field(default=None, compare=False, repr=False)
     """Identifies the day that it was made for, so that a replan can tell that nothing has changed."""
 
+    def __post_init__(self) -> None:
+        in_order = sorted(self.loads, key=attrgetter("pour_at", "load_at", "order", "truck", "plant", "volume"))
+        object.__setattr__(self, "loads", tuple(in_order))
+
     def by(self, name: Literal["order", "truck", "plant"]) -> dict[str, list[Load]]:
         """The loads of each order, truck or plant that has any, in the order of their pours."""
         groups = defaultdict(list)
-        for load in sorted(self.loads, key=lambda load: (load.pour_at, load.load_at)):
+        for load in self.loads:
             groups[getattr(load, name)].append(load)
         return dict(groups)

@@ -218,7 +218,7 @@ class Problem:
         order, truck, plant = numbered(self.day.orders), numbered(self.day.trucks), numbered(self.day.plants)
         return [
             Trip(order[load.order], truck[load.truck], plant[load.plant], load.load_at, load.pour_at)
-            for load in sorted(plan.loads, key=lambda load: load.pour_at)
+            for load in plan.loads
         ]
 
 

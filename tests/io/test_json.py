@@ -86,6 +86,7 @@ def test_encodings_and_line_ends(tmp_path, encoding):
         ("Łódź Śródmieście", "cp1250"),
         ("Бетонный завод Москва", "cp1251"),
         ("北京混凝土搅拌站", "gbk"),
+        ("서울 레미콘 공장", "cp949"),
     ],
 )
 def test_a_code_page_is_recognised_and_announced(tmp_path, caplog, name, encoding):

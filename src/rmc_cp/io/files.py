@@ -20,8 +20,9 @@ log = logging.getLogger("rmc_cp")
 MAX_BYTES = 50_000_000
 
 _LATIN_PAGES = ["cp1252", "cp1250", "cp1254", "cp1257"]
-_CODE_PAGES = [*_LATIN_PAGES, "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950", "cp874"]
-_RARE = re.compile("[\ue000-\uf8ff\uff61-\uff9f]")  # private use and half-width kana: what a wrong page makes
+_CODE_PAGES = [*_LATIN_PAGES, "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "gbk", "cp950", "cp874"]
+# What a wrong page makes of East Asian text: private use, half-width kana, or hanja among hangul.
+_RARE = re.compile(r"[\ue000-\uf8ff\uff61-\uff9f]|[\uac00-\ud7a3][\u4e00-\u9fff]|[\u4e00-\u9fff][\uac00-\ud7a3]")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

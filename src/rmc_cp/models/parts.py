@@ -50,7 +50,7 @@ def resolve_part(board: Board, effort: Effort, rng: random.Random) -> None:
     def completed(found: Plan) -> Plan:
         moved = {int(load.order): load for load in found.loads}
         ids = {truck.id for truck in small.day.trucks}
-        old = [load for load in sorted(plan.loads, key=lambda load: load.pour_at) if load.truck in ids]
+        old = [load for load in plan.loads if load.truck in ids]
         new = [replace(moved[n], order=load.order, volume=load.volume) for n, load in enumerate(old)]
         return Plan((*(load for load in plan.loads if load.truck not in ids), *new))
 

@@ -77,7 +77,7 @@ class Remainder:
             for name, pour in past.pours.items()
             if pour.lost or delivered[name] != hundredths(self._orders[name].volume)
         )
-        plan = Plan(tuple(sorted(loads, key=lambda load: (load.pour_at, load))), FREE, past.events, abandoned)
+        plan = Plan(tuple(loads), FREE, past.events, abandoned)
         at_fault = (load for violation in check(past.day, plan).violations for load in violation.loads)
         beyond_repair = tuple(sorted({load.order for load in at_fault if load.load_at < past.now}))
         return replace(
