@@ -88,9 +88,7 @@ def unit_factor(field: str, unit: str) -> float:
     if unit in known:
         return known[unit]
     if known and unit in _ALL_UNITS:
-        raise ValueError(
-            f"is in {unit}, but must be in {' or '.join(dict(zip(known.values(), known, strict=True)).values())}"
-        )
+        raise ValueError(f"is in {unit}, which is not converted: give it in {next(iter(known))}")
     return 1
 
 

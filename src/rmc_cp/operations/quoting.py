@@ -6,11 +6,12 @@ from itertools import islice
 
 from rmc_cp import solver
 from rmc_cp.board import Board
+from rmc_cp.consistency import Path
 from rmc_cp.day import Day, Order, digest
 from rmc_cp.errors import InputError
 from rmc_cp.fitting import Fitter, with_changed_orders
 from rmc_cp.heuristics.search import Budget, Search
-from rmc_cp.operations.replanning import remainder_after_events
+from rmc_cp.operations.remainder import remainder_after_events
 from rmc_cp.plan import Plan
 from rmc_cp.problem import Problem
 from rmc_cp.reach import Reach
@@ -53,48 +54,54 @@ def quote(day: Day, plan: Plan, order: Order, *, now: int | None = None) -> Quot
 
     Raises InputError if the plan is not valid, or the order does not suit the day.
     """
-    metres = require_valid(day, plan).score.metres
+    require_valid(day, plan)
     data = day.model_dump()
-    day = build_day(
-        data | {"orders": (*data["orders"], order.model_dump())},
-        lambda path: f"the new order: {path[-1] if isinstance(path[-1], str) else 'it'}",
-    )
+    day = build_day(data | {"orders": (*data["orders"], order.model_dump())}, _in_the_new_order)
     if not any(Roads(day).drive(plant.id, order.id) for plant in day.plants):
         raise InputError("the new order: no leg leads there; give its position, and the day a speed_kmh")
     solver.prepare("search", 0, 0, 1)
-    remainder = remainder_after_events(day, plan, now) if plan.events or now is not None else None
-    later, rest = remainder.as_planned() if remainder else (day, plan)
-    served = rest.by("order")
-    later = later.model_copy(update={"orders": tuple(o for o in later.orders if o.id in served or o.id == order.id)})
-    new = [o.id for o in later.orders].index(order.id)
-
-    def offer(found: Plan | None, **changes: object) -> Offer | None:
-        if found is None:
-            return None
-        changed = with_changed_orders(later, [new], **changes)
-        found = tidied(Reach(Problem.of(changed, "distance", found.scenario)), found, earlier=rest)
-        whole_day = with_changed_orders(day, [len(day.orders) - 1], **changes)
-        whole = replace(
-            remainder.whole_day(found) if remainder else found, objective=plan.objective, day_digest=digest(whole_day)
-        )
-        verdict = check(whole_day, whole)
-        if (
-            not verdict
-            or plan.by("order").keys() - whole.by("order").keys()
-            or set(whole.abandoned) - set(plan.abandoned)
-        ):
-            return None
-        return Offer(whole.by("order")[order.id][0].pour_at, verdict.score.metres - metres, whole_day, whole)
-
-    fitter = Fitter(later, rest)
-    if yes := offer(fitter.fit(new, best_of=12)) or offer(_with_other_loads_moved(later, rest, new)):
+    desk = _Desk(day, plan, now)
+    fitter, new = Fitter(desk.later, desk.rest), len(desk.later.orders) - 1
+    direct = desk.offer(fitter.fit(new, best_of=12))
+    if yes := direct or desk.offer(_with_other_loads_moved(desk.later, desk.rest, new)):
         return Quote(yes)
     others: list[Offer] = []
     for direction in (-1, 1):
-        offers = (offer(found, start=start, finish_by=None) for start, found in fitter.other_starts(new, direction))
-        others += islice(filter(None, offers), 2)
-    cause = reasons(fitter.reach, rest, 1)[order.id].cause
+        starts = fitter.other_starts(new, direction)
+        others += islice(filter(None, (desk.offer(found, start=start, finish_by=None) for start, found in starts)), 2)
+    cause = reasons(fitter.reach, desk.rest, 1)[order.id].cause
     return Quote(None, cause, tuple(sorted(others, key=lambda other: abs(other.start - order.start))))
+
+
+def _in_the_new_order(path: Path) -> str:
+    return f"the new order: {path[-1] if isinstance(path[-1], str) else 'it'}"
+
+
+class _Desk:
+    """Between the whole day and `later`: the served orders that can still change. The new one is the last of both."""
+
+    def __init__(self, day: Day, plan: Plan, now: int | None) -> None:
+        self.day, self.plan, self.name = day, plan, day.orders[-1].id
+        self.remainder = remainder_after_events(day, plan, now) if plan.events or now is not None else None
+        later, self.rest = self.remainder.as_planned() if self.remainder else (day, plan)
+        served = self.rest.by("order")
+        orders = [order for order in later.orders if order.id in served or order.id == self.name]
+        self.later = later.model_copy(update={"orders": tuple(sorted(orders, key=lambda o: o.id == self.name))})
+
+    def offer(self, found: Plan | None, **changes: object) -> Offer | None:
+        """From a plan of `later`, with those changes to the new order."""
+        if found is None:
+            return None
+        later, day = (with_changed_orders(d, [len(d.orders) - 1], **changes) for d in (self.later, self.day))
+        found = tidied(Reach(Problem.of(later, "distance", found.scenario)), found, earlier=self.rest)
+        plan = self.remainder.whole_day(found) if self.remainder else found
+        after, before = check(day, plan), check(day, self.plan)
+        was = self.plan
+        drops_some = was.by("order").keys() - plan.by("order").keys() or set(plan.abandoned) - set(was.abandoned)
+        if not after or drops_some:
+            return None
+        plan = replace(plan, objective=self.plan.objective, day_digest=digest(day))
+        return Offer(plan.by("order")[self.name][0].pour_at, after.score.metres - before.score.metres, day, plan)
 
 
 def _with_other_loads_moved(day: Day, plan: Plan, new: int) -> Plan | None:

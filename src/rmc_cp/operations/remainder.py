@@ -9,7 +9,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from rmc_cp.day import Day, Leg, Order, Plant, Truck
-from rmc_cp.operations.past import Past, Pour
+from rmc_cp.events import Event
+from rmc_cp.operations.past import Past, Pour, past_of
 from rmc_cp.plan import Load, Plan
 from rmc_cp.referee import check
 from rmc_cp.repair import valid_part
@@ -182,3 +183,8 @@ class Remainder:
             if name in self.real:
                 loads += own[len(self.past.pours[name].loads) if name in self.past.pours else 0 :]
         return Plan(tuple(loads))
+
+
+def remainder_after_events(day: Day, plan: Plan, now: int | None = None) -> Remainder:
+    """What is left of a valid plan at its last replan, or at a later time."""
+    return Remainder(past_of(day, plan, Event(time=plan.events[-1].time if now is None else now)), plan)

@@ -15,19 +15,19 @@ from rmc_cp.events import Event
 from rmc_cp.fitting import Fitter, with_changed_orders
 from rmc_cp.methods.settings import Settings
 from rmc_cp.objective import checked_objective
+from rmc_cp.operations.left_out import reasons_after_events, why_abandoned
 from rmc_cp.operations.past import past_of
 from rmc_cp.operations.remainder import Remainder
 from rmc_cp.operations.stability import Stabiliser
 from rmc_cp.plan import Load, Plan
 from rmc_cp.problem import Problem
 from rmc_cp.reach import Reach
-from rmc_cp.reasons import Reason, reasons
 from rmc_cp.referee import check
 from rmc_cp.result import Result
 from rmc_cp.scenario import FREE
 from rmc_cp.tidy import tidied
 from rmc_cp.travel import with_buffer
-from rmc_cp.units import clock, cubic_metres, hundredths
+from rmc_cp.units import cubic_metres, hundredths
 from rmc_cp.validation import build
 
 
@@ -80,17 +80,11 @@ def replan(
     if buffer:
         remainder.day = with_buffer(remainder.day, buffer)
     stabiliser = Stabiliser(remainder, objective, settings, started + 0.93 * time_limit)
-    is_quiet = not (event.trucks_down or event.plants_down or event.delays or buffer or warm_start) and bool(
-        check(day, plan)
-    )
-    new = replace(plan, events=remainder.past.events)
-    if not (is_quiet and plan.day_digest == digest(day)):
+    has_news = bool(event.trucks_down or event.plants_down or event.delays or buffer or warm_start)
+    new = None if has_news else _unchanged(day, plan, remainder, None)
+    if new is None:
         found = remainder.whole_day(_plan_the_rest(stabiliser, settings, tolerance, warm_start))
-        # Without a digest, a quiet day may or may not have new orders: only serving more shows that it has.
-        if not (
-            is_quiet and plan.day_digest is None and check(day, found).score.unserved >= check(day, plan).score.unserved
-        ):
-            new = found
+        new = (None if has_news else _unchanged(day, plan, remainder, found)) or found
     if new.scenario != plan.scenario:
         notes.append(f"The rest of the day is planned under the scenario {FREE}, not {plan.scenario}.")
     verdict = check(day, new, objective)
@@ -116,10 +110,20 @@ def replan(
         iterations=stabiliser.iterations,
         interrupted=stabiliser.interrupted,
         notes=tuple(notes),
-        abandoned={name: _why_abandoned(remainder, new, name) for name in new.abandoned},
+        abandoned={name: why_abandoned(remainder, new, name) for name in new.abandoned},
         changes=changes,
         kept=1 - moved / later if later else 1.0,
     )
+
+
+def _unchanged(day: Day, plan: Plan, remainder: Remainder, rival: Plan | None) -> Plan | None:
+    """The old plan, if the day is the one that it was made for. With no digest, only a `rival` can show otherwise."""
+    verdict = check(day, plan)
+    if plan.day_digest:
+        is_same = plan.day_digest == digest(day)
+    else:
+        is_same = rival is not None and check(day, rival).score.unserved >= verdict.score.unserved
+    return replace(plan, events=remainder.past.events) if verdict and is_same else None
 
 
 def _plan_the_rest(stabiliser: Stabiliser, settings: Settings, tolerance: float, warm_start: Plan | None) -> Plan:
@@ -142,31 +146,6 @@ def _plan_the_rest(stabiliser: Stabiliser, settings: Settings, tolerance: float,
                 volume = sum(hundredths(load.volume) for load in longer.by("order")[order.id])
                 rest, day = longer, with_changed_orders(day, [index], volume=cubic_metres(volume))
     return tidied(Reach(Problem.of(day, "distance")), rest, earlier=remainder.old)
-
-
-def remainder_after_events(day: Day, plan: Plan, now: int | None = None) -> Remainder:
-    """What is left of a valid plan at its last replan, or at a later time."""
-    return Remainder(past_of(day, plan, Event(time=plan.events[-1].time if now is None else now)), plan)
-
-
-def reasons_after_events(day: Day, plan: Plan, seconds: float) -> dict[str, Reason]:
-    """As `reasons`, for a valid plan that may have been replanned."""
-    if not plan.events:
-        return reasons(Reach(Problem.of(day, "distance", plan.scenario)), plan, seconds)
-    remainder = remainder_after_events(day, plan)
-    found = {name: Reason(_why_abandoned(remainder, plan, name)) for name in plan.abandoned}
-    later, rest = remainder.as_planned()
-    found |= reasons(Reach(Problem.of(later, "distance")), rest, seconds)
-    missing = {order.id for order in day.orders} - (plan.by("order").keys() - set(plan.abandoned))
-    return {name: reason for name, reason in found.items() if name in missing}
-
-
-def _why_abandoned(remainder: Remainder, plan: Plan, name: str) -> str:
-    loads = plan.by("order")[name]
-    volume = cubic_metres(sum(hundredths(load.volume) for load in loads))
-    pour = remainder.past.pours.get(name)
-    cause = (pour and pour.lost) or "no truck and plant were found that bring its next load in time"
-    return f"{cause}. It gets {volume} m³, the last at {clock(loads[-1].pour_at)}"
 
 
 def _changes(old: Plan, new: Plan) -> Iterator[tuple[Load | None, Load | None]]:

@@ -30,13 +30,13 @@ def flow_map(day: Day, runs: list[Run]) -> list[Figure]:
         return []
     canvas = _to_scale(list(km.values()))
     at = {name: (canvas.x(east), canvas.y(north)) for name, (east, north) in km.items()}
-    for (plant, order), loads in Counter((run.plant.id, run.order.id) for run in runs).items():
-        if plant in at and order in at:
-            ends = dict(zip(("x1", "y1", "x2", "y2"), at[plant] + at[order], strict=True))
+    for (plant, site), loads in Counter((run.plant.id, run.order.id) for run in runs).items():
+        if plant in at and site in at:
+            ends = dict(zip(("x1", "y1", "x2", "y2"), at[plant] + at[site], strict=True))
             canvas.add(
                 "line",
                 "",
-                f"{plant} to {order}: {loads} loads",
+                f"{plant} to {site}: {loads} loads",
                 "flow",
                 stroke=colour[plant],
                 stroke_width=min(loads**0.6, 8),

@@ -7,7 +7,7 @@ from pathlib import Path
 from rmc_cp.day import Day
 from rmc_cp.events import with_stand_ins
 from rmc_cp.objective import LEVELS
-from rmc_cp.operations.replanning import reasons_after_events
+from rmc_cp.operations.left_out import reasons_after_events
 from rmc_cp.operations.risk import Risk
 from rmc_cp.plan import Plan
 from rmc_cp.referee import require_valid
