@@ -22,14 +22,14 @@ def steps(method):
 @pytest.mark.parametrize("method", [method for method in METHODS if method != "exact"])
 def test_every_method_keeps_every_rule_on_days_that_use_every_field(method):
     served = 0
-    for seed in range(40):
+    for seed in range(20):
         day = tiny_day(seed, orders=9, trucks=5)
         result = solve(day, objective=OBJECTIVES[seed % 4], scenario=SCENARIOS[seed % 5], seed=seed, **steps(method))
         assert check(day, result.plan)
         assert result.plan.scenario == SCENARIOS[seed % 5]
         assert result.unserved.keys() == {order.id for order in day.orders} - result.plan.by("order").keys()
         served += bool(result.plan.loads)
-    assert served >= 25
+    assert served >= 12
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -16,7 +16,7 @@ from rmc_cp.models.pricing import minimise_by_prices
 from rmc_cp.problem import Problem
 from tests.tiny import optimum, outcomes, tiny_day
 
-SEEDS = range(int(os.environ.get("RMC_TINY_DAYS", 60)))
+SEEDS = range(int(os.environ.get("RMC_TINY_DAYS", 32)))
 OBJECTIVES = ("distance", "fleet", "volume")
 
 

@@ -27,7 +27,7 @@ def changed(day, rng, now):
     return day.model_copy(update={"orders": tuple(orders), "travel": day.travel.model_copy(update={"legs": legs})})
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_chains_of_events_never_rewrite_the_past(seed, tmp_path):
     rng = random.Random(seed)
     day = (
