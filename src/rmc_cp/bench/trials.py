@@ -1,8 +1,9 @@
 """Running one trial, to a row of plain data. Every plan is refereed again here."""
 
 import inspect
-import sys
+import re
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
 
 from rmc_cp import solver
@@ -105,8 +106,7 @@ def _limits(options: dict[str, Any]) -> tuple[float, int, int]:
 
 
 def _peak_megabytes() -> int | None:
-    if sys.platform == "win32":
-        return None
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // (2**20 if sys.platform == "darwin" else 2**10)
+    """On Linux only. getrusage would count the parent's peak too."""
+    status = Path("/proc/self/status")
+    peak = re.search(r"VmHWM:\s*([0-9]+) kB", status.read_text()) if status.exists() else None
+    return int(peak[1]) // 1024 if peak else None

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 from rmc_cp.heuristics.edits import planned_loads, trim_order
 from rmc_cp.heuristics.fixed_plant import serve
 from rmc_cp.heuristics.insertion import place
-from rmc_cp.heuristics.schedule import NONE, Schedule, commit, keep_if_best
+from rmc_cp.heuristics.queues import BACKWARD, push
+from rmc_cp.heuristics.schedule import NONE, Schedule, commit, keep_if_best, restore, save, touch
 from rmc_cp.heuristics.windows import settle
 from rmc_cp.native.jit import compiled
 from rmc_cp.native.records import Records, record
@@ -62,8 +63,23 @@ def dispatch_jobs(s: Schedule, d: Dispatcher, sequence: Any, sources: Any, fall_
         chooser.plant = NONE
         if fall_back and not served:
             serve(s, order, chooser)
+        if s.fleet[0].fixed_plant:
+            _hold(s, order)
         commit(s)
     return _fitness(s, d)
+
+
+@compiled
+def _hold(s: Schedule, order: int) -> None:
+    """Later jobs must not push this one into another's time at the plant."""
+    save(s, 1)
+    first = s.orders[order].first
+    for node in range(first, first + planned_loads(s, order)):
+        load = touch(s, node)
+        load.ceiling = load.latest = load.earliest
+        push(s.queues, BACKWARD, node)
+    if not settle(s):
+        restore(s, 1)
 
 
 @compiled

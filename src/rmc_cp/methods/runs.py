@@ -35,7 +35,7 @@ class Run:
         self.dispatcher = Dispatcher(
             empty_loads=empty.loads,
             empty_totals=empty.totals,
-            chooser=table(CHOOSER, plant=NONE, carry=1),
+            chooser=table(CHOOSER, plant=NONE, carry=1, delay=1e-3),  # of equal positions, the soonest
             prices=table(
                 PRICES,
                 unserved=day_worth / empty.orders["penalty"][self.orders].sum(),
