@@ -10,7 +10,8 @@ from rmc_cp.native.jit import compiled
 
 _ATTEMPT = 3  # the savepoint
 _PLANTS_TRIED = 4
-_STARTS_TRIED = 24
+_STARTS_TRIED = 32
+_LATER = 45  # minutes, if the plant's trucks are all out
 
 
 @compiled
@@ -35,13 +36,16 @@ def _serve_from_plant(s: Schedule, order: int, chooser: Any) -> bool:
     save(s, _ATTEMPT)
     served = False
     for _ in range(_STARTS_TRIED):
-        if not complete_order(s, order, chooser):
+        if complete_order(s, order, chooser):
+            served = keeps_orders_apart(s)
+            if served:
+                break
+            chooser.not_before = s.loads[s.orders[order].first].earliest + max(_overlap(s, order), 1)
+            restore(s, _ATTEMPT)
+        else:
+            chooser.not_before = max(chooser.not_before, s.orders[order].earliest) + _LATER
+        if chooser.not_before > s.orders[order].latest or not s.fleet[0].fixed_plant:
             break
-        served = keeps_orders_apart(s)
-        if served:
-            break
-        chooser.not_before = s.loads[s.orders[order].first].earliest + max(_overlap(s, order), 1)
-        restore(s, _ATTEMPT)
     chooser.not_before = 0
     return served
 
