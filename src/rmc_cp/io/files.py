@@ -9,7 +9,7 @@ import re
 import secrets
 from collections import Counter
 from contextlib import suppress
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ log = logging.getLogger("rmc_cp")
 
 MAX_BYTES = 50_000_000
 
+_BLOCK = 2**16
 _LATIN_PAGES = ["cp1252", "cp1250", "cp1254", "cp1257"]
 _CODE_PAGES = [*_LATIN_PAGES, "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "gbk", "cp950", "cp874"]
 # What a wrong page makes of East Asian text: private use, half-width kana, or hanja among hangul.
@@ -35,7 +36,7 @@ _MARKS = (
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            data = b"".join(islice(iter(lambda: file.read(_BLOCK), b""), MAX_BYTES // _BLOCK + 1))
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     if len(data) > MAX_BYTES:
