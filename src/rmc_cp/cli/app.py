@@ -1,5 +1,6 @@
 """The commands of `rmc`, and what they share: logging and the exit status."""
 
+import gc
 import logging
 import sys
 from typing import Annotated
@@ -39,6 +40,7 @@ def rmc(
 
 
 def main() -> None:
+    gc.set_threshold(200_000)  # the solvers' imports make many objects, and almost no garbage
     logging.basicConfig(format="%(message)s")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

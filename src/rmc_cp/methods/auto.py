@@ -55,9 +55,9 @@ def prove(board: Board, effort: Effort) -> None:
             # The second try starts from what the search has found during the first.
             proofs.prove_by_intervals(board, effort.share(0.1))
             tighten_by_prices(board, min(0.1 * effort.remaining, 0.5))
-            # A proof that does not come at once takes long: with little time, the search has more use for it.
-            share = min(max(effort.remaining / 40, 0.2), 1 if problem.objective == "volume" else 0.5)
-            proofs.prove_by_intervals(board, effort.share(share))
+            # A proof that does not come in the first seconds takes long, so only a long time limit waits for it.
+            most = effort.remaining * (1 if problem.objective == "volume" else 0.5)
+            proofs.prove_by_intervals(board, Effort(1, effort.seed, min(max(3, effort.remaining**2 / 40), most)))
     tighten_by_prices(board, (0.1 if board.open_level() == 0 else 0.5) * effort.remaining)
     with suppress(TooLarge):
         if loads <= _FEW_LOADS and board.open_level() is not None:

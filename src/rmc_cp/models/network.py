@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
-
-import networkx as nx
+from typing import TYPE_CHECKING, Any
 
 from rmc_cp.board import Board
 from rmc_cp.matrix import NO_ROAD, Legs
 from rmc_cp.models.demand import MOST_VARIABLES, SubCustomer, TooLarge
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ def build_network(board: Board, customers: Iterable[SubCustomer]) -> "nx.DiGraph
 
     An arc is left out if it cannot be driven, or if no times in the windows could satisfy Eqs. 8 and 9.
     """
+    import networkx as nx  # few solves need it, and it would slow the start of all
+
     problem, reach = board.problem, board.reach
     graph: nx.DiGraph[Any] = nx.DiGraph()
     customers = list(customers)

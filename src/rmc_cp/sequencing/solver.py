@@ -78,7 +78,13 @@ class _Run:
     def exact(self) -> Iterator[tuple[int, float]]:
         self.left, self.parameters = self.parameters.warm_up, SequenceBeeParameters()
         yield from self.bee()
-        self.proved = enumerate_all(self.yard)
+        best, cutoff = self.yard.best_fitness, 0
+        while not (self.proved or self.yard.stop[0]):  # a low cutoff is far quicker, so raise it step by step
+            known, cutoff = int(best[0]), cutoff + 2 + cutoff // 6
+            best[0] = limit = min(known, cutoff)
+            is_complete = enumerate_all(self.yard)
+            self.proved = is_complete and (best[0] < limit or limit == known)
+            best[0] = best[0] if best[0] < limit else known
         yield self._done(0)
 
     def _goes_on(self) -> bool:
