@@ -53,3 +53,5 @@ def main() -> None:
         if len(error.problems) > _MOST_PROBLEMS:
             print(f"error: and {len(error.problems) - _MOST_PROBLEMS:,} more", file=sys.stderr)
         sys.exit(2)
+    finally:
+        gc.freeze()  # or the interpreter would sift through them all once more before it exits
