@@ -14,7 +14,7 @@ from rmc_cp.models.lagrangian import Lagrangian
 
 _FEW_LOADS = 16  # up to which the arc model can prove a flexible day's metres
 _FEW_CHOICES = 600  # loads times trucks, up to which the interval model can prove its volume
-_LOADS_IN_A_SECOND = 150  # that the flow model can bound; its time grows with their square
+_LOADS_IN_A_SECOND = 150  # that the flow model bounds, at four plants; its time grows with their square
 _MANY_LOADS = 400  # from which the search gains by having parts solved exactly
 
 
@@ -48,7 +48,7 @@ def prove(board: Board, effort: Effort) -> None:
     """Use the models that have a chance on this day, and bound what they leave open."""
     problem, loads = board.problem, board.reach.loads
     with suppress(TooLarge):
-        if problem.fixed_time and loads <= _LOADS_IN_A_SECOND * effort.remaining**0.5:
+        if problem.fixed_time and loads * min(len(problem.plants) / 4, 1) <= _LOADS_IN_A_SECOND * effort.remaining**0.5:
             proofs.prove_by_flow(board, effort)
             return
         if loads * len(problem.trucks) <= _FEW_CHOICES:
