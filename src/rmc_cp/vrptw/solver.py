@@ -28,7 +28,7 @@ Share = Annotated[float, Field(gt=0, le=100)]
 
 
 class PaperParameters(Parameters):
-    """`scouts`, `other_recruits` and `stagnation` are Table I's. The rest were chosen by trial."""
+    """`scouts`, `other_recruits` and `stagnation` are Table I's. The rest are ours, and not tuned."""
 
     scouts: Count = 50
     selected: Count = 20
