@@ -32,5 +32,5 @@ with tempfile.TemporaryDirectory() as folder:
     assert "440.264 km" in rmc("solve", "sample:fixed-19", "--out", "plan.xlsx", "--report", "report.html")
     assert "The plan is valid" in rmc("check", "sample:fixed-19", "plan.xlsx")
     assert "Compiling" not in rmc("solve", "sample:fixed-19")
-    assert "rmc_cp/sequencing/problems.csv" in names
+    assert "rmc_cp/papers/sequencing/problems.csv" in names
 print("The wheel works.")

@@ -3,10 +3,10 @@
 from collections import Counter
 
 import rmc_cp as rmc
-from rmc_cp.board import Board
+from rmc_cp.core.incumbent import Board
+from rmc_cp.core.problem import Problem
 from rmc_cp.models.arcs import ArcModel
 from rmc_cp.models.cpsat import Effort, minimise
-from rmc_cp.problem import Problem
 
 day = rmc.generate(loads=8, plants=2, trucks=4)
 board = Board(Problem.of(day, "distance"), time_limit=60)

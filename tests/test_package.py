@@ -76,13 +76,13 @@ def test_compiled_code_uses_only_what_its_cache_key_covers():
 
 def test_a_change_in_a_called_file_is_never_served_from_the_cache(tmp_path):
     (tmp_path / "caller.py").write_text(
-        "from rmc_cp.native.jit import kernel\nfrom callee import number\n@kernel\ndef ask():\n    return number()\n"
+        "from rmc_cp.runtime.jit import kernel\nfrom callee import number\n@kernel\ndef ask():\n    return number()\n"
     )
     script = "import caller; print(caller.ask(), len(caller.ask.stats.cache_hits))"
     answers = []
     for number in (1, 1, 2):
         (tmp_path / "callee.py").write_text(
-            f"from rmc_cp.native.jit import compiled\n@compiled\ndef number():\n    return {number}\n"
+            f"from rmc_cp.runtime.jit import compiled\n@compiled\ndef number():\n    return {number}\n"
         )
         answers.append(subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path, text=True).strip())
     assert answers == ["1 0", "1 1", "2 0"]

@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 from rmc_cp import InputError, Plan, check, generate, grade, read_day, solve
-from rmc_cp.fitting import with_changed_orders
+from rmc_cp.core.timetable import timetable
+from rmc_cp.finishing.fitting import with_changed_orders
 from rmc_cp.methods.table import METHODS
-from rmc_cp.timetable import timetable
 from rmc_cp.units import parse_clock
 from tests.days import SMALL_PLAN, small_day
 from tests.tiny import optimum, tiny_day

@@ -8,22 +8,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from rmc_cp.day import Day, Economics, Leg, Order, Plant, Travel, Truck
+    from rmc_cp.domain.day import Day, Economics, Leg, Order, Plant, Travel, Truck
+    from rmc_cp.domain.objective import Score
+    from rmc_cp.domain.plan import Load, Plan
+    from rmc_cp.domain.result import Progress, Result
     from rmc_cp.errors import InputError
-    from rmc_cp.generator import generate
     from rmc_cp.grading import grade
     from rmc_cp.io.days import read_day, write_day
+    from rmc_cp.io.generator import generate
     from rmc_cp.io.plans import read_plan, write_plan
-    from rmc_cp.objective import Score
     from rmc_cp.operations.quoting import Quote, quote
     from rmc_cp.operations.replanning import Replan, replan
     from rmc_cp.operations.risk import Risk, simulate
     from rmc_cp.operations.seeds import solve_many
     from rmc_cp.operations.sizing import Fleet, fleet
-    from rmc_cp.plan import Load, Plan
-    from rmc_cp.referee import Verdict, check
     from rmc_cp.report.plans import write_report
-    from rmc_cp.result import Progress, Result
+    from rmc_cp.rules.referee import Verdict, check
     from rmc_cp.solver import solve
 
 __all__ = [
@@ -63,22 +63,22 @@ __all__ = [
 
 # Names load on first use: `rmc --help` and `rmc check` must not wait for the solvers.
 _MODULES = {
-    "day": "Day Economics Leg Order Plant Travel Truck",
+    "domain.day": "Day Economics Leg Order Plant Travel Truck",
     "errors": "InputError",
-    "generator": "generate",
+    "io.generator": "generate",
     "grading": "grade",
     "io.days": "read_day write_day",
     "io.plans": "read_plan write_plan",
-    "objective": "Score",
+    "domain.objective": "Score",
     "operations.quoting": "Quote quote",
     "operations.replanning": "Replan replan",
     "operations.risk": "Risk simulate",
     "operations.seeds": "solve_many",
     "operations.sizing": "Fleet fleet",
-    "plan": "Load Plan",
-    "referee": "Verdict check",
+    "domain.plan": "Load Plan",
+    "rules.referee": "Verdict check",
     "report.plans": "write_report",
-    "result": "Progress Result",
+    "domain.result": "Progress Result",
     "solver": "solve",
 }
 

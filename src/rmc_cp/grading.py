@@ -3,15 +3,15 @@
 from dataclasses import replace
 
 from rmc_cp import solver
-from rmc_cp.board import Board
-from rmc_cp.day import Day
+from rmc_cp.core.incumbent import Board
+from rmc_cp.core.problem import Problem
+from rmc_cp.domain.day import Day
+from rmc_cp.domain.objective import checked_objective
+from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.result import Result
 from rmc_cp.errors import InputError
 from rmc_cp.models.bounds import CheapBounds
-from rmc_cp.objective import checked_objective
-from rmc_cp.plan import Plan
-from rmc_cp.problem import Problem
-from rmc_cp.referee import require_valid
-from rmc_cp.result import Result
+from rmc_cp.rules.referee import require_valid
 
 
 def grade(

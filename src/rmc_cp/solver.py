@@ -8,27 +8,27 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
-from rmc_cp.board import Board, Stopped
-from rmc_cp.day import Day, digest
+from rmc_cp.core.incumbent import Board, Stopped
+from rmc_cp.core.problem import Problem
+from rmc_cp.core.settings import Settings
+from rmc_cp.domain.day import Day, digest
+from rmc_cp.domain.objective import checked_objective
+from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.result import Progress, Result
+from rmc_cp.domain.scenario import FREE, under_scenario
+from rmc_cp.domain.travel import with_buffer
+from rmc_cp.domain.validation import build_parameters
 from rmc_cp.errors import InputError, unknown_choice
-from rmc_cp.generator import generate
+from rmc_cp.finishing.reasons import reasons
+from rmc_cp.finishing.tidy import tidied
+from rmc_cp.io.generator import generate
 from rmc_cp.methods import search
-from rmc_cp.methods.settings import Settings
 from rmc_cp.methods.table import METHODS
 from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.models.lagrangian import Lagrangian
-from rmc_cp.native.jit import announcing_compilation
-from rmc_cp.native.threads import check_limits, supervise
-from rmc_cp.objective import checked_objective
-from rmc_cp.plan import Plan
-from rmc_cp.problem import Problem
-from rmc_cp.reasons import reasons
-from rmc_cp.repair import valid_part
-from rmc_cp.result import Progress, Result
-from rmc_cp.scenario import FREE, under_scenario
-from rmc_cp.tidy import tidied
-from rmc_cp.travel import with_buffer
-from rmc_cp.validation import build_parameters
+from rmc_cp.rules.repair import valid_part
+from rmc_cp.runtime.jit import announcing_compilation
+from rmc_cp.runtime.threads import check_limits, supervise
 
 _MOST_SECONDS_FOR_REASONS = 1.5
 

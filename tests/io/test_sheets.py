@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rmc_cp import InputError, Plan, check, read_day, read_plan, solve, write_day, write_plan
-from rmc_cp.events import Event
+from rmc_cp.domain.events import Event
 from rmc_cp.io.days import samples
 from tests.days import SMALL_PLAN, small_day
 from tests.tiny import tiny_day

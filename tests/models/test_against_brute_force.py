@@ -5,7 +5,8 @@ import os
 import pytest
 
 from rmc_cp import solve
-from rmc_cp.board import Board
+from rmc_cp.core.incumbent import Board
+from rmc_cp.core.problem import Problem
 from rmc_cp.models import proofs
 from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.models.cpsat import Effort, minimise
@@ -13,7 +14,6 @@ from rmc_cp.models.flow import FlowModel
 from rmc_cp.models.intervals import IntervalModel
 from rmc_cp.models.lagrangian import Lagrangian
 from rmc_cp.models.pricing import minimise_by_prices
-from rmc_cp.problem import Problem
 from tests.tiny import optimum, outcomes, tiny_day
 
 SEEDS = range(int(os.environ.get("RMC_TINY_DAYS", 32)))

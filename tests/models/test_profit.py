@@ -6,7 +6,7 @@ from itertools import product
 import pytest
 
 from rmc_cp import Day, Load, Plan, check, solve
-from rmc_cp.scenario import under_scenario
+from rmc_cp.domain.scenario import under_scenario
 
 
 def three_loads(seed):

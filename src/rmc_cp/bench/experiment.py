@@ -15,15 +15,15 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from rmc_cp.bench import peers
-from rmc_cp.day import Day, digest
+from rmc_cp.domain.day import Day, digest
+from rmc_cp.domain.fields import Record
+from rmc_cp.domain.validation import build, json_places
 from rmc_cp.errors import InputError
-from rmc_cp.fields import Record
-from rmc_cp.generator import generate
 from rmc_cp.io.days import read_day
 from rmc_cp.io.files import read_text
-from rmc_cp.sequencing.problem import read_problem
-from rmc_cp.validation import build, json_places
-from rmc_cp.vrptw.instance import read_instance
+from rmc_cp.io.generator import generate
+from rmc_cp.papers.sequencing.problem import read_problem
+from rmc_cp.papers.vrptw.instance import read_instance
 
 Seconds = Annotated[float, Field(ge=0, le=10**7)]
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from rmc_cp.day import Day
+from rmc_cp.core.problem import Problem, Trip
+from rmc_cp.core.reach import Reach
+from rmc_cp.domain.day import Day
+from rmc_cp.domain.plan import Plan
 from rmc_cp.errors import InputError
-from rmc_cp.plan import Plan
-from rmc_cp.problem import Problem, Trip
-from rmc_cp.reach import Reach
-from rmc_cp.vrptw.instance import Instance
+from rmc_cp.papers.vrptw.instance import Instance
 
 _SCALE = 10_000  # PyVRP counts in whole numbers
 _TRUCK = 10**5  # metres; any cost above 0 will do, since every plan of a stripped day drives as far

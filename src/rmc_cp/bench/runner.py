@@ -17,8 +17,8 @@ from rmc_cp.bench.trials import Row, check_options, run_trial
 from rmc_cp.errors import InputError
 from rmc_cp.io.files import write_atomically
 from rmc_cp.io.sheets import csv_bytes
-from rmc_cp.native.threads import check_limits
-from rmc_cp.parallel import completed
+from rmc_cp.runtime.processes import completed
+from rmc_cp.runtime.threads import check_limits
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,14 @@ from typing import Any
 from rmc_cp import solver
 from rmc_cp.bench import peers
 from rmc_cp.bench.experiment import Trial
+from rmc_cp.domain.objective import LEVELS, checked_objective
+from rmc_cp.domain.plan import Plan
 from rmc_cp.errors import InputError
-from rmc_cp.native.threads import check_limits
-from rmc_cp.objective import LEVELS, checked_objective
-from rmc_cp.plan import Plan
-from rmc_cp.referee import check
-from rmc_cp.sequencing.solver import sequence
-from rmc_cp.vrptw import referee
-from rmc_cp.vrptw.solver import route
+from rmc_cp.papers.sequencing.solver import sequence
+from rmc_cp.papers.vrptw import referee
+from rmc_cp.papers.vrptw.solver import route
+from rmc_cp.rules.referee import check
+from rmc_cp.runtime.threads import check_limits
 
 Row = dict[str, Any]
 """`value` has the levels to minimise, `bound` what was proved of them, and `history` each gain with its time."""

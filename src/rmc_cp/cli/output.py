@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from rmc_cp.errors import InputError
 
 if TYPE_CHECKING:
-    from rmc_cp.day import Day
-    from rmc_cp.result import Result
+    from rmc_cp.domain.day import Day
+    from rmc_cp.domain.result import Result
 
 
 class Output:

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from rmc_cp.result import Progress
+from rmc_cp.domain.result import Progress
 from rmc_cp.units import amount
 
 

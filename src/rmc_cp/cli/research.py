@@ -23,8 +23,8 @@ def sequence(
 ) -> None:
     """Order one plant's dispatches, for no interruptions and the least waiting of trucks."""
     from rmc_cp.io.files import json_by_rows
-    from rmc_cp.sequencing import solver
-    from rmc_cp.sequencing.problem import read_problem
+    from rmc_cp.papers.sequencing import solver
+    from rmc_cp.papers.sequencing.problem import read_problem
 
     given, output = read_problem(problem), Output(out, report, Path(problem))
     result = solver.sequence(
@@ -69,8 +69,8 @@ def route(
     out: o.Out = None,
 ) -> None:
     """Route vehicles with time windows, by the Bee Algorithm."""
-    from rmc_cp.vrptw import solver
-    from rmc_cp.vrptw.instance import read_instance
+    from rmc_cp.papers.vrptw import solver
+    from rmc_cp.papers.vrptw.instance import read_instance
 
     instance, output = read_instance(path, rounding), Output(out, None, path)
     result = solver.route(

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from rmc_cp.day import Day, Order
-from rmc_cp.objective import Score
-from rmc_cp.plan import Load, Plan
-from rmc_cp.result import Result, open_claim
+from rmc_cp.domain.day import Day, Order
+from rmc_cp.domain.objective import Score
+from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.domain.result import Result, open_claim
 from rmc_cp.units import amount, clock
 
 if TYPE_CHECKING:

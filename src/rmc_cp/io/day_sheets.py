@@ -10,8 +10,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from rmc_cp import consistency
-from rmc_cp.day import Day, Economics, Leg, Order, Plant, Truck
+from rmc_cp.domain import consistency
+from rmc_cp.domain.day import Day, Economics, Leg, Order, Plant, Truck
+from rmc_cp.domain.validation import build
 from rmc_cp.errors import InputError, suggestion
 from rmc_cp.io import cells
 from rmc_cp.io.headers import Names
@@ -20,7 +21,6 @@ from rmc_cp.io.sheets import Rows, Sheet, read_csv
 from rmc_cp.io.tables import TableReader, as_cell, fields_of
 from rmc_cp.io.workbooks import read_workbook
 from rmc_cp.units import clock
-from rmc_cp.validation import build
 
 TABLES: dict[str, type[BaseModel]] = {"plants": Plant, "trucks": Truck, "orders": Order, "legs": Leg}
 _SHEETS = Names([*TABLES, "settings"])

@@ -4,7 +4,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from rmc_cp.day import Day
+from rmc_cp.domain.day import Day
+from rmc_cp.domain.validation import json_places
 from rmc_cp.errors import InputError, suggestion
 from rmc_cp.io import workbooks
 from rmc_cp.io.day_sheets import day_sheets, read_day_folder, read_day_workbook
@@ -12,7 +13,6 @@ from rmc_cp.io.files import json_by_rows, read_json, write_atomically
 from rmc_cp.io.kinable import read_kinable
 from rmc_cp.io.roads import build_day_on_roads
 from rmc_cp.io.sheets import csv_bytes
-from rmc_cp.validation import json_places
 
 _SAMPLE = "sample:"
 

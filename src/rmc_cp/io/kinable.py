@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rmc_cp import consistency
-from rmc_cp.day import Day
+from rmc_cp.domain import consistency
+from rmc_cp.domain.day import Day
+from rmc_cp.domain.validation import build_day
 from rmc_cp.errors import InputError
 from rmc_cp.io.files import read_text
-from rmc_cp.validation import build_day
 
 DEPOT = "v0"
 

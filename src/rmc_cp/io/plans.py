@@ -10,19 +10,19 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from rmc_cp.domain.events import Event
+from rmc_cp.domain.fields import Id, Number, Record, Time
+from rmc_cp.domain.objective import LEVELS
+from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.domain.result import Result
+from rmc_cp.domain.validation import build, json_places
 from rmc_cp.errors import InputError
-from rmc_cp.events import Event
-from rmc_cp.fields import Id, Number, Record, Time
 from rmc_cp.io import workbooks
 from rmc_cp.io.files import json_by_rows, read_json, write_atomically
 from rmc_cp.io.headers import Names, plain
 from rmc_cp.io.sheets import Rows, Sheet, csv_bytes, read_csv
 from rmc_cp.io.tables import TableReader, as_cell, fields_of
-from rmc_cp.objective import LEVELS
-from rmc_cp.plan import Load, Plan
-from rmc_cp.result import Result
 from rmc_cp.units import clock
-from rmc_cp.validation import build, json_places
 
 _BY_TRUCK = ("truck", "plant", "load_at", "order", "pour_at", "volume")
 _BY_PLANT = ("plant", "load_at", "truck", "order", "pour_at", "volume")

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import ParseError
 
-from rmc_cp.consistency import Problem
-from rmc_cp.day import Day, Leg, Place
+from rmc_cp.domain.consistency import Problem
+from rmc_cp.domain.day import Day, Leg, Place
+from rmc_cp.domain.travel import EARTH_RADIUS_KM
+from rmc_cp.domain.validation import Locate, build_day
 from rmc_cp.errors import InputError
 from rmc_cp.io.files import read_bytes
-from rmc_cp.travel import EARTH_RADIUS_KM
-from rmc_cp.validation import Locate, build_day
 
 _FARTHEST_METRES = 2000
 _OFF_ROAD_KMH = 20

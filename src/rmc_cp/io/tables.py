@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from rmc_cp.consistency import Path, Problem
+from rmc_cp.domain.consistency import Path, Problem
 from rmc_cp.errors import InputError, suggestion
 from rmc_cp.io import cells, headers
 from rmc_cp.io.headers import Match, Names

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rmc_cp.day import Day, Economics, Travel
+from rmc_cp.domain.day import Day, Economics, Travel
 from rmc_cp.errors import InputError
 from rmc_cp.io.day_sheets import TABLES, day_sheets
 from rmc_cp.io.days import write_day

@@ -3,14 +3,14 @@
 import random
 from contextlib import suppress
 
-from rmc_cp.board import Board
-from rmc_cp.heuristics.search import Budget, Search
-from rmc_cp.methods.settings import Settings
+from rmc_cp.core.incumbent import Board
+from rmc_cp.core.settings import Settings
 from rmc_cp.models import parts, proofs
 from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.models.cpsat import Effort
 from rmc_cp.models.demand import TooLarge
 from rmc_cp.models.lagrangian import Lagrangian
+from rmc_cp.search.chains import Budget, Search
 
 _FEW_LOADS = 16  # up to which the arc model can prove a flexible day's metres
 _FEW_CHOICES = 600  # loads times trucks, up to which the interval model can prove its volume

@@ -4,15 +4,15 @@ import random
 from contextlib import suppress
 from typing import Literal
 
-from rmc_cp.board import Board
-from rmc_cp.fields import Parameters
-from rmc_cp.heuristics.search import Budget, Search
+from rmc_cp.core.incumbent import Board
+from rmc_cp.core.settings import Settings
+from rmc_cp.domain.fields import Parameters
 from rmc_cp.methods import auto
-from rmc_cp.methods.settings import Settings
 from rmc_cp.models import parts, proofs
 from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.models.cpsat import Effort
 from rmc_cp.models.demand import TooLarge
+from rmc_cp.search.chains import Budget, Search
 
 
 class ExactParameters(Parameters):

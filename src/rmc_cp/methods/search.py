@@ -1,8 +1,8 @@
 """`search`: the compiled search alone."""
 
-from rmc_cp.board import Board
-from rmc_cp.heuristics.search import Budget, Search
-from rmc_cp.methods.settings import Settings
+from rmc_cp.core.incumbent import Board
+from rmc_cp.core.settings import Settings
+from rmc_cp.search.chains import Budget, Search
 
 
 def run(board: Board, settings: Settings) -> None:

@@ -2,10 +2,13 @@
 
 from functools import partial
 
-from rmc_cp.methods import auto, bee, exact, genetic, search, thesis
-from rmc_cp.methods.runs import on_each_worker
-from rmc_cp.methods.settings import Method
-from rmc_cp.native.bees import BeeParameters
+from rmc_cp.core.settings import Method
+from rmc_cp.methods import auto, exact, search
+from rmc_cp.papers.annealing import methods as thesis
+from rmc_cp.papers.bees import method as bee
+from rmc_cp.papers.bees.hive import BeeParameters
+from rmc_cp.papers.genetic import methods as genetic
+from rmc_cp.papers.runs import on_each_worker
 
 METHODS = {
     "auto": Method(auto.run),

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr
 
-from rmc_cp.board import Board
+from rmc_cp.core.incumbent import Board
+from rmc_cp.core.problem import Trip, Vehicle
+from rmc_cp.core.tariff import Tariff
 from rmc_cp.models.demand import MOST_VARIABLES, Demand, SubCustomer, TooLarge, sub_customers
 from rmc_cp.models.formulation import Haul, Routing, Value
 from rmc_cp.models.network import Finish, Start, SubDepot, build_network
 from rmc_cp.models.pours import Pours, fits_its_window
-from rmc_cp.problem import Trip, Vehicle
-from rmc_cp.profit import Tariff
 
 
 class Arc(NamedTuple):

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from ortools.graph.python import max_flow, min_cost_flow
 
-from rmc_cp.board import Board
-from rmc_cp.matrix import NO_ROAD
+from rmc_cp.core.incumbent import Board
+from rmc_cp.core.roads import NO_ROAD
 
 _MOST_ARCS = 1_000_000
 _ARCS_A_SECOND = 25_000  # a flow cannot be interrupted, so it must be sure to take a small share of the time

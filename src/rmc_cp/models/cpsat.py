@@ -12,8 +12,8 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from rmc_cp.domain.objective import Rank
 from rmc_cp.models.formulation import Formulation
-from rmc_cp.objective import Rank
 
 
 @dataclass

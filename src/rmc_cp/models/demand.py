@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-from rmc_cp.problem import Problem, Trip
+from rmc_cp.core.problem import Problem, Trip
 
 MOST_VARIABLES = 400_000
 """Beyond this a model takes gigabytes, and CP-SAT proves nothing in a planner's time."""

@@ -7,12 +7,12 @@ from typing import Any, ClassVar, NamedTuple
 
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
-from rmc_cp.board import Board
+from rmc_cp.core.incumbent import Board
+from rmc_cp.core.problem import Trip, Vehicle
+from rmc_cp.core.tariff import Tariff
 from rmc_cp.models.demand import MOST_VARIABLES, Demand, SubCustomer, TooLarge, sub_customers
 from rmc_cp.models.formulation import Haul, Routing, Value, commodities
-from rmc_cp.problem import Trip, Vehicle
-from rmc_cp.profit import Tariff
-from rmc_cp.referee import check
+from rmc_cp.rules.referee import check
 
 Pours = Mapping[int, Sequence[int]]
 """For each order, the times at which its first, second, … load would pour."""

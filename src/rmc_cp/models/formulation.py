@@ -8,9 +8,9 @@ from typing import Any, ClassVar, NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT
 
-from rmc_cp.board import Board
+from rmc_cp.core.incumbent import Board
+from rmc_cp.core.problem import NO_LIMIT, Problem, Trip
 from rmc_cp.models.demand import MOST_VARIABLES, Demand, SubCustomer, TooLarge
-from rmc_cp.problem import NO_LIMIT, Problem, Trip
 from rmc_cp.units import WEEK
 
 Value = Callable[[IntVar], int]

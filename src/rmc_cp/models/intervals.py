@@ -10,13 +10,13 @@ from itertools import combinations
 import numpy as np
 from ortools.sat.python.cp_model import IntVar
 
-from rmc_cp.board import Board
-from rmc_cp.matrix import NO_ROAD
+from rmc_cp.core.incumbent import Board
+from rmc_cp.core.problem import Trip
+from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.models.demand import Demand, SubCustomer, TooLarge, sub_customers
 from rmc_cp.models.formulation import Formulation, Value
 from rmc_cp.models.pours import Pours, fits_its_window
-from rmc_cp.problem import Trip
-from rmc_cp.referee import check
+from rmc_cp.rules.referee import check
 
 _MOST_PAIRS = 500_000  # of loads, times trucks
 

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from rmc_cp.board import Board
-from rmc_cp.matrix import NO_ROAD
+from rmc_cp.core.incumbent import Board
+from rmc_cp.core.problem import Problem
+from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.models import relaxed_orders as relaxed
 from rmc_cp.models.demand import TooLarge
 from rmc_cp.models.relaxed_orders import NO_NODE, Relaxation, evaluate, make_falling
-from rmc_cp.problem import Problem
 
 _MOST_CELLS = 30_000_000
 _RENT_STEP = 0.03  # for a minute of a truck, as a share of the step

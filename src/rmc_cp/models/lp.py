@@ -6,7 +6,7 @@ import numpy as np
 from ortools.linear_solver.python import model_builder_helper as linear
 from ortools.sat.python.cp_model import CpModel
 
-from rmc_cp.board import Board
+from rmc_cp.core.incumbent import Board
 
 _SETTINGS = "use_dual_simplex:true perturb_costs_in_dual_simplex:true use_preprocessing:false"
 _UNBOUNDED = 2**62

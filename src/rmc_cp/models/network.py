@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from rmc_cp.board import Board
-from rmc_cp.matrix import NO_ROAD, Legs
+from rmc_cp.core.incumbent import Board
+from rmc_cp.core.roads import NO_ROAD, Legs
 from rmc_cp.models.demand import MOST_VARIABLES, SubCustomer, TooLarge
 
 if TYPE_CHECKING:

@@ -7,14 +7,14 @@ import random
 from collections import Counter
 from dataclasses import replace
 
-from rmc_cp.board import Board
+from rmc_cp.core.incumbent import Board
+from rmc_cp.core.problem import Problem, Trip
+from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.scenario import FREE
 from rmc_cp.models.cpsat import Effort, minimise
 from rmc_cp.models.flow import FlowModel
 from rmc_cp.models.pricing import minimise_by_prices
 from rmc_cp.models.proofs import prove_by_flow
-from rmc_cp.plan import Plan
-from rmc_cp.problem import Problem, Trip
-from rmc_cp.scenario import FREE
 
 _LOADS_IN_A_PART = 130
 

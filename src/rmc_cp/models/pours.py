@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from ortools.sat.python.cp_model import CpModel, IntVar
 
+from rmc_cp.core.problem import Trip
+from rmc_cp.core.reach import Reach
 from rmc_cp.models.demand import Demand, Fits, SubCustomer, sub_customers
-from rmc_cp.problem import Trip
-from rmc_cp.reach import Reach
 
 
 def fits_its_window(reach: Reach) -> Fits:

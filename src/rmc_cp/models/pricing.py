@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 from ortools.sat.python.cp_model import CpModel
 
-from rmc_cp.matrix import NO_ROAD
+from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.models import lp
 from rmc_cp.models.cpsat import Effort, minimise_level, run
 from rmc_cp.models.formulation import Formulation

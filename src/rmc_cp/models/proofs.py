@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from rmc_cp.board import Board
+from rmc_cp.core.incumbent import Board
 from rmc_cp.models.arcs import ArcModel
 from rmc_cp.models.cpsat import Effort, minimise, run
 from rmc_cp.models.flow import FlowModel

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rmc_cp.native.jit import compiled, kernel
-from rmc_cp.native.records import record
-from rmc_cp.native.reference import by_reference
+from rmc_cp.runtime.arrays import record
+from rmc_cp.runtime.jit import compiled, kernel
+from rmc_cp.runtime.reference import by_reference
 
 NO_NODE = -1
 _NEVER = 1e18

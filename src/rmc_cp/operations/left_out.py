@@ -1,11 +1,11 @@
 """Why orders are left out of a plan that may have been replanned."""
 
-from rmc_cp.day import Day
+from rmc_cp.core.problem import Problem
+from rmc_cp.core.reach import Reach
+from rmc_cp.domain.day import Day
+from rmc_cp.domain.plan import Plan
+from rmc_cp.finishing.reasons import Reason, reasons
 from rmc_cp.operations.remainder import Remainder, remainder_after_events
-from rmc_cp.plan import Plan
-from rmc_cp.problem import Problem
-from rmc_cp.reach import Reach
-from rmc_cp.reasons import Reason, reasons
 from rmc_cp.units import clock, cubic_metres, hundredths
 
 

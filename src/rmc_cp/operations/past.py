@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from rmc_cp.day import Day, Leg, Order
+from rmc_cp.domain.day import Day, Leg, Order
+from rmc_cp.domain.events import Cancelled, Event, with_stand_ins
+from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.domain.travel import Roads
 from rmc_cp.errors import InputError, suggestion
-from rmc_cp.events import Cancelled, Event, with_stand_ins
-from rmc_cp.plan import Load, Plan
-from rmc_cp.referee import check
-from rmc_cp.travel import Roads
+from rmc_cp.rules.referee import check
 from rmc_cp.units import WEEK, clock, cubic_metres, hundredths
 
 _ORDER_RULES = (2, 3, 5, 7)

@@ -5,21 +5,21 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from rmc_cp import solver
-from rmc_cp.board import Board
-from rmc_cp.consistency import Path
-from rmc_cp.day import Day, Order, digest
+from rmc_cp.core.incumbent import Board
+from rmc_cp.core.problem import Problem
+from rmc_cp.core.reach import Reach
+from rmc_cp.domain.consistency import Path
+from rmc_cp.domain.day import Day, Order, digest
+from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.travel import Roads
+from rmc_cp.domain.validation import build_day
 from rmc_cp.errors import InputError
-from rmc_cp.fitting import Fitter, with_changed_orders
-from rmc_cp.heuristics.search import Budget, Search
+from rmc_cp.finishing.fitting import Fitter, with_changed_orders
+from rmc_cp.finishing.reasons import reasons
+from rmc_cp.finishing.tidy import tidied
 from rmc_cp.operations.remainder import remainder_after_events
-from rmc_cp.plan import Plan
-from rmc_cp.problem import Problem
-from rmc_cp.reach import Reach
-from rmc_cp.reasons import reasons
-from rmc_cp.referee import check, require_valid
-from rmc_cp.tidy import tidied
-from rmc_cp.travel import Roads
-from rmc_cp.validation import build_day
+from rmc_cp.rules.referee import check, require_valid
+from rmc_cp.search.chains import Budget, Search
 
 _STEPS = 4000
 _SECONDS = 0.4

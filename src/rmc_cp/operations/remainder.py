@@ -8,14 +8,14 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import pairwise
 
-from rmc_cp.day import Day, Leg, Order, Plant, Truck
-from rmc_cp.events import Event
+from rmc_cp.domain.day import Day, Leg, Order, Plant, Truck
+from rmc_cp.domain.events import Event
+from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.domain.scenario import FREE
+from rmc_cp.domain.travel import Drive, Roads
 from rmc_cp.operations.past import Past, Pour, past_of
-from rmc_cp.plan import Load, Plan
-from rmc_cp.referee import check
-from rmc_cp.repair import valid_part
-from rmc_cp.scenario import FREE
-from rmc_cp.travel import Drive, Roads
+from rmc_cp.rules.referee import check
+from rmc_cp.rules.repair import valid_part
 from rmc_cp.units import cubic_metres, hundredths
 
 _NO_WAY = Drive(0, 1_000_000)

@@ -8,27 +8,27 @@ from itertools import zip_longest
 from typing import Any
 
 from rmc_cp import solver
-from rmc_cp.board import Board
-from rmc_cp.day import Day, digest
+from rmc_cp.core.incumbent import Board
+from rmc_cp.core.problem import Problem
+from rmc_cp.core.reach import Reach
+from rmc_cp.core.settings import Settings
+from rmc_cp.domain.day import Day, digest
+from rmc_cp.domain.events import Event
+from rmc_cp.domain.objective import checked_objective
+from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.domain.result import Result
+from rmc_cp.domain.scenario import FREE
+from rmc_cp.domain.travel import with_buffer
+from rmc_cp.domain.validation import build
 from rmc_cp.errors import InputError
-from rmc_cp.events import Event
-from rmc_cp.fitting import Fitter, with_changed_orders
-from rmc_cp.methods.settings import Settings
-from rmc_cp.objective import checked_objective
+from rmc_cp.finishing.fitting import Fitter, with_changed_orders
+from rmc_cp.finishing.tidy import tidied
 from rmc_cp.operations.left_out import reasons_after_events, why_abandoned
 from rmc_cp.operations.past import past_of
 from rmc_cp.operations.remainder import Remainder
 from rmc_cp.operations.stability import Stabiliser
-from rmc_cp.plan import Load, Plan
-from rmc_cp.problem import Problem
-from rmc_cp.reach import Reach
-from rmc_cp.referee import check
-from rmc_cp.result import Result
-from rmc_cp.scenario import FREE
-from rmc_cp.tidy import tidied
-from rmc_cp.travel import with_buffer
+from rmc_cp.rules.referee import check
 from rmc_cp.units import cubic_metres, hundredths
-from rmc_cp.validation import build
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,8 +4,8 @@ import heapq
 
 import numpy as np
 
-from rmc_cp.native.jit import kernel
-from rmc_cp.native.records import Records, record
+from rmc_cp.runtime.arrays import Records, record
+from rmc_cp.runtime.jit import kernel
 
 LOAD = record(wide="order first_bay bays following is_first load_at pour_at keeps wash spacing max_gap last_start")
 """`following` is the truck's next load, or -1. `bays` is 0 at a plant that loads instantly."""

@@ -9,17 +9,17 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from rmc_cp.day import Day
-from rmc_cp.events import with_stand_ins
-from rmc_cp.fields import Parameters
-from rmc_cp.native.jit import announcing_compilation
-from rmc_cp.native.records import Records, table
+from rmc_cp.core.timetable import Run, timetable
+from rmc_cp.domain.day import Day
+from rmc_cp.domain.events import with_stand_ins
+from rmc_cp.domain.fields import Parameters
+from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.scenario import under_scenario
+from rmc_cp.domain.validation import build
 from rmc_cp.operations.replay import DURATIONS, LOAD, OUTCOME, replay
-from rmc_cp.plan import Plan
-from rmc_cp.referee import require_valid
-from rmc_cp.scenario import under_scenario
-from rmc_cp.timetable import Run, timetable
-from rmc_cp.validation import build
+from rmc_cp.rules.referee import require_valid
+from rmc_cp.runtime.arrays import Records, table
+from rmc_cp.runtime.jit import announcing_compilation
 
 Spread = Annotated[float, Field(ge=0, le=5)]
 

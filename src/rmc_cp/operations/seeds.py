@@ -6,11 +6,11 @@ from functools import partial
 from typing import Any
 
 from rmc_cp import solver
-from rmc_cp.day import Day
+from rmc_cp.domain.day import Day
+from rmc_cp.domain.result import Result
 from rmc_cp.errors import InputError
-from rmc_cp.native.threads import check_limits
-from rmc_cp.parallel import completed
-from rmc_cp.result import Result
+from rmc_cp.runtime.processes import completed
+from rmc_cp.runtime.threads import check_limits
 
 
 def solve_many(day: Day, seeds: Iterable[int], *, scheduler: str | None = None, **options: Any) -> Result:

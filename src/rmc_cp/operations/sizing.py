@@ -9,17 +9,17 @@ from functools import partial
 import numpy as np
 
 from rmc_cp import solver
-from rmc_cp.board import Board
-from rmc_cp.day import Day
-from rmc_cp.heuristics.search import Budget, Search
-from rmc_cp.methods.settings import Settings
+from rmc_cp.core.incumbent import Board
+from rmc_cp.core.problem import Problem
+from rmc_cp.core.settings import Settings
+from rmc_cp.domain.day import Day
+from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.result import Progress
+from rmc_cp.finishing.reasons import reasons
 from rmc_cp.models.bounds import CheapBounds
-from rmc_cp.native.threads import supervise
-from rmc_cp.plan import Plan
-from rmc_cp.problem import Problem
-from rmc_cp.reasons import reasons
-from rmc_cp.repair import valid_part
-from rmc_cp.result import Progress
+from rmc_cp.rules.repair import valid_part
+from rmc_cp.runtime.threads import supervise
+from rmc_cp.search.chains import Budget, Search
 
 _POINTS = 10
 _MOST_COPIES = 8

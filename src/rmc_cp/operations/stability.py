@@ -6,19 +6,19 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from rmc_cp.board import Board
-from rmc_cp.day import Day
-from rmc_cp.heuristics.edits import TRUCK_CHANGE
-from rmc_cp.heuristics.search import Budget, Search
-from rmc_cp.methods.settings import Settings
+from rmc_cp.core.incumbent import Board
+from rmc_cp.core.problem import Problem, numbered
+from rmc_cp.core.settings import Settings
+from rmc_cp.core.tariff import Tariff
+from rmc_cp.domain.day import Day
+from rmc_cp.domain.objective import Score
+from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.travel import Roads
 from rmc_cp.models.bounds import CheapBounds
-from rmc_cp.native.threads import supervise
-from rmc_cp.objective import Score
 from rmc_cp.operations.remainder import Remainder
-from rmc_cp.plan import Plan
-from rmc_cp.problem import Problem, numbered
-from rmc_cp.profit import Tariff
-from rmc_cp.travel import Roads
+from rmc_cp.runtime.threads import supervise
+from rmc_cp.schedule.edits import TRUCK_CHANGE
+from rmc_cp.search.chains import Budget, Search
 from rmc_cp.units import hundredths
 
 _FRESH_TRUCK = 10**8  # metres: under the fleet objective, more than any detour

@@ -4,11 +4,11 @@ import math
 from collections import Counter, defaultdict
 from itertools import accumulate, pairwise
 
-from rmc_cp.day import Day, Order
+from rmc_cp.core.timetable import Run
+from rmc_cp.domain.day import Day, Order
+from rmc_cp.domain.travel import Roads
 from rmc_cp.report.canvas import Canvas, round_ticks
 from rmc_cp.report.charts import BLUE, INK, RED, WIDTH, Figure
-from rmc_cp.timetable import Run
-from rmc_cp.travel import Roads
 
 Span = tuple[int, int]
 

@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 
-from rmc_cp.day import Day
+from rmc_cp.core.timetable import Run
+from rmc_cp.domain.day import Day
 from rmc_cp.report.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, YELLOW, Bar, Figure, gantt
 from rmc_cp.report.demand import requested_pours
-from rmc_cp.timetable import Run
 from rmc_cp.units import amount
 
 Span = tuple[int, int]

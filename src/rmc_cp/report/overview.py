@@ -4,12 +4,12 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from rmc_cp.day import Day
+from rmc_cp.core.timetable import Run
+from rmc_cp.domain.day import Day
+from rmc_cp.domain.result import Progress
+from rmc_cp.domain.travel import EARTH_RADIUS_KM
 from rmc_cp.report.canvas import Canvas, Point, padded, round_ticks
 from rmc_cp.report.charts import BLUE, GREY, INK, RED, SERIES, WIDTH, Figure, over_time
-from rmc_cp.result import Progress
-from rmc_cp.timetable import Run
-from rmc_cp.travel import EARTH_RADIUS_KM
 from rmc_cp.units import amount
 
 _LEVELS = {

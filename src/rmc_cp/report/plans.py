@@ -4,19 +4,19 @@ from itertools import groupby
 from os import PathLike
 from pathlib import Path
 
-from rmc_cp.day import Day
-from rmc_cp.events import with_stand_ins
-from rmc_cp.objective import LEVELS
+from rmc_cp.core.timetable import Run, timetable
+from rmc_cp.domain.day import Day
+from rmc_cp.domain.events import with_stand_ins
+from rmc_cp.domain.objective import LEVELS
+from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.result import Result, open_claim
+from rmc_cp.domain.scenario import under_scenario
 from rmc_cp.operations.left_out import reasons_after_events
 from rmc_cp.operations.risk import Risk
-from rmc_cp.plan import Plan
-from rmc_cp.referee import require_valid
 from rmc_cp.report import demand, gantts, overview
 from rmc_cp.report.page import write_page
-from rmc_cp.result import Result, open_claim
-from rmc_cp.scenario import under_scenario
+from rmc_cp.rules.referee import require_valid
 from rmc_cp.solver import prepare
-from rmc_cp.timetable import Run, timetable
 
 _SECONDS_FOR_REASONS = 20
 

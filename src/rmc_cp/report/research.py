@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from rmc_cp.papers.sequencing.solver import Sequenced
 from rmc_cp.report.canvas import padded, round_ticks
 from rmc_cp.report.charts import (
     BLUE,
@@ -25,7 +26,6 @@ from rmc_cp.report.charts import (
     rows_canvas,
 )
 from rmc_cp.report.page import write_page
-from rmc_cp.sequencing.solver import Sequenced
 
 _MOST_CURVES = 12
 

@@ -1,0 +1,67 @@
+"""A plan with all its times worked out, for those who show or replay it."""
+
+from typing import NamedTuple
+
+from rmc_cp.domain.day import Day, Order, Plant, Truck
+from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.domain.travel import Drive, Roads
+
+
+class Run(NamedTuple):
+    """One load, from setting out for the plant until the truck is washed.
+
+    A truck leaves home just in time. Anywhere else it leaves at once, and waits where it arrives.
+    """
+
+    load: Load
+    truck: Truck
+    plant: Plant
+    order: Order
+    sets_out: int
+    approach: Drive
+    haul: Drive
+    way_home: Drive | None
+    """After the truck's last load."""
+
+    @property
+    def at_plant(self) -> int:
+        return self.sets_out + self.approach.minutes
+
+    @property
+    def loaded(self) -> int:
+        return self.load.load_at + self.plant.load_minutes
+
+    @property
+    def at_site(self) -> int:
+        return self.loaded + self.haul.minutes
+
+    @property
+    def unloading(self) -> int:
+        return self.truck.unload_minutes or self.order.unload_minutes
+
+    @property
+    def poured(self) -> int:
+        return self.load.pour_at + self.unloading
+
+    @property
+    def washed(self) -> int:
+        return self.poured + self.order.wash_minutes
+
+
+def timetable(day: Day, plan: Plan) -> list[Run]:
+    """Truck by truck in the day's order, and each truck's loads by time. The plan must be valid."""
+    roads, tours = Roads(day), plan.by("truck")
+    plants, orders = {plant.id: plant for plant in day.plants}, {order.id: order for order in day.orders}
+
+    def drive(origin: str, destination: str) -> Drive:
+        return roads.drive(origin, destination) or Drive(0, 0)
+
+    runs: list[Run] = []
+    for truck in day.trucks:
+        for number, load in enumerate(tour := tours.get(truck.id, [])):
+            approach = drive(runs[-1].order.id if number else truck.home, load.plant)
+            sets_out = runs[-1].washed if number else load.load_at - approach.minutes
+            way_home = drive(load.order, truck.home) if number == len(tour) - 1 else None
+            haul = drive(load.plant, load.order)
+            runs.append(Run(load, truck, plants[load.plant], orders[load.order], sets_out, approach, haul, way_home))
+    return runs

@@ -1,0 +1,1 @@
+"""Days, plans and results: frozen data and its validation."""

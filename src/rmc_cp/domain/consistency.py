@@ -1,0 +1,126 @@
+"""The rules that span several fields or records of a day.
+
+They work on plain data and pass over values of the wrong kind, so that a file's
+conflicts can be reported along with its invalid fields.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from rmc_cp.domain.fields import MAX_LOADS
+from rmc_cp.errors import suggestion
+from rmc_cp.units import clock, hundredths, parse_clock
+
+Path = tuple[str | int, ...]
+"""The way from the top of a file to one value, such as ("orders", 3, "volume")."""
+Problem = tuple[Path, str]
+Fields = Mapping[str, Any]
+
+_SUGGESTIONS = 50  # finding the nearest name costs a pass over all names
+
+
+def conflicts(day: Fields) -> list[Problem]:
+    """Every conflict between the fields of a day, with its place."""
+    return [
+        *_duplicate_ids(day, "plants", "orders"),
+        *_duplicate_ids(day, "trucks"),
+        *_unknown_places(day),
+        *_reversed_hours(day, "plants", "open", "close"),
+        *_reversed_hours(day, "trucks", "shift_start", "shift_end"),
+        *_unclear_travel(day),
+        *_repeated_legs(day),
+        *_too_many_loads(day),
+    ]
+
+
+def _records(parent: Fields, *tables: str) -> Iterator[tuple[Path, Fields]]:
+    for table in tables:
+        rows = parent.get(table)
+        for index, row in enumerate(rows if isinstance(rows, list | tuple) else ()):
+            if isinstance(row, Mapping):
+                yield (table, index), row
+
+
+def _travel(day: Fields) -> Fields:
+    return day["travel"] if isinstance(day.get("travel"), Mapping) else {}
+
+
+def _ids(day: Fields, *tables: str) -> set[str]:
+    return {row["id"] for _, row in _records(day, *tables) if isinstance(row.get("id"), str)}
+
+
+def _duplicate_ids(day: Fields, *tables: str) -> Iterator[Problem]:
+    owners: dict[str, Path] = {}
+    for path, row in _records(day, *tables):
+        if isinstance(name := row.get("id"), str) and (first := owners.setdefault(name, path)) != path:
+            owner = f"an earlier {str(first[0])[:-1]}" if first[0] == path[0] else "a plant"
+            yield (*path, "id"), f"is a duplicate: {owner} is called {name!r} too"
+
+
+def _unknown_places(day: Fields) -> Iterator[Problem]:
+    plants, places = _ids(day, "plants"), _ids(day, "plants", "orders")
+    mentions = [((*path, "home"), truck.get("home"), plants) for path, truck in _records(day, "trucks")]
+    for path, order in _records(day, "orders"):
+        if isinstance(order.get("plants"), list | tuple):
+            mentions += [((*path, "plants"), name, plants) for name in order["plants"]]
+    for path, leg in _records(_travel(day), "legs"):
+        mentions += [(("travel", *path, end), leg.get(end), places) for end in ("from", "to")]
+    unknown = (entry for entry in mentions if isinstance(entry[1], str) and entry[1] not in entry[2])
+    for count, (path, name, known) in enumerate(unknown):
+        hint = suggestion(str(name), known) if count < _SUGGESTIONS else ""
+        yield path, f"names the unknown {'plant' if known is plants else 'place'} {name!r}{hint}"
+
+
+def _minutes(value: Any) -> int | None:
+    try:
+        return value if isinstance(value, int) else parse_clock(str(value))
+    except ValueError:
+        return None
+
+
+def _reversed_hours(day: Fields, table: str, first: str, last: str) -> Iterator[Problem]:
+    for path, row in _records(day, table):
+        begins, ends = _minutes(row.get(first)), _minutes(row.get(last))
+        if begins is not None and ends is not None and 0 <= ends < begins:
+            advice = f"for the next morning, write {clock(ends + 24 * 60)}"
+            yield (*path, last), f"is {clock(ends)}, before {first} at {clock(begins)}; {advice}"
+
+
+def _unclear_travel(day: Fields) -> Iterator[Problem]:
+    travel = _travel(day)
+    if isinstance(day.get("travel"), Mapping) and not travel.get("legs") and travel.get("speed_kmh") is None:
+        yield ("travel", "speed_kmh"), "is missing, and no legs are listed"
+    first_system = None
+    for path, place in _records(day, "plants", "orders"):
+        given = [axis for axis in ("x", "y", "lat", "lon") if place.get(axis) is not None]
+        if not given:
+            if not travel.get("legs"):
+                yield path, "has no position: give x and y, or lat and lon, or list the legs"
+        elif len(given) == 1:
+            other = {"x": "y", "y": "x", "lat": "lon", "lon": "lat"}[given[0]]
+            yield (*path, other), f"is missing, though {given[0]} is given"
+        elif given not in (["x", "y"], ["lat", "lon"]):
+            yield path, "mixes x and y with lat and lon: give one pair"
+        elif given != (first_system := first_system or given):
+            yield path, f"has {' and '.join(given)}, but earlier places have {' and '.join(first_system)}"
+
+
+def _repeated_legs(day: Fields) -> Iterator[Problem]:
+    seen: dict[tuple[str, str], tuple[Any, Any]] = {}
+    for path, leg in _records(_travel(day), "legs"):
+        ends, size = (str(leg.get("from")), str(leg.get("to"))), (leg.get("km"), leg.get("minutes"))
+        if seen.setdefault(ends, size) != size:
+            yield ("travel", *path), f"repeats the leg from {ends[0]} to {ends[1]} with other figures"
+
+
+def _volumes(day: Fields, table: str, field: str) -> Iterator[int]:
+    for _, row in _records(day, table):
+        if isinstance(row.get(field), int | float) and 0.01 <= row[field] < 1e15:
+            yield hundredths(row[field])
+
+
+def _too_many_loads(day: Fields) -> Iterator[Problem]:
+    largest = max(_volumes(day, "trucks", "capacity"), default=10**20)
+    loads = sum(-(-volume // largest) for volume in _volumes(day, "orders", "volume"))
+    if loads > MAX_LOADS:
+        yield ("orders",), f"need {loads:,} loads of the largest truck; a day holds at most {MAX_LOADS:,}"

@@ -1,0 +1,179 @@
+"""A day: its plants, trucks and orders, and how trucks travel between them."""
+
+import hashlib
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from rmc_cp.domain.consistency import conflicts
+from rmc_cp.domain.fields import (
+    Bays,
+    Id,
+    Limit,
+    Minutes,
+    Number,
+    PositiveMinutes,
+    Priority,
+    Record,
+    Slack,
+    Time,
+    Volume,
+)
+
+Coordinate = Annotated[Number, Field(ge=-100_000, le=100_000)]
+Rate = Annotated[Number, Field(ge=0, le=10_000_000)]
+Consumption = Annotated[Number, Field(ge=0, le=100)]
+
+
+class Place(Record):
+    id: Id
+    """Its name. No other plant or order has the same."""
+    x: Coordinate | None = None
+    """Position to the east, in km."""
+    y: Coordinate | None = None
+    """Position to the north, in km."""
+    lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    """Latitude in degrees, in place of x and y."""
+    lon: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    """Longitude in degrees, in place of x and y."""
+
+
+class Plant(Place):
+    open: Time = 0
+    """The first loading slot starts then."""
+    close: Time | None = None
+    """The last loading has ended by then."""
+    load_minutes: Minutes
+    """Length of one loading slot. 0 loads any number of trucks at once, at any minute."""
+    bays: Bays = 1
+    """Trucks that can load in one slot."""
+
+
+class Truck(Record):
+    id: Id
+    """Its name. No other truck has the same."""
+    capacity: Volume
+    """A full load, in m³."""
+    home: Id
+    """The plant where its day starts and ends."""
+    shift_start: Time = 0
+    """It leaves home no earlier."""
+    shift_end: Time | None = None
+    """It is back home no later."""
+    max_drive_minutes: Limit | None = None
+    """The most that it may drive in the day."""
+    unload_minutes: PositiveMinutes | None = None
+    """Its own time to pour a load, which replaces the order's."""
+
+
+class Order(Place):
+    volume: Volume
+    """The concrete ordered, in m³."""
+    start: Time
+    """The requested time of the first pour."""
+    early: Slack = 0
+    """Minutes by which the first pour may come before `start`."""
+    late: Slack = 0
+    """Minutes by which the first pour may come after `start`."""
+    unload_minutes: PositiveMinutes
+    """Time to pour one load."""
+    spacing: Minutes = 0
+    """Requested minutes from the start of one pour to the start of the next."""
+    max_gap: Slack = 0
+    """Minutes that the site can wait for an overdue load before a cold joint forms."""
+    wash_minutes: Minutes = 0
+    """Time that a truck spends washing at the site after each pour."""
+    max_age: Limit | None = 90
+    """The most minutes from the start of loading to the end of the pour."""
+    finish_by: Time | None = None
+    """The last pour has ended by then."""
+    priority: Priority = 1
+    """The weight of each m³ if the order is left out."""
+    plants: tuple[Id, ...] | None = None
+    """The plants that can make its mix. All of them, if not given."""
+    single_plant: Annotated[bool, Field(strict=True)] = False
+    """Whether all its loads must come from one plant."""
+    price: Annotated[Number, Field(ge=0, le=10**11)] | None = None
+    """What it earns, in place of the day's rates."""
+
+
+class Leg(Record, populate_by_name=True, serialize_by_alias=True):
+    origin: Id = Field(alias="from")
+    """The plant or order where the leg starts."""
+    destination: Id = Field(alias="to")
+    """The plant or order where it ends."""
+    km: Annotated[Number, Field(ge=0, le=100_000)]
+    """Its length by road."""
+    minutes: Limit
+    """The time to drive it."""
+
+
+class Travel(Record):
+    speed_kmh: Annotated[Number, Field(gt=0, le=100_000)] | None = None
+    """The speed on legs that are not listed."""
+    detour: Annotated[Number, Field(gt=0, le=100)] = 1
+    """Road km for each straight-line km, on legs that are not listed."""
+    legs: tuple[Leg, ...] = ()
+    """Legs given outright. Each serves the way back too, unless that is listed."""
+
+
+def _span(value: Any) -> Any:
+    return re.split(r"\s*[-–]\s*", value) if isinstance(value, str) else value
+
+
+def _in_order(span: tuple[int, int]) -> tuple[int, int]:
+    if span[1] < span[0]:
+        raise ValueError("must not end before it starts; hours go on past 24:00")
+    return span
+
+
+class Economics(Record):
+    price_per_m3: Rate = 100
+    """What each m³ earns."""
+    price_per_km: Rate = 1.5
+    """What each m³ earns for each km from the site's nearest plant."""
+    fuel_price: Rate = 1.6
+    """The price of a litre."""
+    litres_per_km_loaded: Consumption = 0.55
+    """Consumption from plant to site."""
+    litres_per_km_empty: Consumption = 0.35
+    """Consumption on every other leg."""
+    litres_per_idle_minute: Consumption = 0.05
+    """Consumption while waiting and washing at a site."""
+    maintenance: Consumption = 1.1
+    """The factor that adds wear to the cost of fuel."""
+    peak_factor: Consumption = 1.2
+    """The factor on the litres of a leg that starts in peak hours."""
+    peak_hours: tuple[Annotated[tuple[Time, Time], BeforeValidator(_span), AfterValidator(_in_order)], ...] = (
+        (6 * 60, 9 * 60),
+        (16 * 60, 20 * 60),
+    )
+    """The start and end of each peak."""
+
+
+class Day(Record):
+    """Everything that there is to plan. docs/formats.md describes each field."""
+
+    format: Literal["rmc-day/1"] = "rmc-day/1"
+    """The version of the format."""
+    name: Annotated[str, Field(strict=True, max_length=1000)]
+    """What plans and reports call the day."""
+    travel: Travel
+    plants: Annotated[tuple[Plant, ...], Field(max_length=1_000)]
+    trucks: Annotated[tuple[Truck, ...], Field(max_length=20_000)]
+    orders: tuple[Order, ...]
+    economics: Economics | None = None
+    objective: Literal["distance", "fleet", "profit", "volume"] = "distance"
+    """What to optimise when the caller does not say: distance, fleet, profit or volume."""
+
+    @model_validator(mode="after")
+    def _records_agree(self) -> Self:
+        if found := conflicts(self.model_dump()):
+            raise ValueError("; ".join(f"{'.'.join(map(str, path))} {cause}" for path, cause in found))
+        return self
+
+
+def digest(day: Day) -> str:
+    """The same for two days that differ in nothing but their names."""
+    return hashlib.sha256(day.model_dump_json(exclude={"name"}, exclude_defaults=True).encode()).hexdigest()[:16]

@@ -1,0 +1,112 @@
+"""Adding one order to a plan without dropping any: the question behind a quote, and behind each reason."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from rmc_cp.core.problem import Problem
+from rmc_cp.core.reach import Reach
+from rmc_cp.domain.day import Day
+from rmc_cp.domain.plan import Plan
+from rmc_cp.rules.referee import check
+from rmc_cp.schedule import layout
+from rmc_cp.schedule.transfer import replace_plan, trips_of
+from rmc_cp.search.kernels import NO_ORDERS, advance, new_worker
+from rmc_cp.search.stages import stages
+from rmc_cp.units import WEEK, cubic_metres
+
+_ATTEMPTS = 12
+_FARTHEST_START = 12 * 60
+_START_STEP = 5
+
+
+def with_changed_orders(day: Day, orders: Iterable[int], **changes: object) -> Day:
+    chosen = set(orders)
+    changed = (order.model_copy(update=changes) if n in chosen else order for n, order in enumerate(day.orders))
+    return day.model_copy(update={"orders": tuple(changed)})
+
+
+class Fitter:
+    """Tries each order against the same valid plan. Other pours may move within their windows.
+
+    Every plan that it returns has passed the referee, on the day with the change that was asked for.
+    """
+
+    def __init__(self, day: Day, plan: Plan, truck_cost: int = 0) -> None:
+        self.day, self.plan = day, plan
+        self.problem = Problem.of(day, "distance", plan.scenario)
+        self.reach = Reach(self.problem)
+        self._holds_plan = False
+        if self.reach.possible:
+            empty = layout.empty_schedule(self.problem, self.reach)
+            self._s = layout.fork(empty, 0)
+            self._s.fleet["truck_cost"] = truck_cost
+            self._holds_plan = replace_plan(self._s, empty, self.problem.trips(plan))
+            self._state = {name: getattr(self._s, name).copy() for name in ("loads", "cells", "totals", "orders")}
+            stage = stages(empty, self.reach.possible).distance
+            stage["noise"], stage["delay"] = 10, 1
+            self._w = new_worker(self._s, self.reach.possible, np.zeros((1, 1), np.int32), stage)
+
+    def fit(self, order: int, *, volume: int | None = None, best_of: int = 1) -> Plan | None:
+        """The order as it is, or cut to a `volume` in hundredths."""
+        day, problem = self.day, self.problem
+        if volume is not None:
+            day = with_changed_orders(day, [order], volume=cubic_metres(volume))
+            jobs = [job._replace(volume=volume) if n == order else job for n, job in enumerate(problem.orders)]
+            problem = replace(problem, orders=jobs)
+        found = [self._insert(problem, order, volume=problem.orders[order].volume) for _ in range(best_of)]
+        _, plan = min(filter(None, found), key=lambda entry: entry[0], default=(0, None))
+        return plan if plan and check(day, plan) else None
+
+    def largest_part(self, order: int) -> Plan | None:
+        """With as many full loads of the order as fit, if any does."""
+        full, best = self.problem.sizes[-1][0] if self.problem.sizes else 1, None
+        fits, fails = 0, -(-self.problem.orders[order].volume // full)
+        while fails - fits > 1:
+            loads = (fits + fails) // 2
+            plan = self.fit(order, volume=loads * full)
+            fits, fails, best = (loads, fails, plan) if plan else (fits, loads, best)
+        return best
+
+    def other_starts(self, order: int, direction: int = 0) -> Iterator[tuple[int, Plan]]:
+        """Starts outside the order's window that fit, nearest first; only earlier or later for a direction of -1 or 1.
+
+        The order's `finish_by` is lifted.
+        """
+        loose, wanted, job = self._loose, self.day.orders[order].start, self.problem.orders[order]
+        if order in loose.reach.impossible:
+            return
+        opens, closes = int(loose.reach.opens[order]), int(loose.reach.closes[order])
+        starts = range(opens + -opens % _START_STEP, min(closes, wanted + _FARTHEST_START) + 1, _START_STEP)
+        for start in sorted(starts, key=lambda start: (abs(start - wanted), -start)):
+            is_new = not job.earliest <= start <= job.latest or job.finish_by < WEEK
+            if not is_new or direction * (start - wanted) < 0:
+                continue
+            if found := loose._insert(loose.problem, order, earliest=start, latest=start):
+                plan = replace(found[1], scenario=self.plan.scenario)
+                if check(with_changed_orders(self.day, [order], start=start, finish_by=None), plan):
+                    yield start, plan
+
+    @cached_property
+    def _loose(self) -> "Fitter":
+        served = {load.order for load in self.plan.loads}
+        waiting = (n for n, order in enumerate(self.day.orders) if order.id not in served)
+        slack = {"early": _FARTHEST_START, "late": _FARTHEST_START, "finish_by": None}
+        # The scenario's windows are in the problem's day already, and must not be put back.
+        plan = replace(self.plan, scenario="fixed-plant") if self.problem.fixed_plant else self.plan
+        return Fitter(with_changed_orders(self.problem.day, waiting, **slack), plan)
+
+    def _insert(self, problem: Problem, order: int, **terms: int) -> tuple[int, Plan] | None:
+        if order in self.reach.impossible or not self._holds_plan:
+            return None
+        s, found = self._s, None
+        for name, value in terms.items():
+            s.orders[name][order] = value
+        advance(s, self._w, NO_ORDERS, np.full(_ATTEMPTS, order, np.int32), 0, 0.0, 0.0)
+        if s.loads[s.orders[order]["first"]]["capacity"]:
+            found = int(s.totals[0]["cost"]), problem.plan(trips_of(s, s.loads))
+        for name in self._state if found else ["orders"]:
+            getattr(s, name)[:] = self._state[name]
+        return found

@@ -1,0 +1,105 @@
+"""Why each order was left out, and what would serve it. Each claim rests on a proof, or on a refereed plan."""
+
+import time
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+from rmc_cp.core.reach import Reach
+from rmc_cp.domain.day import Truck
+from rmc_cp.domain.plan import Plan
+from rmc_cp.finishing.fitting import Fitter
+from rmc_cp.units import clock
+
+_MOST_SPARE_TRUCKS = 24  # at each plant
+_FITS = "it fits as the plan stands, but the method or its options left it out"
+_UNCHECKED = "no room was found beside the orders that are served; rmc report looks for the cause"
+
+
+@dataclass(frozen=True)
+class Reason:
+    cause: str
+    remedy: str | None = None
+    """The smallest change to the order that was found to serve it, with no other order dropped."""
+
+    def __str__(self) -> str:
+        return f"{self.cause}; {self.remedy}" if self.remedy else self.cause
+
+
+def reasons(reach: Reach, plan: Plan, seconds: float) -> dict[str, Reason]:
+    """By order id. The largest orders are looked into first, for as long as the time lasts."""
+    problem, deadline = reach.problem, time.monotonic() + seconds
+    served = {load.order for load in plan.loads}
+    missing = [index for index, order in enumerate(problem.day.orders) if order.id not in served]
+    found = {index: Reason(reach.impossible.get(index, _UNCHECKED)) for index in missing}
+    inquiry = _Inquiry(reach, plan, missing)
+    for index in sorted(missing, key=lambda index: -problem.orders[index].penalty):
+        if time.monotonic() < deadline:
+            found[index] = inquiry.reason(index)
+    return {problem.day.orders[index].id: reason for index, reason in found.items()}
+
+
+class _Inquiry:
+    def __init__(self, reach: Reach, plan: Plan, missing: list[int]) -> None:
+        self.reach, self.day, self.plan, self.missing = reach, reach.problem.day, plan, missing
+        self._fitters: dict[tuple[bool, bool], Fitter] = {}
+
+    def reason(self, order: int) -> Reason:
+        if order in self.reach.impossible:
+            return Reason(self.reach.impossible[order], self._remedy(order))
+        if self._fitter(False, False).fit(order):
+            return Reason(_FITS)
+        return Reason(self._shortage(order), self._remedy(order))
+
+    def _shortage(self, order: int) -> str:
+        for trucks, bays in ((True, False), (False, True), (True, True)):
+            if plan := self._fitter(trucks, bays).fit(order):
+                return self._what_it_took(plan)
+        return "neither spare trucks nor one more bay at each plant made room for it"
+
+    def _what_it_took(self, plan: Plan) -> str:
+        spares = len({load.truck for load in plan.loads} - {truck.id for truck in self.day.trucks})
+        bays = {plant.id: plant.bays for plant in self.day.plants if plant.load_minutes}
+        slots = Counter((load.plant, load.load_at) for load in plan.loads)
+        full = sorted({plant for (plant, _), loads in slots.items() if loads > bays.get(plant, loads)})
+        short = ["trucks"] * bool(spares) + ["loading slots"] * bool(full)
+        needs = [f"{spares} more truck{'s' * (spares > 1)}"] * bool(spares)
+        needs += [f"one more bay at {', '.join(full)}"] * bool(full)
+        if not needs:
+            return _FITS
+        return f"too few {' and '.join(short)} are free (it fits with {' and '.join(needs)})"
+
+    def _remedy(self, index: int) -> str | None:
+        fitter, order = self._fitter(False, False), self.day.orders[index]
+        for start, plan in fitter.other_starts(index):
+            last = plan.by("order")[order.id][-1]
+            own = next(truck.unload_minutes for truck in self.day.trucks if truck.id == last.truck)
+            ends = last.pour_at + (own or order.unload_minutes)
+            overruns = order.finish_by is not None and ends > order.finish_by
+            return f"fits if it starts at {clock(start)}" + f" and may end at {clock(ends)}" * overruns
+        if part := fitter.largest_part(index):
+            return f"fits if it is cut to {sum(load.volume for load in part.by('order')[order.id]):g} m³"
+        return None
+
+    def _fitter(self, trucks: bool, bays: bool) -> Fitter:
+        if (trucks, bays) not in self._fitters:
+            plants = tuple(plant.model_copy(update={"bays": plant.bays + bays}) for plant in self.day.plants)
+            day = self.day.model_copy(update={"plants": plants, "trucks": self.day.trucks + self._spares * trucks})
+            self._fitters[trucks, bays] = Fitter(day, self.plan, truck_cost=10**9 * trucks)
+        return self._fitters[trucks, bays]
+
+    @cached_property
+    def _spares(self) -> tuple[Truck, ...]:
+        """Trucks like the largest, with no limits, at the plant nearest to each missing order."""
+        problem, needed = self.reach.problem, Counter[int]()
+        for order in (order for order in self.missing if order not in self.reach.impossible):
+            plant = min(self.reach.usable[order].nonzero()[0].tolist(), key=problem.lead[order].__getitem__)
+            needed[plant] = max(needed[plant], min(self.reach.fewest_loads[order], _MOST_SPARE_TRUCKS))
+        free = {"shift_start": 0, "shift_end": None, "max_drive_minutes": None}
+        return tuple(  # no real id holds a tab
+            max(self.day.trucks, key=lambda truck: truck.capacity).model_copy(
+                update={"id": f"\t{plant} {number}", "home": self.day.plants[plant].id, **free}
+            )
+            for plant, count in needed.items()
+            for number in range(count)
+        )

@@ -1,1 +1,0 @@
-"""The compiled schedule, and the methods that work on it."""

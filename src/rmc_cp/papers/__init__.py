@@ -1,0 +1,1 @@
+"""The papers' methods, each whole in its folder."""

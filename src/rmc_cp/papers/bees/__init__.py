@@ -1,0 +1,1 @@
+"""`bee` (Mayteekriengkrai and Wongthatsanekorn 2015). See heuristics/bee.md."""

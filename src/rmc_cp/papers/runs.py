@@ -1,0 +1,83 @@
+"""What the papers' methods share: one independent run on each worker, each with a schedule of its own."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from rmc_cp.core.incumbent import Board
+from rmc_cp.core.problem import Trip
+from rmc_cp.core.settings import Settings
+from rmc_cp.papers.dispatch import PRICES, Dispatcher
+from rmc_cp.runtime.arrays import table
+from rmc_cp.schedule import layout
+from rmc_cp.schedule.insertion import CHOOSER
+from rmc_cp.schedule.state import NONE, Schedule
+from rmc_cp.schedule.transfer import trips_of
+
+
+class Run:
+    def __init__(self, board: Board, settings: Settings, empty: Schedule, worker: int) -> None:
+        self.board, self.settings, self.parameters = board, settings, settings.parameters
+        self.s = layout.fork(empty, settings.seed, worker)
+        self.rng = np.random.default_rng([settings.seed % 2**64, worker])
+        self.orders = np.array(board.reach.possible, np.int32)
+        self.warm_start = board.problem.trips(board.plan)
+        self.done = 0
+        self._started, self._next_report = time.monotonic(), 0.0
+        self.seconds = board.remaining / (2 if settings.polish else 1)
+        self.day_cost = max(float((empty.orders["round_trip"] * empty.orders["room"])[self.orders].sum()), 1.0)
+        """The cost of the whole day, about."""
+        day_worth = 10 * self.day_cost + empty.orders["price"].sum()
+        self.dispatcher = Dispatcher(
+            empty_loads=empty.loads,
+            empty_totals=empty.totals,
+            chooser=table(CHOOSER, plant=NONE, carry=1, delay=1e-3),  # of equal positions, the soonest
+            prices=table(
+                PRICES,
+                unserved=day_worth / empty.orders["penalty"][self.orders].sum(),
+                truck=self.day_cost / len(empty.trucks) * empty.fleet["counts_trucks"],
+            ),
+            interrupted=np.zeros(len(empty.orders), bool),
+            best_loads=empty.loads.copy(),
+            best_totals=empty.totals[:1].copy(),
+            stop=np.zeros(1, np.int32),
+        )
+
+    @property
+    def progress(self) -> float:
+        """The share of the iterations, or else of the time, that is used."""
+        if self.settings.iterations is not None:
+            return self.done / self.settings.iterations if self.settings.iterations else 1.0
+        return (time.monotonic() - self._started) / self.seconds if self.seconds else 1.0
+
+    def batches(self, most: float = math.inf, size: int = 1, until: float = 1) -> Iterator[int]:
+        """How many iterations to run next, until there have been `most` or the run's budget is used."""
+        limit = min(self.done + most, math.inf if self.settings.iterations is None else self.settings.iterations)
+        while self.done < limit and self.progress < until and not self.dispatcher.stop[0]:
+            count = int(min(size, limit - self.done))
+            yield count
+            self.done += count
+
+    def report(self, trips: Callable[[], list[Trip]] | None = None, *, last: bool = False) -> None:
+        """Offer the best plan, by default the dispatcher's, unless that was done a moment ago."""
+        if last or time.monotonic() >= self._next_report:
+            started = time.monotonic()
+            found = trips() if trips else trips_of(self.s, self.dispatcher.best_loads)
+            self.board.offer(self.board.problem.plan(found), self.settings.method)
+            self._next_report = started + 30 * (time.monotonic() - started)
+
+
+def on_each_worker(method: Callable[[Run], Any], board: Board, settings: Settings) -> None:
+    empty = layout.empty_schedule(board.problem, board.reach)
+
+    def work(run: Run) -> None:
+        with board.stoppable(partial(run.dispatcher.stop.fill, 1)):
+            method(run)
+            run.report(last=True)
+            board.count(run.done)
+
+    board.side_by_side(*(partial(work, Run(board, settings, empty, n)) for n in range(settings.workers)))

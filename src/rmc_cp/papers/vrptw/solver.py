@@ -1,0 +1,139 @@
+"""From a routing instance to routes that the referee has passed."""
+
+import math
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from rmc_cp.domain.fields import Parameters
+from rmc_cp.domain.validation import build_parameters
+from rmc_cp.errors import InputError, unknown_choice
+from rmc_cp.papers.vrptw import referee
+from rmc_cp.papers.vrptw.hive import BEST, SITE, SIZES, Hive, forage
+from rmc_cp.papers.vrptw.instance import Instance
+from rmc_cp.papers.vrptw.routes import empty_solutions, new_map, routes_of
+from rmc_cp.runtime.arrays import table
+from rmc_cp.runtime.jit import announcing_compilation
+from rmc_cp.runtime.threads import check_limits
+from rmc_cp.runtime.traces import Race, race
+
+Count = Annotated[int, Field(ge=1, le=1000)]
+Recruits = Annotated[int, Field(ge=1, le=10**6)]
+Share = Annotated[float, Field(gt=0, le=100)]
+
+
+class PaperParameters(Parameters):
+    """`scouts`, `other_recruits` and `stagnation` are Table I's. The rest are ours, and not tuned."""
+
+    scouts: Count = 50
+    selected: Count = 20
+    elite: Count = 5
+    elite_recruits: Recruits = 100
+    other_recruits: Recruits = 10
+    stagnation: Recruits = 10
+
+
+class StrongParameters(PaperParameters):
+    scouts: Count = 8
+    selected: Count = 6
+    elite: Count = 2
+    elite_recruits: Recruits = 300
+    other_recruits: Recruits = 150
+    stagnation: Recruits = 150
+    hot: Share = 1
+    """The temperature at the start, as a share of the mean leg from the depot."""
+    cold: Share = 0.03
+
+
+METHODS: dict[str, type[PaperParameters]] = {"bee": StrongParameters, "bee-paper": PaperParameters}
+
+
+@dataclass(frozen=True)
+class Routed:
+    routes: list[list[int]]
+    cost: float
+    race: Race
+
+    def as_vrplib(self) -> str:
+        lines = [f"Route #{number}: {' '.join(map(str, route))}" for number, route in enumerate(self.routes, 1)]
+        return "\n".join([*lines, f"Cost {round(self.cost, 4)}", ""])
+
+
+class _Run:
+    def __init__(self, instance: Instance, parameters: PaperParameters, *seeds: int) -> None:
+        self.map, self.parameters = new_map(instance, *seeds), parameters
+        sizes = parameters.model_dump(include=set(SIZES.names or ()))
+        self.hive = Hive(
+            solutions=empty_solutions(instance, parameters.scouts + 2),
+            sites=table(SITE, parameters.scouts + 2, cost=math.inf, record=math.inf),
+            ranking=np.arange(parameters.scouts),
+            sizes=table(SIZES, **sizes, between_routes=isinstance(parameters, StrongParameters)),
+        )
+
+    def fly(self, seconds: float, iterations: int | None) -> Iterator[tuple[int, float]]:
+        started, done, p, leg = time.monotonic(), 0, self.parameters, self.map.distance[0].mean()
+        while not done or not (self.map.stop[0] or done >= (math.inf if iterations is None else iterations)):
+            used = done / iterations if iterations else (time.monotonic() - started) / max(seconds, 1e-6)
+            heat = p.hot * (p.cold / p.hot) ** min(used, 1) if isinstance(p, StrongParameters) else 0.0
+            forage(self.map, self.hive, heat * leg)
+            done += 1
+            yield 1, self.best if self.best < self.map.limits[0]["absence"] else math.inf
+
+    @property
+    def best(self) -> float:
+        return float(self.hive.sites[BEST]["cost"])
+
+
+def route(
+    instance: Instance,
+    *,
+    method: str = "bee",
+    time_limit: float = 30,
+    seed: int = 0,
+    workers: int | None = None,
+    iterations: int | None = None,
+    parameters: Mapping[str, Any] | None = None,
+) -> Routed:
+    """Minimise the total length. Raises InputError for a bad option, and if no routes were found that serve all."""
+    if method not in METHODS:
+        raise unknown_choice("method", method, METHODS)
+    workers = check_limits(time_limit, workers, iterations)
+    own = build_parameters(METHODS[method], method, parameters)
+    if len(instance.demand) == 1:
+        return Routed([], 0, Race(0, 0, ()))
+    _refuse_the_impossible(instance)
+    with announcing_compilation():
+        _warm_up()
+    runs = [_Run(instance, own, seed, worker) for worker in range(workers)]
+    raced = race([run.fly(time_limit, iterations) for run in runs], time_limit, [run.map.stop for run in runs])
+    routes = routes_of(instance, min(runs, key=lambda run: run.best).hive.solutions[BEST])
+    if absent := len(instance.demand) - 1 - sum(map(len, routes)):
+        raise InputError(
+            f"{instance.name}: the best routes found leave out {absent} customers; allow more time or vehicles"
+        )
+    if broken := referee.violations(instance, routes):
+        raise AssertionError(f"{method} made invalid routes: {broken[0]}")
+    return Routed(routes, referee.length(instance, routes), raced)
+
+
+def _refuse_the_impossible(instance: Instance) -> None:
+    problems = [
+        f"{instance.name}: customer {customer} needs {demand:g}, but a vehicle holds {instance.capacity:g}"
+        for customer, demand in enumerate(instance.demand)
+        if customer and demand > instance.capacity
+    ]
+    if instance.demand[1:].sum() > instance.vehicles * instance.capacity:
+        problems.append(f"{instance.name}: the customers need more than all {instance.vehicles} vehicles hold")
+    if problems:
+        raise InputError(*problems)
+
+
+@cache
+def _warm_up() -> None:
+    zeros = np.zeros(2)
+    list(_Run(Instance("", 1, 1, np.zeros((2, 2)), zeros, zeros, zeros, zeros), StrongParameters(), 0).fly(1, 1))

@@ -1,0 +1,1 @@
+"""The referee. It shares no arithmetic with any solver, so that one mistake cannot pass both."""

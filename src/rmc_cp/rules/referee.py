@@ -1,0 +1,261 @@
+"""The referee: every rule of a valid plan, checked on the day as it was written.
+
+It shares no logic with any solver. Rule numbers are those of docs/formats.md.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from rmc_cp.domain.day import Day, Order, Plant, Truck
+from rmc_cp.domain.events import Event, with_stand_ins
+from rmc_cp.domain.objective import Score, score
+from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.domain.scenario import FREE, under_scenario
+from rmc_cp.domain.travel import Roads
+from rmc_cp.errors import InputError
+from rmc_cp.units import WEEK, clock, cubic_metres, hundredths
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken rule, in a dispatcher's words. Rule 0 is a load that the day cannot place."""
+
+    rule: int
+    message: str
+    loads: tuple[Load, ...]
+    """The loads at fault."""
+
+    def __str__(self) -> str:
+        return self.message
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """True if the plan is valid. `score` counts the loads whose ids the day knows."""
+
+    violations: tuple[Violation, ...]
+    score: Score
+    beyond_repair: tuple[Violation, ...] = ()
+    """What a replan recorded as broken by loads already under way. These do not make the plan invalid."""
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+
+def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
+    """List every rule that the plan breaks, and give its figures: its profit too, if that is the objective."""
+    day = with_stand_ins(under_scenario(day, plan.scenario), plan.events)
+    referee = _Referee(day, plan.events)
+    violations = [found for load in plan.loads for found in referee.unknown_ids(load)]
+    strangers = {found.loads[0] for found in violations}
+    known = Plan(tuple(load for load in plan.loads if load not in strangers))
+    for name, loads in known.by("order").items():
+        order = referee.orders[name]
+        may_stop = name in plan.abandoned and any(loads[0].load_at < event.time for event in plan.events)
+        violations += referee.served_whole(order, loads, may_stop)
+        violations += referee.starts_on_time(order, loads[0])
+        violations += referee.pours_without_stopping(order, loads)
+        violations += referee.meets_its_terms(order, loads)
+    for name, loads in known.by("plant").items():
+        violations += referee.loads_in_slots(referee.plants[name], loads)
+        if plan.scenario != FREE:
+            violations += referee.keeps_to_itself(referee.plants[name], loads)
+    for load in known.loads:
+        violations += referee.arrives_fresh(load)
+        violations += referee.uses_nothing_that_is_down(load)
+    for name, loads in known.by("truck").items():
+        violations += referee.drives_its_tour(referee.trucks[name], loads)
+        violations += referee.allows_for_delays(referee.trucks[name], loads)
+    past = tuple(found for found in violations if referee.is_beyond_repair(found))
+    return Verdict(
+        tuple(found for found in violations if found not in past),
+        score(day, known, objective or plan.objective, referee.roads),
+        past,
+    )
+
+
+def require_valid(day: Day, plan: Plan) -> Verdict:
+    """For work that makes no sense on an invalid plan. Raises InputError with its first few faults."""
+    verdict = check(day, plan)
+    if not verdict:
+        raise InputError(*(f"the plan is not valid: {violation}" for violation in verdict.violations[:10]))
+    return verdict
+
+
+class _Referee:
+    def __init__(self, day: Day, events: tuple[Event, ...]) -> None:
+        self.events = events
+        self.plants = {plant.id: plant for plant in day.plants}
+        self.trucks = {truck.id: truck for truck in day.trucks}
+        self.orders = {order.id: order for order in day.orders}
+        self.roads = Roads(day)
+
+    def unloading(self, load: Load) -> int:
+        return self.trucks[load.truck].unload_minutes or self.orders[load.order].unload_minutes
+
+    def unknown_ids(self, load: Load) -> Iterator[Violation]:
+        for kind, known in (("order", self.orders), ("truck", self.trucks), ("plant", self.plants)):
+            if (name := getattr(load, kind)) not in known:
+                text = f"The load poured at {clock(load.pour_at)} names {kind} {name}, which the day lacks"
+                yield Violation(0, text, (load,))
+
+    def served_whole(self, order: Order, loads: list[Load], may_stop: bool) -> Iterator[Violation]:
+        delivered = sum(hundredths(load.volume) for load in loads)
+        if delivered != hundredths(order.volume) and not may_stop:
+            text = f"{order.id} gets {cubic_metres(delivered)} m³, but ordered {order.volume} m³"
+            yield Violation(1, text, tuple(loads))
+        for number, load in enumerate(loads, 1):
+            volume, capacity = hundredths(load.volume), self.trucks[load.truck].capacity
+            brings = f"{load.truck} brings {load.volume} m³ to {order.id} at {clock(load.pour_at)}"
+            if volume <= 0:
+                yield Violation(1, f"{brings}: a load cannot be empty", (load,))
+            elif volume > hundredths(capacity):
+                yield Violation(1, f"{brings}, but holds only {capacity} m³", (load,))
+            elif volume < hundredths(capacity) and number < len(loads):
+                text = f"{brings}, but only an order's last load may be less than its full {capacity} m³"
+                yield Violation(1, text, (load,))
+
+    def starts_on_time(self, order: Order, first: Load) -> Iterator[Violation]:
+        starts = f"{order.id} gets its first pour at {clock(first.pour_at)}"
+        if first.pour_at < (earliest := order.start - order.early):
+            yield Violation(2, f"{starts}, but cannot take it before {clock(earliest)}", (first,))
+        if first.pour_at > (latest := order.start + order.late):
+            yield Violation(2, f"{starts}, but needs it by {clock(latest)}", (first,))
+
+    def pours_without_stopping(self, order: Order, loads: list[Load]) -> Iterator[Violation]:
+        for before, load in pairwise(loads):
+            due = before.pour_at + max(order.spacing, self.unloading(before))
+            pours = f"{load.truck} pours at {order.id} at {clock(load.pour_at)}"
+            if load.pour_at < due:
+                text = f"{pours}, but after the pour at {clock(before.pour_at)} none is due until {clock(due)}"
+                yield Violation(3, text, (load,))
+            elif load.pour_at > due + order.max_gap:
+                text = f"{pours}, a cold joint: it was due at {clock(due)} and the site can wait {order.max_gap} min"
+                yield Violation(3, text, (load,))
+
+    def loads_in_slots(self, plant: Plant, loads: list[Load]) -> Iterator[Violation]:
+        slots = defaultdict(list)
+        for load in loads:
+            slots[load.load_at].append(load)
+            loading = f"{load.truck} loads at {plant.id} at {clock(load.load_at)}"
+            if load.load_at < plant.open:
+                yield Violation(4, f"{loading}, before it opens at {clock(plant.open)}", (load,))
+            elif plant.load_minutes and (load.load_at - plant.open) % plant.load_minutes:
+                text = f"{loading}, but slots start every {plant.load_minutes} min from {clock(plant.open)}"
+                yield Violation(4, text, (load,))
+            if plant.close is not None and load.load_at + plant.load_minutes > plant.close:
+                yield Violation(4, f"{loading}, and is not done when it closes at {clock(plant.close)}", (load,))
+        for time, sharing in slots.items():
+            if plant.load_minutes and len(sharing) > plant.bays:
+                trucks = ", ".join(load.truck for load in sharing)
+                text = f"{trucks} all load at {plant.id} at {clock(time)}, but it has room for {plant.bays}"
+                yield Violation(4, text, tuple(sharing[plant.bays :]))
+
+    def arrives_fresh(self, load: Load) -> Iterator[Violation]:
+        loaded = load.load_at + self.plants[load.plant].load_minutes
+        yield from self._in_time(5, load, load.plant, loaded, load.order, load.pour_at)
+        age, limit = load.pour_at + self.unloading(load) - load.load_at, self.orders[load.order].max_age
+        if limit is not None and age > limit:
+            text = (
+                f"{load.truck}'s concrete for {load.order}, loaded at {clock(load.load_at)}, "
+                f"is {age} min old when its pour ends; the limit is {limit} min"
+            )
+            yield Violation(5, text, (load,))
+
+    def drives_its_tour(self, truck: Truck, loads: list[Load]) -> Iterator[Violation]:
+        place, free = truck.home, truck.shift_start
+        stops = [place]
+        for load in loads:
+            yield from self._in_time(6, load, place, free, load.plant, load.load_at)
+            place = load.order
+            free = load.pour_at + self.unloading(load) + self.orders[place].wash_minutes
+            stops += [load.plant, place]
+        yield from self._in_time(6, loads[-1], place, free, truck.home, truck.shift_end, "get home to")
+        drives = (self.roads.drive(*leg) for leg in pairwise([*stops, truck.home]))
+        driven = sum(drive.minutes for drive in drives if drive)
+        if truck.max_drive_minutes is not None and driven > truck.max_drive_minutes:
+            text = f"{truck.id} drives for {driven} min, but may drive for {truck.max_drive_minutes} min"
+            yield Violation(6, text, (loads[-1],))
+
+    def meets_its_terms(self, order: Order, loads: list[Load]) -> Iterator[Violation]:
+        ends = loads[-1].pour_at + self.unloading(loads[-1])
+        deadline = WEEK if order.finish_by is None else order.finish_by
+        if ends > deadline:
+            text = f"{order.id}'s last pour ends at {clock(ends)}, but must end by {clock(deadline)}"
+            yield Violation(7, text, (loads[-1],))
+        for load in loads:
+            if order.plants is not None and load.plant not in order.plants:
+                text = f"{load.truck} loads for {order.id} at {load.plant}, which cannot make its mix"
+                yield Violation(7, text, (load,))
+        if order.single_plant and len(plants := sorted({load.plant for load in loads})) > 1:
+            text = f"{order.id} must come from one plant, but gets loads from {', '.join(plants)}"
+            yield Violation(7, text, tuple(loads))
+
+    def keeps_to_itself(self, plant: Plant, loads: list[Load]) -> Iterator[Violation]:
+        """The scenarios' rules: only the plant's own trucks, and one order at a time."""
+        for load in loads:
+            if (home := self.trucks[load.truck].home) != plant.id:
+                yield Violation(8, f"{load.truck} loads at {plant.id}, but may load only at home, at {home}", (load,))
+        spans = [sorted(own, key=lambda load: load.load_at) for own in Plan(tuple(loads)).by("order").values()]
+        last = None
+        for own in sorted(spans, key=lambda own: own[0].load_at):
+            if last and own[0].load_at <= last.load_at:
+                text = (
+                    f"{plant.id} starts on {own[0].order} at {clock(own[0].load_at)}, "
+                    f"but loads for {last.order} until {clock(last.load_at)}"
+                )
+                yield Violation(8, text, (own[0],))
+            last = last if last and last.load_at >= own[-1].load_at else own[-1]
+
+    def uses_nothing_that_is_down(self, load: Load) -> Iterator[Violation]:
+        for event in self.events:
+            for name, down in ((load.truck, event.trucks_down), (load.plant, event.plants_down)):
+                if name in down and load.load_at >= event.time:
+                    loading = f"{load.truck} loads at {load.plant} at {clock(load.load_at)}"
+                    yield Violation(9, f"{loading}, but {name} is down from {clock(event.time)}", (load,))
+
+    def allows_for_delays(self, truck: Truck, loads: list[Load]) -> Iterator[Violation]:
+        """A delay holds up the truck's first loading or pour from the moment of the report."""
+        reports = [(e.time, delay.minutes) for e in self.events for delay in e.delays if delay.truck == truck.id]
+        place, free = truck.home, truck.shift_start
+        for load in loads if reports else ():
+            loaded = load.load_at + self.plants[load.plant].load_minutes
+            for origin, leaves, goal, due in (
+                (place, free, load.plant, load.load_at),
+                (load.plant, loaded, load.order, load.pour_at),
+            ):
+                drive = self.roads.drive(origin, goal)
+                on_time = arrives = leaves + (drive.minutes if drive else 0)
+                while reports and reports[0][0] <= due:
+                    time, minutes = reports.pop(0)
+                    arrives = (max(arrives, time) if goal == load.plant else arrives) + minutes
+                if on_time <= due < arrives:
+                    text = (
+                        f"{truck.id} cannot reach {goal} by {clock(due)}: it runs late, and arrives at {clock(arrives)}"
+                    )
+                    yield Violation(9, text, (load,))
+            place, free = (load.order, load.pour_at + self.unloading(load) + self.orders[load.order].wash_minutes)
+
+    def is_beyond_repair(self, violation: Violation) -> bool:
+        return violation.rule > 0 and all(
+            any(load.load_at < event.time and load.order in event.beyond_repair for event in self.events)
+            for load in violation.loads
+        )
+
+    def _in_time(
+        self, rule: int, load: Load, origin: str, leaves: int, goal: str, by: int | None, verb: str = "reach"
+    ) -> Iterator[Violation]:
+        drive = self.roads.drive(origin, goal)
+        if drive is None:
+            yield Violation(rule, f"{load.truck} cannot {verb} {goal}: no leg leads there from {origin}", (load,))
+        elif by is not None and leaves + drive.minutes > by:
+            why = f"it leaves {origin} at {clock(leaves)} and the drive takes {drive.minutes} min"
+            if origin == goal:
+                why = f"its shift starts there at {clock(leaves)}"
+            yield Violation(rule, f"{load.truck} cannot {verb} {goal} by {clock(by)}: {why}", (load,))

@@ -1,0 +1,1 @@
+"""What compiled code shares, and the running of threads and processes."""

@@ -1,0 +1,81 @@
+"""Serving an order, also where a scenario lets each plant work on only one order at a time."""
+
+from typing import Any
+
+from rmc_cp.runtime.jit import compiled
+from rmc_cp.schedule.bays import loading_time
+from rmc_cp.schedule.edits import planned_loads
+from rmc_cp.schedule.insertion import complete_order
+from rmc_cp.schedule.state import NONE, Schedule, is_served, restore, save
+
+_ATTEMPT = 3  # the savepoint
+_PLANTS_TRIED = 4
+_STARTS_TRIED = 32
+_LATER = 45  # minutes, if the plant's trucks are all out
+
+
+@compiled
+def serve(s: Schedule, order: int, chooser: Any) -> bool:
+    """Add a whole order, from the chooser's plant if it names one. If False, nothing has changed."""
+    if chooser.plant != NONE:
+        return _serve_from_plant(s, order, chooser)
+    if not s.fleet[0].fixed_plant and complete_order(s, order, chooser):
+        return True
+    served = False
+    if s.orders[order].single_plant:  # the plant that suits the first load may not suit the rest
+        for choice in range(min(s.orders[order].source_count, _PLANTS_TRIED)):
+            chooser.plant = s.sources[order, choice].plant
+            served = served or _serve_from_plant(s, order, chooser)
+        chooser.plant = NONE
+    return served
+
+
+@compiled
+def _serve_from_plant(s: Schedule, order: int, chooser: Any) -> bool:
+    """Where the plant is taken, start later, for as long as the order's window allows."""
+    save(s, _ATTEMPT)
+    served = False
+    for _ in range(_STARTS_TRIED):
+        if complete_order(s, order, chooser):
+            served = keeps_orders_apart(s)
+            if served:
+                break
+            chooser.not_before = s.loads[s.orders[order].first].earliest + max(_overlap(s, order), 1)
+            restore(s, _ATTEMPT)
+        else:
+            chooser.not_before = max(chooser.not_before, s.orders[order].earliest) + _LATER
+        if chooser.not_before > s.orders[order].latest or not s.fleet[0].fixed_plant:
+            break
+    chooser.not_before = 0
+    return served
+
+
+@compiled
+def keeps_orders_apart(s: Schedule) -> bool:
+    for order in range(len(s.orders) if s.fleet[0].fixed_plant else 0):
+        if is_served(s, order) and _overlap(s, order) > 0:
+            return False
+    return True
+
+
+@compiled
+def _overlap(s: Schedule, order: int) -> int:
+    """The minutes by which the order must start later to clear the others that it overlaps at its plant."""
+    plant, (first, last), minutes = s.loads[s.orders[order].first].plant, _loading_span(s, order), 0
+    for other in range(len(s.orders)):
+        lead = s.loads[s.orders[other].first]
+        if other != order and lead.capacity > 0 and lead.truck != NONE and lead.plant == plant:
+            begins, ends = _loading_span(s, other)
+            if begins <= last and first <= ends:
+                minutes = max(minutes, ends - first + max(s.plants[plant].load_minutes, 1))
+    return minutes
+
+
+@compiled
+def _loading_span(s: Schedule, order: int) -> tuple[int, int]:
+    first, last = 1 << 30, -1
+    for node in range(s.orders[order].first, s.orders[order].first + planned_loads(s, order)):
+        if s.loads[node].truck != NONE:
+            time = loading_time(s, s.loads[node])
+            first, last = min(first, time), max(last, time)
+    return first, last

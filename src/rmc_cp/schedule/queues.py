@@ -1,0 +1,48 @@
+"""First-in, first-out lists of the nodes whose windows or slots need another look."""
+
+from typing import Any
+
+import numpy as np
+
+from rmc_cp.runtime.jit import compiled
+from rmc_cp.schedule.state import NONE
+
+FORWARD, BACKWARD, UNSEATED = range(3)
+_ABSENT = -2
+
+
+def new_queues(nodes: int) -> Any:
+    """Each row is a linked list: a node's successor, then the head and the tail in the last two columns."""
+    queues = np.full((3, nodes + 2), _ABSENT, np.int32)
+    queues[:, nodes:] = NONE
+    return queues
+
+
+@compiled
+def push(queues: Any, kind: int, node: int) -> None:
+    if queues[kind, node] == _ABSENT:
+        head, tail = queues.shape[1] - 2, queues.shape[1] - 1
+        queues[kind, node] = NONE
+        queues[kind, head if queues[kind, head] == NONE else queues[kind, tail]] = node
+        queues[kind, tail] = node
+
+
+@compiled
+def any_in(queues: Any, kind: int) -> bool:
+    return queues[kind, queues.shape[1] - 2] != NONE
+
+
+@compiled
+def pop(queues: Any, kind: int) -> int:
+    head = queues.shape[1] - 2
+    node = queues[kind, head]
+    queues[kind, head] = queues[kind, node]
+    queues[kind, node] = _ABSENT
+    return node
+
+
+@compiled
+def clear(queues: Any) -> None:
+    for kind in range(len(queues)):
+        while any_in(queues, kind):
+            pop(queues, kind)

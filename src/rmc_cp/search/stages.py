@@ -1,0 +1,79 @@
+"""What the search is after in each of its stages, scaled to the day. Tuned on generated days."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rmc_cp.runtime.arrays import Records, table
+from rmc_cp.schedule.state import Schedule
+from rmc_cp.search.moves import STAGE
+
+# In the volume stage: the share of what a load delivers that its truck time counts for, and the temperatures as
+# shares of a load. A small day is searched through and through, so it is best kept hot.
+_LOADS = (50, 100)
+_EFFORT = (0.055, 0.12)
+_HOT = (0.75, 0.38)
+_COLD = (0.3, 0.065)
+
+
+class Stages(NamedTuple):
+    volume: Records
+    """Serve more. Truck time is charged for too, since what is saved may serve another order."""
+    distance: Records
+    """Drive less, and never serve less."""
+
+
+def stages(s: Schedule, possible: list[int]) -> Stages:
+    orders, nearest = s.orders[possible], s.sources[possible, 0]
+    loads = np.ceil(orders["volume"] / s.trucks["capacity"].mean())
+    round_trip = max(np.average(orders["round_trip"], weights=loads), 1)
+    minute = max(nearest["cost"].sum(), 1) / max(nearest["haul"].sum(), 1)
+    stay = np.average(orders["quickest"] + orders["wash"], weights=loads)
+    size = np.ceil(orders["volume"] / s.fleet["largest"]).sum()
+    effort, hot, cold = (np.exp(np.interp(size, _LOADS, np.log(ends))) for ends in (_EFFORT, _HOT, _COLD))
+    load_worth = (round_trip + stay * minute) / effort + 10 * orders["price"].sum() / loads.sum()
+    load_penalty = np.median(orders["penalty"] / orders["volume"]) * orders["volume"].sum() / loads.sum()
+    volume = table(
+        STAGE,
+        hot=hot * load_worth,
+        cold=cold * load_worth,
+        volume_price=load_worth / load_penalty,
+        minute_price=minute,
+        stay_price=1.5 * minute,
+        swap_share=0.15,
+        detach_share=0.06,
+        force_share=0.25,
+        opens_gaps=1,
+        newcomer_share=1,
+        noise=18,
+        delay=0.9,
+        most_orders=5,
+        most_detached=8,
+    )
+    distance = table(
+        STAGE,
+        hot=0.1 * round_trip,
+        cold=0.003 * round_trip,
+        volume_price=1e6 * (round_trip + orders["price"].max()),
+        minute_price=minute,
+        swap_share=0.5,
+        detach_share=0.6,
+        force_share=0.3,
+        opens_gaps=1,
+        newcomer_share=0.05,
+        noise=3,
+        delay=0.05,
+        most_orders=4,
+        most_detached=20,
+    )
+    return Stages(volume, distance)
+
+
+def varied(volume: Records, rng: np.random.Generator) -> Records:
+    """The best choice of orders may be one that wastes truck time, or that only a wide ruin reaches."""
+    stage, worth = volume.copy(), np.exp(rng.uniform(-0.5, 1.5))
+    for name in ("volume_price", "hot", "cold"):
+        stage[name] *= worth
+    stage["cold"] *= rng.uniform(0.4, 1)
+    stage["most_orders"] = rng.integers(5, 11)
+    return stage

@@ -1,0 +1,101 @@
+"""The pages, in a real browser."""
+
+import re
+import shutil
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from rmc_cp import Plan, replan, simulate, solve, write_report
+from rmc_cp.core.timetable import timetable
+from rmc_cp.report.demand import busy_spans
+from tests.days import SMALL_PLAN, small_day
+
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+
+
+@pytest.fixture(scope="module")
+def opened():
+    """Opens a page, and afterwards insists on no error, dialog or request."""
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
+        pytest.skip("install Chromium to test the reports")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
+
+        @contextmanager
+        def open_page(path):
+            page, trouble = browser.new_page(), []
+            page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+            page.on("pageerror", lambda error: trouble.append(error))
+            page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+            page.on("request", lambda request: request.url != path.as_uri() and trouble.append(request.url))
+            page.goto(path.as_uri())
+            yield page
+            page.close()
+            assert trouble == []
+
+        yield open_page
+        browser.close()
+
+
+def test_a_plans_report_has_every_part(opened, solved, tmp_path):
+    day, result = solved("short-125")
+    write_report(day, result, tmp_path / "report.html", risk=simulate(day, result.plan, replays=10))
+    with opened(tmp_path / "report.html") as page:
+        assert "within" in page.inner_text("#status")
+        for part in ("demand", "trucks", "sites", "plants", "map", "progress"):
+            assert page.locator(f"#{part} svg").first.bounding_box()["height"] > 50
+        assert page.locator("#plants rect").count() == len(result.plan.loads)
+        assert page.locator("#left-out tr").count() == 1 + len(result.unserved)
+        assert "fits if it starts at" in page.inner_text("#left-out")
+        assert page.locator("#risk tr").count() == 1 + len(day.orders) - len(result.unserved)
+        page.evaluate("document.body.classList.add('drivers-only')")
+        assert len(re.findall(rb"/Type /Page\b", page.pdf())) == result.score.trucks
+
+
+def test_ids_stay_text(opened, tmp_path):
+    script, link, formula = "</script><script>alert(1)</script>", "<a href='x'><img src=x>", "=1+1"
+    day = small_day(name=script, J1={"id": script}, P2={"id": link}, T1={"id": formula}, J2={"id": "<b>far", "x": 500})
+    write_report(day, solve(day), tmp_path / "report.html")
+    with opened(tmp_path / "report.html") as page:
+        assert page.inner_text("h1") == script
+        assert formula in page.locator(".sheet h3").all_text_contents()
+        assert link in page.locator("#map text").all_text_contents()
+        assert page.locator("img, svg a").count() == 0
+
+
+def test_odd_plans_open_too(opened, tmp_path):
+    legs = [{"from": plant, "to": "J1", "km": 5, "minutes": 9} for plant in ("P1", "P2")]
+    nowhere = small_day(travel={"legs": legs}, **{name: {"x": None, "y": None} for name in ("P1", "P2", "J1", "J2")})
+    cancelled = small_day(orders=[])
+    for day, plan, words in (
+        (small_day(orders=[]), Plan(), "0 of 0"),
+        (nowhere, solve(nowhere), "no leg leads there"),
+        (small_day(), replan(small_day(), SMALL_PLAN, now=470, trucks_down=["T2"], iterations=9), "T2 is down"),
+        (cancelled, replan(cancelled, SMALL_PLAN, now=470, iterations=9), "not finished: J1"),
+    ):
+        write_report(day, plan, tmp_path / "report.html")
+        with opened(tmp_path / "report.html") as page:
+            assert words in page.inner_text("body")
+
+
+def test_the_reports_of_sequence_and_bench(opened, rmc, tmp_path):
+    (tmp_path / "e.toml").write_text(
+        'instances = ["sample:fixed-19"]\nmethods = ["manual", "bee"]\niterations = 3\ngrade_seconds = 0'
+    )
+    for command, heading in ((("sequence", "1"), "By truck"), (("bench", "e.toml"), "Gaps by method")):
+        assert rmc(*command, "--report", "report.html").returncode == 0
+        with opened(tmp_path / "report.html") as page:
+            assert page.locator("h2").first.inner_text() == heading
+            assert page.locator("path.curve").count() > 0
+
+
+def test_a_truck_is_needed_from_loading_until_it_is_back_at_a_plant():
+    assert busy_spans(timetable(small_day(), SMALL_PLAN)) == {"P1": [(465, 520), (485, 530)], "P2": [(550, 605)]}
