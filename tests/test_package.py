@@ -17,7 +17,7 @@ LAYERS = [
     "errors units fields consistency day validation travel events plan profit scenario objective result",
     "timetable generator referee repair",
     "io parallel native",
-    "matrix problem reach board",
+    "matrix problem reach incumbent",
     "models heuristics sequencing vrptw",
     "methods tidy fitting reasons",
     "solver grading",

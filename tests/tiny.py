@@ -8,7 +8,7 @@ from functools import cache
 from itertools import product
 
 from rmc_cp import Day
-from rmc_cp.domain.travel import Roads
+from rmc_cp.core.roads import Roads
 
 
 def tiny_day(seed, *, fixed=False, orders=3, trucks=2):

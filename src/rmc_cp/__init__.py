@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rmc_cp.domain.day import Day, Economics, Leg, Order, Plant, Travel, Truck
+    from rmc_cp.domain.events import Event
     from rmc_cp.domain.objective import Score
     from rmc_cp.domain.plan import Load, Plan
     from rmc_cp.domain.result import Progress, Result
@@ -17,22 +18,24 @@ if TYPE_CHECKING:
     from rmc_cp.io.days import read_day, write_day
     from rmc_cp.io.generator import generate
     from rmc_cp.io.plans import read_plan, write_plan
-    from rmc_cp.operations.quoting import Quote, quote
+    from rmc_cp.operations.quoting import Offer, Quote, quote
     from rmc_cp.operations.replanning import Replan, replan
     from rmc_cp.operations.risk import Risk, simulate
     from rmc_cp.operations.seeds import solve_many
     from rmc_cp.operations.sizing import Fleet, fleet
     from rmc_cp.report.plans import write_report
-    from rmc_cp.rules.referee import Verdict, check
+    from rmc_cp.rules.referee import Verdict, Violation, check
     from rmc_cp.solver import solve
 
 __all__ = [
     "Day",
     "Economics",
+    "Event",
     "Fleet",
     "InputError",
     "Leg",
     "Load",
+    "Offer",
     "Order",
     "Plan",
     "Plant",
@@ -45,6 +48,7 @@ __all__ = [
     "Travel",
     "Truck",
     "Verdict",
+    "Violation",
     "check",
     "fleet",
     "generate",
@@ -64,19 +68,20 @@ __all__ = [
 # Names load on first use: `rmc --help` and `rmc check` must not wait for the solvers.
 _MODULES = {
     "domain.day": "Day Economics Leg Order Plant Travel Truck",
+    "domain.events": "Event",
     "errors": "InputError",
     "io.generator": "generate",
     "grading": "grade",
     "io.days": "read_day write_day",
     "io.plans": "read_plan write_plan",
     "domain.objective": "Score",
-    "operations.quoting": "Quote quote",
+    "operations.quoting": "Offer Quote quote",
     "operations.replanning": "Replan replan",
     "operations.risk": "Risk simulate",
     "operations.seeds": "solve_many",
     "operations.sizing": "Fleet fleet",
     "domain.plan": "Load Plan",
-    "rules.referee": "Verdict check",
+    "rules.referee": "Verdict Violation check",
     "report.plans": "write_report",
     "domain.result": "Progress Result",
     "solver": "solve",

@@ -5,7 +5,11 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """A file or an option cannot be used. Each of `problems` names a place and a cause."""
+    """A file or an option cannot be used.
+
+    Attributes:
+        problems: All that is wrong, each naming a place and a cause. `str()` gives them, one to a line.
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from rmc_cp import solver
-from rmc_cp.core.incumbent import Board
+from rmc_cp.core.incumbent import Incumbent, Refereed
 from rmc_cp.core.problem import Problem
 from rmc_cp.domain.day import Day
 from rmc_cp.domain.objective import checked_objective
@@ -12,22 +12,37 @@ from rmc_cp.domain.result import Result
 from rmc_cp.errors import InputError
 from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.rules.referee import require_valid
+from rmc_cp.runtime.timer import Timer
 
 
 def grade(
     day: Day, plan: Plan, *, objective: str | None = None, time_limit: float = 30, workers: int | None = None
 ) -> Result:
-    """The plan as it is, with the best bound that `auto` proves in the time. Raises InputError unless it is valid."""
-    require_valid(day, plan)
+    """Find out how far any tool's plan can be from the optimum, from the bounds of a run of `auto`.
+
+    Args:
+        day: The day that the plan is for.
+        plan: A valid plan that has not been replanned.
+        objective: As in `solve`. By default the plan's own, or else the day's.
+        time_limit: Seconds of wall time for the bounds.
+        workers: The number of threads; by default, one for each core.
+
+    Returns:
+        A `Result` with the plan as it is, and its `bound`, `gap` and `status`.
+
+    Raises:
+        InputError: If the plan is not valid or has events, or for an option that is unknown or out of range.
+    """
+    objective = checked_objective(day, objective or plan.objective)
+    verdict = require_valid(day, plan, objective)
     if plan.events:
         raise InputError("a replanned plan has no gap: bounds hold for whole days, and its past was fixed")
-    objective = checked_objective(day, objective or plan.objective)
     settings = solver.prepare("auto", time_limit, 0, workers)
     problem = Problem.of(day, objective, plan.scenario)
-    best = Board(problem, time_limit)
-    best.offer(plan, "the plan")
+    best, given = Incumbent(problem, Timer(time_limit)), Refereed.of(problem, plan, verdict.score)
+    best.keep_if_best(given, "the plan")
     interrupted = solver.run(best, settings)
-    own = best.with_plan(plan)
+    own = best.with_plan(given)
     CheapBounds(own).prove(thorough=False)
     result = solver.result_of(own, replace(settings, method="given"), plan.day_digest, interrupted, 1)
     return replace(result, history=())

@@ -8,14 +8,16 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
-from rmc_cp.core.incumbent import Board, Stopped
+from rmc_cp.core.incumbent import Incumbent, Refereed, refereed
 from rmc_cp.core.problem import Problem
+from rmc_cp.core.reach import Reach
 from rmc_cp.core.settings import Settings
 from rmc_cp.domain.day import Day, digest
+from rmc_cp.domain.fields import Parameters
 from rmc_cp.domain.objective import checked_objective
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.result import Progress, Result
-from rmc_cp.domain.scenario import FREE, under_scenario
+from rmc_cp.domain.scenario import FREE, checked_scenario
 from rmc_cp.domain.travel import with_buffer
 from rmc_cp.domain.validation import build_parameters
 from rmc_cp.errors import InputError, unknown_choice
@@ -28,7 +30,8 @@ from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.models.lagrangian import Lagrangian
 from rmc_cp.rules.repair import valid_part
 from rmc_cp.runtime.jit import announcing_compilation
-from rmc_cp.runtime.threads import check_limits, supervise
+from rmc_cp.runtime.threads import check_limits
+from rmc_cp.runtime.timer import Stopped, Timer
 
 _MOST_SECONDS_FOR_REASONS = 1.5
 
@@ -49,33 +52,63 @@ def solve(
     parameters: Mapping[str, Any] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Plan the day. The plan has passed the referee, and is never worse than a valid `warm_start`.
+    """Plan a day. Ctrl-C ends the solve early, with the best plan so far.
 
-    `time_limit` is in seconds of wall time, compilation aside. Ctrl-C ends the solve early, with the best plan
-    so far. With `iterations`, each worker takes that many steps, and one seed always gives the same plan.
-    With `polish`, the method has half the time, and the search the rest. With a `buffer`, every truck is due at
-    its site that many minutes before its pour. `parameters` are the method's own. `on_progress` is called from
-    the solver's threads. Raises InputError for an option that makes no sense.
+    Args:
+        day: What is to be planned.
+        method: One of these.
+            auto: The search, beside whichever models suit the day. It stops on a proof.
+            exact: CP-SAT on the formulation that suits the day.
+            search: Ruin and recreate on whole orders, accepted by annealing.
+            robust-ga, sequential-ga: The genetic algorithms of Maghrebi et al.
+            random: Their baseline of random chromosomes.
+            bee: The Bee Algorithm of Mayteekriengkrai and Wongthatsanekorn.
+            annealing, dpso: The simulated annealing and the particle swarm of Hettiarachchi.
+            manual: That thesis's baseline of a dispatcher who takes orders by time.
+        objective: By default the day's own. Its levels are optimised in turn.
+            distance: The most m³, weighted by priority; then the fewest metres.
+            fleet: The same m³; then the fewest trucks; then the fewest metres.
+            profit: The most orders; then the most profit, which the heuristics only approximate.
+            volume: The most m³, weighted by priority.
+        scenario: `free` adds no rule. `fixed-plant` gives each order one plant, ties trucks to their homes, and
+            plants to one order at a time. `window-N` also sets every `early` and `late` to N minutes, and
+            `best-case` lets the first pour be at any time.
+        time_limit: Seconds of wall time for the whole solve, one-off compilation aside.
+        seed: Of all random choices.
+        workers: The number of threads; by default, one for each core.
+        iterations: The steps or generations that each worker takes. With it, one `seed` and `workers` give the
+            same loads every time, if the time limit is not reached.
+        polish: Whether the method has half the time, and the search the rest.
+        buffer: Minutes, up to 600, by which every truck is at its site before its pour.
+        warm_start: A plan to start from. Its orders that break a rule are dropped, and named in the result's notes.
+        parameters: The method's own, by name. Its page in heuristics/ or models/ lists them.
+        on_progress: Called from the solver's threads with each gain in the plan or the bound.
+
+    Returns:
+        A `Result`, whose plan has passed the referee, and is never worse than a valid `warm_start`.
+
+    Raises:
+        InputError: For an option that is unknown or out of range.
     """
-    objective = checked_objective(day, objective)
-    under_scenario(day, scenario)
-    checked_buffer(buffer)
+    objective, scenario, buffer = checked_objective(day, objective), checked_scenario(scenario), checked_buffer(buffer)
     settings = prepare(method, time_limit, seed, workers, iterations, parameters, polish)
 
     started = time.monotonic()
-    problem = Problem.of(with_buffer(day, buffer) if buffer else day, objective, scenario)
-    board = Board(problem, time_limit, started=started, repeatable=iterations is not None, on_progress=on_progress)
-    board.deadline -= min(0.015 * time_limit + 2e-4 * board.reach.loads, 0.35 * time_limit)  # to tidy and explain
+    reach = Reach(Problem.of(with_buffer(day, buffer), objective, scenario))
+    reserve = min(0.015 * time_limit + 2e-4 * reach.loads, 0.35 * time_limit)  # to tidy and explain
+    timer, repeatable = Timer(time_limit - reserve, started), iterations is not None
+    incumbent = Incumbent(reach.problem, timer, reach=reach, repeatable=repeatable, on_progress=on_progress)
     if warm_start is not None:
-        _start_from(board, warm_start)
-    interrupted = run(board, settings)
-    plan = tidied(board.reach, board.plan)
+        _start_from(incumbent, warm_start)
+    interrupted = run(incumbent, settings)
+    final = tidied(reach, incumbent.best)
     if buffer:
-        board = _without_buffer(board, day)
-    board.offer(plan, board.source, wins_ties=True)
-    CheapBounds(board).prove(thorough=False)
-    spare = min(started + time_limit - time.monotonic(), 0.2 if interrupted else _MOST_SECONDS_FOR_REASONS)
-    return result_of(board, settings, digest(day), interrupted, spare)
+        incumbent = _without_buffer(incumbent, day)
+        final = refereed(incumbent.problem, final.plan, method)
+    incumbent.keep_if_best(final, incumbent.source, wins_ties=True)
+    CheapBounds(incumbent).prove(thorough=False)
+    spare = min(time_limit - timer.elapsed, 0.2 if interrupted else _MOST_SECONDS_FOR_REASONS)
+    return result_of(incumbent, settings, digest(day), interrupted, spare)
 
 
 def checked_buffer(buffer: int) -> int:
@@ -92,7 +125,7 @@ def prepare(
     iterations: int | None = None,
     parameters: Mapping[str, Any] | None = None,
     polish: bool = False,
-) -> Settings:
+) -> Settings[Parameters]:
     """Check the options, and compile or load whatever the method will call."""
     if method not in METHODS:
         raise unknown_choice("method", method, METHODS)
@@ -106,69 +139,75 @@ def prepare(
 
 @cache
 def _warm_up(method: str) -> None:
-    board = Board(Problem.of(generate(loads=2, plants=1, trucks=2, flexible=True), "distance"), repeatable=True)
+    incumbent = Incumbent(Problem.of(generate(loads=2, plants=1, trucks=2, flexible=True), "distance"), repeatable=True)
     if method in ("auto", "exact"):
-        Lagrangian(board).tighten(0, seconds=math.inf, most_steps=1)
+        Lagrangian(incumbent).tighten(0, seconds=math.inf, most_steps=1)
     else:
-        METHODS[method].run(board, Settings(method, 0, 1, 1, METHODS[method].parameters()))
-        later = tuple(replace(load, pour_at=load.pour_at + 1) for load in board.plan.loads)
-        tidied(board.reach, board.plan, earlier=Plan(later))
+        METHODS[method].run(incumbent, Settings(method, 0, 1, 1, METHODS[method].parameters()))
+    if method == "search":
+        later = tuple(replace(load, pour_at=load.pour_at + 1) for load in incumbent.plan.loads)
+        tidied(incumbent.reach, incumbent.best, earlier=Plan(later))
 
 
-def _start_from(board: Board, plan: Plan) -> None:
-    kept, dropped = valid_part(board.problem.day, Plan(plan.loads, board.problem.scenario))
-    board.offer(kept, "warm start")
+def _start_from(incumbent: Incumbent, plan: Plan) -> None:
+    problem = incumbent.problem
+    kept, score, dropped = valid_part(problem.day, Plan(plan.loads, problem.scenario), problem.objective)
+    incumbent.keep_if_best(Refereed.of(problem, kept, score), "warm start")
     if dropped:
-        board.notes.append(f"The warm start kept {len(kept.loads)} of {len(plan.loads)} loads.")
-        board.notes += [f"Dropped {order} from the warm start: {cause}." for order, cause in dropped.items()]
+        incumbent.notes.append(f"The warm start kept {len(kept.loads)} of {len(plan.loads)} loads.")
+        incumbent.notes += [f"Dropped {order} from the warm start: {cause}." for order, cause in dropped.items()]
 
 
-def run(board: Board, settings: Settings) -> bool:
-    """Run the method until the board's deadline or a proof. Returns whether Ctrl-C came."""
-    return supervise([partial(_run, board, settings)], board.deadline, board.stop)[1]
+def run(incumbent: Incumbent, settings: Settings[Parameters]) -> bool:
+    """Run the method until the incumbent's deadline or a proof. Returns whether Ctrl-C came."""
+    return incumbent.timer.supervise(partial(_run, incumbent, settings))
 
 
-def _run(board: Board, settings: Settings) -> None:
+def _run(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
     with suppress(Stopped):
-        if board.reach.possible:
-            bounds = CheapBounds(board)
-            bounds.prove(bounds.lost, thorough=False)
-            METHODS[settings.method].run(board, settings)
+        if incumbent.reach.possible:
+            bounds = CheapBounds(incumbent)
+            bounds.prove(incumbent.reach.lost, thorough=False)
+            METHODS[settings.method].run(incumbent, settings)
             if settings.polish:
-                search.run(board, settings)
-            if board.remaining:
+                search.run(incumbent, settings)
+            if incumbent.timer.remaining:
                 bounds.prove()
 
 
-def _without_buffer(buffered: Board, day: Day) -> Board:
+def _without_buffer(buffered: Incumbent, day: Day) -> Incumbent:
     """What was proved with the buffer does not hold for all plans of the day."""
     problem = buffered.problem
-    board = Board(Problem.of(day, problem.objective, problem.scenario), started=buffered.started)
-    board.history = [replace(moment, bound={}, gap=None) for moment in buffered.history]
-    board.notes, board.iterations, board.faults = buffered.notes, buffered.iterations, buffered.faults
-    return board
+    incumbent = Incumbent(Problem.of(day, problem.objective, problem.scenario), Timer(started=buffered.timer.started))
+    incumbent.history = [replace(moment, bound={}, gap=None) for moment in buffered.history]
+    incumbent.notes, incumbent.iterations, incumbent.faults = buffered.notes, buffered.iterations, buffered.faults
+    return incumbent
 
 
 def result_of(
-    board: Board, settings: Settings, day_digest: str | None, interrupted: bool, spare_seconds: float
+    incumbent: Incumbent,
+    settings: Settings[Parameters],
+    day_digest: str | None,
+    interrupted: bool,
+    spare_seconds: float,
 ) -> Result:
-    unserved = {order: str(reason) for order, reason in reasons(board.reach, board.plan, spare_seconds).items()}
-    end = board.standing(board.source)
+    unserved = {order: str(reason) for order, reason in reasons(incumbent.reach, incumbent.plan, spare_seconds).items()}
+    end = incumbent.standing(incumbent.source)
     return Result(
-        day=board.problem.day.name,
+        day=incumbent.problem.day.name,
         method=settings.method,
-        objective=board.problem.objective,
+        objective=incumbent.problem.objective,
         seed=settings.seed,
-        status="optimal" if board.open_level() is None else "feasible",
+        status="optimal" if incumbent.open_level() is None else "feasible",
         seconds=end.seconds,
-        plan=replace(board.plan, objective=board.problem.objective, day_digest=day_digest),
-        score=board.score,
+        plan=replace(incumbent.plan, objective=incumbent.problem.objective, day_digest=day_digest),
+        score=incumbent.score,
         bound=end.bound,
         gap=end.gap,
         unserved=unserved,
-        history=(*board.history, end),
-        iterations=board.iterations,
-        infeasible_loads=board.faults,
+        history=(*incumbent.history, end),
+        iterations=incumbent.iterations,
+        infeasible_loads=incumbent.faults,
         interrupted=interrupted,
-        notes=tuple(board.notes),
+        notes=tuple(incumbent.notes),
     )

@@ -7,7 +7,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 from rmc_cp import InputError, read_day, solve, solve_many
-from rmc_cp.bench.grading import Yardstick
+from rmc_cp.bench.grading import Reference
 from rmc_cp.bench.runner import run_experiment
 
 EXPERIMENT = """
@@ -69,8 +69,8 @@ def test_the_peer_plans_a_stripped_day(tmp_path):
 
 def test_a_later_levels_bound_counts_only_from_runs_that_tie_on_the_earlier():
     rows = [{"value": [0, 100], "bound": [0, 90], "worst": 50}, {"value": [10, 99], "bound": [0, 98], "worst": 50}]
-    yardstick = Yardstick(rows)
-    assert (yardstick.kind, yardstick.gap([0, 100]), yardstick.gap([10, 99])) == ("bound", (1, 0.1), (0, 0.2))
+    reference = Reference(rows)
+    assert (reference.kind, reference.gap([0, 100]), reference.gap([10, 99])) == ("bound", (1, 0.1), (0, 0.2))
 
 
 @pytest.mark.parametrize(

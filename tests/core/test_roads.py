@@ -1,7 +1,7 @@
 import pytest
 
-from rmc_cp.core.roads import NO_ROAD, legs_between
-from rmc_cp.domain.travel import Roads, with_buffer
+from rmc_cp.core.roads import NO_ROAD, Roads
+from rmc_cp.domain.travel import with_buffer
 from tests.days import small_day
 from tests.tiny import tiny_day
 

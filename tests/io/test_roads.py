@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 from rmc_cp import InputError, read_day
-from rmc_cp.domain.travel import Roads
+from rmc_cp.core.roads import Roads
 from tests.days import small_data
 
 NODES = {"P1": (50, 8), "P2": (50, 8.1), "J1": (50.1, 8), "J2": (50.1, 8.1)}

@@ -5,7 +5,7 @@ import os
 import pytest
 
 from rmc_cp import solve
-from rmc_cp.core.incumbent import Board
+from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.problem import Problem
 from rmc_cp.models import proofs
 from rmc_cp.models.bounds import CheapBounds
@@ -24,26 +24,26 @@ def day_of(seed, fixed):
     return tiny_day(seed, fixed=True, orders=4, trucks=3) if fixed else tiny_day(seed)
 
 
-def cold_board(day, objective):
+def cold_incumbent(day, objective):
     """It does not stop on a proof, so each model runs to its end."""
-    return Board(Problem.of(day, objective), repeatable=True)
+    return Incumbent(Problem.of(day, objective), repeatable=True)
 
 
-def assert_no_plan_beats_a_bound(board):
-    levels = [("unserved", "trucks", "metres").index(name) for name in board.problem.levels]
-    for outcome in outcomes(board.problem.day):
+def assert_no_plan_beats_a_bound(incumbent):
+    levels = [("unserved", "trucks", "metres").index(name) for name in incumbent.problem.levels]
+    for outcome in outcomes(incumbent.problem.day):
         rank = [outcome[level] for level in levels]
-        for given, bound in board._bounds.items():
+        for given, bound in incumbent._bounds.items():
             if all(own <= limit for own, limit in zip(rank, given, strict=False)):
                 assert rank[len(given)] >= bound
 
 
 def assert_proves_the_optimum(day, prove):
     for objective in OBJECTIVES:
-        board = cold_board(day, objective)
-        prove(board, Effort())
-        assert board.rank == board.bounds() == optimum(day, objective)
-        assert_no_plan_beats_a_bound(board)
+        incumbent = cold_incumbent(day, objective)
+        prove(incumbent, Effort())
+        assert incumbent.rank == incumbent.bounds() == optimum(day, objective)
+        assert_no_plan_beats_a_bound(incumbent)
 
 
 @pytest.mark.parametrize("fixed", [False, True])
@@ -56,8 +56,8 @@ def test_the_arc_form_proves_the_optimum(seed, fixed):
     "prove",
     [
         proofs.prove_by_flow,
-        lambda board, effort: minimise(FlowModel(board), effort),
-        lambda board, effort: minimise(FlowModel(board), effort, minimise_by_prices),
+        lambda incumbent, effort: minimise(FlowModel(incumbent), effort),
+        lambda incumbent, effort: minimise(FlowModel(incumbent), effort, minimise_by_prices),
     ],
     ids=["pooled first", "plain", "priced"],
 )
@@ -71,17 +71,17 @@ def test_the_flow_form_proves_the_optimum(seed, prove):
 def test_no_bound_passes_any_valid_plan(seed, fixed):
     day = day_of(seed, fixed)
     for objective in OBJECTIVES:
-        board = cold_board(day, objective)
-        cheap = CheapBounds(board)
+        incumbent = cold_incumbent(day, objective)
+        cheap = CheapBounds(incumbent)
         for unserved in {outcome[0] for outcome in outcomes(day)}:
             cheap.prove(unserved)
-        if board.reach.possible:
-            board.offer(solve(day, method="search", objective=objective, iterations=50, workers=1).plan, "search")
+        if incumbent.reach.possible:
+            incumbent.submit(solve(day, method="search", objective=objective, iterations=50, workers=1).plan, "search")
             cheap.prove()
-            for level in range(len(board.rank)):
-                Lagrangian(board).tighten(level, seconds=1e6, most_steps=150)
-            minimise(IntervalModel(board), Effort())
-        assert_no_plan_beats_a_bound(board)
+            for level in range(len(incumbent.rank)):
+                Lagrangian(incumbent).tighten(level, seconds=1e6, most_steps=150)
+            minimise(IntervalModel(incumbent), Effort())
+        assert_no_plan_beats_a_bound(incumbent)
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from rmc_cp import Day, check, generate
-from rmc_cp.core.incumbent import Board
+from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.problem import Problem
 from rmc_cp.schedule import layout
-from rmc_cp.schedule.transfer import trips_of
+from rmc_cp.schedule.transfer import loads_of
 from rmc_cp.search.chains import Search
 from rmc_cp.search.kernels import NO_ORDERS, advance, new_worker
 from rmc_cp.search.regions import advance_in_regions
@@ -31,16 +31,16 @@ def awkward_day(seed):
 
 @pytest.mark.parametrize("seed", range(9))
 def test_merged_regions_make_a_valid_plan_whose_totals_are_right(seed):
-    board = Board(Problem.of(day := awkward_day(seed), "distance"))
-    search, rng = Search(board, seed), np.random.default_rng(seed)
+    incumbent = Incumbent(Problem.of(day := awkward_day(seed), "distance"))
+    search, rng = Search(incumbent, seed), np.random.default_rng(seed)
     s = layout.fork(search.empty, seed)
-    w = new_worker(s, board.reach.possible, search.neighbours, search.stages.volume)
+    w = new_worker(s, incumbent.reach.possible, search.neighbours, search.stages.volume)
     advance(s, w, NO_ORDERS, w.possible, 0, 0.0, 0.0)
     ranks = set()
     for turn in range(12):
         w.stage[:] = search.stages[turn % 2]
         advance_in_regions(s, w, 2 + seed % 2, rng, 300, (0.5, 0.5), exact=True)
-        verdict = check(day, board.problem.plan(trips_of(s, s.loads)))
+        verdict = check(day, incumbent.problem.plan(loads_of(s, s.loads)))
         assert verdict.violations == ()
         assert verdict.score.rank("fleet") == s.totals[0][["unserved", "trucks", "cost"]].item()
         ranks.add(verdict.score.rank("distance"))

@@ -12,7 +12,7 @@ from rmc_cp.errors import InputError
 from rmc_cp.io.files import read_text
 
 
-class Yardstick:
+class Reference:
     def __init__(self, rows: list[Row], best_known: float | None = None) -> None:
         self.best = list(min(list(row["value"]) for row in rows))
         self.worst = rows[0].get("worst")
@@ -53,13 +53,13 @@ def graded(experiment: Experiment, folder: Path, done: list[tuple[Trial, Row]]) 
     for trial, row in done:
         by_problem[trial.problem].append(row)
     known, published = _best_known(experiment, folder), published_results(experiment, folder)
-    yardsticks = {
-        t.problem: Yardstick(by_problem[t.problem], known.get(t.name)) for t in {t.problem: t for t, _ in done}.values()
+    references = {
+        t.problem: Reference(by_problem[t.problem], known.get(t.name)) for t in {t.problem: t for t, _ in done}.values()
     }
     rows = []
     for trial, row in (entry for entry in done if entry[0].label is not None):
-        yardstick = yardsticks[trial.problem]
-        level, gap = yardstick.gap(row["value"])
+        reference = references[trial.problem]
+        level, gap = reference.gap(row["value"])
         group = re.search(experiment.group or "$^", trial.name)
         rows.append(
             {
@@ -72,12 +72,12 @@ def graded(experiment: Experiment, folder: Path, done: list[tuple[Trial, Row]]) 
             | {
                 "gap": gap,
                 "gap_on": row["levels"][level],
-                "gap_to": yardstick.kind,
+                "gap_to": reference.kind,
                 "published": published.get(trial.name),
             }
-            | {"at_optimum": gap <= 0 if yardstick.kind in ("optimum", "best known") else None}
-            | {"seconds_to_target": None if experiment.target is None else yardstick.seconds_to(experiment.target, row)}
-            | {"curve": [(seconds, yardstick.gap(value)[1]) for seconds, value in row["history"]]}
+            | {"at_optimum": gap <= 0 if reference.kind in ("optimum", "best known") else None}
+            | {"seconds_to_target": None if experiment.target is None else reference.seconds_to(experiment.target, row)}
+            | {"curve": [(seconds, reference.gap(value)[1]) for seconds, value in row["history"]]}
             | ({} if experiment.memory else {"peak_mb": None})
         )
     return rows

@@ -3,19 +3,35 @@
 import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from rmc_cp.core.problem import Problem, Trip
+from rmc_cp.core.indexed import IndexedLoad
+from rmc_cp.core.problem import Problem
 from rmc_cp.core.reach import Reach
 from rmc_cp.domain.day import Day
 from rmc_cp.domain.plan import Plan
 from rmc_cp.errors import InputError
 from rmc_cp.papers.vrptw.instance import Instance
+from rmc_cp.runtime.arrays import Floats, Ints
 
 _SCALE = 10_000  # PyVRP counts in whole numbers
 _TRUCK = 10**5  # metres; any cost above 0 will do, since every plan of a stripped day drives as far
+
+
+class _Data(NamedTuple):
+    """A routing problem in whole numbers. Place 0 is the depot."""
+
+    distance: Ints
+    duration: Ints
+    demand: Ints
+    service: Ints
+    opens: Ints
+    closes: Ints
+    vehicles: int
+    capacity: int
+    fixed_cost: int
 
 
 def stripped(day: Day) -> Day:
@@ -41,14 +57,13 @@ def stripped(day: Day) -> Day:
 def plan_stripped_day(day: Day, time_limit: float, seed: int, workers: int) -> tuple[Plan, float]:
     """Each load is a client with a fixed time. The edge between two leads by way of the plant."""
     problem = Problem.of(day, "fleet")
-    if len(day.plants) > 1 or day.plants[0].load_minutes or len(problem.classes) > 1 or not problem.fixed_time:
+    if len(day.plants) > 1 or day.plants[0].load_minutes or len(problem.kinds) > 1 or not problem.fixed_time:
         raise InputError(f"{day.name}: pyvrp needs the instance to be stripped")
-    truck = problem.trucks[0]
     orders, pours, stays = np.array(
         [
-            (order, job.earliest + rank * job.step(truck.unload), job.unloading(truck.unload) + job.wash)
-            for order, job in enumerate(problem.orders)
-            for rank in range(-(-job.volume // truck.capacity))
+            (order, row.earliest + rank * terms.step, terms.stay)
+            for order, (row, [terms]) in enumerate(zip(problem.orders, problem.table.terms, strict=True))
+            for rank in range(-(-row.volume // terms.full))
         ]
     ).T
     metres, minutes = (
@@ -57,30 +72,28 @@ def plan_stripped_day(day: Day, time_limit: float, seed: int, workers: int) -> t
     )
     times, nothing = np.append(0, pours), np.zeros(len(pours) + 1, int)
     durations = (minutes, nothing, np.append(0, stays), times, np.append(10**5, pours))
-    data = (metres, *(_SCALE * values for values in durations), len(day.trucks), 1, _TRUCK)
+    minutes, demand, service, opens, closes = (_SCALE * values for values in durations)
+    data = _Data(metres, minutes, demand, service, opens, closes, len(day.trucks), 1, _TRUCK)
     routes, seconds = _best_of(data, time_limit, seed, workers)
-    trips = (
-        Trip(orders[n - 1], index, 0, pours[n - 1] - problem.lead[orders[n - 1], 0], pours[n - 1])
+    loads = (
+        IndexedLoad(orders[n - 1], index, 0, pours[n - 1] - problem.lead[orders[n - 1], 0], pours[n - 1])
         for index, route in enumerate(routes)
         for n in route
     )
-    return problem.plan(trips), seconds
+    return problem.plan(loads), seconds
 
 
 def route(instance: Instance, time_limit: float, seed: int, workers: int) -> tuple[list[list[int]], float]:
-    def whole(values: Any) -> Any:
+    def whole(values: Floats | float) -> Ints:
         return np.ceil(np.asarray(values) * _SCALE - 1e-6).astype(np.int64)
 
-    distance, columns = (whole(instance.distance), (instance.demand, instance.service, instance.opens, instance.closes))
-    return _best_of(
-        (distance, distance, *map(whole, columns), instance.vehicles, int(whole(instance.capacity)), 0),
-        time_limit,
-        seed,
-        workers,
-    )
+    distance, capacity = whole(instance.distance), int(whole(instance.capacity))
+    demand, service, opens, closes = map(whole, (instance.demand, instance.service, instance.opens, instance.closes))
+    data = _Data(distance, distance, demand, service, opens, closes, instance.vehicles, capacity, 0)
+    return _best_of(data, time_limit, seed, workers)
 
 
-def _best_of(data: tuple[Any, ...], time_limit: float, seed: int, workers: int) -> tuple[list[list[int]], float]:
+def _best_of(data: _Data, time_limit: float, seed: int, workers: int) -> tuple[list[list[int]], float]:
     """PyVRP uses one core, so each further worker is a process with a seed of its own."""
     if workers == 1:
         outcomes = [_solve(data, time_limit, seed)]
@@ -92,15 +105,14 @@ def _best_of(data: tuple[Any, ...], time_limit: float, seed: int, workers: int) 
     return min(outcomes)[1:]
 
 
-def _solve(data: tuple[Any, ...], time_limit: float, seed: int) -> tuple[float, list[list[int]], float]:
+def _solve(data: _Data, time_limit: float, seed: int) -> tuple[float, list[list[int]], float]:
     try:
         import pyvrp
         from pyvrp.stop import MaxRuntime
     except ImportError:
         raise InputError("the method pyvrp needs PyVRP: in the project's folder, run pip install '.[peers]'") from None
     distance, duration, demand, service, opens, closes, vehicles, capacity, fixed_cost = data
-    for matrix in (distance, duration):
-        np.fill_diagonal(matrix, 0)
+    distance, duration = (matrix - np.diag(np.diag(matrix)) for matrix in (distance, duration))
     terms = enumerate(zip(demand.tolist(), service.tolist(), opens.tolist(), closes.tolist(), strict=True))
     clients = [pyvrp.Client(n, delivery=[d], service_duration=s, tw_early=a, tw_late=b) for n, (d, s, a, b) in terms]
     fleet = pyvrp.VehicleType(

@@ -18,7 +18,7 @@ from rmc_cp.errors import InputError
 from rmc_cp.io.files import write_atomically
 from rmc_cp.io.sheets import csv_bytes
 from rmc_cp.runtime.processes import completed
-from rmc_cp.runtime.threads import check_limits
+from rmc_cp.runtime.threads import cores
 
 
 @dataclass(frozen=True)
@@ -91,5 +91,5 @@ def _on_record(trial: Trial) -> Row:
             versions.append(f"{package} {version(package)}")
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if os.path.exists(info) else None
-    hardware = f"{model[1] if model else platform.machine()}, {check_limits(0, None, None)} cores, {platform.system()}"
+    hardware = f"{model[1] if model else platform.machine()}, {cores()} cores, {platform.system()}"
     return run_trial(trial) | {"hardware": hardware, "versions": ", ".join(versions)}

@@ -1,7 +1,8 @@
-"""Running one trial, to a row of plain data. Every plan is refereed again here."""
+"""Running one trial, to a row of plain data. The peer's plans are refereed here."""
 
 import inspect
 import re
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from rmc_cp.papers.vrptw import referee
 from rmc_cp.papers.vrptw.solver import route
 from rmc_cp.rules.referee import check
 from rmc_cp.runtime.threads import check_limits
+from rmc_cp.runtime.traces import Trace
 
 Row = dict[str, Any]
 """`value` has the levels to minimise, `bound` what was proved of them, and `history` each gain with its time."""
@@ -47,10 +49,13 @@ def _day(trial: Trial) -> Row:
         options["warm_start"], row["warm_seconds"] = first.plan, first.seconds
     if options.get("method") == "pyvrp":
         plan, seconds = peers.plan_stripped_day(day, *_limits(options))
+        if not (verdict := check(day, plan, objective)):
+            raise AssertionError(f"{trial.label} made an invalid plan for {trial.name}: {verdict.violations[0]}")
+        score = verdict.score
         row |= {"status": "feasible", "seconds": seconds, "bound": [], "history": []}
     else:
         result = solver.solve(day, **options)
-        plan, faults = result.plan, result.infeasible_loads
+        score, faults = result.score, result.infeasible_loads
         limits: dict[str, Any] = {level: result.bound[level] for level in LEVELS[objective]}
         bound = replace(result.score, **limits)
         row |= {
@@ -62,20 +67,14 @@ def _day(trial: Trial) -> Row:
         row |= {"no_plant": faults[0], "no_truck": faults[1]} if faults else {}
         steps = {moment.score.rank(objective): moment.seconds for moment in reversed(result.history)}
         row |= {"bound": bound.rank(objective), "history": [(at, value) for value, at in reversed(steps.items())]}
-    if not (verdict := check(day, plan, objective)):
-        raise AssertionError(f"{trial.label} made an invalid plan for {trial.name}: {verdict.violations[0]}")
     worst = check(day, Plan(), objective).score.rank(objective)[0]
-    return (
-        row
-        | asdict(verdict.score)
-        | {"value": verdict.score.rank(objective), "levels": LEVELS[objective], "worst": worst}
-    )
+    return row | asdict(score) | {"value": score.rank(objective), "levels": LEVELS[objective], "worst": worst}
 
 
 def _sequence(trial: Trial) -> Row:
     result = sequence(trial.instance, **trial.options)
     value = [result.replay.fitness]
-    return _raced(result.race, value, value if result.status == "optimal" else [0]) | {
+    return _traced(result.trace, value, value if result.status == "optimal" else [0]) | {
         "status": result.status,
         "truck_wait": result.replay.truck_wait,
         "interruptions": result.replay.interruptions,
@@ -88,16 +87,16 @@ def _route(trial: Trial) -> Row:
         row = {"seconds": seconds, "history": [], "bound": [], "levels": ["cost"]}
     else:
         result = route(trial.instance, **trial.options)
-        routes, row = result.routes, _raced(result.race, [result.cost], [])
+        routes, row = result.routes, _traced(result.trace, [result.cost], [])
     if broken := referee.violations(trial.instance, routes):
         raise InputError(f"{trial.label} found no valid routes for {trial.name}: {broken[0]}")
     cost = round(referee.length(trial.instance, routes), 6)
     return row | {"status": "feasible", "value": [cost], "cost": cost, "trucks": len(routes)}
 
 
-def _raced(race: Any, value: list[Any], bound: list[Any]) -> Row:
-    history = [(at, [cost]) for at, cost in race.history]
-    figures = {"seconds": race.seconds, "iterations": race.iterations, "cost": value[0]}
+def _traced(trace: Trace, value: Sequence[float], bound: Sequence[float]) -> Row:
+    history = [(at, [cost]) for at, cost in trace.history]
+    figures = {"seconds": trace.seconds, "iterations": trace.iterations, "cost": value[0]}
     return figures | {"value": value, "bound": bound, "levels": ["cost"], "history": history}
 
 

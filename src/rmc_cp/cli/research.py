@@ -40,7 +40,7 @@ def sequence(
     replay = result.replay
     figures = {"truck_wait": replay.truck_wait, "site_wait": replay.site_wait, "interruptions": replay.interruptions}
     output.say(
-        f"Problem {given.name}: {len(result.sequence)} loads sequenced by {method} in {result.race.seconds:.1f} s\n"
+        f"Problem {given.name}: {len(result.sequence)} loads sequenced by {method} in {result.trace.seconds:.1f} s\n"
         f"  sequence       {' '.join(map(str, result.sequence))}\n"
         f"  trucks wait    {replay.truck_wait} min\n"
         f"  sites wait     {replay.site_wait} min\n"
@@ -83,7 +83,7 @@ def route(
         parameters=o.named_values(param, "--param"),
     )
     found = f"{len(result.routes)} routes of length {result.cost:,.2f}"
-    output.say(f"{instance.name}: {found}, by {method} in {result.race.seconds:.1f} s")
+    output.say(f"{instance.name}: {found}, by {method} in {result.trace.seconds:.1f} s")
     output.write(result.as_vrplib())
 
 

@@ -1,102 +1,128 @@
-"""What the methods of one solve share: the best plan, the best bounds and the clock."""
+"""Where the methods of one solve meet: the best plan so far, and the best bounds."""
 
 import math
 import threading
-import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cached_property
+from typing import NamedTuple
 
+from rmc_cp.core.coverage import Coverage, rules_in_force
 from rmc_cp.core.problem import Problem
-from rmc_cp.core.reach import Reach
+from rmc_cp.core.reach import OUT_OF_REACH, Reach
 from rmc_cp.domain.objective import Rank, Score, as_figure
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.result import Progress
 from rmc_cp.rules.referee import check
+from rmc_cp.runtime.timer import Stopped, Timer
 from rmc_cp.units import cubic_metres
 
 
-class Stopped(Exception):
-    """Raised inside a method to unwind it, once the solve is over."""
+class Refereed(NamedTuple):
+    """A valid plan with its figures, so that nobody has to check it again."""
+
+    plan: Plan
+    score: Score
+    rank: Rank
+    """With the problem's surcharges."""
+
+    @classmethod
+    def of(cls, problem: Problem, plan: Plan, score: Score) -> "Refereed":
+        *earlier, last = score.rank(problem.objective)
+        surcharge = problem.surcharges.total(problem.indexed(plan)) if problem.surcharges else 0
+        return cls(plan, score, (*earlier, last + surcharge))
 
 
-class Board:
+def refereed(problem: Problem, plan: Plan, source: str) -> Refereed:
+    """For a plan that ought to be valid: one that is not is a bug."""
+    verdict = check(problem.day, plan, problem.objective)
+    if not verdict.valid:
+        raise AssertionError(f"{source} made an invalid plan: {verdict.violations[0]}")
+    return Refereed.of(problem, plan, verdict.score)
+
+
+def refereed_if_valid(problem: Problem, plan: Plan) -> Refereed | None:
+    verdict = check(problem.day, plan, problem.objective)
+    return Refereed.of(problem, plan, verdict.score) if verdict.valid else None
+
+
+class Incumbent:
     """Safe to use from several threads. A level is an index into `problem.levels`."""
 
     def __init__(
         self,
         problem: Problem,
-        time_limit: float = math.inf,
+        timer: Timer | None = None,
         *,
-        started: float | None = None,
+        reach: Reach | None = None,
         repeatable: bool = False,
         on_progress: Callable[[Progress], None] | None = None,
     ) -> None:
-        self.problem = problem
-        self.reach = Reach(problem)
-        self.started = time.monotonic() if started is None else started
-        self.deadline = self.started + time_limit
-        self.plan = problem.plan([])
-        self.score = self.judge(self.plan, "start")
+        self.problem, self.reach, self.timer = problem, reach or Reach(problem), timer or Timer()
+        self.best = refereed(problem, problem.plan([]), "start")
         self.source = "start"
         self.history: list[Progress] = []
         self.notes: list[str] = []
         self.iterations = 0
         self.faults: tuple[int, int] | None = None
-        self.stopped = False
         # A proof must not stop a repeatable solve: which thread came first would decide the plan.
         self._stops_on_proof = not repeatable
         self._on_progress = on_progress
         self._bounds: dict[Rank, int] = {}
-        self._stoppers: list[Callable[[], object]] = []
         self._lock = threading.RLock()
 
     @property
-    def rank(self) -> Rank:
-        return self.score.rank(self.problem.objective)
+    def plan(self) -> Plan:
+        return self.best.plan
 
     @property
-    def remaining(self) -> float:
-        return 0.0 if self.stopped else max(self.deadline - time.monotonic(), 0.0)
+    def score(self) -> Score:
+        return self.best.score
 
-    def best(self) -> tuple[Rank, Plan]:
-        with self._lock:
-            return self.rank, self.plan
+    @property
+    def rank(self) -> Rank:
+        return self.best.rank
 
-    def offer(self, plan: Plan, source: str, *, wins_ties: bool = False) -> None:
-        """Keep the plan if it is the best so far."""
-        score = self.judge(plan, source)
+    @cached_property
+    def rules(self) -> frozenset[str]:
+        """Those in force."""
+        return rules_in_force(self.problem)
+
+    def beyond(self, coverage: Coverage) -> set[str]:
+        """The rules in force that keep a model from proving anything. Every model rests on `reach` too."""
+        return coverage.cannot_take(self.rules) | OUT_OF_REACH.cannot_take(self.rules)
+
+    def submit(self, plan: Plan, source: str) -> None:
+        """Referee the plan, which must be valid, and keep it if it is the best so far."""
+        if plan != self.plan:
+            self.keep_if_best(refereed(self.problem, plan, source), source)
+
+    def keep_if_best(self, found: Refereed, source: str, *, wins_ties: bool = False) -> None:
         with self._lock:
-            new, old = self._merit(score), self._merit(self.score)
-            if new < old or (new == old and (wins_ties or plan.loads < self.plan.loads)):
-                self.plan, self.score = plan, score
+            new, old = ((*entry.rank, entry.score.metres) for entry in (found, self.best))
+            if new < old or (new == old and (wins_ties or found.plan.loads < self.plan.loads)):
+                self.best = found
                 if new < old:
                     self.source = source
                     self._record(source)
 
-    def with_plan(self, plan: Plan) -> "Board":
-        """A board with all that is proved here, and this plan in place of the best."""
-        other = Board(self.problem, started=self.started)
-        other.plan, other.score, other._bounds = plan, self.judge(plan, "the caller"), dict(self._bounds)
+    def with_plan(self, given: Refereed) -> "Incumbent":
+        """All that is proved here, with this plan in place of the best."""
+        other = Incumbent(self.problem, Timer(started=self.timer.started), reach=self.reach)
+        other.best, other._bounds = given, dict(self._bounds)
         return other
 
-    def judge(self, plan: Plan, source: str) -> Score:
-        """A plan that the referee rejects is a bug."""
-        verdict = check(self.problem.day, plan, self.problem.objective)
-        if not verdict.valid:
-            raise AssertionError(f"{source} made an invalid plan: {verdict.violations[0]}")
-        return verdict.score
-
-    def prove(self, given: Rank, value: float, source: str) -> None:
+    def prove(self, given: Rank, value: float, by: Coverage) -> None:
         """Record that no plan whose first levels are each at most `given` has its next level below `value`."""
+        if unsaid := self.beyond(by) | ({self.problem.levels[len(given)]} - set(by.levels.split())):
+            raise AssertionError(f"{by.name} may give no bound: it cannot take {', '.join(sorted(unsaid))}")
         whole = math.ceil(value) if given else self._next_attainable(math.ceil(value))
         with self._lock:
             if whole > self._bounds.get(given, -math.inf):
                 before = self.bounds()
                 self._bounds[given] = whole
                 if self.bounds() != before:
-                    self._record(source)
+                    self._record(by.name)
 
     def bounds(self) -> Rank:
         """The best bound on each level, among plans that tie with the best on the earlier levels."""
@@ -127,7 +153,7 @@ class Board:
             if self.problem.objective == "volume":
                 shown["served"] = cubic_metres(self._most_served(bounds[0]))
             gap = 0.0 if level is None else self._gap(level, self.rank[level], bounds[level])
-            return Progress(time.monotonic() - self.started, source, self.score, shown, gap)
+            return Progress(self.timer.elapsed, source, self.score, shown, gap)
 
     def count(self, iterations: int) -> None:
         with self._lock:
@@ -138,77 +164,36 @@ class Board:
         with self._lock:
             self.faults = min(self.faults or (no_plant, no_truck), (no_plant, no_truck), key=sum)
 
-    def stop(self) -> None:
-        with self._lock:
-            self.stopped = True
-            for stopper in self._stoppers:
-                stopper()
-
-    def keep_going(self) -> None:
-        """Long work in Python calls this now and then."""
-        if not self.remaining:
-            raise Stopped
-
     @contextmanager
-    def stoppable(self, stopper: Callable[[], object]) -> Iterator[None]:
-        """Run compiled work that `stopper` ends early."""
-        with self._lock:
-            self.keep_going()
-            self._stoppers.append(stopper)
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._stoppers.remove(stopper)
+    def part(self, problem: Problem, completed: Callable[[Plan], Plan]) -> Iterator["Incumbent"]:
+        """The incumbent of a smaller problem, under the same time limit. What is proved there holds only there.
 
-    @contextmanager
-    def part(self, problem: Problem, completed: Callable[[Plan], Plan]) -> Iterator["Board"]:
-        """A board for a smaller problem, on the same clock. What is proved there holds only there.
-
-        In the end its best plan, `completed` to one of the whole day, is offered here.
+        In the end its best plan, `completed` to one of the whole day, is submitted here.
         """
-        part = Board(problem, self.remaining)
-        with self.stoppable(part.stop), suppress(Stopped):
+        part = Incumbent(problem, Timer(self.timer.remaining))
+        with self.timer.stoppable(part.timer.stop), suppress(Stopped):
             yield part
         if part.plan.loads:
-            self.offer(completed(part.plan), part.source)
-        self.keep_going()
-
-    def side_by_side(self, *jobs: Callable[[], object]) -> None:
-        """Run each job in a thread of its own. If one fails, the others are stopped."""
-
-        def guarded(job: Callable[[], object]) -> None:
-            try:
-                job()
-            except Stopped:
-                pass
-            except BaseException:
-                self.stop()
-                raise
-
-        with ThreadPoolExecutor(len(jobs)) as pool:
-            list(pool.map(guarded, jobs))
-
-    def _merit(self, score: Score) -> Rank:
-        return (*score.rank(self.problem.objective), score.metres)
+            self.submit(completed(part.plan), part.source)
+        self.timer.raise_if_stopped()
 
     def _gap(self, level: int, value: int, bound: int) -> float:
         if level == 0:  # taken on what is served
-            total = sum(job.penalty for job in self.problem.orders)
+            total = sum(row.penalty for row in self.problem.orders)
             value, bound = total - value, total - bound
         return abs(value - bound) / max(abs(value), abs(bound))
 
     def _most_served(self, unserved: int) -> int:
         """In plain volume, for any plan that leaves out a penalty of at least `unserved`."""
         highest = max((order.priority for order in self.problem.day.orders), default=1)
-        return sum(job.volume for job in self.problem.orders) + (-unserved // highest)
+        return sum(row.volume for row in self.problem.orders) + (-unserved // highest)
 
     def _record(self, source: str) -> None:
         self.history.append(self.standing(source))
         if self._on_progress:
             self._on_progress(self.history[-1])
         if self._stops_on_proof and self.open_level() is None:
-            self.stop()
+            self.timer.stop()
 
     def _next_attainable(self, unserved: int) -> int:
         """Orders are left out whole, so a bound rounds up to a sum of their penalties."""
@@ -225,4 +210,4 @@ class Board:
             sums = 1
             for penalty in penalties:
                 sums |= sums << penalty // unit
-        return sum(job.penalty for job in self.problem.orders) - sum(penalties), unit, sums
+        return self.reach.lost, unit, sums

@@ -1,53 +1,106 @@
-"""All legs between two lists of places at once. Agrees with `Roads.drive` to the metre and the minute."""
+"""The metres and minutes of every drive: the solvers' one travel function."""
 
+import math
 from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rmc_cp.domain.day import Order, Place, Travel
-from rmc_cp.domain.travel import EARTH_RADIUS_KM, Roads
+from rmc_cp.domain.day import Day, Order, Place
+from rmc_cp.domain.travel import EARTH_RADIUS_KM, Drive, buffer_of
+from rmc_cp.runtime.arrays import Floats, Ints
 
 NO_ROAD = 1 << 24
 """The minutes of a leg that cannot be driven: longer than any limit, yet safe to add up."""
 
 
-class Legs(NamedTuple):
-    metres: NDArray[np.int64]
-    minutes: NDArray[np.int64]
+class Drives(NamedTuple):
+    """A matrix of drives."""
+
+    metres: Ints
+    minutes: Ints
+
+    def rows(self, chosen: list[int]) -> "Drives":
+        return Drives(self.metres[chosen], self.minutes[chosen])
 
 
-def legs_between(origins: Sequence[Place], ends: Sequence[Place], travel: Travel, roads: Roads) -> Legs:
-    """Matrices indexed [origin, end]."""
-    length = 1000 * travel.detour * _straight_km(origins, ends) + 0.5
-    duration = np.floor(length) * 0.06 / (travel.speed_kmh or np.nan)
-    drivable = duration < NO_ROAD
-    buffers = [roads.buffer * isinstance(end, Order) for end in ends]
-    legs = Legs(
-        np.where(drivable, np.floor(length), 0).astype(np.int64),
-        np.where(drivable, np.ceil(duration) + buffers, NO_ROAD).astype(np.int64),
-    )
-    # Where floating point could tip a rounding, and where a leg is listed, ask the exact formula.
-    doubtful = (abs(length - np.rint(length)) < 1e-4) | (abs(duration - np.rint(duration)) < 1e-6)
-    row = {place.id: index for index, place in enumerate(origins)}
-    column = {place.id: index for index, place in enumerate(ends)}
-    special = [*roads.listed, *((name, name) for name in row)]
-    special += [(origins[i].id, ends[j].id) for i, j in np.argwhere(doubtful & drivable).tolist()]
-    for origin, end in special:
-        if origin in row and end in column and (drive := roads.drive(origin, end)):
-            legs.metres[row[origin], column[end]], legs.minutes[row[origin], column[end]] = drive
-    return legs
+class Roads:
+    """The drives of one day. Each starts or ends at a plant."""
 
+    def __init__(self, day: Day) -> None:
+        self._day = day
+        self._plants = {plant.id: index for index, plant in enumerate(day.plants)}
+        self._orders = {order.id: index for index, order in enumerate(day.orders)}
+        self._in_degrees = any(place.lat is not None for place in (*day.plants, *day.orders))
+        given = {
+            (leg.origin, leg.destination): Drive(math.floor(1000 * leg.km + 0.5), leg.minutes)
+            for leg in day.travel.legs
+        }
+        self.listed = {(end, start): drive for (start, end), drive in given.items()} | given
 
-def _straight_km(origins: Sequence[Place], ends: Sequence[Place]) -> NDArray[np.float64]:
-    def positions(places: Sequence[Place]) -> NDArray[np.float64]:
-        return np.array([(p.x, p.y, p.lat, p.lon) for p in places], dtype=float).reshape(-1, 4).T
+    @cached_property
+    def haul(self) -> Drives:
+        """From plant to site, indexed [order, plant]."""
+        metres, minutes = self._between(self._day.plants, self._day.orders)
+        return Drives(metres.T.copy(), minutes.T.copy())
 
-    (x, y, lat, lon), (end_x, end_y, end_lat, end_lon) = positions(origins)[:, :, None], positions(ends)
-    if np.isnan(lat).all():
-        return np.hypot(x - end_x, y - end_y)
-    north, east = np.radians(end_lat - lat), np.radians(end_lon - lon)
-    shrink = np.cos(np.radians(lat)) * np.cos(np.radians(end_lat))
-    haversine = np.sin(north / 2) ** 2 + shrink * np.sin(east / 2) ** 2
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(1.0, np.sqrt(haversine)))
+    @cached_property
+    def back(self) -> Drives:
+        """From site to plant, indexed [order, plant]."""
+        return self._between(self._day.orders, self._day.plants)
+
+    @cached_property
+    def transfer(self) -> Drives:
+        """From one plant to another."""
+        return self._between(self._day.plants, self._day.plants)
+
+    def drive(self, origin: str, destination: str) -> Drive | None:
+        """By id. None if it cannot be driven."""
+        if origin in self._orders:
+            drives, cell = self.back, (self._orders[origin], self._plants[destination])
+        elif destination in self._orders:
+            drives, cell = self.haul, (self._orders[destination], self._plants[origin])
+        else:
+            drives, cell = self.transfer, (self._plants[origin], self._plants[destination])
+        return Drive(int(drives.metres[cell]), int(drives.minutes[cell])) if drives.minutes[cell] < NO_ROAD else None
+
+    def _between(self, origins: Sequence[Place], ends: Sequence[Place]) -> Drives:
+        metres, minutes = self._by_position(origins, ends)
+        row, column = ({place.id: index for index, place in enumerate(side)} for side in (origins, ends))
+        for (origin, end), drive in (self.listed | {(name, name): Drive(0, 0) for name in row}).items():
+            if origin in row and end in column:
+                metres[row[origin], column[end]], minutes[row[origin], column[end]] = drive
+        buffers = np.array([buffer_of(self._day) * isinstance(end, Order) for end in ends], np.int64)
+        return Drives(metres, np.minimum(minutes + buffers, NO_ROAD))
+
+    def _by_position(self, origins: Sequence[Place], ends: Sequence[Place]) -> Drives:
+        speed = Fraction(str(self._day.travel.speed_kmh or 0))
+        here, there = self._positions(origins), self._positions(ends)
+        unrounded = self._metres(np, here[:, :, None], there) + 0.5
+        # numpy's functions may differ from Python's in the last bit, which must not tip a rounding.
+        for i, j in np.argwhere(abs(unrounded - np.rint(unrounded)) < 1e-4):
+            unrounded[i, j] = self._metres(math, here[:, i], there[:, j]) + 0.5
+        metres = np.floor(np.nan_to_num(unrounded)).astype(np.int64)
+        exact = metres if speed.denominator <= 10**6 else metres.astype(object)  # or the product would overflow
+        minutes = -(-exact * 60 * speed.denominator // max(1000 * speed.numerator, 1))
+        drivable = np.isfinite(unrounded) & (minutes < NO_ROAD) & (speed > 0)
+        return Drives(np.where(drivable, metres, 0), np.where(drivable, minutes, NO_ROAD).astype(np.int64))
+
+    def _positions(self, places: Sequence[Place]) -> Floats:
+        """A row for east and one for north; NaN where a place has no position."""
+        pairs = [(place.lon, place.lat) if self._in_degrees else (place.x, place.y) for place in places]
+        return np.array(pairs, float).reshape(-1, 2).T
+
+    def _metres(self, maths: ModuleType, here: Floats, there: Floats) -> Floats:
+        """The straight line or the great circle, with the detour. `maths` is numpy, or for one pair `math`."""
+        east, north = there[0] - here[0], there[1] - here[1]
+        if self._in_degrees:
+            shrink = maths.cos(maths.radians(here[1])) * maths.cos(maths.radians(there[1]))
+            haversine = maths.sin(maths.radians(north) / 2) ** 2 + shrink * maths.sin(maths.radians(east) / 2) ** 2
+            km = 2 * EARTH_RADIUS_KM * maths.asin(np.minimum(1.0, maths.sqrt(haversine)))
+        else:
+            km = maths.hypot(east, north)
+        return 1000 * self._day.travel.detour * km

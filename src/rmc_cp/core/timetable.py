@@ -2,12 +2,14 @@
 
 from typing import NamedTuple
 
+from rmc_cp.core.load_table import Terms, terms_of
+from rmc_cp.core.roads import Roads
 from rmc_cp.domain.day import Day, Order, Plant, Truck
 from rmc_cp.domain.plan import Load, Plan
-from rmc_cp.domain.travel import Drive, Roads
+from rmc_cp.domain.travel import Drive
 
 
-class Run(NamedTuple):
+class TimedLoad(NamedTuple):
     """One load, from setting out for the plant until the truck is washed.
 
     A truck leaves home just in time. Anywhere else it leaves at once, and waits where it arrives.
@@ -17,6 +19,7 @@ class Run(NamedTuple):
     truck: Truck
     plant: Plant
     order: Order
+    terms: Terms
     sets_out: int
     approach: Drive
     haul: Drive
@@ -36,19 +39,20 @@ class Run(NamedTuple):
         return self.loaded + self.haul.minutes
 
     @property
-    def unloading(self) -> int:
-        return self.truck.unload_minutes or self.order.unload_minutes
-
-    @property
     def poured(self) -> int:
-        return self.load.pour_at + self.unloading
+        return self.load.pour_at + self.terms.unloading
 
     @property
     def washed(self) -> int:
-        return self.poured + self.order.wash_minutes
+        return self.load.pour_at + self.terms.stay
+
+    @property
+    def next_due(self) -> int:
+        """When the order's next load, if it has one, is due."""
+        return self.load.pour_at + self.terms.step
 
 
-def timetable(day: Day, plan: Plan) -> list[Run]:
+def timetable(day: Day, plan: Plan) -> list[TimedLoad]:
     """Truck by truck in the day's order, and each truck's loads by time. The plan must be valid."""
     roads, tours = Roads(day), plan.by("truck")
     plants, orders = {plant.id: plant for plant in day.plants}, {order.id: order for order in day.orders}
@@ -56,12 +60,13 @@ def timetable(day: Day, plan: Plan) -> list[Run]:
     def drive(origin: str, destination: str) -> Drive:
         return roads.drive(origin, destination) or Drive(0, 0)
 
-    runs: list[Run] = []
+    timed: list[TimedLoad] = []
     for truck in day.trucks:
         for number, load in enumerate(tour := tours.get(truck.id, [])):
-            approach = drive(runs[-1].order.id if number else truck.home, load.plant)
-            sets_out = runs[-1].washed if number else load.load_at - approach.minutes
+            approach = drive(timed[-1].order.id if number else truck.home, load.plant)
+            sets_out = timed[-1].washed if number else load.load_at - approach.minutes
             way_home = drive(load.order, truck.home) if number == len(tour) - 1 else None
-            haul = drive(load.plant, load.order)
-            runs.append(Run(load, truck, plants[load.plant], orders[load.order], sets_out, approach, haul, way_home))
-    return runs
+            haul, order = drive(load.plant, load.order), orders[load.order]
+            terms = terms_of(order, truck)
+            timed.append(TimedLoad(load, truck, plants[load.plant], order, terms, sets_out, approach, haul, way_home))
+    return timed

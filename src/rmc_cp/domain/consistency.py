@@ -11,15 +11,16 @@ from rmc_cp.domain.fields import MAX_LOADS
 from rmc_cp.errors import suggestion
 from rmc_cp.units import clock, hundredths, parse_clock
 
-Path = tuple[str | int, ...]
+Location = tuple[str | int, ...]
 """The way from the top of a file to one value, such as ("orders", 3, "volume")."""
-Problem = tuple[Path, str]
+Fault = tuple[Location, str]
+"""Where a value is, and what is wrong with it."""
 Fields = Mapping[str, Any]
 
 _SUGGESTIONS = 50  # finding the nearest name costs a pass over all names
 
 
-def conflicts(day: Fields) -> list[Problem]:
+def conflicts(day: Fields) -> list[Fault]:
     """Every conflict between the fields of a day, with its place."""
     return [
         *_duplicate_ids(day, "plants", "orders"),
@@ -33,7 +34,7 @@ def conflicts(day: Fields) -> list[Problem]:
     ]
 
 
-def _records(parent: Fields, *tables: str) -> Iterator[tuple[Path, Fields]]:
+def _records(parent: Fields, *tables: str) -> Iterator[tuple[Location, Fields]]:
     for table in tables:
         rows = parent.get(table)
         for index, row in enumerate(rows if isinstance(rows, list | tuple) else ()):
@@ -49,15 +50,15 @@ def _ids(day: Fields, *tables: str) -> set[str]:
     return {row["id"] for _, row in _records(day, *tables) if isinstance(row.get("id"), str)}
 
 
-def _duplicate_ids(day: Fields, *tables: str) -> Iterator[Problem]:
-    owners: dict[str, Path] = {}
+def _duplicate_ids(day: Fields, *tables: str) -> Iterator[Fault]:
+    owners: dict[str, Location] = {}
     for path, row in _records(day, *tables):
         if isinstance(name := row.get("id"), str) and (first := owners.setdefault(name, path)) != path:
             owner = f"an earlier {str(first[0])[:-1]}" if first[0] == path[0] else "a plant"
             yield (*path, "id"), f"is a duplicate: {owner} is called {name!r} too"
 
 
-def _unknown_places(day: Fields) -> Iterator[Problem]:
+def _unknown_places(day: Fields) -> Iterator[Fault]:
     plants, places = _ids(day, "plants"), _ids(day, "plants", "orders")
     mentions = [((*path, "home"), truck.get("home"), plants) for path, truck in _records(day, "trucks")]
     for path, order in _records(day, "orders"):
@@ -71,14 +72,14 @@ def _unknown_places(day: Fields) -> Iterator[Problem]:
         yield path, f"names the unknown {'plant' if known is plants else 'place'} {name!r}{hint}"
 
 
-def _minutes(value: Any) -> int | None:
+def _minutes(value: object) -> int | None:
     try:
         return value if isinstance(value, int) else parse_clock(str(value))
     except ValueError:
         return None
 
 
-def _reversed_hours(day: Fields, table: str, first: str, last: str) -> Iterator[Problem]:
+def _reversed_hours(day: Fields, table: str, first: str, last: str) -> Iterator[Fault]:
     for path, row in _records(day, table):
         begins, ends = _minutes(row.get(first)), _minutes(row.get(last))
         if begins is not None and ends is not None and 0 <= ends < begins:
@@ -86,7 +87,7 @@ def _reversed_hours(day: Fields, table: str, first: str, last: str) -> Iterator[
             yield (*path, last), f"is {clock(ends)}, before {first} at {clock(begins)}; {advice}"
 
 
-def _unclear_travel(day: Fields) -> Iterator[Problem]:
+def _unclear_travel(day: Fields) -> Iterator[Fault]:
     travel = _travel(day)
     if isinstance(day.get("travel"), Mapping) and not travel.get("legs") and travel.get("speed_kmh") is None:
         yield ("travel", "speed_kmh"), "is missing, and no legs are listed"
@@ -105,8 +106,8 @@ def _unclear_travel(day: Fields) -> Iterator[Problem]:
             yield path, f"has {' and '.join(given)}, but earlier places have {' and '.join(first_system)}"
 
 
-def _repeated_legs(day: Fields) -> Iterator[Problem]:
-    seen: dict[tuple[str, str], tuple[Any, Any]] = {}
+def _repeated_legs(day: Fields) -> Iterator[Fault]:
+    seen: dict[tuple[str, str], tuple[object, object]] = {}
     for path, leg in _records(_travel(day), "legs"):
         ends, size = (str(leg.get("from")), str(leg.get("to"))), (leg.get("km"), leg.get("minutes"))
         if seen.setdefault(ends, size) != size:
@@ -119,7 +120,7 @@ def _volumes(day: Fields, table: str, field: str) -> Iterator[int]:
             yield hundredths(row[field])
 
 
-def _too_many_loads(day: Fields) -> Iterator[Problem]:
+def _too_many_loads(day: Fields) -> Iterator[Fault]:
     largest = max(_volumes(day, "trucks", "capacity"), default=10**20)
     loads = sum(-(-volume // largest) for volume in _volumes(day, "orders", "volume"))
     if loads > MAX_LOADS:

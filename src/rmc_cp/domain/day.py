@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -19,6 +19,7 @@ from rmc_cp.domain.fields import (
     Slack,
     Time,
     Volume,
+    with_fields_in_docstring,
 )
 
 Coordinate = Annotated[Number, Field(ge=-100_000, le=100_000)]
@@ -39,7 +40,13 @@ class Place(Record):
     """Longitude in degrees, in place of x and y."""
 
 
+@with_fields_in_docstring
 class Plant(Place):
+    """A batching plant, which loads trucks in slots.
+
+    Times are minutes after midnight, and may be given as "HH:MM". None lifts a limit.
+    """
+
     open: Time = 0
     """The first loading slot starts then."""
     close: Time | None = None
@@ -50,7 +57,13 @@ class Plant(Place):
     """Trucks that can load in one slot."""
 
 
+@with_fields_in_docstring
 class Truck(Record):
+    """A mixer truck and its driver's shift. It carries one load at a time.
+
+    Times are minutes after midnight, and may be given as "HH:MM". None lifts a limit.
+    """
+
     id: Id
     """Its name. No other truck has the same."""
     capacity: Volume
@@ -67,7 +80,13 @@ class Truck(Record):
     """Its own time to pour a load, which replaces the order's."""
 
 
+@with_fields_in_docstring
 class Order(Place):
+    """Concrete for one site, to be poured without a stop. It is served whole or not at all.
+
+    Times are minutes after midnight, and may be given as "HH:MM". None lifts a limit.
+    """
+
     volume: Volume
     """The concrete ordered, in m³."""
     start: Time
@@ -98,7 +117,10 @@ class Order(Place):
     """What it earns, in place of the day's rates."""
 
 
+@with_fields_in_docstring
 class Leg(Record, populate_by_name=True, serialize_by_alias=True):
+    """One drive, given outright. In files, `origin` and `destination` are called `from` and `to`."""
+
     origin: Id = Field(alias="from")
     """The plant or order where the leg starts."""
     destination: Id = Field(alias="to")
@@ -109,7 +131,10 @@ class Leg(Record, populate_by_name=True, serialize_by_alias=True):
     """The time to drive it."""
 
 
+@with_fields_in_docstring
 class Travel(Record):
+    """How far and how long trucks drive: by listed legs, or else by the straight line."""
+
     speed_kmh: Annotated[Number, Field(gt=0, le=100_000)] | None = None
     """The speed on legs that are not listed."""
     detour: Annotated[Number, Field(gt=0, le=100)] = 1
@@ -118,7 +143,7 @@ class Travel(Record):
     """Legs given outright. Each serves the way back too, unless that is listed."""
 
 
-def _span(value: Any) -> Any:
+def _span(value: object) -> object:
     return re.split(r"\s*[-–]\s*", value) if isinstance(value, str) else value
 
 
@@ -128,7 +153,10 @@ def _in_order(span: tuple[int, int]) -> tuple[int, int]:
     return span
 
 
+@with_fields_in_docstring
 class Economics(Record):
+    """The prices and consumptions behind the objective `profit`, in any one currency."""
+
     price_per_m3: Rate = 100
     """What each m³ earns."""
     price_per_km: Rate = 1.5
@@ -149,9 +177,10 @@ class Economics(Record):
         (6 * 60, 9 * 60),
         (16 * 60, 20 * 60),
     )
-    """The start and end of each peak."""
+    """The start and end of each peak, which comes round every day."""
 
 
+@with_fields_in_docstring
 class Day(Record):
     """Everything that there is to plan. docs/formats.md describes each field."""
 
@@ -160,10 +189,15 @@ class Day(Record):
     name: Annotated[str, Field(strict=True, max_length=1000)]
     """What plans and reports call the day."""
     travel: Travel
+    """The drives between its places."""
     plants: Annotated[tuple[Plant, ...], Field(max_length=1_000)]
+    """Where trucks load, and start and end their day."""
     trucks: Annotated[tuple[Truck, ...], Field(max_length=20_000)]
+    """The trucks that can work that day."""
     orders: tuple[Order, ...]
+    """The order book: at most 20,000 loads of the largest truck."""
     economics: Economics | None = None
+    """Prices for the objective profit. With them, every score has a profit."""
     objective: Literal["distance", "fleet", "profit", "volume"] = "distance"
     """What to optimise when the caller does not say: distance, fleet, profit or volume."""
 

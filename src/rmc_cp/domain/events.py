@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from rmc_cp.domain.day import Day, Leg, Order
-from rmc_cp.domain.fields import Id, Minutes, Record, Time
+from rmc_cp.domain.fields import Id, Minutes, Record, Time, with_fields_in_docstring
 
 
 class Cancelled(Record):
@@ -18,13 +18,20 @@ class Delay(Record):
     minutes: Minutes
 
 
+@with_fields_in_docstring
 class Event(Record, extra="ignore"):
+    """What one replan was told, as its plan records it."""
+
     time: Time
-    """Loads whose loading began before then were kept."""
+    """Loads whose loading began before then were kept. In minutes after midnight."""
     trucks_down: tuple[Id, ...] = ()
+    """The ids of the trucks that take no more loads from then on."""
     plants_down: tuple[Id, ...] = ()
+    """The ids of the plants that load no more from then on."""
     delays: tuple[Delay, ...] = ()
+    """Each with the id of a `truck`, and the `minutes` that it ran late."""
     cancelled: tuple[Cancelled, ...] = ()
+    """For each order that left the day part-way, an `order` and `legs` that stand in for its site."""
     beyond_repair: tuple[Id, ...] = ()
     """The orders with a kept load that breaks a rule, because of a delay or of a change to the day."""
 

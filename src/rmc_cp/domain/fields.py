@@ -1,6 +1,7 @@
 """The kinds of value that days and plans hold, each with its range."""
 
-from typing import Annotated, Any
+import inspect
+from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, WithJsonSchema
 
@@ -9,23 +10,52 @@ from rmc_cp.units import WEEK, clock, cubic_metres, hundredths, parse_clock
 MAX_LOADS = 20_000
 
 
+def _summary_only(schema: dict[str, Any]) -> None:
+    """A JSON Schema describes each field in its own place."""
+    if "description" in schema:
+        schema["description"] = schema["description"].partition("\n\n")[0]
+
+
 class Record(BaseModel):
     """Frozen data that is validated as it is made."""
 
     model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        defer_build=True,
+        json_schema_extra=_summary_only,
     )
+
+
+Public = TypeVar("Public", bound=Record)
+
+
+def with_fields_in_docstring(record: type[Public]) -> type[Public]:
+    """`help` does not show the text under each field, which the schema and the template's notes are made from."""
+    lines = [inspect.cleandoc(record.__doc__ or ""), "", "Attributes:"]
+    for name, field in record.model_fields.items():
+        default = "Required." if field.is_required() else f"Default: {field.default!r}."
+        lines.append(f"    {name}: {field.description} {default}")
+    lines += ["", "Raises:", "    pydantic.ValidationError: For a value that is missing, unknown or out of range."]
+    record.__doc__ = "\n".join(lines)
+    return record
 
 
 class Parameters(Record):
     """The settings of a method. They may come as text, from the command line."""
 
 
-def _whole(value: Any) -> Any:
+Count = Annotated[int, Field(ge=1, le=1000)]
+"""A parameter such as the size of a population."""
+
+
+def _whole(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _time(value: Any) -> Any:
+def _time(value: object) -> object:
     minutes = parse_clock(value) if isinstance(value, str) else _whole(value)
     if isinstance(minutes, int) and not 0 <= minutes <= WEEK:
         raise ValueError(f"must lie between 00:00 and {clock(WEEK)}: a day spans at most 7 days")

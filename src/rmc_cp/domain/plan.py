@@ -1,16 +1,27 @@
 """A plan: which plant loads which truck, when, for which site."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Literal
 
 from rmc_cp.domain.events import Event
+from rmc_cp.units import hundredths
 
 
 @dataclass(frozen=True, slots=True, order=True)
 class Load:
-    """One truckload. Times are minutes after midnight, and `volume` is in m³."""
+    """One truckload.
+
+    Attributes:
+        order: The id of the order that it is for.
+        truck: The id of the truck that carries it.
+        plant: The id of the plant that loads it.
+        load_at: The start of its loading, in minutes after midnight.
+        pour_at: The start of its pour, in minutes after midnight.
+        volume: In m³.
+    """
 
     order: str
     truck: str
@@ -22,26 +33,36 @@ class Load:
 
 @dataclass(frozen=True)
 class Plan:
+    """Which plant loads which truck, when, for which site. `check` says whether it is valid.
+
+    Attributes:
+        loads: Always in the order of their pours, however they were given.
+        scenario: The added rules that it keeps, and is checked against. See `solve`.
+        events: What each replan was told, oldest first.
+        abandoned: The ids of orders that were begun and could not be finished, or were cancelled part-way.
+        objective: What it was made for, and is graded and replanned by unless the caller says otherwise.
+        day_digest: Identifies the day that it was made for, so that a replan can tell that nothing has changed.
+    """
+
     loads: tuple[Load, ...] = ()
-    """Always in the order of their pours."""
     scenario: str = "free"
-    """The added rules that it keeps, and is checked against."""
     events: tuple[Event, ...] = ()
-    """What each replan was told, oldest first."""
     abandoned: tuple[str, ...] = ()
-    """The orders that were begun and could not be finished, or were cancelled part-way."""
     objective: str | None = field(default=None, compare=False, repr=False)
-    """What it was made for, and is graded and replanned by unless the caller says otherwise."""
     day_digest: str | None = field(default=None, compare=False, repr=False)
-    """Identifies the day that it was made for, so that a replan can tell that nothing has changed."""
 
     def __post_init__(self) -> None:
         in_order = sorted(self.loads, key=attrgetter("pour_at", "load_at", "order", "truck", "plant", "volume"))
         object.__setattr__(self, "loads", tuple(in_order))
 
     def by(self, name: Literal["order", "truck", "plant"]) -> dict[str, list[Load]]:
-        """The loads of each order, truck or plant that has any, in the order of their pours."""
+        """By id, the loads of each order, truck or plant, as `name` says. Those with none are absent."""
         groups = defaultdict(list)
         for load in self.loads:
             groups[getattr(load, name)].append(load)
         return dict(groups)
+
+
+def volume_of(loads: Iterable[Load]) -> int:
+    """In hundredths, so that the sum is exact."""
+    return sum(hundredths(load.volume) for load in loads)

@@ -11,11 +11,18 @@ from rmc_cp.units import amount
 
 @dataclass(frozen=True)
 class Progress:
-    """The best plan and the best bound at one moment of a solve."""
+    """The best plan and the best bound at one moment of a solve.
+
+    Attributes:
+        seconds: Since the solve began.
+        source: The method or the bound that brought the change.
+        score: The best plan's figures.
+        bound: As `Result.bound`.
+        gap: As `Result.gap`.
+    """
 
     seconds: float
     source: str
-    """The method or the bound that brought the change."""
     score: Score
     bound: Mapping[str, float]
     gap: float | None
@@ -23,33 +30,45 @@ class Progress:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """A plan that the referee has passed, and how far from the optimum it can be."""
+    """A plan that the referee has passed, and how far from the optimum it can be.
+
+    Attributes:
+        day: The name of the day.
+        method: The method that was asked for; `given` for a graded plan.
+        objective: What was optimised.
+        seed: The seed of the random choices.
+        status: `optimal` only when every level of the objective is proved over all valid plans, else `feasible`.
+        seconds: The wall time taken, compilation aside.
+        plan: The best plan found.
+        score: Its figures.
+        bound: By level, in the units of `score`, what no valid plan beats. A later level's holds among the plans
+            that tie with this one on the earlier levels.
+        gap: On the first level that is not proved, the distance to the bound as a fraction of the larger of the
+            two. The first level counts what is served. None if there is no bound.
+        unserved: The reason why each order was left out, by id.
+        history: Each gain in the plan or the bound, in turn.
+        iterations: Search steps or generations, over all workers.
+        infeasible_loads: For the GAs and `random`: the best chromosome's loads with no plant, and with no truck.
+        interrupted: Whether Ctrl-C ended the solve.
+        notes: What the user should know, such as the loads dropped from a warm start.
+    """
 
     day: str
-    """The name of the day."""
     method: str
     objective: str
     seed: int
     status: Literal["optimal", "feasible"]
-    """`optimal` only when every level of the objective is proved over all valid plans."""
     seconds: float
     plan: Plan
     score: Score
     bound: Mapping[str, float]
-    """By level, what no valid plan beats. Later levels hold among plans that tie on the earlier ones."""
     gap: float | None
-    """The distance to the bound on the first level that is not proved, as a fraction."""
     unserved: Mapping[str, str]
-    """The reason why each order was left out, by id."""
     history: tuple[Progress, ...] = field(default=(), repr=False)
     iterations: int = 0
-    """Search steps or generations, over all workers."""
     infeasible_loads: tuple[int, int] | None = None
-    """For the GAs and `random`: the best chromosome's loads with no plant, and with no truck."""
     interrupted: bool = False
-    """Whether Ctrl-C ended the solve."""
     notes: tuple[str, ...] = ()
-    """What the user should know, such as the loads dropped from a warm start."""
 
 
 def open_claim(result: Result) -> str:

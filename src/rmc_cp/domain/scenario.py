@@ -7,20 +7,26 @@ from rmc_cp.errors import unknown_choice
 from rmc_cp.units import WEEK
 
 FREE = "free"
+SCENARIOS = r"^(free|fixed-plant|best-case|window-[0-9]{1,5})$"
+"""What a scenario's name looks like."""
+
+
+def checked_scenario(scenario: str) -> str:
+    """Raises InputError for an unknown one."""
+    if not re.fullmatch(SCENARIOS, scenario):
+        raise unknown_choice("scenario", scenario, (FREE, "fixed-plant", "window-N", "best-case"))
+    return scenario
 
 
 def under_scenario(day: Day, scenario: str) -> Day:
-    """The day with the scenario's windows and single plants. Raises InputError for an unknown scenario.
+    """The day with the scenario's windows and single plants, for the solvers. The referee reads a scenario by itself.
 
     Every scenario but FREE also ties trucks to their homes and plants to one order at a time.
     """
-    if scenario == FREE:
+    if checked_scenario(scenario) == FREE:
         return day
     changes: dict[str, int | bool] = {"single_plant": True}
-    if window := re.fullmatch(r"window-([0-9]{1,5})", scenario):
-        changes |= {"early": int(window[1]), "late": int(window[1])}
-    elif scenario == "best-case":
-        changes |= {"early": WEEK, "late": WEEK}
-    elif scenario != "fixed-plant":
-        raise unknown_choice("scenario", scenario, (FREE, "fixed-plant", "window-N", "best-case"))
+    if scenario != "fixed-plant":
+        slack = WEEK if scenario == "best-case" else int(scenario.removeprefix("window-"))
+        changes |= {"early": slack, "late": slack}
     return day.model_copy(update={"orders": tuple(order.model_copy(update=changes) for order in day.orders)})

@@ -8,12 +8,12 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from rmc_cp.domain.consistency import Path, Problem, conflicts
+from rmc_cp.domain.consistency import Fault, Location, conflicts
 from rmc_cp.domain.day import Day
 from rmc_cp.errors import InputError, suggestion
 
 Model = TypeVar("Model", bound=BaseModel)
-Locate = Callable[[Path], str]
+Locate = Callable[[Location], str]
 """Names a place in the words of the file's own format, the file included."""
 
 _CAUSES = {
@@ -42,7 +42,7 @@ _CAUSES = {
 }
 
 
-def build_day(data: Any, locate: Locate, earlier: Iterable[Problem] = ()) -> Day:
+def build_day(data: Any, locate: Locate, earlier: Iterable[Fault] = ()) -> Day:
     """Raises InputError with all that is wrong, the reader's own `earlier` findings included."""
     return build(Day, data, locate, earlier, conflicts)
 
@@ -51,8 +51,8 @@ def build(
     model: type[Model],
     data: Any,
     locate: Locate,
-    earlier: Iterable[Problem] = (),
-    conflicts_in: Callable[[Mapping[str, Any]], list[Problem]] = lambda _: [],
+    earlier: Iterable[Fault] = (),
+    conflicts_in: Callable[[Mapping[str, Any]], list[Fault]] = lambda _: [],
 ) -> Model:
     problems = list(earlier)
     try:
@@ -78,7 +78,7 @@ def build_parameters(model: type[Model], method: str, given: Mapping[str, Any] |
 def json_places(file: object, data: Any) -> Locate:
     """Places such as `day.json: order 'J4' (number 4): volume`."""
 
-    def locate(path: Path) -> str:
+    def locate(path: Location) -> str:
         words: list[str] = []
         value = data
         for step in path:
@@ -117,7 +117,7 @@ def _shown(value: Any) -> str:
     return json.dumps(value) if value is None or isinstance(value, bool | float) else reprlib.repr(value)
 
 
-def _fields_at(model: type[BaseModel], path: Path) -> list[str]:
+def _fields_at(model: type[BaseModel], path: Location) -> list[str]:
     for step in path:
         if isinstance(step, str):
             kind = model.model_fields[step].annotation

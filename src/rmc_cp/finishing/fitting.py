@@ -12,7 +12,7 @@ from rmc_cp.domain.day import Day
 from rmc_cp.domain.plan import Plan
 from rmc_cp.rules.referee import check
 from rmc_cp.schedule import layout
-from rmc_cp.schedule.transfer import replace_plan, trips_of
+from rmc_cp.schedule.transfer import loads_of, replace_plan
 from rmc_cp.search.kernels import NO_ORDERS, advance, new_worker
 from rmc_cp.search.stages import stages
 from rmc_cp.units import WEEK, cubic_metres
@@ -40,10 +40,9 @@ class Fitter:
         self.reach = Reach(self.problem)
         self._holds_plan = False
         if self.reach.possible:
-            empty = layout.empty_schedule(self.problem, self.reach)
+            empty = layout.empty_schedule(self.reach, truck_cost=truck_cost)
             self._s = layout.fork(empty, 0)
-            self._s.fleet["truck_cost"] = truck_cost
-            self._holds_plan = replace_plan(self._s, empty, self.problem.trips(plan))
+            self._holds_plan = replace_plan(self._s, empty, self.problem.indexed(plan))
             self._state = {name: getattr(self._s, name).copy() for name in ("loads", "cells", "totals", "orders")}
             stage = stages(empty, self.reach.possible).distance
             stage["noise"], stage["delay"] = 10, 1
@@ -54,15 +53,15 @@ class Fitter:
         day, problem = self.day, self.problem
         if volume is not None:
             day = with_changed_orders(day, [order], volume=cubic_metres(volume))
-            jobs = [job._replace(volume=volume) if n == order else job for n, job in enumerate(problem.orders)]
-            problem = replace(problem, orders=jobs)
+            rows = [row._replace(volume=volume) if n == order else row for n, row in enumerate(problem.orders)]
+            problem = replace(problem, orders=rows)
         found = [self._insert(problem, order, volume=problem.orders[order].volume) for _ in range(best_of)]
         _, plan = min(filter(None, found), key=lambda entry: entry[0], default=(0, None))
         return plan if plan and check(day, plan) else None
 
     def largest_part(self, order: int) -> Plan | None:
         """With as many full loads of the order as fit, if any does."""
-        full, best = self.problem.sizes[-1][0] if self.problem.sizes else 1, None
+        full, best = int(self.problem.table.largest[order]), None
         fits, fails = 0, -(-self.problem.orders[order].volume // full)
         while fails - fits > 1:
             loads = (fits + fails) // 2
@@ -75,13 +74,13 @@ class Fitter:
 
         The order's `finish_by` is lifted.
         """
-        loose, wanted, job = self._loose, self.day.orders[order].start, self.problem.orders[order]
+        loose, wanted, row = self._loose, self.day.orders[order].start, self.problem.orders[order]
         if order in loose.reach.impossible:
             return
         opens, closes = int(loose.reach.opens[order]), int(loose.reach.closes[order])
         starts = range(opens + -opens % _START_STEP, min(closes, wanted + _FARTHEST_START) + 1, _START_STEP)
         for start in sorted(starts, key=lambda start: (abs(start - wanted), -start)):
-            is_new = not job.earliest <= start <= job.latest or job.finish_by < WEEK
+            is_new = not row.earliest <= start <= row.latest or row.finish_by < WEEK
             if not is_new or direction * (start - wanted) < 0:
                 continue
             if found := loose._insert(loose.problem, order, earliest=start, latest=start):
@@ -98,15 +97,15 @@ class Fitter:
         plan = replace(self.plan, scenario="fixed-plant") if self.problem.fixed_plant else self.plan
         return Fitter(with_changed_orders(self.problem.day, waiting, **slack), plan)
 
-    def _insert(self, problem: Problem, order: int, **terms: int) -> tuple[int, Plan] | None:
+    def _insert(self, problem: Problem, order: int, **changes: int) -> tuple[int, Plan] | None:
         if order in self.reach.impossible or not self._holds_plan:
             return None
         s, found = self._s, None
-        for name, value in terms.items():
+        for name, value in changes.items():
             s.orders[name][order] = value
         advance(s, self._w, NO_ORDERS, np.full(_ATTEMPTS, order, np.int32), 0, 0.0, 0.0)
-        if s.loads[s.orders[order]["first"]]["capacity"]:
-            found = int(s.totals[0]["cost"]), problem.plan(trips_of(s, s.loads))
+        if s.loads[s.orders[order].first].full:
+            found = int(s.totals[0].cost), problem.plan(loads_of(s, s.loads))
         for name in self._state if found else ["orders"]:
             getattr(s, name)[:] = self._state[name]
         return found

@@ -1,87 +1,88 @@
-"""Moving pours towards the times wished for, at no cost. A schedule by itself pours everything at its earliest."""
+"""Moving pours towards their target times, at no cost. A schedule by itself pours everything at its earliest."""
 
-from typing import Any
-
-from rmc_cp.runtime.arrays import Records
+from rmc_cp.runtime.arrays import Ints, Table
 from rmc_cp.runtime.jit import compiled, kernel
 from rmc_cp.runtime.reference import by_reference
 from rmc_cp.schedule.edits import planned_loads, trim_order
 from rmc_cp.schedule.fixed_plant import keeps_orders_apart, serve
 from rmc_cp.schedule.queues import BACKWARD, FORWARD, push
+from rmc_cp.schedule.rows import Chooser
 from rmc_cp.schedule.state import Schedule, commit, restore, save, touch
-from rmc_cp.schedule.windows import delay, settle
+from rmc_cp.schedule.windows import delay, propagate
 
 _TRY = 1  # the savepoint
 
 
 @kernel
-def approach_wishes(schedule: Schedule, orders: Any, wishes: Any, chooser: Records, may_reassign: bool) -> None:
-    """`wishes` has a time for each load's pour. No pour ends up later than both that and its time now."""
+def approach_targets(
+    schedule: Schedule, orders: Ints, targets: Ints, chooser: Table[Chooser], may_reassign: bool
+) -> None:
+    """`targets` has a time for each load's pour. No pour ends up later than both that and its time now."""
     s = by_reference(schedule)
     for order in orders:
-        _hold_back(s, order, wishes)
+        _hold_back(s, order, targets)
     for _ in range(2):
         for order in orders:
-            _postpone(s, order, wishes)
+            _postpone(s, order, targets)
         for order in orders[: len(orders) * may_reassign]:
-            if _deviation(s, order, wishes) > 0:
-                _reassign(s, order, wishes, chooser[0])
+            if _deviation(s, order, targets) > 0:
+                _reassign(s, order, targets, chooser[0])
 
 
 @compiled
-def _deviation(s: Schedule, order: int, wishes: Any) -> int:
+def _deviation(s: Schedule, order: int, targets: Ints) -> int:
     minutes, first = 0, s.orders[order].first
     for node in range(first, first + planned_loads(s, order)):
-        minutes += abs(s.loads[node].earliest - wishes[node])
+        minutes += abs(s.loads[node].earliest - targets[node])
     return minutes
 
 
 @compiled
-def _hold_back(s: Schedule, order: int, wishes: Any) -> None:
+def _hold_back(s: Schedule, order: int, targets: Ints) -> None:
     first = s.orders[order].first
     save(s, _TRY)
     for node in range(first, first + planned_loads(s, order)):
         load = touch(s, node)
-        load.ceiling = min(load.ceiling, max(load.earliest, wishes[node]))
+        load.ceiling = min(load.ceiling, max(load.earliest, targets[node]))
         load.latest = min(load.latest, load.ceiling)
         load.load_by = s.plants[load.plant].last + 1  # so that it is worked out anew, and passed on
         push(s.queues, BACKWARD, node)
-    if not settle(s):
+    if not propagate(s):
         restore(s, _TRY)
     commit(s)
 
 
 @compiled
-def _postpone(s: Schedule, order: int, wishes: Any) -> None:
+def _postpone(s: Schedule, order: int, targets: Ints) -> None:
     first = s.orders[order].first
     for node in range(first, first + planned_loads(s, order)):
         load = s.loads[node]
-        time = min(wishes[node], load.latest)
+        time = min(targets[node], load.latest)
         while time > load.earliest:
             save(s, _TRY)
             touch(s, node).floor = time
             delay(s, node, time)
             push(s.queues, FORWARD, node)
-            if not (settle(s) and keeps_orders_apart(s)):
+            if not (propagate(s) and keeps_orders_apart(s)):
                 restore(s, _TRY)
                 time = (time + load.earliest) // 2
             commit(s)
 
 
 @compiled
-def _reassign(s: Schedule, order: int, wishes: Any, chooser: Any) -> None:
-    """Serve the order anew from the time wished for, if other trucks can at the very same cost."""
-    job = s.orders[order]
-    window, wish, deviation = (job.earliest, job.latest), wishes[job.first], _deviation(s, order, wishes)
-    if job.earliest <= wish <= job.latest:
+def _reassign(s: Schedule, order: int, targets: Ints, chooser: Chooser) -> None:
+    """Serve the order anew from its target time, if other trucks can at the very same cost."""
+    row = s.orders[order]
+    window, target, deviation = (row.earliest, row.latest), targets[row.first], _deviation(s, order, targets)
+    if row.earliest <= target <= row.latest:
         save(s, _TRY)
         trim_order(s, order, 0)
-        job.earliest = job.latest = wish
-        served = settle(s) and serve(s, order, chooser)
-        job.earliest, job.latest = window
+        row.earliest = row.latest = target
+        served = propagate(s) and serve(s, order, chooser)
+        row.earliest, row.latest = window
         now, before = s.totals[0], s.totals[_TRY]
-        same = now.cost == before.cost and (now.trucks == before.trucks or not s.fleet[0].counts_trucks)
-        if not (served and same and _deviation(s, order, wishes) < deviation and keeps_orders_apart(s)):
+        same = now.cost == before.cost and (now.trucks == before.trucks or not s.policy[0].counts_trucks)
+        if not (served and same and _deviation(s, order, targets) < deviation and keeps_orders_apart(s)):
             restore(s, _TRY)
         commit(s)
-        _hold_back(s, order, wishes)
+        _hold_back(s, order, targets)

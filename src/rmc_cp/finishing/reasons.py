@@ -5,11 +5,12 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
+from rmc_cp.core.indexed import numbered
 from rmc_cp.core.reach import Reach
 from rmc_cp.domain.day import Truck
-from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.plan import Plan, volume_of
 from rmc_cp.finishing.fitting import Fitter
-from rmc_cp.units import clock
+from rmc_cp.units import clock, cubic_metres
 
 _MOST_SPARE_TRUCKS = 24  # at each plant
 _FITS = "it fits as the plan stands, but the method or its options left it out"
@@ -32,14 +33,14 @@ def reasons(reach: Reach, plan: Plan, seconds: float) -> dict[str, Reason]:
     served = {load.order for load in plan.loads}
     missing = [index for index, order in enumerate(problem.day.orders) if order.id not in served]
     found = {index: Reason(reach.impossible.get(index, _UNCHECKED)) for index in missing}
-    inquiry = _Inquiry(reach, plan, missing)
+    diagnosis = _Diagnosis(reach, plan, missing)
     for index in sorted(missing, key=lambda index: -problem.orders[index].penalty):
         if time.monotonic() < deadline:
-            found[index] = inquiry.reason(index)
+            found[index] = diagnosis.reason(index)
     return {problem.day.orders[index].id: reason for index, reason in found.items()}
 
 
-class _Inquiry:
+class _Diagnosis:
     def __init__(self, reach: Reach, plan: Plan, missing: list[int]) -> None:
         self.reach, self.day, self.plan, self.missing = reach, reach.problem.day, plan, missing
         self._fitters: dict[tuple[bool, bool], Fitter] = {}
@@ -73,12 +74,11 @@ class _Inquiry:
         fitter, order = self._fitter(False, False), self.day.orders[index]
         for start, plan in fitter.other_starts(index):
             last = plan.by("order")[order.id][-1]
-            own = next(truck.unload_minutes for truck in self.day.trucks if truck.id == last.truck)
-            ends = last.pour_at + (own or order.unload_minutes)
+            ends = last.pour_at + self.reach.problem.terms(index, numbered(self.day.trucks)[last.truck]).unloading
             overruns = order.finish_by is not None and ends > order.finish_by
             return f"fits if it starts at {clock(start)}" + f" and may end at {clock(ends)}" * overruns
         if part := fitter.largest_part(index):
-            return f"fits if it is cut to {sum(load.volume for load in part.by('order')[order.id]):g} m³"
+            return f"fits if it is cut to {cubic_metres(volume_of(part.by('order')[order.id])):g} m³"
         return None
 
     def _fitter(self, trucks: bool, bays: bool) -> Fitter:

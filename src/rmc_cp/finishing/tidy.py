@@ -3,108 +3,104 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from rmc_cp.core.problem import Problem, Trip, numbered
+from rmc_cp.core.incumbent import Refereed, refereed_if_valid
+from rmc_cp.core.indexed import IndexedLoad, numbered
+from rmc_cp.core.problem import Problem
 from rmc_cp.core.reach import Reach
 from rmc_cp.domain.plan import Plan
-from rmc_cp.finishing.postponing import approach_wishes
-from rmc_cp.rules.referee import check
+from rmc_cp.finishing.postponing import approach_targets
 from rmc_cp.runtime.arrays import table
 from rmc_cp.schedule import layout
-from rmc_cp.schedule.insertion import CHOOSER
-from rmc_cp.schedule.state import NONE
-from rmc_cp.schedule.transfer import replace_plan, trips_of
+from rmc_cp.schedule.rows import NONE, Chooser
+from rmc_cp.schedule.transfer import loads_of, replace_plan
 
-Wishes = dict[int, list[int]]
+Targets = dict[int, list[int]]
 """For each order, when its first, second, … pour would best start."""
 
 
-def tidied(reach: Reach, plan: Plan, earlier: Plan | None = None) -> Plan:
-    """A valid plan that is no worse. With an `earlier` plan, its times count as the ones wished for."""
-    problem, trips = reach.problem, reach.problem.trips(plan)
-    if not trips:
-        return plan
+def tidied(reach: Reach, start: Refereed, earlier: Plan | None = None) -> Refereed:
+    """A plan that is no worse. With an `earlier` plan, its times are the targets, and no load changes truck."""
+    problem, loads = reach.problem, reach.problem.indexed(start.plan)
     former, number = earlier or Plan(), numbered(problem.day.orders)
-    wishes = _requested(problem, trips)
-    wishes |= {number[name]: [load.pour_at for load in loads] for name, loads in former.by("order").items()}
-    options = [trips]
-    if _deviation(trips, wishes):
-        options.append(_near_wishes(reach, trips, wishes, may_reassign=earlier is None))
-    rank = check(problem.day, plan, problem.objective).score.rank(problem.objective)
-    for option in sorted(options, key=lambda option: _deviation(option, wishes)):
-        for candidate in (problem.plan(_loaded_late(problem, option, former)), problem.plan(option)):
-            verdict = check(problem.day, candidate, problem.objective)
-            if verdict and verdict.score.rank(problem.objective) <= rank:
-                return replace(plan, loads=candidate.loads)
-    return plan
+    targets = _requested(problem, loads)
+    targets |= {number[name]: [load.pour_at for load in own] for name, own in former.by("order").items()}
+    options = [loads]
+    if _deviation(loads, targets):
+        options.append(_near_targets(reach, loads, targets, may_reassign=earlier is None))
+    for option in sorted(options, key=lambda option: _deviation(option, targets)):
+        for plan in dict.fromkeys((problem.plan(_loaded_late(problem, option, former)), problem.plan(option))):
+            if plan.loads == start.plan.loads:
+                return start
+            if (found := refereed_if_valid(problem, plan)) and found.rank <= start.rank:
+                return found
+    return start
 
 
-def _pours(trips: list[Trip]) -> Wishes:
+def _pours(loads: list[IndexedLoad]) -> Targets:
     times = defaultdict(list)
-    for trip in trips:
-        times[trip.order].append(trip.pour_at)
+    for load in loads:
+        times[load.order].append(load.pour_at)
     return times
 
 
-def _requested(problem: Problem, trips: list[Trip]) -> Wishes:
-    times: Wishes = {}
-    for trip in trips:
-        own = times.setdefault(trip.order, [problem.day.orders[trip.order].start])
-        own.append(own[-1] + problem.orders[trip.order].step(problem.trucks[trip.truck].unload))
+def _requested(problem: Problem, loads: list[IndexedLoad]) -> Targets:
+    times: Targets = {}
+    for load in loads:
+        own = times.setdefault(load.order, [problem.day.orders[load.order].start])
+        own.append(own[-1] + problem.terms(load.order, load.truck).step)
     return times
 
 
-def _deviation(trips: list[Trip], wishes: Wishes) -> int:
-    pairs = (zip(times, wishes[order], strict=False) for order, times in _pours(trips).items())
-    return sum(abs(time - wish) for own in pairs for time, wish in own)
+def _deviation(loads: list[IndexedLoad], targets: Targets) -> int:
+    pairs = (zip(times, targets[order], strict=False) for order, times in _pours(loads).items())
+    return sum(abs(time - target) for own in pairs for time, target in own)
 
 
-def _near_wishes(reach: Reach, trips: list[Trip], wishes: Wishes, may_reassign: bool) -> list[Trip]:
-    empty = layout.empty_schedule(reach.problem, reach)
+def _near_targets(reach: Reach, loads: list[IndexedLoad], targets: Targets, may_reassign: bool) -> list[IndexedLoad]:
+    empty = layout.empty_schedule(reach)
     s = layout.fork(empty, 0)
-    if not replace_plan(s, empty, trips):
-        return trips
+    if not replace_plan(s, empty, loads):
+        return loads
     times = np.zeros(len(s.loads), np.int64)
-    for order, own in wishes.items():
-        first, room = s.orders[order][["first", "room"]]
+    for order, own in targets.items():
+        first, room = s.orders[order].first, s.orders[order].room
         times[first : first + room] = (own + own[-1:] * room)[:room]
-    latest_first = np.array(list(_pours(trips))[::-1], np.int32)
-    approach_wishes(s, latest_first, times, table(CHOOSER, plant=NONE, delay=1e-3, carry=1), may_reassign)
-    return sorted(trips_of(s, s.loads), key=lambda trip: trip.pour_at)
+    latest_first = np.array(list(_pours(loads))[::-1], np.int32)
+    approach_targets(s, latest_first, times, table(Chooser, plant=NONE, delay=1e-3, carry=1), may_reassign)
+    return sorted(loads_of(s, s.loads), key=lambda load: load.pour_at)
 
 
-def _loaded_late(problem: Problem, trips: list[Trip], former: Plan) -> list[Trip]:
+def _loaded_late(problem: Problem, loads: list[IndexedLoad], former: Plan) -> list[IndexedLoad]:
     """Give each load the last slot that it can have, but none later than it had in the former plan."""
     had = {(load.order, load.plant, load.pour_at): load.load_at for load in former.loads}
     windows = defaultdict(list)
-    for trip, ready in zip(trips, _ready_times(problem, trips), strict=True):
-        due = problem.plants[trip.plant].slot_until(trip.pour_at - int(problem.lead[trip.order, trip.plant]))
-        usual = had.get((problem.day.orders[trip.order].id, problem.day.plants[trip.plant].id, trip.pour_at), -1)
+    for load, ready in zip(loads, _ready_times(problem, loads), strict=True):
+        due = problem.plants[load.plant].last_until(load.pour_at - int(problem.lead[load.order, load.plant]))
+        usual = had.get((problem.day.orders[load.order].id, problem.day.plants[load.plant].id, load.pour_at), -1)
         if ready <= usual <= due:
-            due = problem.plants[trip.plant].slot_from(usual)
-        windows[trip.plant].append((due, ready, trip))
+            due = problem.plants[load.plant].first_from(usual)
+        windows[load.plant].append((due, ready, load))
     moved = []
-    for index, loads in windows.items():
-        plant, waiting, time = problem.plants[index], list[tuple[int, Trip]](), 0
-        loads.sort()
-        while loads or waiting:  # backwards through the slots; the load with the least room to go earlier is first
-            time = time - plant.load_minutes if waiting else loads[-1][0]
-            while loads and loads[-1][0] >= time:
-                _, ready, trip = loads.pop()
-                heapq.heappush(waiting, (-ready, trip))
-            seats = min(plant.bays, len(waiting)) if plant.load_minutes else len(waiting)
-            moved += [heapq.heappop(waiting)[1]._replace(load_at=time) for _ in range(seats)]
+    for index, unplaced in windows.items():
+        plant, waiting, time = problem.plants[index], list[tuple[int, IndexedLoad]](), 0
+        unplaced.sort()
+        while unplaced or waiting:  # backwards through the slots; the load with the least room to go earlier is first
+            time = plant.last_until(time - 1) if waiting else unplaced[-1][0]
+            while unplaced and unplaced[-1][0] >= time:
+                _, ready, load = unplaced.pop()
+                heapq.heappush(waiting, (-ready, load))
+            bays = min(plant.bays, len(waiting)) if plant.load_minutes else len(waiting)
+            moved += [heapq.heappop(waiting)[1]._replace(load_at=time) for _ in range(bays)]
     return moved
 
 
-def _ready_times(problem: Problem, trips: list[Trip]) -> Iterator[int]:
+def _ready_times(problem: Problem, loads: list[IndexedLoad]) -> Iterator[int]:
     """The earliest that each load could start loading, with its pour where it is."""
     arrivals = [truck.starts + problem.transfer.minutes[truck.home] for truck in problem.trucks]
-    for trip in trips:
-        job = problem.orders[trip.order]
-        ends = trip.pour_at + job.unloading(problem.trucks[trip.truck].unload)
-        yield max(int(arrivals[trip.truck][trip.plant]), ends - job.max_age, problem.plants[trip.plant].first)
-        arrivals[trip.truck] = ends + job.wash + problem.back.minutes[trip.order]
+    for load in loads:
+        terms, plant = problem.terms(load.order, load.truck), problem.plants[load.plant]
+        yield max(int(arrivals[load.truck][load.plant]), load.pour_at - terms.keep, plant.first_from(0))
+        arrivals[load.truck] = load.pour_at + terms.stay + problem.back.minutes[load.order]

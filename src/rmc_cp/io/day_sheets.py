@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from rmc_cp.domain import consistency
+from rmc_cp.domain.consistency import Location
 from rmc_cp.domain.day import Day, Economics, Leg, Order, Plant, Truck
 from rmc_cp.domain.validation import build
 from rmc_cp.errors import InputError, suggestion
@@ -24,7 +24,7 @@ from rmc_cp.units import clock
 
 TABLES: dict[str, type[BaseModel]] = {"plants": Plant, "trucks": Truck, "orders": Order, "legs": Leg}
 _SHEETS = Names([*TABLES, "settings"])
-_SETTINGS: dict[str, consistency.Path] = {
+_SETTINGS: dict[str, Location] = {
     **dict.fromkeys(("format", "name", "objective"), ()),
     **dict.fromkeys(("speed_kmh", "detour", "roads"), ("travel",)),
     **dict.fromkeys(Economics.model_fields, ("economics",)),
@@ -63,7 +63,7 @@ def _as_day(source: Path, name: str, folder: Path, found: list[Sheet]) -> Day:
     reader.finish()
     _mend_references(data)
 
-    def locate(path: consistency.Path) -> str:
+    def locate(path: Location) -> str:
         place = reader.locate(path)
         return f"{source}: Settings: speed_kmh" if place == f"{source}: speed_kmh" else place
 

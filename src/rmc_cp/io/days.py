@@ -26,9 +26,16 @@ def samples() -> dict[str, Path]:
 
 
 def read_day(path: str | PathLike[str]) -> Day:
-    """Read a JSON day, a workbook, a folder of CSV files, a Kinable `.rmc` file, or `sample:NAME`.
+    """Read a day. docs/formats.md describes the formats.
 
-    Raises InputError with all that is wrong in it.
+    Args:
+        path: A JSON day, a workbook, a folder of CSV files, a Kinable `.rmc` file, or `sample:NAME`.
+
+    Returns:
+        The `Day`. Warnings, such as of a column that was passed over, go to the logger `rmc_cp`.
+
+    Raises:
+        InputError: With all that is wrong in the file, each with its place.
     """
     path = Path(path)
     if str(path).startswith(_SAMPLE) and not path.exists():
@@ -58,7 +65,15 @@ def _read_json_day(path: Path) -> Day:
 
 
 def write_day(day: Day, path: str | PathLike[str]) -> None:
-    """Write `.json`, `.xlsx`, or for a path with no suffix a folder of CSV files. Raises InputError if it cannot."""
+    """Write a day. Each file is written whole or not at all.
+
+    Args:
+        day: What to write.
+        path: Ends in `.json` or `.xlsx`; with no suffix, it names a folder of CSV files.
+
+    Raises:
+        InputError: For any other suffix, or if the path cannot be written.
+    """
     path = Path(path)
     if path.is_dir() or not path.suffix:
         _write_folder(day, path)

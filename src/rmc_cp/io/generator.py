@@ -63,9 +63,22 @@ def generate(
     trucks: int | None = None,
     flexible: bool = False,
 ) -> Day:
-    """A synthetic day. Plants and trucks grow in step with `loads`, unless given.
+    """Make a synthetic day. The same arguments always give the same day.
 
-    A flexible day is the fixed-time day of the same seed, with slack added.
+    Args:
+        preset: `adelaide` has the size of the largest day of Maghrebi et al. `busy` is short of slots, `short` of
+            trucks, and `mixed` has trucks of two sizes. `thesis-mon` to `thesis-sun` have Hettiarachchi's counts.
+        seed: Of the places, volumes and times.
+        loads: The number of loads, up to 20,000; by default the preset's.
+        plants: The number of plants; by default it grows in step with `loads`.
+        trucks: The number of trucks, likewise.
+        flexible: Whether the orders have slack. The day is otherwise the fixed-time day of the same seed.
+
+    Returns:
+        The `Day`, whose name says that it is synthetic.
+
+    Raises:
+        InputError: For an unknown preset, or a number that is out of range.
     """
     if preset not in PRESETS:
         raise unknown_choice("preset", preset, PRESETS)

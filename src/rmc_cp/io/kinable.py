@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rmc_cp.domain import consistency
+from rmc_cp.domain.consistency import Location
 from rmc_cp.domain.day import Day
 from rmc_cp.domain.validation import build_day
 from rmc_cp.errors import InputError
@@ -54,7 +54,7 @@ def read_kinable(path: Path) -> Day:
         "orders": sections["Customers"].rows,
     }
 
-    def locate(place: consistency.Path) -> str:
+    def locate(place: Location) -> str:
         if len(place) < 2 or place[0] not in rows:
             return f"{path}: {' '.join(map(str, place))}"
         row = rows[str(place[0])][int(place[1])]

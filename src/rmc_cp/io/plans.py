@@ -15,6 +15,7 @@ from rmc_cp.domain.fields import Id, Number, Record, Time
 from rmc_cp.domain.objective import LEVELS
 from rmc_cp.domain.plan import Load, Plan
 from rmc_cp.domain.result import Result
+from rmc_cp.domain.scenario import FREE, SCENARIOS
 from rmc_cp.domain.validation import build, json_places
 from rmc_cp.errors import InputError
 from rmc_cp.io import workbooks
@@ -43,7 +44,7 @@ class PlanRecord(Record, extra="ignore", title="Plan"):
     """What is read of a plan. Its claims about itself are never trusted, and other tools may add fields."""
 
     format: Literal["rmc-plan/1"] = "rmc-plan/1"
-    scenario: Annotated[str, Field(strict=True, pattern=r"^(free|fixed-plant|best-case|window-[0-9]{1,5})$")] = "free"
+    scenario: Annotated[str, Field(strict=True, pattern=SCENARIOS)] = FREE
     loads: tuple[LoadRecord, ...]
     events: tuple[Event, ...] = ()
     abandoned: tuple[Id, ...] = ()
@@ -70,7 +71,17 @@ def is_plan(path: Path) -> bool:
 
 
 def read_plan(path: str | PathLike[str]) -> Plan:
-    """Read JSON, a workbook or CSV. Raises InputError if the file is no plan; `check` says if it is valid."""
+    """Read a plan, from this or any other tool. Only its loads are needed.
+
+    Args:
+        path: A JSON plan, a workbook or a CSV file.
+
+    Returns:
+        The `Plan`, valid or not: `check` says which.
+
+    Raises:
+        InputError: If the file is no plan, with all that is wrong in it.
+    """
     path = Path(path)
     if path.suffix.lower() in workbooks.SUFFIXES:
         return _read_workbook(path)
@@ -120,13 +131,21 @@ def _fingerprint(loads: Iterable[Load]) -> str:
 
 
 def write_plan(result: Result | Plan, path: str | PathLike[str]) -> None:
-    """Write `.xlsx`, `.csv`, or else JSON, whole or not at all. Raises InputError if the path cannot be written."""
+    """Write a plan, whole or not at all.
+
+    Args:
+        result: A `Plan`, or a `Result`, which adds the figures, the gap and the reasons for orders left out.
+        path: Ends in `.xlsx` or `.csv` for dispatch lists. Any other is written as JSON.
+
+    Raises:
+        InputError: If the path cannot be written.
+    """
     path, plan = Path(path), result if isinstance(result, Plan) else result.plan
     if path.suffix.lower() == ".xlsx":
         write_atomically(path, workbooks.workbook_bytes(_sheets(result, plan)))
     elif path.suffix.lower() == ".csv":
         header, *rows = _dispatch_list(plan, _BY_TRUCK)
-        if plan.events or plan.scenario != "free":  # on every row, so that any may be deleted
+        if plan.events or plan.scenario != FREE:  # on every row, so that any may be deleted
             header, rows = [*header, "record"], [[*row, json.dumps(_history(plan))] for row in rows]
         write_atomically(path, csv_bytes([header, *rows]))
     else:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import ParseError
 
-from rmc_cp.domain.consistency import Problem
+from rmc_cp.domain.consistency import Fault
 from rmc_cp.domain.day import Day, Leg, Place
 from rmc_cp.domain.travel import EARTH_RADIUS_KM
 from rmc_cp.domain.validation import Locate, build_day
@@ -18,16 +18,16 @@ _FARTHEST_METRES = 2000
 _OFF_ROAD_KMH = 20
 
 
-def build_day_on_roads(data: Any, locate: Locate, earlier: Iterable[Problem], folder: Path) -> Day:
+def build_day_on_roads(data: Any, locate: Locate, earlier: Iterable[Fault], folder: Path) -> Day:
     """As `build_day`, but `travel` may name a file of `roads`, relative to the folder."""
     travel = data.get("travel") if isinstance(data, dict) else None
     if not isinstance(travel, dict) or travel.get("roads") is None:
         return build_day(data, locate, earlier)
-    file, speed = travel.pop("roads"), travel.get("speed_kmh")
+    file, speed = travel["roads"], travel.get("speed_kmh")
     if not isinstance(file, str):
         raise InputError(f"{locate(('travel', 'roads'))} must be the name of a GraphML file")
-    travel["speed_kmh"] = 1 if speed is None else speed
-    day = build_day(data, locate, earlier)
+    without_roads = {name: value for name, value in travel.items() if name != "roads"}
+    day = build_day(data | {"travel": without_roads | {"speed_kmh": 1 if speed is None else speed}}, locate, earlier)
     given = {pair for leg in day.travel.legs for pair in ((leg.origin, leg.destination), (leg.destination, leg.origin))}
     found = _Network(folder / file, speed).legs(day, locate)
     legs = (*day.travel.legs, *(leg for leg in found if (leg.origin, leg.destination) not in given))

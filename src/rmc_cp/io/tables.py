@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from rmc_cp.domain.consistency import Path, Problem
+from rmc_cp.domain.consistency import Fault, Location
 from rmc_cp.errors import InputError, suggestion
 from rmc_cp.io import cells, headers
 from rmc_cp.io.headers import Match, Names
@@ -31,17 +31,17 @@ class TableReader:
     """Reads the sheets of one day or plan. Call `finish` once all are read."""
 
     def __init__(self, source: object, sheets: Collection[Sheet]) -> None:
-        self.problems: list[Problem] = []
-        self._places: dict[Path, str] = {(): f"{source}:"}
-        self._columns: dict[Path, dict[str, str]] = {}
-        self._dated: list[tuple[dict[str, Any], Path, tuple[date, ...]]] = []
+        self.problems: list[Fault] = []
+        self._places: dict[Location, str] = {(): f"{source}:"}
+        self._columns: dict[Location, dict[str, str]] = {}
+        self._dated: list[tuple[dict[str, Any], Location, tuple[date, ...]]] = []
         self._ignored: list[str] = []
         self._source = source
         own = {sheet.place: cells.decimal_marks(cell for row in sheet.rows for cell in row) for sheet in sheets}
         anywhere = set().union(*own.values())
         self._marks = {s.place: own[s.place] or anywhere or ({"."} if s.delimiter == "," else set()) for s in sheets}
 
-    def records(self, sheet: Sheet, fields: Mapping[str, bool], at: Path) -> list[dict[str, Any]]:
+    def records(self, sheet: Sheet, fields: Mapping[str, bool], at: Location) -> list[dict[str, Any]]:
         """The rows below the header. Raises InputError if there is no header that can be used."""
         top, columns = self._header(sheet, fields)
         header = sheet.rows[top]
@@ -69,7 +69,7 @@ class TableReader:
                     self._read(sheet, records[-1], (*path, match.field), row[index], match.unit)
         return records
 
-    def settings(self, sheet: Sheet, homes: Mapping[str, Path]) -> dict[str, Any]:
+    def settings(self, sheet: Sheet, homes: Mapping[str, Location]) -> dict[str, Any]:
         """Rows of a name and a value. `homes` gives each known name's parent in the whole."""
         names, values = Names(homes), dict[str, Any]()
         try:
@@ -104,7 +104,7 @@ class TableReader:
         if max(days) > first:
             log.warning("warning: %s: has several dates; times count from midnight on %s", self._source, first)
 
-    def locate(self, path: Path) -> str:
+    def locate(self, path: Location) -> str:
         known = max(length for length in range(len(path) + 1) if path[:length] in self._places)
         place, rest = self._places[path[:known]], path[known:]
         if rest and path[: known - 1] in self._columns:
@@ -147,7 +147,7 @@ class TableReader:
             hint = suggestion(name, known).removeprefix("; ")
             self._ignored.append(f"{name[:40]!r} in {sheet.name}{f' ({hint})' if hint else ''}")
 
-    def _read(self, sheet: Sheet, record: dict[str, Any], path: Path, cell: Any, unit: str) -> None:
+    def _read(self, sheet: Sheet, record: dict[str, Any], path: Location, cell: Any, unit: str) -> None:
         field = str(path[-1])
         try:
             cells.refuse_failed_formula(cell)

@@ -4,14 +4,15 @@ import random
 from contextlib import suppress
 from typing import Literal
 
-from rmc_cp.core.incumbent import Board
+from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.settings import Settings
 from rmc_cp.domain.fields import Parameters
 from rmc_cp.methods import auto
 from rmc_cp.models import parts, proofs
 from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.models.cpsat import Effort
-from rmc_cp.models.demand import TooLarge
+from rmc_cp.models.flow import FLOW
+from rmc_cp.models.limits import Unsuitable
 from rmc_cp.search.chains import Budget, Search
 
 
@@ -22,39 +23,42 @@ class ExactParameters(Parameters):
     """Whether to start with no plan from the search."""
 
 
-def run(board: Board, settings: Settings) -> None:
+def run(incumbent: Incumbent, settings: Settings[ExactParameters]) -> None:
     chosen, repeatable = settings.parameters.formulation, settings.iterations is not None
-    effort = Effort(1 if repeatable else settings.workers, settings.seed, board.remaining)
+    effort = Effort(1 if repeatable else settings.workers, settings.seed, incumbent.timer.remaining)
     if not settings.parameters.cold:
         steps = settings.iterations if repeatable else 8000
-        Search(board, settings.seed).run(Budget(board.remaining, steps), settings.workers)
-        CheapBounds(board).prove()
-    if board.open_level() is None:
+        Search(incumbent, settings.seed).run(Budget(incumbent.timer.remaining, steps), settings.workers)
+        CheapBounds(incumbent).prove()
+    if incumbent.open_level() is None:
         return
     try:
-        _prove(board, effort, chosen)
-    except TooLarge:
-        board.notes.append("The day is too large for the exact model. CP-SAT solved parts of it; auto does better.")
-        _make_do(board, effort)
+        _prove(incumbent, effort, chosen)
+    except Unsuitable as reason:
+        instead = "CP-SAT solved parts of it; auto" if parts.apply_to(incumbent) else "The method auto"
+        incumbent.notes.append(f"{reason} {instead} does better.")
+        _solve_in_parts(incumbent, effort)
 
 
-def _prove(board: Board, effort: Effort, formulation: str | None) -> None:
-    if board.problem.fixed_time and formulation != "arcs":
-        proofs.prove_by_flow(board, effort)
+def _prove(incumbent: Incumbent, effort: Effort, formulation: str | None) -> None:
+    if not incumbent.beyond(FLOW) and formulation != "arcs":
+        proofs.prove_by_flow(incumbent, effort)
     elif formulation == "flow":
-        board.notes.append("The flow form needs fixed times. It solved the day with no slack, which proves nothing.")
-        parts.solve_twin(board, effort)
+        incumbent.notes.append(
+            "The flow form needs fixed times. It solved the day with no slack, which proves nothing."
+        )
+        parts.solve_twin(incumbent, effort)
     else:
         if formulation is None:
-            with suppress(TooLarge):
-                share = 1 if board.problem.objective == "volume" else 0.5
-                proofs.prove_by_intervals(board, effort.share(share))
-        if board.open_level() is not None:
-            proofs.prove_by_arcs(board, effort)
+            with suppress(Unsuitable):
+                share = 1 if incumbent.problem.objective == "volume" else 0.5
+                proofs.prove_by_intervals(incumbent, effort.share(share))
+        if incumbent.open_level() is not None:
+            proofs.prove_by_arcs(incumbent, effort)
 
 
-def _make_do(board: Board, effort: Effort) -> None:
-    auto.tighten_by_prices(board, 0.4 * board.remaining)
+def _solve_in_parts(incumbent: Incumbent, effort: Effort) -> None:
+    auto.tighten_by_prices(incumbent, 0.4 * incumbent.timer.remaining)
     rng = random.Random(effort.seed)
-    while board.plan.loads and parts.apply_to(board.problem) and board.open_level() is not None:
-        parts.resolve_part(board, Effort(1, effort.seed, 5), rng)
+    while incumbent.plan.loads and parts.apply_to(incumbent) and incumbent.open_level() is not None:
+        parts.resolve_part(incumbent, Effort(1, effort.seed, 5), rng)

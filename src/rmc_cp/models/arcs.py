@@ -3,35 +3,53 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr
 
-from rmc_cp.core.incumbent import Board
-from rmc_cp.core.problem import Trip, Vehicle
+from rmc_cp.core.coverage import Coverage
+from rmc_cp.core.incumbent import Incumbent
+from rmc_cp.core.indexed import IndexedLoad, IndexedTruck
 from rmc_cp.core.tariff import Tariff
-from rmc_cp.models.demand import MOST_VARIABLES, Demand, SubCustomer, TooLarge, sub_customers
+from rmc_cp.models.demand import Demand, SubCustomer, sub_customers
 from rmc_cp.models.formulation import Haul, Routing, Value
-from rmc_cp.models.network import Finish, Start, SubDepot, build_network
-from rmc_cp.models.pours import Pours, fits_its_window
+from rmc_cp.models.limits import MOST_VARIABLES, TooLarge
+from rmc_cp.models.network import Finish, Node, Start, SubDepot, build_network
+from rmc_cp.models.pours import PourVariables, fits_its_window
+
+ARCS = Coverage(
+    name="arcs",
+    levels="unserved left_out trucks metres profit",
+    exact="""volume start early late unload_minutes spacing max_gap wash_minutes max_age finish_by priority plants
+        single_plant capacity home shift_start shift_end max_drive_minutes truck.unload_minutes
+        open close load_minutes bays travel economics scenario uneven_steps carriers""",
+    refused="surcharges",
+)
 
 
 class Arc(NamedTuple):
-    origin: Any
-    end: Any
+    origin: Node
+    end: Node
     commodity: int
+
+    @property
+    def depot(self) -> SubDepot:
+        """Of a haul, like `customer`."""
+        return cast(SubDepot, self.origin)
+
+    @property
+    def customer(self) -> SubCustomer:
+        return cast(SubCustomer, self.end)
 
 
 class ArcModel(Routing):
-    name = "arcs"
-
-    def __init__(self, board: Board) -> None:
-        super().__init__(board)
+    def __init__(self, incumbent: Incumbent) -> None:
+        super().__init__(incumbent, ARCS)
         self.demand = Demand(self.model, self.problem, self.reach.possible, fits_its_window(self.reach))  # Eq. 7
-        self.graph = build_network(board, self.demand.sizes)
+        self.graph = build_network(incumbent, self.demand.classes)
         if self.graph.number_of_edges() * len(self.commodities) > MOST_VARIABLES:
             raise TooLarge
-        self.pours = Pours(self.model, self.reach, self.demand)
+        self.pours = PourVariables(self.model, self.reach, self.demand)
         self.loading = {
             node: first if first == last else self.model.new_int_var(first, last, "")
             for node in self.graph
@@ -45,7 +63,9 @@ class ArcModel(Routing):
             self.arriving[arc.end, arc.commodity].append(used)
         hauls = {arc: used for arc, used in self.x.items() if isinstance(arc.end, SubCustomer)}
 
-        shared = [Haul(a.end, a.commodity, a.origin.plant, self.loading[a.origin], used) for a, used in hauls.items()]
+        shared = [
+            Haul(a.customer, a.commodity, a.depot.plant, self.loading[a.depot], used) for a, used in hauls.items()
+        ]
 
         self.trucks_leave_home_once()
         self.trucks_return_home()
@@ -73,7 +93,8 @@ class ArcModel(Routing):
             self.model.add(LinearExpr.sum(self.arriving[Finish(home), k]) == sum(self.leaving[Start(home), k]))
 
     def flow_is_conserved(self) -> None:  # Eq. 4
-        for node in (*self.loading, *self.demand.sizes):
+        nodes: list[Node] = [*self.loading, *self.demand.classes]
+        for node in nodes:
             self.check_size()
             for k in range(len(self.commodities)):
                 self.model.add(LinearExpr.sum(self.arriving[node, k]) == LinearExpr.sum(self.leaving[node, k]))
@@ -81,22 +102,22 @@ class ArcModel(Routing):
     def one_truck_per_sub_depot(self, hauls: dict[Arc, IntVar]) -> None:  # Eq. 6, once for each bay
         loads = defaultdict(list)
         for arc, used in hauls.items():
-            loads[arc.origin].append(used)
+            loads[arc.depot].append(used)
         for depot, arcs in loads.items():
             self.model.add(LinearExpr.sum(arcs) <= self.problem.plants[depot.plant].bays)
 
     def trucks_arrive_in_time(self) -> None:  # Eq. 8
         for arc, used in self.x.items():
-            self.board.keep_going()
+            self.incumbent.timer.raise_if_stopped()
             if self._span(arc.origin, arc)[1] + self._duration(arc) > self._span(arc.end, arc)[0]:
                 arrival = self._time(arc.origin, arc) + self._duration(arc)
                 self.model.add(arrival <= self._time(arc.end, arc)).only_enforce_if(used)
 
     def concrete_arrives_fresh(self, hauls: dict[Arc, IntVar]) -> None:  # Eq. 9
         for arc, used in hauls.items():
-            if self._span(arc.end, arc)[1] - self._span(arc.origin, arc)[0] > self._keeps(arc):
+            if self._span(arc.end, arc)[1] - self._span(arc.origin, arc)[0] > self._keep(arc):
                 age = self._time(arc.end, arc) - self._time(arc.origin, arc)
-                self.model.add(age <= self._keeps(arc)).only_enforce_if(used)
+                self.model.add(age <= self._keep(arc)).only_enforce_if(used)
 
     def legs_burn_fuel(self, tariff: Tariff) -> None:  # Hettiarachchi's Eq. 4.2
         for arc, used in self.x.items():
@@ -124,9 +145,9 @@ class ArcModel(Routing):
     def idling_burns_fuel(self, tariff: Tariff, hauls: dict[Arc, IntVar]) -> None:  # Hettiarachchi's Eq. 4.3
         idle = {}
         for customer, happens in self.pours.happens.items():
-            job = self.problem.orders[customer.order]
+            row = self.problem.orders[customer.order]
             cents = [
-                tariff.idling(m) for m in range(min(job.max_age, self.reach.pour_window(*customer)[1]) + job.wash + 1)
+                tariff.idling(m) for m in range(min(row.max_age, self.reach.pour_window(*customer)[1]) + row.wash + 1)
             ]
             idle[customer], cost = (
                 self.model.new_int_var(0, len(cents) - 1, ""),
@@ -137,39 +158,42 @@ class ArcModel(Routing):
             self.costs.append(cost)
         for arc, used in hauls.items():
             waited = self._time(arc.end, arc) - self._time(arc.origin, arc) - self._duration(arc)
-            self.model.add(idle[arc.end] == waited + self.problem.orders[arc.end.order].wash).only_enforce_if(used)
+            self.model.add(idle[arc.customer] == waited + self.problem.orders[arc.customer.order].wash).only_enforce_if(
+                used
+            )
 
     def _arc_variables(self) -> dict[Arc, IntVar]:
         variables = {}
         for k, trucks in enumerate(self.commodities):
-            size, home = self.problem.size_of(trucks[0]), self._truck(k).home
-            closed: set[Any] = {c for c, sizes in self.demand.sizes.items() if size not in sizes}
+            truck_class, home = self.problem.trucks[trucks[0]].truck_class, self._truck(k).home
+            closed: set[Node] = {c for c, classes in self.demand.classes.items() if truck_class not in classes}
             closed |= {n for n in self.graph if isinstance(n, Start | Finish) and n.home != home}
             closed |= {depot for depot in self.loading if not self.may_load(k, depot.plant)}
             for origin, end, leg in self.graph.edges(data=True):
-                self.board.keep_going()
+                self.incumbent.timer.raise_if_stopped()
                 arc = Arc(origin, end, k)
                 if origin not in closed and end not in closed and self._is_possible(arc):
-                    shared = isinstance(origin, Start) and isinstance(end.slot, int)
-                    most = min(len(trucks), self.problem.plants[end.plant].bays) if shared else 1
+                    most = 1
+                    if isinstance(origin, Start) and isinstance(end, SubDepot) and isinstance(end.slot, int):
+                        most = min(len(trucks), self.problem.plants[end.plant].bays)
                     variables[arc] = self.new_drive(k, leg["metres"], leg["minutes"], most)
         return variables
 
     def _is_possible(self, arc: Arc) -> bool:
         origin, end = self._span(arc.origin, arc), self._span(arc.end, arc)
-        stale = isinstance(arc.end, SubCustomer) and end[0] - origin[1] > self._keeps(arc)
+        stale = isinstance(arc.end, SubCustomer) and end[0] - origin[1] > self._keep(arc)
         return origin[0] + self._duration(arc) <= end[1] and not stale
 
-    def _truck(self, commodity: int) -> Vehicle:
+    def _truck(self, commodity: int) -> IndexedTruck:
         return self.problem.trucks[self.commodities[commodity][0]]
 
-    def _span(self, node: Any, arc: Arc) -> tuple[int, int]:
+    def _span(self, node: Node, arc: Arc) -> tuple[int, int]:
         if isinstance(node, Start | Finish):
             time = self._truck(arc.commodity).starts if isinstance(node, Start) else self._truck(arc.commodity).ends
             return time, time
         return self.graph.nodes[node]["window"]
 
-    def _time(self, node: Any, arc: Arc) -> LinearExpr | int:
+    def _time(self, node: Node, arc: Arc) -> LinearExpr | int:
         """The paper's w."""
         if isinstance(node, SubCustomer):
             return self.pours.start[node]
@@ -179,39 +203,39 @@ class ArcModel(Routing):
         """The paper's s + t: the service at the arc's origin, and the drive."""
         minutes: int = self.graph.edges[arc.origin, arc.end]["minutes"]
         if isinstance(arc.origin, SubCustomer):
-            job = self.problem.orders[arc.origin.order]
-            return job.unloading(self._truck(arc.commodity).unload) + job.wash + minutes
+            return self.problem.terms(arc.origin.order, self.commodities[arc.commodity][0]).stay + minutes
         return minutes + (self.problem.plants[arc.origin.plant].load_minutes if isinstance(arc.origin, SubDepot) else 0)
 
-    def _keeps(self, arc: Arc) -> int:
-        job = self.problem.orders[arc.end.order]
-        return job.max_age - job.unloading(self._truck(arc.commodity).unload)
+    def _keep(self, haul: Arc) -> int:
+        return self.problem.terms(haul.customer.order, self.commodities[haul.commodity][0]).keep
 
-    def values(self, trips: list[Trip]) -> Iterator[tuple[IntVar, int]]:
-        yield from self.shared_values(trips)
-        yield from self.pours.values(trips)
-        stops: dict[int, list[Any]] = defaultdict(list)
-        for customer, trip in sub_customers(trips):
-            depot = SubDepot(trip.plant, trip.load_at if self.problem.plants[trip.plant].load_minutes else customer)
-            stops[trip.truck] += [depot, customer]
+    def values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:
+        yield from self.shared_values(loads)
+        yield from self.pours.values(loads)
+        stops: dict[int, list[Node]] = defaultdict(list)
+        for customer, load in sub_customers(loads):
+            depot = SubDepot(load.plant, load.load_at if self.problem.plants[load.plant].load_minutes else customer)
+            stops[load.truck] += [depot, customer]
             if isinstance(loading := self.loading[depot], IntVar):
-                yield loading, trip.load_at
+                yield loading, load.load_at
         driven: Counter[Arc] = Counter()
         for truck, nodes in stops.items():
             home = self.problem.trucks[truck].home
             driven.update(Arc(*leg, self.commodity_of[truck]) for leg in pairwise([Start(home), *nodes, Finish(home)]))
         yield from ((self.x[arc], trucks) for arc, trucks in driven.items())
 
-    def trips(self, value: Value) -> list[Trip]:
-        onward: dict[tuple[Any, int], list[Any]] = defaultdict(list)
+    def loads(self, value: Value) -> list[IndexedLoad]:
+        onward: dict[tuple[Node, int], list[Node]] = defaultdict(list)
         for arc, used in self.x.items():
             onward[arc.origin, arc.commodity] += [arc.end] * value(used)
-        trips = []
+        loads = []
         for k, trucks in enumerate(self.commodities):
             for truck, depot in zip(trucks, onward[Start(self._truck(k).home), k], strict=False):
                 while isinstance(depot, SubDepot):
-                    customer, loading = onward[depot, k].pop(), self.loading[depot]
+                    customer, loading = cast(SubCustomer, onward[depot, k].pop()), self.loading[depot]
                     load_at = loading if isinstance(loading, int) else value(loading)
-                    trips.append(Trip(customer.order, truck, depot.plant, load_at, value(self.pours.start[customer])))
+                    loads.append(
+                        IndexedLoad(customer.order, truck, depot.plant, load_at, value(self.pours.start[customer]))
+                    )
                     depot = onward[customer, k].pop()
-        return trips
+        return loads

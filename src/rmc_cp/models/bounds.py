@@ -4,13 +4,50 @@ All of them rest on the loads that an order needs whatever trucks serve it: its 
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from ortools.graph.python import max_flow, min_cost_flow
 
-from rmc_cp.core.incumbent import Board
+from rmc_cp.core.coverage import Coverage
+from rmc_cp.core.incumbent import Incumbent
+from rmc_cp.core.reach import OUT_OF_REACH
 from rmc_cp.core.roads import NO_ROAD
+from rmc_cp.domain.objective import Rank
+from rmc_cp.runtime.arrays import Flags, Floats, Ints
+
+# Each of these keeps only a few facts of a day, so it relaxes nearly every rule.
+CAPACITY = Coverage(
+    name="capacity over time",
+    levels="unserved left_out",
+    exact="priority",
+    relaxed="""volume start early late unload_minutes spacing max_gap wash_minutes max_age finish_by plants
+        single_plant capacity home shift_start shift_end max_drive_minutes truck.unload_minutes
+        open close load_minutes bays travel economics scenario uneven_steps carriers surcharges""",
+)
+ROUND_TRIPS = Coverage(
+    name="round trips",
+    levels="metres profit",
+    exact="priority plants",
+    relaxed="""volume start early late unload_minutes spacing max_gap wash_minutes max_age finish_by
+        single_plant capacity home shift_start shift_end max_drive_minutes truck.unload_minutes
+        open close load_minutes bays travel economics scenario uneven_steps carriers surcharges""",
+)
+MIN_COST_FLOW = Coverage(
+    name="min-cost flow",
+    levels="metres",
+    exact="priority plants open close load_minutes bays",
+    relaxed="""volume start early late unload_minutes spacing max_gap wash_minutes max_age finish_by
+        single_plant capacity home shift_start shift_end max_drive_minutes truck.unload_minutes
+        travel economics scenario uneven_steps carriers surcharges""",
+)
+MATCHING = Coverage(
+    name="fleet matching",
+    levels="trucks",
+    exact="priority plants",
+    relaxed="""volume start early late unload_minutes spacing max_gap wash_minutes max_age finish_by
+        single_plant capacity home shift_start shift_end max_drive_minutes truck.unload_minutes
+        open close load_minutes bays travel economics scenario uneven_steps carriers surcharges""",
+)
 
 _MOST_ARCS = 1_000_000
 _ARCS_A_SECOND = 25_000  # a flow cannot be interrupted, so it must be sure to take a small share of the time
@@ -18,82 +55,79 @@ _GRID = 32  # moments of the day between which capacity is counted
 
 
 class CheapBounds:
-    def __init__(self, board: Board) -> None:
-        self.board, self.problem, self.reach = board, board.problem, board.reach
+    def __init__(self, incumbent: Incumbent) -> None:
+        self.incumbent, self.problem, self.reach = incumbent, incumbent.problem, incumbent.reach
         problem, reach = self.problem, self.reach
-        self.penalty = np.array([job.penalty for job in problem.orders], np.int64)
-        self.lost = int(self.penalty[list(reach.impossible)].sum())
+        self.penalty = np.array([row.penalty for row in problem.orders], np.int64)
         needed = [(o, *reach.pour_window(o, rank)) for o in reach.possible for rank in range(reach.fewest_loads[o])]
         self.order, self.opens, self.closes = np.array(needed, np.int64).reshape(-1, 3).T
-        self.stay = reach.quickest + np.array([job.wash for job in problem.orders], np.int64)
-        self.keeps = np.array([job.max_age for job in problem.orders], np.int64) - reach.quickest
+        self.stay, self.keep = problem.table.shortest_stay, problem.table.longest_keep
         self.lead = np.where(reach.usable, problem.lead, NO_ROAD)
         # From a site a truck drives to a plant that loads something, or to its home.
-        onward = reach.usable.any(axis=0) | np.isin(np.arange(len(problem.plants)), [t.home for t in problem.trucks])
+        onward = reach.in_use | np.isin(np.arange(len(problem.plants)), [t.home for t in problem.trucks])
         onward = self.onward = onward & (problem.back.minutes < NO_ROAD)
         self.back_minutes = problem.back.minutes.min(axis=1, where=onward, initial=NO_ROAD)
         self.back_metres = problem.back.metres.min(axis=1, where=onward, initial=2**40)
         self._tried: set[tuple[str, int]] = set()
 
     def prove(self, unserved: int | None = None, *, thorough: bool = True) -> None:
-        """Bound each level, among the plans that leave out at most `unserved`: by default, as the board's does.
+        """Bound each level, among the plans that leave out at most `unserved`: by default, as the incumbent's does.
 
         Unless `thorough`, this takes milliseconds on any day.
         """
-        unserved, levels = self.board.rank[0] if unserved is None else unserved, self.problem.levels
+        unserved, levels = self.incumbent.rank[0] if unserved is None else unserved, self.problem.levels
         self.prove_the_unreachable()
-        if thorough and not self.board.is_proved(0):
-            self._once("capacity over time", (), self.unserved_by_capacity)
+        if thorough and not self.incumbent.is_proved(0):
+            self._once(CAPACITY, (), self.unserved_by_capacity)
         if "profit" in levels:
-            self.board.prove((unserved,), -self.most_profit(unserved), "round trips")
+            self._prove(ROUND_TRIPS, (unserved,), -self.most_profit(unserved))
         if unserved == self.penalty.sum():
             return
-        spare = unserved - self.lost
+        spare = unserved - self.reach.lost
         if "trucks" in levels:
-            self.board.prove((unserved,), 1, "fleet matching")
+            self._prove(MATCHING, (unserved,), 1)
             if thorough:
-                self._once("fleet matching", (unserved,), lambda: self.trucks_by_matching(spare))
+                self._once(MATCHING, (unserved,), lambda: self.trucks_by_matching(spare))
         if "metres" in levels:
             given = (unserved, len(self.problem.trucks))[: len(levels) - 1]
-            self._once("round trips", given, lambda: self.metres_by_round_trips(spare))
-            if thorough and self.board.open_level() == len(given):
-                self._once("min-cost flow", given, lambda: self.metres_by_flow(spare))
+            self._once(ROUND_TRIPS, given, lambda: self.metres_by_round_trips(spare))
+            if thorough and self.incumbent.open_level() == len(given):
+                self._once(MIN_COST_FLOW, given, lambda: self.metres_by_flow(spare))
 
     def prove_the_unreachable(self) -> None:
-        self.board.prove((), self.lost, "orders out of reach")
+        self._prove(OUT_OF_REACH, (), self.reach.lost)
 
-    def _once(self, name: str, given: tuple[int, ...], bound: Callable[[], float]) -> None:
-        if (key := (name, given[0] if given else 0)) not in self._tried:
+    def _prove(self, coverage: Coverage, given: Rank, value: float) -> None:
+        if not self.incumbent.beyond(coverage):
+            self.incumbent.prove(given, value, coverage)
+
+    def _once(self, coverage: Coverage, given: Rank, bound: Callable[[], float]) -> None:
+        if (key := (coverage.name, given[0] if given else 0)) not in self._tried:
             self._tried.add(key)
-            self.board.prove(given, bound() * (1 - 1e-12) - 1e-6, name)
+            self._prove(coverage, given, bound() * (1 - 1e-12) - 1e-6)
 
     def unserved_by_capacity(self) -> float:
         """In no stretch of the day can the loads take more truck minutes, or more slots, than it has."""
         problem, order = self.problem, self.order
         out, back = self.lead.min(axis=1)[order], (self.stay + self.back_minutes)[order]
         starts, ends = (np.array([getattr(t, field) for t in problem.trucks]) for field in ("starts", "ends"))
-        used: Any = self.reach.usable.any(axis=0)
-        plants = [plant for plant, is_used in zip(problem.plants, used, strict=True) if is_used]
+        plants = [plant for plant, is_used in zip(problem.plants, self.reach.in_use, strict=True) if is_used]
         is_instant = [not plant.load_minutes for plant in problem.plants]
         slotted = ~self.reach.usable[order][:, is_instant].any(axis=1)
         grid = np.unique(np.linspace((self.opens - out).min(), self.closes.max() + 60, _GRID).astype(int)).tolist()
         most = 0.0
         for index, begin in enumerate(grid):
-            self.board.keep_going()
+            self.incumbent.timer.raise_if_stopped()
             for end in grid[index + 1 :]:
                 inside = np.minimum(self.opens + back - begin, end - (self.closes - out))
                 minutes = np.clip(np.minimum(inside, out + back), 0, end - begin)
                 on_shift = np.maximum(np.minimum(ends, end) - np.maximum(starts, begin), 0).sum()
-                loaded = slotted & (self.opens - self.keeps[order] >= begin) & (self.closes - out <= end)
-                slots = sum(
-                    p.bays * max((p.slot_until(end) - p.slot_from(begin)) // p.load_minutes + 1, 0)
-                    for p in plants
-                    if p.load_minutes
-                )
+                loaded = slotted & (self.opens - self.keep[order] >= begin) & (self.closes - out <= end)
+                slots = sum(p.bays * len(p.between(begin, end)) for p in plants if p.load_minutes)
                 most = max(most, self._least_to_shed(minutes, on_shift), self._least_to_shed(loaded, slots))
-        return self.lost + most
+        return self.reach.lost + most
 
-    def _least_to_shed(self, use_by_load: Any, available: float) -> float:
+    def _least_to_shed(self, use_by_load: Ints | Flags, available: float) -> float:
         use = np.bincount(self.order, use_by_load, len(self.penalty))
         excess = use.sum() - available
         return (
@@ -102,7 +136,7 @@ class CheapBounds:
             else self.penalty[use > 0].sum() - _knapsack(self.penalty[use > 0], use[use > 0], available)
         )
 
-    def metres_by_round_trips(self, spare: int, among: Any = True) -> float:
+    def metres_by_round_trips(self, spare: int, among: Flags | bool = True) -> float:
         """Each load comes from some plant and its truck goes on to one, except in orders worth `spare`."""
         haul = self.problem.haul.metres.min(axis=1, where=self.reach.usable, initial=2**40)
         metres = np.bincount(self.order, (haul + self.back_metres)[self.order], len(haul)) * among
@@ -114,9 +148,9 @@ class CheapBounds:
         problem, possible = self.problem, self.reach.possible
         haul = problem.haul_cost.min(axis=1, where=self.reach.usable, initial=2**40)
         back = problem.empty_cost[len(problem.plants) :].min(axis=1, where=self.onward, initial=2**40)
-        idle = [problem.tariff.idling(job.wash) if problem.tariff else 0 for job in problem.orders]
+        idle = [problem.tariff.idling(row.wash) if problem.tariff else 0 for row in problem.orders]
         margins = np.sort((problem.prices - (haul + back + idle) * self.reach.fewest_loads)[possible])[::-1]
-        fewest, most = len(problem.orders) - left_out, len(problem.orders) - self.board.bounds()[0]
+        fewest, most = len(problem.orders) - left_out, len(problem.orders) - self.incumbent.bounds()[0]
         return int(margins[:fewest].sum() + np.maximum(margins[fewest:most], 0).sum())
 
     def metres_by_flow(self, spare: int) -> float:
@@ -127,13 +161,14 @@ class CheapBounds:
         nodes = sink + 1
         for index, plant in enumerate(problem.plants):
             here = loads[self.reach.usable[self.order[loads], index]]
-            orders, step = self.order[here], max(plant.load_minutes, 1)
-            first = np.maximum(-((plant.first - self.opens[here] + self.keeps[orders]) // step), 0)
-            last = (np.minimum(self.closes[here] - self.lead[orders, index], plant.last) - plant.first) // step
-            counts = np.maximum(last - first + 1, 0)
+            orders, starts = self.order[here], plant.array_until(self.closes[here].max(initial=-1))
+            first = np.searchsorted(starts, self.opens[here] - self.keep[orders])
+            counts = np.maximum(
+                np.searchsorted(starts, self.closes[here] - self.lead[orders, index], "right") - first, 0
+            )
             if not plant.load_minutes:
                 counts = np.minimum(counts, 1)
-            if flow.num_arcs() + counts.sum() > min(_MOST_ARCS, _ARCS_A_SECOND * self.board.remaining):
+            if flow.num_arcs() + counts.sum() > min(_MOST_ARCS, _ARCS_A_SECOND * self.incumbent.timer.remaining):
                 return 0
             slots = np.repeat(first - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
             distinct, slot_nodes = np.unique(slots, return_inverse=True)
@@ -157,15 +192,14 @@ class CheapBounds:
         flow, source, sink = max_flow.SimpleMaxFlow(), 2 * count, 2 * count + 1
         each, nodes = np.arange(count), sink + 1
 
-        def add(tails: Any, heads: Any, capacity: int = 1) -> None:
-            tails, heads = np.broadcast_arrays(tails, heads)
-            flow.add_arcs_with_capacity(tails, heads, np.full(len(tails), capacity))
+        def add(tails: Ints | int, heads: Ints | int, capacity: int = 1) -> None:
+            flow.add_arcs_with_capacity(*map(np.array, np.broadcast_arrays(tails, heads, capacity)))
 
         add(source, each)
         add(count + each, sink)
         for index, plant in enumerate(self.problem.plants):  # a timeline, so that arcs do not grow as loads²
             here = np.flatnonzero(self.reach.usable[orders, index])
-            latest = [plant.slot_until(t) for t in (self.closes[loads[here]] - self.lead[orders[here], index]).tolist()]
+            latest = [plant.last_until(t) for t in (self.closes[loads[here]] - self.lead[orders[here], index]).tolist()]
             times, position = np.unique(np.array(latest, np.int64), return_inverse=True)
             back = np.searchsorted(times, self.opens[loads] + self.stay[orders] + self.reach.from_site[orders, index])
             add(each[back < len(times)], nodes + back[back < len(times)])
@@ -175,7 +209,7 @@ class CheapBounds:
         return max(count - flow.optimal_flow(), 1) if flow.solve(source, sink) == flow.OPTIMAL else 1
 
 
-def _knapsack(values: Any, weights: Any, capacity: float) -> float:
+def _knapsack(values: Ints | Floats, weights: Ints | Floats, capacity: float) -> float:
     """The most value that fits, if items may be split. Weights are above 0."""
     best_first = np.argsort(-values / weights, kind="stable")
     values, weights = values[best_first], weights[best_first]

@@ -1,17 +1,16 @@
-"""Solving a formulation one level at a time, with plans and bounds going to the board as they come.
+"""Solving a formulation one level at a time, with plans and bounds going to the incumbent as they come.
 
-The board's plan is the hint and the cutoff. The model's bounds are taken as true for the board's day, so
-it must allow every valid plan of that day.
+The incumbent's plan is the hint and the cutoff.
 """
 
 import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 from ortools.sat.python import cp_model
 
+from rmc_cp.core.incumbent import refereed_if_valid
 from rmc_cp.domain.objective import Rank
 from rmc_cp.models.formulation import Formulation
 
@@ -34,25 +33,25 @@ class Effort:
 def minimise(
     form: Formulation, effort: Effort, work_on: Callable[[Formulation, int, Effort], None] | None = None
 ) -> None:
-    """Work on each level that the board has not proved, until one stays open."""
-    board = form.board
+    """Work on each level that the incumbent has not proved, until one stays open."""
+    incumbent = form.incumbent
     for level, name in enumerate(form.problem.levels):
         if name not in form.levels:
             return
-        if not board.is_proved(level):
+        if not incumbent.is_proved(level):
             (work_on or minimise_level)(form, level, effort)
-        if not board.is_proved(level):
+        if not incumbent.is_proved(level):
             return
-        form.model.add(form.levels[name] <= board.rank[level])
+        form.model.add(form.levels[name] <= incumbent.rank[level])
 
 
 def minimise_level(form: Formulation, level: int, effort: Effort) -> None:
-    (rank, plan), value = form.board.best(), form.levels[form.problem.levels[level]]
+    (plan, _, rank), value = form.incumbent.best, form.levels[form.problem.levels[level]]
     form.model.add(value <= rank[level])
     form.model.minimize(value)
-    form.hint(form.problem.trips(plan))
+    form.hint(form.problem.indexed(plan))
     given: Rank = rank[:level]
-    run(form, form.model, effort, lambda bound: form.board.prove(given, bound, form.name))
+    run(form, form.model, effort, lambda bound: form.incumbent.prove(given, bound, form.coverage))
 
 
 def run(form: Formulation, model: cp_model.CpModel, effort: Effort, on_bound: Callable[[int], None]) -> float:
@@ -61,9 +60,9 @@ def run(form: Formulation, model: cp_model.CpModel, effort: Effort, on_bound: Ca
     Returns the value of the best solution that it found.
     """
     solver = cp_model.CpSolver()
-    settings: dict[str, Any] = {
+    settings: dict[str, float] = {
         "catch_sigint_signal": False,
-        "max_time_in_seconds": min(effort.remaining, form.board.remaining),
+        "max_time_in_seconds": min(effort.remaining, form.incumbent.timer.remaining),
         "num_workers": effort.workers,
         "random_seed": effort.seed % 2**31,
     }
@@ -75,24 +74,28 @@ def run(form: Formulation, model: cp_model.CpModel, effort: Effort, on_bound: Ca
             on_bound(math.ceil(bound - 1e-6 - abs(bound) * 1e-15))
 
     solver.best_bound_callback = report
-    with form.board.stoppable(solver.stop_search):
-        status = solver.solve(model, _Offers(form))
+    with form.incumbent.timer.stoppable(solver.stop_search):
+        status = solver.solve(model, _Solutions(form))
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         report(solver.best_objective_bound)
     elif status == cp_model.INFEASIBLE and not model.proto.has_solution_hint():
         on_bound(2**62)
     elif status == cp_model.INFEASIBLE:
-        raise AssertionError(f"the {form.name} model rejects a valid plan")
+        raise AssertionError(f"the {form.coverage.name} model rejects a valid plan")
     return solver.objective_value if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else math.inf
 
 
-class _Offers(cp_model.CpSolverSolutionCallback):
+class _Solutions(cp_model.CpSolverSolutionCallback):
     def __init__(self, form: Formulation) -> None:
         super().__init__()
         self._form = form
 
     def on_solution_callback(self) -> None:
-        solution = self._form.solution = list(self.response_proto.solution)
-        trips = self._form.trips(lambda variable: solution[variable.index])
-        if trips is not None:
-            self._form.board.offer(self._form.problem.plan(trips), self._form.name)
+        form = self._form
+        solution = form.solution = list(self.response_proto.solution)
+        if (loads := form.loads(lambda variable: solution[variable.index])) is None:
+            return
+        if form.is_exact:
+            form.incumbent.submit(form.problem.plan(loads), form.coverage.name)
+        elif found := refereed_if_valid(form.problem, form.problem.plan(loads)):
+            form.incumbent.keep_if_best(found, form.coverage.name)

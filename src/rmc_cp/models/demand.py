@@ -1,4 +1,4 @@
-"""What every formulation shares: which orders are served, and by what size of truck each load comes."""
+"""What every formulation shares: which orders are served, and by what class of truck each load comes."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
@@ -6,14 +6,10 @@ from typing import NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-from rmc_cp.core.problem import Problem, Trip
-
-MOST_VARIABLES = 400_000
-"""Beyond this a model takes gigabytes, and CP-SAT proves nothing in a planner's time."""
-
-
-class TooLarge(Exception):
-    """The model would have more than `MOST_VARIABLES`."""
+from rmc_cp.core.indexed import IndexedLoad
+from rmc_cp.core.load_table import Terms
+from rmc_cp.core.problem import Problem
+from rmc_cp.models.limits import MOST_VARIABLES, TooLarge
 
 
 class SubCustomer(NamedTuple):
@@ -24,16 +20,16 @@ class SubCustomer(NamedTuple):
 
 
 class Delivery(NamedTuple):
-    """One way for a sub-customer to be supplied: after `before` has been delivered, by a truck of `size`."""
+    """One way for a sub-customer to be supplied: after `before` has been delivered, by a truck of that class."""
 
     rank: int
     before: int
-    size: int
+    truck_class: int
     after: int
 
 
-Fits = Callable[[int, int, int, bool], bool]
-"""Whether an order's load of some rank may come by some size of truck, as its last load or not."""
+Fits = Callable[[int, int, Terms, bool], bool]
+"""Whether an order's load of some rank may come on some terms, as its last load or not."""
 
 
 class Demand:
@@ -46,13 +42,13 @@ class Demand:
     def __init__(self, model: CpModel, problem: Problem, orders: Iterable[int], fits: Fits) -> None:
         self._model, self._problem = model, problem
         self.served: dict[int, IntVar] = {}
-        self.sizes: dict[SubCustomer, dict[int, IntVar]] = {}
-        """For each sub-customer and size of truck, whether such a truck supplies it."""
+        self.classes: dict[SubCustomer, dict[int, IntVar]] = {}
+        """For each sub-customer and class of truck, whether such a truck supplies it."""
         self._paths: dict[int, dict[Delivery, IntVar]] = {}
         for order in orders:
             if deliveries := self._deliveries(order, fits):
                 self._whole_or_not_at_all(order, deliveries)
-        total = sum(job.penalty for job in problem.orders)
+        total = sum(row.penalty for row in problem.orders)
         penalties = [problem.orders[order].penalty for order in self.served]
         self.unserved = total - LinearExpr.weighted_sum(list(self.served.values()), penalties)
 
@@ -63,10 +59,10 @@ class Demand:
         rank, states = 0, {0}
         while states:
             layer = [
-                Delivery(rank, before, size, min(before + capacity, volume))
+                Delivery(rank, before, truck_class, min(before + terms.full, volume))
                 for before in sorted(states)
-                for size, (capacity, _) in enumerate(self._problem.sizes)
-                if fits(order, rank, size, before + capacity >= volume)
+                for truck_class, terms in self._problem.table.allowed(order).items()
+                if fits(order, rank, terms, before + terms.full >= volume)
             ]
             steps += layer
             if len(steps) + len(self._model.proto.variables) > MOST_VARIABLES:
@@ -83,36 +79,38 @@ class Demand:
         served = self.served[order] = self._model.new_bool_var("")
         one_way = len(deliveries) == deliveries[-1].rank + 1
         path = self._paths[order] = {d: served if one_way else self._model.new_bool_var("") for d in deliveries}
-        into, out_of, by_size = defaultdict(list), defaultdict(list), defaultdict(list)
+        into, out_of, by_class = defaultdict(list), defaultdict(list), defaultdict(list)
         into[0, 0].append(served)
         for step, taken in path.items():
             out_of[step.rank, step.before].append(taken)
             into[step.rank + 1, step.after].append(taken)
-            by_size[step.rank, step.size].append(taken)
+            by_class[step.rank, step.truck_class].append(taken)
         for state, leaving in out_of.items():
             if not one_way:
                 self._model.add(sum(leaving) == sum(into[state]))
-        for (rank, size), steps in by_size.items():
+        for (rank, truck_class), steps in by_class.items():
             chosen = steps[0] if len(steps) == 1 else self._model.new_bool_var("")
             if len(steps) > 1:
                 self._model.add(chosen == sum(steps))
-            self.sizes.setdefault(SubCustomer(order, rank), {})[size] = chosen
+            self.classes.setdefault(SubCustomer(order, rank), {})[truck_class] = chosen
 
-    def values(self, trips: list[Trip]) -> Iterator[tuple[IntVar, int]]:
+    def values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:
         """The variables that a plan sets to 1."""
         delivered: dict[int, int] = defaultdict(int)
-        for customer, trip in sub_customers(trips):
-            size, before = self._problem.size_of(trip.truck), delivered[trip.order]
-            after = min(before + self._problem.sizes[size][0], self._problem.orders[trip.order].volume)
-            delivered[trip.order] = after
-            yield self.served[trip.order], 1
-            yield self._paths[trip.order][Delivery(customer.rank, before, size, after)], 1
-            yield self.sizes[customer][size], 1
+        for customer, load in sub_customers(loads):
+            truck_class, before = self._problem.trucks[load.truck].truck_class, delivered[load.order]
+            after = min(
+                before + self._problem.terms(load.order, load.truck).full, self._problem.orders[load.order].volume
+            )
+            delivered[load.order] = after
+            yield self.served[load.order], 1
+            yield self._paths[load.order][Delivery(customer.rank, before, truck_class, after)], 1
+            yield self.classes[customer][truck_class], 1
 
 
-def sub_customers(trips: list[Trip]) -> Iterator[tuple[SubCustomer, Trip]]:
-    """Each trip with the sub-customer that it supplies. The trips are in the order of their pours."""
+def sub_customers(loads: list[IndexedLoad]) -> Iterator[tuple[SubCustomer, IndexedLoad]]:
+    """Each load with the sub-customer that it supplies. The loads are in the order of their pours."""
     counts: dict[int, int] = defaultdict(int)
-    for trip in trips:
-        yield SubCustomer(trip.order, counts[trip.order]), trip
-        counts[trip.order] += 1
+    for load in loads:
+        yield SubCustomer(load.order, counts[load.order]), load
+        counts[load.order] += 1

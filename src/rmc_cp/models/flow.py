@@ -2,20 +2,38 @@
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import ClassVar, NamedTuple
 
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
-from rmc_cp.core.incumbent import Board
-from rmc_cp.core.problem import Trip, Vehicle
+from rmc_cp.core.coverage import Coverage
+from rmc_cp.core.incumbent import Incumbent
+from rmc_cp.core.indexed import IndexedLoad, IndexedTruck
+from rmc_cp.core.load_table import Terms
+from rmc_cp.core.reach import Reach
 from rmc_cp.core.tariff import Tariff
-from rmc_cp.models.demand import MOST_VARIABLES, Demand, SubCustomer, TooLarge, sub_customers
+from rmc_cp.models.demand import Demand, SubCustomer, sub_customers
 from rmc_cp.models.formulation import Haul, Routing, Value, commodities
-from rmc_cp.rules.referee import check
+from rmc_cp.models.limits import MOST_VARIABLES, TooLarge
 
-Pours = Mapping[int, Sequence[int]]
-"""For each order, the times at which its first, second, … load would pour."""
+FLOW = Coverage(
+    name="flow",
+    levels="unserved left_out trucks metres profit",
+    exact="""volume start unload_minutes spacing wash_minutes max_age finish_by priority plants single_plant
+        capacity home shift_start shift_end max_drive_minutes truck.unload_minutes
+        open close load_minutes bays travel economics scenario carriers""",
+    refused="early late max_gap uneven_steps surcharges",
+)
+# A pool forgets which truck is which, and so where and when it must end its day, and how far it has driven.
+POOLED_FLOW = Coverage(
+    name="flow",
+    levels="unserved left_out trucks metres profit",
+    exact="""volume start unload_minutes spacing wash_minutes max_age finish_by priority plants single_plant
+        capacity shift_start truck.unload_minutes open close load_minutes bays travel economics scenario carriers""",
+    relaxed="home shift_end max_drive_minutes",
+    refused="early late max_gap uneven_steps surcharges",
+)
 
 
 class Stop(NamedTuple):
@@ -35,26 +53,21 @@ class Return(NamedTuple):
     ends_day: bool
 
 
-def requested_pours(board: Board) -> Pours:
-    """Each order's pours as it asked for them. On a fixed-time day there are no others."""
-    pours = {}
-    for order in board.reach.possible:
-        job, start = board.problem.orders[order], board.problem.day.orders[order].start
-        step = min(job.step(unload) for _, unload in board.problem.sizes)
-        pours[order] = range(start, board.reach.closes[order] + 1, step)
-    return pours
+def _requested_pours(reach: Reach) -> dict[int, range]:
+    """For each order, the times at which its first, second, … load would pour. A fixed-time day has no others."""
+    orders, steps = reach.problem.day.orders, reach.problem.table.shortest_step
+    return {order: range(orders[order].start, reach.closes[order] + 1, steps[order]) for order in reach.possible}
 
 
 class FlowModel(Routing):
-    """The plans that pour at the given times, and leave alone the bays in `taken`, by (plant, time).
+    """The plans of a fixed-time day that leave alone the bays in `taken`, by (plant, time).
 
-    `pooled` makes one commodity of each size of truck. That is a relaxation, and several times smaller:
+    `pooled` makes one commodity of each class of truck. That is a relaxation, and several times smaller:
     as many trucks end at each home as left it, but not always the same ones.
     """
 
-    name = "flow"
     # The linear relaxation is nearly exact, so what matters is to solve all of it at the root, at once.
-    settings: ClassVar[dict[str, Any]] = {
+    settings: ClassVar[dict[str, int]] = {
         "num_workers": 1,
         "linearization_level": 2,
         "max_presolve_iterations": 1,
@@ -66,22 +79,20 @@ class FlowModel(Routing):
     }
 
     def __init__(
-        self,
-        board: Board,
-        pours: Pours | None = None,
-        taken: Mapping[tuple[int, int], int] | None = None,
-        pooled: bool = False,
+        self, incumbent: Incumbent, taken: Mapping[tuple[int, int], int] | None = None, pooled: bool = False
     ) -> None:
-        super().__init__(board, pooled)
-        self.is_exact = sorted(self.commodities) == sorted(commodities(self.problem, pooled=False))
-        self.pours = requested_pours(board) if pours is None else pours
+        pools_differ = sorted(commodities(incumbent.problem, pooled)) != sorted(
+            commodities(incumbent.problem, pooled=False)
+        )
+        super().__init__(incumbent, POOLED_FLOW if pools_differ else FLOW, pooled)
+        self.pours = _requested_pours(self.reach)
         self.demand = Demand(self.model, self.problem, self.pours, self._fits)  # Eq. 7
-        sources = self.reach.usable.sum(axis=1)[[customer.order for customer in self.demand.sizes]].sum()
+        sources = self.reach.usable.sum(axis=1)[[customer.order for customer in self.demand.classes]].sum()
         if 4 * sources * len(self.commodities) > MOST_VARIABLES:
             raise TooLarge
         self.hauls: dict[tuple[Stop, SubCustomer], IntVar] = {}
         self.returns: dict[Return, IntVar] = {}
-        self.departures: dict[tuple[Vehicle, Stop], IntVar] = {}
+        self.departures: dict[tuple[IndexedTruck, Stop], IntVar] = {}
         self.waits: dict[Stop, IntVar] = {}
         self._times: dict[tuple[int, int], list[int]] = {}
         self._arriving: dict[Stop, list[IntVar]] = defaultdict(list)
@@ -100,23 +111,22 @@ class FlowModel(Routing):
             self.drives_burn_fuel(self.problem.tariff)
         self.objective(self.departures.values())
 
-    def _fits(self, order: int, rank: int, size: int, is_last: bool) -> bool:
-        job, times, unload = self.problem.orders[order], self.pours[order], self.problem.sizes[size][1]
-        if rank >= len(times) or times[rank] + job.unloading(unload) > job.finish_by:
-            return False
-        return is_last or (
-            rank + 1 < len(times) and 0 <= times[rank + 1] - times[rank] - job.step(unload) <= job.max_gap
-        )
+    def _fits(self, order: int, rank: int, terms: Terms, is_last: bool) -> bool:
+        times = self.pours[order]
+        return rank + (not is_last) < len(times) and times[rank] <= terms.pour_by
+
+    def _terms(self, k: int, order: int) -> Terms:
+        return self.problem.terms(order, self.commodities[k][0])
 
     def _add_commodity(self, k: int) -> None:
-        size, fleet = self.problem.size_of(self.commodities[k][0]), self._fleets[k]
+        truck_class, fleet = self.problem.trucks[self.commodities[k][0]].truck_class, self._fleets[k]
         plants = range(len(self.problem.plants))
         there = [int(min(t.starts + self.reach.from_home[t.home, plant] for t in fleet)) for plant in plants]
         ends = {truck.home: truck.ends for truck in sorted(fleet, key=lambda truck: truck.ends)}
         loadings = {
             customer: list(self._loadings(k, customer, there))
-            for customer, sizes in self.demand.sizes.items()
-            if size in sizes
+            for customer, classes in self.demand.classes.items()
+            if truck_class in classes
             and any(self._leaves(k, customer) + self.reach.from_site[customer.order, h] <= ends[h] for h in ends)
         }
         for stop in sorted({stop for stops in loadings.values() for stop in stops}):
@@ -130,14 +140,12 @@ class FlowModel(Routing):
         self._trucks_wait_at_plants(k)
 
     def _loadings(self, k: int, customer: SubCustomer, there: list[int]) -> Iterator[Stop]:  # Eqs. 8 and 9
-        order, unload = customer.order, self.problem.trucks[self.commodities[k][0]].unload
-        job, pour = self.problem.orders[order], self.pours[order][customer.rank]
+        order, pour = customer.order, self.pours[customer.order][customer.rank]
+        fresh_from = pour - self._terms(k, order).keep
         for index in self.reach.usable[order].nonzero()[0].tolist():
-            plant = self.problem.plants[index]
-            first = plant.slot_from(max(pour + job.unloading(unload) - job.max_age, there[index]))
-            last = plant.slot_until(pour - int(self.problem.lead[order, index]))
             if self.may_load(k, index):
-                times = range(first, last + 1, plant.load_minutes or 1)
+                latest = pour - int(self.problem.lead[order, index])
+                times = self.problem.plants[index].between(max(fresh_from, there[index]), latest)
                 yield from (Stop(k, index, time) for time in (times[-1:] if self._loads_last(index) else times))
 
     def _loads_last(self, plant: int) -> bool:
@@ -221,8 +229,7 @@ class FlowModel(Routing):
             self.model.add(sum(departures) <= sum(self._leaving[stop]))
 
     def _leaves(self, k: int, customer: SubCustomer) -> int:
-        job, truck = self.problem.orders[customer.order], self.problem.trucks[self.commodities[k][0]]
-        return self.pours[customer.order][customer.rank] + job.unloading(truck.unload) + job.wash
+        return self.pours[customer.order][customer.rank] + self._terms(k, customer.order).stay
 
     def _first_stop(self, k: int, plant: int, arrival: int) -> Stop | None:
         times = self._times.get((k, plant), [])
@@ -233,33 +240,33 @@ class FlowModel(Routing):
         minutes = int(self.problem.back.minutes[back.customer.order, back.plant])
         return self._first_stop(back.commodity, back.plant, self._leaves(back.commodity, back.customer) + minutes)
 
-    def _first_loadings(self, k: int, truck: Vehicle) -> Iterator[Stop]:
+    def _first_loadings(self, k: int, truck: IndexedTruck) -> Iterator[Stop]:
         """Where a truck from home joins a timeline: at once, or for profit just in time for any loading."""
         for plant, minutes in enumerate(self.problem.transfer.minutes[truck.home].tolist()):
             times = self._times.get((k, plant), [])
             reached = times[bisect_left(times, truck.starts + minutes) :]
             yield from (Stop(k, plant, time) for time in (reached if self.problem.tariff else reached[:1]))
 
-    def values(self, trips: list[Trip]) -> Iterator[tuple[IntVar, int]]:
-        yield from self.shared_values(trips)
-        departures: Counter[Any] = Counter()
-        change: Counter[Any] = Counter()
+    def values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:
+        yield from self.shared_values(loads)
+        departures: Counter[tuple[IndexedTruck, Stop]] = Counter()
+        change: Counter[Stop | None] = Counter()
         previous: dict[int, SubCustomer] = {}
-        for customer, trip in sub_customers(trips):
-            k, plant = self.commodity_of[trip.truck], self.problem.plants[trip.plant]
-            latest = plant.slot_until(trip.pour_at - int(self.problem.lead[trip.order, trip.plant]))
-            stop = Stop(k, trip.plant, latest if self._loads_last(trip.plant) else trip.load_at)
+        for customer, load in sub_customers(loads):
+            k, plant = self.commodity_of[load.truck], self.problem.plants[load.plant]
+            latest = plant.last_until(load.pour_at - int(self.problem.lead[load.order, load.plant]))
+            stop = Stop(k, load.plant, latest if self._loads_last(load.plant) else load.load_at)
             yield self.hauls[stop, customer], 1
-            if trip.truck in previous:
-                yield self.returns[back := Return(previous[trip.truck], k, trip.plant, False)], 1
+            if load.truck in previous:
+                yield self.returns[back := Return(previous[load.truck], k, load.plant, False)], 1
                 arrival = self._return_stop(back)
             else:
-                truck = self.problem.trucks[trip.truck]
+                truck = self.problem.trucks[load.truck]
                 arrival = max(s for s in self._first_loadings(k, truck) if s.plant == stop.plant and s <= stop)
                 departures[truck, arrival] += 1
             change[arrival] += 1
             change[stop] -= 1
-            previous[trip.truck] = customer
+            previous[load.truck] = customer
         for index, customer in previous.items():
             yield (self.returns[Return(customer, self.commodity_of[index], self.problem.trucks[index].home, True)], 1)
         yield from ((self.departures[departure], trucks) for departure, trucks in departures.items())
@@ -268,12 +275,12 @@ class FlowModel(Routing):
             present[stop[:2]] += change[stop]
             yield waiting, present[stop[:2]]
 
-    def trips(self, value: Value) -> list[Trip] | None:
+    def loads(self, value: Value) -> list[IndexedLoad]:
         """Split the flow into tours: each load takes the truck that has waited longest."""
         at_home = defaultdict(list)
         for index, k in reversed(self.commodity_of.items()):
             at_home[k, self.problem.trucks[index]].append(index)
-        waiting: dict[Any, list[tuple[int, int]]] = defaultdict(list)
+        waiting: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
         just_in_time: dict[Stop, list[tuple[int, int]]] = defaultdict(list)
         for (truck, stop), count in self.departures.items():
             idle = at_home[stop.commodity, truck]
@@ -283,11 +290,13 @@ class FlowModel(Routing):
         onward = {
             b.customer: self._return_stop(b) for b, used in self.returns.items() if value(used) and not b.ends_day
         }
-        trips = []
+        loads = []
         for stop, customer in sorted((h for h, used in self.hauls.items() if value(used)), key=lambda h: h[0].time):
             waiting[stop[:2]].sort(reverse=True)
             _, index = (just_in_time[stop] or waiting[stop[:2]]).pop()
-            trips.append(Trip(customer.order, index, stop.plant, stop.time, self.pours[customer.order][customer.rank]))
+            loads.append(
+                IndexedLoad(customer.order, index, stop.plant, stop.time, self.pours[customer.order][customer.rank])
+            )
             if next_stop := onward.get(customer):
                 waiting[next_stop[:2]].append((next_stop.time, index))
-        return trips if self.is_exact or check(self.problem.day, self.problem.plan(trips)) else None
+        return loads

@@ -4,13 +4,16 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT
 
-from rmc_cp.core.incumbent import Board
-from rmc_cp.core.problem import NO_LIMIT, Problem, Trip
-from rmc_cp.models.demand import MOST_VARIABLES, Demand, SubCustomer, TooLarge
+from rmc_cp.core.coverage import Coverage
+from rmc_cp.core.incumbent import Incumbent
+from rmc_cp.core.indexed import NO_LIMIT, IndexedLoad
+from rmc_cp.core.problem import Problem
+from rmc_cp.models.demand import Demand, SubCustomer
+from rmc_cp.models.limits import MOST_VARIABLES, TooLarge, require_coverage
 from rmc_cp.units import WEEK
 
 Value = Callable[[IntVar], int]
@@ -21,10 +24,10 @@ def commodities(problem: Problem, pooled: bool) -> list[list[int]]:
     if pooled:
         pools = defaultdict(list)
         for index, truck in enumerate(problem.trucks):
-            pools[truck.capacity, truck.unload, problem.fixed_plant and truck.home].append(index)
+            pools[truck.truck_class, problem.fixed_plant and truck.home].append(index)
         return list(pools.values())
     groups: list[list[int]] = []
-    for trucks in problem.classes:
+    for trucks in problem.kinds:
         limited = problem.trucks[trucks[0]].max_drive < NO_LIMIT
         groups += [[truck] for truck in trucks] if limited else [trucks]
     return groups
@@ -33,13 +36,15 @@ def commodities(problem: Problem, pooled: bool) -> list[list[int]]:
 class Formulation(ABC):
     """A CP-SAT model of a day, with the ways to turn a plan into its values and back."""
 
-    name: ClassVar[str]
-    settings: ClassVar[dict[str, Any]] = {}
+    settings: ClassVar[dict[str, int]] = {}
     """CP-SAT parameters that suit it."""
     demand: Demand
 
-    def __init__(self, board: Board) -> None:
-        self.board, self.problem, self.reach = board, board.problem, board.reach
+    def __init__(self, incumbent: Incumbent, coverage: Coverage) -> None:
+        """Raises Unsuitable for a day that is too large, or that has a rule in force which the model cannot take."""
+        require_coverage(incumbent, coverage)
+        self.coverage, self.is_exact = coverage, coverage.is_exact_under(incumbent.rules)
+        self.incumbent, self.problem, self.reach = incumbent, incumbent.problem, incumbent.reach
         self.model = CpModel()
         self.levels: dict[str, LinearExpr] = {}
         self.is_linear = True
@@ -48,17 +53,17 @@ class Formulation(ABC):
         """The values of the variables in the last solution found."""
 
     @abstractmethod
-    def values(self, trips: list[Trip]) -> Iterator[tuple[IntVar, int]]:
+    def values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:
         """The values that a plan gives the variables. Any not named is at its lower bound."""
 
     @abstractmethod
-    def trips(self, value: Value) -> list[Trip] | None:
-        """The plan of a solution. Only a relaxation's solution may have none."""
+    def loads(self, value: Value) -> list[IndexedLoad] | None:
+        """The plan of a solution. A relaxation's solution may have none, or one that is not valid."""
 
-    def hint(self, trips: list[Trip]) -> None:
+    def hint(self, loads: list[IndexedLoad]) -> None:
         """Hint every variable, so that CP-SAT takes the plan as its first solution."""
         hints = [variable.domain[0] for variable in self.model.proto.variables]
-        for variable, value in self.values(trips):
+        for variable, value in self.values(loads):
             hints[variable.index] = value
         self.model.clear_hints()
         hinted = [index for index in range(len(hints)) if index not in self._unhinted]
@@ -73,7 +78,7 @@ class Formulation(ABC):
         self._unhinted.update(range(first, len(self.model.proto.variables)))
 
     def check_size(self) -> None:
-        self.board.keep_going()
+        self.incumbent.timer.raise_if_stopped()
         if len(self.model.proto.variables) > MOST_VARIABLES:
             raise TooLarge
 
@@ -91,8 +96,8 @@ class Haul(NamedTuple):
 class Routing(Formulation):
     """A formulation in which trucks drive arcs."""
 
-    def __init__(self, board: Board, pooled: bool = False) -> None:
-        super().__init__(board)
+    def __init__(self, incumbent: Incumbent, coverage: Coverage, pooled: bool = False) -> None:
+        super().__init__(incumbent, coverage)
         self.commodities = commodities(self.problem, pooled)
         self.commodity_of = {truck: k for k, trucks in enumerate(self.commodities) for truck in trucks}
         self.costs: list[LinearExprT] = []
@@ -116,13 +121,13 @@ class Routing(Formulation):
         }
 
     def one_truck_per_sub_customer(self, hauls: list[Haul]) -> None:  # Eq. 5
-        sizes = [self.problem.size_of(trucks[0]) for trucks in self.commodities]
+        classes = [self.problem.trucks[trucks[0]].truck_class for trucks in self.commodities]
         arriving = defaultdict(list)
         for haul in hauls:
-            arriving[haul.customer, sizes[haul.commodity]].append(haul.used)
-        for customer, choices in self.demand.sizes.items():
-            for size, chosen in choices.items():
-                self.model.add(LinearExpr.sum(arriving[customer, size]) == chosen)
+            arriving[haul.customer, classes[haul.commodity]].append(haul.used)
+        for customer, choices in self.demand.classes.items():
+            for truck_class, chosen in choices.items():
+                self.model.add(LinearExpr.sum(arriving[customer, truck_class]) == chosen)
 
     def driving_limits(self) -> None:
         for trucks, drives in zip(self.commodities, self._drives, strict=True):
@@ -164,8 +169,8 @@ class Routing(Formulation):
         trucks = self.commodities[commodity]
         return not self.problem.fixed_plant or any(self.problem.trucks[truck].home == plant for truck in trucks)
 
-    def shared_values(self, trips: list[Trip]) -> Iterator[tuple[IntVar, int]]:
-        yield from self.demand.values(trips)
-        for trip in trips:
-            if (trip.order, trip.plant) in self._plant_of:
-                yield self._plant_of[trip.order, trip.plant], 1
+    def shared_values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:
+        yield from self.demand.values(loads)
+        for load in loads:
+            if (load.order, load.plant) in self._plant_of:
+                yield self._plant_of[load.order, load.plant], 1

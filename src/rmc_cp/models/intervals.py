@@ -10,27 +10,35 @@ from itertools import combinations
 import numpy as np
 from ortools.sat.python.cp_model import IntVar
 
-from rmc_cp.core.incumbent import Board
-from rmc_cp.core.problem import Trip
+from rmc_cp.core.coverage import Coverage
+from rmc_cp.core.incumbent import Incumbent
+from rmc_cp.core.indexed import IndexedLoad
 from rmc_cp.core.roads import NO_ROAD
-from rmc_cp.models.demand import Demand, SubCustomer, TooLarge, sub_customers
+from rmc_cp.models.demand import Demand, SubCustomer, sub_customers
 from rmc_cp.models.formulation import Formulation, Value
-from rmc_cp.models.pours import Pours, fits_its_window
-from rmc_cp.rules.referee import check
+from rmc_cp.models.limits import TooLarge
+from rmc_cp.models.pours import PourVariables, fits_its_window
+
+INTERVALS = Coverage(
+    name="intervals",
+    levels="unserved left_out",
+    exact="""volume start early late unload_minutes spacing max_gap wash_minutes finish_by priority plants
+        capacity truck.unload_minutes uneven_steps carriers""",
+    relaxed="""max_age single_plant home shift_start shift_end max_drive_minutes open close load_minutes bays
+        travel economics scenario surcharges""",
+)
 
 _MOST_PAIRS = 500_000  # of loads, times trucks
 
 
 class IntervalModel(Formulation):
-    name = "intervals"
-
-    def __init__(self, board: Board) -> None:
-        super().__init__(board)
+    def __init__(self, incumbent: Incumbent) -> None:
+        super().__init__(incumbent, INTERVALS)
         problem, reach = self.problem, self.reach
         if reach.loads**2 * len(problem.trucks) > _MOST_PAIRS:
             raise TooLarge
         self.demand = Demand(self.model, problem, reach.possible, fits_its_window(reach))
-        self.pours = Pours(self.model, reach, self.demand)
+        self.pours = PourVariables(self.model, reach, self.demand)
         self.levels = {problem.levels[0]: self.demand.unserved}
         self.carries: dict[tuple[SubCustomer, int], IntVar] = {}
         self._precedes: dict[tuple[SubCustomer, SubCustomer, int], IntVar] = {}
@@ -38,89 +46,91 @@ class IntervalModel(Formulation):
         self._between = {
             (a, b): int((reach.from_site[a] + self._lead[b]).min()) for a in reach.possible for b in reach.possible
         }
-        for size in range(len(problem.sizes)):
-            trucks = [truck for truck in range(len(problem.trucks)) if problem.size_of(truck) == size]
-            loads = {customer: sizes[size] for customer, sizes in self.demand.sizes.items() if size in sizes}
-            self.trucks_suffice(size, loads, len(trucks))
-            self.each_load_has_a_truck(size, loads, trucks)
+        for truck_class, trucks in enumerate(problem.table.classes):
+            loads = {
+                customer: classes[truck_class]
+                for customer, classes in self.demand.classes.items()
+                if truck_class in classes
+            }
+            self.trucks_suffice(truck_class, loads, len(trucks))
+            self.each_load_has_a_truck(truck_class, loads, trucks)
             for a, b in combinations(loads, 2):
                 self.check_size()
-                self.time_between_loads(size, a, b, trucks)
+                self.time_between_loads(truck_class, a, b, trucks)
 
-    def trucks_suffice(self, size: int, loads: dict[SubCustomer, IntVar], trucks: int) -> None:
+    def trucks_suffice(self, truck_class: int, loads: dict[SubCustomer, IntVar], trucks: int) -> None:
         """Implied by the rest, but it prunes before any truck is chosen."""
         out = {order: int(self._lead[order].min()) for order in self.reach.possible}
         intervals = []
         for customer, chosen in loads.items():
             order = customer.order
-            length = out[order] + self._stay(order, size) + min(self._between[order, b] - out[b] for b in out)
+            length = out[order] + self._stay(order, truck_class) + min(self._between[order, b] - out[b] for b in out)
             start = self.pours.start[customer] - out[order]
             intervals.append(self.model.new_optional_fixed_size_interval_var(start, length, chosen, ""))
         self.model.add_cumulative(intervals, [1] * len(intervals), trucks)
 
-    def each_load_has_a_truck(self, size: int, loads: dict[SubCustomer, IntVar], trucks: list[int]) -> None:
+    def each_load_has_a_truck(self, truck_class: int, loads: dict[SubCustomer, IntVar], trucks: list[int]) -> None:
         for customer, chosen in loads.items():
             order, (opens, closes) = customer.order, self.reach.pour_window(*customer)
             for index in trucks:
                 carries = self.carries[customer, index] = self.model.new_bool_var("")
                 truck = self.problem.trucks[index]
                 first = truck.starts + int((self.reach.from_home[truck.home] + self._lead[order]).min())
-                last = truck.ends - int(self.reach.from_site[order, truck.home]) - self._stay(order, size)
+                last = truck.ends - int(self.reach.from_site[order, truck.home]) - self._stay(order, truck_class)
                 if first > opens:
                     self.model.add(self.pours.start[customer] >= first).only_enforce_if(carries)
                 if last < closes:
                     self.model.add(self.pours.start[customer] <= last).only_enforce_if(carries)
             self.model.add(sum(self.carries[customer, truck] for truck in trucks) == chosen)
 
-    def time_between_loads(self, size: int, a: SubCustomer, b: SubCustomer, trucks: list[int]) -> None:
+    def time_between_loads(self, truck_class: int, a: SubCustomer, b: SubCustomer, trucks: list[int]) -> None:
         window = {a: self.reach.pour_window(*a), b: self.reach.pour_window(*b)}
-        apart = {(a, b): self._apart(a, b, size), (b, a): self._apart(b, a, size)}
+        apart = {(a, b): self._apart(a, b, truck_class), (b, a): self._apart(b, a, truck_class)}
         if any(window[first][1] + minutes <= window[second][0] for (first, second), minutes in apart.items()):
             return
         ways = []
         for (first, second), minutes in apart.items():
             if window[first][0] + minutes <= window[second][1] and (a.order != b.order or first < second):
-                ways.append(self._precedes.setdefault((first, second, size), self.model.new_bool_var("")))
+                ways.append(self._precedes.setdefault((first, second, truck_class), self.model.new_bool_var("")))
                 self.model.add(self.pours.start[first] + minutes <= self.pours.start[second]).only_enforce_if(ways[-1])
         for truck in trucks:
             self.model.add_bool_or([~self.carries[a, truck], ~self.carries[b, truck], *ways])
 
-    def _stay(self, order: int, size: int) -> int:
-        job = self.problem.orders[order]
-        return job.unloading(self.problem.sizes[size][1]) + job.wash
+    def _stay(self, order: int, truck_class: int) -> int:
+        return self.problem.table.terms[order][truck_class].stay
 
-    def _apart(self, first: SubCustomer, second: SubCustomer, size: int) -> int:
-        return self._stay(first.order, size) + self._between[first.order, second.order]
+    def _apart(self, first: SubCustomer, second: SubCustomer, truck_class: int) -> int:
+        return self._stay(first.order, truck_class) + self._between[first.order, second.order]
 
-    def values(self, trips: list[Trip]) -> Iterator[tuple[IntVar, int]]:
-        yield from self.demand.values(trips)
-        yield from self.pours.values(trips)
+    def values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:
+        yield from self.demand.values(loads)
+        yield from self.pours.values(loads)
         tours = defaultdict(list)
-        for customer, trip in sub_customers(trips):
-            tours[trip.truck].append(customer)
-            yield self.carries[customer, trip.truck], 1
+        for customer, load in sub_customers(loads):
+            tours[load.truck].append(customer)
+            yield self.carries[customer, load.truck], 1
         for truck, tour in tours.items():
-            pairs = ((*pair, self.problem.size_of(truck)) for pair in combinations(tour, 2))
+            pairs = ((*pair, self.problem.trucks[truck].truck_class) for pair in combinations(tour, 2))
             yield from ((self._precedes[pair], 1) for pair in pairs if pair in self._precedes)
 
-    def trips(self, value: Value) -> list[Trip] | None:
+    def loads(self, value: Value) -> list[IndexedLoad] | None:
         """Load each as late as can be, at the nearest plant that is in time. The referee decides if that works."""
         problem = self.problem
         carried = sorted(
             (t, value(self.pours.start[c]), c.order) for (c, t), used in self.carries.items() if value(used)
         )
-        trips: list[Trip] = []
+        loads: list[IndexedLoad] = []
         for truck, pour, order in carried:
             legs, place, free = problem.transfer, problem.trucks[truck].home, problem.trucks[truck].starts
-            if trips and trips[-1].truck == truck:
-                legs, place = problem.back, trips[-1].order
-                free = trips[-1].pour_at + self._stay(place, problem.size_of(truck))
+            if loads and loads[-1].truck == truck:
+                legs, place = problem.back, loads[-1].order
+                free = loads[-1].pour_at + problem.terms(place, truck).stay
             options = []
             for index, plant in enumerate(problem.plants):
-                load_at = plant.slot_until(pour - int(self._lead[order, index]))
-                if load_at >= max(plant.first, free + legs.minutes[place, index]):
+                load_at = plant.last_until(pour - int(self._lead[order, index]))
+                if load_at >= free + legs.minutes[place, index]:
                     options.append((legs.metres[place, index] + problem.haul.metres[order, index], index, load_at))
             if not options:
                 return None
-            trips.append(Trip(order, truck, *min(options)[1:], pour))
-        return trips if check(problem.day, problem.plan(trips)) else None
+            loads.append(IndexedLoad(order, truck, *min(options)[1:], pour))
+        return loads

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from rmc_cp.core.incumbent import Board
-from rmc_cp.core.roads import NO_ROAD, Legs
-from rmc_cp.models.demand import MOST_VARIABLES, SubCustomer, TooLarge
+from rmc_cp.core.incumbent import Incumbent
+from rmc_cp.core.roads import NO_ROAD, Drives
+from rmc_cp.models.demand import SubCustomer
+from rmc_cp.models.limits import MOST_VARIABLES, TooLarge
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -30,20 +31,23 @@ class SubDepot:
     slot: int | SubCustomer
 
 
-def build_network(board: Board, customers: Iterable[SubCustomer]) -> "nx.DiGraph[Any]":
+Node = Start | SubDepot | SubCustomer | Finish
+
+
+def build_network(incumbent: Incumbent, customers: Iterable[SubCustomer]) -> "nx.DiGraph[Node]":
     """Nodes have the `window` of their time, and arcs have `metres` and `minutes`.
 
     An arc is left out if it cannot be driven, or if no times in the windows could satisfy Eqs. 8 and 9.
     """
     import networkx as nx  # few solves need it, and it would slow the start of all
 
-    problem, reach = board.problem, board.reach
-    graph: nx.DiGraph[Any] = nx.DiGraph()
+    problem, reach = incumbent.problem, incumbent.reach
+    graph: nx.DiGraph[Node] = nx.DiGraph()
     customers = list(customers)
     for customer in customers:
-        board.keep_going()
+        incumbent.timer.raise_if_stopped()
         graph.add_node(customer, window=reach.pour_window(*customer))
-        for depot, window in _sub_depots(board, customer):
+        for depot, window in _sub_depots(incumbent, customer):
             graph.add_node(depot, window=window)
             _connect(graph, depot, customer, problem.haul, customer.order, depot.plant)
         if len(graph) * len(customers) > 4 * MOST_VARIABLES:
@@ -51,9 +55,9 @@ def build_network(board: Board, customers: Iterable[SubCustomer]) -> "nx.DiGraph
     depots = [node for node in graph if isinstance(node, SubDepot)]
     homes = sorted({truck.home for truck in problem.trucks})
     for customer in customers:
-        board.keep_going()
+        incumbent.timer.raise_if_stopped()
         order = customer.order
-        leaves = graph.nodes[customer]["window"][0] + reach.quickest[order] + problem.orders[order].wash
+        leaves = graph.nodes[customer]["window"][0] + problem.table.shortest_stay[order]
         arrives = (leaves + problem.back.minutes[order]).tolist()
         for depot in depots:
             goes_back = isinstance(depot.slot, SubCustomer) and depot.slot.order == order and depot.slot <= customer
@@ -67,22 +71,20 @@ def build_network(board: Board, customers: Iterable[SubCustomer]) -> "nx.DiGraph
     return graph
 
 
-def _sub_depots(board: Board, customer: SubCustomer) -> Iterable[tuple[SubDepot, tuple[int, int]]]:
+def _sub_depots(incumbent: Incumbent, customer: SubCustomer) -> Iterable[tuple[SubDepot, tuple[int, int]]]:
     """Where the sub-customer could be loaded, each with the window of that loading."""
-    problem, reach, order = board.problem, board.reach, customer.order
+    problem, reach, order = incumbent.problem, incumbent.reach, customer.order
     opens, closes = reach.pour_window(*customer)
-    keeps = problem.orders[order].max_age - int(reach.quickest[order])
+    keep = int(problem.table.longest_keep[order])
     for index in reach.usable[order].nonzero()[0].tolist():
         plant = problem.plants[index]
-        first = plant.slot_from(max(opens - keeps, int(reach.first_loading[index])))
-        last = plant.slot_until(closes - int(problem.lead[order, index]))
+        starts = plant.between(max(opens - keep, reach.first_loading[index]), closes - problem.lead[order, index])
         if plant.load_minutes:
-            for slot in range(first, last + 1, plant.load_minutes):
-                yield SubDepot(index, slot), (slot, slot)
-        elif first <= last:
-            yield SubDepot(index, customer), (first, last)
+            yield from ((SubDepot(index, start), (start, start)) for start in starts)
+        elif starts:
+            yield SubDepot(index, customer), (starts[0], starts[-1])
 
 
-def _connect(graph: "nx.DiGraph[Any]", origin: Any, end: Any, legs: Legs, row: int, column: int) -> None:
+def _connect(graph: "nx.DiGraph[Node]", origin: Node, end: Node, legs: Drives, row: int, column: int) -> None:
     if legs.minutes[row, column] < NO_ROAD:
         graph.add_edge(origin, end, metres=int(legs.metres[row, column]), minutes=int(legs.minutes[row, column]))

@@ -4,59 +4,62 @@ from collections.abc import Iterator
 
 from ortools.sat.python.cp_model import CpModel, IntVar
 
-from rmc_cp.core.problem import Trip
+from rmc_cp.core.indexed import IndexedLoad
+from rmc_cp.core.load_table import Terms
 from rmc_cp.core.reach import Reach
 from rmc_cp.models.demand import Demand, Fits, SubCustomer, sub_customers
 
 
 def fits_its_window(reach: Reach) -> Fits:
-    def fits(order: int, rank: int, size: int, is_last: bool) -> bool:
-        job, (opens, closes) = reach.problem.orders[order], reach.pour_window(order, rank)
-        return opens <= min(closes, job.finish_by - job.unloading(reach.problem.sizes[size][1]))
+    def fits(order: int, rank: int, terms: Terms, is_last: bool) -> bool:
+        opens, closes = reach.pour_window(order, rank)
+        return opens <= min(closes, terms.pour_by)
 
     return fits
 
 
-class Pours:
+class PourVariables:
     """Rules 2 and 3, and `finish_by`. A pour that does not happen rests at the start of its window."""
 
     def __init__(self, model: CpModel, reach: Reach, demand: Demand) -> None:
         self._model, self._reach, self._demand = model, reach, demand
-        self.start = {c: model.new_int_var(*reach.pour_window(*c), "") for c in demand.sizes}
-        self.happens = {customer: self._any_size(customer) for customer in demand.sizes}
-        for customer, sizes in demand.sizes.items():
+        self.start = {c: model.new_int_var(*reach.pour_window(*c), "") for c in demand.classes}
+        self.happens = {customer: self._any_class(customer) for customer in demand.classes}
+        for customer, classes in demand.classes.items():
             model.add(self.start[customer] == reach.pour_window(*customer)[0]).only_enforce_if(~self.happens[customer])
-            for size, chosen in sizes.items():
-                self._ends_in_time(customer, size, chosen)
+            for truck_class, chosen in classes.items():
+                self._ends_in_time(customer, truck_class, chosen)
             if SubCustomer(customer.order, customer.rank + 1) in self.start:
                 self._next_pour_is_due(customer)
 
-    def _any_size(self, customer: SubCustomer) -> IntVar:
-        choices = list(self._demand.sizes[customer].values())
+    def _any_class(self, customer: SubCustomer) -> IntVar:
+        choices = list(self._demand.classes[customer].values())
         if customer.rank < self._reach.fewest_loads[customer.order]:
             return self._demand.served[customer.order]
         happens = self._model.new_bool_var("")
         self._model.add(happens == sum(choices))
         return happens
 
-    def _ends_in_time(self, customer: SubCustomer, size: int, chosen: IntVar) -> None:
-        job = self._reach.problem.orders[customer.order]
-        latest = job.finish_by - job.unloading(self._reach.problem.sizes[size][1])
+    def _ends_in_time(self, customer: SubCustomer, truck_class: int, chosen: IntVar) -> None:
+        latest = self._reach.problem.table.terms[customer.order][truck_class].pour_by
         if latest < self._reach.pour_window(*customer)[1]:
             self._model.add(self.start[customer] <= latest).only_enforce_if(chosen)
 
     def _next_pour_is_due(self, customer: SubCustomer) -> None:
         problem, following = self._reach.problem, SubCustomer(customer.order, customer.rank + 1)
-        job, apart = problem.orders[customer.order], self.start[following] - self.start[customer]
-        steps = {size: job.step(problem.sizes[size][1]) for size in self._demand.sizes[customer]}
+        row, apart = problem.orders[customer.order], self.start[following] - self.start[customer]
+        steps = {
+            truck_class: problem.table.terms[customer.order][truck_class].step
+            for truck_class in self._demand.classes[customer]
+        }
         shortest, longest = min(steps.values()), max(steps.values())
         happens = self.happens[following]
-        self._model.add_linear_constraint(apart, shortest, longest + job.max_gap).only_enforce_if(happens)
-        for size, step in steps.items() if shortest < longest else ():
-            chosen = self._demand.sizes[customer][size]
-            self._model.add_linear_constraint(apart, step, step + job.max_gap).only_enforce_if(happens, chosen)
+        self._model.add_linear_constraint(apart, shortest, longest + row.max_gap).only_enforce_if(happens)
+        for truck_class, step in steps.items() if shortest < longest else ():
+            chosen = self._demand.classes[customer][truck_class]
+            self._model.add_linear_constraint(apart, step, step + row.max_gap).only_enforce_if(happens, chosen)
 
-    def values(self, trips: list[Trip]) -> Iterator[tuple[IntVar, int]]:
-        for customer, trip in sub_customers(trips):
-            yield self.start[customer], trip.pour_at
+    def values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:
+        for customer, load in sub_customers(loads):
+            yield self.start[customer], load.pour_at
             yield self.happens[customer], 1

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
+from rmc_cp.core.load_table import terms_of
+from rmc_cp.core.roads import Roads
 from rmc_cp.domain.day import Day, Leg, Order
 from rmc_cp.domain.events import Cancelled, Event, with_stand_ins
-from rmc_cp.domain.plan import Load, Plan
-from rmc_cp.domain.travel import Roads
+from rmc_cp.domain.plan import Load, Plan, volume_of
 from rmc_cp.errors import InputError, suggestion
 from rmc_cp.rules.referee import check
 from rmc_cp.units import WEEK, clock, cubic_metres, hundredths
@@ -62,15 +63,14 @@ def past_of(day: Day, plan: Plan, event: Event) -> Past:
         for load in loads[: max(n for n, load in enumerate(loads) if load.load_at < event.time) + 1]:
             pour_at = load.pour_at + delayed.get(load, 0)
             if name in moved:  # it waits its turn behind the late one
-                own = trucks[kept[-1].truck].unload_minutes if kept[-1].truck in trucks else None
-                pour_at = max(pour_at, kept[-1].pour_at + max(order.spacing, own or order.unload_minutes))
+                pour_at = max(pour_at, kept[-1].pour_at + terms_of(order, trucks.get(kept[-1].truck)).step)
             if pour_at != load.pour_at:
                 moved.add(name)
             kept.append(replace(load, pour_at=pour_at))
-        pour = past.pours[name] = Pour(kept, hundredths(order.volume) - sum(hundredths(load.volume) for load in kept))
+        pour = past.pours[name] = Pour(kept, hundredths(order.volume) - volume_of(kept))
         if name not in ordered or pour.rest < 0:
             pour.lost = "it was cancelled, or cut to less than is already loaded"
-        elif pour.rest and kept[-1].volume < trucks[kept[-1].truck].capacity:
+        elif pour.rest and hundredths(kept[-1].volume) < terms_of(order, trucks[kept[-1].truck]).full:
             pour.lost = "a part load, which must be its last, is already loaded; book the rest as a new order"
     for name, cause in _broken_pours(past, moved | set(plan.abandoned)):
         past.pours[name].lost = past.pours[name].lost or cause
@@ -122,25 +122,30 @@ def _stand_in(day: Day, plan: Plan, name: str, now: int) -> Cancelled:
         for plant in plants:
             if onward := roads.drive(load.plant, plant):
                 minutes[plant] = min(minutes.get(plant, WEEK), haul + onward.minutes)
-    own = {truck.id: truck.unload_minutes for truck in day.trucks}
+    trucks = {truck.id: truck for truck in day.trucks}
+    volume = cubic_metres(max(volume_of(load for load in loads if load.load_at < now), 1))
+    slack = {"start": loads[0].pour_at, "early": WEEK, "late": WEEK, "max_gap": WEEK, "max_age": None}
+
+    def order(unload: int, wash: int) -> Order:
+        return Order.model_validate(
+            {"id": name, "volume": volume, "unload_minutes": unload, "wash_minutes": wash} | slack
+        )
+
     back = dict(minutes)
     for truck, tour in plan.by("truck").items():  # what the plan did next is known to be possible
         for load, following in (pair for pair in pairwise(tour) if pair[0].order == name):
             spare = following.load_at - load.pour_at
             unload = max(min(unload, spare), 1)
-            wash = max(min(wash, spare - (own.get(truck) or unload)), 0)
+            spare -= terms_of(order(unload, wash), trucks.get(truck)).unloading
+            wash = max(min(wash, spare), 0)
             if following.plant in plants:
-                drive = max(spare - (own.get(truck) or unload) - wash, 0)
+                drive = max(spare - wash, 0)
                 back[following.plant] = min(back.get(following.plant, WEEK), drive)
     km_per_minute = (day.travel.speed_kmh or 30) / 60
     legs = [((plant, name), length) for plant, length in minutes.items()]
     legs += [((name, plant), length) for plant, length in back.items()]
-    terms = {"start": loads[0].pour_at, "early": WEEK, "late": WEEK, "max_gap": WEEK, "max_age": None}
-    volume = cubic_metres(max(sum(hundredths(load.volume) for load in loads if load.load_at < now), 1))
     return Cancelled(
-        order=Order.model_validate(
-            {"id": name, "volume": volume, "unload_minutes": unload, "wash_minutes": wash, **terms}
-        ),
+        order=order(unload, wash),
         legs=tuple(
             Leg.model_validate(
                 {"from": ends[0], "to": ends[1], "km": round(length * km_per_minute, 3), "minutes": length}

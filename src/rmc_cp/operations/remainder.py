@@ -8,11 +8,14 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import pairwise
 
-from rmc_cp.domain.day import Day, Leg, Order, Plant, Truck
+from rmc_cp.core.load_table import terms_of
+from rmc_cp.core.roads import Roads
+from rmc_cp.core.slots import Slots
+from rmc_cp.domain.day import Day, Leg, Order, Truck
 from rmc_cp.domain.events import Event
-from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.domain.plan import Load, Plan, volume_of
 from rmc_cp.domain.scenario import FREE
-from rmc_cp.domain.travel import Drive, Roads
+from rmc_cp.domain.travel import Drive, with_buffer
 from rmc_cp.operations.past import Past, Pour, past_of
 from rmc_cp.rules.referee import check
 from rmc_cp.rules.repair import valid_part
@@ -22,7 +25,7 @@ _NO_WAY = Drive(0, 1_000_000)
 
 
 class Remainder:
-    def __init__(self, past: Past, old: Plan) -> None:
+    def __init__(self, past: Past, old: Plan, buffer: int = 0) -> None:
         self.past, self._roads = past, Roads(past.day)
         self._orders = {order.id: order for order in past.day.orders}
         self._trucks = {truck.id: truck for truck in past.day.trucks}
@@ -30,53 +33,48 @@ class Remainder:
         self._working = tuple(plant.id for plant in past.day.plants if plant.id not in down)
         self.real: dict[str, str] = {}
         """The order that each of this day's orders is, or is a part of."""
-        self.gaps: dict[str, Load] = {}
+        self.overtaken: dict[str, Load] = {}
         """The loads to come that must pour before one that has begun. Each is an order, for a truck like its own."""
         self.way_home: dict[str, int] = {}
         """For each truck that has worked, the metres that it drives if it gets no further load."""
         self._origins: dict[str, dict[str, Drive]] = {}
         orders = tuple(part for order in past.day.orders for part in self._parts(order))
         trucks = self._trucks_from_now(old)
-        self.day = self._day(orders, trucks)
+        self.day = with_buffer(self._day(orders, trucks), buffer)
+        self.carriers = {name: self._carriers_of(load) for name, load in self.overtaken.items()}
         self.old = self.rest_of(old)
         """The earlier plan's loads for these orders, whether or not they are still possible."""
 
     def usable(self, plan: Plan) -> Plan:
-        """Without the orders that break a rule, and the gaps that have the wrong size of truck."""
-        unfit = {
-            load.order
-            for load in plan.loads
-            if load.order in self.gaps and self._size(load.truck) != self._size(self.gaps[load.order].truck)
-        }
-        return valid_part(self.day, Plan(tuple(load for load in plan.loads if load.order not in unfit)))[0]
+        """Without the orders that break a rule, or that have a truck which is not among their carriers."""
+        unfit = {load.order for load in plan.loads if load.truck not in self.carriers.get(load.order, {load.truck})}
+        return valid_part(self.day, Plan(tuple(load for load in plan.loads if load.order not in unfit))).plan
 
     def as_planned(self) -> tuple[Day, Plan]:
         """This day and the old plan for it, with each abandoned order cut to what that still brings it."""
         rest, orders = self.old.by("order"), []
         for order in self.day.orders:
             if order.id in rest:
-                volume = cubic_metres(sum(hundredths(load.volume) for load in rest[order.id]))
+                volume = cubic_metres(volume_of(rest[order.id]))
                 orders.append(order.model_copy(update={"volume": volume}))
             elif self.real[order.id] not in self.past.pours:
                 orders.append(order)
         day = self.day.model_copy(update={"orders": tuple(orders)})
-        return day, valid_part(day, self.old)[0]
+        return day, valid_part(day, self.old).plan
 
     def whole_day(self, rest: Plan) -> Plan:
         """The past, then `rest`. Its last event records what the past breaks."""
         past = self.past
-        while broken := {self.real[name] for name in self.gaps.keys() - rest.by("order").keys()} & {
+        while broken := {self.real[name] for name in self.overtaken.keys() - rest.by("order").keys()} & {
             self.real[load.order] for load in rest.loads
-        }:  # after a gap, the pour has gone cold
+        }:  # with a load missing, the pour has gone cold
             rest = self.usable(Plan(tuple(load for load in rest.loads if self.real[load.order] not in broken)))
         loads = [*past.begun, *(replace(load, order=self.real[load.order]) for load in rest.loads)]
-        delivered: dict[str, int] = defaultdict(int)
-        for load in loads:
-            delivered[load.order] += hundredths(load.volume)
+        by_order = Plan(tuple(loads)).by("order")
         abandoned = tuple(
             name
             for name, pour in past.pours.items()
-            if pour.lost or delivered[name] != hundredths(self._orders[name].volume)
+            if pour.lost or volume_of(by_order[name]) != hundredths(self._orders[name].volume)
         )
         plan = Plan(tuple(loads), FREE, past.events, abandoned)
         at_fault = (load for violation in check(past.day, plan).violations for load in violation.loads)
@@ -85,9 +83,11 @@ class Remainder:
             plan, events=(*past.events[:-1], past.events[-1].model_copy(update={"beyond_repair": beyond_repair}))
         )
 
-    def _size(self, truck: str) -> tuple[float, int | None] | None:
-        found = self._trucks.get(truck)
-        return (found.capacity, found.unload_minutes) if found else None
+    def _carriers_of(self, load: Load) -> set[str]:
+        """The pours around the load stay where they are only if its truck is replaced by one that pours alike."""
+        order, own = self._orders[load.order], self._trucks.get(load.truck)
+        terms = terms_of(order, own)._replace(full=hundredths(load.volume))
+        return {truck.id for truck in self.day.trucks if own and terms_of(order, truck) == terms}
 
     def _parts(self, order: Order) -> list[Order]:
         pour, plants = self.past.pours.get(order.id), order.plants
@@ -103,14 +103,14 @@ class Remainder:
         parts = []
         for rank, load in enumerate(pour.loads):
             if load.load_at >= self.past.now:
-                self.gaps[name := f"{order.id}\t{rank}"] = load
-                terms = {"id": name, "volume": load.volume, "start": load.pour_at, "early": 0, "late": 0}
-                parts.append(order.model_copy(update=terms))
+                self.overtaken[name := f"{order.id}\t{rank}"] = load
+                changes = {"id": name, "volume": load.volume, "start": load.pour_at, "early": 0, "late": 0}
+                parts.append(order.model_copy(update=changes))
         if pour.rest:
             last = pour.loads[-1]
-            due = last.pour_at + max(order.spacing, self._trucks[last.truck].unload_minutes or order.unload_minutes)
-            terms = {"volume": cubic_metres(pour.rest), "start": due, "early": 0, "late": order.max_gap}
-            parts.append(order.model_copy(update=terms))
+            due = last.pour_at + terms_of(order, self._trucks[last.truck]).step
+            changes = {"volume": cubic_metres(pour.rest), "start": due, "early": 0, "late": order.max_gap}
+            parts.append(order.model_copy(update=changes))
         return parts
 
     def _trucks_from_now(self, old: Plan) -> tuple[Truck, ...]:
@@ -127,7 +127,7 @@ class Remainder:
         place, free, last_pour = truck.home, truck.shift_start, -1
         if done:
             order, last_pour = self._orders[done[-1].order], done[-1].pour_at
-            place, free = (order.id, last_pour + (truck.unload_minutes or order.unload_minutes) + order.wash_minutes)
+            place, free = order.id, last_pour + terms_of(order, truck).stay
             self.way_home[truck.id] = (self._roads.drive(place, truck.home) or Drive(0, 0)).metres
         # It is on its way to where the old plan sent it. For anywhere else it sets out now, at the soonest.
         heading = to_come[0].plant if to_come else truck.home
@@ -148,7 +148,7 @@ class Remainder:
 
     def _day(self, orders: tuple[Order, ...], trucks: tuple[Truck, ...]) -> Day:
         day, homes = self.past.day, {plant.id: plant for plant in self.past.day.plants}
-        plants = [plant.model_copy(update={"open": self._first_slot(plant)}) for plant in day.plants]
+        plants = [plant.model_copy(update={"open": Slots(plant).first_from(self.past.now)}) for plant in day.plants]
         copies = defaultdict(list, {name: [name] for name in homes})
         for part, name in self.real.items():
             copies[name].append(part)
@@ -173,12 +173,8 @@ class Remainder:
         travel = day.travel.model_copy(update={"legs": listed})
         return day.model_copy(update={"plants": tuple(plants), "trucks": trucks, "orders": orders, "travel": travel})
 
-    def _first_slot(self, plant: Plant) -> int:
-        now = max(self.past.now, plant.open)
-        return now + (plant.open - now) % (plant.load_minutes or 1)
-
     def rest_of(self, old: Plan) -> Plan:
-        loads = [replace(load, order=name) for name, load in self.gaps.items()]
+        loads = [replace(load, order=name) for name, load in self.overtaken.items()]
         for name, own in old.by("order").items():
             if name in self.real:
                 loads += own[len(self.past.pours[name].loads) if name in self.past.pours else 0 :]

@@ -8,17 +8,15 @@ from itertools import zip_longest
 from typing import Any
 
 from rmc_cp import solver
-from rmc_cp.core.incumbent import Board
+from rmc_cp.core.incumbent import refereed
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.reach import Reach
-from rmc_cp.core.settings import Settings
 from rmc_cp.domain.day import Day, digest
 from rmc_cp.domain.events import Event
 from rmc_cp.domain.objective import checked_objective
-from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.domain.plan import Load, Plan, volume_of
 from rmc_cp.domain.result import Result
 from rmc_cp.domain.scenario import FREE
-from rmc_cp.domain.travel import with_buffer
 from rmc_cp.domain.validation import build
 from rmc_cp.errors import InputError
 from rmc_cp.finishing.fitting import Fitter, with_changed_orders
@@ -28,19 +26,22 @@ from rmc_cp.operations.past import past_of
 from rmc_cp.operations.remainder import Remainder
 from rmc_cp.operations.stability import Stabiliser
 from rmc_cp.rules.referee import check
-from rmc_cp.units import cubic_metres, hundredths
+from rmc_cp.units import cubic_metres
 
 
 @dataclass(frozen=True, kw_only=True)
 class Replan(Result):
-    """A replan claims no bound, since it trades distance for fewer changes."""
+    """The `Result` of a replan. It trades distance for fewer changes, so it has no `bound`, and its `gap` is None.
+
+    Attributes:
+        abandoned: Why each pour that has begun cannot be finished, by order id.
+        changes: Each load that differs, as it was and as it is. None stands for one that is new, or gone.
+        kept: The share of the old plan's later loads that are still on their trucks.
+    """
 
     abandoned: Mapping[str, str]
-    """Why each pour that has begun cannot be finished, by order id."""
     changes: tuple[tuple[Load | None, Load | None], ...]
-    """Each load that differs, as it was and as it is. None stands for one that is new, or gone."""
     kept: float
-    """The share of the old plan's later loads that are still on their trucks."""
 
 
 def replan(
@@ -62,28 +63,48 @@ def replan(
     warm_start: Plan | None = None,
     parameters: Mapping[str, Any] | None = None,
 ) -> Replan:
-    """Plan `day`, as it now stands, from `now` on. Loads of `plan` whose loading began before then are kept.
+    """Plan the rest of a day that is under way, with few changes for drivers. Pours that have begun come first.
 
-    `delays` are minutes by truck. To spare drivers changes, the rest of the day may be longer than the shortest
-    found by the share `tolerance`. The other options are those of `solve`. Raises InputError for a bad one.
+    Args:
+        day: As it now stands, with its orders added, changed or removed.
+        plan: The latest plan.
+        now: Minutes after midnight, or "HH:MM". Loads whose loading began before then are kept.
+        trucks_down: The ids of trucks that take no more loads.
+        plants_down: The ids of plants that load no more.
+        delays: By truck id, the minutes that it runs late.
+        tolerance: The share by which the rest of the day may be longer than the shortest found, for fewer changes.
+        method: As in `solve`. Any but `auto` and `search` gets the first half of the time, and the search the rest.
+        objective: As in `solve`. By default the plan's own, or else the day's.
+        time_limit: Seconds of wall time, one-off compilation aside.
+        seed: Of all random choices.
+        workers: The number of threads; by default, one for each core.
+        iterations: The steps that each worker takes in each of several searches.
+        buffer: Minutes by which every truck is at its site before a pour that is still to be loaded.
+        warm_start: Another plan of the whole day, whose later loads compete as a start.
+        parameters: The method's own, by name.
+
+    Returns:
+        A `Replan`, whose plan has passed the referee and records this event.
+
+    Raises:
+        InputError: For an option that is unknown or out of range, an id that the day lacks, or a time before the
+            plan's last replan.
     """
     if not (math.isfinite(tolerance) and tolerance >= 0):
         raise InputError(f"the tolerance is {tolerance}, but must be 0 or more")
     objective, buffer = checked_objective(day, objective or plan.objective), solver.checked_buffer(buffer)
-    report: dict[str, Any] = {"time": now, "trucks_down": list(trucks_down), "plants_down": list(plants_down)}
+    report: dict[str, object] = {"time": now, "trucks_down": list(trucks_down), "plants_down": list(plants_down)}
     report["delays"] = [{"truck": truck, "minutes": minutes} for truck, minutes in (delays or {}).items()]
     event = build(Event, report, lambda path: "now" if path == ("time",) else f"{path[0]}: {path[-1]}")
     settings = solver.prepare(method, time_limit, seed, workers, iterations, parameters)
 
     started, notes = time.monotonic(), []
-    remainder = Remainder(past_of(day, plan, event), plan)
-    if buffer:
-        remainder.day = with_buffer(remainder.day, buffer)
+    remainder = Remainder(past_of(day, plan, event), plan, buffer)
     stabiliser = Stabiliser(remainder, objective, settings, started + 0.93 * time_limit)
     has_news = bool(event.trucks_down or event.plants_down or event.delays or buffer or warm_start)
     new = None if has_news else _unchanged(day, plan, remainder, None)
     if new is None:
-        found = remainder.whole_day(_plan_the_rest(stabiliser, settings, tolerance, warm_start))
+        found = remainder.whole_day(_plan_the_rest(stabiliser, tolerance, warm_start))
         new = (None if has_news else _unchanged(day, plan, remainder, found)) or found
     if new.scenario != plan.scenario:
         notes.append(f"The rest of the day is planned under the scenario {FREE}, not {plan.scenario}.")
@@ -126,26 +147,22 @@ def _unchanged(day: Day, plan: Plan, remainder: Remainder, rival: Plan | None) -
     return replace(plan, events=remainder.past.events) if verdict and is_same else None
 
 
-def _plan_the_rest(stabiliser: Stabiliser, settings: Settings, tolerance: float, warm_start: Plan | None) -> Plan:
+def _plan_the_rest(stabiliser: Stabiliser, tolerance: float, warm_start: Plan | None) -> Plan:
     remainder = stabiliser.remainder
     starts = [remainder.usable(remainder.old)]
     if warm_start:
         starts.append(remainder.usable(remainder.rest_of(warm_start)))
-    if settings.method not in ("auto", "search"):
-        board = Board(
-            stabiliser.problem, (stabiliser.deadline - time.monotonic()) / 2, repeatable=settings.iterations is not None
-        )
-        board.offer(starts[-1], "warm start")
-        stabiliser.interrupted = solver.run(board, settings)
-        starts.append(remainder.usable(board.plan))
+    if stabiliser.settings.method not in ("auto", "search"):
+        starts.append(stabiliser.by_the_chosen_method(starts[-1]))
     rest, day = stabiliser.best(starts, tolerance), remainder.day
     for index, order in enumerate(day.orders):  # a pour that cannot be finished goes on for as long as it can
         if order.id in remainder.past.pours and order.id not in rest.by("order"):
             fitter = Fitter(day, rest)
             if longer := fitter.fit(index) or fitter.largest_part(index):
-                volume = sum(hundredths(load.volume) for load in longer.by("order")[order.id])
+                volume = volume_of(longer.by("order")[order.id])
                 rest, day = longer, with_changed_orders(day, [index], volume=cubic_metres(volume))
-    return tidied(Reach(Problem.of(day, "distance")), rest, earlier=remainder.old)
+    problem = Problem.of(day, "distance")
+    return tidied(Reach(problem), refereed(problem, rest, "the replan"), earlier=remainder.old).plan
 
 
 def _changes(old: Plan, new: Plan) -> Iterator[tuple[Load | None, Load | None]]:

@@ -4,19 +4,52 @@ import heapq
 
 import numpy as np
 
-from rmc_cp.runtime.arrays import Records, record
+from rmc_cp.runtime.arrays import Row, Table
 from rmc_cp.runtime.jit import kernel
 
-LOAD = record(wide="order first_bay bays following is_first load_at pour_at keeps wash spacing max_gap last_start")
-"""`following` is the truck's next load, or -1. `bays` is 0 at a plant that loads instantly."""
-DURATIONS = record(wide="approach loading haul unloading")
-OUTCOME = record(wide="cold_joint over_age late_start delay")
+
+class ReplayedLoad(Row):
+    order: int
+    first_bay: int
+    bays: int
+    """0 at a plant that loads instantly."""
+    following: int
+    """The truck's next load, or -1."""
+    is_first: int
+    load_at: int
+    pour_at: int
+    max_age: int
+    wash: int
+    spacing: int
+    max_gap: int
+    last_start: int
+
+
+class Durations(Row):
+    approach: int
+    loading: int
+    haul: int
+    unloading: int
+
+
+class Outcome(Row):
+    cold_joint: int
+    over_age: int
+    late_start: int
+    delay: int
+
 
 _AT_PLANT, _AT_SITE = range(2)
 
 
 @kernel
-def replay(loads: Records, planned: Records, drawn: Records, outcomes: Records, bay_count: int) -> None:
+def replay(
+    loads: Table[ReplayedLoad],
+    planned: Table[Durations],
+    drawn: Table[Durations],
+    outcomes: Table[Outcome],
+    bay_count: int,
+) -> None:
     """Fill in a row of `outcomes`, by order, for each row of `drawn` durations, by load.
 
     Nothing starts before its planned time. Bays and sites serve whoever is ready first.
@@ -47,7 +80,7 @@ def replay(loads: Records, planned: Records, drawn: Records, outcomes: Records, 
                 outcome.cold_joint = 1
             time = max(time, site_free[load.order])
             outcome.delay = max(outcome.delay, time - load.pour_at)
-            outcome.over_age |= time + takes.unloading - loading_began[index] > load.keeps
+            outcome.over_age |= time + takes.unloading - loading_began[index] > load.max_age
             site_free[load.order] = time + max(load.spacing, takes.unloading)
             due[load.order] = max(site_free[load.order], time + planned[index].unloading)
             if load.following >= 0:

@@ -9,16 +9,16 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from rmc_cp.core.timetable import Run, timetable
+from rmc_cp.core.timetable import TimedLoad, timetable
 from rmc_cp.domain.day import Day
 from rmc_cp.domain.events import with_stand_ins
 from rmc_cp.domain.fields import Parameters
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.scenario import under_scenario
 from rmc_cp.domain.validation import build
-from rmc_cp.operations.replay import DURATIONS, LOAD, OUTCOME, replay
+from rmc_cp.operations.replay import Durations, Outcome, ReplayedLoad, replay
 from rmc_cp.rules.referee import require_valid
-from rmc_cp.runtime.arrays import Records, table
+from rmc_cp.runtime.arrays import Table, table, table_of
 from rmc_cp.runtime.jit import announcing_compilation
 
 Spread = Annotated[float, Field(ge=0, le=5)]
@@ -33,17 +33,32 @@ class _Options(Parameters):
 
 @dataclass(frozen=True)
 class OrderRisk:
-    """Shares of the replays."""
+    """One order's chances, as shares of the replays.
+
+    Attributes:
+        cold_joint: That a load is ready more than `max_gap` after it is due.
+        over_age: That a pour ends more than `max_age` after its loading began.
+        late_start: That its first pour starts after `start + late`.
+        delay: Not a share: the mean minutes by which its latest pour is behind the plan.
+    """
 
     cold_joint: float
     over_age: float
     late_start: float
     delay: float
-    """The mean minutes by which its latest pour is behind the plan."""
 
 
 @dataclass(frozen=True)
 class Risk:
+    """What `simulate` found.
+
+    Attributes:
+        replays: How often the day was played.
+        spreads: The standard deviations that were used, for `driving`, `pouring` and `loading`.
+        orders: By the id of each order that is served: its chances of a `cold_joint`, of `over_age` concrete and of
+            a `late_start`, and the mean minutes of its worst `delay`.
+    """
+
     replays: int
     spreads: Mapping[str, float]
     orders: Mapping[str, OrderRisk]
@@ -55,6 +70,7 @@ class Risk:
 
     @property
     def over_age(self) -> float:
+        """The orders with over-age concrete on an average day."""
         return sum(order.over_age for order in self.orders.values())
 
 
@@ -68,29 +84,41 @@ def simulate(
     pouring: float = 0.15,
     loading: float = 0.1,
 ) -> Risk:
-    """Replay a valid plan. Each duration is lognormal about its planned mean, and rounded to a minute.
+    """Replay a plan with random delays. Each duration is lognormal about its planned mean, in whole minutes.
 
-    `driving`, `pouring` and `loading` are the standard deviations, as shares of the mean. Raises InputError
-    for a bad option or an invalid plan.
+    Args:
+        day: The day that the plan is for.
+        plan: A valid plan. Loads begun before its last replan keep their planned durations.
+        replays: How often to play the day.
+        seed: Of the random durations.
+        driving: The standard deviation of each drive, as a share of its mean, from 0 to 5.
+        pouring: The same for each pour.
+        loading: The same for each loading.
+
+    Returns:
+        A `Risk`, with each order's chances.
+
+    Raises:
+        InputError: If the plan is not valid, or for an option that is out of range.
     """
     spreads = {"driving": driving, "pouring": pouring, "loading": loading}
     build(_Options, {"replays": replays, **spreads}, lambda path: str(path[0]))
     require_valid(day, plan)
-    runs = timetable(with_stand_ins(under_scenario(day, plan.scenario), plan.events), plan)
-    names = list(dict.fromkeys(run.order.id for run in runs))
-    loads, planned, bays = _lay_out(runs, names)
+    times = timetable(with_stand_ins(under_scenario(day, plan.scenario), plan.events), plan)
+    names = list(dict.fromkeys(timed.order.id for timed in times))
+    loads, planned, bays = _lay_out(times, names)
     is_to_come = loads["load_at"] >= (plan.events[-1].time if plan.events else 0)
     rng, totals = np.random.default_rng(seed % 2**64), np.zeros((4, len(names)))
-    batch = max(500_000 // max(len(runs), 1), 1)
+    batch = max(500_000 // max(len(times), 1), 1)
     for done in range(0, replays, batch):
-        drawn = np.zeros((min(batch, replays - done), len(runs)), DURATIONS)
+        drawn = table(Durations, (min(batch, replays - done), len(times)))
         for name, spread in (("approach", driving), ("loading", loading), ("haul", driving), ("unloading", pouring)):
             sigma = math.sqrt(math.log1p(spread**2)) * is_to_come
             drawn[name] = np.rint(planned[name] * np.exp(sigma * rng.standard_normal(drawn.shape) - sigma**2 / 2))
-        outcomes = np.zeros((len(drawn), len(names)), OUTCOME)
+        outcomes = table(Outcome, (len(drawn), len(names)))
         with announcing_compilation():
             replay(loads, planned, drawn, outcomes, bays)
-        totals += [outcomes[name].sum(axis=0) for name in OUTCOME.names or ()]
+        totals += [outcomes[name].sum(axis=0) for name in Outcome.fields]
     return Risk(
         replays,
         spreads,
@@ -98,26 +126,28 @@ def simulate(
     )
 
 
-def _lay_out(runs: list[Run], names: list[str]) -> tuple[Records, Records, int]:
-    bays = {run.plant.id: min(run.plant.bays, len(runs)) * bool(run.plant.load_minutes) for run in runs}
+def _lay_out(times: list[TimedLoad], names: list[str]) -> tuple[Table[ReplayedLoad], Table[Durations], int]:
+    bays = {timed.plant.id: min(timed.plant.bays, len(times)) * bool(timed.plant.load_minutes) for timed in times}
     first_bay = dict(zip(bays, np.cumsum([0, *bays.values()]).tolist(), strict=False))
     number = {name: index for index, name in enumerate(names)}
-    continues = [before.truck is after.truck for before, after in pairwise(runs)]
+    continues = [before.truck is after.truck for before, after in pairwise(times)]
     loads = table(
-        LOAD,
-        len(runs),
-        order=[number[run.order.id] for run in runs],
-        first_bay=[first_bay[run.plant.id] for run in runs],
-        bays=[bays[run.plant.id] for run in runs],
-        following=[index if goes_on else -1 for index, goes_on in enumerate([*continues, False], 1)][: len(runs)],
-        is_first=[True, *(not goes_on for goes_on in continues)][: len(runs)],
-        load_at=[run.load.load_at for run in runs],
-        pour_at=[run.load.pour_at for run in runs],
-        keeps=[2**40 if run.order.max_age is None else run.order.max_age for run in runs],
-        wash=[run.order.wash_minutes for run in runs],
-        spacing=[run.order.spacing for run in runs],
-        max_gap=[run.order.max_gap for run in runs],
-        last_start=[run.order.start + run.order.late for run in runs],
+        ReplayedLoad,
+        len(times),
+        order=[number[timed.order.id] for timed in times],
+        first_bay=[first_bay[timed.plant.id] for timed in times],
+        bays=[bays[timed.plant.id] for timed in times],
+        following=[index if goes_on else -1 for index, goes_on in enumerate([*continues, False], 1)][: len(times)],
+        is_first=[True, *(not goes_on for goes_on in continues)][: len(times)],
+        load_at=[timed.load.load_at for timed in times],
+        pour_at=[timed.load.pour_at for timed in times],
+        max_age=[2**40 if timed.order.max_age is None else timed.order.max_age for timed in times],
+        wash=[timed.order.wash_minutes for timed in times],
+        spacing=[timed.order.spacing for timed in times],
+        max_gap=[timed.order.max_gap for timed in times],
+        last_start=[timed.order.start + timed.order.late for timed in times],
     )
-    durations = [(run.approach.minutes, run.plant.load_minutes, run.haul.minutes, run.unloading) for run in runs]
-    return loads, np.array(durations, DURATIONS), sum(bays.values())
+    durations = [
+        (timed.approach.minutes, timed.plant.load_minutes, timed.haul.minutes, timed.terms.unloading) for timed in times
+    ]
+    return loads, table_of(Durations, durations), sum(bays.values())

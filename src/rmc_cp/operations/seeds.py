@@ -10,19 +10,30 @@ from rmc_cp.domain.day import Day
 from rmc_cp.domain.result import Result
 from rmc_cp.errors import InputError
 from rmc_cp.runtime.processes import completed
-from rmc_cp.runtime.threads import check_limits
+from rmc_cp.runtime.threads import check_limits, cores
 
 
 def solve_many(day: Day, seeds: Iterable[int], *, scheduler: str | None = None, **options: Any) -> Result:
-    """The best of one `solve` for each seed, in local processes or on the Dask cluster at `scheduler`.
+    """Solve one day once for each seed, side by side. Ctrl-C keeps the best of the runs that have finished.
 
-    `options` are those of `solve`, for each run; `workers` defaults to 1. Processes are spawned, so a script
-    needs an `if __name__ == "__main__"` guard. Ctrl-C keeps the best of the runs that have finished.
+    Processes are spawned, so a script needs an `if __name__ == "__main__"` guard.
+
+    Args:
+        day: What is to be planned.
+        seeds: At least one.
+        scheduler: The address of a Dask cluster. By default, the runs use local processes.
+        options: Those of `solve`, for each run. `workers` defaults to 1 here.
+
+    Returns:
+        The `Result` of the best run.
+
+    Raises:
+        InputError: For no seeds, an option that `solve` refuses, or a scheduler that does not answer.
     """
     if not (seeds := list(dict.fromkeys(seeds))):
         raise InputError("there must be at least one seed")
     options["workers"] = check_limits(0, 1 if options.get("workers") is None else options["workers"], None)
-    jobs = max(check_limits(0, None, None) // options["workers"], 1)
+    jobs = max(cores() // options["workers"], 1)
     results, interrupted = [], False
     try:
         for _, result in completed(partial(_solve, day, options), seeds, jobs=jobs, scheduler=scheduler):

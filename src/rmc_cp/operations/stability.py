@@ -1,23 +1,22 @@
 """Planning the rest of a day with few changes for drivers: the search, with a price on each change."""
 
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from rmc_cp.core.incumbent import Board
-from rmc_cp.core.problem import Problem, numbered
+from rmc_cp import solver
+from rmc_cp.core.incumbent import Incumbent, Refereed, refereed
+from rmc_cp.core.indexed import numbered
+from rmc_cp.core.problem import Problem
 from rmc_cp.core.settings import Settings
-from rmc_cp.core.tariff import Tariff
+from rmc_cp.core.surcharges import Surcharges
 from rmc_cp.domain.day import Day
-from rmc_cp.domain.objective import Score
+from rmc_cp.domain.fields import Parameters
 from rmc_cp.domain.plan import Plan
-from rmc_cp.domain.travel import Roads
 from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.operations.remainder import Remainder
-from rmc_cp.runtime.threads import supervise
-from rmc_cp.schedule.edits import TRUCK_CHANGE
+from rmc_cp.runtime.timer import Timer
 from rmc_cp.search.chains import Budget, Search
 from rmc_cp.units import hundredths
 
@@ -31,25 +30,32 @@ class Candidate(NamedTuple):
     metres: int
     """Still to be driven."""
     changes: int
-    plan: Plan
+    found: Refereed
 
 
 class Stabiliser:
-    def __init__(self, remainder: Remainder, objective: str, settings: Settings, deadline: float) -> None:
+    def __init__(self, remainder: Remainder, objective: str, settings: Settings[Parameters], deadline: float) -> None:
         self.remainder, self.objective, self.settings, self.deadline = (remainder, objective, settings, deadline)
-        self.problem = Problem.of(_weighted(remainder, objective), "distance")
+        self.problem = Problem.of(_weighted(remainder, objective), "distance", carriers=remainder.carriers)
         self.interrupted, self.iterations = False, 0
-        self._wanted = remainder.old.by("order")
+        self._surcharges = _surcharges(remainder, objective)
+
+    def by_the_chosen_method(self, start: Plan) -> Plan:
+        """The plan of the settings' own method, which knows nothing of changes. It gets half of the time."""
+        timer = Timer((self.deadline - time.monotonic()) / 2)
+        incumbent = Incumbent(self.problem, timer, repeatable=self.settings.iterations is not None)
+        incumbent.submit(start, "warm start")
+        self.interrupted |= solver.run(incumbent, self.settings)
+        return incumbent.plan
 
     def best(self, starts: list[Plan], tolerance: float) -> Plan:
         """Of the plans found that serve the most, the least changed within `tolerance` of the shortest."""
-        board = Board(self.problem)
-        found = [self._candidate(plan, board.judge(plan, "start")) for plan in starts]
-        if not board.reach.possible:
+        bounds = CheapBounds(Incumbent(self.problem))
+        found = [self._candidate(refereed(self.problem, plan, "start")) for plan in starts]
+        if not bounds.reach.possible:
             return starts[0]
-        bounds = CheapBounds(board)
         shortest = bounds.metres_by_round_trips(0)
-        price = max(shortest / board.reach.loads, 1) / 2  # of another plant; another truck costs two round trips
+        price = max(shortest / bounds.reach.loads, 1) / 2  # of another plant; another truck costs two round trips
 
         def chosen() -> Candidate:
             leader = min(found, key=lambda c: c[:3])
@@ -57,79 +63,57 @@ class Stabiliser:
             near = (c for c in found if c[:2] == leader[:2] and c.metres <= limit)
             return min(near, key=lambda c: (c.changes, c.metres))
 
-        found.append(steady := self._search(chosen().plan, price, 0.35))
-        is_whole = round(100 * steady.unserved) == bounds.lost and not steady.fresh_trucks
+        found.append(steady := self._search(chosen(), price, 0.35))
+        is_whole = round(100 * steady.unserved) == bounds.reach.lost and not steady.fresh_trucks
         if is_whole and not steady.changes and steady.metres <= shortest * (1 + tolerance):
-            return steady.plan
-        found.append(self._search(steady.plan, price / 200, 0.35))
+            return steady.found.plan
+        found.append(self._search(steady, price / 200, 0.35))
         for share in (0.35, 0.5, 1):
             if steady[:2] == chosen()[:2] and steady.changes < chosen().changes:  # it drives too far
                 price /= 3
-            found.append(steady := self._search(chosen().plan, price, share))
-        return chosen().plan
+            found.append(steady := self._search(chosen(), price, share))
+        return chosen().found.plan
 
-    def _search(self, start: Plan, price: float, share: float) -> Candidate:
+    def _search(self, start: Candidate, price: float, share: float) -> Candidate:
         seconds = 0 if self.interrupted else max(self.deadline - time.monotonic(), 0) * share
-        board = _Surcharged(self.problem, seconds, partial(self._surcharge, round(price)))
-        board.offer(start, "start")
-        CheapBounds(board).prove_the_unreachable()
+        problem = replace(self.problem, surcharges=replace(self._surcharges, per_change=round(price)))
+        incumbent = Incumbent(problem, timer := Timer(seconds))
+        incumbent.keep_if_best(Refereed.of(problem, start.found.plan, start.found.score), "start")
+        CheapBounds(incumbent).prove_the_unreachable()
         if seconds:
-            search = Search(board, self.settings.seed + self.iterations)
-            self._set_prices(search, round(price))
-            run = partial(search.run, Budget(board.remaining, self.settings.iterations), self.settings.workers)
-            self.interrupted |= supervise([run], board.deadline, board.stop)[1]
-            self.iterations += board.iterations
-        return self._candidate(board.plan, Board.judge(board, board.plan, "search"))
+            search = Search(incumbent, self.settings.seed + self.iterations)
+            budget = Budget(timer.remaining, self.settings.iterations)
+            self.interrupted |= timer.supervise(partial(search.run, budget, self.settings.workers))
+            self.iterations += incumbent.iterations
+        return self._candidate(incumbent.best)
 
-    def _candidate(self, plan: Plan, score: Score) -> Candidate:
+    def _candidate(self, found: Refereed) -> Candidate:
+        used, way_home = found.plan.by("truck").keys(), self.remainder.way_home
         return Candidate(
-            score.unserved, self._fresh(plan), score.metres + self._ways_home(plan), self._changes(plan), plan
+            unserved=found.score.unserved,
+            fresh_trucks=len(used - way_home.keys()) * (self.objective == "fleet"),
+            metres=found.score.metres + sum(metres for truck, metres in way_home.items() if truck not in used),
+            changes=self._surcharges.changes(self.problem.indexed(found.plan)),
+            found=found,
         )
 
-    def _surcharge(self, price: int, plan: Plan) -> int:
-        return self._ways_home(plan) + _FRESH_TRUCK * self._fresh(plan) + price * self._changes(plan)
 
-    def _ways_home(self, plan: Plan) -> int:
-        used = {load.truck for load in plan.loads}
-        return sum(metres for truck, metres in self.remainder.way_home.items() if truck not in used)
-
-    def _fresh(self, plan: Plan) -> int:
-        return len({load.truck for load in plan.loads} - self.remainder.way_home.keys()) * (self.objective == "fleet")
-
-    def _changes(self, plan: Plan) -> int:
-        pairs = (zip(loads, self._wanted.get(name, ()), strict=False) for name, loads in plan.by("order").items())
-        return sum(
-            TRUCK_CHANGE * (new.truck != old.truck) + (new.plant != old.plant) for own in pairs for new, old in own
-        )
-
-    def _set_prices(self, search: Search, price: int) -> None:
-        """Tell the compiled schedule what `_surcharge` adds."""
-        s, day, way_home = search.empty, self.problem.day, self.remainder.way_home
-        trucks, plants = numbered(day.trucks), numbered(day.plants)
-        s.fleet["change_cost"] = price
-        s.totals["cost"] += sum(way_home.values())
-        for truck in day.trucks:
-            home = plants[truck.home]
-            s.empty["cost"][home] -= way_home.get(truck.id, -_FRESH_TRUCK * (self.objective == "fleet"))
-            s.empty["cost"][home, home] = 0
-        real = {truck.id: truck for truck in self.remainder.past.day.trucks}
-        for order, job in zip(day.orders, s.orders, strict=True):
-            for node, load in enumerate(self._wanted.get(order.id, [])[: job["room"]], job["first"]):
-                s.loads["wanted"][node] = trucks.get(load.truck, len(trucks))
-                s.loads["wanted_plant"][node] = plants.get(load.plant, len(plants))
-            if gap := self.remainder.gaps.get(order.id):
-                size = (hundredths(gap.volume), real[gap.truck].unload_minutes or 0) if gap.truck in real else None
-                job["only_size"] = self.problem.sizes.index(size) if size in self.problem.sizes else len(trucks)
-
-
-class _Surcharged(Board):
-    def __init__(self, problem: Problem, seconds: float, surcharge: Callable[[Plan], int]) -> None:
-        self._surcharge = surcharge
-        super().__init__(problem, seconds)
-
-    def judge(self, plan: Plan, source: str) -> Score:
-        score = super().judge(plan, source)
-        return replace(score, metres=score.metres + self._surcharge(plan))
+def _surcharges(remainder: Remainder, objective: str) -> Surcharges:
+    """With no price on changes yet. A truck that has worked and gets no further load still has to drive home."""
+    day, way_home, old = remainder.day, remainder.way_home, remainder.old.by("order")
+    trucks, plants = numbered(day.trucks), numbered(day.plants)
+    return Surcharges(
+        earlier={  # a truck or a plant that is gone gets an index that none has
+            index: [
+                (trucks.get(load.truck, len(trucks)), plants.get(load.plant, len(plants))) for load in old[order.id]
+            ]
+            for index, order in enumerate(day.orders)
+            if order.id in old
+        },
+        per_change=0,
+        per_truck=[-way_home[name] if name in way_home else _FRESH_TRUCK * (objective == "fleet") for name in trucks],
+        base=sum(way_home.values()),
+    )
 
 
 def _weighted(remainder: Remainder, objective: str) -> Day:
@@ -137,8 +121,8 @@ def _weighted(remainder: Remainder, objective: str) -> Day:
     day, past = remainder.day, remainder.past
     worth = {order.id: hundredths(order.volume) * order.priority for order in day.orders}
     if objective == "profit":  # the number of orders first, then their prices
-        tariff, real = Tariff(past.day, Roads(past.day)), {order.id: order for order in past.day.orders}
-        prices = {name: tariff.price(real[remainder.real[name]]) for name in worth}
+        whole_day, number = Problem.of(past.day, "profit").prices, numbered(past.day.orders)
+        prices = {name: whole_day[number[remainder.real[name]]] for name in worth}
         worth = {name: 10**7 + 10**6 * price // max(sum(prices.values()), 1) for name, price in prices.items()}
     others = sum(value for name, value in worth.items() if remainder.real[name] not in past.pours)
     orders = []

@@ -4,47 +4,47 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
+from typing import Generic
 
 import numpy as np
 
-from rmc_cp.core.incumbent import Board
-from rmc_cp.core.problem import Trip
-from rmc_cp.core.settings import Settings
-from rmc_cp.papers.dispatch import PRICES, Dispatcher
-from rmc_cp.runtime.arrays import table
+from rmc_cp.core.incumbent import Incumbent
+from rmc_cp.core.indexed import IndexedLoad
+from rmc_cp.core.settings import Own, Settings
+from rmc_cp.papers.dispatch import Dispatcher, Prices
+from rmc_cp.runtime.arrays import stop_flag, table
 from rmc_cp.schedule import layout
-from rmc_cp.schedule.insertion import CHOOSER
-from rmc_cp.schedule.state import NONE, Schedule
-from rmc_cp.schedule.transfer import trips_of
+from rmc_cp.schedule.rows import NONE, Chooser
+from rmc_cp.schedule.state import Schedule
+from rmc_cp.schedule.transfer import loads_of
 
 
-class Run:
-    def __init__(self, board: Board, settings: Settings, empty: Schedule, worker: int) -> None:
-        self.board, self.settings, self.parameters = board, settings, settings.parameters
+class Run(Generic[Own]):
+    def __init__(self, incumbent: Incumbent, settings: Settings[Own], empty: Schedule, worker: int) -> None:
+        self.incumbent, self.settings, self.parameters = incumbent, settings, settings.parameters
         self.s = layout.fork(empty, settings.seed, worker)
         self.rng = np.random.default_rng([settings.seed % 2**64, worker])
-        self.orders = np.array(board.reach.possible, np.int32)
-        self.warm_start = board.problem.trips(board.plan)
+        self.orders = np.array(incumbent.reach.possible, np.int32)
+        self.warm_start = incumbent.problem.indexed(incumbent.plan)
         self.done = 0
         self._started, self._next_report = time.monotonic(), 0.0
-        self.seconds = board.remaining / (2 if settings.polish else 1)
+        self.seconds = incumbent.timer.remaining / (2 if settings.polish else 1)
         self.day_cost = max(float((empty.orders["round_trip"] * empty.orders["room"])[self.orders].sum()), 1.0)
         """The cost of the whole day, about."""
         day_worth = 10 * self.day_cost + empty.orders["price"].sum()
         self.dispatcher = Dispatcher(
             empty_loads=empty.loads,
             empty_totals=empty.totals,
-            chooser=table(CHOOSER, plant=NONE, carry=1, delay=1e-3),  # of equal positions, the soonest
+            chooser=table(Chooser, plant=NONE, carry=1, delay=1e-3),  # of equal positions, the soonest
             prices=table(
-                PRICES,
+                Prices,
                 unserved=day_worth / empty.orders["penalty"][self.orders].sum(),
-                truck=self.day_cost / len(empty.trucks) * empty.fleet["counts_trucks"],
+                truck=self.day_cost / len(empty.trucks) * empty.policy["counts_trucks"],
             ),
             interrupted=np.zeros(len(empty.orders), bool),
             best_loads=empty.loads.copy(),
             best_totals=empty.totals[:1].copy(),
-            stop=np.zeros(1, np.int32),
+            stop=stop_flag(),
         )
 
     @property
@@ -62,22 +62,22 @@ class Run:
             yield count
             self.done += count
 
-    def report(self, trips: Callable[[], list[Trip]] | None = None, *, last: bool = False) -> None:
+    def report(self, loads: Callable[[], list[IndexedLoad]] | None = None, *, last: bool = False) -> None:
         """Offer the best plan, by default the dispatcher's, unless that was done a moment ago."""
         if last or time.monotonic() >= self._next_report:
             started = time.monotonic()
-            found = trips() if trips else trips_of(self.s, self.dispatcher.best_loads)
-            self.board.offer(self.board.problem.plan(found), self.settings.method)
+            found = loads() if loads else loads_of(self.s, self.dispatcher.best_loads)
+            self.incumbent.submit(self.incumbent.problem.plan(found), self.settings.method)
             self._next_report = started + 30 * (time.monotonic() - started)
 
 
-def on_each_worker(method: Callable[[Run], Any], board: Board, settings: Settings) -> None:
-    empty = layout.empty_schedule(board.problem, board.reach)
+def on_each_worker(method: Callable[[Run[Own]], None], incumbent: Incumbent, settings: Settings[Own]) -> None:
+    empty = layout.empty_schedule(incumbent.reach)
 
-    def work(run: Run) -> None:
-        with board.stoppable(partial(run.dispatcher.stop.fill, 1)):
+    def work(run: Run[Own]) -> None:
+        with incumbent.timer.stoppable(partial(run.dispatcher.stop.fill, 1)):
             method(run)
             run.report(last=True)
-            board.count(run.done)
+            incumbent.count(run.done)
 
-    board.side_by_side(*(partial(work, Run(board, settings, empty, n)) for n in range(settings.workers)))
+    incumbent.timer.side_by_side(*(partial(work, Run(incumbent, settings, empty, n)) for n in range(settings.workers)))

@@ -15,6 +15,9 @@ BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PURPLE, YELLOW, GREY, INK = "#56B4E9", "#CC79A7", "#F0E442", "#9AA5B1", "#1F2933"
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, "#6B4C9A", "#8C6D31", "#52606D", "#B5BD00")
 
+Span = tuple[int, int]
+"""From one time to another."""
+
 WIDTH = 1240
 _ROWS_IN_A_CHART = 64
 _LONGEST_NAME = 30
@@ -46,7 +49,7 @@ def rows_canvas(names: Sequence[str], xs: tuple[float, float], width: int, row_h
     return canvas
 
 
-def gantt(rows: Sequence[str], bars: Iterable[Bar], colours: dict[str, str], span: tuple[int, int]) -> list[Figure]:
+def gantt(rows: Sequence[str], bars: Iterable[Bar], colours: dict[str, str], span: Span) -> list[Figure]:
     """Several charts if there are many rows, so that a time axis is always near. Grey bars are thin."""
     size = math.ceil(len(rows) / max(math.ceil(len(rows) / _ROWS_IN_A_CHART), 1))
     width, height = max(WIDTH, round(1.1 * (span[1] - span[0]))), 26 if len(rows) <= 25 else 18

@@ -4,33 +4,35 @@ import math
 from collections import Counter, defaultdict
 from itertools import accumulate, pairwise
 
-from rmc_cp.core.timetable import Run
+from rmc_cp.core.load_table import Terms, terms_of
+from rmc_cp.core.roads import Roads
+from rmc_cp.core.timetable import TimedLoad
 from rmc_cp.domain.day import Day, Order
-from rmc_cp.domain.travel import Roads
 from rmc_cp.report.canvas import Canvas, round_ticks
-from rmc_cp.report.charts import BLUE, INK, RED, WIDTH, Figure
-
-Span = tuple[int, int]
-
-
-def requested_pours(day: Day, order: Order) -> range:
-    """As they would be with the largest trucks."""
-    loads = math.ceil(order.volume / max((truck.capacity for truck in day.trucks), default=order.volume))
-    step = max(order.spacing, order.unload_minutes)
-    return range(order.start, order.start + loads * step, step)
+from rmc_cp.report.charts import BLUE, INK, RED, WIDTH, Figure, Span
+from rmc_cp.units import hundredths
 
 
-def busy_spans(runs: list[Run]) -> dict[str, list[Span]]:
+def requested_pours(day: Day, order: Order) -> tuple[range, Terms]:
+    """As they would be with the largest trucks, and the terms on those."""
+    terms = terms_of(order, max(day.trucks, key=lambda truck: truck.capacity, default=None))
+    loads = math.ceil(hundredths(order.volume) / terms.full)
+    return range(order.start, order.start + loads * terms.step, terms.step), terms
+
+
+def busy_spans(loads: list[TimedLoad]) -> dict[str, list[Span]]:
     """By plant: from the start of each loading until the truck is back at a plant."""
     spans = defaultdict(list)
-    for run, following in pairwise([*runs, *runs[:1]]):
-        spans[run.plant.id].append((run.load.load_at, run.washed + (run.way_home or following.approach).minutes))
+    for timed, following in pairwise([*loads, *loads[:1]]):
+        spans[timed.plant.id].append(
+            (timed.load.load_at, timed.washed + (timed.way_home or following.approach).minutes)
+        )
     return spans
 
 
-def unmet_spans(day: Day, runs: list[Run]) -> dict[str, list[Span]]:
+def unmet_spans(day: Day, loads: list[TimedLoad]) -> dict[str, list[Span]]:
     """The same for the orders left out, each at its nearest plant."""
-    roads, served, spans = Roads(day), {run.order.id for run in runs}, defaultdict[str, list[Span]](list)
+    roads, served, spans = Roads(day), {timed.order.id for timed in loads}, defaultdict[str, list[Span]](list)
     for order in (order for order in day.orders if order.id not in served):
         allowed = (plant for plant in day.plants if order.plants is None or plant.id in order.plants)
         options = [
@@ -40,13 +42,13 @@ def unmet_spans(day: Day, runs: list[Run]) -> dict[str, list[Span]]:
         ]
         if options:
             haul, loading, plant = min(options)
-            after = order.unload_minutes + order.wash_minutes + haul
-            spans[plant] += [(pour - haul - loading, pour + after) for pour in requested_pours(day, order)]
+            pours, terms = requested_pours(day, order)
+            spans[plant] += [(pour - haul - loading, pour + terms.stay + haul) for pour in pours]
     return spans
 
 
-def trucks_needed(day: Day, runs: list[Run], span: Span) -> list[Figure]:
-    busy, unmet, shifts = busy_spans(runs), unmet_spans(day, runs), defaultdict(list)
+def trucks_needed(day: Day, loads: list[TimedLoad], span: Span) -> list[Figure]:
+    busy, unmet, shifts = busy_spans(loads), unmet_spans(day, loads), defaultdict(list)
     for truck in day.trucks:
         shifts[truck.home].append((truck.shift_start, span[1] + 5 if truck.shift_end is None else truck.shift_end))
     panels = [(plant.id, busy[plant.id], unmet[plant.id], shifts[plant.id]) for plant in day.plants]

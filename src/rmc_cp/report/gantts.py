@@ -4,39 +4,37 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 
-from rmc_cp.core.timetable import Run
+from rmc_cp.core.timetable import TimedLoad
 from rmc_cp.domain.day import Day
-from rmc_cp.report.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, YELLOW, Bar, Figure, gantt
+from rmc_cp.report.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, YELLOW, Bar, Figure, Span, gantt
 from rmc_cp.report.demand import requested_pours
 from rmc_cp.units import amount
 
-Span = tuple[int, int]
+
+def _about(timed: TimedLoad) -> str:
+    return f"{timed.truck.id} takes {amount(timed.load.volume)} m³ from {timed.plant.id} to {timed.order.id}"
 
 
-def _about(run: Run) -> str:
-    return f"{run.truck.id} takes {amount(run.load.volume)} m³ from {run.plant.id} to {run.order.id}"
-
-
-def by_truck(runs: list[Run], span: Span) -> list[Figure]:
-    trucks = {run.truck.id: run.truck for run in sorted(runs, key=lambda run: run.truck.home)}
+def by_truck(loads: list[TimedLoad], span: Span) -> list[Figure]:
+    trucks = {timed.truck.id: timed.truck for timed in sorted(loads, key=lambda timed: timed.truck.home)}
     row = {name: index for index, name in enumerate(trucks)}
 
-    def bars(run: Run) -> Iterator[Bar]:
-        at, about = row[run.truck.id], _about(run)
-        yield Bar(at, "driving empty", run.sets_out, run.at_plant, f"{run.truck.id} to {run.plant.id}")
-        yield Bar(at, "waiting", run.at_plant, run.load.load_at, f"{run.truck.id} at {run.plant.id}")
-        yield Bar(at, "loading", run.load.load_at, run.loaded, about)
-        yield Bar(at, "driving loaded", run.loaded, run.at_site, about)
-        yield Bar(at, "waiting", run.at_site, run.load.pour_at, about)
-        yield Bar(at, "pouring", run.load.pour_at, run.poured, about, run.order.id)
-        yield Bar(at, "washing", run.poured, run.washed, about)
-        if run.way_home:
+    def bars(timed: TimedLoad) -> Iterator[Bar]:
+        at, about = row[timed.truck.id], _about(timed)
+        yield Bar(at, "driving empty", timed.sets_out, timed.at_plant, f"{timed.truck.id} to {timed.plant.id}")
+        yield Bar(at, "waiting", timed.at_plant, timed.load.load_at, f"{timed.truck.id} at {timed.plant.id}")
+        yield Bar(at, "loading", timed.load.load_at, timed.loaded, about)
+        yield Bar(at, "driving loaded", timed.loaded, timed.at_site, about)
+        yield Bar(at, "waiting", timed.at_site, timed.load.pour_at, about)
+        yield Bar(at, "pouring", timed.load.pour_at, timed.poured, about, timed.order.id)
+        yield Bar(at, "washing", timed.poured, timed.washed, about)
+        if timed.way_home:
             yield Bar(
                 at,
                 "driving empty",
-                run.washed,
-                run.washed + run.way_home.minutes,
-                f"{run.truck.id} home to {run.truck.home}",
+                timed.washed,
+                timed.washed + timed.way_home.minutes,
+                f"{timed.truck.id} home to {timed.truck.home}",
             )
 
     colours = {
@@ -48,33 +46,25 @@ def by_truck(runs: list[Run], span: Span) -> list[Figure]:
         "waiting": GREY,
     }
     names = [f"{truck.id} ({truck.home})" for truck in trucks.values()]
-    return gantt(names, (bar for run in runs for bar in bars(run)), colours, span)
+    return gantt(names, (bar for timed in loads for bar in bars(timed)), colours, span)
 
 
-def by_site(day: Day, runs: list[Run], span: Span) -> list[Figure]:
+def by_site(day: Day, loads: list[TimedLoad], span: Span) -> list[Figure]:
     pours = defaultdict(list)
-    for run in sorted(runs, key=lambda run: run.load.pour_at):
-        pours[run.order.id].append(run)
+    for timed in sorted(loads, key=lambda timed: timed.load.pour_at):
+        pours[timed.order.id].append(timed)
     orders = sorted(day.orders, key=lambda order: pours[order.id][0].load.pour_at if pours[order.id] else order.start)
     bars = []
     for row, order in enumerate(orders):
         if not (own := pours[order.id]):
-            bars.append(
-                Bar(
-                    row,
-                    "left out",
-                    order.start,
-                    requested_pours(day, order)[-1] + order.unload_minutes,
-                    f"{order.id}, as requested",
-                )
-            )
+            times, terms = requested_pours(day, order)
+            bars.append(Bar(row, "left out", order.start, times[-1] + terms.unloading, f"{order.id}, as requested"))
             continue
         bars.append(Bar(row, "site waits", order.start, own[0].load.pour_at, f"{order.id} starts later than requested"))
-        for run, following in zip(own, [*own[1:], None], strict=True):
-            bars.append(Bar(row, "pouring", run.load.pour_at, run.poured, _about(run), run.truck.id))
-            due = max(run.load.pour_at + order.spacing, run.poured)
+        for timed, following in zip(own, [*own[1:], None], strict=True):
+            bars.append(Bar(row, "pouring", timed.load.pour_at, timed.poured, _about(timed), timed.truck.id))
             bars += (
-                [Bar(row, "site waits", due, following.load.pour_at, f"{order.id}'s next load is due")]
+                [Bar(row, "site waits", timed.next_due, following.load.pour_at, f"{order.id}'s next load is due")]
                 if following
                 else []
             )
@@ -82,15 +72,15 @@ def by_site(day: Day, runs: list[Run], span: Span) -> list[Figure]:
     return gantt(names, bars, {"pouring": GREEN, "site waits": YELLOW, "left out": RED}, span)
 
 
-def by_plant(day: Day, runs: list[Run], span: Span) -> list[Figure]:
+def by_plant(day: Day, loads: list[TimedLoad], span: Span) -> list[Figure]:
     names, bars = list[str](), []
     for plant in day.plants:
-        own = sorted((run for run in runs if run.plant is plant), key=lambda run: run.load.load_at)
-        bays = max(Counter(run.load.load_at for run in own).values(), default=0)
-        for time, sharing in groupby(own, key=lambda run: run.load.load_at):
+        own = sorted((timed for timed in loads if timed.plant is plant), key=lambda timed: timed.load.load_at)
+        bays = max(Counter(timed.load.load_at for timed in own).values(), default=0)
+        for time, sharing in groupby(own, key=lambda timed: timed.load.load_at):
             bars += [
-                Bar(len(names) + bay, "loading", time, max(run.loaded, time + 1), _about(run))
-                for bay, run in enumerate(sharing)
+                Bar(len(names) + bay, "loading", time, max(timed.loaded, time + 1), _about(timed))
+                for bay, timed in enumerate(sharing)
             ]
         names += [plant.id if bays == 1 else f"{plant.id}, bay {bay + 1}" for bay in range(bays)]
     return gantt(names, bars, {"loading": ORANGE}, span)

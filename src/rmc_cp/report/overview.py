@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from rmc_cp.core.timetable import Run
+from rmc_cp.core.timetable import TimedLoad
 from rmc_cp.domain.day import Day
 from rmc_cp.domain.result import Progress
 from rmc_cp.domain.travel import EARTH_RADIUS_KM
@@ -22,7 +22,7 @@ _LEVELS = {
 _MAP_HEIGHT = 800
 
 
-def flow_map(day: Day, runs: list[Run]) -> list[Figure]:
+def flow_map(day: Day, loads: list[TimedLoad]) -> list[Figure]:
     """Places with no position are not on it."""
     km = _positions(day)
     colour = {plant.id: SERIES[index % len(SERIES)] for index, plant in enumerate(day.plants) if plant.id in km}
@@ -30,19 +30,19 @@ def flow_map(day: Day, runs: list[Run]) -> list[Figure]:
         return []
     canvas = _to_scale(list(km.values()))
     at = {name: (canvas.x(east), canvas.y(north)) for name, (east, north) in km.items()}
-    for (plant, site), loads in Counter((run.plant.id, run.order.id) for run in runs).items():
+    for (plant, site), count in Counter((timed.plant.id, timed.order.id) for timed in loads).items():
         if plant in at and site in at:
             ends = dict(zip(("x1", "y1", "x2", "y2"), at[plant] + at[site], strict=True))
             canvas.add(
                 "line",
                 "",
-                f"{plant} to {site}: {loads} loads",
+                f"{plant} to {site}: {count} loads",
                 "flow",
                 stroke=colour[plant],
-                stroke_width=min(loads**0.6, 8),
+                stroke_width=min(count**0.6, 8),
                 **ends,
             )
-    served, largest = {run.order.id for run in runs}, max((order.volume for order in day.orders), default=1)
+    served, largest = {timed.order.id for timed in loads}, max((order.volume for order in day.orders), default=1)
     labelled = [(at[name][0], at[name][1] + 20) for name in colour]
     for order in sorted((order for order in day.orders if order.id in at), key=lambda o: (o.id in served, -o.volume)):
         (x, y), radius = at[order.id], 3 + 7 * math.sqrt(order.volume / largest)

@@ -39,7 +39,7 @@ def write_sequence_report(result: Sequenced, path: Path) -> None:
     trucks = [f"truck {number + 1}" for number in range(max(dispatch.truck for dispatch in replay.dispatches))]
     sites = [f"site {number + 1}" for number in range(len(problem.sites))]
     colours = {"mixing": ORANGE, "driving loaded": BLUE, "truck waits": YELLOW, "casting": GREEN, "driving back": SKY}
-    points = [*result.race.history, (result.race.seconds, replay.fitness)]
+    points = [*result.trace.history, (result.trace.seconds, replay.fitness)]
     sections = {
         "By truck": gantt(trucks, _truck_bars(result), colours, span),
         "By site": gantt(sites, _site_bars(result), {"casting": GREEN, "site waits": YELLOW, "interrupted": RED}, span),

@@ -1,6 +1,6 @@
 """The referee: every rule of a valid plan, checked on the day as it was written.
 
-It shares no logic with any solver. Rule numbers are those of docs/formats.md.
+Rule numbers are those of docs/formats.md.
 """
 
 from collections import defaultdict
@@ -8,24 +8,30 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from rmc_cp.domain.day import Day, Order, Plant, Truck
-from rmc_cp.domain.events import Event, with_stand_ins
-from rmc_cp.domain.objective import Score, score
+from rmc_cp.domain.day import Day, Economics, Order, Plant, Truck
+from rmc_cp.domain.events import with_stand_ins
+from rmc_cp.domain.objective import Score, checked_objective
 from rmc_cp.domain.plan import Load, Plan
-from rmc_cp.domain.scenario import FREE, under_scenario
-from rmc_cp.domain.travel import Roads
+from rmc_cp.domain.scenario import FREE, checked_scenario
 from rmc_cp.errors import InputError
+from rmc_cp.rules.scoring import score
+from rmc_cp.rules.tours import Move, Tours
 from rmc_cp.units import WEEK, clock, cubic_metres, hundredths
 
 
 @dataclass(frozen=True)
 class Violation:
-    """One broken rule, in a dispatcher's words. Rule 0 is a load that the day cannot place."""
+    """One broken rule.
+
+    Attributes:
+        rule: Its number in docs/formats.md. Rule 0 is a load that names what the day lacks.
+        message: What is wrong, in a dispatcher's words. `str()` gives it too.
+        loads: The loads at fault.
+    """
 
     rule: int
     message: str
     loads: tuple[Load, ...]
-    """The loads at fault."""
 
     def __str__(self) -> str:
         return self.message
@@ -33,15 +39,21 @@ class Violation:
 
 @dataclass(frozen=True)
 class Verdict:
-    """True if the plan is valid. `score` counts the loads whose ids the day knows."""
+    """What `check` found. It is true if the plan is valid.
+
+    Attributes:
+        violations: Every rule that the plan breaks.
+        score: The plan's figures, from the loads whose ids the day knows.
+        beyond_repair: What a replan recorded as broken by loads already under way. These leave the plan valid.
+    """
 
     violations: tuple[Violation, ...]
     score: Score
     beyond_repair: tuple[Violation, ...] = ()
-    """What a replan recorded as broken by loads already under way. These do not make the plan invalid."""
 
     @property
     def valid(self) -> bool:
+        """Whether there are no violations."""
         return not self.violations
 
     def __bool__(self) -> bool:
@@ -49,9 +61,22 @@ class Verdict:
 
 
 def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
-    """List every rule that the plan breaks, and give its figures: its profit too, if that is the objective."""
-    day = with_stand_ins(under_scenario(day, plan.scenario), plan.events)
-    referee = _Referee(day, plan.events)
+    """Check a plan against every rule, and work out its figures. Nothing that the plan claims is trusted.
+
+    Args:
+        day: The day that the plan is for.
+        plan: Any tool's plan. It is checked under its own `scenario` and `events`.
+        objective: With `profit`, the score has a profit even if the day has no economics. By default the plan's
+            objective, or else the day's.
+
+    Returns:
+        A `Verdict`, which is true if the plan is valid.
+
+    Raises:
+        InputError: For an unknown objective or scenario. An invalid plan raises nothing.
+    """
+    is_priced = checked_objective(day, objective or plan.objective) == "profit"
+    referee = _Referee(day, plan)
     violations = [found for load in plan.loads for found in referee.unknown_ids(load)]
     strangers = {found.loads[0] for found in violations}
     known = Plan(tuple(load for load in plan.loads if load not in strangers))
@@ -66,38 +91,34 @@ def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
         violations += referee.loads_in_slots(referee.plants[name], loads)
         if plan.scenario != FREE:
             violations += referee.keeps_to_itself(referee.plants[name], loads)
+    moves = {name: list(referee.moves(referee.trucks[name], loads)) for name, loads in known.by("truck").items()}
+    hauls = {move.load: move for tour in moves.values() for move in tour if move.purpose == "haul"}
     for load in known.loads:
-        violations += referee.arrives_fresh(load)
+        violations += referee.arrives_fresh(hauls[load])
         violations += referee.uses_nothing_that_is_down(load)
-    for name, loads in known.by("truck").items():
-        violations += referee.drives_its_tour(referee.trucks[name], loads)
-        violations += referee.allows_for_delays(referee.trucks[name], loads)
+    for name, tour in moves.items():
+        violations += referee.drives_its_tour(referee.trucks[name], tour)
+        violations += referee.allows_for_delays(referee.trucks[name], tour)
     past = tuple(found for found in violations if referee.is_beyond_repair(found))
     return Verdict(
         tuple(found for found in violations if found not in past),
-        score(day, known, objective or plan.objective, referee.roads),
+        score(referee, list(moves.values()), day.economics or (Economics() if is_priced else None)),
         past,
     )
 
 
-def require_valid(day: Day, plan: Plan) -> Verdict:
+def require_valid(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
     """For work that makes no sense on an invalid plan. Raises InputError with its first few faults."""
-    verdict = check(day, plan)
+    verdict = check(day, plan, objective)
     if not verdict:
         raise InputError(*(f"the plan is not valid: {violation}" for violation in verdict.violations[:10]))
     return verdict
 
 
-class _Referee:
-    def __init__(self, day: Day, events: tuple[Event, ...]) -> None:
-        self.events = events
-        self.plants = {plant.id: plant for plant in day.plants}
-        self.trucks = {truck.id: truck for truck in day.trucks}
-        self.orders = {order.id: order for order in day.orders}
-        self.roads = Roads(day)
-
-    def unloading(self, load: Load) -> int:
-        return self.trucks[load.truck].unload_minutes or self.orders[load.order].unload_minutes
+class _Referee(Tours):
+    def __init__(self, day: Day, plan: Plan) -> None:
+        super().__init__(with_stand_ins(day, plan.events))
+        self.events, self.scenario = plan.events, checked_scenario(plan.scenario)
 
     def unknown_ids(self, load: Load) -> Iterator[Violation]:
         for kind, known in (("order", self.orders), ("truck", self.trucks), ("plant", self.plants)):
@@ -122,10 +143,15 @@ class _Referee:
                 yield Violation(1, text, (load,))
 
     def starts_on_time(self, order: Order, first: Load) -> Iterator[Violation]:
+        early, late = order.early, order.late
+        if self.scenario == "best-case":
+            early = late = WEEK
+        elif self.scenario.startswith("window-"):
+            early = late = int(self.scenario.partition("-")[2])
         starts = f"{order.id} gets its first pour at {clock(first.pour_at)}"
-        if first.pour_at < (earliest := order.start - order.early):
+        if first.pour_at < (earliest := order.start - early):
             yield Violation(2, f"{starts}, but cannot take it before {clock(earliest)}", (first,))
-        if first.pour_at > (latest := order.start + order.late):
+        if first.pour_at > (latest := order.start + late):
             yield Violation(2, f"{starts}, but needs it by {clock(latest)}", (first,))
 
     def pours_without_stopping(self, order: Order, loads: list[Load]) -> Iterator[Violation]:
@@ -157,9 +183,9 @@ class _Referee:
                 text = f"{trucks} all load at {plant.id} at {clock(time)}, but it has room for {plant.bays}"
                 yield Violation(4, text, tuple(sharing[plant.bays :]))
 
-    def arrives_fresh(self, load: Load) -> Iterator[Violation]:
-        loaded = load.load_at + self.plants[load.plant].load_minutes
-        yield from self._in_time(5, load, load.plant, loaded, load.order, load.pour_at)
+    def arrives_fresh(self, haul: Move) -> Iterator[Violation]:
+        yield from _in_time(5, haul)
+        load = haul.load
         age, limit = load.pour_at + self.unloading(load) - load.load_at, self.orders[load.order].max_age
         if limit is not None and age > limit:
             text = (
@@ -168,20 +194,14 @@ class _Referee:
             )
             yield Violation(5, text, (load,))
 
-    def drives_its_tour(self, truck: Truck, loads: list[Load]) -> Iterator[Violation]:
-        place, free = truck.home, truck.shift_start
-        stops = [place]
-        for load in loads:
-            yield from self._in_time(6, load, place, free, load.plant, load.load_at)
-            place = load.order
-            free = load.pour_at + self.unloading(load) + self.orders[place].wash_minutes
-            stops += [load.plant, place]
-        yield from self._in_time(6, loads[-1], place, free, truck.home, truck.shift_end, "get home to")
-        drives = (self.roads.drive(*leg) for leg in pairwise([*stops, truck.home]))
-        driven = sum(drive.minutes for drive in drives if drive)
+    def drives_its_tour(self, truck: Truck, tour: list[Move]) -> Iterator[Violation]:
+        for move in tour:
+            if move.purpose != "haul":
+                yield from _in_time(6, move)
+        driven = sum(move.drive.minutes for move in tour if move.drive)
         if truck.max_drive_minutes is not None and driven > truck.max_drive_minutes:
             text = f"{truck.id} drives for {driven} min, but may drive for {truck.max_drive_minutes} min"
-            yield Violation(6, text, (loads[-1],))
+            yield Violation(6, text, (tour[-1].load,))
 
     def meets_its_terms(self, order: Order, loads: list[Load]) -> Iterator[Violation]:
         ends = loads[-1].pour_at + self.unloading(loads[-1])
@@ -193,7 +213,8 @@ class _Referee:
             if order.plants is not None and load.plant not in order.plants:
                 text = f"{load.truck} loads for {order.id} at {load.plant}, which cannot make its mix"
                 yield Violation(7, text, (load,))
-        if order.single_plant and len(plants := sorted({load.plant for load in loads})) > 1:
+        from_one_plant = order.single_plant or self.scenario != FREE
+        if from_one_plant and len(plants := sorted({load.plant for load in loads})) > 1:
             text = f"{order.id} must come from one plant, but gets loads from {', '.join(plants)}"
             yield Violation(7, text, tuple(loads))
 
@@ -220,27 +241,18 @@ class _Referee:
                     loading = f"{load.truck} loads at {load.plant} at {clock(load.load_at)}"
                     yield Violation(9, f"{loading}, but {name} is down from {clock(event.time)}", (load,))
 
-    def allows_for_delays(self, truck: Truck, loads: list[Load]) -> Iterator[Violation]:
+    def allows_for_delays(self, truck: Truck, tour: list[Move]) -> Iterator[Violation]:
         """A delay holds up the truck's first loading or pour from the moment of the report."""
         reports = [(e.time, delay.minutes) for e in self.events for delay in e.delays if delay.truck == truck.id]
-        place, free = truck.home, truck.shift_start
-        for load in loads if reports else ():
-            loaded = load.load_at + self.plants[load.plant].load_minutes
-            for origin, leaves, goal, due in (
-                (place, free, load.plant, load.load_at),
-                (load.plant, loaded, load.order, load.pour_at),
-            ):
-                drive = self.roads.drive(origin, goal)
-                on_time = arrives = leaves + (drive.minutes if drive else 0)
-                while reports and reports[0][0] <= due:
-                    time, minutes = reports.pop(0)
-                    arrives = (max(arrives, time) if goal == load.plant else arrives) + minutes
-                if on_time <= due < arrives:
-                    text = (
-                        f"{truck.id} cannot reach {goal} by {clock(due)}: it runs late, and arrives at {clock(arrives)}"
-                    )
-                    yield Violation(9, text, (load,))
-            place, free = (load.order, load.pour_at + self.unloading(load) + self.orders[load.order].wash_minutes)
+        for move in tour[:-1] if reports else ():
+            due = move.due or 0
+            on_time = arrives = move.free + (move.drive.minutes if move.drive else 0)
+            while reports and reports[0][0] <= due:
+                time, minutes = reports.pop(0)
+                arrives = (max(arrives, time) if move.purpose == "fetch" else arrives) + minutes
+            if on_time <= due < arrives:
+                why = f"it runs late, and arrives at {clock(arrives)}"
+                yield Violation(9, f"{truck.id} cannot reach {move.goal} by {clock(due)}: {why}", (move.load,))
 
     def is_beyond_repair(self, violation: Violation) -> bool:
         return violation.rule > 0 and all(
@@ -248,14 +260,16 @@ class _Referee:
             for load in violation.loads
         )
 
-    def _in_time(
-        self, rule: int, load: Load, origin: str, leaves: int, goal: str, by: int | None, verb: str = "reach"
-    ) -> Iterator[Violation]:
-        drive = self.roads.drive(origin, goal)
-        if drive is None:
-            yield Violation(rule, f"{load.truck} cannot {verb} {goal}: no leg leads there from {origin}", (load,))
-        elif by is not None and leaves + drive.minutes > by:
-            why = f"it leaves {origin} at {clock(leaves)} and the drive takes {drive.minutes} min"
-            if origin == goal:
-                why = f"its shift starts there at {clock(leaves)}"
-            yield Violation(rule, f"{load.truck} cannot {verb} {goal} by {clock(by)}: {why}", (load,))
+
+def _in_time(rule: int, move: Move) -> Iterator[Violation]:
+    load, purpose, origin, goal, free, due, drive = move
+    if drive and (due is None or free + drive.minutes <= due):
+        return
+    cannot = f"{load.truck} cannot {'get home to' if purpose == 'home' else 'reach'} {goal}"
+    if drive is None or due is None:
+        yield Violation(rule, f"{cannot}: no leg leads there from {origin}", (load,))
+    elif origin == goal:
+        yield Violation(rule, f"{cannot} by {clock(due)}: its shift starts there at {clock(free)}", (load,))
+    else:
+        why = f"it leaves {origin} at {clock(free)} and the drive takes {drive.minutes} min"
+        yield Violation(rule, f"{cannot} by {clock(due)}: {why}", (load,))

@@ -1,16 +1,25 @@
 """Making a plan fit a day that has changed, by dropping what no longer does."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from rmc_cp.domain.day import Day
+from rmc_cp.domain.objective import Score
 from rmc_cp.domain.plan import Plan
 from rmc_cp.rules.referee import check
 
 
-def valid_part(day: Day, plan: Plan) -> tuple[Plan, dict[str, str]]:
-    """The orders of the plan that still hold, and for each of the others the first rule that it broke."""
+class ValidPart(NamedTuple):
+    plan: Plan
+    score: Score
+    dropped: dict[str, str]
+    """For each of the other orders, the first rule that it broke."""
+
+
+def valid_part(day: Day, plan: Plan, objective: str | None = None) -> ValidPart:
+    """The orders of the plan that still hold."""
     dropped: dict[str, str] = {}
-    while violations := check(day, plan).violations:
+    while violations := (verdict := check(day, plan, objective)).violations:
         # A load that is too heavy or has no truck can put others in the wrong; judge those once it is gone.
         first_rule = min(violation.rule for violation in violations)
         for violation in violations:
@@ -18,4 +27,4 @@ def valid_part(day: Day, plan: Plan) -> tuple[Plan, dict[str, str]]:
                 for load in violation.loads:
                     dropped.setdefault(load.order, violation.message)
         plan = replace(plan, loads=tuple(load for load in plan.loads if load.order not in dropped))
-    return plan, dropped
+    return ValidPart(plan, verdict.score, dropped)

@@ -1,22 +1,23 @@
 """Compilation with numba, with a cache that cannot go stale.
 
-numba checks only the file that a function is written in, and so misses a change in a function that it
-calls. Here each cache entry is named after a digest of all the source files in the function's folder and in this one.
-Compiled code may therefore use only what those two folders define. It also avoids `:=`, which numba
-mistypes in loops.
+numba checks only the file that a function is written in, and so misses a change in a function that it calls. Here
+each cache entry is named after a digest of all that the kernel's module can call, in whatever folder.
+Compiled code avoids `:=`, which numba mistypes in loops.
 """
 
 import hashlib
-import inspect
 import logging
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar
 
 import numba
 from numba.core import compiler, event
+from numba.core.dispatcher import Dispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,7 +26,7 @@ log = logging.getLogger("rmc_cp")
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It runs without the GIL, and is cached on disk."""
-    function.__qualname__ += "_" + _digest(Path(inspect.getfile(function)).parent)
+    function.__qualname__ += "_" + _digest(sys.modules[function.__module__])
     try:
         return numba.njit(function, cache=True, nogil=True, error_model="numpy")
     except RuntimeError:  # no folder can be written to
@@ -64,10 +65,24 @@ class _LinkOnly(compiler.Compiler):
 
 
 @cache
-def _digest(folder: Path) -> str:
-    paths = [*sorted(Path(__file__).parent.glob("*.py")), *sorted(folder.glob("*.py"))]
-    sources = b"".join(path.read_bytes() for path in paths)
-    return hashlib.sha256(sources).hexdigest()[:12]
+def _digest(module: ModuleType) -> str:
+    """Of the module's source, the constants that it imports, and the same of each module that it calls into."""
+    sources = [Path(__file__), Path(__file__).with_name("reference.py"), Path(str(module.__file__))]
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources))
+    for name, value in vars(module).items():
+        if isinstance(value, int | float | tuple) and not name.startswith("__"):
+            digest.update(repr((name, value)).encode())
+        elif (home := _compiled_home(value)) and home is not module:
+            digest.update(_digest(home).encode())
+    return digest.hexdigest()[:12]
+
+
+def _compiled_home(value: object) -> ModuleType | None:
+    """The module that compiled code depends on if it uses the value: a compiled function's, or a named tuple's."""
+    if isinstance(value, ModuleType):
+        return value if any(isinstance(member, Dispatcher) for member in vars(value).values()) else None
+    is_named_tuple = isinstance(value, type) and issubclass(value, tuple)
+    return sys.modules[value.__module__] if is_named_tuple or isinstance(value, Dispatcher) else None
 
 
 @contextmanager

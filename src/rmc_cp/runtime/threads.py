@@ -25,8 +25,13 @@ def check_limits(time_limit: float, workers: int | None, iterations: int | None)
         problems.append(f"iterations is {iterations}, but must be from 0 to 2^62")
     if problems:
         raise InputError(*problems)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return workers or min(cores or 1, _MOST_WORKERS)
+    return workers or cores()
+
+
+def cores() -> int:
+    """Those that this process may use."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(count or 1, _MOST_WORKERS)
 
 
 def supervise(

@@ -2,19 +2,20 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from rmc_cp.runtime.arrays import StopFlag
 from rmc_cp.runtime.threads import supervise
 
 
-class Race(NamedTuple):
+class Trace(NamedTuple):
     seconds: float
     iterations: int
     history: tuple[tuple[float, float], ...]
     """The seconds at which the best value fell, and to what."""
 
 
-def race(runs: Sequence[Iterator[tuple[int, float]]], time_limit: float, stop_flags: Sequence[Any]) -> Race:
+def run_traced(runs: Sequence[Iterator[tuple[int, float]]], time_limit: float, stop_flags: Sequence[StopFlag]) -> Trace:
     """Each run yields the iterations that it has just done and its best value, and ends soon after its flag is set."""
     started = time.monotonic()
     marks: list[tuple[float, float]] = []
@@ -31,9 +32,13 @@ def race(runs: Sequence[Iterator[tuple[int, float]]], time_limit: float, stop_fl
 
         return job
 
-    counts, _ = supervise(list(map(follow, runs)), started + time_limit, lambda: [f.fill(1) for f in stop_flags])
+    def stop() -> None:
+        for flag in stop_flags:
+            flag.fill(1)
+
+    counts, _ = supervise(list(map(follow, runs)), started + time_limit, stop)
     history: list[tuple[float, float]] = []
     for seconds, value in sorted(marks):
         if not history or value < history[-1][1]:
             history.append((seconds, value))
-    return Race(time.monotonic() - started, sum(counts), tuple(history))
+    return Trace(time.monotonic() - started, sum(counts), tuple(history))

@@ -1,60 +1,57 @@
-"""Seating loads in loading slots.
+"""Giving loads their loading slots.
 
 A load may load anywhere from its `ready` to its last start before the pour, without moving any time.
-Seating is therefore a matching of loads to cells, and a full plant makes room along an augmenting path.
+That makes it a matching of loads to cells, and a full plant makes room along an augmenting path.
 """
 
-from typing import Any
-
 from rmc_cp.runtime.jit import compiled
-from rmc_cp.schedule.state import NONE, Schedule, touch
+from rmc_cp.schedule.rows import NONE, Minute, Node, PlantRow
+from rmc_cp.schedule.state import Schedule, touch
 
 
 @compiled
-def slot_from(plant: Any, time: int) -> int:
-    time = max(time, plant.first)
-    return time if plant.load_minutes <= 1 else time + (plant.first - time) % plant.load_minutes
+def _minute(s: Schedule, plant: PlantRow, time: int) -> Minute:
+    return s.slots[plant.midnight + min(max(time, plant.first - 1), plant.last + 1)]
 
 
 @compiled
-def slot_until(plant: Any, time: int) -> int:
-    time = min(time, plant.last)
-    return time if plant.load_minutes <= 1 else time - (time - plant.first) % plant.load_minutes
+def slot_from(s: Schedule, plant: PlantRow, time: int) -> int:
+    return _minute(s, plant, time).next_start
 
 
 @compiled
-def first_cell_at(plant: Any, time: int) -> int:
+def slot_until(s: Schedule, plant: PlantRow, time: int) -> int:
+    return _minute(s, plant, time).last_start
+
+
+@compiled
+def first_cell_at(s: Schedule, plant: PlantRow, time: int) -> int:
     """The first bay of the last slot that starts by `time`."""
-    return plant.first_cell + (min(time, plant.last) - plant.first) // plant.load_minutes * plant.bays
+    return _minute(s, plant, time).first_cell
 
 
 @compiled
-def cell_time(plant: Any, cell: int) -> int:
-    return plant.first + (cell - plant.first_cell) // plant.bays * plant.load_minutes
+def loading_time(s: Schedule, load: Node) -> int:
+    if load.cell == NONE:
+        return slot_until(s, s.plants[load.plant], load.earliest - load.lead)
+    return s.cells[load.cell].time
 
 
 @compiled
-def loading_time(s: Schedule, load: Any) -> int:
-    plant = s.plants[load.plant]
-    return slot_until(plant, load.earliest - load.lead) if load.cell == NONE else cell_time(plant, load.cell)
-
-
-@compiled
-def is_seated(plant: Any, load: Any) -> bool:
-    """Plants with no bays here load instantly, or have one for every truck."""
+def has_slot(s: Schedule, plant: PlantRow, load: Node) -> bool:
     if plant.bays == 0:
         return True
-    return load.cell != NONE and load.ready <= cell_time(plant, load.cell) <= load.earliest - load.lead
+    return load.cell != NONE and load.ready <= s.cells[load.cell].time <= load.earliest - load.lead
 
 
 @compiled
-def find_room(s: Schedule, plant: Any, ready: int, wanted: int, deadline: int) -> int:
+def find_room(s: Schedule, plant: PlantRow, ready: int, wanted: int, deadline: int) -> int:
     """Room for a new load, from `ready` to `wanted` or else as soon after as can be, by `deadline`.
 
     Returns a free cell, or NONE. From there, `via` leads through the loads that make way to `path_end`.
     """
-    low, high = first_cell_at(plant, ready), first_cell_at(plant, wanted) + plant.bays - 1
-    end = first_cell_at(plant, deadline) + plant.bays - 1
+    low, high = first_cell_at(s, plant, ready), first_cell_at(s, plant, wanted) + plant.bays - 1
+    end = first_cell_at(s, plant, deadline) + plant.bays - 1
     left, right = high + 1, high  # the cells seen so far
     left_via = right_via = further_via = NONE
     further = low
@@ -76,10 +73,10 @@ def find_room(s: Schedule, plant: Any, ready: int, wanted: int, deadline: int) -
         if s.cells[cell].load == NONE:
             return cell
         holder = s.loads[s.cells[cell].load]
-        if not is_seated(plant, holder):
+        if not has_slot(s, plant, holder):
             continue
-        first = first_cell_at(plant, holder.ready)
-        last = first_cell_at(plant, holder.earliest - holder.lead) + plant.bays - 1
+        first = first_cell_at(s, plant, holder.ready)
+        last = first_cell_at(s, plant, holder.earliest - holder.lead) + plant.bays - 1
         if first < further:
             further, further_via = first, cell
         if last > max(high, right):
@@ -94,7 +91,7 @@ def path_end(s: Schedule, cell: int) -> int:
 
 
 @compiled
-def unseat(s: Schedule, load: Any) -> None:
+def release_slot(s: Schedule, load: Node) -> None:
     """The load must have been touched."""
     if load.cell != NONE:
         s.cells[load.cell].load = NONE
@@ -102,11 +99,11 @@ def unseat(s: Schedule, load: Any) -> None:
 
 
 @compiled
-def seat(s: Schedule, node: int) -> int:
+def book_slot(s: Schedule, node: int) -> int:
     """Give the load a cell. Returns the cell's time, which may be too late for its pour, or NONE."""
     load = touch(s, node)
     plant = s.plants[load.plant]
-    unseat(s, load)
+    release_slot(s, load)
     free = find_room(s, plant, load.ready, load.earliest - load.lead, load.load_by)
     if free == NONE:
         return NONE
@@ -114,12 +111,12 @@ def seat(s: Schedule, node: int) -> int:
         _move(s, s.cells[s.cells[free].via].load, free)
         free = s.cells[free].via
     _move(s, node, free)
-    return cell_time(plant, free)
+    return s.cells[free].time
 
 
 @compiled
 def _move(s: Schedule, node: int, cell: int) -> None:
     load = touch(s, node)
-    unseat(s, load)
+    release_slot(s, load)
     load.cell = cell
     s.cells[cell].load = node

@@ -1,40 +1,30 @@
-"""Every change to who carries what. Each keeps the totals, and queues the windows that `settle` must check."""
+"""Every change to who carries what. Each keeps the totals, and queues the windows that `propagate` must check."""
 
-from typing import Any
-
+from rmc_cp.core.surcharges import TRUCK_CHANGE
 from rmc_cp.runtime.jit import compiled
-from rmc_cp.schedule.bays import unseat
+from rmc_cp.schedule.bays import release_slot
 from rmc_cp.schedule.queues import BACKWARD, FORWARD, push
-from rmc_cp.schedule.state import NONE, Schedule, has_next, is_served, touch, truck_node
+from rmc_cp.schedule.rows import NONE, Node, OrderRow, Source, TermsRow
+from rmc_cp.schedule.state import Schedule, has_next, is_served, touch, truck_node
 from rmc_cp.schedule.windows import widen_earliest, widen_latest
 
-TRUCK_CHANGE = 4
-"""Another truck for a load counts as this many changes of plant."""
-
 
 @compiled
-def unloading(order: Any, truck: Any) -> int:
-    return truck.unload if truck.unload else order.unload
-
-
-@compiled
-def last_start(s: Schedule, order: Any, unload: int, rest: int) -> int:
+def last_start(order: OrderRow, terms: TermsRow, rest: int) -> int:
     """The latest start of a pour that leaves time for `rest` more to be delivered."""
     if rest <= 0:
-        return min(order.closes, order.finish_by - unload)
-    fleet = s.fleet[0]
-    more = (rest - 1) // fleet.largest
-    by_loads = min(order.closes, order.finish_by - order.quickest) - more * max(order.spacing, order.quickest)
-    by_volume = order.finish_by - (rest * fleet.minutes_per_volume >> 20)
-    return min(by_loads, by_volume) - max(order.spacing, unload)
+        return min(order.closes, terms.pour_by)
+    more = (rest - 1) // order.largest
+    by_loads = min(order.closes, order.finish_by - order.shortest_unloading) - more * order.shortest_step
+    by_volume = order.finish_by - (rest * order.minutes_per_volume >> 20)
+    return min(by_loads, by_volume) - terms.step
 
 
 @compiled
-def append_load(s: Schedule, node: int, truck: Any, not_before: int) -> None:
-    """Plan the next load of an order, for a truck of this size, without giving it a truck yet."""
+def append_load(s: Schedule, node: int, terms: TermsRow, not_before: int) -> None:
+    """Plan the next load of an order on these terms, without giving it a truck yet."""
     load = touch(s, node)
     order = s.orders[load.order]
-    unload = unloading(order, truck)
     if load.rank == 0:
         rest, floor, ceiling = order.volume, max(order.earliest, not_before), order.latest
         s.totals[0].unserved -= order.penalty
@@ -42,20 +32,20 @@ def append_load(s: Schedule, node: int, truck: Any, not_before: int) -> None:
     else:
         previous = s.loads[node - 1]
         rest, floor = previous.rest, previous.floor + previous.step
-        ceiling = previous.ceiling + previous.step + order.gap
+        ceiling = previous.ceiling + previous.step + order.max_gap
         push(s.queues, BACKWARD, node - 1)
         push(s.queues, FORWARD, node - 1)
-    load.capacity, load.rest = truck.capacity, max(rest - truck.capacity, 0)
-    load.stay, load.step, load.keep = unload + order.wash, max(order.spacing, unload), order.max_age - unload
+    load.full, load.rest = terms.full, max(rest - terms.full, 0)
+    load.stay, load.step, load.keep = terms.stay, terms.step, terms.keep
     load.earliest = load.floor = floor
-    load.latest = load.ceiling = min(ceiling, last_start(s, order, unload, load.rest))
-    s.totals[0].unloading += load.stay
+    load.latest = load.ceiling = min(ceiling, last_start(order, terms, load.rest))
+    s.totals[0].stays += load.stay
     push(s.queues, BACKWARD, node)
     push(s.queues, FORWARD, node)
 
 
 @compiled
-def attach(s: Schedule, node: int, before: int, source: Any) -> None:
+def attach(s: Schedule, node: int, before: int, source: Source) -> None:
     """Put a planned load on a truck, after the node `before`."""
     load = touch(s, node)
     after = s.loads[before].after
@@ -78,7 +68,7 @@ def detach(s: Schedule, node: int) -> None:
     cut(s, before, node)
     cut(s, node, after)
     join(s, before, after)
-    unseat(s, load)
+    release_slot(s, load)
     load.truck = NONE
     widen_latest(s, before)
     widen_earliest(s, after)
@@ -92,8 +82,8 @@ def trim_order(s: Schedule, order: int, kept: int) -> None:
         s.totals[0].unserved += s.orders[order].penalty
         s.totals[0].cost += s.orders[order].price
     for node in range(first + planned_loads(s, order) - 1, first + kept - 1, -1):
-        touch(s, node).capacity = 0
-        s.totals[0].unloading -= s.loads[node].stay
+        touch(s, node).full = 0
+        s.totals[0].stays -= s.loads[node].stay
         if s.loads[node].truck != NONE:
             detach(s, node)
     if kept > 0:
@@ -112,7 +102,7 @@ def planned_loads(s: Schedule, order: int) -> int:
 
 
 @compiled
-def source_of(s: Schedule, order: int, plant: int) -> Any:
+def source_of(s: Schedule, order: int, plant: int) -> Source:
     choice = 0
     while s.sources[order, choice].plant != plant:
         choice += 1
@@ -122,7 +112,7 @@ def source_of(s: Schedule, order: int, plant: int) -> Any:
 @compiled
 def cut(s: Schedule, before: int, after: int) -> None:
     """Stop counting the leg between two neighbours. Each must then be joined to another."""
-    leg = s.empty[s.loads[before].place, s.loads[after].plant]
+    leg = s.empty_legs[s.loads[before].place, s.loads[after].plant]
     _drive(s, s.loads[before].truck, -leg.minutes, -leg.cost)
 
 
@@ -130,7 +120,7 @@ def cut(s: Schedule, before: int, after: int) -> None:
 def join(s: Schedule, before: int, after: int) -> None:
     touch(s, before).after = after
     touch(s, after).before = before
-    leg = s.empty[s.loads[before].place, s.loads[after].plant]
+    leg = s.empty_legs[s.loads[before].place, s.loads[after].plant]
     _drive(s, s.loads[before].truck, leg.minutes, leg.cost)
     push(s.queues, BACKWARD, before)
     push(s.queues, FORWARD, after)
@@ -141,9 +131,9 @@ def hand_over(s: Schedule, node: int, last: int, truck: int) -> None:
     """Give a run of linked loads to another truck."""
     while True:
         load = touch(s, node)
-        minutes = source_of(s, load.order, load.plant).haul if s.fleet[0].limits_driving else 0
+        minutes = source_of(s, load.order, load.plant).haul if s.policy[0].limits_driving else 0
         if node != last:
-            minutes += s.empty[load.place, s.loads[load.after].plant].minutes
+            minutes += s.empty_legs[load.place, s.loads[load.after].plant].minutes
         _drive(s, load.truck, -minutes, -change_cost(s, load, load.truck, load.plant))
         _drive(s, truck, minutes, change_cost(s, load, truck, load.plant))
         load.truck = truck
@@ -153,16 +143,16 @@ def hand_over(s: Schedule, node: int, last: int, truck: int) -> None:
 
 
 @compiled
-def change_cost(s: Schedule, load: Any, truck: int, plant: int) -> int:
-    if load.wanted == NONE:
+def change_cost(s: Schedule, load: Node, truck: int, plant: int) -> int:
+    if load.earlier_truck == NONE:
         return 0
-    return s.fleet[0].change_cost * (TRUCK_CHANGE * (load.wanted != truck) + (load.wanted_plant != plant))
+    return s.policy[0].change_cost * (TRUCK_CHANGE * (load.earlier_truck != truck) + (load.earlier_plant != plant))
 
 
 @compiled
 def _drive(s: Schedule, truck: int, minutes: int, cost: int) -> None:
     s.totals[0].cost += cost
-    if s.fleet[0].limits_driving:
+    if s.policy[0].limits_driving:
         was_over = not may_drive(s, truck, 0)
         touch(s, truck_node(s, truck)).driven += minutes
         s.totals[0].overdriven += int(not may_drive(s, truck, 0)) - int(was_over)

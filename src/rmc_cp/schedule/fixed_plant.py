@@ -1,12 +1,11 @@
 """Serving an order, also where a scenario lets each plant work on only one order at a time."""
 
-from typing import Any
-
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.bays import loading_time
 from rmc_cp.schedule.edits import planned_loads
 from rmc_cp.schedule.insertion import complete_order
-from rmc_cp.schedule.state import NONE, Schedule, is_served, restore, save
+from rmc_cp.schedule.rows import NONE, Chooser
+from rmc_cp.schedule.state import Schedule, is_served, restore, save
 
 _ATTEMPT = 3  # the savepoint
 _PLANTS_TRIED = 4
@@ -15,11 +14,11 @@ _LATER = 45  # minutes, if the plant's trucks are all out
 
 
 @compiled
-def serve(s: Schedule, order: int, chooser: Any) -> bool:
+def serve(s: Schedule, order: int, chooser: Chooser) -> bool:
     """Add a whole order, from the chooser's plant if it names one. If False, nothing has changed."""
     if chooser.plant != NONE:
         return _serve_from_plant(s, order, chooser)
-    if not s.fleet[0].fixed_plant and complete_order(s, order, chooser):
+    if not s.policy[0].fixed_plant and complete_order(s, order, chooser):
         return True
     served = False
     if s.orders[order].single_plant:  # the plant that suits the first load may not suit the rest
@@ -31,7 +30,7 @@ def serve(s: Schedule, order: int, chooser: Any) -> bool:
 
 
 @compiled
-def _serve_from_plant(s: Schedule, order: int, chooser: Any) -> bool:
+def _serve_from_plant(s: Schedule, order: int, chooser: Chooser) -> bool:
     """Where the plant is taken, start later, for as long as the order's window allows."""
     save(s, _ATTEMPT)
     served = False
@@ -44,7 +43,7 @@ def _serve_from_plant(s: Schedule, order: int, chooser: Any) -> bool:
             restore(s, _ATTEMPT)
         else:
             chooser.not_before = max(chooser.not_before, s.orders[order].earliest) + _LATER
-        if chooser.not_before > s.orders[order].latest or not s.fleet[0].fixed_plant:
+        if chooser.not_before > s.orders[order].latest or not s.policy[0].fixed_plant:
             break
     chooser.not_before = 0
     return served
@@ -52,7 +51,7 @@ def _serve_from_plant(s: Schedule, order: int, chooser: Any) -> bool:
 
 @compiled
 def keeps_orders_apart(s: Schedule) -> bool:
-    for order in range(len(s.orders) if s.fleet[0].fixed_plant else 0):
+    for order in range(len(s.orders) if s.policy[0].fixed_plant else 0):
         if is_served(s, order) and _overlap(s, order) > 0:
             return False
     return True
@@ -64,7 +63,7 @@ def _overlap(s: Schedule, order: int) -> int:
     plant, (first, last), minutes = s.loads[s.orders[order].first].plant, _loading_span(s, order), 0
     for other in range(len(s.orders)):
         lead = s.loads[s.orders[other].first]
-        if other != order and lead.capacity > 0 and lead.truck != NONE and lead.plant == plant:
+        if other != order and lead.full > 0 and lead.truck != NONE and lead.plant == plant:
             begins, ends = _loading_span(s, other)
             if begins <= last and first <= ends:
                 minutes = max(minutes, ends - first + max(s.plants[plant].load_minutes, 1))

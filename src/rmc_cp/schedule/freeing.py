@@ -4,18 +4,17 @@ If one truck is free at the start of the trip and another at its end, and the fi
 the second one's last, then exchanging their tails leaves the first truck free throughout.
 """
 
-from typing import Any
-
 from rmc_cp.runtime.chance import below, uniform
 from rmc_cp.runtime.jit import compiled
-from rmc_cp.schedule.state import NEAR_TRUCKS, NONE, Schedule, is_load, truck_node
+from rmc_cp.schedule.rows import NONE, Chooser, Node
+from rmc_cp.schedule.state import NEAR_TRUCKS, Schedule, is_load, truck_node
 from rmc_cp.schedule.tails import can_exchange, exchange_tails
-from rmc_cp.schedule.windows import arrival, departure, settle
+from rmc_cp.schedule.windows import arrival, departure, propagate
 
 
 @compiled
-def open_gap(s: Schedule, chooser: Any) -> bool:
-    """Try, among trucks of the chooser's size. If False, restore a savepoint."""
+def free_a_truck(s: Schedule, chooser: Chooser) -> bool:
+    """Try, among trucks of the chooser's class. If False, restore a savepoint."""
     pour = chooser.opens + below(s.random, min(chooser.closes - chooser.opens, 30) + 1)
     head = _free_at_the_start(s, chooser, pour)
     if head == NONE:
@@ -24,16 +23,16 @@ def open_gap(s: Schedule, chooser: Any) -> bool:
     if other_head == NONE:
         return False
     exchange_tails(s, head, other_head)
-    return settle(s)
+    return propagate(s)
 
 
 @compiled
-def _free_at_the_start(s: Schedule, chooser: Any, pour: int) -> int:
+def _free_at_the_start(s: Schedule, chooser: Chooser, pour: int) -> int:
     """A node after which its truck could make the pour, and whose next load can wait about the longest."""
     source = s.sources[s.loads[chooser.node].order, 0]
     head, longest = NONE, -1.0
     for truck in s.nearby_trucks[source.plant, :NEAR_TRUCKS]:
-        if s.trucks[truck].size != chooser.size:
+        if s.trucks[truck].truck_class != chooser.truck_class:
             continue
         node, last = truck_node(s, truck), NONE
         while arrival(s, s.loads[node], source.plant) + source.lead <= pour:
@@ -48,7 +47,7 @@ def _free_at_the_start(s: Schedule, chooser: Any, pour: int) -> int:
 
 
 @compiled
-def _free_at_the_end(s: Schedule, chooser: Any, pour: int, tail: Any) -> int:
+def _free_at_the_end(s: Schedule, chooser: Chooser, pour: int, tail: Node) -> int:
     """A load whose truck's next could follow the pour, and from which `tail` is reached soonest."""
     load = s.loads[chooser.node]
     head, soonest = NONE, tail.load_by + 1

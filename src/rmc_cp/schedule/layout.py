@@ -1,43 +1,60 @@
 """Laying a problem out as an empty schedule."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
+from rmc_cp.core.indexed import NO_LIMIT
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.reach import Reach
 from rmc_cp.core.roads import NO_ROAD
-from rmc_cp.runtime.arrays import Records, table
+from rmc_cp.core.slots import NEVER
+from rmc_cp.runtime.arrays import Ints, Table, table, table_of
 from rmc_cp.runtime.chance import random_state
-from rmc_cp.schedule import state as schedule
 from rmc_cp.schedule.insertion import FIRST_SAVEPOINT
 from rmc_cp.schedule.queues import new_queues
-from rmc_cp.schedule.state import NONE, Schedule
+from rmc_cp.schedule.rows import (
+    NONE,
+    Cell,
+    EmptyLeg,
+    Minute,
+    Node,
+    OrderRow,
+    PlantRow,
+    Policy,
+    Source,
+    TermsRow,
+    Totals,
+    TruckRow,
+)
+from rmc_cp.schedule.state import Schedule
 
 _MOST_NODES = 200_000
 _MOST_CELLS = 20_000_000
 
 
-def empty_schedule(problem: Problem, reach: Reach) -> Schedule:
-    """The problem must have an order that `reach` finds possible."""
-    orders, plants = _orders(problem, reach), _plants(problem, reach)
-    loads = _loads(problem, orders)
-    cells = np.zeros(max(int((plants["first_cell"] + _cell_counts(plants)).max()), 1), schedule.CELL)
-    cells["load"] = NONE
-    totals = np.zeros(FIRST_SAVEPOINT + int(orders["room"].max()) + 1, schedule.TOTALS)
-    totals["unserved"] = orders["penalty"].sum()
+def empty_schedule(reach: Reach, *, truck_limit: int | None = None, truck_cost: int = 0) -> Schedule:
+    """The problem must have a possible order. No more than `truck_limit` trucks are used, at `truck_cost` each."""
+    problem = reach.problem
+    orders = _orders(reach)
+    loads = _nodes(problem, orders)
+    plants, slots, cells = _plants(reach)
+    savepoints = FIRST_SAVEPOINT + int(orders["room"].max()) + 1
+    base = problem.surcharges.base if problem.surcharges else 0
     return Schedule(
         loads=loads,
         orders=orders,
+        terms=table_of(TermsRow, problem.table.terms),
         trucks=_trucks(problem),
         plants=plants,
+        slots=slots,
         cells=cells,
-        empty=_empty_legs(problem),
-        sources=_sources(problem, reach),
+        empty_legs=_empty_legs(problem),
+        sources=_sources(reach),
         nearby_trucks=_nearby_trucks(problem),
-        fleet=_fleet(problem),
-        totals=totals,
-        trail=np.empty(40_000 + 40 * len(loads), schedule.LOAD),
+        policy=_policy(problem, truck_limit, truck_cost),
+        totals=table(Totals, savepoints, unserved=orders["penalty"].sum(), cost=base),
+        trail=table(Node, 40_000 + 40 * len(loads)),
         queues=new_queues(len(loads)),
         scratch=np.zeros(512, np.int32),
         random=random_state(0),
@@ -46,35 +63,41 @@ def empty_schedule(problem: Problem, reach: Reach) -> Schedule:
 
 def fork(s: Schedule, *seeds: int) -> Schedule:
     """A copy for another thread, sharing what never changes."""
-    changing = ("loads", "cells", "fleet", "totals", "queues", "scratch")
+    changing = ("loads", "cells", "policy", "totals", "queues", "scratch")
     copies = {name: getattr(s, name).copy() for name in changing}
-    return s._replace(**copies, trail=np.empty_like(s.trail), random=random_state(*seeds))
+    return s._replace(**copies, trail=table(Node, len(s.trail)), random=random_state(*seeds))
 
 
-def _column(records: list[Any], field: str) -> Any:
-    return np.array([getattr(record, field) for record in records], np.int64)
+def _columns(rows: Sequence[object], *fields: str) -> dict[str, Ints]:
+    return {field: np.array([getattr(row, field) for row in rows], np.int64) for field in fields}
 
 
-def _orders(problem: Problem, reach: Reach) -> Records:
-    same = ("volume", "penalty", "latest", "unload", "spacing", "wash", "max_age", "finish_by", "single_plant")
+def _orders(reach: Reach) -> Table[OrderRow]:
+    problem, terms = reach.problem, reach.problem.table
+    rates = (
+        min(((own.unloading << 20) // own.full for own in terms.allowed(order).values()), default=0)
+        for order in range(len(problem.orders))
+    )
     orders = table(
-        schedule.ORDER,
+        OrderRow,
         len(problem.orders),
-        **{name: _column(problem.orders, name) for name in same},
-        gap=_column(problem.orders, "max_gap"),
-        only_size=NONE,
+        **_columns(problem.orders, "volume", "penalty", "latest", "max_gap", "finish_by", "single_plant"),
         earliest=reach.opens,
         closes=reach.closes,
-        quickest=reach.quickest,
+        largest=terms.largest,
+        shortest_unloading=terms.shortest_unloading,
+        shortest_stay=terms.shortest_stay,
+        shortest_step=terms.shortest_step,
+        minutes_per_volume=list(rates),
         price=problem.prices,
         source_count=reach.usable.sum(axis=1),
         shortest_lead=problem.lead.min(axis=1, where=reach.usable, initial=NO_ROAD),
         round_trip=problem.haul_cost.min(axis=1, where=reach.usable, initial=2**40)
         + problem.empty_cost[len(problem.plants) :].min(axis=1),
     )
-    by_size = -(-orders["volume"] // problem.sizes[0][0])
-    by_time = (reach.closes - reach.opens) // np.maximum(orders["spacing"], reach.quickest) + 1
-    room = np.minimum(by_size, by_time)
+    by_volume = -(-orders["volume"] // terms.smallest)
+    by_time = (reach.closes - reach.opens) // terms.shortest_step + 1
+    room = np.minimum(by_volume, by_time)
     if room.sum() > _MOST_NODES:  # a fleet with some tiny trucks: do not plan orders on those alone
         room = np.minimum(room, 4 * np.array(reach.fewest_loads))
     orders["room"] = np.where(orders["source_count"] > 0, room, 1)
@@ -82,111 +105,87 @@ def _orders(problem: Problem, reach: Reach) -> Records:
     return orders
 
 
-def _loads(problem: Problem, orders: Records) -> Records:
+def _nodes(problem: Problem, orders: Table[OrderRow]) -> Table[Node]:
     order = np.repeat(np.arange(len(orders)), orders["room"])
-    loads = table(
-        schedule.LOAD,
-        len(order),
-        order=order,
-        rank=np.arange(len(order)) - orders["first"][order],
-        place=len(problem.plants) + order,
-        gap=orders["gap"][order],
-        truck=NONE,
-    )
-    trucks = np.arange(len(problem.trucks))
-    home, starts, ends = (_column(problem.trucks, field) for field in ("home", "starts", "ends"))
-    shifts = table(
-        schedule.LOAD,
-        len(trucks),
-        order=NONE,
-        truck=trucks,
-        before=len(order) + trucks,
-        after=len(order) + trucks,
-        place=home,
-        plant=home,
-        earliest=starts,
-        latest=starts,
-        ready=ends,
-        load_by=ends,
-    )
-    nodes = np.concatenate([loads, shifts], dtype=schedule.LOAD)
-    nodes["index"], nodes["cell"], nodes["wanted"] = np.arange(len(nodes)), NONE, NONE
+    index = np.arange(len(order) + len(problem.trucks))
+    nodes = table(Node, len(index), index=index, order=NONE, truck=NONE, cell=NONE, earlier_truck=NONE)
+    loads, shifts = nodes[: len(order)], nodes[len(order) :]
+    loads["order"], loads["rank"] = order, loads["index"] - orders["first"][order]
+    loads["place"], loads["max_gap"] = len(problem.plants) + order, orders["max_gap"][order]
+    trucks = _columns(problem.trucks, "home", "starts", "ends")
+    shifts["truck"] = np.arange(len(shifts))
+    shifts["before"] = shifts["after"] = shifts["index"]
+    shifts["place"] = shifts["plant"] = trucks["home"]
+    shifts["earliest"] = shifts["latest"] = trucks["starts"]
+    shifts["ready"] = shifts["load_by"] = trucks["ends"]
+    for number, earlier in problem.surcharges.earlier.items() if problem.surcharges else ():
+        for node, (truck, plant) in enumerate(earlier[: orders[number].room], orders[number].first):
+            nodes[node].earlier_truck, nodes[node].earlier_plant = truck, plant
     return nodes
 
 
-def _trucks(problem: Problem) -> Records:
-    same = ("capacity", "unload", "home", "max_drive")
-    trucks = table(schedule.TRUCK, len(problem.trucks), **{name: _column(problem.trucks, name) for name in same})
-    for kind, members in enumerate(problem.classes):
-        trucks["kind"][members], trucks["size"][members] = kind, problem.size_of(members[0])
+def _trucks(problem: Problem) -> Table[TruckRow]:
+    trucks = table(TruckRow, len(problem.trucks), **_columns(problem.trucks, "truck_class", "home", "max_drive"))
+    for kind, members in enumerate(problem.kinds):
+        trucks["kind"][members] = kind
     return trucks
 
 
-def _plants(problem: Problem, reach: Reach) -> Records:
-    horizon = int(reach.closes.max())
-    plants = table(
-        schedule.PLANT,
-        len(problem.plants),
-        first=_column(problem.plants, "first"),
-        last=[plant.slot_until(horizon) for plant in problem.plants],
-        load_minutes=_column(problem.plants, "load_minutes"),
-        bays=[p.bays if p.load_minutes and p.bays < len(problem.trucks) else 0 for p in problem.plants],
-    )
-    while _cell_counts(plants).sum() > _MOST_CELLS and plants["bays"].max() > 1:
-        plants["bays"] = np.minimum(plants["bays"], plants["bays"].max() // 2)
-    plants["first_cell"] = np.cumsum(_cell_counts(plants)) - _cell_counts(plants)
-    return plants
+def _plants(reach: Reach) -> tuple[Table[PlantRow], Table[Minute], Table[Cell]]:
+    """The slots that any load could use, as tables in which compiled code can look up a minute."""
+    problem, horizon = reach.problem, int(reach.closes.max())
+    starts = [slots.array_until(horizon if reach.in_use[n] else -1) for n, slots in enumerate(problem.plants)]
+    bays = np.array([p.bays if p.load_minutes and p.bays < len(problem.trucks) else 0 for p in problem.plants])
+    while bays @ [len(own) for own in starts] > _MOST_CELLS and bays.max() > 1:
+        bays = np.minimum(bays, bays.max() // 2)
+    plants = table(PlantRow, len(starts), bays=bays, last=-1, **_columns(problem.plants, "load_minutes"))
+    minutes, rows, first_cell = [], 0, 0
+    for plant, own in zip(plants, starts, strict=True):
+        if len(own):
+            plant.first, plant.last = own[0], own[-1]
+        times, padded = np.arange(plant.first - 1, plant.last + 2), np.concatenate([[-NEVER], own, [NEVER]])
+        begun = np.searchsorted(own, times, side="right")
+        cell = first_cell + np.maximum(begun - 1, 0) * plant.bays
+        minutes.append(np.stack([padded[np.searchsorted(own, times) + 1], padded[begun], cell]))
+        plant.midnight = rows - times[0]
+        rows, first_cell = rows + len(times), first_cell + len(own) * int(plant.bays)
+    cell_times = np.concatenate([np.repeat(own, count) for own, count in zip(starts, bays, strict=True)])
+    slots = table(Minute, rows, **dict(zip(Minute.fields, np.hstack(minutes), strict=True)))
+    return plants, slots, table(Cell, len(cell_times), time=cell_times, load=NONE)
 
 
-def _cell_counts(plants: Records) -> Any:
-    slots = (plants["last"] - plants["first"]) // np.maximum(plants["load_minutes"], 1) + 1
-    return np.maximum(slots, 0).astype(np.int64) * plants["bays"]
-
-
-def _empty_legs(problem: Problem) -> Records:
+def _empty_legs(problem: Problem) -> Table[EmptyLeg]:
     minutes = np.vstack([problem.transfer.minutes, problem.back.minutes])
-    return table(schedule.LEG, minutes.shape, minutes=minutes, cost=problem.empty_cost)
+    legs = table(EmptyLeg, minutes.shape, minutes=minutes, cost=problem.empty_cost)
+    if problem.surcharges:  # a truck that is used leaves its home once
+        for truck, surcharge in zip(problem.trucks, problem.surcharges.per_truck, strict=True):
+            legs["cost"][truck.home] += surcharge
+            legs["cost"][truck.home, truck.home] = 0
+    return legs
 
 
-def _sources(problem: Problem, reach: Reach) -> Records:
+def _sources(reach: Reach) -> Table[Source]:
+    problem = reach.problem
     plant = np.lexsort((problem.haul_cost, ~reach.usable))[:, : reach.usable.sum(axis=1).max()]
     matrices = {"lead": problem.lead, "haul": problem.haul.minutes, "cost": problem.haul_cost}
     columns = {name: np.take_along_axis(matrix, plant, axis=1) for name, matrix in matrices.items()}
-    return table(schedule.SOURCE, plant.shape, plant=plant, **columns)
+    return table(Source, plant.shape, plant=plant, **columns)
 
 
-def _nearby_trucks(problem: Problem) -> Any:
+def _nearby_trucks(problem: Problem) -> Ints:
     by_kind = np.array(sorted(range(len(problem.trucks)), key=problem.trucks.__getitem__))
-    minutes = problem.transfer.minutes[_column(problem.trucks, "home")[by_kind]].T
+    minutes = problem.transfer.minutes[[problem.trucks[truck].home for truck in by_kind]].T
     return np.ascontiguousarray(by_kind[np.argsort(minutes, axis=1, kind="stable")], np.int32)
 
 
-def _fleet(problem: Problem) -> Records:
+def _policy(problem: Problem, truck_limit: int | None, truck_cost: int) -> Table[Policy]:
     return table(
-        schedule.FLEET,
-        1,
-        largest=problem.sizes[-1][0],
-        limits_driving=any(truck.max_drive < NO_ROAD - 1 for truck in problem.trucks),
+        Policy,
+        truck_cost=truck_cost,
+        change_cost=problem.surcharges.per_change if problem.surcharges else 0,
+        truck_limit=len(problem.trucks) if truck_limit is None else truck_limit,
+        largest=max(terms.full for row in problem.table.terms for terms in row),
+        limits_driving=any(truck.max_drive < NO_LIMIT for truck in problem.trucks),
         counts_trucks="trucks" in problem.levels,
         fixed_plant=problem.fixed_plant,
-        truck_limit=len(problem.trucks),
-        minutes_per_volume=min((unload << 20) // capacity for capacity, unload in problem.sizes),
     )
-
-
-def neighbours(problem: Problem, reach: Reach, s: Schedule, count: int = 48) -> Any:
-    """For each possible order, the possible orders nearest in time and place, itself first."""
-    job = s.orders
-    loads = np.array(reach.fewest_loads)
-    ends = np.minimum(job["closes"], job["latest"] + (loads - 1) * np.maximum(job["spacing"], job["quickest"]))
-    middle, plant = (job["earliest"] + ends) / 2, s.sources["plant"][:, 0]
-    by_time = np.array(sorted(reach.possible, key=middle.__getitem__))
-    apart = np.minimum(problem.transfer.minutes, 120)
-    nearest = np.zeros((len(job), min(count, len(by_time))), np.int32)
-    for start in range(0, len(by_time), 256):
-        rows, others = by_time[start : start + 256, None], by_time[max(start - 512, 0) : start + 768]
-        between = np.maximum(job["earliest"][rows] - ends[others], job["earliest"][others] - ends[rows])
-        distance = np.maximum(between, 0) + abs(middle[rows] - middle[others]) / 2
-        distance += 2 * apart[plant[rows], plant[others]] - 1e6 * (rows == others)
-        nearest[rows[:, 0]] = others[np.argsort(distance, axis=1, kind="stable")[:, : nearest.shape[1]]]
-    return nearest

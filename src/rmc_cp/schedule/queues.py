@@ -1,25 +1,26 @@
 """First-in, first-out lists of the nodes whose windows or slots need another look."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import NDArray
 
 from rmc_cp.runtime.jit import compiled
-from rmc_cp.schedule.state import NONE
+from rmc_cp.schedule.rows import NONE
 
-FORWARD, BACKWARD, UNSEATED = range(3)
+Queues = NDArray[np.int32]
+"""Each row is a linked list: a node's successor, then the head and the tail in the last two columns."""
+
+FORWARD, BACKWARD, NO_SLOT = range(3)
 _ABSENT = -2
 
 
-def new_queues(nodes: int) -> Any:
-    """Each row is a linked list: a node's successor, then the head and the tail in the last two columns."""
+def new_queues(nodes: int) -> Queues:
     queues = np.full((3, nodes + 2), _ABSENT, np.int32)
     queues[:, nodes:] = NONE
     return queues
 
 
 @compiled
-def push(queues: Any, kind: int, node: int) -> None:
+def push(queues: Queues, kind: int, node: int) -> None:
     if queues[kind, node] == _ABSENT:
         head, tail = queues.shape[1] - 2, queues.shape[1] - 1
         queues[kind, node] = NONE
@@ -28,12 +29,12 @@ def push(queues: Any, kind: int, node: int) -> None:
 
 
 @compiled
-def any_in(queues: Any, kind: int) -> bool:
+def any_in(queues: Queues, kind: int) -> bool:
     return queues[kind, queues.shape[1] - 2] != NONE
 
 
 @compiled
-def pop(queues: Any, kind: int) -> int:
+def pop(queues: Queues, kind: int) -> int:
     head = queues.shape[1] - 2
     node = queues[kind, head]
     queues[kind, head] = queues[kind, node]
@@ -42,7 +43,7 @@ def pop(queues: Any, kind: int) -> int:
 
 
 @compiled
-def clear(queues: Any) -> None:
+def clear(queues: Queues) -> None:
     for kind in range(len(queues)):
         while any_in(queues, kind):
             pop(queues, kind)

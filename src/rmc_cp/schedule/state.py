@@ -1,80 +1,63 @@
-"""The compiled schedule: its data, and the trail that undoes any change to it.
+"""The schedule's tables, and the trail that undoes any change to them.
 
 A schedule keeps no fixed times. Each load has a window for its pour, and pouring every load at its
-`earliest` is always a valid plan. `windows` keeps that true, `bays` seats the loads in loading slots,
-and `edits` is the only code that links and unlinks them.
+`earliest` is always a valid plan. `windows` keeps that true, `bays` gives the loads their slots,
+and `edits` is the only code that links and unlinks them. docs/architecture.md has a diagram.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from rmc_cp.runtime.arrays import Records, record
-from rmc_cp.runtime.chance import below
+from rmc_cp.runtime.arrays import Ints, Table
+from rmc_cp.runtime.chance import RandomState, below
 from rmc_cp.runtime.jit import compiled
+from rmc_cp.schedule.queues import Queues
+from rmc_cp.schedule.rows import (
+    NONE,
+    Cell,
+    EmptyLeg,
+    Minute,
+    Node,
+    OrderRow,
+    PlantRow,
+    Policy,
+    Source,
+    TermsRow,
+    Totals,
+    TruckRow,
+)
 
-NONE = -1
 NEAR_TRUCKS = 64  # a move looks at this many, so that it costs the same on any day
 
 
-# The loads of an order lie side by side. After them comes one node for each truck, which closes its tour
-# into a ring: it is poured at the start of the shift, and loads at home at the end of it.
-LOAD = record(
-    """
-    earliest latest     ready load_by      before after      place plant
-    stay step keep lead gap     floor ceiling     truck cell
-    index order rank capacity rest driven wanted wanted_plant
-    """
-)
-# earliest, latest  the window of its pour
-# ready, load_by    the window of its loading, on the plant's slots
-# before, after     its neighbours in its truck's ring
-# place             its site, as a row of `empty`
-# stay              unloading and washing
-# step, gap         the order's next pour starts `step` to `step + gap` minutes after this one
-# lead, keep        its pour starts `lead` to `keep` minutes after its loading
-# floor, ceiling    the window that its order alone gives it
-# cell              the bay and slot that it holds
-# capacity, rest    its truck's size (0 if the load is not planned), and the volume still to come after it
-# wanted            its truck in an earlier plan, which it costs `change_cost` to leave; `wanted_plant` costs less
-# driven            on a truck's node: the minutes of the whole tour
-
-ORDER = record(
-    """
-    first room volume earliest latest closes unload spacing gap wash max_age finish_by
-    quickest shortest_lead single_plant source_count only_size
-    """,
-    wide="penalty price round_trip",
-)
-TRUCK = record("capacity unload home max_drive size kind")
-PLANT = record("first last load_minutes bays first_cell")
-LEG = record("minutes", wide="cost")
-SOURCE = record("plant lead haul", wide="cost")
-CELL = record("load via")
-TOTALS = record(wide="top unserved cost unloading trucks overdriven")
-FLEET = record(
-    "largest limits_driving counts_trucks fixed_plant truck_limit", wide="truck_cost change_cost minutes_per_volume"
-)
-
-
 class Schedule(NamedTuple):
-    loads: Records
-    orders: Records
-    trucks: Records
-    plants: Records
-    cells: Records
-    """One for each bay in each slot of each plant."""
-    empty: Records
+    loads: Table[Node]
+    """The loads of each order side by side, and then a node for each truck."""
+    orders: Table[OrderRow]
+    terms: Table[TermsRow]
+    """Indexed [order, truck class]."""
+    trucks: Table[TruckRow]
+    plants: Table[PlantRow]
+    slots: Table[Minute]
+    cells: Table[Cell]
+    """Plant by plant, and slot by slot."""
+    empty_legs: Table[EmptyLeg]
     """The legs to a plant, indexed [place, plant]. Places are the plants, then the sites."""
-    sources: Records
+    sources: Table[Source]
     """The plants that can supply each order, nearest first."""
-    nearby_trucks: Any
+    nearby_trucks: Ints
     """For each plant, the trucks by the distance of their home."""
-    fleet: Records
-    totals: Records
+    policy: Table[Policy]
+    totals: Table[Totals]
     """The first holds the present totals; the rest are the savepoints."""
-    trail: Records
-    queues: Any
-    scratch: Any
-    random: Any
+    trail: Table[Node]
+    queues: Queues
+    scratch: Ints
+    random: RandomState
+
+
+@compiled
+def terms_on(s: Schedule, order: int, truck: int) -> TermsRow:
+    return s.terms[order, s.trucks[truck].truck_class]
 
 
 @compiled
@@ -90,7 +73,7 @@ def truck_node(s: Schedule, truck: int) -> int:
 @compiled
 def is_served(s: Schedule, order: int) -> bool:
     """Whether the order has begun. Between two steps of a method, a begun order is whole."""
-    return s.loads[s.orders[order].first].capacity > 0
+    return s.loads[s.orders[order].first].full > 0
 
 
 @compiled
@@ -107,11 +90,11 @@ def any_truck_near(s: Schedule, plant: int) -> int:
 @compiled
 def has_next(s: Schedule, node: int) -> bool:
     """Whether a later load of the same order is planned."""
-    return s.loads[node].rest > 0 and s.loads[node + 1].capacity > 0
+    return s.loads[node].rest > 0 and s.loads[node + 1].full > 0
 
 
 @compiled
-def touch(s: Schedule, node: int) -> Any:
+def touch(s: Schedule, node: int) -> Node:
     """The node's record, saved on the trail so that it may be changed."""
     top = s.totals[0].top
     s.trail[top] = s.loads[node]
@@ -151,8 +134,8 @@ def commit(s: Schedule) -> None:
 
 
 @compiled
-def keep_if_best(s: Schedule, best_loads: Records, best_totals: Records) -> None:
-    now, best, counts = s.totals[0], best_totals[0], s.fleet[0].counts_trucks
+def keep_if_best(s: Schedule, best_loads: Table[Node], best_totals: Table[Totals]) -> None:
+    now, best, counts = s.totals[0], best_totals[0], s.policy[0].counts_trucks
     if (now.unserved, counts * now.trucks, now.cost) < (best.unserved, counts * best.trucks, best.cost):
         best_totals[0] = now
         for node in range(len(s.loads)):

@@ -1,30 +1,29 @@
 """The windows of the pours, propagated along each order and along each truck."""
 
-from typing import Any
-
 from rmc_cp.runtime.jit import compiled
-from rmc_cp.schedule.bays import is_seated, seat, slot_from, slot_until
-from rmc_cp.schedule.queues import BACKWARD, FORWARD, UNSEATED, any_in, clear, pop, push
-from rmc_cp.schedule.state import NONE, Schedule, has_next, is_load, touch, trail_is_full
+from rmc_cp.schedule.bays import book_slot, has_slot, slot_from, slot_until
+from rmc_cp.schedule.queues import BACKWARD, FORWARD, NO_SLOT, any_in, clear, pop, push
+from rmc_cp.schedule.rows import NONE, Node
+from rmc_cp.schedule.state import Schedule, has_next, is_load, touch, trail_is_full
 
 _MOST_WIDENED = 64  # keeps a removal local; a window that is left too narrow is still valid
 
 
 @compiled
-def arrival(s: Schedule, before: Any, plant: int) -> int:
+def arrival(s: Schedule, before: Node, plant: int) -> int:
     """The earliest that a truck is at the plant after the node `before`."""
-    return before.earliest + before.stay + s.empty[before.place, plant].minutes
+    return before.earliest + before.stay + s.empty_legs[before.place, plant].minutes
 
 
 @compiled
-def departure(s: Schedule, place: int, after: Any) -> int:
+def departure(s: Schedule, place: int, after: Node) -> int:
     """The latest that a truck can leave the place for the node `after`."""
-    return after.load_by - s.empty[place, after.plant].minutes
+    return after.load_by - s.empty_legs[place, after.plant].minutes
 
 
 @compiled
-def settle(s: Schedule) -> bool:
-    """Narrow the queued windows until all agree and all loads are seated. If False, restore a savepoint."""
+def propagate(s: Schedule) -> bool:
+    """Narrow the queued windows until all agree and all loads have a slot. If False, restore a savepoint."""
     feasible = True
     while feasible:
         if trail_is_full(s):
@@ -33,8 +32,8 @@ def settle(s: Schedule) -> bool:
             feasible = _lower_latest(s, pop(s.queues, BACKWARD))
         elif any_in(s.queues, FORWARD):
             feasible = _raise_earliest(s, pop(s.queues, FORWARD))
-        elif any_in(s.queues, UNSEATED):
-            feasible = _find_seat(s, pop(s.queues, UNSEATED))
+        elif any_in(s.queues, NO_SLOT):
+            feasible = _find_slot(s, pop(s.queues, NO_SLOT))
         else:
             return s.totals[0].overdriven == 0
     clear(s.queues)
@@ -44,16 +43,16 @@ def settle(s: Schedule) -> bool:
 @compiled
 def _raise_earliest(s: Schedule, node: int) -> bool:
     load = s.loads[node]
-    if load.capacity == 0:
+    if load.full == 0:
         return True
     pour, ready = load.earliest, load.ready
     if load.rank > 0:
         pour = max(pour, s.loads[node - 1].earliest + s.loads[node - 1].step)
     if has_next(s, node):
-        pour = max(pour, s.loads[node + 1].earliest - load.step - load.gap)
+        pour = max(pour, s.loads[node + 1].earliest - load.step - load.max_gap)
     if load.truck != NONE:
         plant = s.plants[load.plant]
-        ready = slot_from(plant, max(arrival(s, s.loads[load.before], load.plant), pour - load.keep))
+        ready = slot_from(s, plant, max(arrival(s, s.loads[load.before], load.plant), pour - load.keep))
         pour = max(pour, ready + load.lead)
         if ready > load.load_by:
             return False
@@ -62,8 +61,8 @@ def _raise_earliest(s: Schedule, node: int) -> bool:
     if pour > load.earliest or ready != load.ready:
         touch(s, node).ready = ready
         delay(s, node, pour)
-    if load.truck != NONE and not is_seated(s.plants[load.plant], load):
-        push(s.queues, UNSEATED, node)
+    if load.truck != NONE and not has_slot(s, s.plants[load.plant], load):
+        push(s.queues, NO_SLOT, node)
     return True
 
 
@@ -72,7 +71,7 @@ def delay(s: Schedule, node: int, pour: int) -> None:
     load = s.loads[node]
     if pour > load.earliest:
         load.earliest = pour
-        if load.rank > 0 and s.loads[node - 1].earliest + s.loads[node - 1].step + load.gap < pour:
+        if load.rank > 0 and s.loads[node - 1].earliest + s.loads[node - 1].step + load.max_gap < pour:
             push(s.queues, FORWARD, node - 1)
         if has_next(s, node):
             push(s.queues, FORWARD, node + 1)
@@ -83,16 +82,16 @@ def delay(s: Schedule, node: int, pour: int) -> None:
 @compiled
 def _lower_latest(s: Schedule, node: int) -> bool:
     load = s.loads[node]
-    if load.capacity == 0:
+    if load.full == 0:
         return True
     pour, load_by = load.latest, load.load_by
     if load.rank > 0:
-        pour = min(pour, s.loads[node - 1].latest + s.loads[node - 1].step + load.gap)
+        pour = min(pour, s.loads[node - 1].latest + s.loads[node - 1].step + load.max_gap)
     if has_next(s, node):
         pour = min(pour, s.loads[node + 1].latest - load.step)
     if load.truck != NONE:
         pour = min(pour, departure(s, load.place, s.loads[load.after]) - load.stay)
-        load_by = slot_until(s.plants[load.plant], pour - load.lead)
+        load_by = slot_until(s, s.plants[load.plant], pour - load.lead)
         pour = min(pour, load_by + load.keep)
     if pour < load.earliest:
         return False
@@ -102,18 +101,18 @@ def _lower_latest(s: Schedule, node: int) -> bool:
             push(s.queues, BACKWARD, load.before)
         if pour < load.latest and load.rank > 0:
             push(s.queues, BACKWARD, node - 1)
-        if has_next(s, node) and s.loads[node + 1].latest > pour + load.step + load.gap:
+        if has_next(s, node) and s.loads[node + 1].latest > pour + load.step + load.max_gap:
             push(s.queues, BACKWARD, node + 1)
         load.latest, load.load_by = pour, load_by
     return True
 
 
 @compiled
-def _find_seat(s: Schedule, node: int) -> bool:
+def _find_slot(s: Schedule, node: int) -> bool:
     load = s.loads[node]
-    if is_seated(s.plants[load.plant], load):
+    if has_slot(s, s.plants[load.plant], load):
         return True
-    time = seat(s, node)
+    time = book_slot(s, node)
     if time == NONE:
         return False
     if time + load.lead > load.earliest:
@@ -124,20 +123,20 @@ def _find_seat(s: Schedule, node: int) -> bool:
 
 @compiled
 def widen_earliest(s: Schedule, start: int) -> None:
-    """Take back the `earliest` of a load and of those that it holds up, for `settle` to work out anew."""
+    """Take back the `earliest` of a load and of those that it holds up, for `propagate` to work out anew."""
     s.scratch[0], waiting, widened = start, 1, 0
     push(s.queues, FORWARD, start)
     while waiting > 0 and widened < _MOST_WIDENED and not trail_is_full(s):
         waiting -= 1
         node = s.scratch[waiting]
         load = s.loads[node]
-        if load.capacity == 0 or load.earliest == load.floor:
+        if load.full == 0 or load.earliest == load.floor:
             continue
         if load.truck != NONE and is_load(s, load.after):
             push(s.queues, FORWARD, load.after)
             if _waits_for_loading(s, load.after):
                 s.scratch[waiting], waiting = load.after, waiting + 1
-        if load.rank > 0 and s.loads[node - 1].earliest + s.loads[node - 1].step + load.gap == load.earliest:
+        if load.rank > 0 and s.loads[node - 1].earliest + s.loads[node - 1].step + load.max_gap == load.earliest:
             s.scratch[waiting], waiting = node - 1, waiting + 1
         if has_next(s, node) and s.loads[node + 1].earliest == load.earliest + load.step:
             s.scratch[waiting], waiting = node + 1, waiting + 1
@@ -154,14 +153,14 @@ def _waits_for_loading(s: Schedule, node: int) -> bool:
 
 @compiled
 def widen_latest(s: Schedule, start: int) -> None:
-    """Take back the `latest` of a load and of those that it hurries, for `settle` to work out anew."""
+    """Take back the `latest` of a load and of those that it hurries, for `propagate` to work out anew."""
     s.scratch[0], waiting, widened = start, 1, 0
     push(s.queues, BACKWARD, start)
     while waiting > 0 and widened < _MOST_WIDENED and not trail_is_full(s):
         waiting -= 1
         node = s.scratch[waiting]
         load = s.loads[node]
-        if load.capacity == 0 or load.latest == load.ceiling:
+        if load.full == 0 or load.latest == load.ceiling:
             continue
         touch(s, node)
         if load.truck != NONE:
@@ -171,7 +170,7 @@ def widen_latest(s: Schedule, start: int) -> None:
             load.load_by = s.plants[load.plant].last
         if load.rank > 0 and s.loads[node - 1].latest + s.loads[node - 1].step == load.latest:
             s.scratch[waiting], waiting = node - 1, waiting + 1
-        if has_next(s, node) and s.loads[node + 1].latest == load.latest + load.step + load.gap:
+        if has_next(s, node) and s.loads[node + 1].latest == load.latest + load.step + load.max_gap:
             s.scratch[waiting], waiting = node + 1, waiting + 1
         load.latest = load.ceiling
         push(s.queues, BACKWARD, node)

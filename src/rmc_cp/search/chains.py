@@ -8,14 +8,16 @@ from itertools import count
 
 import numpy as np
 
-from rmc_cp.core.incumbent import Board
-from rmc_cp.core.problem import Trip
-from rmc_cp.runtime.arrays import Records
+from rmc_cp.core.incumbent import Incumbent
+from rmc_cp.core.indexed import IndexedLoad
+from rmc_cp.runtime.arrays import Table
 from rmc_cp.schedule import layout
-from rmc_cp.schedule.transfer import replace_plan, trips_of
+from rmc_cp.schedule.transfer import loads_of, replace_plan
 from rmc_cp.search.kernels import NO_ORDERS, advance, new_worker
+from rmc_cp.search.moves import Stage
+from rmc_cp.search.neighbours import neighbours
 from rmc_cp.search.regions import advance_in_regions, most_regions
-from rmc_cp.search.stages import stages, varied
+from rmc_cp.search.stages import Stages, kept_cold, stages, varied
 
 _SMALL_DAY = 75  # loads
 _ROUND = 5000  # steps in each region, between two redrawings of the borders
@@ -36,48 +38,54 @@ class Budget:
 
 
 class Search:
-    """The search on a day that has at least one possible order."""
+    """The search on a day that has at least one possible order. It uses no more trucks than `truck_limit`."""
 
-    def __init__(self, board: Board, seed: int) -> None:
-        self.board = board
-        self.empty = layout.empty_schedule(board.problem, board.reach)
-        self.neighbours = layout.neighbours(board.problem, board.reach, self.empty)
-        self.stages = stages(self.empty, board.reach.possible)
+    def __init__(self, incumbent: Incumbent, seed: int, truck_limit: int | None = None) -> None:
+        self.incumbent = incumbent
+        self.empty = layout.empty_schedule(incumbent.reach, truck_limit=truck_limit)
+        self.neighbours = neighbours(incumbent.reach, self.empty)
+        self.stages = stages(self.empty, incumbent.reach.possible)
         self._seeds = ((seed, number) for number in count())
         self._last: _Chain | None = None
 
-    def chain(self, budget: Budget) -> Callable[[], None]:
-        """A job for one thread. It starts from the board's plan, wherever the budget then stands.
+    def run(self, budget: Budget, workers: int, *, reheat: bool = True) -> None:
+        """Unless it may `reheat` the incumbent's plan, the last stage stays at its final temperature."""
+        self.incumbent.timer.side_by_side(*(self.add_thread(budget, reheat=reheat) for _ in range(workers)))
 
-        On a large day the thread is better spent on a region of the last chain's schedule.
+    def add_thread(self, budget: Budget, *, reheat: bool = True) -> Callable[[], None]:
+        """The job for one more thread: a chain that starts from the incumbent's plan, wherever the budget stands.
+
+        On a large day the last chain takes one more region instead, and the job is empty.
         """
-        last = self._last
-        if last and last.budget is budget and last.regions < most_regions(self.empty, self.board.reach.loads):
-            last.regions += 1
+        if self._last and self._last.budget is budget and self._last.add_region():
             return lambda: None
-        self._last = _Chain(self, budget, next(self._seeds))
+        own = self.stages if reheat else self.stages._replace(distance=kept_cold(self.stages.distance))
+        self._last = _Chain(self, own, budget, next(self._seeds))
         return self._last.run
-
-    def run(self, budget: Budget, workers: int) -> None:
-        self.board.side_by_side(*(self.chain(budget) for _ in range(workers)))
 
 
 class _Chain:
-    def __init__(self, search: Search, budget: Budget, seeds: tuple[int, int]) -> None:
-        self.search, self.board, self.budget = search, search.board, budget
+    def __init__(self, search: Search, stages: Stages, budget: Budget, seeds: tuple[int, int]) -> None:
+        self.incumbent, self.empty, self.stages, self.budget = search.incumbent, search.empty, stages, budget
         self.s = layout.fork(search.empty, *seeds)
-        self.w = new_worker(self.s, self.board.reach.possible, search.neighbours, search.stages.volume)
+        self.w = new_worker(self.s, self.incumbent.reach.possible, search.neighbours, stages.volume)
         self.steps, self.rng = 0, np.random.default_rng([seed % 2**64 for seed in seeds])
         self.regions = 1
         self._reported = self.w.best_totals.copy()
         self._next_report = 0.0
         # Counted in steps, a chain must not depend on how far the others happen to have got.
         self._alone = budget.steps is not None
-        self._start, self._floor = self.board.plan, self.board.bounds()
+        self._start, self._floor = self.incumbent.plan, self.incumbent.bounds()
+
+    def add_region(self) -> bool:
+        """From its next round on. False if the day has no room for another."""
+        has_room = self.regions < most_regions(self.empty, self.incumbent.reach.loads)
+        self.regions += has_room
+        return has_room
 
     def run(self) -> None:
-        levels = self.board.problem.levels
-        with self.board.stoppable(partial(self.w.stop.fill, 1)):
+        levels = self.incumbent.problem.levels
+        with self.incumbent.timer.stoppable(partial(self.w.stop.fill, 1)):
             try:
                 self._construct()
                 self._serve_more(until=0.7 if len(levels) > 1 else 1)
@@ -89,22 +97,22 @@ class _Chain:
                 self._report()
 
     def _construct(self) -> None:
-        self._adopt(self.board.problem.trips(self._start if self._alone else self.board.plan))
+        self._adopt(self.incumbent.problem.indexed(self._start if self._alone else self.incumbent.plan))
         orders = self.s.orders[self.w.possible]
         by_time = np.argsort(orders["earliest"] - orders["penalty"] / orders["penalty"].mean() * 30, kind="stable")
         advance(self.s, self.w, NO_ORDERS, self.w.possible[by_time], 0, 0.0, 0.0)
 
     def _serve_more(self, until: float) -> None:
-        """A small day soon settles in one valley, so it is started afresh, each time with other prices."""
-        stage, loads = self.search.stages.volume, self.board.reach.loads
+        """A small day is soon stuck in one local optimum, so it is started afresh, each time with other prices."""
+        stage, loads = self.stages.volume, self.incumbent.reach.loads
         most_steps = 2000 + 12 * loads**2 if loads <= _SMALL_DAY else math.inf
         while True:
             for _ in self._anneal(stage, until, most_steps):
-                if self.w.best_totals[0]["unserved"] <= self._bounds()[0]:
+                if self.w.best_totals[0].unserved <= self._bounds()[0]:
                     return
             if self.budget.used(self.steps) >= until or self.w.stop[0]:
                 return
-            stage = varied(self.search.stages.volume, self.rng)
+            stage = varied(self.stages.volume, self.rng)
             self._adopt([])
             advance(self.s, self.w, NO_ORDERS, self.rng.permutation(self.w.possible), 0, 0.0, 0.0)
 
@@ -112,26 +120,26 @@ class _Chain:
         """Take a truck away whenever the rest serve as much as the best plan does."""
         self._return_to_best()
         now, best = self.s.totals[0], self.w.best_totals[0]
-        for _ in self._anneal(self.search.stages.volume, until):
-            if best["trucks"] <= max(self._bounds()[1], 1):
+        for _ in self._anneal(self.stages.volume, until):
+            if best.trucks <= max(self._bounds()[1], 1):
                 break
-            if now["unserved"] <= best["unserved"] and now["trucks"] > 0:
-                planned = self.s.loads[self.s.loads["capacity"] > 0]
+            if now.unserved <= best.unserved and now.trucks > 0:
+                planned = self.s.loads[self.s.loads["full"] > 0]
                 trucks, loads = np.unique(planned["truck"], return_counts=True)
                 orders = np.unique(planned["order"][planned["truck"] == trucks[loads.argmin()]])
-                self.s.fleet["truck_limit"] = now["trucks"] - 1
+                self.s.policy["truck_limit"] = now.trucks - 1
                 advance(self.s, self.w, orders, orders, 0, 0.0, 0.0)
-        self.s.fleet["truck_limit"] = len(self.s.trucks)
+        self.s.policy["truck_limit"] = len(self.s.trucks)
 
     def _drive_less(self) -> None:
         self._return_to_best()
-        if self.s.fleet["counts_trucks"]:
-            self.s.fleet["truck_cost"] = self.search.stages.distance["volume_price"] / 100
-        for _ in self._anneal(self.search.stages.distance, until=1):
+        if self.s.policy["counts_trucks"]:
+            self.s.policy["truck_cost"] = self.stages.distance["volume_price"] / 100
+        for _ in self._anneal(self.stages.distance, until=1):
             if self._best_rank() == self._bounds():
                 return
 
-    def _anneal(self, stage: Records, until: float, most_steps: float = math.inf) -> Iterator[None]:
+    def _anneal(self, stage: Table[Stage], until: float, most_steps: float = math.inf) -> Iterator[None]:
         """Cool from now until that share of the budget is used, yielding before each chunk of steps."""
         self.w.stage[:] = stage
         began, first_step = self.budget.used(self.steps), self.steps
@@ -140,16 +148,16 @@ class _Chain:
             by_budget = (self.budget.used(self.steps) - began) / (until - began) if began < until else 1
             return max(by_budget, (self.steps - first_step) / most_steps)
 
-        pace, next_meeting = 0.0, 0.5 if most_steps == math.inf and not self._alone else 1
+        pace, next_exchange = 0.0, 0.5 if most_steps == math.inf and not self._alone else 1
         while (cooled := progress()) < 1 and not self.w.stop[0]:
             yield
             self._advance(cooled, min(cooled + pace, 1.0))
             pace = progress() - cooled
             if time.monotonic() >= self._next_report:
                 self._report()
-            if cooled >= next_meeting:
-                next_meeting = cooled + 0.1
-                self._follow_the_leader()
+            if cooled >= next_exchange:
+                next_exchange = cooled + 0.1
+                self._adopt_a_better_incumbent()
 
     def _advance(self, begin: float, end: float) -> None:
         regions, steps = self.regions, _CHUNK if self.regions == 1 else _ROUND
@@ -159,37 +167,37 @@ class _Chain:
         else:
             done = advance_in_regions(self.s, self.w, regions, self.rng, steps, (begin, end), exact=self._alone)
         self.steps += min(done, steps)
-        self.board.count(done)
+        self.incumbent.count(done)
 
     def _bounds(self) -> tuple[int, ...]:
-        return self._floor if self._alone else self.board.bounds()
+        return self._floor if self._alone else self.incumbent.bounds()
 
     def _best_rank(self) -> tuple[int, ...]:
         best = self.w.best_totals[0]
-        whole = (best["unserved"], *[best["trucks"]] * int(self.s.fleet[0]["counts_trucks"]), best["cost"])
-        return tuple(map(int, whole))[: len(self.board.problem.levels)]
+        whole = (best.unserved, *[best.trucks] * self.s.policy[0].counts_trucks, best.cost)
+        return tuple(map(int, whole))[: len(self.incumbent.problem.levels)]
 
     def _report(self) -> None:
         """Offer the best plan. That takes Python, so it gets a small share of the time."""
         if self.w.best_totals[0] != self._reported[0]:
             started = time.monotonic()
             self._reported[:] = self.w.best_totals
-            self.board.offer(self.board.problem.plan(trips_of(self.s, self.w.best_loads)), "search")
+            self.incumbent.submit(self.incumbent.problem.plan(loads_of(self.s, self.w.best_loads)), "search")
             self._next_report = started + 30 * (time.monotonic() - started)
 
-    def _follow_the_leader(self) -> None:
-        rank, plan = self.board.best()
-        if rank < self._best_rank():
-            self._adopt(self.board.problem.trips(plan))
+    def _adopt_a_better_incumbent(self) -> None:
+        best = self.incumbent.best
+        if best.rank < self._best_rank():
+            self._adopt(self.incumbent.problem.indexed(best.plan))
 
     def _return_to_best(self) -> None:
         if (
-            self.s.totals[0]["unserved"] > self.w.best_totals[0]["unserved"]
-            or self.s.totals[0]["trucks"] != self.w.best_totals[0]["trucks"]
+            self.s.totals[0].unserved > self.w.best_totals[0].unserved
+            or self.s.totals[0].trucks != self.w.best_totals[0].trucks
         ):
-            self._adopt(sorted(trips_of(self.s, self.w.best_loads), key=lambda trip: trip.pour_at))
+            self._adopt(sorted(loads_of(self.s, self.w.best_loads), key=lambda load: load.pour_at))
         if not self._alone:
-            self._follow_the_leader()
+            self._adopt_a_better_incumbent()
 
-    def _adopt(self, trips: list[Trip]) -> None:
-        replace_plan(self.s, self.search.empty, trips)
+    def _adopt(self, loads: list[IndexedLoad]) -> None:
+        replace_plan(self.s, self.empty, loads)

@@ -1,41 +1,41 @@
 """The compiled entry points of the search."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-from rmc_cp.runtime.arrays import Records, table
+from rmc_cp.runtime.arrays import Ints, Table, stop_flag, table
 from rmc_cp.runtime.chance import uniform
 from rmc_cp.runtime.jit import compiled, kernel
 from rmc_cp.runtime.reference import by_reference
 from rmc_cp.schedule.edits import trim_order
 from rmc_cp.schedule.fixed_plant import keeps_orders_apart, serve
-from rmc_cp.schedule.insertion import CHOOSER
-from rmc_cp.schedule.state import NONE, Schedule, commit, is_served, keep_if_best, restore, save
-from rmc_cp.schedule.tails import swap_tails
-from rmc_cp.schedule.windows import settle
-from rmc_cp.search.moves import MOST_TASKS, TASK, Worker, energy, ruin_and_recreate, vary_weights
+from rmc_cp.schedule.rows import NONE, Chooser
+from rmc_cp.schedule.state import Schedule, commit, is_served, keep_if_best, restore, save
+from rmc_cp.schedule.windows import propagate
+from rmc_cp.search.moves import MOST_TASKS, Stage, Task, Worker, energy, ruin_and_recreate, vary_weights
+from rmc_cp.search.tails import swap_tails
 
 NO_ORDERS = np.zeros(0, np.int32)
 _STEP = 1  # the savepoint
 
 
-def new_worker(s: Schedule, possible: list[int], neighbours: Any, stage: Records) -> Worker:
+def new_worker(s: Schedule, possible: Sequence[int], neighbours: Ints, stage: Table[Stage]) -> Worker:
     return Worker(
         neighbours=neighbours,
         possible=np.array(possible, np.int32),
         stage=stage.copy(),
-        chooser=table(CHOOSER, plant=NONE),
-        tasks=np.zeros(MOST_TASKS, TASK),
+        chooser=table(Chooser, plant=NONE),
+        tasks=table(Task, MOST_TASKS),
         best_loads=s.loads.copy(),
         best_totals=s.totals[:1].copy(),
-        stop=np.zeros(1, np.int32),
+        stop=stop_flag(),
     )
 
 
 @kernel
-def advance(schedule: Schedule, worker: Worker, drop: Any, fill: Any, steps: int, begin: float, end: float) -> int:
+def advance(schedule: Schedule, worker: Worker, drop: Ints, fill: Ints, steps: int, begin: float, end: float) -> int:
     """Remove the orders in `drop`, try to add those in `fill`, then anneal from `begin` to `end` of the cooling.
 
     Returns the steps taken. The jobs share an entry point so that they are compiled once.
@@ -44,7 +44,7 @@ def advance(schedule: Schedule, worker: Worker, drop: Any, fill: Any, steps: int
     for order in drop:
         save(s, _STEP)
         trim_order(s, order, 0)
-        if not (settle(s) and keeps_orders_apart(s)):
+        if not (propagate(s) and keeps_orders_apart(s)):
             restore(s, _STEP)
         commit(s)
     for order in fill:
@@ -74,7 +74,7 @@ def _step(s: Schedule, w: Worker, allowance: float) -> None:
     done = done and keeps_orders_apart(s)
     if (
         done
-        and s.totals[0].trucks <= max(s.fleet[0].truck_limit, s.totals[_STEP].trucks)
+        and s.totals[0].trucks <= max(s.policy[0].truck_limit, s.totals[_STEP].trucks)
         and energy(s, w.stage[0], _STEP) <= allowance
     ):
         keep_if_best(s, w.best_loads, w.best_totals)

@@ -1,64 +1,79 @@
 """The main move of the search: take out a few orders or loads that are close, and put them back."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from rmc_cp.runtime.arrays import Records, record
+from rmc_cp.runtime.arrays import Int32, Ints, Row, StopFlag, Table
 from rmc_cp.runtime.chance import below, uniform
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.edits import detach, planned_loads, trim_order
 from rmc_cp.schedule.fixed_plant import serve
 from rmc_cp.schedule.insertion import complete_order, place
-from rmc_cp.schedule.state import NONE, Schedule, is_free, is_load, is_served
-from rmc_cp.schedule.windows import settle
+from rmc_cp.schedule.rows import NONE, Chooser, Node, Totals
+from rmc_cp.schedule.state import Schedule, is_free, is_load, is_served
+from rmc_cp.schedule.windows import propagate
 
-STAGE = record(
-    real="""
-    hot cold  volume_price minute_price stay_price  swap_share detach_share force_share
-    newcomer_share noise delay
-    """,
-    narrow="opens_gaps most_orders most_detached",
-)
-"""What the search is after for now. Temperatures and prices are in the units of the legs' cost."""
 
-TASK = record(real="key", narrow="order node")
-"""An order to complete, or with a `node`, a load to find a truck for."""
+class Stage(Row):
+    """What the search is after for now. Temperatures and prices are in the units of the legs' cost."""
+
+    hot: float
+    cold: float
+    volume_price: float
+    """Of each unit of penalty that is left out."""
+    minute_price: float
+    stay_price: float
+    swap_share: float
+    """This and the next three are the chances of the moves."""
+    detach_share: float
+    force_share: float
+    unserved_share: float
+    noise: float
+    delay: float
+    frees_trucks: Int32
+    most_orders: Int32
+    most_detached: Int32
+
+
+class Task(Row):
+    """An order to complete, or with a `node`, a load to find a truck for."""
+
+    key: float
+    order: Int32
+    node: Int32
+
 
 MOST_TASKS = 64
 _MOST_LOADS = 40
-_MOST_NEWCOMERS = 6
+_MOST_UNSERVED = 6
 
 
 class Worker(NamedTuple):
     """What one thread of the search has beside its schedule."""
 
-    neighbours: Any
+    neighbours: Ints
     """For each order, itself and then the orders nearest in time and place."""
-    possible: Any
-    stage: Records
-    chooser: Records
-    tasks: Records
-    best_loads: Records
-    best_totals: Records
-    stop: Any
+    possible: Ints
+    stage: Table[Stage]
+    chooser: Table[Chooser]
+    tasks: Table[Task]
+    best_loads: Table[Node]
+    best_totals: Table[Totals]
+    stop: StopFlag
 
 
 @compiled
-def energy(s: Schedule, stage: Any, savepoint: int) -> float:
+def energy(s: Schedule, stage: Stage, savepoint: int) -> float:
     """How much worse the schedule is than it was at the savepoint."""
     now, then = s.totals[0], s.totals[savepoint]
-    effort = now.cost - then.cost + s.fleet[0].truck_cost * (now.trucks - then.trucks)
-    return (
-        stage.volume_price * (now.unserved - then.unserved)
-        + stage.stay_price * (now.unloading - then.unloading)
-        + effort
-    )
+    effort = now.cost - then.cost + s.policy[0].truck_cost * (now.trucks - then.trucks)
+    return stage.volume_price * (now.unserved - then.unserved) + stage.stay_price * (now.stays - then.stays) + effort
 
 
 @compiled
 def ruin_and_recreate(s: Schedule, w: Worker, savepoint: int, allowance: float) -> bool:
     stage = w.stage[0]
     seed = w.possible[below(s.random, len(w.possible))]
-    if uniform(s.random) < stage.newcomer_share:
+    if uniform(s.random) < stage.unserved_share:
         for _ in range(8):
             if is_served(s, seed):
                 seed = w.possible[below(s.random, len(w.possible))]
@@ -72,20 +87,20 @@ def ruin_and_recreate(s: Schedule, w: Worker, savepoint: int, allowance: float) 
         count = _detach_loads(s, w, seed, time)
     else:
         count = _remove_orders(s, w, seed, time)
-    if not settle(s):
+    if not propagate(s):
         return False
-    if uniform(s.random) < stage.newcomer_share:
-        count = _invite_newcomers(s, w, seed, count)
+    if uniform(s.random) < stage.unserved_share:
+        count = _add_unserved(s, w, seed, count)
     _sort_tasks(s, w, seed, count)
     return _recreate(s, w, count, savepoint, allowance)
 
 
 @compiled
 def _moment_of(s: Schedule, order: int) -> int:
-    job = s.orders[order]
+    row = s.orders[order]
     if is_served(s, order):
-        return s.loads[job.first + below(s.random, planned_loads(s, order))].earliest
-    return job.earliest + below(s.random, job.closes - job.earliest + 1)
+        return s.loads[row.first + below(s.random, planned_loads(s, order))].earliest
+    return row.earliest + below(s.random, row.closes - row.earliest + 1)
 
 
 @compiled
@@ -128,7 +143,7 @@ def _force_in(s: Schedule, w: Worker, seed: int) -> int:
             return NONE
         trim_order(s, rival, 0)
         count = _add_task(w, count, rival, NONE)
-        if not settle(s):
+        if not propagate(s):
             return NONE
     return count
 
@@ -138,11 +153,11 @@ def _rival(s: Schedule, w: Worker, seed: int, time: int) -> int:
     """A served order that is pouring at about that time; the smaller, the likelier."""
     chosen, least = NONE, 1e30
     for order in w.neighbours[seed, 1:]:
-        job = s.orders[order]
-        if is_served(s, order) and is_free(s, order) and job.earliest < time + 45 and job.closes > time - 45:
-            last = s.loads[job.first + planned_loads(s, order) - 1]
-            apart = max(s.loads[job.first].earliest - time, time - last.earliest, 0)
-            key = job.penalty**0.5 * (20 + apart) * uniform(s.random)
+        row = s.orders[order]
+        if is_served(s, order) and is_free(s, order) and row.earliest < time + 45 and row.closes > time - 45:
+            last = s.loads[row.first + planned_loads(s, order) - 1]
+            apart = max(s.loads[row.first].earliest - time, time - last.earliest, 0)
+            key = row.penalty**0.5 * (20 + apart) * uniform(s.random)
             if apart < 45 and key < least:
                 chosen, least = order, key
     return chosen
@@ -176,11 +191,11 @@ def _detach_loads(s: Schedule, w: Worker, seed: int, time: int) -> int:
 
 
 @compiled
-def _invite_newcomers(s: Schedule, w: Worker, seed: int, removed: int) -> int:
+def _add_unserved(s: Schedule, w: Worker, seed: int, removed: int) -> int:
     """Add unserved orders near the seed to the tasks."""
     count = removed
     for order in w.neighbours[seed]:
-        if count - removed == _MOST_NEWCOMERS:
+        if count - removed == _MOST_UNSERVED:
             break
         is_new = is_free(s, order) and not is_served(s, order)
         for task in range(removed if is_new else 0):
@@ -212,31 +227,31 @@ def _sort_tasks(s: Schedule, w: Worker, seed: int, count: int) -> None:
 @compiled
 def _recreate(s: Schedule, w: Worker, count: int, savepoint: int, allowance: float) -> bool:
     stage, chooser = w.stage[0], w.chooser[0]
-    hope = 0.0
+    most_gain = 0.0  # the most that the tasks still to come can gain
     for task in w.tasks[:count]:
         if not is_served(s, task.order):
-            hope += stage.volume_price * s.orders[task.order].penalty + s.orders[task.order].price
+            most_gain += stage.volume_price * s.orders[task.order].penalty + s.orders[task.order].price
     for task in w.tasks[:count]:
-        if energy(s, stage, savepoint) - hope > allowance:
+        if energy(s, stage, savepoint) - most_gain > allowance:
             return False
         if task.node != NONE:
             if not place(s, task.node, chooser):
                 return False
         elif not is_served(s, task.order):
-            hope -= stage.volume_price * s.orders[task.order].penalty + s.orders[task.order].price
+            most_gain -= stage.volume_price * s.orders[task.order].penalty + s.orders[task.order].price
             serve(s, task.order, chooser)
         elif not complete_order(s, task.order, chooser):
             trim_order(s, task.order, 0)
-            if not settle(s):
+            if not propagate(s):
                 return False
     return True
 
 
 @compiled
-def vary_weights(s: Schedule, stage: Any, chooser: Any) -> None:
+def vary_weights(s: Schedule, stage: Stage, chooser: Chooser) -> None:
     """No one way of weighing positions suits every order, so each step draws its own."""
     chooser.noise = stage.minute_price * stage.noise * uniform(s.random)
     chooser.delay = stage.minute_price * stage.delay * uniform(s.random)
-    chooser.opens_gaps = stage.opens_gaps
+    chooser.frees_trucks = stage.frees_trucks
     chooser.carry = 2.0 * uniform(s.random)
     chooser.waste = 1.5 * uniform(s.random)

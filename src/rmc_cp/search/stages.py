@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmc_cp.runtime.arrays import Records, table
+from rmc_cp.runtime.arrays import Table, table
 from rmc_cp.schedule.state import Schedule
-from rmc_cp.search.moves import STAGE
+from rmc_cp.search.moves import Stage
 
 # In the volume stage: the share of what a load delivers that its truck time counts for, and the temperatures as
 # shares of a load. A small day is searched through and through, so it is best kept hot.
@@ -17,24 +17,25 @@ _COLD = (0.3, 0.065)
 
 
 class Stages(NamedTuple):
-    volume: Records
+    volume: Table[Stage]
     """Serve more. Truck time is charged for too, since what is saved may serve another order."""
-    distance: Records
+    distance: Table[Stage]
     """Drive less, and never serve less."""
 
 
 def stages(s: Schedule, possible: list[int]) -> Stages:
     orders, nearest = s.orders[possible], s.sources[possible, 0]
-    loads = np.ceil(orders["volume"] / s.trucks["capacity"].mean())
+    mean_load = s.terms["full"][possible] @ np.bincount(s.trucks["truck_class"]) / len(s.trucks)
+    loads = np.ceil(orders["volume"] / mean_load)
     round_trip = max(np.average(orders["round_trip"], weights=loads), 1)
     minute = max(nearest["cost"].sum(), 1) / max(nearest["haul"].sum(), 1)
-    stay = np.average(orders["quickest"] + orders["wash"], weights=loads)
-    size = np.ceil(orders["volume"] / s.fleet["largest"]).sum()
+    stay = np.average(orders["shortest_stay"], weights=loads)
+    size = np.ceil(orders["volume"] / orders["largest"]).sum()
     effort, hot, cold = (np.exp(np.interp(size, _LOADS, np.log(ends))) for ends in (_EFFORT, _HOT, _COLD))
     load_worth = (round_trip + stay * minute) / effort + 10 * orders["price"].sum() / loads.sum()
     load_penalty = np.median(orders["penalty"] / orders["volume"]) * orders["volume"].sum() / loads.sum()
     volume = table(
-        STAGE,
+        Stage,
         hot=hot * load_worth,
         cold=cold * load_worth,
         volume_price=load_worth / load_penalty,
@@ -43,15 +44,15 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
         swap_share=0.15,
         detach_share=0.06,
         force_share=0.25,
-        opens_gaps=1,
-        newcomer_share=1,
+        frees_trucks=1,
+        unserved_share=1,
         noise=18,
         delay=0.9,
         most_orders=5,
         most_detached=8,
     )
     distance = table(
-        STAGE,
+        Stage,
         hot=0.1 * round_trip,
         cold=0.003 * round_trip,
         volume_price=1e6 * (round_trip + orders["price"].max()),
@@ -59,8 +60,8 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
         swap_share=0.5,
         detach_share=0.6,
         force_share=0.3,
-        opens_gaps=1,
-        newcomer_share=0.05,
+        frees_trucks=1,
+        unserved_share=0.05,
         noise=3,
         delay=0.05,
         most_orders=4,
@@ -69,7 +70,7 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
     return Stages(volume, distance)
 
 
-def varied(volume: Records, rng: np.random.Generator) -> Records:
+def varied(volume: Table[Stage], rng: np.random.Generator) -> Table[Stage]:
     """The best choice of orders may be one that wastes truck time, or that only a wide ruin reaches."""
     stage, worth = volume.copy(), np.exp(rng.uniform(-0.5, 1.5))
     for name in ("volume_price", "hot", "cold"):
@@ -77,3 +78,10 @@ def varied(volume: Records, rng: np.random.Generator) -> Records:
     stage["cold"] *= rng.uniform(0.4, 1)
     stage["most_orders"] = rng.integers(5, 11)
     return stage
+
+
+def kept_cold(stage: Table[Stage]) -> Table[Stage]:
+    """For a plan that is good already, and that heat would undo."""
+    cold = stage.copy()
+    cold["hot"] = stage["cold"]
+    return cold

@@ -1,7 +1,8 @@
 """The Bee Algorithm of Mayteekriengkrai and Wongthatsanekorn (2015), on days with many plants."""
 
+from rmc_cp.papers.bees.decoder import dispatch_loads
 from rmc_cp.papers.bees.hive import UNVISITED, Hive, fly_near, recruits, report, select_sites
-from rmc_cp.papers.dispatch import Dispatcher, dispatch_loads
+from rmc_cp.papers.dispatch import Dispatcher
 from rmc_cp.runtime.jit import kernel
 from rmc_cp.runtime.reference import by_reference
 from rmc_cp.schedule.state import Schedule

@@ -4,31 +4,33 @@ Sorting random keys gives a random sequence, and swapping two keys swaps two ent
 the decoded sequence, and the keys are never written down.
 """
 
-from typing import Annotated, Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from pydantic import Field
 
-from rmc_cp.domain.fields import Parameters
-from rmc_cp.runtime.arrays import Records, record, table
-from rmc_cp.runtime.chance import below
+from rmc_cp.domain.fields import Count, Parameters
+from rmc_cp.runtime.arrays import Floats, Int32, Ints, Row, Table, table
+from rmc_cp.runtime.chance import RandomState, below
 from rmc_cp.runtime.jit import compiled
 
 UNVISITED = 1e308
 """The fitness of a bee that has yet to be evaluated."""
 
-_SIZES = record("selected elite elite_recruits other_recruits")
+
+class Sizes(Row):
+    selected: Int32
+    elite: Int32
+    elite_recruits: Int32
+    other_recruits: Int32
 
 
 class Hive(NamedTuple):
-    sequences: Any
-    fitness: Any
-    ranking: Any
-    trial: Any
-    sizes: Records
-
-
-Count = Annotated[int, Field(ge=1, le=1000)]
+    sequences: Ints
+    """A row for each bee."""
+    fitness: Floats
+    ranking: Ints
+    trial: Ints
+    sizes: Table[Sizes]
 
 
 class BeeParameters(Parameters):
@@ -44,13 +46,11 @@ class BeeParameters(Parameters):
     fewest_swaps: Count = 2
 
 
-def new_hive(entries: Any, parameters: BeeParameters, generator: np.random.Generator) -> Hive:
+def new_hive(entries: Ints, parameters: BeeParameters, generator: np.random.Generator) -> Hive:
     scouts = parameters.scouts
-    sizes = {name: getattr(parameters, name) for name in _SIZES.names or ()} | {
-        "selected": min(parameters.selected, scouts)
-    }
+    sizes = {name: getattr(parameters, name) for name in Sizes.fields} | {"selected": min(parameters.selected, scouts)}
     sequences = generator.permuted(np.tile(np.asarray(entries, np.int32), (scouts, 1)), axis=1)
-    return Hive(sequences, np.full(scouts, UNVISITED), np.arange(scouts), sequences[0].copy(), table(_SIZES, **sizes))
+    return Hive(sequences, np.full(scouts, UNVISITED), np.arange(scouts), sequences[0].copy(), table(Sizes, **sizes))
 
 
 def neighbourhood(parameters: BeeParameters, progress: float) -> int:  # Eq. 16
@@ -58,7 +58,7 @@ def neighbourhood(parameters: BeeParameters, progress: float) -> int:  # Eq. 16
 
 
 @compiled
-def select_sites(h: Hive, random: Any) -> int:
+def select_sites(h: Hive, random: RandomState) -> int:
     """Rank the bees, and send those beyond the selected sites out again as scouts. Returns how many stay."""
     for end in range(1, len(h.ranking)):
         bee, place = h.ranking[end], end
@@ -80,7 +80,7 @@ def recruits(h: Hive, place: int) -> int:
 
 
 @compiled
-def fly_near(h: Hive, bee: int, swaps: int, random: Any) -> None:
+def fly_near(h: Hive, bee: int, swaps: int, random: RandomState) -> None:
     """Make the trial a sequence at most `swaps` swaps away from the bee's."""
     trial = h.trial
     for entry in range(len(trial)):

@@ -1,47 +1,83 @@
 """The chromosome of Maghrebi et al.: a sub-depot and a truck for each load, and what it comes to."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from rmc_cp.runtime.arrays import Records, record
+import numpy as np
+from numpy.typing import NDArray
+
+from rmc_cp.runtime.arrays import Flags, Int32, Ints, Row, Table
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.bays import first_cell_at
-from rmc_cp.schedule.edits import unloading
-from rmc_cp.schedule.state import NONE, Schedule, truck_node
+from rmc_cp.schedule.rows import NONE, Source, TermsRow
+from rmc_cp.schedule.state import Schedule, terms_on, truck_node
 
-SUB_DEPOT = record("plant time")
-RUN = record("first count")
-DELIVERY = record("pour unload no_depot no_truck")
-"""What a load's genes come to. `pour` is NONE if the order is whole without it."""
-TOUR = record("place free driven last")
-FAULTS = record(wide="cost no_depot no_truck trucks")
+Genes = NDArray[np.int32]
+"""A chromosome has two rows: the loads' sub-depots, and their trucks."""
+
+
+class SubDepot(Row):
+    plant: Int32
+    time: Int32
+
+
+class SubDepotRange(Row):
+    first: Int32
+    count: Int32
+
+
+class Delivery(Row):
+    """What a load's genes come to."""
+
+    pour: Int32
+    """NONE if the order is whole without it."""
+    washed: Int32
+    no_depot: Int32
+    no_truck: Int32
+
+
+class Tour(Row):
+    """A truck's day so far."""
+
+    place: Int32
+    free: Int32
+    driven: Int32
+    last: Int32
+
+
+class Faults(Row):
+    cost: int
+    no_depot: int
+    no_truck: int
+    trucks: int
 
 
 class Decoder(NamedTuple):
-    """A chromosome is an array of two rows: the loads' sub-depots, and their trucks."""
-
-    sub_depots: Records
-    in_reach: Records
-    """For each load and each of its nearest plants: the run of sub-depots that have an arc to it."""
-    hauls: Records
+    sub_depots: Table[SubDepot]
+    in_reach: Table[SubDepotRange]
+    """For each load and each of its nearest plants: the sub-depots that have an arc to it."""
+    hauls: Table[Source]
     """Indexed [order, plant]; a plant that cannot supply the order has a `lead` that no pour can wait for."""
-    deliveries: Records
-    by_time: Any
-    tours: Records
-    bays_used: Any
-    dropped: Any
+    any_truck: Table[TermsRow]
+    """By order, the terms of a stage that has no trucks yet: every load is needed, and pours as fast as can be."""
+    deliveries: Table[Delivery]
+    by_time: Ints
+    tours: Table[Tour]
+    bays_used: Ints
+    """By the first cell of each slot."""
+    dropped: Flags
     """The orders to pass over."""
-    faults: Records
+    faults: Table[Faults]
 
 
 @compiled
-def decode(s: Schedule, d: Decoder, genes: Any, with_trucks: bool) -> Any:
+def decode(s: Schedule, d: Decoder, genes: Genes, with_trucks: bool) -> Faults:
     """Time the pours, and count the paper's DVI and TVI. Without trucks, this is Eq. 10's first stage."""
     faults = d.faults[0]
     faults.cost = faults.no_depot = faults.no_truck = faults.trucks = 0
     d.bays_used[:] = 0
     for order in range(len(s.orders)):
         _time_pours(s, d, genes, order, with_trucks)
-    if s.fleet[0].fixed_plant:
+    if s.policy[0].fixed_plant:
         _keep_orders_apart(s, d, genes)
     if with_trucks:
         _sort_by_time(d)
@@ -50,38 +86,38 @@ def decode(s: Schedule, d: Decoder, genes: Any, with_trucks: bool) -> Any:
 
 
 @compiled
-def _time_pours(s: Schedule, d: Decoder, genes: Any, index: int, with_trucks: bool) -> None:
+def _time_pours(s: Schedule, d: Decoder, genes: Genes, index: int, with_trucks: bool) -> None:
     """Each pour starts when it is due, or when its concrete arrives if the site can wait that long."""
     order = s.orders[index]
     rest = 0 if d.dropped[index] else order.volume
     opens, closes = order.earliest, order.latest
     for node in range(order.first, order.first + order.room):
-        delivery, depot, truck = d.deliveries[node], d.sub_depots[genes[0, node]], s.trucks[genes[1, node]]
+        delivery, depot = d.deliveries[node], d.sub_depots[genes[0, node]]
         delivery.pour, delivery.no_depot, delivery.no_truck = NONE, 0, 0
         if rest <= 0:
             continue
         haul, plant = d.hauls[index, depot.plant], s.plants[depot.plant]
-        delivery.unload = unloading(order, truck) if with_trucks else order.quickest
+        terms = terms_on(s, index, genes[1, node]) if with_trucks else d.any_truck[index]
         delivery.pour = min(max(opens, depot.time + haul.lead), closes)
-        rest -= truck.capacity if with_trucks else 1
-        ends = delivery.pour + delivery.unload
-        fits = depot.time + haul.lead <= closes and ends <= min(depot.time + order.max_age, order.finish_by)
+        delivery.washed = delivery.pour + terms.stay
+        rest -= terms.full
+        fits = depot.time + haul.lead <= closes and delivery.pour <= min(depot.time + terms.keep, terms.pour_by)
         if order.single_plant:
             fits = fits and depot.plant == d.sub_depots[genes[0, order.first]].plant
         if fits and plant.bays:
-            cell = first_cell_at(plant, depot.time)
+            cell = first_cell_at(s, plant, depot.time)
             fits = d.bays_used[cell] < plant.bays
             d.bays_used[cell] += fits
         if not fits or (with_trucks and rest > 0 and node + 1 == order.first + order.room):
             delivery.no_depot = 1
             d.faults[0].no_depot += 1
         d.faults[0].cost += haul.cost
-        opens = delivery.pour + max(order.spacing, delivery.unload)
-        closes = opens + order.gap
+        opens = delivery.pour + terms.step
+        closes = opens + order.max_gap
 
 
 @compiled
-def _keep_orders_apart(s: Schedule, d: Decoder, genes: Any) -> None:
+def _keep_orders_apart(s: Schedule, d: Decoder, genes: Genes) -> None:
     for order in range(len(s.orders)):
         plant, first, last = _loading_span(s, d, genes, order)
         for other in range(order if plant != NONE else 0):
@@ -92,7 +128,7 @@ def _keep_orders_apart(s: Schedule, d: Decoder, genes: Any) -> None:
 
 
 @compiled
-def _loading_span(s: Schedule, d: Decoder, genes: Any, order: int) -> tuple[int, int, int]:
+def _loading_span(s: Schedule, d: Decoder, genes: Genes, order: int) -> tuple[int, int, int]:
     plant, first, last = NONE, 1 << 30, -1
     for node in range(s.orders[order].first, s.orders[order].first + s.orders[order].room):
         if d.deliveries[node].pour != NONE:
@@ -114,32 +150,29 @@ def _sort_by_time(d: Decoder) -> None:
 
 
 @compiled
-def _drive_tours(s: Schedule, d: Decoder, genes: Any) -> None:
+def _drive_tours(s: Schedule, d: Decoder, genes: Genes) -> None:
     faults = d.faults[0]
-    for truck in range(len(s.trucks)):
-        tour, start = d.tours[truck], s.loads[truck_node(s, truck)]
+    for index in range(len(s.trucks)):
+        tour, start = d.tours[index], s.loads[truck_node(s, index)]
         tour.place, tour.free, tour.driven, tour.last = start.place, start.earliest, 0, NONE
     for node in d.by_time:
         delivery, depot, load = d.deliveries[node], d.sub_depots[genes[0, node]], s.loads[node]
         if delivery.pour == NONE:
             continue
         tour, truck = d.tours[genes[1, node]], s.trucks[genes[1, node]]
-        leg = s.empty[tour.place, depot.plant]
+        leg = s.empty_legs[tour.place, depot.plant]
         faults.cost += leg.cost
-        if tour.free + leg.minutes > depot.time or (s.fleet[0].fixed_plant and depot.plant != truck.home):
+        is_barred = s.policy[0].fixed_plant and depot.plant != truck.home
+        if tour.free + leg.minutes > depot.time or is_barred or not terms_on(s, load.order, genes[1, node]).allowed:
             delivery.no_truck = 1
             faults.no_truck += 1
             continue
         tour.driven = min(tour.driven + leg.minutes + d.hauls[load.order, depot.plant].haul, 1 << 30)
-        tour.place, tour.free, tour.last = (
-            load.place,
-            delivery.pour + delivery.unload + s.orders[load.order].wash,
-            node,
-        )
+        tour.place, tour.free, tour.last = (load.place, delivery.washed, node)
     for index in range(len(s.trucks)):
         tour, truck = d.tours[index], s.trucks[index]
         if tour.last != NONE:
-            leg = s.empty[tour.place, truck.home]
+            leg = s.empty_legs[tour.place, truck.home]
             faults.cost += leg.cost
             faults.trucks += 1
             if (

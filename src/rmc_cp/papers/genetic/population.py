@@ -1,34 +1,45 @@
 """The genetic algorithm that Robust-GA and Sequential-GA share, and the random baseline."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from rmc_cp.papers.genetic.chromosome import Decoder, decode
-from rmc_cp.runtime.arrays import Records, record
+from rmc_cp.papers.genetic.chromosome import Decoder, Genes, decode
+from rmc_cp.runtime.arrays import Floats, Int32, Ints, Row, Table
 from rmc_cp.runtime.chance import below, uniform
 from rmc_cp.runtime.jit import compiled, kernel
 from rmc_cp.runtime.reference import by_reference
-from rmc_cp.schedule.state import NONE, Schedule
+from rmc_cp.schedule.rows import NONE
+from rmc_cp.schedule.state import Schedule
 
-RULES = record(real="mutation penalty truck_cost", narrow="depots trucks")
-"""`depots` and `trucks` say which halves of the chromosome evolve. `penalty` is the papers' M, `truck_cost` N."""
+
+class Rules(Row):
+    mutation: float
+    penalty: float
+    """The papers' M."""
+    truck_cost: float
+    """Their N."""
+    depots: Int32
+    """Whether that half of the chromosome evolves, like `trucks`."""
+    trucks: Int32
 
 
 class Population(NamedTuple):
     """Twice as many places as members: the parents are the first half of `ranking`, their children the second."""
 
-    genes: Any
-    fitness: Any
-    faults: Any
-    ranking: Any
-    shuffled: Any
-    rules: Records
+    genes: Genes
+    """A chromosome for each place."""
+    fitness: Floats
+    faults: Ints
+    ranking: Ints
+    shuffled: Ints
+    """The sub-depots, to draw from without repeats."""
+    rules: Table[Rules]
 
 
 @kernel
 def evolve(
-    schedule: Schedule, decoder: Decoder, population: Population, fresh: int, best: Any, at_random: bool
+    schedule: Schedule, decoder: Decoder, population: Population, fresh: int, best: Floats, at_random: bool
 ) -> None:
     """Draw the members after the first `fresh` anew, or with NONE none; then run a generation for each row of `best`.
 
@@ -92,7 +103,7 @@ def _mate(s: Schedule, d: Decoder, p: Population, first: int, second: int) -> No
 
 
 @compiled
-def _cross(child: Any, head: Any, tail: Any, cut: int) -> bool:
+def _cross(child: Genes, head: Genes, tail: Genes, cut: int) -> bool:
     """Returns whether the child differs from `head`. In a settled population few do, and need no decoding."""
     differences = 0
     for half in range(2):
@@ -104,15 +115,15 @@ def _cross(child: Any, head: Any, tail: Any, cut: int) -> bool:
 
 
 @compiled
-def _mutate(s: Schedule, d: Decoder, p: Population, genes: Any) -> None:
+def _mutate(s: Schedule, d: Decoder, p: Population, genes: Genes) -> None:
     """A load gets a new sub-depot in its reach, a new truck, or both; and now and then, so does another."""
     rules = p.rules[0]
     while True:
         load, which = below(s.random, genes.shape[1]), below(s.random, 3)
         if rules.depots and (which != 0 or not rules.trucks):
             plants = min(s.orders[s.loads[load].order].source_count, d.in_reach.shape[1])
-            run = d.in_reach[load, below(s.random, plants)]
-            genes[0, load] = run.first + below(s.random, run.count) if run.count > 0 else genes[0, load]
+            choices = d.in_reach[load, below(s.random, plants)]
+            genes[0, load] = choices.first + below(s.random, choices.count) if choices.count > 0 else genes[0, load]
         if rules.trucks and (which != 1 or not rules.depots):
             genes[1, load] = below(s.random, len(s.trucks))
         if uniform(s.random) >= 0.2:
@@ -129,7 +140,7 @@ def _evaluate(s: Schedule, d: Decoder, p: Population, member: int) -> None:
 
 
 @kernel
-def drop_infeasible(schedule: Schedule, decoder: Decoder, genes: Any) -> tuple[int, int]:
+def drop_infeasible(schedule: Schedule, decoder: Decoder, genes: Genes) -> tuple[int, int]:
     """Drop orders, the one with the most infeasible genes first, until the `deliveries` are a valid plan.
 
     Returns how many loads had no plant and how many no truck before that.

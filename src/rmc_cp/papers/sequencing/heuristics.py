@@ -1,64 +1,65 @@
 """The paper's two heuristics, compiled."""
 
-from typing import Any
-
 import numpy as np
 
 from rmc_cp.papers.bees.hive import UNVISITED, Hive, fly_near, recruits, report, select_sites
-from rmc_cp.papers.sequencing.simulation import Yard, fitness_of
+from rmc_cp.papers.sequencing.simulation import Simulation, fitness_of
+from rmc_cp.runtime.arrays import Floats, Ints
 from rmc_cp.runtime.chance import below, uniform
 from rmc_cp.runtime.jit import compiled, kernel
 from rmc_cp.runtime.reference import by_reference
 
 
 @kernel
-def forage(yard: Yard, hive: Hive, neighbourhoods: Any) -> int:
+def forage(simulation: Simulation, hive: Hive, neighbourhoods: Ints) -> int:
     """Steps 2 to 9, once for each size of neighbourhood. Returns the iterations done."""
-    y, h = by_reference(yard), by_reference(hive)
+    sim, h = by_reference(simulation), by_reference(hive)
     for iteration, swaps in enumerate(neighbourhoods):
-        if y.stop[0] or y.best_fitness[0] == 0:
+        if sim.stop[0] or sim.best_fitness[0] == 0:
             return iteration
         for bee in range(len(h.fitness)):
             if h.fitness[bee] == UNVISITED:
-                h.fitness[bee] = fitness_of(y, h.sequences[bee], UNVISITED)
-        for place in range(select_sites(h, y.random)):
+                h.fitness[bee] = fitness_of(sim, h.sequences[bee], UNVISITED)
+        for place in range(select_sites(h, sim.random)):
             bee = h.ranking[place]
-            for _ in range(recruits(h, place) * (1 - y.stop[0])):
-                fly_near(h, bee, swaps, y.random)
-                report(h, bee, fitness_of(y, h.trial, h.fitness[bee]))
+            for _ in range(recruits(h, place) * (1 - sim.stop[0])):
+                fly_near(h, bee, swaps, sim.random)
+                report(h, bee, fitness_of(sim, h.trial, h.fitness[bee]))
     return len(neighbourhoods)
 
 
 @kernel
-def breed(yard: Yard, keys: Any, sites: Any, generations: int, crossover: float, mutation: float) -> int:
+def breed(
+    simulation: Simulation, keys: Floats, sites: Ints, generations: int, crossover: float, mutation: float
+) -> int:
     """The GA on random keys: a row of `keys` for each member, a column for each of the `sites`' loads.
 
     Parents come by roulette wheel, and the best member survives. Returns the generations done.
     """
-    y = by_reference(yard)
+    sim = by_reference(simulation)
     children, wheel, sequence = np.empty_like(keys), np.empty(len(keys)), np.empty_like(sites)
     order = np.empty(len(sites), np.int64)
     for generation in range(generations):
         total, fittest, least = 0.0, 0, UNVISITED
         for member in range(len(keys)):
-            if y.stop[0] or y.best_fitness[0] == 0:
+            if sim.stop[0] or sim.best_fitness[0] == 0:
                 return generation
             _decode(keys[member], sites, order, sequence)
-            fitness = fitness_of(y, sequence, UNVISITED)
+            fitness = fitness_of(sim, sequence, UNVISITED)
             total += 1 / (1 + fitness)
             wheel[member] = total
             if fitness < least:
                 fittest, least = member, fitness
-        _cross(y, children[0], keys[fittest], keys[fittest], 0.0, 0.0)
+        _cross(sim, children[0], keys[fittest], keys[fittest], 0.0, 0.0)
         for member in range(1, len(keys)):
-            _cross(y, children[member], keys[_spin(y, wheel)], keys[_spin(y, wheel)], crossover, mutation)
+            _cross(sim, children[member], keys[_spin(sim, wheel)], keys[_spin(sim, wheel)], crossover, mutation)
         for member in range(len(keys)):
-            _cross(y, keys[member], children[member], children[member], 0.0, 0.0)
+            _cross(sim, keys[member], children[member], children[member], 0.0, 0.0)
     return generations
 
 
 @compiled
-def _decode(keys: Any, sites: Any, order: Any, sequence: Any) -> None:
+def _decode(keys: Floats, sites: Ints, order: Ints, sequence: Ints) -> None:
     for end in range(len(keys)):
         place = end
         while place > 0 and keys[order[place - 1]] > keys[end]:
@@ -69,8 +70,8 @@ def _decode(keys: Any, sites: Any, order: Any, sequence: Any) -> None:
 
 
 @compiled
-def _spin(y: Yard, wheel: Any) -> int:
-    ball, low, high = uniform(y.random) * wheel[-1], 0, len(wheel) - 1
+def _spin(sim: Simulation, wheel: Floats) -> int:
+    ball, low, high = uniform(sim.random) * wheel[-1], 0, len(wheel) - 1
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if wheel[middle] <= ball else (low, middle)
@@ -78,13 +79,13 @@ def _spin(y: Yard, wheel: Any) -> int:
 
 
 @compiled
-def _cross(y: Yard, child: Any, mother: Any, father: Any, crossover: float, mutation: float) -> None:
+def _cross(sim: Simulation, child: Floats, mother: Floats, father: Floats, crossover: float, mutation: float) -> None:
     """Two-point crossover, then self-mutation: two of the child's own keys change places."""
     first = second = 0
-    if uniform(y.random) < crossover:
-        first, second = below(y.random, len(child) + 1), below(y.random, len(child) + 1)
+    if uniform(sim.random) < crossover:
+        first, second = below(sim.random, len(child) + 1), below(sim.random, len(child) + 1)
     for gene in range(len(child)):
         child[gene] = father[gene] if min(first, second) <= gene < max(first, second) else mother[gene]
-    if uniform(y.random) < mutation:
-        here, other = below(y.random, len(child)), below(y.random, len(child))
+    if uniform(sim.random) < mutation:
+        here, other = below(sim.random, len(child)), below(sim.random, len(child))
         child[here], child[other] = child[other], child[here]

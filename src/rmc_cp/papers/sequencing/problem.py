@@ -16,7 +16,7 @@ from rmc_cp.io.headers import Names
 from rmc_cp.io.sheets import read_csv
 from rmc_cp.io.tables import TableReader, fields_of
 
-Count = Annotated[int, Field(strict=True, ge=1, le=200)]
+UpTo200 = Annotated[int, Field(strict=True, ge=1, le=200)]
 
 
 class Site(Record):
@@ -27,12 +27,12 @@ class Site(Record):
     back_minutes: Minutes
     buffer_minutes: Minutes
     """How long the site can wait for a truck before casting counts as interrupted (ABD)."""
-    loads: Count
+    loads: UpTo200
 
 
 class Sequencing(Record):
     name: str = ""
-    trucks: Count
+    trucks: UpTo200
     mixing_minutes: Minutes = 3
     sites: Annotated[tuple[Site, ...], Field(min_length=1, max_length=100)]
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import numpy as np
 from pydantic import Field
@@ -16,11 +16,11 @@ from rmc_cp.papers.bees.hive import BeeParameters, neighbourhood, new_hive
 from rmc_cp.papers.sequencing.exact import enumerate_all
 from rmc_cp.papers.sequencing.heuristics import breed, forage
 from rmc_cp.papers.sequencing.problem import Sequencing, paper_problems
-from rmc_cp.papers.sequencing.simulation import Yard, new_yard
+from rmc_cp.papers.sequencing.simulation import Simulation, new_simulation
 from rmc_cp.papers.sequencing.simulator import Replay, simulate
 from rmc_cp.runtime.jit import announcing_compilation
 from rmc_cp.runtime.threads import check_limits
-from rmc_cp.runtime.traces import Race, race
+from rmc_cp.runtime.traces import Trace, run_traced
 
 # Table 3, by the most sites of the problems that each row is for.
 _TABLE_3 = {3: (20, 5, 3, 10, 5), 5: (250, 120, 20, 50, 20), 9: (20, 10, 1, 5, 2), math.inf: (40, 18, 1, 20, 2)}
@@ -52,47 +52,53 @@ class Sequenced:
     sequence: tuple[int, ...]
     replay: Replay
     status: str
-    race: Race
+    trace: Trace
 
 
 class _Run:
-    def __init__(self, yard: Yard, parameters: Any, rng: np.random.Generator, iterations: int | None) -> None:
-        self.yard, self.parameters, self.rng, self.entries = yard, parameters, rng, yard.best.copy()
+    def __init__(
+        self, simulation: Simulation, parameters: Parameters, rng: np.random.Generator, iterations: int | None
+    ) -> None:
+        self.simulation, self.parameters, self.rng, self.entries = simulation, parameters, rng, simulation.best.copy()
         self.left, self.proved = math.inf if iterations is None else iterations, False
 
     def bee(self) -> Iterator[tuple[int, float]]:
-        p = self.parameters
+        p = self.parameters if isinstance(self.parameters, SequenceBeeParameters) else SequenceBeeParameters()
         sizes = np.array([neighbourhood(p, cycle / p.cycles) for cycle in range(p.cycles)])
         while self._goes_on():
             hive = new_hive(self.entries, p, self.rng)
             for part in np.array_split(sizes[: int(min(self.left, p.cycles))], 4):
-                yield self._done(forage(self.yard, hive, part))
+                yield self._done(forage(self.simulation, hive, part))
 
     def ga(self) -> Iterator[tuple[int, float]]:
-        p = self.parameters
+        p = cast(KeyParameters, self.parameters)
         while self._goes_on():
             keys, generations = (self.rng.random((p.population, len(self.entries))), int(min(self.left, p.generations)))
             for part in map(len, np.array_split(range(generations), 4)):
-                yield self._done(breed(self.yard, keys, self.entries, part, float(p.crossover), float(p.mutation)))
+                yield self._done(
+                    breed(self.simulation, keys, self.entries, part, float(p.crossover), float(p.mutation))
+                )
 
     def exact(self) -> Iterator[tuple[int, float]]:
-        self.left, self.parameters = self.parameters.warm_up, SequenceBeeParameters()
+        self.left = cast(ExactParameters, self.parameters).warm_up
         yield from self.bee()
-        best, cutoff = self.yard.best_fitness, 0
-        while not (self.proved or self.yard.stop[0]):  # a low cutoff is far quicker, so raise it step by step
+        best, cutoff = self.simulation.best_fitness, 0
+        while not (self.proved or self.simulation.stop[0]):  # a low cutoff is far quicker, so raise it step by step
             known, cutoff = int(best[0]), cutoff + 2 + cutoff // 6
             best[0] = limit = min(known, cutoff)
-            is_complete = enumerate_all(self.yard)
+            is_complete = enumerate_all(self.simulation)
             self.proved = is_complete and (best[0] < limit or limit == known)
             best[0] = best[0] if best[0] < limit else known
         yield self._done(0)
 
     def _goes_on(self) -> bool:
-        return self.left > 0 and self.yard.best_fitness[0] > 0 and not self.yard.stop[0]
+        return self.left > 0 and self.simulation.best_fitness[0] > 0 and not self.simulation.stop[0]
 
     def _done(self, iterations: int) -> tuple[int, float]:
         self.left -= iterations
-        return iterations, float(self.yard.best_fitness[0]) if self.yard.best_fitness[0] < 2**62 else math.inf
+        return iterations, float(self.simulation.best_fitness[0]) if self.simulation.best_fitness[
+            0
+        ] < 2**62 else math.inf
 
 
 METHODS: dict[str, type[Parameters]] = {"exact": ExactParameters, "bee": SequenceBeeParameters, "ga": KeyParameters}
@@ -117,20 +123,20 @@ def sequence(
     with announcing_compilation():
         _warm_up(method)
     runs = [
-        _Run(new_yard(problem, strict, seed, n), own, np.random.default_rng([seed % 2**64, n]), iterations)
+        _Run(new_simulation(problem, strict, seed, n), own, np.random.default_rng([seed % 2**64, n]), iterations)
         for n in range(1 if method == "exact" else workers)
     ]
-    raced = race([getattr(run, method)() for run in runs], time_limit, [run.yard.stop for run in runs])
-    best = min(runs, key=lambda run: run.yard.best_fitness[0])
-    sites = tuple((best.yard.best + 1).tolist())
+    trace = run_traced([getattr(run, method)() for run in runs], time_limit, [run.simulation.stop for run in runs])
+    best = min(runs, key=lambda run: run.simulation.best_fitness[0])
+    sites = tuple((best.simulation.best + 1).tolist())
     replay = simulate(problem, sites, strict)
-    if raced.history and replay.fitness != raced.history[-1][1]:
-        raise AssertionError(f"{method} claims {raced.history[-1][1]}, but its sequence gives {replay.fitness}")
+    if trace.history and replay.fitness != trace.history[-1][1]:
+        raise AssertionError(f"{method} claims {trace.history[-1][1]}, but its sequence gives {replay.fitness}")
     status = "optimal" if best.proved or replay.fitness == 0 else "feasible"
-    return Sequenced(problem, method, sites, replay, status, raced)
+    return Sequenced(problem, method, sites, replay, status, trace)
 
 
-def _from_table_3(problem: Sequencing, method: str) -> dict[str, Any]:
+def _from_table_3(problem: Sequencing, method: str) -> dict[str, int]:
     if method == "bee":
         row = next(row for sites, row in _TABLE_3.items() if len(problem.sites) <= sites)
         return dict(zip(_TABLE_3_COLUMNS, row, strict=True))
@@ -139,5 +145,5 @@ def _from_table_3(problem: Sequencing, method: str) -> dict[str, Any]:
 
 @cache
 def _warm_up(method: str) -> None:
-    run = _Run(new_yard(paper_problems()["1"], False, 0), METHODS[method](), np.random.default_rng(0), 1)
+    run = _Run(new_simulation(paper_problems()["1"], False, 0), METHODS[method](), np.random.default_rng(0), 1)
     list(getattr(run, method)())

@@ -1,81 +1,95 @@
 """One iteration of the Bee Algorithm: Figure 1 of the paper."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rmc_cp.papers.vrptw.neighbourhoods import move_between_routes, move_within_a_route
-from rmc_cp.papers.vrptw.routes import Map, copy, cost, scout
-from rmc_cp.runtime.arrays import Records, record
+from rmc_cp.papers.vrptw.routes import Network, Visit, copy, cost, scout
+from rmc_cp.runtime.arrays import Int32, Ints, Row, Table
 from rmc_cp.runtime.chance import uniform
 from rmc_cp.runtime.jit import compiled, kernel
 from rmc_cp.runtime.reference import by_reference
 
-SITE = record(real="cost record", narrow="stagnant")
-SIZES = record("selected elite elite_recruits other_recruits stagnation between_routes")
 BEST, TRIAL = -1, -2
 
 
+class Site(Row):
+    cost: float
+    record: float
+    """The least that its cost has been."""
+    stagnant: Int32
+
+
+class Sizes(Row):
+    selected: Int32
+    elite: Int32
+    elite_recruits: Int32
+    other_recruits: Int32
+    stagnation: Int32
+    between_routes: Int32
+
+
 class Hive(NamedTuple):
-    solutions: Records
-    """One for each site, then the TRIAL and the BEST."""
-    sites: Records
-    ranking: Any
-    sizes: Records
+    solutions: Table[Visit]
+    """A row for each site, then the TRIAL and the BEST."""
+    sites: Table[Site]
+    ranking: Ints
+    sizes: Table[Sizes]
 
 
 @kernel
-def forage(roads: Map, hive: Hive, temperature: float) -> None:
+def forage(network: Network, hive: Hive, temperature: float) -> None:
     """At a temperature of 0, a site moves only to a solution that is no worse."""
-    m, h, sizes = by_reference(roads), by_reference(hive), hive.sizes[0]
+    net, h, sizes = by_reference(network), by_reference(hive), hive.sizes[0]
     for place, site in enumerate(h.ranking):
         is_new = h.sites[site].cost == math.inf
         is_abandoned = h.sites[site].stagnant >= sizes.stagnation
         if is_abandoned and sizes.between_routes and place >= sizes.elite:
-            _settle(m, h, site, h.solutions[h.ranking[0]])
+            _settle(net, h, site, h.solutions[h.ranking[0], :])
         elif is_new or place >= sizes.selected or (is_abandoned and not sizes.between_routes):
-            if m.stop[0] and place > 0:
+            if net.stop[0] and place > 0:
                 return
-            scout(m, h.solutions[TRIAL])
-            _settle(m, h, site, h.solutions[TRIAL])
+            scout(net, h.solutions[TRIAL, :])
+            _settle(net, h, site, h.solutions[TRIAL, :])
     _rank(h)
     for place in range(min(sizes.selected, len(h.ranking))):
         site = h.ranking[place]
         h.sites[site].stagnant += 1
         for _ in range(sizes.elite_recruits if place < sizes.elite else sizes.other_recruits):
-            if m.stop[0]:
+            if net.stop[0]:
                 return
-            _recruit(m, h, site, -temperature * math.log(1 - uniform(m.random)))
+            _recruit(net, h, site, -temperature * math.log(1 - uniform(net.random)))
     _rank(h)
 
 
 @compiled
-def _recruit(m: Map, h: Hive, site: int, allowance: float) -> None:
-    trial, limit = h.solutions[TRIAL], h.sites[site].cost + allowance
-    copy(h.solutions[site], trial)
-    if h.sizes[0].between_routes and uniform(m.random) < 0.9:
-        accepted = move_between_routes(m, trial, limit)
+def _recruit(net: Network, h: Hive, site: int, allowance: float) -> None:
+    trial, limit = h.solutions[TRIAL, :], h.sites[site].cost + allowance
+    copy(h.solutions[site, :], trial)
+    if h.sizes[0].between_routes and uniform(net.random) < 0.9:
+        accepted = move_between_routes(net, trial, limit)
     else:
-        accepted = move_within_a_route(m, trial) and cost(m, trial) <= limit
+        accepted = move_within_a_route(net, trial) and cost(net, trial) <= limit
     if accepted:
-        _move(m, h, site, trial)
+        _move(net, h, site, trial)
 
 
 @compiled
-def _settle(m: Map, h: Hive, site: int, solution: Records) -> None:
+def _settle(net: Network, h: Hive, site: int, solution: Table[Visit]) -> None:
     h.sites[site].record = math.inf
-    _move(m, h, site, solution)
+    _move(net, h, site, solution)
 
 
 @compiled
-def _move(m: Map, h: Hive, site: int, solution: Records) -> None:
-    copy(solution, h.solutions[site])
+def _move(net: Network, h: Hive, site: int, solution: Table[Visit]) -> None:
+    copy(solution, h.solutions[site, :])
     own = h.sites[site]
-    own.cost = cost(m, solution)
+    own.cost = cost(net, solution)
     if own.cost < own.record - 1e-9:
         own.record, own.stagnant = own.cost, 0
     if own.cost < h.sites[BEST].cost:
         h.sites[BEST].cost = own.cost
-        copy(solution, h.solutions[BEST])
+        copy(solution, h.solutions[BEST, :])
 
 
 @compiled

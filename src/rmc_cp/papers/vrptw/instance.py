@@ -10,6 +10,7 @@ import numpy as np
 
 from rmc_cp.errors import InputError, unknown_choice
 from rmc_cp.io.files import read_text
+from rmc_cp.runtime.arrays import Floats
 
 ROUNDINGS = ("none", "dimacs")
 _MOST_PLACES = 3001
@@ -25,11 +26,11 @@ class Instance:
     name: str
     vehicles: int
     capacity: float
-    distance: Any
-    demand: Any
-    service: Any
-    opens: Any
-    closes: Any
+    distance: Floats
+    demand: Floats
+    service: Floats
+    opens: Floats
+    closes: Floats
 
 
 def read_instance(path: Path, rounding: str = "none") -> Instance:
@@ -110,7 +111,7 @@ def _parse_solomon(path: Path, text: str) -> dict[str, Any]:
     return {"name": " ".join(lines[0][1]), "vehicles": rows[0][0], "capacity": rows[0][1], **columns}
 
 
-def _numbers(path: Path, fields: dict[str, Any], name: str, shape: tuple[int, ...], least: float = 0) -> Any:
+def _numbers(path: Path, fields: dict[str, Any], name: str, shape: tuple[int, ...], least: float = 0) -> Floats:
     if name not in fields:
         raise InputError(f"{path}: {name.upper()} is missing; is the file truncated?")
     try:

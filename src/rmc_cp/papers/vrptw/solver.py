@@ -10,19 +10,18 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from rmc_cp.domain.fields import Parameters
+from rmc_cp.domain.fields import Count, Parameters
 from rmc_cp.domain.validation import build_parameters
 from rmc_cp.errors import InputError, unknown_choice
 from rmc_cp.papers.vrptw import referee
-from rmc_cp.papers.vrptw.hive import BEST, SITE, SIZES, Hive, forage
+from rmc_cp.papers.vrptw.hive import BEST, Hive, Site, Sizes, forage
 from rmc_cp.papers.vrptw.instance import Instance
-from rmc_cp.papers.vrptw.routes import empty_solutions, new_map, routes_of
+from rmc_cp.papers.vrptw.routes import empty_solutions, new_network, routes_of
 from rmc_cp.runtime.arrays import table
 from rmc_cp.runtime.jit import announcing_compilation
 from rmc_cp.runtime.threads import check_limits
-from rmc_cp.runtime.traces import Race, race
+from rmc_cp.runtime.traces import Trace, run_traced
 
-Count = Annotated[int, Field(ge=1, le=1000)]
 Recruits = Annotated[int, Field(ge=1, le=10**6)]
 Share = Annotated[float, Field(gt=0, le=100)]
 
@@ -57,7 +56,7 @@ METHODS: dict[str, type[PaperParameters]] = {"bee": StrongParameters, "bee-paper
 class Routed:
     routes: list[list[int]]
     cost: float
-    race: Race
+    trace: Trace
 
     def as_vrplib(self) -> str:
         lines = [f"Route #{number}: {' '.join(map(str, route))}" for number, route in enumerate(self.routes, 1)]
@@ -66,27 +65,27 @@ class Routed:
 
 class _Run:
     def __init__(self, instance: Instance, parameters: PaperParameters, *seeds: int) -> None:
-        self.map, self.parameters = new_map(instance, *seeds), parameters
-        sizes = parameters.model_dump(include=set(SIZES.names or ()))
+        self.network, self.parameters = new_network(instance, *seeds), parameters
+        sizes = parameters.model_dump(include=set(Sizes.fields))
         self.hive = Hive(
             solutions=empty_solutions(instance, parameters.scouts + 2),
-            sites=table(SITE, parameters.scouts + 2, cost=math.inf, record=math.inf),
+            sites=table(Site, parameters.scouts + 2, cost=math.inf, record=math.inf),
             ranking=np.arange(parameters.scouts),
-            sizes=table(SIZES, **sizes, between_routes=isinstance(parameters, StrongParameters)),
+            sizes=table(Sizes, **sizes, between_routes=isinstance(parameters, StrongParameters)),
         )
 
     def fly(self, seconds: float, iterations: int | None) -> Iterator[tuple[int, float]]:
-        started, done, p, leg = time.monotonic(), 0, self.parameters, self.map.distance[0].mean()
-        while not done or not (self.map.stop[0] or done >= (math.inf if iterations is None else iterations)):
+        started, done, p, leg = time.monotonic(), 0, self.parameters, self.network.distance[0].mean()
+        while not done or not (self.network.stop[0] or done >= (math.inf if iterations is None else iterations)):
             used = done / iterations if iterations else (time.monotonic() - started) / max(seconds, 1e-6)
             heat = p.hot * (p.cold / p.hot) ** min(used, 1) if isinstance(p, StrongParameters) else 0.0
-            forage(self.map, self.hive, heat * leg)
+            forage(self.network, self.hive, heat * leg)
             done += 1
-            yield 1, self.best if self.best < self.map.limits[0]["absence"] else math.inf
+            yield 1, self.best if self.best < self.network.limits[0].absence else math.inf
 
     @property
     def best(self) -> float:
-        return float(self.hive.sites[BEST]["cost"])
+        return float(self.hive.sites[BEST].cost)
 
 
 def route(
@@ -105,20 +104,22 @@ def route(
     workers = check_limits(time_limit, workers, iterations)
     own = build_parameters(METHODS[method], method, parameters)
     if len(instance.demand) == 1:
-        return Routed([], 0, Race(0, 0, ()))
+        return Routed([], 0, Trace(0, 0, ()))
     _refuse_the_impossible(instance)
     with announcing_compilation():
         _warm_up()
     runs = [_Run(instance, own, seed, worker) for worker in range(workers)]
-    raced = race([run.fly(time_limit, iterations) for run in runs], time_limit, [run.map.stop for run in runs])
-    routes = routes_of(instance, min(runs, key=lambda run: run.best).hive.solutions[BEST])
+    trace = run_traced(
+        [run.fly(time_limit, iterations) for run in runs], time_limit, [run.network.stop for run in runs]
+    )
+    routes = routes_of(instance, min(runs, key=lambda run: run.best).hive.solutions[BEST, :])
     if absent := len(instance.demand) - 1 - sum(map(len, routes)):
         raise InputError(
             f"{instance.name}: the best routes found leave out {absent} customers; allow more time or vehicles"
         )
     if broken := referee.violations(instance, routes):
         raise AssertionError(f"{method} made invalid routes: {broken[0]}")
-    return Routed(routes, referee.length(instance, routes), raced)
+    return Routed(routes, referee.length(instance, routes), trace)
 
 
 def _refuse_the_impossible(instance: Instance) -> None:

@@ -1,0 +1,86 @@
+"""What each model and bound says of each rule, without which it may prove nothing. See docs/architecture.md.
+
+Every field of a day is a rule of its own here, so a new one is refused by all until each has said otherwise.
+"""
+
+from collections.abc import Iterator, Set
+from dataclasses import dataclass
+from functools import cached_property
+
+from rmc_cp.core.problem import Problem
+from rmc_cp.domain.day import Day, Economics, Leg, Order, Plant, Travel, Truck
+from rmc_cp.domain.fields import Record
+
+# No rule reads these fields, or they only hold other records.
+_NO_RULE = {"id", "format", "name", "objective", "orders", "trucks", "day.plants", "travel", "economics", "legs"}
+# These reach a model only through the roads or the tariff, so it speaks of them together.
+_TOGETHER = {
+    **dict.fromkeys(
+        ("x", "y", "lat", "lon", "speed_kmh", "detour", "origin", "destination", "km", "minutes"), "travel"
+    ),
+    **dict.fromkeys(("price", "price_per_m3", "price_per_km", "fuel_price", "maintenance"), "economics"),
+    **dict.fromkeys(("litres_per_km_loaded", "litres_per_km_empty", "litres_per_idle_minute"), "economics"),
+    **dict.fromkeys(("peak_factor", "peak_hours"), "economics"),
+}
+_NOT_FIELDS = ("scenario", "uneven_steps", "carriers", "surcharges")
+"""`uneven_steps`: the truck that pours decides when the order's next load is due."""
+MOVING_TIMES = frozenset({"early", "late", "max_gap", "uneven_steps"})
+"""The rules that make no difference on a fixed-time day."""
+
+
+def _fields() -> Iterator[tuple[type[Record], str, str]]:
+    """Each record's fields that some rule reads, with the rule. A name that is taken gets its record's in front."""
+    taken = set()
+    for record in (Order, Truck, Plant, Day, Travel, Leg, Economics):
+        for field in record.model_fields:
+            name = f"{record.__name__.lower()}.{field}" if field in taken else field
+            if not {field, name} & _NO_RULE:
+                taken.add(field)
+                yield record, field, _TOGETHER.get(field, name)
+
+
+def all_rules() -> set[str]:
+    return {rule for _, _, rule in _fields()} | set(_NOT_FIELDS)
+
+
+def rules_in_force(problem: Problem) -> frozenset[str]:
+    """Those that can make a difference to the problem's plans. A field that is at its default everywhere cannot."""
+    day = problem.day
+    records = {Order: day.orders, Truck: day.trucks, Plant: day.plants, Day: [day], Travel: [day.travel]}
+    records |= {Leg: day.travel.legs, Economics: [day.economics] if day.economics else []}
+    rules = set()
+    for record, field, rule in _fields():
+        default = record.model_fields[field].default
+        if any(getattr(one, field) != default for one in records[record]):
+            rules.add(rule)
+    uneven = (problem.table.shortest_step < problem.table.longest_step).any()
+    given = (problem.fixed_plant, uneven, problem.carriers, problem.surcharges)
+    rules |= {rule for rule, is_given in zip(_NOT_FIELDS, given, strict=True) if is_given}
+    return frozenset(rules - MOVING_TIMES if problem.fixed_time else rules)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Coverage:
+    """One model's statement. Each list is of names apart by spaces, and each rule stands in just one."""
+
+    name: str
+    """What a solve's history calls the model."""
+    levels: str
+    """The levels of an objective that it may bound."""
+    exact: str = ""
+    """It allows every plan that keeps such a rule, and none that breaks it."""
+    relaxed: str = ""
+    """It allows every plan that keeps such a rule, and some that break it. None costs more in it than it does."""
+    refused: str = ""
+    """It could miss a valid plan, so it must not be used where such a rule is in force."""
+
+    @cached_property
+    def _taken(self) -> set[str]:
+        return {*self.exact.split(), *self.relaxed.split()}
+
+    def cannot_take(self, rules: Set[str]) -> set[str]:
+        """Those of the rules that it refuses, or has said nothing of."""
+        return set(rules) - self._taken
+
+    def is_exact_under(self, rules: Set[str]) -> bool:
+        return rules <= set(self.exact.split())

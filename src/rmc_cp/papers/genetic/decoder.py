@@ -1,0 +1,56 @@
+"""Laying out the tables that chromosomes are decoded with."""
+
+from bisect import bisect_left, bisect_right
+
+import numpy as np
+
+from rmc_cp.core.reach import Reach
+from rmc_cp.core.roads import NO_ROAD
+from rmc_cp.papers.genetic.chromosome import Decoder, Delivery, Faults, SubDepot, SubDepotRange, Tour
+from rmc_cp.runtime.arrays import Table, table, table_of
+from rmc_cp.schedule.rows import Source, TermsRow
+from rmc_cp.schedule.state import Schedule
+
+_NEAR_PLANTS = 8
+
+
+def new_decoder(reach: Reach, s: Schedule) -> Decoder:
+    problem, terms, sub_depots = reach.problem, reach.problem.table, _sub_depots(reach)
+    lead = np.where(reach.usable, problem.lead, NO_ROAD)
+    loads = len(s.loads) - len(s.trucks)
+    pour_by = s.terms["pour_by"].max(axis=1)
+    return Decoder(
+        sub_depots=table_of(SubDepot, sub_depots or [(0, 0)]),
+        in_reach=_in_reach(reach, s, sub_depots, loads),
+        hauls=table(Source, lead.shape, lead=lead, haul=problem.haul.minutes, cost=problem.haul_cost),
+        any_truck=table(
+            TermsRow, len(s.orders), full=1, step=terms.shortest_step, keep=terms.longest_keep, pour_by=pour_by
+        ),
+        deliveries=table(Delivery, loads),
+        by_time=np.argsort(s.orders["earliest"][s.loads["order"][:loads]], kind="stable"),
+        tours=table(Tour, len(s.trucks)),
+        bays_used=np.zeros(len(s.cells), np.int16),
+        dropped=s.orders["source_count"] == 0,
+        faults=table(Faults),
+    )
+
+
+def _sub_depots(reach: Reach) -> list[tuple[int, int]]:
+    """For each plant, from the first slot that any load could use to the last."""
+    problem, sub_depots = reach.problem, []
+    first, last = reach.opens - [row.max_age for row in problem.orders], reach.closes[:, None] - problem.lead
+    for plant, slots in enumerate(problem.plants):
+        if (orders := reach.usable[:, plant]).any():
+            sub_depots += [(plant, time) for time in slots.between(first[orders].min(), last[orders, plant].max())]
+    return sub_depots
+
+
+def _in_reach(reach: Reach, s: Schedule, sub_depots: list[tuple[int, int]], loads: int) -> Table[SubDepotRange]:
+    ranges = table(SubDepotRange, (loads, _NEAR_PLANTS))
+    for node, (order, rank) in enumerate(s.loads[["order", "rank"]][:loads].tolist()):
+        (opens, closes), keep = reach.pour_window(order, rank), int(reach.problem.table.longest_keep[order])
+        sources = s.sources[order, : min(s.orders[order].source_count, _NEAR_PLANTS)][["plant", "lead"]].tolist()
+        for choice, (plant, lead) in enumerate(sources):
+            first = bisect_left(sub_depots, (plant, opens - keep))
+            ranges[node, choice] = first, bisect_right(sub_depots, (plant, closes - lead)) - first
+    return ranges

@@ -1,0 +1,49 @@
+"""A truck's day as the referee follows it: where it is, and from when it is free."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rmc_cp.domain.day import Day, Truck
+from rmc_cp.domain.plan import Load
+from rmc_cp.domain.travel import Drive
+from rmc_cp.rules.legs import Legs
+
+
+class Move(NamedTuple):
+    """One leg of a tour."""
+
+    load: Load
+    """The load that it fetches or carries; on the way home, the last."""
+    purpose: str
+    """`fetch`, `haul` or `home`."""
+    origin: str
+    goal: str
+    free: int
+    """The earliest that the truck can leave."""
+    due: int | None
+    """The latest that it may arrive."""
+    drive: Drive | None
+    """None if no leg leads there."""
+
+
+class Tours:
+    """The records of a day by id, and the moves that a truck's loads come to."""
+
+    def __init__(self, day: Day) -> None:
+        self.plants = {plant.id: plant for plant in day.plants}
+        self.trucks = {truck.id: truck for truck in day.trucks}
+        self.orders = {order.id: order for order in day.orders}
+        self.legs = Legs(day)
+
+    def unloading(self, load: Load) -> int:
+        return self.trucks[load.truck].unload_minutes or self.orders[load.order].unload_minutes
+
+    def moves(self, truck: Truck, loads: list[Load]) -> Iterator[Move]:
+        """The truck has at least one load."""
+        place, free, drive = truck.home, truck.shift_start, self.legs.drive
+        for load in loads:
+            loaded = load.load_at + self.plants[load.plant].load_minutes
+            yield Move(load, "fetch", place, load.plant, free, load.load_at, drive(place, load.plant))
+            yield Move(load, "haul", load.plant, load.order, loaded, load.pour_at, drive(load.plant, load.order))
+            place, free = load.order, load.pour_at + self.unloading(load) + self.orders[load.order].wash_minutes
+        yield Move(loads[-1], "home", place, truck.home, free, truck.shift_end, drive(place, truck.home))

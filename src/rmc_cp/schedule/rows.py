@@ -1,0 +1,204 @@
+"""The rows of the schedule's tables. Times and durations are minutes, and volumes hundredths."""
+
+from rmc_cp.runtime.arrays import Int32, Row
+
+NONE = -1
+
+
+class Node(Row):
+    """A load, or the node that closes a truck's tour into a ring.
+
+    A truck's node is poured at the start of the shift, and loads at home at the end of it.
+    """
+
+    earliest: Int32
+    """With `latest`, the window of its pour."""
+    latest: Int32
+    ready: Int32
+    """With `load_by`, the window of its loading, on the plant's slots."""
+    load_by: Int32
+    before: Int32
+    """With `after`, its neighbours in its truck's ring."""
+    after: Int32
+    place: Int32
+    """Its site, as a row of `empty_legs`."""
+    plant: Int32
+    stay: Int32
+    """As in its terms, like `step` and `keep`."""
+    step: Int32
+    keep: Int32
+    lead: Int32
+    """Its pour starts `lead` to `keep` minutes after its loading."""
+    max_gap: Int32
+    """The order's next pour starts `step` to `step + max_gap` minutes after this one."""
+    floor: Int32
+    """With `ceiling`, the window that its order alone gives it."""
+    ceiling: Int32
+    truck: Int32
+    cell: Int32
+    """The bay and slot that it holds."""
+    index: Int32
+    order: Int32
+    rank: Int32
+    """Its place among its order's loads, from 0."""
+    full: Int32
+    """A full load on its truck; 0 if the load is not planned."""
+    rest: Int32
+    """The volume still to come after it."""
+    driven: Int32
+    """On a truck's node: the minutes of the whole tour."""
+    earlier_truck: Int32
+    """With `earlier_plant`, what it had before a replan. To change either costs a surcharge."""
+    earlier_plant: Int32
+
+
+class OrderRow(Row):
+    penalty: int
+    price: int
+    round_trip: int
+    """The cost of its cheapest."""
+    minutes_per_volume: int
+    """At the fastest that it can be poured, times 2²⁰."""
+    first: Int32
+    """Its loads are the `room` nodes from this one on."""
+    room: Int32
+    volume: Int32
+    earliest: Int32
+    """With `latest`, the window of its first pour."""
+    latest: Int32
+    closes: Int32
+    """No pour of it starts later."""
+    max_gap: Int32
+    finish_by: Int32
+    largest: Int32
+    """Over the classes that may carry it, like the three that follow."""
+    shortest_unloading: Int32
+    shortest_stay: Int32
+    shortest_step: Int32
+    shortest_lead: Int32
+    single_plant: Int32
+    source_count: Int32
+
+
+class TermsRow(Row):
+    """An entry of the load table. `Terms` describes the fields."""
+
+    allowed: Int32
+    full: Int32
+    unloading: Int32
+    stay: Int32
+    step: Int32
+    keep: Int32
+    pour_by: Int32
+
+
+class TruckRow(Row):
+    truck_class: Int32
+    kind: Int32
+    home: Int32
+    max_drive: Int32
+
+
+class PlantRow(Row):
+    first: Int32
+    """With `last`, the starts of its first and last slot that may be of use."""
+    last: Int32
+    load_minutes: Int32
+    bays: Int32
+    """0 if it needs no cells: it loads instantly, or has a bay for every truck."""
+    midnight: Int32
+    """Add a time from `first - 1` to `last + 1`, for that minute's row of `slots`."""
+
+
+class Minute(Row):
+    """A plant's slots, as seen from one minute."""
+
+    next_start: Int32
+    """At or after that minute."""
+    last_start: Int32
+    """At or before it."""
+    first_cell: Int32
+    """Of the slot at `last_start`."""
+
+
+class Cell(Row):
+    """One bay in one slot."""
+
+    time: Int32
+    load: Int32
+    via: Int32
+    """On an augmenting path: the cell whose load would move here."""
+
+
+class EmptyLeg(Row):
+    cost: int
+    minutes: Int32
+
+
+class Source(Row):
+    """A plant that can supply an order."""
+
+    cost: int
+    plant: Int32
+    lead: Int32
+    haul: Int32
+    """The minutes of the drive alone."""
+
+
+class Totals(Row):
+    top: int
+    """The length of the trail."""
+    unserved: int
+    cost: int
+    stays: int
+    """The minutes that trucks spend pouring and washing."""
+    trucks: int
+    overdriven: int
+    """The number of trucks past their driving limit."""
+
+
+class Policy(Row):
+    """The prices and limits that hold for all trucks."""
+
+    truck_cost: int
+    change_cost: int
+    truck_limit: Int32
+    largest: Int32
+    """The largest full load of any order."""
+    limits_driving: Int32
+    counts_trucks: Int32
+    fixed_plant: Int32
+
+
+class Chooser(Row):
+    """How to weigh positions, then the load in question, then the best position found for it."""
+
+    noise: float
+    delay: float
+    """The cost of each minute by which a position delays the pour."""
+    carry: float
+    """The reward for the volume that the truck carries, as a share of a round trip."""
+    waste: float
+    """The cost of the room that it leaves unused, likewise."""
+    frees_trucks: Int32
+    """Whether to exchange tails when no truck is free."""
+    plant: Int32
+    """The plant that the caller insists on, or NONE."""
+    not_before: Int32
+    """The earliest first pour that the caller allows."""
+
+    node: Int32
+    truck_class: Int32
+    opens: Int32
+    """With `closes`, the window of the pour on the class being tried."""
+    closes: Int32
+    stay: Int32
+    keep: Int32
+    only_plant: Int32
+    rejected: Int32
+    """The number of positions that have failed. They are in `scratch`."""
+    class_score: float
+
+    score: float
+    before: Int32
+    source: Int32
