@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from statistics import fmean, median, pstdev
-from typing import Any
 
 from rmc_cp.bench.experiment import Experiment
 from rmc_cp.bench.trials import Row
+from rmc_cp.io.sheets import Cell
 
-Table = list[list[Any]]
+Table = list[list[Cell]]
 """The header comes first."""
 
 _RUN_COLUMNS = """
@@ -49,13 +49,13 @@ def markdown_table(table: Table) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *body))
 
 
-def shown(cell: Any) -> str:
+def shown(cell: Cell) -> str:
     if isinstance(cell, int | float):
         return f"{cell:,.0f}" if abs(cell) >= 10_000 or cell == int(cell) else f"{cell:,.2f}"
     return "" if cell is None else str(cell)
 
 
-def _by(rows: list[Row], *fields: str) -> Iterable[tuple[tuple[Any, ...], list[Row]]]:
+def _by(rows: list[Row], *fields: str) -> Iterable[tuple[tuple[str, ...], list[Row]]]:
     groups = defaultdict(list)
     for row in rows:
         groups[tuple(row[field] for field in fields)].append(row)

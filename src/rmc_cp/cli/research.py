@@ -1,7 +1,7 @@
 """`rmc sequence`, `rmc route` and `rmc bench`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 
@@ -111,7 +111,7 @@ def bench(
     short = {name: table for name, table in findings.tables.items() if len(table) <= 100}
     print(markdown(findings.title, findings.facts | {"tables": str(out)}, short), end="")
     if report:
-        from rmc_cp.report.research import write_bench_report
+        from rmc_cp.report.research import GradedRun, write_bench_report
 
         tables = {name: [list(map(shown, row)) for row in table] for name, table in findings.tables.items()}
-        write_bench_report(findings.title, findings.facts, findings.rows, tables, report)
+        write_bench_report(findings.title, findings.facts, cast(list[GradedRun], findings.rows), tables, report)

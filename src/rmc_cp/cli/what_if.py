@@ -40,7 +40,15 @@ def quote(
     from rmc_cp.io.plans import plan_json
 
     day, plan = rmc_cp.read_day(day_path), rmc_cp.read_plan(plan_path)
-    given = {"id": name, "volume": volume, "start": start, "x": x, "y": y, "lat": lat, "lon": lon}
+    given: dict[str, str | float | None] = {
+        "id": name,
+        "volume": volume,
+        "start": start,
+        "x": x,
+        "y": y,
+        "lat": lat,
+        "lon": lon,
+    }
     order = typed_order(day, {k: v for k, v in given.items() if v is not None} | o.named_values(term, "--term"))
     output = Output(out, None, day_path)
     answer = rmc_cp.quote(day, plan, order, now=o.time_of(now, "--now") if now else None)

@@ -11,17 +11,21 @@ from rmc_cp.core.problem import Problem
 from rmc_cp.domain.day import Day, Economics, Leg, Order, Plant, Travel, Truck
 from rmc_cp.domain.fields import Record
 
-# No rule reads these fields, or they only hold other records.
-_NO_RULE = {"id", "format", "name", "objective", "orders", "trucks", "day.plants", "travel", "economics", "legs"}
-# These reach a model only through the roads or the tariff, so it speaks of them together.
-_TOGETHER = {
-    **dict.fromkeys(
-        ("x", "y", "lat", "lon", "speed_kmh", "detour", "origin", "destination", "km", "minutes"), "travel"
-    ),
-    **dict.fromkeys(("price", "price_per_m3", "price_per_km", "fuel_price", "maintenance"), "economics"),
-    **dict.fromkeys(("litres_per_km_loaded", "litres_per_km_empty", "litres_per_idle_minute"), "economics"),
-    **dict.fromkeys(("peak_factor", "peak_hours"), "economics"),
+_NO_RULE = {Order: "id", Truck: "id", Plant: "id", Day: "format name objective travel plants trucks orders economics"}
+"""Names, and fields that only hold other records."""
+_TRAVEL = {
+    Order: "x y lat lon",
+    Plant: "x y lat lon",
+    Travel: "speed_kmh detour legs",
+    Leg: "origin destination km minutes",
 }
+"""These reach a model only through the roads, so it speaks of them as the one rule `travel`."""
+_ECONOMICS = {
+    Order: "price",
+    Economics: """price_per_m3 price_per_km fuel_price litres_per_km_loaded litres_per_km_empty litres_per_idle_minute
+        maintenance peak_factor peak_hours""",
+}
+"""Likewise through the tariff, as `economics`."""
 _NOT_FIELDS = ("scenario", "uneven_steps", "carriers", "surcharges")
 """`uneven_steps`: the truck that pours decides when the order's next load is due."""
 MOVING_TIMES = frozenset({"early", "late", "max_gap", "uneven_steps"})
@@ -30,13 +34,16 @@ MOVING_TIMES = frozenset({"early", "late", "max_gap", "uneven_steps"})
 
 def _fields() -> Iterator[tuple[type[Record], str, str]]:
     """Each record's fields that some rule reads, with the rule. A name that is taken gets its record's in front."""
-    taken = set()
+    taken = {"travel", "economics", *_NOT_FIELDS}
     for record in (Order, Truck, Plant, Day, Travel, Leg, Economics):
         for field in record.model_fields:
-            name = f"{record.__name__.lower()}.{field}" if field in taken else field
-            if not {field, name} & _NO_RULE:
+            if field in _TRAVEL.get(record, "").split():
+                yield record, field, "travel"
+            elif field in _ECONOMICS.get(record, "").split():
+                yield record, field, "economics"
+            elif field not in _NO_RULE.get(record, "").split():
+                yield record, field, f"{record.__name__.lower()}.{field}" if field in taken else field
                 taken.add(field)
-                yield record, field, _TOGETHER.get(field, name)
 
 
 def all_rules() -> set[str]:

@@ -42,14 +42,14 @@ _CAUSES = {
 }
 
 
-def build_day(data: Any, locate: Locate, earlier: Iterable[Fault] = ()) -> Day:
+def build_day(data: object, locate: Locate, earlier: Iterable[Fault] = ()) -> Day:
     """Raises InputError with all that is wrong, the reader's own `earlier` findings included."""
     return build(Day, data, locate, earlier, conflicts)
 
 
 def build(
     model: type[Model],
-    data: Any,
+    data: object,
     locate: Locate,
     earlier: Iterable[Fault] = (),
     conflicts_in: Callable[[Mapping[str, Any]], list[Fault]] = lambda _: [],
@@ -75,7 +75,7 @@ def build_parameters(model: type[Model], method: str, given: Mapping[str, Any] |
     return build(model, dict(given or {}), lambda path: f"{method}: parameter {path[0] if path else ''}")
 
 
-def json_places(file: object, data: Any) -> Locate:
+def json_places(file: object, data: object) -> Locate:
     """Places such as `day.json: order 'J4' (number 4): volume`."""
 
     def locate(path: Location) -> str:
@@ -111,7 +111,7 @@ def _cause(model: type[BaseModel], error: ErrorDetails) -> str:
     return cause if error["type"] == "too_long" else f"is {_shown(error['input'])}, but {cause}"
 
 
-def _shown(value: Any) -> str:
+def _shown(value: object) -> str:
     if isinstance(value, Mapping | list | tuple):
         return "an object" if isinstance(value, Mapping) else "a list"
     return json.dumps(value) if value is None or isinstance(value, bool | float) else reprlib.repr(value)

@@ -6,10 +6,9 @@ import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
-from typing import Any
 
 from rmc_cp.io import headers
-from rmc_cp.io.sheets import unprotected
+from rmc_cp.io.sheets import Cell, unprotected
 
 _NUMBER = re.compile(r"([+-]?[0-9.,' ]*[0-9][.,]?(?:[eE][+-]?[0-9]{1,3})?) ?([^0-9.,:].*)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
@@ -25,16 +24,16 @@ _NO_LIMIT = ("none", "null", "nolimit", "unlimited")
 _ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|UNCALCULATED!)")
 
 
-def is_no_limit(cell: Any) -> bool:
+def is_no_limit(cell: Cell) -> bool:
     return isinstance(cell, str) and headers.plain(cell) in _NO_LIMIT
 
 
-def refuse_failed_formula(cell: Any) -> None:
+def refuse_failed_formula(cell: Cell) -> None:
     if isinstance(cell, str) and _ERROR.fullmatch(cell):
         raise ValueError("a formula that has no value; mend it, and save the file from the spreadsheet")
 
 
-def text(cell: Any) -> str:
+def text(cell: Cell) -> str:
     if isinstance(cell, str):
         return unprotected(cell)
     if isinstance(cell, bool) or not isinstance(cell, int | float):
@@ -44,28 +43,28 @@ def text(cell: Any) -> str:
     return str(int(cell) if cell == int(cell) else cell)
 
 
-def names(cell: Any) -> list[str]:
+def names(cell: Cell) -> list[str]:
     """A list split by commas, semicolons or |; or in JSON, for names that hold those."""
     with suppress(ValueError, RecursionError):
-        if str(cell).startswith("[") and all(isinstance(name, str) for name in json.loads(cell)):
+        if isinstance(cell, str) and cell.startswith("[") and all(isinstance(name, str) for name in json.loads(cell)):
             return list(json.loads(cell))
     return [name.strip() for name in re.split(r"[,;|\n]", text(cell)) if name.strip()]
 
 
-def flag(cell: Any) -> bool:
-    word = str(int(cell) if cell in (0, 1) else cell).lower()
+def flag(cell: Cell) -> bool:
+    word = str(int(cell) if isinstance(cell, int | float) and cell in (0, 1) else cell).lower()
     if word not in _FLAGS:
         raise ValueError("but must be yes or no")
     return _FLAGS[word]
 
 
-def decimal_marks(cells: Iterable[Any]) -> set[str]:
+def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """The marks that some cell uses in a way that can only be decimal."""
     found = (_DECIMAL.fullmatch(cell) for cell in cells if isinstance(cell, str))
     return {match[1] for match in found if match and not _EITHER.fullmatch(match[0])}
 
 
-def number(cell: Any, field: str, factor: float, marks: set[str]) -> float:
+def number(cell: Cell, field: str, factor: float, marks: set[str]) -> float:
     """In the field's own unit. `marks` are the decimal marks that the file is known to use."""
     if headers.measure(field) == "minutes" and (isinstance(cell, time | timedelta) or ":" in str(cell)):
         return _duration(cell, field)
@@ -97,14 +96,14 @@ def _digits(digits: str, field: str, marks: set[str]) -> float:
         raise ValueError("but must be a number") from None
 
 
-def _duration(cell: Any, field: str) -> int:
+def _duration(cell: Cell, field: str) -> int:
     day, minutes = moment(cell)
     if day or (minutes >= 120 and field not in ("early", "late", "max_age", "max_drive_minutes", "minutes")):
         raise ValueError("which is ambiguous: write the minutes as a plain number")
     return minutes
 
 
-def moment(cell: Any) -> tuple[tuple[date, ...], int]:
+def moment(cell: Cell) -> tuple[tuple[date, ...], int]:
     """The dates that the cell may mean, if it has one, and its minutes after midnight."""
     if isinstance(cell, timedelta):
         return (), _whole_minutes(cell.total_seconds())

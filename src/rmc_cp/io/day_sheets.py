@@ -4,6 +4,7 @@ import json
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Mapping
 from pathlib import Path
 from statistics import mode
 from typing import Any
@@ -17,7 +18,7 @@ from rmc_cp.errors import InputError, suggestion
 from rmc_cp.io import cells
 from rmc_cp.io.headers import Names
 from rmc_cp.io.roads import build_day_on_roads
-from rmc_cp.io.sheets import Rows, Sheet, read_csv
+from rmc_cp.io.sheets import Cell, Rows, Sheet, read_csv
 from rmc_cp.io.tables import TableReader, as_cell, fields_of
 from rmc_cp.io.workbooks import read_workbook
 from rmc_cp.units import clock
@@ -107,7 +108,7 @@ def _mend_references(data: dict[str, Any]) -> None:
         order["plants"] = None if means_all else [mended(name) for name in order["plants"]]
 
 
-def typed_order(day: Day, typed: dict[str, Any]) -> Order:
+def typed_order(day: Day, typed: Mapping[str, Cell]) -> Order:
     """An order from values as people type them. It pours as the day's orders most often do, unless they say."""
     if unknown := [
         f"the new order: {name!r} is an unknown field{suggestion(name, Order.model_fields)}"
@@ -150,7 +151,7 @@ def day_sheets(day: Day, *, every_column: bool = False) -> dict[str, Rows]:
     return sheets
 
 
-def _cell(field: str, value: Any) -> Any:
+def _cell(field: str, value: Any) -> Cell:
     if field == "peak_hours":
         value = tuple(f"{clock(start)}-{clock(end)}" for start, end in value)
     if isinstance(value, tuple):

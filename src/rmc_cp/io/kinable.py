@@ -77,7 +77,7 @@ def _sections(text: str, problems: list[str]) -> dict[str, _Section]:
             title = titles[words[0].lower()]
             if title in sections:
                 problems.append(f"line {line}: {title} appears a second time")
-            sections[title] = _Section(line, *_numbers(line, words, (title, "a number"), problems))
+            sections[title] = _Section(line, _numbers(line, words, (title, "a number"), problems)[0])
         elif title is None or not _COLUMNS[title]:
             problems.append(f"line {line}: expected a heading such as 'Vehicles: 2', not {content[:40]!r}")
         else:
@@ -85,7 +85,7 @@ def _sections(text: str, problems: list[str]) -> dict[str, _Section]:
     return sections
 
 
-def _numbers(line: int, words: list[str], columns: tuple[str, ...], problems: list[str]) -> list[Any]:
+def _numbers(line: int, words: list[str], columns: tuple[str, ...], problems: list[str]) -> list[float]:
     """The numbers after a line's first word; NaN stands in for each that is reported as wrong."""
     if len(words) != len(columns):
         problems.append(f"line {line}, {words[0]}: expected {', '.join(columns)}, but found {len(words)} values")
@@ -161,7 +161,7 @@ def _as_day(name: str, sections: dict[str, _Section], plants: list[_Row]) -> dic
     }
 
 
-def _legs_that_metres_would_shorten(plants: list[Any], orders: list[Any]) -> list[dict[str, Any]]:
+def _legs_that_metres_would_shorten(plants: list[dict[str, Any]], orders: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """A leg takes the ceiling of its length, which rounding to metres first could lower by a minute."""
     legs = []
     for plant in plants:

@@ -4,7 +4,7 @@ import io
 import math
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from xml.etree.ElementTree import ParseError
 
 from rmc_cp.domain.consistency import Fault
@@ -13,6 +13,9 @@ from rmc_cp.domain.travel import EARTH_RADIUS_KM
 from rmc_cp.domain.validation import Locate, build_day
 from rmc_cp.errors import InputError
 from rmc_cp.io.files import read_bytes
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 _FARTHEST_METRES = 2000
 _OFF_ROAD_KMH = 20
@@ -44,7 +47,7 @@ class _Network:
             roads = nx.read_graphml(io.BytesIO(content), force_multigraph=True)
         except (ParseError, nx.NetworkXError, KeyError, LookupError, TypeError, ValueError, RecursionError) as error:
             raise InputError(f"{path}: cannot be read as GraphML: {error}") from None
-        self.graph: Any = nx.DiGraph()
+        self.graph: nx.DiGraph[str] = nx.DiGraph()
         for start, end, road in roads.to_directed(as_view=True).edges(data=True):
             seconds, metres = self._drive(f"the edge from {start} to {end}", road)
             if seconds < self.graph.get_edge_data(start, end, {"seconds": math.inf})["seconds"]:
@@ -87,7 +90,7 @@ class _Network:
                     legs[ends] = Leg.model_validate(leg)
         return list(legs.values())
 
-    def _nearest(self, place: Place) -> tuple[Any, float]:
+    def _nearest(self, place: Place) -> tuple[str, float]:
         import numpy as np
 
         if place.lat is None or place.lon is None:
@@ -124,7 +127,7 @@ class _Network:
         raise InputError(f"{self.path}: {owner}: {name} is {fields.get(name, 'missing')}, but must be a valid number")
 
 
-def _fastest_from(graph: Any, source: Any) -> dict[Any, tuple[float, float]]:
+def _fastest_from(graph: "nx.DiGraph[str]", source: str) -> dict[str, tuple[float, float]]:
     """The seconds and the metres of the fastest path to each node."""
     import networkx as nx
 

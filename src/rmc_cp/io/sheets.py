@@ -4,19 +4,19 @@ import csv
 import io
 import json
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, time, timedelta
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from rmc_cp.errors import InputError
 from rmc_cp.io.files import read_text
 from rmc_cp.units import clock
 
-Rows = Sequence[Sequence[Any]]
-"""Cells are text, numbers, booleans, dates or times. To write a time, give a timedelta."""
+Cell = str | float | date | time | timedelta | None
+"""A boolean counts as a number. To write a time, give a timedelta."""
+Rows = Sequence[Sequence[Cell]]
 
 HEADER_WITHIN = 30
 """The rows in which a header is looked for."""
@@ -41,7 +41,7 @@ def read_csv(path: Path, is_header: Callable[[str], bool]) -> Sheet:
     """The delimiter is the one that yields the most known headers in a row."""
     text = read_text(path)
 
-    def rows(delimiter: str) -> Any:
+    def rows(delimiter: str) -> Iterator[list[str]]:
         return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
 
     def headers(delimiter: str) -> tuple[int, int]:
@@ -56,14 +56,14 @@ def read_csv(path: Path, is_header: Callable[[str], bool]) -> Sheet:
     return Sheet(path.stem, str(path), cells, delimiter)
 
 
-def csv_bytes(rows: Iterable[Sequence[Any]]) -> bytes:
+def csv_bytes(rows: Iterable[Sequence[Cell]]) -> bytes:
     """UTF-8 with a mark, without which Excel would take it for a code page."""
     text = io.StringIO()
     csv.writer(text).writerows([_as_text(cell) for cell in row] for row in rows)
     return text.getvalue().encode("utf-8-sig")
 
 
-def _as_text(cell: Any) -> Any:
+def _as_text(cell: Cell) -> Cell:
     if isinstance(cell, timedelta):
         return clock(cell // timedelta(minutes=1))
     if isinstance(cell, bool):

@@ -12,7 +12,7 @@ from rmc_cp.domain.consistency import Fault, Location
 from rmc_cp.errors import InputError, suggestion
 from rmc_cp.io import cells, headers
 from rmc_cp.io.headers import Match, Names
-from rmc_cp.io.sheets import HEADER_WITHIN, TOTALS, Sheet, protected, trimmed
+from rmc_cp.io.sheets import HEADER_WITHIN, TOTALS, Cell, Sheet, protected, trimmed
 
 log = logging.getLogger("rmc_cp")
 
@@ -47,7 +47,7 @@ class TableReader:
         header = sheet.rows[top]
         self._places[at] = f"{sheet.place}:"
         self._columns[at] = {
-            match.field: f"column {_letters(index)} ({trimmed(header[index])})" for index, match in columns.items()
+            match.field: f"column {_letters(index)} ({trimmed(str(header[index]))})" for index, match in columns.items()
         }
         records: list[dict[str, Any]] = []
         rows = list(_filled_rows(sheet, top + 1))
@@ -55,7 +55,7 @@ class TableReader:
             self._ignored.append(f"the row {first!r} in {sheet.name}")
             rows.pop()
         for number, row in rows:
-            if all(row.get(index) == trimmed(header[index]) for index in columns):
+            if all(row.get(index) == trimmed(str(header[index])) for index in columns):
                 continue  # the header again, as on each printed page
             path = (*at, len(records))
             self._places[path] = f"{sheet.place}: row {number}"
@@ -147,7 +147,7 @@ class TableReader:
             hint = suggestion(name, known).removeprefix("; ")
             self._ignored.append(f"{name[:40]!r} in {sheet.name}{f' ({hint})' if hint else ''}")
 
-    def _read(self, sheet: Sheet, record: dict[str, Any], path: Location, cell: Any, unit: str) -> None:
+    def _read(self, sheet: Sheet, record: dict[str, Any], path: Location, cell: Cell, unit: str) -> None:
         field = str(path[-1])
         try:
             cells.refuse_failed_formula(cell)
@@ -169,7 +169,7 @@ class TableReader:
             self.problems.append((path, f"is {shown}, {error}"))
 
 
-def as_cell(field: str, value: Any) -> Any:
+def as_cell(field: str, value: str | float | None) -> Cell:
     """The inverse of reading a cell."""
     if isinstance(value, str):
         return protected(value)
@@ -178,7 +178,7 @@ def as_cell(field: str, value: Any) -> Any:
     return timedelta(minutes=value) if field in TIMES and value is not None else value
 
 
-def _filled_rows(sheet: Sheet, first: int) -> Iterator[tuple[int, dict[int, Any]]]:
+def _filled_rows(sheet: Sheet, first: int) -> Iterator[tuple[int, dict[int, Cell]]]:
     """Each row's number, and its cells that are not empty, by column."""
     for number, row in enumerate(sheet.rows[first:], first + 1):
         tidy = (trimmed(cell) if isinstance(cell, str) else cell for cell in row)

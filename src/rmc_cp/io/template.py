@@ -86,6 +86,6 @@ def _with_notes(day: Day) -> bytes:
     described = Day.model_fields | Travel.model_fields | Economics.model_fields
     notes["Settings", 0, 0] = "One setting to a row. Add a row called roads to name a GraphML road network."
     notes["Settings", 0, 1] = "Its value. speed_kmh is needed unless Legs covers the day."
-    for row, (name, _) in enumerate(sheets["Settings"][1:], 1):
-        notes["Settings", row, 0] = described[name].description or ""
+    for row, (setting, _) in enumerate(sheets["Settings"][1:], 1):
+        notes["Settings", row, 0] = described[str(setting)].description or ""
     return workbook_bytes(sheets, notes)

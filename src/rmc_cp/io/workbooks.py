@@ -7,7 +7,6 @@ import zlib
 from collections.abc import Callable, Mapping
 from datetime import timedelta
 from pathlib import Path
-from typing import Any
 from xml.etree import ElementTree
 
 from rmc_cp.errors import InputError
@@ -35,7 +34,7 @@ def read_workbook(path: Path, is_wanted: Callable[[str], bool]) -> list[Sheet]:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = []
         for name in book.sheet_names:
-            rows: Any = book.get_sheet_by_name(name).to_python(skip_empty_area=False) if is_wanted(name) else []
+            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False) if is_wanted(name) else []
             for (row, column), text in overlays.get(name, {}).items():
                 rows += [[] for _ in range(row + 1 - len(rows))]
                 rows[row][column : column + 1] = [""] * (column - len(rows[row])) + [text]

@@ -33,7 +33,7 @@ class Arc(NamedTuple):
     commodity: int
 
     @property
-    def depot(self) -> SubDepot:
+    def sub_depot(self) -> SubDepot:
         """Of a haul, like `customer`."""
         return cast(SubDepot, self.origin)
 
@@ -64,7 +64,8 @@ class ArcModel(Routing):
         hauls = {arc: used for arc, used in self.x.items() if isinstance(arc.end, SubCustomer)}
 
         shared = [
-            Haul(a.customer, a.commodity, a.depot.plant, self.loading[a.depot], used) for a, used in hauls.items()
+            Haul(a.customer, a.commodity, a.sub_depot.plant, self.loading[a.sub_depot], used)
+            for a, used in hauls.items()
         ]
 
         self.trucks_leave_home_once()
@@ -102,9 +103,9 @@ class ArcModel(Routing):
     def one_truck_per_sub_depot(self, hauls: dict[Arc, IntVar]) -> None:  # Eq. 6, once for each bay
         loads = defaultdict(list)
         for arc, used in hauls.items():
-            loads[arc.depot].append(used)
-        for depot, arcs in loads.items():
-            self.model.add(LinearExpr.sum(arcs) <= self.problem.plants[depot.plant].bays)
+            loads[arc.sub_depot].append(used)
+        for sub_depot, arcs in loads.items():
+            self.model.add(LinearExpr.sum(arcs) <= self.problem.plants[sub_depot.plant].bays)
 
     def trucks_arrive_in_time(self) -> None:  # Eq. 8
         for arc, used in self.x.items():
@@ -168,7 +169,7 @@ class ArcModel(Routing):
             truck_class, home = self.problem.trucks[trucks[0]].truck_class, self._truck(k).home
             closed: set[Node] = {c for c, classes in self.demand.classes.items() if truck_class not in classes}
             closed |= {n for n in self.graph if isinstance(n, Start | Finish) and n.home != home}
-            closed |= {depot for depot in self.loading if not self.may_load(k, depot.plant)}
+            closed |= {sub_depot for sub_depot in self.loading if not self.may_load(k, sub_depot.plant)}
             for origin, end, leg in self.graph.edges(data=True):
                 self.incumbent.timer.raise_if_stopped()
                 arc = Arc(origin, end, k)
@@ -214,9 +215,9 @@ class ArcModel(Routing):
         yield from self.pours.values(loads)
         stops: dict[int, list[Node]] = defaultdict(list)
         for customer, load in sub_customers(loads):
-            depot = SubDepot(load.plant, load.load_at if self.problem.plants[load.plant].load_minutes else customer)
-            stops[load.truck] += [depot, customer]
-            if isinstance(loading := self.loading[depot], IntVar):
+            sub_depot = SubDepot(load.plant, load.load_at if self.problem.plants[load.plant].load_minutes else customer)
+            stops[load.truck] += [sub_depot, customer]
+            if isinstance(loading := self.loading[sub_depot], IntVar):
                 yield loading, load.load_at
         driven: Counter[Arc] = Counter()
         for truck, nodes in stops.items():
@@ -230,12 +231,12 @@ class ArcModel(Routing):
             onward[arc.origin, arc.commodity] += [arc.end] * value(used)
         loads = []
         for k, trucks in enumerate(self.commodities):
-            for truck, depot in zip(trucks, onward[Start(self._truck(k).home), k], strict=False):
-                while isinstance(depot, SubDepot):
-                    customer, loading = cast(SubCustomer, onward[depot, k].pop()), self.loading[depot]
+            for truck, sub_depot in zip(trucks, onward[Start(self._truck(k).home), k], strict=False):
+                while isinstance(sub_depot, SubDepot):
+                    customer, loading = cast(SubCustomer, onward[sub_depot, k].pop()), self.loading[sub_depot]
                     load_at = loading if isinstance(loading, int) else value(loading)
                     loads.append(
-                        IndexedLoad(customer.order, truck, depot.plant, load_at, value(self.pours.start[customer]))
+                        IndexedLoad(customer.order, truck, sub_depot.plant, load_at, value(self.pours.start[customer]))
                     )
-                    depot = onward[customer, k].pop()
+                    sub_depot = onward[customer, k].pop()
         return loads

@@ -47,27 +47,29 @@ def build_network(incumbent: Incumbent, customers: Iterable[SubCustomer]) -> "nx
     for customer in customers:
         incumbent.timer.raise_if_stopped()
         graph.add_node(customer, window=reach.pour_window(*customer))
-        for depot, window in _sub_depots(incumbent, customer):
-            graph.add_node(depot, window=window)
-            _connect(graph, depot, customer, problem.haul, customer.order, depot.plant)
+        for sub_depot, window in _sub_depots(incumbent, customer):
+            graph.add_node(sub_depot, window=window)
+            _connect(graph, sub_depot, customer, problem.haul, customer.order, sub_depot.plant)
         if len(graph) * len(customers) > 4 * MOST_VARIABLES:
             raise TooLarge
-    depots = [node for node in graph if isinstance(node, SubDepot)]
+    sub_depots = [node for node in graph if isinstance(node, SubDepot)]
     homes = sorted({truck.home for truck in problem.trucks})
     for customer in customers:
         incumbent.timer.raise_if_stopped()
         order = customer.order
         leaves = graph.nodes[customer]["window"][0] + problem.table.shortest_stay[order]
         arrives = (leaves + problem.back.minutes[order]).tolist()
-        for depot in depots:
-            goes_back = isinstance(depot.slot, SubCustomer) and depot.slot.order == order and depot.slot <= customer
-            if arrives[depot.plant] <= graph.nodes[depot]["window"][1] and not goes_back:
-                _connect(graph, customer, depot, problem.back, order, depot.plant)
+        for sub_depot in sub_depots:
+            goes_back = (
+                isinstance(sub_depot.slot, SubCustomer) and sub_depot.slot.order == order and sub_depot.slot <= customer
+            )
+            if arrives[sub_depot.plant] <= graph.nodes[sub_depot]["window"][1] and not goes_back:
+                _connect(graph, customer, sub_depot, problem.back, order, sub_depot.plant)
         for home in homes:
             _connect(graph, customer, Finish(home), problem.back, order, home)
     for home in homes:
-        for depot in depots:
-            _connect(graph, Start(home), depot, problem.transfer, home, depot.plant)
+        for sub_depot in sub_depots:
+            _connect(graph, Start(home), sub_depot, problem.transfer, home, sub_depot.plant)
     return graph
 
 

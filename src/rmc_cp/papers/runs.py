@@ -63,7 +63,7 @@ class Run(Generic[Own]):
             self.done += count
 
     def report(self, loads: Callable[[], list[IndexedLoad]] | None = None, *, last: bool = False) -> None:
-        """Offer the best plan, by default the dispatcher's, unless that was done a moment ago."""
+        """Submit the best plan, by default the dispatcher's, unless that was done a moment ago."""
         if last or time.monotonic() >= self._next_report:
             started = time.monotonic()
             found = loads() if loads else loads_of(self.s, self.dispatcher.best_loads)

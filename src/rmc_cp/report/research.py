@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -28,6 +28,19 @@ from rmc_cp.report.charts import (
 from rmc_cp.report.page import write_page
 
 _MOST_CURVES = 12
+
+
+class GradedRun(TypedDict):
+    """What the report reads of an experiment's run."""
+
+    instance: str
+    method: str
+    seed: int
+    seconds: float
+    gap: float
+    gap_on: str
+    curve: list[tuple[float, float]]
+    """Its gap against seconds."""
 
 
 def write_sequence_report(result: Sequenced, path: Path) -> None:
@@ -79,9 +92,9 @@ def _site_bars(result: Sequenced) -> Iterator[Bar]:
 
 
 def write_bench_report(
-    title: str, facts: dict[str, str], rows: list[dict[str, Any]], tables: dict[str, list[list[str]]], path: Path
+    title: str, facts: dict[str, str], rows: list[GradedRun], tables: dict[str, list[list[str]]], path: Path
 ) -> None:
-    by_method, by_instance = defaultdict(list), defaultdict[str, Any](lambda: defaultdict(list))
+    by_method, by_instance = defaultdict(list), defaultdict[str, dict[str, list[GradedRun]]](lambda: defaultdict(list))
     for row in rows:
         by_method[row["method"]].append(row)
         by_instance[row["instance"]][row["method"]].append(row)
@@ -95,7 +108,7 @@ def write_bench_report(
     write_page(path, "research.html", title=title, facts=facts, sections=sections, tables=tables)
 
 
-def _median_curve(rows: list[dict[str, Any]]) -> list[tuple[float, float]]:
+def _median_curve(rows: list[GradedRun]) -> list[tuple[float, float]]:
     """Over the seeds, from when each has a plan."""
     curves = [
         curve for row in rows if (curve := [point for point in row["curve"] if point[1] < 1] or row["curve"][-1:])
@@ -107,7 +120,7 @@ def _median_curve(rows: list[dict[str, Any]]) -> list[tuple[float, float]]:
     return [(time, 100 * median([gap for at, gap in curve if at <= time][-1] for curve in curves)) for time in times]
 
 
-def _gaps(by_method: dict[str, list[dict[str, Any]]]) -> Figure:
+def _gaps(by_method: dict[str, list[GradedRun]]) -> Figure:
     canvas = rows_canvas(
         list(by_method), padded([0, *(100 * row["gap"] for own in by_method.values() for row in own)], 0.02), WIDTH, 34
     )

@@ -178,7 +178,7 @@ class _Chain:
         return tuple(map(int, whole))[: len(self.incumbent.problem.levels)]
 
     def _report(self) -> None:
-        """Offer the best plan. That takes Python, so it gets a small share of the time."""
+        """Submit the best plan. That takes Python, so it gets a small share of the time."""
         if self.w.best_totals[0] != self._reported[0]:
             started = time.monotonic()
             self._reported[:] = self.w.best_totals

@@ -38,7 +38,7 @@ def new_worker(s: Schedule, possible: Sequence[int], neighbours: Ints, stage: Ta
 def advance(schedule: Schedule, worker: Worker, drop: Ints, fill: Ints, steps: int, begin: float, end: float) -> int:
     """Remove the orders in `drop`, try to add those in `fill`, then anneal from `begin` to `end` of the cooling.
 
-    Returns the steps taken. The jobs share an entry point so that they are compiled once.
+    Returns the steps taken. The three share an entry point so that they are compiled once.
     """
     s, w = by_reference(schedule), by_reference(worker)
     for order in drop:

@@ -31,7 +31,7 @@ class Delivery(Row):
     pour: Int32
     """NONE if the order is whole without it."""
     washed: Int32
-    no_depot: Int32
+    no_plant: Int32
     no_truck: Int32
 
 
@@ -46,7 +46,7 @@ class Tour(Row):
 
 class Faults(Row):
     cost: int
-    no_depot: int
+    no_plant: int
     no_truck: int
     trucks: int
 
@@ -73,7 +73,7 @@ class Decoder(NamedTuple):
 def decode(s: Schedule, d: Decoder, genes: Genes, with_trucks: bool) -> Faults:
     """Time the pours, and count the paper's DVI and TVI. Without trucks, this is Eq. 10's first stage."""
     faults = d.faults[0]
-    faults.cost = faults.no_depot = faults.no_truck = faults.trucks = 0
+    faults.cost = faults.no_plant = faults.no_truck = faults.trucks = 0
     d.bays_used[:] = 0
     for order in range(len(s.orders)):
         _time_pours(s, d, genes, order, with_trucks)
@@ -92,25 +92,25 @@ def _time_pours(s: Schedule, d: Decoder, genes: Genes, index: int, with_trucks: 
     rest = 0 if d.dropped[index] else order.volume
     opens, closes = order.earliest, order.latest
     for node in range(order.first, order.first + order.room):
-        delivery, depot = d.deliveries[node], d.sub_depots[genes[0, node]]
-        delivery.pour, delivery.no_depot, delivery.no_truck = NONE, 0, 0
+        delivery, sub_depot = d.deliveries[node], d.sub_depots[genes[0, node]]
+        delivery.pour, delivery.no_plant, delivery.no_truck = NONE, 0, 0
         if rest <= 0:
             continue
-        haul, plant = d.hauls[index, depot.plant], s.plants[depot.plant]
+        haul, plant = d.hauls[index, sub_depot.plant], s.plants[sub_depot.plant]
         terms = terms_on(s, index, genes[1, node]) if with_trucks else d.any_truck[index]
-        delivery.pour = min(max(opens, depot.time + haul.lead), closes)
+        delivery.pour = min(max(opens, sub_depot.time + haul.lead), closes)
         delivery.washed = delivery.pour + terms.stay
         rest -= terms.full
-        fits = depot.time + haul.lead <= closes and delivery.pour <= min(depot.time + terms.keep, terms.pour_by)
+        fits = sub_depot.time + haul.lead <= closes and delivery.pour <= min(sub_depot.time + terms.keep, terms.pour_by)
         if order.single_plant:
-            fits = fits and depot.plant == d.sub_depots[genes[0, order.first]].plant
+            fits = fits and sub_depot.plant == d.sub_depots[genes[0, order.first]].plant
         if fits and plant.bays:
-            cell = first_cell_at(s, plant, depot.time)
+            cell = first_cell_at(s, plant, sub_depot.time)
             fits = d.bays_used[cell] < plant.bays
             d.bays_used[cell] += fits
         if not fits or (with_trucks and rest > 0 and node + 1 == order.first + order.room):
-            delivery.no_depot = 1
-            d.faults[0].no_depot += 1
+            delivery.no_plant = 1
+            d.faults[0].no_plant += 1
         d.faults[0].cost += haul.cost
         opens = delivery.pour + terms.step
         closes = opens + order.max_gap
@@ -123,8 +123,8 @@ def _keep_orders_apart(s: Schedule, d: Decoder, genes: Genes) -> None:
         for other in range(order if plant != NONE else 0):
             other_plant, begins, ends = _loading_span(s, d, genes, other)
             if plant == other_plant and begins <= last and first <= ends:
-                d.faults[0].no_depot += 1 - d.deliveries[s.orders[order].first].no_depot
-                d.deliveries[s.orders[order].first].no_depot = 1
+                d.faults[0].no_plant += 1 - d.deliveries[s.orders[order].first].no_plant
+                d.deliveries[s.orders[order].first].no_plant = 1
 
 
 @compiled
@@ -132,8 +132,8 @@ def _loading_span(s: Schedule, d: Decoder, genes: Genes, order: int) -> tuple[in
     plant, first, last = NONE, 1 << 30, -1
     for node in range(s.orders[order].first, s.orders[order].first + s.orders[order].room):
         if d.deliveries[node].pour != NONE:
-            depot = d.sub_depots[genes[0, node]]
-            plant, first, last = depot.plant, min(first, depot.time), max(last, depot.time)
+            sub_depot = d.sub_depots[genes[0, node]]
+            plant, first, last = sub_depot.plant, min(first, sub_depot.time), max(last, sub_depot.time)
     return plant, first, last
 
 
@@ -156,18 +156,18 @@ def _drive_tours(s: Schedule, d: Decoder, genes: Genes) -> None:
         tour, start = d.tours[index], s.loads[truck_node(s, index)]
         tour.place, tour.free, tour.driven, tour.last = start.place, start.earliest, 0, NONE
     for node in d.by_time:
-        delivery, depot, load = d.deliveries[node], d.sub_depots[genes[0, node]], s.loads[node]
+        delivery, sub_depot, load = d.deliveries[node], d.sub_depots[genes[0, node]], s.loads[node]
         if delivery.pour == NONE:
             continue
         tour, truck = d.tours[genes[1, node]], s.trucks[genes[1, node]]
-        leg = s.empty_legs[tour.place, depot.plant]
+        leg = s.empty_legs[tour.place, sub_depot.plant]
         faults.cost += leg.cost
-        is_barred = s.policy[0].fixed_plant and depot.plant != truck.home
-        if tour.free + leg.minutes > depot.time or is_barred or not terms_on(s, load.order, genes[1, node]).allowed:
+        is_barred = s.policy[0].fixed_plant and sub_depot.plant != truck.home
+        if tour.free + leg.minutes > sub_depot.time or is_barred or not terms_on(s, load.order, genes[1, node]).allowed:
             delivery.no_truck = 1
             faults.no_truck += 1
             continue
-        tour.driven = min(tour.driven + leg.minutes + d.hauls[load.order, depot.plant].haul, 1 << 30)
+        tour.driven = min(tour.driven + leg.minutes + d.hauls[load.order, sub_depot.plant].haul, 1 << 30)
         tour.place, tour.free, tour.last = (load.place, delivery.washed, node)
     for index in range(len(s.trucks)):
         tour, truck = d.tours[index], s.trucks[index]

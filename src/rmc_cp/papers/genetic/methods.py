@@ -29,20 +29,20 @@ class GeneticParameters(RandomParameters):
 
 def robust_ga(run: Run[GeneticParameters]) -> None:
     evolution = _Evolution(run, run.parameters.mutation)
-    evolution.converge(run.parameters, depots=True, trucks=True, truck_cost=0)
+    evolution.converge(run.parameters, sub_depots=True, trucks=True, truck_cost=0)
 
 
 def sequential_ga(run: Run[GeneticParameters]) -> None:
     evolution = _Evolution(run, run.parameters.mutation)
-    evolution.converge(run.parameters, depots=True, trucks=False, truck_cost=0, until=0.6)
+    evolution.converge(run.parameters, sub_depots=True, trucks=False, truck_cost=0, until=0.6)
     population = evolution.population
     population.genes[:, 0] = population.genes[population.ranking[0], 0]
-    evolution.converge(run.parameters, depots=False, trucks=True, truck_cost=3 * run.day_cost)
+    evolution.converge(run.parameters, sub_depots=False, trucks=True, truck_cost=3 * run.day_cost)
 
 
 def random_solve(run: Run[RandomParameters]) -> None:
     evolution = _Evolution(run, mutation=0)
-    evolution.begin(depots=True, trucks=True, truck_cost=0)
+    evolution.begin(sub_depots=True, trucks=True, truck_cost=0)
     for count in run.batches(100_000):
         evolve(run.s, evolution.decoder, evolution.population, NONE, np.zeros((count, 2)), True)
         run.report(evolution.best_loads)
@@ -68,7 +68,7 @@ class _Evolution:
     def begin(self, **rules: float) -> None:
         for name, value in rules.items():
             self.population.rules[name] = value
-        self._inherit_warm_start(with_depots=bool(rules["depots"]))
+        self._inherit_warm_start(with_sub_depots=bool(rules["sub_depots"]))
         evolve(self.run.s, self.decoder, self.population, int(bool(self.run.warm_start)), np.zeros((0, 2)), False)
 
     def converge(self, parameters: GeneticParameters, until: float = 1, **rules: float) -> None:
@@ -95,23 +95,23 @@ class _Evolution:
         self.run.incumbent.count_faults(*drop_infeasible(self.run.s, d, chromosome))
         d.dropped[:] = self._impossible
         nodes = np.flatnonzero(d.deliveries["pour"] != NONE)
-        depots = d.sub_depots[chromosome[0, nodes]]
+        sub_depots = d.sub_depots[chromosome[0, nodes]]
         columns = (
             self.run.s.loads["order"][nodes],
             chromosome[1, nodes],
-            depots["plant"],
-            depots["time"],
+            sub_depots["plant"],
+            sub_depots["time"],
             d.deliveries["pour"][nodes],
         )
         return [IndexedLoad(*row) for row in np.column_stack(columns).tolist()]
 
-    def _inherit_warm_start(self, with_depots: bool) -> None:
+    def _inherit_warm_start(self, with_sub_depots: bool) -> None:
         chromosome, orders = self.population.genes[self.population.ranking[0]], self.run.s.orders
-        number = {depot: index for index, depot in enumerate(self.decoder.sub_depots.tolist())}
+        number = {sub_depot: index for index, sub_depot in enumerate(self.decoder.sub_depots.tolist())}
         ranks: Counter[int] = Counter()
         for load in self.run.warm_start:
             node = orders["first"][load.order] + min(ranks[load.order], orders["room"][load.order] - 1)
             ranks[load.order] += 1
             chromosome[1, node] = load.truck
-            if with_depots:
+            if with_sub_depots:
                 chromosome[0, node] = number.get((load.plant, load.load_at), 0)

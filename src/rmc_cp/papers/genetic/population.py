@@ -19,7 +19,7 @@ class Rules(Row):
     """The papers' M."""
     truck_cost: float
     """Their N."""
-    depots: Int32
+    sub_depots: Int32
     """Whether that half of the chromosome evolves, like `trucks`."""
     trucks: Int32
 
@@ -78,7 +78,7 @@ def _draw(s: Schedule, p: Population, member: int) -> None:
     """Algorithm 1 of the 2013 paper: sub-depots without repeats, and any trucks."""
     genes, count = p.genes[member], len(p.shuffled)
     for load in range(genes.shape[1]):
-        if p.rules[0].depots:
+        if p.rules[0].sub_depots:
             here = load % count
             other = here + below(s.random, count - here)
             p.shuffled[here], p.shuffled[other] = p.shuffled[other], p.shuffled[here]
@@ -120,11 +120,11 @@ def _mutate(s: Schedule, d: Decoder, p: Population, genes: Genes) -> None:
     rules = p.rules[0]
     while True:
         load, which = below(s.random, genes.shape[1]), below(s.random, 3)
-        if rules.depots and (which != 0 or not rules.trucks):
+        if rules.sub_depots and (which != 0 or not rules.trucks):
             plants = min(s.orders[s.loads[load].order].source_count, d.in_reach.shape[1])
             choices = d.in_reach[load, below(s.random, plants)]
             genes[0, load] = choices.first + below(s.random, choices.count) if choices.count > 0 else genes[0, load]
-        if rules.trucks and (which != 1 or not rules.depots):
+        if rules.trucks and (which != 1 or not rules.sub_depots):
             genes[1, load] = below(s.random, len(s.trucks))
         if uniform(s.random) >= 0.2:
             return
@@ -135,7 +135,7 @@ def _evaluate(s: Schedule, d: Decoder, p: Population, member: int) -> None:
     """Eq. 1 of the 2013 paper, and Eqs. 10 and 11 of the 2014 paper."""
     rules = p.rules[0]
     faults = decode(s, d, p.genes[member], rules.trucks != 0)
-    p.faults[member] = faults.no_depot + faults.no_truck
+    p.faults[member] = faults.no_plant + faults.no_truck
     p.fitness[member] = faults.cost + rules.penalty * p.faults[member] + rules.truck_cost * faults.trucks
 
 
@@ -147,13 +147,13 @@ def drop_infeasible(schedule: Schedule, decoder: Decoder, genes: Genes) -> tuple
     """
     s, d = by_reference(schedule), by_reference(decoder)
     faults = decode(s, d, genes, True)
-    at_first = faults.no_depot, faults.no_truck
-    while faults.no_depot + faults.no_truck > 0:
+    at_first = faults.no_plant, faults.no_truck
+    while faults.no_plant + faults.no_truck > 0:
         worst, most = 0, 0.0
         for index in range(len(s.orders)):
             order, count = s.orders[index], 0
             for delivery in d.deliveries[order.first : order.first + order.room]:
-                count += delivery.no_depot + delivery.no_truck
+                count += delivery.no_plant + delivery.no_truck
             if count / order.penalty > most:
                 worst, most = index, count / order.penalty
         d.dropped[worst] = True

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import Annotated, Any, cast
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
@@ -56,22 +56,18 @@ class Sequenced:
 
 
 class _Run:
-    def __init__(
-        self, simulation: Simulation, parameters: Parameters, rng: np.random.Generator, iterations: int | None
-    ) -> None:
-        self.simulation, self.parameters, self.rng, self.entries = simulation, parameters, rng, simulation.best.copy()
+    def __init__(self, simulation: Simulation, rng: np.random.Generator, iterations: int | None) -> None:
+        self.simulation, self.rng, self.entries = simulation, rng, simulation.best.copy()
         self.left, self.proved = math.inf if iterations is None else iterations, False
 
-    def bee(self) -> Iterator[tuple[int, float]]:
-        p = self.parameters if isinstance(self.parameters, SequenceBeeParameters) else SequenceBeeParameters()
+    def bee(self, p: SequenceBeeParameters) -> Iterator[tuple[int, float]]:
         sizes = np.array([neighbourhood(p, cycle / p.cycles) for cycle in range(p.cycles)])
         while self._goes_on():
             hive = new_hive(self.entries, p, self.rng)
             for part in np.array_split(sizes[: int(min(self.left, p.cycles))], 4):
                 yield self._done(forage(self.simulation, hive, part))
 
-    def ga(self) -> Iterator[tuple[int, float]]:
-        p = cast(KeyParameters, self.parameters)
+    def ga(self, p: KeyParameters) -> Iterator[tuple[int, float]]:
         while self._goes_on():
             keys, generations = (self.rng.random((p.population, len(self.entries))), int(min(self.left, p.generations)))
             for part in map(len, np.array_split(range(generations), 4)):
@@ -79,9 +75,9 @@ class _Run:
                     breed(self.simulation, keys, self.entries, part, float(p.crossover), float(p.mutation))
                 )
 
-    def exact(self) -> Iterator[tuple[int, float]]:
-        self.left = cast(ExactParameters, self.parameters).warm_up
-        yield from self.bee()
+    def exact(self, p: ExactParameters) -> Iterator[tuple[int, float]]:
+        self.left = p.warm_up
+        yield from self.bee(SequenceBeeParameters())
         best, cutoff = self.simulation.best_fitness, 0
         while not (self.proved or self.simulation.stop[0]):  # a low cutoff is far quicker, so raise it step by step
             known, cutoff = int(best[0]), cutoff + 2 + cutoff // 6
@@ -123,10 +119,10 @@ def sequence(
     with announcing_compilation():
         _warm_up(method)
     runs = [
-        _Run(new_simulation(problem, strict, seed, n), own, np.random.default_rng([seed % 2**64, n]), iterations)
+        _Run(new_simulation(problem, strict, seed, n), np.random.default_rng([seed % 2**64, n]), iterations)
         for n in range(1 if method == "exact" else workers)
     ]
-    trace = run_traced([getattr(run, method)() for run in runs], time_limit, [run.simulation.stop for run in runs])
+    trace = run_traced([getattr(run, method)(own) for run in runs], time_limit, [run.simulation.stop for run in runs])
     best = min(runs, key=lambda run: run.simulation.best_fitness[0])
     sites = tuple((best.simulation.best + 1).tolist())
     replay = simulate(problem, sites, strict)
@@ -145,5 +141,5 @@ def _from_table_3(problem: Sequencing, method: str) -> dict[str, int]:
 
 @cache
 def _warm_up(method: str) -> None:
-    run = _Run(new_simulation(paper_problems()["1"], False, 0), METHODS[method](), np.random.default_rng(0), 1)
-    list(getattr(run, method)())
+    run = _Run(new_simulation(paper_problems()["1"], False, 0), np.random.default_rng(0), 1)
+    list(getattr(run, method)(METHODS[method]()))
