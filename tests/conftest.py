@@ -1,12 +1,11 @@
 import os
-import subprocess
-import sys
 from functools import cache
 from pathlib import Path
 
 import pytest
 
 import rmc_cp
+from tests import processes
 
 
 @pytest.fixture
@@ -22,9 +21,8 @@ def public_data():
 def rmc(tmp_path):
     """Run the real command in a scratch folder."""
 
-    def run(*arguments, **options):
-        command = [sys.executable, "-m", "rmc_cp", *map(str, arguments)]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False, **options)
+    def run(*arguments):
+        done = processes.rmc(tmp_path, *map(str, arguments))
         assert "Traceback" not in done.stderr
         return done
 

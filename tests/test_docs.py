@@ -1,12 +1,13 @@
 """The manual's examples run, and its links lead somewhere."""
 
-import os
 import re
+import shlex
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
+
+from tests import processes
 
 ROOT = Path(__file__).parents[1]
 PAGES = [
@@ -19,17 +20,24 @@ def examples(page):
     return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
 
 
+def run_shell(folder, code):
+    """Lines of `rmc` take the quick way to a process, and the shell runs all others."""
+    for part in filter(str.strip, re.split(r"^(rmc .*)$", code, flags=re.MULTILINE)):
+        if part.startswith("rmc "):
+            yield processes.rmc(folder, *shlex.split(part)[1:])
+        else:
+            yield subprocess.run(["sh", "-ec", part], cwd=folder, capture_output=True, text=True, check=False)
+
+
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_a_pages_examples_run_in_turn(page, tmp_path):
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for language, code in examples(page):
-        command = ["sh", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
-        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False)
-        assert done.returncode == 0, code + done.stderr
+        for done in run_shell(tmp_path, code) if language == "sh" else [processes.python(tmp_path, code)]:
+            assert done.returncode == 0, code + done.stderr
 
 
-def test_the_models_example_proves_its_day():
-    assert "\nproved" in subprocess.check_output([sys.executable, ROOT / "models/example.py"], text=True)
+def test_the_models_example_proves_its_day(tmp_path):
+    assert "\nproved" in processes.python(tmp_path, (ROOT / "models/example.py").read_text()).stdout
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

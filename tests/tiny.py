@@ -1,6 +1,6 @@
 """Seeded tiny days that use every field, and their true optima by brute force.
 
-The enumeration is written from the rules alone. It uses nothing of the solvers, not even their matrices.
+The enumeration is written from the rules alone. It uses nothing of the solvers, not even their tables.
 """
 
 import random
@@ -8,7 +8,7 @@ from functools import cache
 from itertools import product
 
 from rmc_cp import Day
-from rmc_cp.core.roads import Roads
+from rmc_cp.rules.legs import Legs
 
 
 def tiny_day(seed, *, fixed=False, orders=3, trucks=2):
@@ -72,27 +72,35 @@ def tiny_day(seed, *, fixed=False, orders=3, trucks=2):
 
 
 @cache
-def outcomes(day):
-    """The (unserved in hundredths, trucks, metres) of the valid plans; each dominated one may be missing."""
+def outcomes(day, carriers=()):
+    """The (unserved in hundredths, trucks, metres) of the valid plans; each dominated one may be missing.
+
+    `carriers` are pairs of an order and the only trucks that may carry it.
+    """
+
+    def is_allowed(way):
+        return all(truck.id in dict(carriers).get(order.id, {truck.id}) for _, truck, order in way)
+
     found = set()
-    for choice in product(*([(), *_ways_to_pour(day, order)] for order in day.orders)):
+    for choice in product(*([(), *filter(is_allowed, ways_to_pour(day, order))] for order in day.orders)):
         unserved = sum(round(o.volume * 100) * o.priority for o, way in zip(day.orders, choice, strict=True) if not way)
         pours = sorted((pour for way in choice for pour in way), key=lambda pour: pour[0])
         trucks = len({truck.id for _, truck, _ in pours})
-        found |= {(unserved, trucks, metres) for metres in _ways_to_load(day, pours)}
+        found |= {(unserved, trucks, metres) for metres in ways_to_load(day, pours)}
     return found
 
 
-def optimum(day, objective):
+def optimum(day, objective, *carriers):
     keep = {"distance": (0, 2), "fleet": (0, 1, 2), "volume": (0,)}[objective]
-    return min(tuple(outcome[level] for level in keep) for outcome in outcomes(day))
+    return min(tuple(outcome[level] for level in keep) for outcome in outcomes(day, *carriers))
 
 
 def _unloading(truck, order):
     return truck.unload_minutes or order.unload_minutes
 
 
-def _ways_to_pour(day, order):
+@cache
+def ways_to_pour(day, order):
     """Every sequence of (time, truck, order) that delivers the order whole."""
 
     def extend(pours, left, opens, closes):
@@ -108,16 +116,16 @@ def _ways_to_pour(day, order):
 
     alone = extend((), order.volume, order.start - order.early, order.start + order.late)
     # With no legs listed, a way that cannot be driven alone cannot be driven among other loads either.
-    return [way for way in alone if day.travel.legs or any(True for _ in _ways_to_load(day, way))]
+    return [way for way in alone if day.travel.legs or any(True for _ in ways_to_load(day, way))]
 
 
 @cache
 def _drives(day):
-    ids = [place.id for place in (*day.plants, *day.orders)]
-    return {pair: Roads(day).drive(*pair) for pair in product(ids, ids)}
+    ids, legs = [place.id for place in (*day.plants, *day.orders)], Legs(day)
+    return {pair: legs.drive(*pair) for pair in product(ids, ids)}
 
 
-def _ways_to_load(day, pours):
+def ways_to_load(day, pours):
     """The metres of every choice of plants for which some choice of slots makes a valid plan."""
     drives = _drives(day)
 

@@ -5,6 +5,7 @@ import resource
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -19,8 +20,9 @@ def files(tmp_path):
     return "day.json", "plan.json"
 
 
-def test_solve_prints_the_plan_of_the_contract(rmc):
-    done = rmc("solve", "sample:fixed-19", "--method", "exact", "--out", "-")
+def test_the_installed_command_prints_the_plan_of_the_contract():
+    command = [Path(sys.executable).with_name("rmc"), "solve", "sample:fixed-19", "--method", "exact", "--out", "-"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
     plan = json.loads(done.stdout)
     assert (plan["format"], plan["day"], plan["status"], plan["gap"], plan["unserved"]) == (
         "rmc-plan/1",
@@ -55,12 +57,14 @@ def test_bad_input_leaves_the_output_alone(rmc, files, tmp_path):
 
 
 @pytest.mark.parametrize("text", [json.dumps(small_data(J1={"volume": 1e9})), '{"a":' * 10**6], ids=["huge", "deep"])
-def test_absurd_input_is_refused_within_4_gb(rmc, tmp_path, text):
+def test_absurd_input_is_refused_within_4_gb(tmp_path, text):
+    def limit_memory():
+        resource.setrlimit(resource.RLIMIT_AS, (2**32, 2**32))
+
     (tmp_path / "day.json").write_text(text)
-    assert (
-        rmc("solve", "day.json", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2**32, 2**32))).returncode
-        == 2
-    )
+    command = [sys.executable, "-m", "rmc_cp", "solve", "day.json"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False, preexec_fn=limit_memory)
+    assert (done.returncode, "Traceback" in done.stderr) == (2, False)
 
 
 def test_a_terminal_shows_progress_and_ctrl_c_writes_the_best_plan(tmp_path):

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from rmc_cp import InputError, Order, Plan, check, generate, read_plan, replan, solve, write_plan
+from rmc_cp import InputError, Load, Order, Plan, check, generate, read_plan, replan, solve, write_plan
 from tests.days import SMALL_PLAN, small_day
 from tests.tiny import tiny_day
 
@@ -111,12 +111,26 @@ def test_a_pour_that_cannot_be_saved_is_abandoned_and_its_rest_is_unserved():
 
 
 def test_a_lost_pour_goes_on_for_as_long_as_it_can():
+    """With T3 down, T2 brings the second load at 08:20. T1 is back at 08:45, too late for the third at 08:40."""
+    trucks = [{"id": f"T{n}", "capacity": 8, "home": "P1"} for n in (1, 2, 3)]
+    day = small_day(J1={"volume": 24, "max_gap": 0}, trucks=trucks)
+    plan = Plan(tuple(Load("J1", f"T{n + 1}", "P1", 465 + 20 * n, 480 + 20 * n, 8) for n in range(3)))
+    result = replan(day, plan, now="07:50", trucks_down=["T3"], **QUICK)
+    assert (result.plan.by("order")["J1"], result.plan.abandoned) == (list(plan.loads[:2]), ("J1",))
+    assert "It gets 16 m³, the last at 08:20" in result.abandoned["J1"]
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "bee"])
+def test_a_load_that_pours_before_a_begun_one_gets_a_truck_like_its_own(method):
+    """T2 loaded at the far plant at 07:40 for the second pour. Of the spares, T3 is nearer, but would not be full."""
+    trucks = [("T1", 8, "P1"), ("T2", 8, "P2"), ("T3", 9, "P1"), ("T4", 8, "P2")]
     day = small_day(
-        J1={"volume": 24, "spacing": 20}, trucks=[{"id": f"T{n}", "capacity": 8, "home": "P1"} for n in (1, 2, 3)]
+        J1={"x": 2, "start": "08:30"},
+        trucks=[{"id": name, "capacity": capacity, "home": home} for name, capacity, home in trucks],
     )
-    plan = solve(day).plan
-    result = replan(day, plan, now="07:50", trucks_down=[plan.by("order")["J1"][2].truck], **QUICK)
-    assert len(result.plan.by("order")["J1"]) == 3 - len(result.abandoned)
+    plan = Plan((Load("J1", "T1", "P1", 500, 510, 8), Load("J1", "T2", "P2", 460, 530, 4.5)))
+    result = replan(day, plan, now="07:45", trucks_down=["T1"], method=method, **QUICK)
+    assert ([load.truck for load in result.plan.by("order")["J1"]], result.abandoned) == (["T4", "T2"], {})
 
 
 @pytest.mark.parametrize(("minutes", "abandoned"), [(5, ()), (6, ("J1",))])

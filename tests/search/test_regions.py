@@ -42,6 +42,6 @@ def test_merged_regions_make_a_valid_plan_whose_totals_are_right(seed):
         advance_in_regions(s, w, 2 + seed % 2, rng, 300, (0.5, 0.5), exact=True)
         verdict = check(day, incumbent.problem.plan(loads_of(s, s.loads)))
         assert verdict.violations == ()
-        assert verdict.score.rank("fleet") == s.totals[0][["unserved", "trucks", "cost"]].item()
+        assert verdict.score.rank("fleet") == s.totals[:1][["unserved", "trucks", "cost"]].item()
         ranks.add(verdict.score.rank("distance"))
     assert len(ranks) > 6

@@ -74,10 +74,13 @@ def test_bad_files(tmp_path, text, words):
 
 
 def test_the_best_known_solutions_pass_the_referee_at_their_cost(public_data):
-    for path in public_data.glob("solomon/*.vrp"):
+    paths = list(public_data.glob("solomon/*.vrp"))
+    assert len(paths) == 56
+    for path in paths:
         instance, known = read_instance(path, "dimacs"), vrplib.read_solution(path.with_suffix(".sol"))
         assert not referee.violations(instance, known["routes"])
         assert referee.length(instance, known["routes"]) == pytest.approx(known["cost"])
+        assert referee.violations(instance, [[place for route in known["routes"] for place in route]])
 
 
 @pytest.mark.parametrize("method", ["bee", "bee-paper"])

@@ -1,0 +1,49 @@
+import pytest
+
+from rmc_cp import check, generate, read_day, solve
+from rmc_cp.methods.table import METHODS
+from tests.days import small_day
+from tests.tiny import tiny_day
+
+OBJECTIVES = ("distance", "fleet", "volume", "profit")
+SCENARIOS = ("free", "free", "fixed-plant", "window-15", "best-case")
+QUICK = {"workers": 1, "time_limit": 600}
+
+
+def steps(method):
+    return {"iterations": 300 if method in ("auto", "search", "exact") else 5, "method": method, **QUICK}
+
+
+@pytest.mark.parametrize("method", [method for method in METHODS if method != "exact"])
+def test_every_method_keeps_every_rule_on_days_that_use_every_field(method):
+    served = 0
+    for seed in range(20):
+        day = tiny_day(seed, orders=9, trucks=5)
+        result = solve(day, objective=OBJECTIVES[seed % 4], scenario=SCENARIOS[seed % 5], seed=seed, **steps(method))
+        assert check(day, result.plan)
+        assert result.plan.scenario == SCENARIOS[seed % 5]
+        assert result.unserved.keys() == {order.id for order in day.orders} - result.plan.by("order").keys()
+        served += bool(result.plan.loads)
+    assert served >= 12
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_one_seed_gives_the_same_loads(method):
+    day = read_day("sample:fixed-43") if method == "exact" else generate("short", loads=40, trucks=7, flexible=True)
+    first, second = (solve(day, seed=3, **steps(method) | {"workers": 2}) for _ in range(2))
+    assert first.plan.loads == second.plan.loads
+    assert first.history
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_solve_is_never_worse_than_its_warm_start(method, solved):
+    day, good = solved("flex-busy-198")
+    result = solve(day, method=method, warm_start=good.plan, time_limit=0.3)
+    assert result.score.rank("distance") <= good.score.rank("distance")
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("changes", [{"orders": []}, {"trucks": []}, {"plants": [], "trucks": []}])
+def test_a_day_with_nothing_to_do_gives_an_empty_plan(method, changes):
+    result = solve(small_day(**changes), method=method)
+    assert (result.plan.loads, result.status) == ((), "optimal")

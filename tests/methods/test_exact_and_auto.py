@@ -1,0 +1,46 @@
+from dataclasses import replace
+
+import pytest
+from ortools.sat.python.cp_model import CpSolver
+
+from rmc_cp import Plan, read_day, solve
+from tests.days import SMALL_PLAN, small_day
+
+
+@pytest.mark.parametrize("formulation", ["arcs", "flow"])
+def test_exact_proves_fixed_19(formulation):
+    result = solve(
+        read_day("sample:fixed-19"),
+        method="exact",
+        parameters={"formulation": formulation, "cold": True},
+        time_limit=600,
+    )
+    assert (result.status, result.score.metres) == ("optimal", 440_264)
+
+
+@pytest.mark.parametrize(
+    ("name", "metres"), [("flex-19", 440_264), ("fixed-43", 441_698), ("fixed-100", 1_291_514), ("busy-198", 2_742_294)]
+)
+def test_auto_proves_the_reference_values(name, metres):
+    result = solve(read_day(f"sample:{name}"), time_limit=200)
+    assert (result.status, result.gap, result.score.unserved, result.score.metres) == ("optimal", 0, 0, metres)
+
+
+@pytest.mark.parametrize("formulation", ["arcs", "flow"])
+def test_cp_sat_is_given_the_warm_start_as_a_whole_solution(monkeypatch, formulation):
+    """Each model that it is handed must have a hint for every variable, and those must make up the plan."""
+    day = small_day(J1={"max_gap": 0}, J2={"late": 0})
+    detour = Plan((*SMALL_PLAN.loads[:2], replace(SMALL_PLAN.loads[2], plant="P1", load_at=540)))
+    hinted, real_solve = [], CpSolver.solve
+
+    def solve_the_hint_first(solver, model, callback):
+        alone = CpSolver()
+        alone.parameters.fix_variables_to_their_hinted_value = True
+        real_solve(alone, model)
+        hinted.append((len(model.proto.variables) - len(model.proto.solution_hint.vars), alone.objective_value))
+        return real_solve(solver, model, callback)
+
+    monkeypatch.setattr(CpSolver, "solve", solve_the_hint_first)
+    result = solve(day, method="exact", warm_start=detour, parameters={"formulation": formulation, "cold": True})
+    assert hinted[0] == (0, 90_000)
+    assert (result.status, result.score.metres) == ("optimal", 80_000)
