@@ -7,9 +7,10 @@ from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.problem import Problem
 from rmc_cp.models.arcs import ArcModel
 from rmc_cp.models.cpsat import Effort, minimise
+from rmc_cp.runtime.timer import Timer
 
 day = rmc.generate(loads=8, plants=2, trucks=4)
-incumbent = Incumbent(Problem.of(day, "distance"), time_limit=60)
+incumbent = Incumbent(Problem.of(day, "distance"), Timer(60))
 model = ArcModel(incumbent)
 print(dict(Counter(type(node).__name__ for node in model.graph)), model.graph.number_of_edges(), "arcs")
 
