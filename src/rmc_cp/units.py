@@ -1,6 +1,7 @@
 """Times are whole minutes after midnight; volumes are m³, exact to 0.01."""
 
 import re
+from functools import lru_cache
 
 WEEK = 7 * 24 * 60
 """The last minute of the longest day."""
@@ -8,6 +9,7 @@ WEEK = 7 * 24 * 60
 _CLOCK = re.compile(r"([0-9]{1,4}):([0-5][0-9])")
 
 
+@lru_cache(maxsize=4096)  # the referee words each load before it knows whether it is at fault
 def clock(minutes: int) -> str:
     """`HH:MM`. The hours go on past 24."""
     hours, rest = divmod(abs(minutes), 60)

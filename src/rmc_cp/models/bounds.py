@@ -114,27 +114,28 @@ class CheapBounds:
         plants = [plant for plant, is_used in zip(problem.plants, self.reach.in_use, strict=True) if is_used]
         is_instant = [not plant.load_minutes for plant in problem.plants]
         slotted = ~self.reach.usable[order][:, is_instant].any(axis=1)
-        grid = np.unique(np.linspace((self.opens - out).min(), self.closes.max() + 60, _GRID).astype(int)).tolist()
+        grid = np.unique(np.linspace((self.opens - out).min(), self.closes.max() + 60, _GRID).astype(int))
+        starts_of_slots = [(p.bays, p.array_until(grid[-1])) for p in plants if p.load_minutes]
+        slots_before, slots_until = (
+            sum((bays * np.searchsorted(times, grid, side) for bays, times in starts_of_slots), np.zeros_like(grid))
+            for side in ("left", "right")
+        )
         most = 0.0
-        for index, begin in enumerate(grid):
+        for index, begin in enumerate(grid[:-1]):
             self.incumbent.timer.raise_if_stopped()
-            for end in grid[index + 1 :]:
-                inside = np.minimum(self.opens + back - begin, end - (self.closes - out))
-                minutes = np.clip(np.minimum(inside, out + back), 0, end - begin)
-                on_shift = np.maximum(np.minimum(ends, end) - np.maximum(starts, begin), 0).sum()
-                loaded = slotted & (self.opens - self.keep[order] >= begin) & (self.closes - out <= end)
-                slots = sum(p.bays * len(p.between(begin, end)) for p in plants if p.load_minutes)
-                most = max(most, self._least_to_shed(minutes, on_shift), self._least_to_shed(loaded, slots))
+            end = grid[index + 1 :, None]  # a row for each stretch that begins here
+            inside = np.minimum(self.opens + back - begin, end - (self.closes - out))
+            minutes = np.clip(np.minimum(inside, out + back), 0, end - begin)
+            on_shift = np.maximum(np.minimum(ends, end) - np.maximum(starts, begin), 0).sum(axis=1)
+            loaded = slotted & (self.opens - self.keep[order] >= begin) & (self.closes - out <= end)
+            for use, available in ((minutes, on_shift), (loaded, slots_until[index + 1 :] - slots_before[index])):
+                is_short = use.sum(axis=1) > available
+                most = max([most, *map(self._least_to_shed, use[is_short], available[is_short])])
         return self.reach.lost + most
 
     def _least_to_shed(self, use_by_load: Ints | Flags, available: float) -> float:
         use = np.bincount(self.order, use_by_load, len(self.penalty))
-        excess = use.sum() - available
-        return (
-            0.0
-            if excess <= 0
-            else self.penalty[use > 0].sum() - _knapsack(self.penalty[use > 0], use[use > 0], available)
-        )
+        return self.penalty[use > 0].sum() - _knapsack(self.penalty[use > 0], use[use > 0], available)
 
     def metres_by_round_trips(self, spare: int, among: Flags | bool = True) -> float:
         """Each load comes from some plant and its truck goes on to one, except in orders worth `spare`."""

@@ -1,6 +1,7 @@
 """Laying a problem out as an empty schedule."""
 
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 
@@ -54,7 +55,7 @@ def empty_schedule(reach: Reach, *, truck_limit: int | None = None, truck_cost: 
         nearby_trucks=_nearby_trucks(problem),
         policy=_policy(problem, truck_limit, truck_cost),
         totals=table(Totals, savepoints, unserved=orders["penalty"].sum(), cost=base),
-        trail=table(Node, 40_000 + 40 * len(loads)),
+        trail=_trail(40_000 + 40 * len(loads)),
         queues=new_queues(len(loads)),
         scratch=np.zeros(512, np.int32),
         random=random_state(0),
@@ -65,7 +66,12 @@ def fork(s: Schedule, *seeds: int) -> Schedule:
     """A copy for another thread, sharing what never changes."""
     changing = ("loads", "cells", "policy", "totals", "queues", "scratch")
     copies = {name: getattr(s, name).copy() for name in changing}
-    return s._replace(**copies, trail=table(Node, len(s.trail)), random=random_state(*seeds))
+    return s._replace(**copies, trail=_trail(len(s.trail)), random=random_state(*seeds))
+
+
+def _trail(length: int) -> Table[Node]:
+    """Left unfilled: it takes megabytes, and no row is read before it is written."""
+    return cast(Table[Node], np.empty(length, Node.dtype))
 
 
 def _columns(rows: Sequence[object], *fields: str) -> dict[str, Ints]:
