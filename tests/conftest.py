@@ -1,3 +1,4 @@
+import gc
 import os
 from functools import cache
 from pathlib import Path
@@ -6,6 +7,19 @@ import pytest
 
 import rmc_cp
 from tests import processes
+
+NEED_NO_SEARCH = ("tests/papers/", "tests/rules/test_referee.py", "tests/runtime/", "tests/schedule/")
+
+gc.set_threshold(50_000)  # compiling makes millions of objects, and collecting them often costs a sixth of its time
+
+
+def pytest_collection_modifyitems(items):
+    """Each of two workers starts on one half. While the first compiles the methods, the second must not do so too."""
+    apart = [item for item in items if item.nodeid.startswith(NEED_NO_SEARCH) and "rmc" not in item.fixturenames]
+    rest = [item for item in items if item not in apart]
+    rest.sort(key=lambda item: not item.nodeid.startswith("tests/methods/"))
+    half = len(items) // 2
+    items[:] = rest[:half] + apart + rest[half:]
 
 
 @pytest.fixture
@@ -27,6 +41,18 @@ def rmc(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture
+def without_reasons(monkeypatch):
+    """Finding why each order is left out takes longer than a short solve."""
+    monkeypatch.setattr("rmc_cp.solver._MOST_SECONDS_FOR_REASONS", 0)
+
+
+@pytest.fixture
+def quick_pools(monkeypatch):
+    """The product's pools of processes start as quickly as the commands do."""
+    monkeypatch.setattr("rmc_cp.runtime.processes.multiprocessing.get_context", lambda *_: processes.CONTEXT)
 
 
 @pytest.fixture(scope="session")

@@ -11,8 +11,8 @@ import tempfile
 from pathlib import Path
 from subprocess import CompletedProcess
 
-_CONTEXT = multiprocessing.get_context("forkserver")
-_CONTEXT.set_forkserver_preload(["tests.preload"])
+CONTEXT = multiprocessing.get_context("forkserver")
+CONTEXT.set_forkserver_preload(["tests.preload"])
 
 
 def rmc(folder, *arguments):
@@ -26,7 +26,7 @@ def python(folder, code):
 def _run(folder, job, given):
     with tempfile.TemporaryDirectory() as scratch:
         outputs = Path(scratch, "out"), Path(scratch, "err")
-        process = _CONTEXT.Process(target=_in_the_child, args=(folder, outputs, job, given))
+        process = CONTEXT.Process(target=_in_the_child, args=(folder, outputs, job, given))
         process.start()
         process.join()
         return CompletedProcess(given, process.exitcode, *(path.read_text() for path in outputs))
@@ -34,6 +34,8 @@ def _run(folder, job, given):
 
 def _in_the_child(folder, outputs, job, given):
     os.chdir(folder)
+    fork = multiprocessing.get_context("fork")
+    multiprocessing.get_context = lambda *_: fork  # for the pools of `rmc bench`
     for descriptor, path in enumerate(outputs, 1):
         os.dup2(os.open(path, os.O_WRONLY | os.O_CREAT), descriptor)
     job(given)

@@ -20,6 +20,11 @@ def examples(page):
     return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
 
 
+def hurried(code):
+    """What is checked here does not depend on how good a plan is."""
+    return re.sub(r"(time.limit[ =]+)[1-9]\d*", r"\g<1>0.3", code)
+
+
 def run_shell(folder, code):
     """Lines of `rmc` take the quick way to a process, and the shell runs all others."""
     for part in filter(str.strip, re.split(r"^(rmc .*)$", code, flags=re.MULTILINE)):
@@ -31,7 +36,7 @@ def run_shell(folder, code):
 
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_a_pages_examples_run_in_turn(page, tmp_path):
-    for language, code in examples(page):
+    for language, code in ((language, hurried(code)) for language, code in examples(page)):
         for done in run_shell(tmp_path, code) if language == "sh" else [processes.python(tmp_path, code)]:
             assert done.returncode == 0, code + done.stderr
 

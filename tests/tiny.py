@@ -81,12 +81,12 @@ def outcomes(day, carriers=()):
     def is_allowed(way):
         return all(truck.id in dict(carriers).get(order.id, {truck.id}) for _, truck, order in way)
 
-    found = set()
+    found, drives = set(), _drives(day)
     for choice in product(*([(), *filter(is_allowed, ways_to_pour(day, order))] for order in day.orders)):
         unserved = sum(round(o.volume * 100) * o.priority for o, way in zip(day.orders, choice, strict=True) if not way)
         pours = sorted((pour for way in choice for pour in way), key=lambda pour: pour[0])
         trucks = len({truck.id for _, truck, _ in pours})
-        found |= {(unserved, trucks, metres) for metres in ways_to_load(day, pours)}
+        found |= {(unserved, trucks, metres) for metres in ways_to_load(day, pours, drives)}
     return found
 
 
@@ -125,9 +125,9 @@ def _drives(day):
     return {pair: legs.drive(*pair) for pair in product(ids, ids)}
 
 
-def ways_to_load(day, pours):
+def ways_to_load(day, pours, drives=None):
     """The metres of every choice of plants for which some choice of slots makes a valid plan."""
-    drives = _drives(day)
+    drives = drives or _drives(day)
 
     def extend(done, state, windows, metres):
         if done == len(pours):

@@ -4,11 +4,11 @@ import os
 import signal
 
 import pytest
-from distributed import Client, LocalCluster
 
 from rmc_cp import InputError, read_day, solve, solve_many
 from rmc_cp.bench.grading import Reference
 from rmc_cp.bench.runner import run_experiment
+from tests import processes
 
 EXPERIMENT = """
 instances = ["sample:fixed-19", { preset = "short", loads = 20, trucks = 4 }]
@@ -28,6 +28,7 @@ def journal(tmp_path):
     return [json.loads(line)[0] for line in (tmp_path / "out/journal.jsonl").read_text().splitlines()]
 
 
+@pytest.mark.usefixtures("quick_pools")
 def test_runs_are_graded_and_an_interrupted_experiment_goes_on(tmp_path):
     def interrupt(done, _):
         if done == 3:
@@ -50,6 +51,7 @@ def test_runs_are_graded_and_an_interrupted_experiment_goes_on(tmp_path):
     assert "| baseline | 4 |" in (tmp_path / "out/summary.md").read_text()
 
 
+@pytest.mark.usefixtures("quick_pools")
 def test_a_sweep_and_the_sequencing_problems(tmp_path):
     text = 'kind = "sequence"\ninstances = ["1"]\nmethods = ["bee"]\niterations = 200\nsweep = { scouts = [5, 20] }'
     rows = experiment(tmp_path, text).rows
@@ -89,7 +91,11 @@ def test_a_bad_experiment_is_refused_before_any_run(tmp_path, old, new, words):
     assert not (tmp_path / "out").exists()
 
 
-def test_a_cluster_loses_no_run_and_counts_none_twice_when_a_worker_dies(tmp_path):
+def test_a_cluster_loses_no_run_and_counts_none_twice_when_a_worker_dies(tmp_path, monkeypatch):
+    from distributed import Client, LocalCluster
+
+    monkeypatch.setattr("distributed.process.get_mp_context", lambda: processes.CONTEXT)
+    monkeypatch.setattr("distributed.nanny.get_mp_context", lambda: processes.CONTEXT)
     options = {
         "n_workers": 2,
         "threads_per_worker": 1,

@@ -64,6 +64,7 @@ def test_exact_proves_the_five_customer_instances(public_data):
         assert (result.status, result.score.served) == ("optimal", published[path.stem])
 
 
+@pytest.mark.usefixtures("without_reasons")
 def test_no_plan_passes_a_published_upper_bound(public_data):
     with (public_data / "cdp/published.csv").open() as file:
         for row in list(csv.DictReader(file))[::4]:

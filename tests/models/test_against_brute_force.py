@@ -68,6 +68,7 @@ def test_the_flow_form_proves_the_optimum(seed, prove):
 
 @pytest.mark.parametrize("fixed", [False, True])
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.usefixtures("without_reasons")
 def test_no_bound_passes_any_valid_plan(seed, fixed):
     day = day_of(seed, fixed)
     for objective in OBJECTIVES:
@@ -86,6 +87,7 @@ def test_no_bound_passes_any_valid_plan(seed, fixed):
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.usefixtures("without_reasons")
 def test_solve_proves_the_optimum(seed, method):
     day, objective = day_of(seed, fixed=seed % 2), OBJECTIVES[seed % 3]
     result = solve(day, method=method, objective=objective, time_limit=60)

@@ -62,6 +62,7 @@ def every_plan(day, scenario):
 
 @pytest.mark.parametrize("scenario", ["free", "fixed-plant", "window-1"])
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.usefixtures("without_reasons")
 def test_exact_proves_the_best_of_all_plans(seed, scenario):
     day = three_loads(seed)
     scores = list(every_plan(day, scenario))

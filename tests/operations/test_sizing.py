@@ -8,7 +8,7 @@ from tests.tiny import optimum, tiny_day
 @pytest.mark.parametrize("seed", range(25))
 def test_the_fewest_trucks_agree_with_brute_force(seed):
     day = tiny_day(seed, fixed=True, orders=3, trucks=3)
-    found = fleet(day, time_limit=60)
+    found = fleet(day, time_limit=60, workers=2 if seed % 5 == 0 else 1)
     verdict = check(found.day, found.plan)
     assert found.proved
     assert verdict.score.trucks == found.trucks
