@@ -9,12 +9,8 @@ from tests.days import SMALL_PLAN, small_day
 
 @pytest.mark.parametrize("formulation", ["arcs", "flow"])
 def test_exact_proves_fixed_19(formulation):
-    result = solve(
-        read_day("sample:fixed-19"),
-        method="exact",
-        parameters={"formulation": formulation, "cold": True},
-        time_limit=600,
-    )
+    day, parameters = read_day("sample:fixed-19"), {"formulation": formulation, "cold": True}
+    result = solve(day, method="exact", parameters=parameters, workers=1, time_limit=600)
     assert (result.status, result.score.metres) == ("optimal", 440_264)
 
 

@@ -27,8 +27,10 @@ def run(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
         bounds.prove()
         tighten_by_prices(incumbent, incumbent.timer.remaining, most_steps=200)
         return
-    search.run(Budget(min(0.05 * incumbent.timer.remaining, 0.2 + incumbent.reach.loads / 1000)), settings.workers)
-    in_parts = incumbent.reach.loads >= _MANY_LOADS and parts.apply_to(incumbent) and incumbent.timer.remaining > 10
+    loads = incumbent.reach.loads
+    head_start = min(0.05 * incumbent.timer.remaining, 0.2 + loads / 1000, loads / 100)  # seconds, before any model
+    search.run(Budget(head_start), settings.workers)
+    in_parts = loads >= _MANY_LOADS and parts.apply_to(incumbent) and incumbent.timer.remaining > 10
     budget = Budget(incumbent.timer.remaining * (0.85 if in_parts else 1))
 
     def prove_then_search() -> None:

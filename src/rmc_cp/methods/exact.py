@@ -27,7 +27,7 @@ def run(incumbent: Incumbent, settings: Settings[ExactParameters]) -> None:
     chosen, repeatable = settings.parameters.formulation, settings.iterations is not None
     effort = Effort(1 if repeatable else settings.workers, settings.seed, incumbent.timer.remaining)
     if not settings.parameters.cold:
-        steps = settings.iterations if repeatable else 8000
+        steps = settings.iterations if repeatable else min(400 * incumbent.reach.loads, 8000)
         Search(incumbent, settings.seed).run(Budget(incumbent.timer.remaining, steps), settings.workers)
         CheapBounds(incumbent).prove()
     if incumbent.open_level() is None:
