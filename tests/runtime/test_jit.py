@@ -1,3 +1,4 @@
+import dis
 import subprocess
 import sys
 from importlib import import_module
@@ -39,9 +40,9 @@ def test_compiled_code_uses_only_what_the_caches_key_follows():
     functions = {value.py_func for m in modules for value in vars(m).values() if isinstance(value, Dispatcher)}
     assert len(functions) > 100
     for function in functions:
-        for name in set(function.__code__.co_names) & function.__globals__.keys():
+        used = {step.argval for step in dis.get_instructions(function) if step.opname == "LOAD_GLOBAL"}
+        for name in used & function.__globals__.keys():
             value = function.__globals__[name]
             is_library = isinstance(value, ModuleType) and not value.__name__.startswith("rmc_cp")
             is_followed = isinstance(value, int | float | tuple) or jit._compiled_home(value)
-            is_field = name in ("table", "record")  # co_names holds the names of attributes too
-            assert is_followed or is_library or is_field or value is by_reference, f"{function.__name__}: {name}"
+            assert is_followed or is_library or value is by_reference, f"{function.__name__}: {name}"

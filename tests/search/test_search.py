@@ -17,10 +17,10 @@ def test_the_search_finds_the_optimum_of_a_tiny_day(seed):
 
 @pytest.mark.parametrize("name", ["9", "10", "11", "40", "68", "77", "108", "112"])
 def test_a_real_order_book_is_served_whole_and_on_short_ways(public_data, name):
-    """The bound is of the cheap kind, some 10 to 30 % below the optimum on these books."""
+    """The gaps are up to 17 %, mostly because `search` gets only the cheap bounds."""
     result = solve(read_day(public_data / f"quebec/quebec-{name}.json"), method="search", iterations=1000, **QUICK)
     assert result.score.unserved == 0
-    assert result.gap < 0.3
+    assert result.gap < 0.2
 
 
 def test_the_search_goes_on_from_a_warm_start(solved):

@@ -62,7 +62,7 @@ def _as_day(source: Path, name: str, folder: Path, found: list[Sheet]) -> Day:
     for field, value in (reader.settings(sheets["settings"], _SETTINGS) if "settings" in sheets else {}).items():
         (data.setdefault(str(_SETTINGS[field][0]), {}) if _SETTINGS[field] else data)[field] = value
     reader.finish()
-    _mend_references(data)
+    data = _with_mended_references(data)
 
     def locate(path: Location) -> str:
         place = reader.locate(path)
@@ -87,7 +87,7 @@ def _by_role(source: Path, found: list[Sheet]) -> tuple[dict[str, Sheet], list[s
     return sheets, problems
 
 
-def _mend_references(data: dict[str, Any]) -> None:
+def _with_mended_references(data: dict[str, Any]) -> dict[str, Any]:
     """People vary the case, and Excel makes 7 of 007 in one sheet only. A name still finds the only id like it."""
     ids = {place["id"] for place in data["plants"] + data["orders"] if "id" in place}
 
@@ -101,11 +101,18 @@ def _mend_references(data: dict[str, Any]) -> None:
     def mended(name: str) -> str:
         return name if name in ids or len(alike[essence(name)]) != 1 else alike[essence(name)][0]
 
-    for record in data["trucks"] + data["travel"].get("legs", []):
-        record.update({field: mended(record[field]) for field in ("home", "from", "to") if field in record})
-    for order in (order for order in data["orders"] if "plants" in order):
-        means_all = [name.lower() for name in order["plants"]] in (["all"], ["any"]) and order["plants"][0] not in ids
-        order["plants"] = None if means_all else [mended(name) for name in order["plants"]]
+    def with_places(record: dict[str, Any]) -> dict[str, Any]:
+        return record | {field: mended(record[field]) for field in ("home", "from", "to") if field in record}
+
+    def with_plants(order: dict[str, Any]) -> dict[str, Any]:
+        if (names := order.get("plants")) is None:
+            return order
+        means_all = [name.lower() for name in names] in (["all"], ["any"]) and names[0] not in ids
+        return order | {"plants": None if means_all else [mended(name) for name in names]}
+
+    legs = {"legs": list(map(with_places, data["travel"]["legs"]))} if "legs" in data["travel"] else {}
+    trucks, orders = list(map(with_places, data["trucks"])), list(map(with_plants, data["orders"]))
+    return data | {"trucks": trucks, "orders": orders, "travel": data["travel"] | legs}
 
 
 def typed_order(day: Day, typed: Mapping[str, Cell]) -> Order:

@@ -92,9 +92,8 @@ class _Run:
 
     def _done(self, iterations: int) -> tuple[int, float]:
         self.left -= iterations
-        return iterations, float(self.simulation.best_fitness[0]) if self.simulation.best_fitness[
-            0
-        ] < 2**62 else math.inf
+        best = self.simulation.best_fitness[0]
+        return iterations, float(best) if best < 2**62 else math.inf
 
 
 METHODS: dict[str, type[Parameters]] = {"exact": ExactParameters, "bee": SequenceBeeParameters, "ga": KeyParameters}
