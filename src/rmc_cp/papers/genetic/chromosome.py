@@ -14,6 +14,8 @@ from rmc_cp.schedule.state import Schedule, terms_on, truck_node
 Genes = NDArray[np.int32]
 """A chromosome has two rows: the loads' sub-depots, and their trucks."""
 
+_NODE_BITS = (1 << 32) - 1
+
 
 class SubDepot(Row):
     plant: Int32
@@ -61,6 +63,7 @@ class Decoder(NamedTuple):
     """By order, the terms of a stage that has no trucks yet: every load is needed, and pours as fast as can be."""
     deliveries: Table[Delivery]
     by_time: Ints
+    """A key for each load, which sorts fast: its pour in the high half, and its node in the low."""
     tours: Table[Tour]
     bays_used: Ints
     """By the first cell of each slot."""
@@ -99,7 +102,7 @@ def _time_pours(s: Schedule, d: Decoder, genes: Genes, index: int, with_trucks: 
         haul, plant = d.hauls[index, sub_depot.plant], s.plants[sub_depot.plant]
         terms = terms_on(s, index, genes[1, node]) if with_trucks else d.any_truck[index]
         delivery.pour = min(max(opens, sub_depot.time + haul.lead), closes)
-        delivery.washed = delivery.pour + terms.stay
+        delivery.washed, delivery.no_truck = delivery.pour + terms.stay, not terms.allowed
         rest -= terms.full
         fits = sub_depot.time + haul.lead <= closes and delivery.pour <= min(sub_depot.time + terms.keep, terms.pour_by)
         if order.single_plant:
@@ -140,13 +143,14 @@ def _loading_span(s: Schedule, d: Decoder, genes: Genes, order: int) -> tuple[in
 @compiled
 def _sort_by_time(d: Decoder) -> None:
     """By insertion, since one chromosome's order is much like the last one's. Ties go by load."""
-    for end in range(1, len(d.by_time)):
-        node, position = d.by_time[end], end
-        key = (d.deliveries[node].pour, node)
-        while position > 0 and (d.deliveries[d.by_time[position - 1]].pour, d.by_time[position - 1]) > key:
-            d.by_time[position] = d.by_time[position - 1]
+    by_time = d.by_time
+    for end in range(len(by_time)):
+        node, position = by_time[end] & _NODE_BITS, end
+        key = np.int64(d.deliveries[node].pour) << 32 | node
+        while position > 0 and by_time[position - 1] > key:
+            by_time[position] = by_time[position - 1]
             position -= 1
-        d.by_time[position] = node
+        by_time[position] = key
 
 
 @compiled
@@ -155,7 +159,8 @@ def _drive_tours(s: Schedule, d: Decoder, genes: Genes) -> None:
     for index in range(len(s.trucks)):
         tour, start = d.tours[index], s.loads[truck_node(s, index)]
         tour.place, tour.free, tour.driven, tour.last = start.place, start.earliest, 0, NONE
-    for node in d.by_time:
+    for key in d.by_time:
+        node = key & _NODE_BITS
         delivery, sub_depot, load = d.deliveries[node], d.sub_depots[genes[0, node]], s.loads[node]
         if delivery.pour == NONE:
             continue
@@ -163,7 +168,7 @@ def _drive_tours(s: Schedule, d: Decoder, genes: Genes) -> None:
         leg = s.empty_legs[tour.place, sub_depot.plant]
         faults.cost += leg.cost
         is_barred = s.policy[0].fixed_plant and sub_depot.plant != truck.home
-        if tour.free + leg.minutes > sub_depot.time or is_barred or not terms_on(s, load.order, genes[1, node]).allowed:
+        if tour.free + leg.minutes > sub_depot.time or is_barred or delivery.no_truck:
             delivery.no_truck = 1
             faults.no_truck += 1
             continue

@@ -18,16 +18,14 @@ def new_decoder(reach: Reach, s: Schedule) -> Decoder:
     problem, terms, sub_depots = reach.problem, reach.problem.table, _sub_depots(reach)
     lead = np.where(reach.usable, problem.lead, NO_ROAD)
     loads = len(s.loads) - len(s.trucks)
-    pour_by = s.terms["pour_by"].max(axis=1)
+    step, keep, pour_by = terms.shortest_step, terms.longest_keep, s.terms["pour_by"].max(axis=1)
     return Decoder(
         sub_depots=table_of(SubDepot, sub_depots or [(0, 0)]),
         in_reach=_in_reach(reach, s, sub_depots, loads),
         hauls=table(Source, lead.shape, lead=lead, haul=problem.haul.minutes, cost=problem.haul_cost),
-        any_truck=table(
-            TermsRow, len(s.orders), full=1, step=terms.shortest_step, keep=terms.longest_keep, pour_by=pour_by
-        ),
+        any_truck=table(TermsRow, len(s.orders), allowed=1, full=1, step=step, keep=keep, pour_by=pour_by),
         deliveries=table(Delivery, loads),
-        by_time=np.argsort(s.orders["earliest"][s.loads["order"][:loads]], kind="stable"),
+        by_time=np.argsort(s.orders["earliest"][s.loads["order"][:loads]], kind="stable").astype(np.int64),
         tours=table(Tour, len(s.trucks)),
         bays_used=np.zeros(len(s.cells), np.int16),
         dropped=s.orders["source_count"] == 0,
