@@ -3,6 +3,8 @@
 import random
 from itertools import product
 
+import pytest
+
 from rmc_cp import Load, Plan, check
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.reach import Reach
@@ -71,18 +73,20 @@ def test_the_windows_are_those_of_all_valid_timings():
     assert min(refused, wide) >= 40
 
 
-def test_taking_an_order_out_gives_the_others_their_windows_back():
+@pytest.mark.parametrize(("position", "side"), [(0, "earliest"), (-1, "latest")])
+def test_taking_an_order_out_gives_the_others_their_windows_back(position, side):
     widened = 0
     for problem, s, loads, nodes in cases():
-        kept = [(load, node) for load, node in zip(loads, nodes, strict=True) if load[0] != loads[0][0]]
+        gone = loads[position][0]
+        kept = [(load, node) for load, node in zip(loads, nodes, strict=True) if load[0] != gone]
         if kept and windows.propagate(s):
             loads_left, nodes_left = map(list, zip(*kept, strict=True))
-            before = s.loads[nodes_left][["earliest", "latest"]].tolist()
-            edits.trim_order(s, loads[0][0], 0)
+            before = s.loads[nodes_left][side].tolist()
+            edits.trim_order(s, gone, 0)
             timings = list(valid_timings(problem.day, loads_left))
             assert windows.propagate(s) == bool(timings), problem.day.name
             if timings:
                 expected = [(min(times), max(times)) for times in zip(*timings, strict=True)]
                 assert s.loads[nodes_left][["earliest", "latest"]].tolist() == expected, problem.day.name
-                widened += expected != before
+                widened += s.loads[nodes_left][side].tolist() != before
     assert widened >= 1
