@@ -77,7 +77,8 @@ def solve(
         seed: Of all random choices.
         workers: The number of threads; by default, one for each core.
         iterations: The steps or generations that each worker takes. With it, one `seed` and `workers` give the
-            same loads every time, if the time limit is not reached.
+            same loads, if the time limit is not reached. The GAs and `random` may still differ on a day that they
+            do not serve whole.
         polish: Whether the method has half the time, and the search the rest.
         buffer: Minutes, up to 600, by which every truck is at its site before its pour.
         warm_start: A plan to start from. Its orders that break a rule are dropped, and named in the result's notes.
