@@ -8,9 +8,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from rmc_cp.domain.day import Day, Economics, Leg, Order, Plant, Travel, Truck
+    from rmc_cp.domain.day import Costs, Day, Economics, Leg, Order, Plant, Travel, Truck
     from rmc_cp.domain.events import Event
-    from rmc_cp.domain.objective import Score
+    from rmc_cp.domain.objective import CostParts, Score
     from rmc_cp.domain.plan import Load, Plan
     from rmc_cp.domain.result import Progress, Result
     from rmc_cp.errors import InputError
@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from rmc_cp.solver import solve
 
 __all__ = [
+    "CostParts",
+    "Costs",
     "Day",
     "Economics",
     "Event",
@@ -67,14 +69,14 @@ __all__ = [
 
 # Names load on first use: `rmc --help` and `rmc check` must not wait for the solvers.
 _MODULES = {
-    "domain.day": "Day Economics Leg Order Plant Travel Truck",
+    "domain.day": "Costs Day Economics Leg Order Plant Travel Truck",
     "domain.events": "Event",
     "errors": "InputError",
     "io.generator": "generate",
     "grading": "grade",
     "io.days": "read_day write_day",
     "io.plans": "read_plan write_plan",
-    "domain.objective": "Score",
+    "domain.objective": "CostParts Score",
     "operations.quoting": "Offer Quote quote",
     "operations.replanning": "Replan replan",
     "operations.risk": "Risk simulate",

@@ -20,7 +20,9 @@ Method = Annotated[
 ]
 Objective = Annotated[
     str | None,
-    typer.Option(help="distance, fleet, profit or volume. [default: the plan's or the day's own]", metavar="NAME"),
+    typer.Option(
+        help="cost, distance, fleet, profit or volume. [default: the plan's or the day's own]", metavar="NAME"
+    ),
 ]
 TimeLimit = Annotated[float, typer.Option(help="Wall time for the whole solve.", metavar="SECONDS")]
 Seed = Annotated[int, typer.Option(help="Seed of all random choices.", metavar="N")]

@@ -1,9 +1,10 @@
 """The few lines that a command prints about a plan."""
 
+from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from rmc_cp.domain.day import Day, Order
-from rmc_cp.domain.objective import Score
+from rmc_cp.domain.objective import CostParts, Score
 from rmc_cp.domain.plan import Load, Plan
 from rmc_cp.domain.result import Result, open_claim
 from rmc_cp.units import amount, clock
@@ -21,7 +22,13 @@ def figures(day: Day, score: Score) -> str:
         f"  distance  {score.metres / 1000:,.3f} km\n"
         f"  trucks    {score.trucks} of {len(day.trucks)}"
         + ("" if score.profit is None else f"\n  profit    {score.profit:,.2f}")
+        + ("" if score.cost_parts is None else f"\n  cost      {score.cost:,.2f}{_by_part(score.cost_parts)}")
     )
+
+
+def _by_part(parts: CostParts) -> str:
+    listed = ", ".join(f"{name} {money:,.2f}" for name, money in asdict(parts).items() if money)
+    return listed and f" ({listed})"
 
 
 def standing(result: Result) -> str:

@@ -8,11 +8,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from rmc_cp.core.problem import Problem
-from rmc_cp.domain.day import Day, Economics, Leg, Order, Plant, Travel, Truck
+from rmc_cp.domain.day import Costs, Day, Economics, Leg, Order, Plant, Travel, Truck
 from rmc_cp.domain.fields import Record
+from rmc_cp.domain.under_way import TruckUnderWay
 
-_NO_RULE = {Order: "id", Truck: "id", Plant: "id", Day: "format name objective travel plants trucks orders economics"}
-"""Names, and fields that only hold other records."""
+_NO_RULE = {
+    Order: "id customer mix note",
+    Truck: "id type",
+    Plant: "id",
+    Day: "format name objective travel plants trucks orders economics costs",
+}
+"""Names and notes, and fields that only hold other records."""
 _TRAVEL = {
     Order: "x y lat lon",
     Plant: "x y lat lon",
@@ -26,21 +32,30 @@ _ECONOMICS = {
         maintenance peak_factor peak_hours""",
 }
 """Likewise through the tariff, as `economics`."""
-_NOT_FIELDS = ("scenario", "uneven_steps", "carriers", "surcharges")
-"""`uneven_steps`: the truck that pours decides when the order's next load is due."""
+_COSTS = {
+    Truck: "cost_per_day",
+    Plant: "material_cost",
+    Costs: "per_km per_hour min_paid_minutes overtime_per_hour overtime_after late_per_minute wait_per_minute",
+}
+"""Likewise through the rates, as `costs`."""
+
+_NOT_FIELDS = ("scenario", "uneven_steps", "carriers", "surcharges", "under_way")
+"""`uneven_steps`: an order's loads differ in when the next is due. `under_way`: a truck has left home already."""
 MOVING_TIMES = frozenset({"early", "late", "max_gap", "uneven_steps"})
 """The rules that make no difference on a fixed-time day."""
 
 
 def _fields() -> Iterator[tuple[type[Record], str, str]]:
     """Each record's fields that some rule reads, with the rule. A name that is taken gets its record's in front."""
-    taken = {"travel", "economics", *_NOT_FIELDS}
-    for record in (Order, Truck, Plant, Day, Travel, Leg, Economics):
+    taken = {"travel", "economics", "costs", *_NOT_FIELDS}
+    for record in (Order, Truck, Plant, Day, Travel, Leg, Economics, Costs):
         for field in record.model_fields:
             if field in _TRAVEL.get(record, "").split():
                 yield record, field, "travel"
             elif field in _ECONOMICS.get(record, "").split():
                 yield record, field, "economics"
+            elif field in _COSTS.get(record, "").split():
+                yield record, field, "costs"
             elif field not in _NO_RULE.get(record, "").split():
                 yield record, field, f"{record.__name__.lower()}.{field}" if field in taken else field
                 taken.add(field)
@@ -55,13 +70,15 @@ def rules_in_force(problem: Problem) -> frozenset[str]:
     day = problem.day
     records = {Order: day.orders, Truck: day.trucks, Plant: day.plants, Day: [day], Travel: [day.travel]}
     records |= {Leg: day.travel.legs, Economics: [day.economics] if day.economics else []}
+    records |= {Costs: [day.costs] if day.costs else []}
     rules = set()
     for record, field, rule in _fields():
         default = record.model_fields[field].default
         if any(getattr(one, field) != default for one in records[record]):
             rules.add(rule)
     uneven = (problem.table.shortest_step < problem.table.longest_step).any()
-    given = (problem.fixed_plant, uneven, problem.carriers, problem.surcharges)
+    under_way = any(isinstance(truck, TruckUnderWay) for truck in day.trucks)
+    given = (problem.fixed_plant, uneven, problem.carriers, problem.surcharges, under_way)
     rules |= {rule for rule, is_given in zip(_NOT_FIELDS, given, strict=True) if is_given}
     return frozenset(rules - MOVING_TIMES if problem.fixed_time else rules)
 

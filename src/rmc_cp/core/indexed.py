@@ -4,11 +4,14 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from rmc_cp.core.load_table import within_the_week
+from rmc_cp.core.rates import Rates
 from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.domain.day import Order, Place, Truck
+from rmc_cp.domain.under_way import TruckUnderWay, weight_of
 from rmc_cp.units import hundredths
 
 NO_LIMIT = NO_ROAD - 1
+AT_HOME = -1
 
 
 class IndexedTruck(NamedTuple):
@@ -19,11 +22,32 @@ class IndexedTruck(NamedTuple):
     starts: int
     ends: int
     max_drive: int
+    max_work: int
+    break_after: int
+    break_minutes: int
+    hire: int
+    """Its `cost_per_day` in the units of `Rates`; 0 unless the objective is cost."""
+    left_home: int
+    """With `rested`, as in a `TruckUnderWay`. AT_HOME for any other truck."""
+    rested: int
 
     @classmethod
-    def of(cls, truck: Truck, truck_class: int, home: int) -> "IndexedTruck":
-        ends, max_drive = (NO_LIMIT if limit is None else limit for limit in (truck.shift_end, truck.max_drive_minutes))
-        return cls(truck_class, home, truck.shift_start, ends, max_drive)
+    def of(cls, truck: Truck, truck_class: int, home: int, rates: Rates | None) -> "IndexedTruck":
+        limits = truck.shift_end, truck.max_drive_minutes, truck.max_work_minutes, truck.break_after
+        ends, max_drive, max_work, break_after = (NO_LIMIT if limit is None else limit for limit in limits)
+        return cls(
+            truck_class=truck_class,
+            home=home,
+            starts=truck.shift_start,
+            ends=ends,
+            max_drive=max_drive,
+            max_work=max_work,
+            break_after=break_after,
+            break_minutes=0 if truck.break_after is None else truck.break_minutes,
+            hire=rates.hire(truck) if rates else 0,
+            left_home=truck.left_home if isinstance(truck, TruckUnderWay) else AT_HOME,
+            rested=truck.rested if isinstance(truck, TruckUnderWay) else AT_HOME,
+        )
 
 
 class IndexedOrder(NamedTuple):
@@ -39,12 +63,18 @@ class IndexedOrder(NamedTuple):
     max_age: int
     finish_by: int
     single_plant: bool
+    booked: int
+    start: int
+    late_rate: int
+    """With `wait_rate`, what a minute's delay costs in the units of `Rates`; 0 unless the objective is cost."""
+    wait_rate: int
 
     @classmethod
-    def of(cls, order: Order, objective: str) -> "IndexedOrder":
+    def of(cls, order: Order, objective: str, rates: Rates | None) -> "IndexedOrder":
+        late_rate, wait_rate = rates.delays(order) if rates else (0, 0)
         return cls(
             volume=hundredths(order.volume),
-            penalty=1 if objective == "profit" else hundredths(order.volume) * order.priority,
+            penalty=1 if objective == "profit" else hundredths(order.volume) * weight_of(order),
             earliest=max(order.start - order.early, 0),
             latest=within_the_week(order.start + order.late),
             max_gap=within_the_week(order.max_gap),
@@ -52,6 +82,10 @@ class IndexedOrder(NamedTuple):
             max_age=within_the_week(order.max_age),
             finish_by=within_the_week(order.finish_by),
             single_plant=order.single_plant,
+            booked=order.booked_at,
+            start=order.start,
+            late_rate=late_rate,
+            wait_rate=wait_rate,
         )
 
 

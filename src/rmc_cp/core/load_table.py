@@ -1,7 +1,7 @@
 """What one load of an order comes to on a truck: the solvers' one table by order and truck class."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable, Iterator, Mapping, Set
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +15,15 @@ Carriers = Mapping[str, Set[str]]
 
 
 class Terms(NamedTuple):
-    """Volumes are in hundredths, and all else in minutes."""
+    """Of one load. Volumes are in hundredths, and all else in minutes."""
 
     allowed: bool
-    """Whether the truck may carry the order at all."""
+    """Whether the truck may carry it at all."""
     full: int
-    """The volume of each load but the order's last."""
+    """The most that the truck brings to this order at a time."""
+    volume: int
+    least_unloading: int
+    """However small the load is."""
     unloading: int
     stay: int
     """From the start of the pour until the truck is washed."""
@@ -32,12 +35,31 @@ class Terms(NamedTuple):
     """The latest start of a pour that ends by `finish_by`."""
 
 
-def terms_of(order: Order, truck: Truck | None, allowed: bool = True) -> Terms:
-    """With no truck, as if the whole order came in one that takes the order's own time."""
-    unloading = (truck and truck.unload_minutes) or order.unload_minutes
+def next_volume(rest: int, full: int, min_load: int) -> int:
+    """Rule 1. The schedule compiles this function and the next."""
+    return rest if rest <= full else min(full, max(rest - min_load, (rest + 1) // 2))
+
+
+def unloading_minutes(volume: int, least: int, pour_rate: int) -> int:
+    """A `pour_rate` of 0 stands for none. A pour of over a week is cut short, since it fits no day either way."""
+    return max(least, min((60 * volume + pour_rate - 1) // pour_rate, WEEK + 1)) if pour_rate else least
+
+
+def terms_of(order: Order, truck: Truck | None, rest: int | None = None, allowed: bool = True) -> Terms:
+    """Of the next load, when `rest` is still to be delivered; by default, of a full load.
+
+    With no truck, as if one could bring the whole order, and took the order's own time.
+    """
+    capacity = truck.capacity if truck else order.volume
+    full = hundredths(min(capacity, order.load_size or capacity))
+    volume = full if rest is None else next_volume(rest, full, hundredths(order.min_load))
+    least = (truck and truck.unload_minutes) or order.unload_minutes or 1
+    unloading = unloading_minutes(volume, least, hundredths(order.pour_rate or 0))
     return Terms(
-        allowed=allowed,
-        full=hundredths(truck.capacity if truck else order.volume),
+        allowed=allowed and (truck is None or order.truck_types is None or truck.type in order.truck_types),
+        full=full,
+        volume=volume,
+        least_unloading=least,
         unloading=unloading,
         stay=unloading + order.wash_minutes,
         step=max(order.spacing, unloading),
@@ -50,40 +72,78 @@ def within_the_week(limit: int | None) -> int:
     return WEEK if limit is None else min(limit, WEEK)
 
 
-def _class_key(truck: Truck, carriers: Carriers) -> tuple[object, ...]:
-    """All that a truck's terms depend on."""
-    return truck.capacity, truck.unload_minutes or 0, *(truck.id in trucks for trucks in carriers.values())
+def _classes(day: Day, carriers: Carriers) -> list[list[int]]:
+    """Trucks are told apart only by what their terms depend on."""
+    largest = max((order.load_size or np.inf for order in day.orders), default=np.inf)
+    types = {name for order in day.orders for name in order.truck_types or ()}
+    assigned = {name for order in day.orders for name in (order.assigned or {}).values()}
+    by_key = defaultdict(list)
+    for index, truck in enumerate(day.trucks):
+        names = (truck.type or "") * (truck.type in types), truck.id * (truck.id in assigned)
+        carries = (truck.id in trucks for trucks in carriers.values())
+        by_key[min(truck.capacity, largest), truck.unload_minutes or 0, *names, *carries].append(index)
+    return [by_key[key] for key in sorted(by_key)]
 
 
 class LoadTable:
-    """A truck's *class* is the trucks that have the same terms for every order. Classes go from small to large."""
+    """A truck's *class* is the trucks that have the same terms for every order. Classes go from small to large.
+
+    A truck that some load is assigned to is a class of its own.
+    """
 
     def __init__(self, day: Day, carriers: Carriers) -> None:
-        by_key = defaultdict(list)
-        for index, truck in enumerate(day.trucks):
-            by_key[_class_key(truck, carriers)].append(index)
-        self.classes = [by_key[key] for key in sorted(by_key)]
+        self._orders = day.orders
+        self.classes = _classes(day, carriers)
         """The trucks of each class."""
-        examples = [day.trucks[trucks[0]] for trucks in self.classes]
+        self._examples = [day.trucks[trucks[0]] for trucks in self.classes]
         self.terms = [
-            [terms_of(order, truck, truck.id in carriers.get(order.id, {truck.id})) for truck in examples]
+            [terms_of(order, truck, None, truck.id in carriers.get(order.id, {truck.id})) for truck in self._examples]
             for order in day.orders
         ]
-        """Indexed [order][truck class]."""
-        allowed = [
-            [terms for terms in row if terms.allowed] or [terms_of(order, None)]
-            for order, row in zip(day.orders, self.terms, strict=True)
-        ]
+        """Of a full load, indexed [order][truck class]."""
+        any_load, followed = [], []
+        for order in range(len(day.orders)):
+            any_load.append([*self._extreme_loads(order, last_too=True)])
+            followed.append([*self._extreme_loads(order, last_too=False)])
 
-        def by_order(extreme: Callable[[list[int]], int], field: str) -> Ints:
-            return np.array([extreme([getattr(terms, field) for terms in row]) for row in allowed], np.int64)
+        def by_order(extreme: Callable[[list[int]], int], field: str, rows: list[list[Terms]]) -> Ints:
+            return np.array([extreme([getattr(terms, field) for terms in row]) for row in rows], np.int64)
 
-        # By order, the extremes over the classes that may carry it. Bounds rest on these.
-        self.smallest, self.largest = by_order(min, "full"), by_order(max, "full")
-        self.shortest_unloading, self.shortest_stay = by_order(min, "unloading"), by_order(min, "stay")
-        self.shortest_step, self.longest_step = by_order(min, "step"), by_order(max, "step")
-        self.longest_keep = by_order(max, "keep")
+        # By order, no load that any class may carry lies beyond these. Bounds rest on them.
+        self.smallest, self.largest = by_order(min, "full", any_load), by_order(max, "full", any_load)
+        self.shortest_unloading = by_order(min, "unloading", any_load)
+        self.shortest_stay, self.longest_keep = by_order(min, "stay", any_load), by_order(max, "keep", any_load)
+        self.shortest_step, self.longest_step = by_order(min, "step", followed), by_order(max, "step", followed)
+
+    def class_of(self) -> dict[int, int]:
+        return {truck: truck_class for truck_class, trucks in enumerate(self.classes) for truck in trucks}
 
     def allowed(self, order: int) -> dict[int, Terms]:
-        """The classes that may carry the order, with their terms."""
+        """The classes that may carry the order, with the terms of their full loads."""
         return {truck_class: terms for truck_class, terms in enumerate(self.terms[order]) if terms.allowed}
+
+    def next_load(self, order: int, truck_class: int, rest: int, rank: int | None = None) -> Terms:
+        """When `rest` is still to be delivered. With its `rank`, counted from 0, `assigned` is kept too."""
+        own, truck = self._orders[order], self._examples[truck_class]
+        is_its_turn = rank is None or not own.assigned or own.assigned.get(str(rank + 1), truck.id) == truck.id
+        return terms_of(own, truck, rest, self.terms[order][truck_class].allowed and is_its_turn)
+
+    def _extreme_loads(self, index: int, last_too: bool) -> Iterator[Terms]:
+        """The largest and the smallest that each class can bring: of any load, or of one that another follows."""
+        order = self._orders[index]
+        alike = {terms: self._examples[truck_class] for truck_class, terms in self.allowed(index).items()}
+        if not alike:
+            yield terms_of(order, None)
+        if order.pour_rate is None:  # the volume changes no time
+            yield from alike
+            return
+        volume, is_uniform = hundredths(order.volume), len({terms.full for terms in alike}) == 1
+        for (_, full, *_), truck in alike.items():
+            yield terms_of(order, truck, min(volume, full))
+            if volume > full:
+                least_rest = (volume - 1) % full + 1 if is_uniform else 1
+                yield (before_last := terms_of(order, truck, full + least_rest))
+                if last_too:
+                    yield terms_of(order, truck, full + least_rest - before_last.volume if is_uniform else 1)
+            elif last_too and not is_uniform:
+                yield terms_of(order, truck, volume if all(volume <= terms.full for terms in alike) else 1)

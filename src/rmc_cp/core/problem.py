@@ -1,7 +1,7 @@
 """A day as the solvers see it: its records by index, and its tables."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from rmc_cp.core.indexed import IndexedLoad, IndexedOrder, IndexedTruck, numbered
 from rmc_cp.core.load_table import Carriers, LoadTable, Terms
+from rmc_cp.core.rates import Rates
 from rmc_cp.core.roads import Drives, Roads
 from rmc_cp.core.slots import Slots
 from rmc_cp.core.surcharges import Surcharges
@@ -40,6 +41,8 @@ class Problem:
     makes_mix: Flags
     """Whether the plant can make the order's mix, indexed [order, plant]."""
     carriers: Carriers
+    rates: Rates | None
+    """Only if the objective is cost."""
     surcharges: Surcharges | None = None
 
     @classmethod
@@ -47,34 +50,40 @@ class Problem:
         """Raises InputError for an unknown scenario."""
         day, carriers = under_scenario(day, scenario), carriers or {}
         roads, table, number = Roads(day), LoadTable(day, carriers), numbered(day.plants)
-        class_of = {truck: truck_class for truck_class, trucks in enumerate(table.classes) for truck in trucks}
+        class_of = table.class_of()
         makes_mix = np.ones((len(day.orders), len(day.plants)), dtype=bool)
         for row, order in zip(makes_mix, day.orders, strict=True):
             if order.plants is not None:
                 row[:] = False
                 row[[number[name] for name in order.plants]] = True
+        longest = max(int(legs.metres.max(initial=0)) for legs in (roads.haul, roads.back, roads.transfer))
+        rates = Rates(day, longest) if objective == "cost" else None
         return cls(
             day,
             objective,
             scenario,
             plants=[Slots(plant) for plant in day.plants],
-            trucks=[IndexedTruck.of(truck, class_of[n], number[truck.home]) for n, truck in enumerate(day.trucks)],
-            orders=[IndexedOrder.of(order, objective) for order in day.orders],
+            trucks=[IndexedTruck.of(t, class_of[n], number[t.home], rates) for n, t in enumerate(day.trucks)],
+            orders=[IndexedOrder.of(order, objective, rates) for order in day.orders],
             table=table,
             haul=roads.haul,
             back=roads.back,
             transfer=roads.transfer,
             makes_mix=makes_mix,
             carriers=carriers,
+            rates=rates,
         )
 
     def restricted_to(self, orders: list[int]) -> "Problem":
         day = self.day.model_copy(update={"orders": tuple(self.day.orders[order] for order in orders)})
+        table = LoadTable(day, self.carriers)
+        class_of = table.class_of()
         return replace(
             self,
             day=day,
+            trucks=[truck._replace(truck_class=class_of[n]) for n, truck in enumerate(self.trucks)],
             orders=[self.orders[order] for order in orders],
-            table=LoadTable(day, self.carriers),
+            table=table,
             haul=self.haul.rows(orders),
             back=self.back.rows(orders),
             makes_mix=self.makes_mix[orders],
@@ -90,7 +99,18 @@ class Problem:
         return self.scenario != FREE
 
     def terms(self, order: int, truck: int) -> Terms:
+        """Of a full load."""
         return self.table.terms[order][self.trucks[truck].truck_class]
+
+    def with_terms(self, loads: Iterable[IndexedLoad]) -> Iterator[tuple[IndexedLoad, Terms]]:
+        """Each load with its own terms. The loads are in the order of their pours."""
+        rest = [row.volume for row in self.orders]
+        for load in loads:
+            terms = self.terms(load.order, load.truck)
+            if rest[load.order] < 2 * terms.full:  # any earlier load is full
+                terms = self.table.next_load(load.order, self.trucks[load.truck].truck_class, rest[load.order])
+            rest[load.order] -= terms.volume
+            yield load, terms
 
     @cached_property
     def tariff(self) -> Tariff | None:
@@ -103,7 +123,7 @@ class Problem:
 
     @cached_property
     def haul_cost(self) -> Ints:
-        """Metres, or for profit the least cents at any time of day. Indexed [order, plant]."""
+        """Metres; for cost, their price; for profit, the least cents at any time of day. Indexed [order, plant]."""
         return self._cost(self.haul.metres, loaded=True)
 
     @cached_property
@@ -113,14 +133,14 @@ class Problem:
 
     def _cost(self, metres: Ints, loaded: bool) -> Ints:
         if not self.tariff:
-            return metres
+            return metres * self.rates.per_metre if self.rates else metres
         leg = partial(self.tariff.leg, loaded=loaded, peak=self.tariff.economics.peak_factor < 1)
         return np.array([leg(length) for length in metres.ravel().tolist()], np.int64).reshape(metres.shape)
 
     @cached_property
     def lead(self) -> Ints:
         """Minutes from the start of loading to arrival at the site, indexed [order, plant]."""
-        return self.haul.minutes + np.array([plant.load_minutes for plant in self.plants], dtype=np.int64)
+        return self.haul.minutes + np.array([plant.turnaround for plant in self.plants], dtype=np.int64)
 
     @cached_property
     def kinds(self) -> list[list[int]]:
@@ -140,13 +160,10 @@ class Problem:
         )
 
     def plan(self, loads: Iterable[IndexedLoad]) -> Plan:
-        rest = [row.volume for row in self.orders]
-        planned = []
-        for order, truck, plant, load_at, pour_at in sorted(loads, key=lambda load: (load.pour_at, load.order)):
-            volume = min(rest[order], self.terms(order, truck).full)
-            rest[order] -= volume
+        planned, in_order = [], sorted(loads, key=lambda load: (load.pour_at, load.order))
+        for (order, truck, plant, load_at, pour_at), terms in self.with_terms(in_order):
             ids = self.day.orders[order].id, self.day.trucks[truck].id, self.day.plants[plant].id
-            planned.append(Load(*ids, int(load_at), int(pour_at), cubic_metres(volume)))
+            planned.append(Load(*ids, int(load_at), int(pour_at), cubic_metres(terms.volume)))
         return Plan(tuple(planned), self.scenario)
 
     def indexed(self, plan: Plan) -> list[IndexedLoad]:

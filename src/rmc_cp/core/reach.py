@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from rmc_cp.core.coverage import Coverage
+from rmc_cp.core.indexed import NO_LIMIT
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.core.slots import NEVER
@@ -22,7 +23,9 @@ OUT_OF_REACH = Coverage(
     exact="priority plants",
     relaxed="""volume start early late unload_minutes spacing max_gap wash_minutes max_age finish_by single_plant
         capacity home shift_start shift_end max_drive_minutes truck.unload_minutes open close load_minutes bays
-        travel economics scenario uneven_steps carriers surcharges""",
+        travel economics scenario uneven_steps carriers surcharges
+        load_size pour_rate min_load booked_at truck_types assigned prepare_minutes pauses
+        max_work_minutes break_after break_minutes costs under_way""",
 )
 
 _MOST_WORK = 2 * 10**8  # array cells that the search for shortcuts may touch
@@ -120,18 +123,21 @@ class Reach:
         if not problem.trucks:
             return "the day has no trucks"
         if not table.allowed(order):
-            return "no truck may carry it"
+            types = problem.day.orders[order].truck_types
+            return f"no truck is of the type {' or '.join(types)}" if types else "no truck may carry it"
         if not problem.makes_mix[order].any():
             return "no plant can make its mix"
-        if not self._fresh[order].any():
-            return self._too_far(order)
-        working = self._fresh[order] & (self.first_loading <= self._last_loading)
+        if reason := self._assigned_in_vain(order) or self._too_far(order) or self._too_long(order):
+            return reason
+        first_loading = self._first_loading_for(order)
+        working = self._fresh[order] & (first_loading <= self._last_loading)
         if not working.any():
             return "no plant can reach it in time: no truck gets to a plant near enough before that closes"
-        arrives = self.first_loading + problem.lead[order]
+        arrives = first_loading + problem.lead[order]
         opens = max(row.earliest, int(arrives[working].min()))
         if opens > row.latest:
             due = f"its first pour is due by {clock(row.latest)}"
+            due = f"it is booked at {clock(row.booked)}, " * bool(row.booked) + due
             return f"no plant can reach it in time: {due}, and no load arrives before {clock(opens)}"
         last_pour = opens + (self.fewest_loads[order] - 1) * int(table.shortest_step[order])
         spoils = self._last_loading + table.longest_keep[order]
@@ -161,12 +167,53 @@ class Reach:
         by_end = int(self.closes[order]) - still_to_come * shortest
         return int(self.opens[order]) + rank * shortest, min(by_start, by_end)
 
-    def _too_far(self, order: int) -> str:
+    def _first_loading_for(self, order: int) -> Ints:
+        if not (booked := self.problem.orders[order].booked):
+            return self.first_loading
+        return np.maximum(self.first_loading, [plant.first_from(booked) for plant in self.problem.plants])
+
+    def _assigned_in_vain(self, order: int) -> str | None:
+        problem = self.problem
+        for number, name in (problem.day.orders[order].assigned or {}).items():
+            classes = problem.table.allowed(order)
+            is_allowed = any(problem.table.next_load(order, c, 1, int(number) - 1).allowed for c in classes)
+            if int(number) <= self.fewest_loads[order] and not is_allowed:
+                return f"its load {number} is assigned to {name}, which cannot carry it"
+        return None
+
+    def _first_unloading(self, order: int) -> int:
+        """The least that its first load takes, which may be more than its last does."""
+        table, volume = self.problem.table, self.problem.orders[order].volume
+        alike = {terms: truck_class for truck_class, terms in table.allowed(order).items()}
+        return min(table.next_load(order, truck_class, volume).unloading for truck_class in alike.values())
+
+    def _shortest_lead(self, order: int) -> tuple[int, int]:
+        """With its plant."""
         lead = np.where(self.problem.makes_mix[order], self.problem.lead[order], NO_ROAD)
-        if lead.min() >= NO_ROAD:
+        return int(lead.min()), int(lead.argmin())
+
+    def _too_far(self, order: int) -> str | None:
+        (lead, plant), max_age = self._shortest_lead(order), self.problem.orders[order].max_age
+        if lead >= NO_ROAD:
             return "no plant can reach it: no leg leads there"
+        if (minutes := lead + self._first_unloading(order)) <= max_age:
+            return None
         return (
-            f"no plant can reach it in time: from {self.problem.day.plants[int(lead.argmin())].id}, loading, "
-            f"driving and pouring take {lead.min() + self.problem.table.shortest_unloading[order]} min, "
-            f"and its concrete keeps for {self.problem.orders[order].max_age} min"
+            f"no plant can reach it in time: from {self.problem.day.plants[plant].id}, loading, "
+            f"driving and pouring take {minutes} min, and its concrete keeps for {max_age} min"
         )
+
+    @cached_property
+    def _longest_stretch(self) -> int:
+        return max(min(truck.max_work, truck.break_after) for truck in self.problem.trucks)
+
+    def _too_long(self, order: int) -> str | None:
+        """No break can come between a loading and the truck's next arrival at a plant."""
+        if self._longest_stretch == NO_LIMIT:
+            return None
+        problem = self.problem
+        stay = self._first_unloading(order) + problem.orders[order].wash
+        minutes = self._shortest_lead(order)[0] + stay + int(problem.back.minutes[order].min())
+        if not self._longest_stretch < minutes < NO_ROAD:
+            return None
+        return f"one load takes {minutes} min, and no driver may work for over {self._longest_stretch} min at a stretch"

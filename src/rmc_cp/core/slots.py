@@ -20,7 +20,14 @@ class Slots:
         close = WEEK if plant.close is None else plant.close
         self.starts: Sequence[int] = range(plant.open, close - plant.load_minutes + 1, plant.load_minutes or 1)
         """In rising order. Nothing else assumes that they are evenly spaced."""
+        if plant.pauses:
+            starts = np.array(self.starts, np.int64)
+            for begins, ends in plant.pauses:
+                starts = starts[(starts >= ends) | (starts + (plant.load_minutes or 1) <= begins)]
+            self.starts = starts.tolist()
         self.load_minutes, self.bays = plant.load_minutes, plant.bays
+        self.turnaround = plant.load_minutes + plant.prepare_minutes
+        """From the start of loading until the truck leaves."""
 
     def between(self, earliest: int, latest: int) -> Sequence[int]:
         """The starts from `earliest` to `latest`, both included."""

@@ -1,4 +1,4 @@
-"""What a replan adds to a plan's metres: for changes to the earlier plan, and for the trucks that it uses."""
+"""What a replan adds to a plan's last level, in metres or cents: for changes, and for the trucks that it uses."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,7 +12,7 @@ TRUCK_CHANGE = 4
 
 @dataclass(frozen=True)
 class Surcharges:
-    """Orders, trucks and plants are indices. Each truck must have a home of its own. The total is never below 0."""
+    """Orders, trucks and plants are indices. Trucks of a kind have one surcharge. The total is never below 0."""
 
     earlier: Mapping[int, Sequence[tuple[int, int]]]
     """For an order, the truck and the plant that each of its loads had."""

@@ -7,6 +7,7 @@ from rmc_cp.core.roads import Roads
 from rmc_cp.domain.day import Day, Order, Plant, Truck
 from rmc_cp.domain.plan import Load, Plan
 from rmc_cp.domain.travel import Drive
+from rmc_cp.units import hundredths
 
 
 class TimedLoad(NamedTuple):
@@ -36,7 +37,7 @@ class TimedLoad(NamedTuple):
 
     @property
     def at_site(self) -> int:
-        return self.loaded + self.haul.minutes
+        return self.loaded + self.plant.prepare_minutes + self.haul.minutes
 
     @property
     def poured(self) -> int:
@@ -67,6 +68,6 @@ def timetable(day: Day, plan: Plan) -> list[TimedLoad]:
             sets_out = timed[-1].washed if number else load.load_at - approach.minutes
             way_home = drive(load.order, truck.home) if number == len(tour) - 1 else None
             haul, order = drive(load.plant, load.order), orders[load.order]
-            terms = terms_of(order, truck)
+            terms = terms_of(order, truck, hundredths(load.volume))
             timed.append(TimedLoad(load, truck, plants[load.plant], order, terms, sets_out, approach, haul, way_home))
     return timed

@@ -26,6 +26,8 @@ def conflicts(day: Fields) -> list[Fault]:
         *_duplicate_ids(day, "plants", "orders"),
         *_duplicate_ids(day, "trucks"),
         *_unknown_places(day),
+        *_unknown_trucks(day),
+        *_no_time_to_pour(day),
         *_reversed_hours(day, "plants", "open", "close"),
         *_reversed_hours(day, "trucks", "shift_start", "shift_end"),
         *_unclear_travel(day),
@@ -72,6 +74,26 @@ def _unknown_places(day: Fields) -> Iterator[Fault]:
         yield path, f"names the unknown {'plant' if known is plants else 'place'} {name!r}{hint}"
 
 
+def _unknown_trucks(day: Fields) -> Iterator[Fault]:
+    trucks = _ids(day, "trucks")
+    unknown = (
+        (path, name)
+        for path, order in _records(day, "orders")
+        if isinstance(order.get("assigned"), Mapping)
+        for name in order["assigned"].values()
+        if isinstance(name, str) and name not in trucks
+    )
+    for count, (path, name) in enumerate(unknown):
+        hint = suggestion(name, trucks) if count < _SUGGESTIONS else ""
+        yield (*path, "assigned"), f"names the unknown truck {name!r}{hint}"
+
+
+def _no_time_to_pour(day: Fields) -> Iterator[Fault]:
+    for path, order in _records(day, "orders"):
+        if order.get("unload_minutes") is None and order.get("pour_rate") is None:
+            yield (*path, "unload_minutes"), "is missing, and there is no pour_rate in its place"
+
+
 def _minutes(value: object) -> int | None:
     try:
         return value if isinstance(value, int) else parse_clock(str(value))
@@ -114,14 +136,15 @@ def _repeated_legs(day: Fields) -> Iterator[Fault]:
             yield ("travel", *path), f"repeats the leg from {ends[0]} to {ends[1]} with other figures"
 
 
-def _volumes(day: Fields, table: str, field: str) -> Iterator[int]:
-    for _, row in _records(day, table):
-        if isinstance(row.get(field), int | float) and 0.01 <= row[field] < 1e15:
-            yield hundredths(row[field])
+def _volume(row: Fields, field: str) -> int | None:
+    return hundredths(row[field]) if isinstance(row.get(field), int | float) and 0.01 <= row[field] < 1e15 else None
 
 
 def _too_many_loads(day: Fields) -> Iterator[Fault]:
-    largest = max(_volumes(day, "trucks", "capacity"), default=10**20)
-    loads = sum(-(-volume // largest) for volume in _volumes(day, "orders", "volume"))
+    largest = max(filter(None, (_volume(truck, "capacity") for _, truck in _records(day, "trucks"))), default=10**20)
+    loads = sum(
+        -(-(_volume(order, "volume") or 0) // min(largest, _volume(order, "load_size") or largest))
+        for _, order in _records(day, "orders")
+    )
     if loads > MAX_LOADS:
         yield ("orders",), f"need {loads:,} loads of the largest truck; a day holds at most {MAX_LOADS:,}"

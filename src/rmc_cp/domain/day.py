@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from rmc_cp.domain.consistency import conflicts
 from rmc_cp.domain.fields import (
+    Assignments,
     Bays,
     Id,
     Limit,
@@ -17,14 +18,29 @@ from rmc_cp.domain.fields import (
     Priority,
     Record,
     Slack,
+    Text,
     Time,
     Volume,
+    VolumeOrZero,
     with_fields_in_docstring,
 )
 
 Coordinate = Annotated[Number, Field(ge=-100_000, le=100_000)]
 Rate = Annotated[Number, Field(ge=0, le=10_000_000)]
 Consumption = Annotated[Number, Field(ge=0, le=100)]
+
+
+def _span(value: object) -> object:
+    return re.split(r"\s*[-–]\s*", value) if isinstance(value, str) else value
+
+
+def _in_order(span: tuple[int, int]) -> tuple[int, int]:
+    if span[1] < span[0]:
+        raise ValueError("must not end before it starts; hours go on past 24:00")
+    return span
+
+
+Span = Annotated[tuple[Time, Time], BeforeValidator(_span), AfterValidator(_in_order)]
 
 
 class Place(Record):
@@ -55,6 +71,12 @@ class Plant(Place):
     """Length of one loading slot. 0 loads any number of trucks at once, at any minute."""
     bays: Bays = 1
     """Trucks that can load in one slot."""
+    prepare_minutes: Minutes = 0
+    """Slump check and rinse after loading. The truck has left the bay, and the concrete ages."""
+    pauses: Annotated[tuple[Span, ...], Field(max_length=1_000)] = ()
+    """The start and end of each time in which it does not load."""
+    material_cost: Rate = 0
+    """The cost of each m³ that is loaded here."""
 
 
 @with_fields_in_docstring
@@ -78,6 +100,16 @@ class Truck(Record):
     """The most that it may drive in the day."""
     unload_minutes: PositiveMinutes | None = None
     """Its own time to pour a load, which replaces the order's."""
+    type: Id | None = None
+    """A word such as conveyor, for the orders' `truck_types`."""
+    max_work_minutes: Limit | None = None
+    """The longest working day, from leaving home until it is back."""
+    break_after: Limit | None = None
+    """The longest stretch of work without a break."""
+    break_minutes: Minutes = 30
+    """The shortest wait, empty at a plant, that counts as a break."""
+    cost_per_day: Rate = 0
+    """Paid if it carries any load, as for a hired truck."""
 
 
 @with_fields_in_docstring
@@ -95,8 +127,8 @@ class Order(Place):
     """Minutes by which the first pour may come before `start`."""
     late: Slack = 0
     """Minutes by which the first pour may come after `start`."""
-    unload_minutes: PositiveMinutes
-    """Time to pour one load."""
+    unload_minutes: PositiveMinutes | None = None
+    """Time to pour one load. With `pour_rate` it is the least time, and only then may it be left out."""
     spacing: Minutes = 0
     """Requested minutes from the start of one pour to the start of the next."""
     max_gap: Slack = 0
@@ -108,13 +140,31 @@ class Order(Place):
     finish_by: Time | None = None
     """The last pour has ended by then."""
     priority: Priority = 1
-    """The weight of each m³ if the order is left out."""
+    """The weight of each m³ if the order is left out, and of each minute that it is kept waiting."""
     plants: tuple[Id, ...] | None = None
     """The plants that can make its mix. All of them, if not given."""
     single_plant: Annotated[bool, Field(strict=True)] = False
     """Whether all its loads must come from one plant."""
     price: Annotated[Number, Field(ge=0, le=10**11)] | None = None
     """What it earns, in place of the day's rates."""
+    load_size: Volume | None = None
+    """The most m³ that the customer takes in one load."""
+    pour_rate: Volume | None = None
+    """The m³ that the site can pour in an hour, so that a larger load takes longer."""
+    min_load: VolumeOrZero = 0
+    """A last load below this many m³ is filled up from the one before."""
+    booked_at: Time = 0
+    """When the order came in. No loading for it starts earlier."""
+    truck_types: tuple[Id, ...] | None = None
+    """The types of truck that may serve it. All trucks, if not given."""
+    assigned: Assignments | None = None
+    """The truck that must carry a load, by the load's number from 1."""
+    customer: Text | None = None
+    """Who ordered it, for the drivers' sheets."""
+    mix: Text | None = None
+    """The concrete's recipe, for the drivers' sheets."""
+    note: Text | None = None
+    """Anything else for the drivers' sheets."""
 
 
 @with_fields_in_docstring
@@ -143,16 +193,6 @@ class Travel(Record):
     """Legs given outright. Each serves the way back too, unless that is listed."""
 
 
-def _span(value: object) -> object:
-    return re.split(r"\s*[-–]\s*", value) if isinstance(value, str) else value
-
-
-def _in_order(span: tuple[int, int]) -> tuple[int, int]:
-    if span[1] < span[0]:
-        raise ValueError("must not end before it starts; hours go on past 24:00")
-    return span
-
-
 @with_fields_in_docstring
 class Economics(Record):
     """The prices and consumptions behind the objective `profit`, in any one currency."""
@@ -173,11 +213,28 @@ class Economics(Record):
     """The factor that adds wear to the cost of fuel."""
     peak_factor: Consumption = 1.2
     """The factor on the litres of a leg that starts in peak hours."""
-    peak_hours: tuple[Annotated[tuple[Time, Time], BeforeValidator(_span), AfterValidator(_in_order)], ...] = (
-        (6 * 60, 9 * 60),
-        (16 * 60, 20 * 60),
-    )
+    peak_hours: tuple[Span, ...] = ((6 * 60, 9 * 60), (16 * 60, 20 * 60))
     """The start and end of each peak, which comes round every day."""
+
+
+@with_fields_in_docstring
+class Costs(Record):
+    """The rates behind the objective `cost`, in any one currency."""
+
+    per_km: Rate = 1.2
+    """For every km driven."""
+    per_hour: Rate = 45
+    """For each hour of a used truck's working day."""
+    min_paid_minutes: Minutes = 240
+    """A shorter working day is paid as if it were this long."""
+    overtime_per_hour: Rate = 22.5
+    """On top of `per_hour`, for each hour past `overtime_after`."""
+    overtime_after: Slack = 480
+    """The minutes of a working day after which overtime begins."""
+    late_per_minute: Rate = 3
+    """For each minute that a first pour starts after `start`, times the order's priority."""
+    wait_per_minute: Rate = 1.5
+    """For each minute that a later pour starts after it is due, times the order's priority."""
 
 
 @with_fields_in_docstring
@@ -198,8 +255,10 @@ class Day(Record):
     """The order book: at most 20,000 loads of the largest truck."""
     economics: Economics | None = None
     """Prices for the objective profit. With them, every score has a profit."""
-    objective: Literal["distance", "fleet", "profit", "volume"] = "distance"
-    """What to optimise when the caller does not say: distance, fleet, profit or volume."""
+    objective: Literal["distance", "fleet", "profit", "volume", "cost"] = "distance"
+    """What to optimise when the caller does not say: cost, distance, fleet, profit or volume."""
+    costs: Costs | None = None
+    """Rates for the objective cost. With them, every score has a cost."""
 
     @model_validator(mode="after")
     def _records_agree(self) -> Self:

@@ -1,6 +1,7 @@
 """The kinds of value that days and plans hold, each with its range."""
 
 import inspect
+import re
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, WithJsonSchema
@@ -68,6 +69,28 @@ def _volume(value: float) -> float:
     return cubic_metres(hundredths(value))
 
 
+def _volume_or_zero(value: float) -> float:
+    return value and _volume(value)
+
+
+class _Assignments(dict[str, str]):
+    """Hashable, as the rest of a frozen record is."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+
+def _numbers_as_text(value: object) -> object:
+    return {str(number): truck for number, truck in value.items()} if isinstance(value, dict) else value
+
+
+def _assignments(trucks: dict[str, str]) -> dict[str, str]:
+    for number in trucks:
+        if not re.fullmatch(r"[1-9][0-9]{0,8}", number):
+            raise ValueError(f"must number its loads from 1, and not as {number[:20]!r}")
+    return _Assignments(trucks)
+
+
 def _id(value: str) -> str:
     if not value.strip():
         raise ValueError("must not be empty")
@@ -84,6 +107,9 @@ def _null_means(limit: int) -> BeforeValidator:
 Id = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_id)]
 Number = Annotated[float, Field(strict=True)]
 Volume = Annotated[float, Field(strict=True, gt=0, le=1_000_000), AfterValidator(_volume)]
+VolumeOrZero = Annotated[float, Field(strict=True, ge=0, le=1_000_000), AfterValidator(_volume_or_zero)]
+Text = Annotated[str, Field(strict=True, max_length=2000)]
+Assignments = Annotated[dict[str, Id], BeforeValidator(_numbers_as_text), AfterValidator(_assignments)]
 Minutes = Annotated[int, Field(strict=True, ge=0, le=WEEK), BeforeValidator(_whole)]
 PositiveMinutes = Annotated[int, Field(strict=True, gt=0, le=WEEK), BeforeValidator(_whole)]
 Limit = Annotated[int, Field(strict=True, ge=0, le=1_000_000), BeforeValidator(_whole)]

@@ -11,13 +11,37 @@ LEVELS = {
     "fleet": ("unserved", "trucks", "metres"),
     "profit": ("left_out", "profit"),
     "volume": ("unserved",),
+    "cost": ("unserved", "cost"),
 }
 """The figures of a Score that each objective looks at, most important first."""
 
 Rank = tuple[int, ...]
 """A plan's levels as whole numbers to be minimised. The smaller tuple is the better plan."""
 
-_SCALES = {"unserved": 100, "profit": -100}
+_SCALES = {"unserved": 100, "profit": -100, "cost": 100}
+
+
+@dataclass(frozen=True)
+class CostParts:
+    """What a plan's cost is made of, in the day's currency. The parts are rounded so that they add up to it.
+
+    Attributes:
+        driving: The km.
+        drivers: The working days, each at least the minimum that is paid.
+        overtime: What is paid on top for long days.
+        late: First pours after their `start`.
+        waiting: Later pours after they were due.
+        hire: The used trucks' `cost_per_day`.
+        material: The plants' `material_cost`.
+    """
+
+    driving: float
+    drivers: float
+    overtime: float
+    late: float
+    waiting: float
+    hire: float
+    material: float
 
 
 @dataclass(frozen=True)
@@ -31,6 +55,8 @@ class Score:
         trucks: The number of trucks that carry a load.
         left_out: The number of orders that are not served whole.
         profit: In the day's currency. None unless the objective is profit, or the day has economics.
+        cost: In the day's currency. None unless the objective is cost, or the day has costs.
+        cost_parts: What that cost is made of.
     """
 
     unserved: float
@@ -39,6 +65,8 @@ class Score:
     trucks: int
     left_out: int
     profit: float | None = None
+    cost: float | None = None
+    cost_parts: CostParts | None = None
 
     def rank(self, objective: str) -> Rank:
         """The levels of the `objective` as whole numbers. Of two plans, the better has the smaller tuple."""

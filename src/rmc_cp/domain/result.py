@@ -79,6 +79,7 @@ def open_claim(result: Result) -> str:
         "unserved": f"every plan leaves out at least {amount(limit)} m³, weighted by priority",
         "left_out": f"every plan leaves out at least {limit} orders",
         "profit": f"no plan that serves as many orders earns over {limit:,.2f}",
+        "cost": f"no plan that serves as much costs under {limit:,.2f}",
         "trucks": f"no plan that serves as much uses fewer than {limit} trucks",
         "metres": f"no plan that is as good otherwise drives under {limit / 1000:,.3f} km",
     }[level]

@@ -18,6 +18,7 @@ Locate = Callable[[Location], str]
 
 _CAUSES = {
     "bool_type": "must be true or false",
+    "dict_type": "must be an object",
     "finite_number": "must be a finite number",
     "float_type": "must be a number",
     "greater_than": "must be above {gt:,.0f}",

@@ -114,7 +114,7 @@ def _stand_in(day: Day, plan: Plan, name: str, now: int) -> Cancelled:
     roads, plants = Roads(day), {plant.id: plant for plant in day.plants}
     loads = [load for load in plan.by("order")[name] if load.plant in plants]
     apart = [after.pour_at - before.pour_at for before, after in pairwise(loads)]
-    unload = max(min(apart, default=max((order.unload_minutes for order in day.orders), default=30)), 1)
+    unload = max(min(apart, default=max((order.unload_minutes or 1 for order in day.orders), default=30)), 1)
     wash = max((order.wash_minutes for order in day.orders), default=0)
     minutes: dict[str, int] = {}
     for load in loads:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from rmc_cp.domain.day import Day, Economics, Order, Plant, Truck
+from rmc_cp.domain.day import Costs, Day, Economics, Order, Plant, Truck
 from rmc_cp.domain.events import with_stand_ins
 from rmc_cp.domain.objective import Score, checked_objective
 from rmc_cp.domain.plan import Load, Plan
@@ -16,6 +16,7 @@ from rmc_cp.domain.scenario import FREE, checked_scenario
 from rmc_cp.errors import InputError
 from rmc_cp.rules.scoring import score
 from rmc_cp.rules.tours import Move, Tours
+from rmc_cp.rules.working_day import overwork
 from rmc_cp.units import WEEK, clock, cubic_metres, hundredths
 
 
@@ -66,8 +67,8 @@ def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
     Args:
         day: The day that the plan is for.
         plan: Any tool's plan. It is checked under its own `scenario` and `events`.
-        objective: With `profit`, the score has a profit even if the day has no economics. By default the plan's
-            objective, or else the day's.
+        objective: With `cost` or `profit`, the score has that figure even if the day gives no rates for it. By
+            default the plan's objective, or else the day's.
 
     Returns:
         A `Verdict`, which is true if the plan is valid.
@@ -75,7 +76,9 @@ def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
     Raises:
         InputError: For an unknown objective or scenario. An invalid plan raises nothing.
     """
-    is_priced = checked_objective(day, objective or plan.objective) == "profit"
+    objective = checked_objective(day, objective or plan.objective)
+    economics = day.economics or (Economics() if objective == "profit" else None)
+    costs = day.costs or (Costs() if objective == "cost" else None)
     referee = _Referee(day, plan)
     violations = [found for load in plan.loads for found in referee.unknown_ids(load)]
     strangers = {found.loads[0] for found in violations}
@@ -87,6 +90,7 @@ def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
         violations += referee.starts_on_time(order, loads[0])
         violations += referee.pours_without_stopping(order, loads)
         violations += referee.meets_its_terms(order, loads)
+        violations += referee.gets_its_trucks(order, loads)
     for name, loads in known.by("plant").items():
         violations += referee.loads_in_slots(referee.plants[name], loads)
         if plan.scenario != FREE:
@@ -98,11 +102,12 @@ def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
         violations += referee.uses_nothing_that_is_down(load)
     for name, tour in moves.items():
         violations += referee.drives_its_tour(referee.trucks[name], tour)
+        violations += [Violation(8, text, (load,)) for text, load in overwork(referee.trucks[name], tour)]
         violations += referee.allows_for_delays(referee.trucks[name], tour)
     past = tuple(found for found in violations if referee.is_beyond_repair(found))
     return Verdict(
         tuple(found for found in violations if found not in past),
-        score(referee, list(moves.values()), day.economics or (Economics() if is_priced else None)),
+        score(referee, list(moves.values()), economics, costs),
         past,
     )
 
@@ -131,16 +136,27 @@ class _Referee(Tours):
         if delivered != hundredths(order.volume) and not may_stop:
             text = f"{order.id} gets {cubic_metres(delivered)} m³, but ordered {order.volume} m³"
             yield Violation(1, text, tuple(loads))
+        rest = hundredths(order.volume)
         for number, load in enumerate(loads, 1):
             volume, capacity = hundredths(load.volume), self.trucks[load.truck].capacity
+            full = min(capacity, order.load_size or capacity)
             brings = f"{load.truck} brings {load.volume} m³ to {order.id} at {clock(load.pour_at)}"
             if volume <= 0:
                 yield Violation(1, f"{brings}: a load cannot be empty", (load,))
             elif volume > hundredths(capacity):
                 yield Violation(1, f"{brings}, but holds only {capacity} m³", (load,))
-            elif volume < hundredths(capacity) and number < len(loads):
-                text = f"{brings}, but only an order's last load may be less than its full {capacity} m³"
+            elif volume > hundredths(full):
+                yield Violation(1, f"{brings}, but the site takes only {full} m³ at a time", (load,))
+            elif number < len(loads) and not order.min_load and volume < hundredths(full):
+                text = f"{brings}, but only an order's last load may be less than its full {full} m³"
                 yield Violation(1, text, (load,))
+            elif number < len(loads) and order.min_load and not may_stop:
+                evened = max(rest - hundredths(order.min_load), rest - rest // 2)
+                due = rest if rest <= hundredths(full) else min(hundredths(full), evened)
+                if volume != due:
+                    why = f"with {cubic_metres(rest)} m³ to go and a least load of {order.min_load} m³"
+                    yield Violation(1, f"{brings}, but {why} it must bring {cubic_metres(due)} m³", (load,))
+            rest -= volume
 
     def starts_on_time(self, order: Order, first: Load) -> Iterator[Violation]:
         early, late = order.early, order.late
@@ -156,7 +172,7 @@ class _Referee(Tours):
 
     def pours_without_stopping(self, order: Order, loads: list[Load]) -> Iterator[Violation]:
         for before, load in pairwise(loads):
-            due = before.pour_at + max(order.spacing, self.unloading(before))
+            due = self.next_due(before)
             pours = f"{load.truck} pours at {order.id} at {clock(load.pour_at)}"
             if load.pour_at < due:
                 text = f"{pours}, but after the pour at {clock(before.pour_at)} none is due until {clock(due)}"
@@ -177,6 +193,9 @@ class _Referee(Tours):
                 yield Violation(4, text, (load,))
             if plant.close is not None and load.load_at + plant.load_minutes > plant.close:
                 yield Violation(4, f"{loading}, and is not done when it closes at {clock(plant.close)}", (load,))
+            for begins, ends in plant.pauses:
+                if load.load_at < ends and begins < load.load_at + max(plant.load_minutes, 1):
+                    yield Violation(7, f"{loading}, but it pauses from {clock(begins)} to {clock(ends)}", (load,))
         for time, sharing in slots.items():
             if plant.load_minutes and len(sharing) > plant.bays:
                 trucks = ", ".join(load.truck for load in sharing)
@@ -198,7 +217,7 @@ class _Referee(Tours):
         for move in tour:
             if move.purpose != "haul":
                 yield from _in_time(6, move)
-        driven = sum(move.drive.minutes for move in tour if move.drive)
+        driven = sum(move.minutes for move in tour)
         if truck.max_drive_minutes is not None and driven > truck.max_drive_minutes:
             text = f"{truck.id} drives for {driven} min, but may drive for {truck.max_drive_minutes} min"
             yield Violation(6, text, (tour[-1].load,))
@@ -213,10 +232,22 @@ class _Referee(Tours):
             if order.plants is not None and load.plant not in order.plants:
                 text = f"{load.truck} loads for {order.id} at {load.plant}, which cannot make its mix"
                 yield Violation(7, text, (load,))
+            if load.load_at < order.booked_at:
+                loading = f"{load.truck} loads for {order.id} at {clock(load.load_at)}"
+                yield Violation(7, f"{loading}, before it is booked at {clock(order.booked_at)}", (load,))
         from_one_plant = order.single_plant or self.scenario != FREE
         if from_one_plant and len(plants := sorted({load.plant for load in loads})) > 1:
             text = f"{order.id} must come from one plant, but gets loads from {', '.join(plants)}"
             yield Violation(7, text, tuple(loads))
+
+    def gets_its_trucks(self, order: Order, loads: list[Load]) -> Iterator[Violation]:
+        for number, load in enumerate(loads, 1):
+            if order.truck_types is not None and self.trucks[load.truck].type not in order.truck_types:
+                types = " or ".join(order.truck_types) or "none"
+                yield Violation(7, f"{load.truck} serves {order.id}, which needs a truck of the type {types}", (load,))
+            if order.assigned and (truck := order.assigned.get(str(number), load.truck)) != load.truck:
+                text = f"{load.truck} carries load {number} of {order.id}, which is assigned to {truck}"
+                yield Violation(7, text, (load,))
 
     def keeps_to_itself(self, plant: Plant, loads: list[Load]) -> Iterator[Violation]:
         """The scenarios' rules: only the plant's own trucks, and one order at a time."""
@@ -246,7 +277,7 @@ class _Referee(Tours):
         reports = [(e.time, delay.minutes) for e in self.events for delay in e.delays if delay.truck == truck.id]
         for move in tour[:-1] if reports else ():
             due = move.due or 0
-            on_time = arrives = move.free + (move.drive.minutes if move.drive else 0)
+            on_time = arrives = move.arrives
             while reports and reports[0][0] <= due:
                 time, minutes = reports.pop(0)
                 arrives = (max(arrives, time) if move.purpose == "fetch" else arrives) + minutes

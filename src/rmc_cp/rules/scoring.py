@@ -2,21 +2,24 @@
 
 from collections import Counter
 
-from rmc_cp.domain.day import Economics
+from rmc_cp.domain.day import Costs, Economics
 from rmc_cp.domain.objective import Score
+from rmc_cp.domain.under_way import weight_of
+from rmc_cp.rules.costing import cost_of
 from rmc_cp.rules.pricing import profit_in_cents
 from rmc_cp.rules.tours import Move, Tours
 from rmc_cp.units import cubic_metres, hundredths
 
 
-def score(tours: Tours, moves: list[list[Move]], economics: Economics | None) -> Score:
+def score(tours: Tours, moves: list[list[Move]], economics: Economics | None, costs: Costs | None) -> Score:
     """From the moves of each truck that is used. A leg that cannot be driven counts as 0 m."""
     delivered, metres = Counter[str](), 0
     for move in (move for tour in moves for move in tour):
         metres += move.drive.metres if move.drive else 0
         if move.purpose == "haul":
             delivered[move.load.order] += hundredths(move.load.volume)
-    missing = [(max(hundredths(o.volume) - delivered[o.id], 0), o.priority) for o in tours.orders.values()]
+    missing = [(max(hundredths(o.volume) - delivered[o.id], 0), weight_of(o)) for o in tours.orders.values()]
+    cost, cost_parts = cost_of(tours, costs, moves, metres) if costs else (None, None)
     return Score(
         unserved=cubic_metres(sum(volume * priority for volume, priority in missing)),
         served=cubic_metres(delivered.total()),
@@ -24,4 +27,6 @@ def score(tours: Tours, moves: list[list[Move]], economics: Economics | None) ->
         trucks=len(moves),
         left_out=sum(volume > 0 for volume, _ in missing),
         profit=profit_in_cents(tours, economics, moves) / 100 if economics else None,
+        cost=cost,
+        cost_parts=cost_parts,
     )

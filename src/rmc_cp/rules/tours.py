@@ -6,7 +6,9 @@ from typing import NamedTuple
 from rmc_cp.domain.day import Day, Truck
 from rmc_cp.domain.plan import Load
 from rmc_cp.domain.travel import Drive
+from rmc_cp.domain.under_way import TruckUnderWay
 from rmc_cp.rules.legs import Legs
+from rmc_cp.units import hundredths
 
 
 class Move(NamedTuple):
@@ -25,6 +27,21 @@ class Move(NamedTuple):
     drive: Drive | None
     """None if no leg leads there."""
 
+    @property
+    def minutes(self) -> int:
+        return self.drive.minutes if self.drive else 0
+
+    @property
+    def arrives(self) -> int:
+        """If it leaves as soon as it can."""
+        return self.free + self.minutes
+
+
+def working_day(truck: Truck, tour: list[Move]) -> tuple[int, int]:
+    """From leaving home, just in time for the first loading, until the truck is back."""
+    leaves = truck.left_home if isinstance(truck, TruckUnderWay) else tour[0].load.load_at - tour[0].minutes
+    return leaves, tour[-1].arrives
+
 
 class Tours:
     """The records of a day by id, and the moves that a truck's loads come to."""
@@ -36,13 +53,22 @@ class Tours:
         self.legs = Legs(day)
 
     def unloading(self, load: Load) -> int:
-        return self.trucks[load.truck].unload_minutes or self.orders[load.order].unload_minutes
+        order = self.orders[load.order]
+        least = self.trucks[load.truck].unload_minutes or order.unload_minutes or 0
+        if order.pour_rate is None:
+            return least
+        whole, rest = divmod(60 * hundredths(load.volume), hundredths(order.pour_rate))
+        return max(least, whole + (rest > 0))
+
+    def next_due(self, load: Load) -> int:
+        return load.pour_at + max(self.orders[load.order].spacing, self.unloading(load))
 
     def moves(self, truck: Truck, loads: list[Load]) -> Iterator[Move]:
         """The truck has at least one load."""
         place, free, drive = truck.home, truck.shift_start, self.legs.drive
         for load in loads:
-            loaded = load.load_at + self.plants[load.plant].load_minutes
+            plant = self.plants[load.plant]
+            loaded = load.load_at + plant.load_minutes + plant.prepare_minutes
             yield Move(load, "fetch", place, load.plant, free, load.load_at, drive(place, load.plant))
             yield Move(load, "haul", load.plant, load.order, loaded, load.pour_at, drive(load.plant, load.order))
             place, free = load.order, load.pour_at + self.unloading(load) + self.orders[load.order].wash_minutes

@@ -85,6 +85,8 @@ class TermsRow(Row):
 
     allowed: Int32
     full: Int32
+    volume: Int32
+    least_unloading: Int32
     unloading: Int32
     stay: Int32
     step: Int32

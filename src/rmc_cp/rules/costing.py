@@ -1,0 +1,52 @@
+"""The referee's own reckoning of cost, in exact fractions, as docs/formats.md words it."""
+
+import math
+from collections import Counter
+from fractions import Fraction
+from itertools import accumulate, pairwise
+
+from rmc_cp.domain.day import Costs
+from rmc_cp.domain.objective import CostParts
+from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.under_way import has_begun
+from rmc_cp.rules.tours import Move, Tours, working_day
+from rmc_cp.units import hundredths
+
+
+def cost_of(tours: Tours, costs: Costs, moves: list[list[Move]], metres: int) -> tuple[float, CostParts]:
+    """`moves` are those of each truck that is used."""
+    trucks = [tours.trucks[tour[0].load.truck] for tour in moves]
+    worked = [back - leaves for leaves, back in map(working_day, trucks, moves)]
+    plan = Plan(tuple(move.load for tour in moves for move in tour if move.purpose == "haul"))
+    late, waited = _weighted_delays(tours, plan)
+    loaded = Counter[float]()
+    for load in plan.loads:
+        loaded[tours.plants[load.plant].material_cost] += hundredths(load.volume)
+    parts = (
+        _exact(costs.per_km) * metres / 1000,
+        _exact(costs.per_hour) * sum(max(minutes, costs.min_paid_minutes) for minutes in worked) / 60,
+        _exact(costs.overtime_per_hour) * sum(max(minutes - costs.overtime_after, 0) for minutes in worked) / 60,
+        _exact(costs.late_per_minute) * late,
+        _exact(costs.wait_per_minute) * waited,
+        sum(_exact(truck.cost_per_day) for truck in trucks if truck.cost_per_day),
+        sum(_exact(price) * volume / 100 for price, volume in loaded.items()),
+    )
+    # Only running sums are rounded, half a cent up, so the total is rounded once and the parts add up to it.
+    cents = [math.floor(100 * total + Fraction(1, 2)) for total in accumulate(parts, initial=0)]
+    return cents[-1] / 100, CostParts(*((after - before) / 100 for before, after in pairwise(cents)))
+
+
+def _weighted_delays(tours: Tours, plan: Plan) -> tuple[int, int]:
+    """The minutes of late starts and of waits, each times its order's priority."""
+    late = waited = 0
+    for name, loads in plan.by("order").items():
+        order = tours.orders[name]
+        dues = [order.start, *map(tours.next_due, loads)]
+        delays = [order.priority * max(load.pour_at - due, 0) for load, due in zip(loads, dues, strict=False)]
+        starts_late = 0 if has_begun(order) else delays[0]
+        late, waited = late + starts_late, waited + sum(delays) - starts_late
+    return late, waited
+
+
+def _exact(figure: float) -> Fraction:
+    return Fraction(str(figure))
