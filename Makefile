@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test lint
 
 demo: $(VENV)/.installed
-	$(BIN)/rmc solve data/days/flex-busy-198.json --time-limit 10
+	$(BIN)/rmc solve data/days/supplier-150.json --time-limit 10
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n 2 --dist worksteal

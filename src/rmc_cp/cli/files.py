@@ -55,7 +55,7 @@ def schema(kind: Annotated[str | None, typer.Argument(metavar="[day|plan]", help
 
 def generate(
     preset: Annotated[
-        str, typer.Option(help="adelaide, busy, short, mixed, or thesis-mon to thesis-sun.", metavar="NAME")
+        str, typer.Option(help="adelaide, supplier, busy, short, mixed, or thesis-mon to thesis-sun.", metavar="NAME")
     ] = "adelaide",
     seed: o.Seed = 0,
     loads: Annotated[
