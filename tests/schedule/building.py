@@ -13,5 +13,5 @@ def add_load(s, order, truck, plant):
 
 
 def plan_of(problem, s):
-    planned = s.loads[s.loads["full"] > 0]
+    planned = s.loads[s.loads["volume"] > 0]
     return problem.plan(IndexedLoad(n.order, n.truck, n.plant, bays.loading_time(s, n), n.earliest) for n in planned)

@@ -34,9 +34,10 @@ class Fitter:
     Every plan that it returns has passed the referee, on the day with the change that was asked for.
     """
 
-    def __init__(self, day: Day, plan: Plan, truck_cost: int = 0) -> None:
+    def __init__(self, day: Day, plan: Plan, truck_cost: int = 0, objective: str = "distance") -> None:
+        """It looks for the least cost if that is the `objective`, and otherwise for the fewest metres."""
         self.day, self.plan = day, plan
-        self.problem = Problem.of(day, "distance", plan.scenario)
+        self.problem = Problem.of(day, "cost" if objective == "cost" else "distance", plan.scenario)
         self.reach = Reach(self.problem)
         self._holds_plan = False
         if self.reach.possible:
@@ -44,8 +45,8 @@ class Fitter:
             self._s = layout.fork(empty, 0)
             self._holds_plan = replace_plan(self._s, empty, self.problem.indexed(plan))
             self._state = {name: getattr(self._s, name).copy() for name in ("loads", "cells", "totals", "orders")}
-            stage = stages(empty, self.reach.possible).distance
-            stage["noise"], stage["delay"] = 10, 1
+            stage = stages(empty, self.reach.possible).economy
+            stage["noise"], stage["delay"] = 10, not self.problem.rates
             self._w = new_worker(self._s, self.reach.possible, np.zeros((1, 1), np.int32), stage)
 
     def fit(self, order: int, *, volume: int | None = None, best_of: int = 1) -> Plan | None:
@@ -95,7 +96,7 @@ class Fitter:
         slack = {"early": _FARTHEST_START, "late": _FARTHEST_START, "finish_by": None}
         # The scenario's windows are in the problem's day already, and must not be put back.
         plan = replace(self.plan, scenario="fixed-plant") if self.problem.fixed_plant else self.plan
-        return Fitter(with_changed_orders(self.problem.day, waiting, **slack), plan)
+        return Fitter(with_changed_orders(self.problem.day, waiting, **slack), plan, objective=self.problem.objective)
 
     def _insert(self, problem: Problem, order: int, **changes: int) -> tuple[int, Plan] | None:
         if order in self.reach.impossible or not self._holds_plan:
@@ -104,7 +105,7 @@ class Fitter:
         for name, value in changes.items():
             s.orders[name][order] = value
         advance(s, self._w, NO_ORDERS, np.full(_ATTEMPTS, order, np.int32), 0, 0.0, 0.0)
-        if s.loads[s.orders[order].first].full:
+        if s.loads[s.orders[order].first].volume:
             found = int(s.totals[0].cost), problem.plan(loads_of(s, s.loads))
         for name in self._state if found else ["orders"]:
             getattr(s, name)[:] = self._state[name]

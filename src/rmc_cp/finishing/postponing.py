@@ -63,7 +63,7 @@ def _postpone(s: Schedule, order: int, targets: Ints) -> None:
             touch(s, node).floor = time
             delay(s, node, time)
             push(s.queues, FORWARD, node)
-            if not (propagate(s) and keeps_orders_apart(s)):
+            if not (propagate(s) and keeps_orders_apart(s) and s.totals[0].cost <= s.totals[_TRY].cost):
                 restore(s, _TRY)
                 time = (time + load.earliest) // 2
             commit(s)

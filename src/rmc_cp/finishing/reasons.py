@@ -5,12 +5,12 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
-from rmc_cp.core.indexed import numbered
+from rmc_cp.core.load_table import terms_of
 from rmc_cp.core.reach import Reach
 from rmc_cp.domain.day import Truck
 from rmc_cp.domain.plan import Plan, volume_of
 from rmc_cp.finishing.fitting import Fitter
-from rmc_cp.units import clock, cubic_metres
+from rmc_cp.units import clock, cubic_metres, hundredths
 
 _MOST_SPARE_TRUCKS = 24  # at each plant
 _FITS = "it fits as the plan stands, but the method or its options left it out"
@@ -74,7 +74,8 @@ class _Diagnosis:
         fitter, order = self._fitter(False, False), self.day.orders[index]
         for start, plan in fitter.other_starts(index):
             last = plan.by("order")[order.id][-1]
-            ends = last.pour_at + self.reach.problem.terms(index, numbered(self.day.trucks)[last.truck]).unloading
+            truck = next(truck for truck in self.day.trucks if truck.id == last.truck)
+            ends = last.pour_at + terms_of(order, truck, hundredths(last.volume)).unloading
             overruns = order.finish_by is not None and ends > order.finish_by
             return f"fits if it starts at {clock(start)}" + f" and may end at {clock(ends)}" * overruns
         if part := fitter.largest_part(index):
@@ -90,16 +91,19 @@ class _Diagnosis:
 
     @cached_property
     def _spares(self) -> tuple[Truck, ...]:
-        """Trucks like the largest, with no limits, at the plant nearest to each missing order."""
-        problem, needed = self.reach.problem, Counter[int]()
+        """Trucks like the largest that may carry each missing order, with no limits, at the plant nearest to it."""
+        problem, needed = self.reach.problem, Counter[tuple[int, int]]()
         for order in (order for order in self.missing if order not in self.reach.impossible):
             plant = min(self.reach.usable[order].nonzero()[0].tolist(), key=problem.lead[order].__getitem__)
-            needed[plant] = max(needed[plant], min(self.reach.fewest_loads[order], _MOST_SPARE_TRUCKS))
-        free = {"shift_start": 0, "shift_end": None, "max_drive_minutes": None}
+            allowed = problem.table.allowed(order)
+            spare = plant, problem.table.classes[max(allowed, key=lambda own: allowed[own].full)][0]
+            needed[spare] = max(needed[spare], min(self.reach.fewest_loads[order], _MOST_SPARE_TRUCKS))
         return tuple(  # no real id holds a tab
-            max(self.day.trucks, key=lambda truck: truck.capacity).model_copy(
-                update={"id": f"\t{plant} {number}", "home": self.day.plants[plant].id, **free}
+            Truck.model_construct(
+                id=f"\t{plant} {like} {number}",
+                home=self.day.plants[plant].id,
+                **self.day.trucks[like].model_dump(include={"capacity", "unload_minutes", "type"}),
             )
-            for plant, count in needed.items()
+            for (plant, like), count in needed.items()
             for number in range(count)
         )

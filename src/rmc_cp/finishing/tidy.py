@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rmc_cp.core.incumbent import Refereed, refereed_if_valid
-from rmc_cp.core.indexed import IndexedLoad, numbered
+from rmc_cp.core.indexed import NO_LIMIT, IndexedLoad, numbered
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.reach import Reach
 from rmc_cp.domain.plan import Plan
@@ -48,9 +48,9 @@ def _pours(loads: list[IndexedLoad]) -> Targets:
 
 def _requested(problem: Problem, loads: list[IndexedLoad]) -> Targets:
     times: Targets = {}
-    for load in loads:
-        own = times.setdefault(load.order, [problem.day.orders[load.order].start])
-        own.append(own[-1] + problem.terms(load.order, load.truck).step)
+    for load, terms in problem.with_terms(loads):
+        own = times.setdefault(load.order, [problem.orders[load.order].start])
+        own.append(own[-1] + terms.step)
     return times
 
 
@@ -98,9 +98,16 @@ def _loaded_late(problem: Problem, loads: list[IndexedLoad], former: Plan) -> li
 
 
 def _ready_times(problem: Problem, loads: list[IndexedLoad]) -> Iterator[int]:
-    """The earliest that each load could start loading, with its pour where it is."""
+    """The earliest that each load could start loading, with its pour where it is, and no driver's hours longer."""
     arrivals = [truck.starts + problem.transfer.minutes[truck.home] for truck in problem.trucks]
-    for load in loads:
-        terms, plant = problem.terms(load.order, load.truck), problem.plants[load.plant]
-        yield max(int(arrivals[load.truck][load.plant]), load.pour_at - terms.keep, plant.first_from(0))
+    used = set()
+    for load, terms in problem.with_terms(loads):
+        truck, arrives = problem.trucks[load.truck], int(arrivals[load.truck][load.plant])
+        opens = problem.plants[load.plant].first_from(problem.orders[load.order].booked)
+        ready = max(arrives, load.pour_at - terms.keep, opens)
+        limits_hours = min(truck.max_work, truck.break_after) < NO_LIMIT
+        begins_day = load.truck not in used and (limits_hours or problem.rates)
+        ends_break = limits_hours and load.load_at - arrives >= truck.break_minutes
+        yield load.load_at if begins_day or ends_break else ready
+        used.add(load.truck)
         arrivals[load.truck] = load.pour_at + terms.stay + problem.back.minutes[load.order]

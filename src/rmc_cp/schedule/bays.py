@@ -2,11 +2,13 @@
 
 A load may load anywhere from its `ready` to its last start before the pour, without moving any time.
 That makes it a matching of loads to cells, and a full plant makes room along an augmenting path.
+Only a truck's first load gains by a later cell, since the driver is then called in later.
 """
 
+from rmc_cp.core.indexed import AT_HOME
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.rows import NONE, Minute, Node, PlantRow
-from rmc_cp.schedule.state import Schedule, touch
+from rmc_cp.schedule.state import Schedule, is_load, touch
 
 
 @compiled
@@ -76,7 +78,7 @@ def find_room(s: Schedule, plant: PlantRow, ready: int, wanted: int, deadline: i
         if not has_slot(s, plant, holder):
             continue
         first = first_cell_at(s, plant, holder.ready)
-        last = first_cell_at(s, plant, holder.earliest - holder.lead) + plant.bays - 1
+        last = _last_cell(s, plant, holder)
         if first < further:
             further, further_via = first, cell
         if last > max(high, right):
@@ -112,6 +114,59 @@ def book_slot(s: Schedule, node: int) -> int:
         free = s.cells[free].via
     _move(s, node, free)
     return s.cells[free].time
+
+
+@compiled
+def _starts_the_clock(s: Schedule, load: Node) -> bool:
+    """Whether each minute that the load is loaded earlier is paid for."""
+    if is_load(s, load.before):
+        return False
+    end = s.loads[load.before]
+    return end.returns - end.leaves >= s.policy[0].min_paid and s.trucks[end.truck].left_home == AT_HOME
+
+
+@compiled
+def minutes_lost(s: Schedule, cell: int) -> int:
+    """The paid time that is added if loads make way along the path from that cell."""
+    minutes = 0
+    while s.cells[cell].via != NONE:
+        via = s.cells[s.cells[cell].via]
+        minutes += (via.time - s.cells[cell].time) * _starts_the_clock(s, s.loads[via.load])
+        cell = s.cells[cell].via
+    return minutes
+
+
+@compiled
+def load_later(s: Schedule, load: Node, may_displace: bool) -> None:
+    """Move a first load to the latest cell that is free, or whose load can take another at no cost."""
+    plant = s.plants[load.plant]
+    if plant.bays == 0:
+        return
+    own = load.cell
+    last_as_early = first_cell_at(s, plant, s.cells[own].time) + plant.bays - 1
+    for cell in range(_last_cell(s, plant, load), last_as_early, -1):
+        holder, other = s.cells[cell].load, NONE
+        if holder != NONE and may_displace and not _starts_the_clock(s, s.loads[holder]):
+            other = _other_cell(s, plant, s.loads[holder], own)
+        if holder == NONE or other != NONE:
+            release_slot(s, touch(s, load.index))
+            if holder != NONE:
+                _move(s, holder, other)
+            _move(s, load.index, cell)
+            return
+
+
+@compiled
+def _last_cell(s: Schedule, plant: PlantRow, load: Node) -> int:
+    return first_cell_at(s, plant, load.earliest - load.lead) + plant.bays - 1
+
+
+@compiled
+def _other_cell(s: Schedule, plant: PlantRow, load: Node, vacated: int) -> int:
+    for cell in range(_last_cell(s, plant, load), first_cell_at(s, plant, load.ready) - 1, -1):
+        if s.cells[cell].load == NONE or cell == vacated:
+            return cell
+    return NONE
 
 
 @compiled

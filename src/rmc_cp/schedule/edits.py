@@ -4,20 +4,10 @@ from rmc_cp.core.surcharges import TRUCK_CHANGE
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.bays import release_slot
 from rmc_cp.schedule.queues import BACKWARD, FORWARD, push
-from rmc_cp.schedule.rows import NONE, Node, OrderRow, Source, TermsRow
+from rmc_cp.schedule.rows import NONE, Node, Source, TermsRow
 from rmc_cp.schedule.state import Schedule, has_next, is_served, touch, truck_node
-from rmc_cp.schedule.windows import widen_earliest, widen_latest
-
-
-@compiled
-def last_start(order: OrderRow, terms: TermsRow, rest: int) -> int:
-    """The latest start of a pour that leaves time for `rest` more to be delivered."""
-    if rest <= 0:
-        return min(order.closes, terms.pour_by)
-    more = (rest - 1) // order.largest
-    by_loads = min(order.closes, order.finish_by - order.shortest_unloading) - more * order.shortest_step
-    by_volume = order.finish_by - (rest * order.minutes_per_volume >> 20)
-    return min(by_loads, by_volume) - terms.step
+from rmc_cp.schedule.terms import last_start, still_due, volume_and_unloading
+from rmc_cp.schedule.windows import delay, release_breaks, widen_earliest, widen_latest
 
 
 @compiled
@@ -26,19 +16,21 @@ def append_load(s: Schedule, node: int, terms: TermsRow, not_before: int) -> Non
     load = touch(s, node)
     order = s.orders[load.order]
     if load.rank == 0:
-        rest, floor, ceiling = order.volume, max(order.earliest, not_before), order.latest
+        floor, ceiling = max(order.earliest, not_before), order.latest
         s.totals[0].unserved -= order.penalty
         s.totals[0].cost -= order.price
     else:
         previous = s.loads[node - 1]
-        rest, floor = previous.rest, previous.floor + previous.step
+        floor, load.offset = previous.floor + previous.step, previous.offset + previous.step
         ceiling = previous.ceiling + previous.step + order.max_gap
         push(s.queues, BACKWARD, node - 1)
         push(s.queues, FORWARD, node - 1)
-    load.full, load.rest = terms.full, max(rest - terms.full, 0)
-    load.stay, load.step, load.keep = terms.stay, terms.step, terms.keep
+    volume, unloading = volume_and_unloading(order, terms, still_due(s, load))
+    load.volume, load.rest = volume, still_due(s, load) - volume
+    load.stay, load.keep = terms.stay - terms.unloading + unloading, terms.keep + terms.unloading - unloading
+    load.step, load.held = max(order.spacing, unloading), order.booked
     load.earliest = load.floor = floor
-    load.latest = load.ceiling = min(ceiling, last_start(order, terms, load.rest))
+    load.latest = load.ceiling = min(ceiling, last_start(order, unloading, load.rest))
     s.totals[0].stays += load.stay
     push(s.queues, BACKWARD, node)
     push(s.queues, FORWARD, node)
@@ -52,7 +44,7 @@ def attach(s: Schedule, node: int, before: int, source: Source) -> None:
     load.truck, load.plant, load.lead = s.loads[before].truck, source.plant, source.lead
     load.load_by = s.plants[source.plant].last
     s.totals[0].trucks += before == after
-    _drive(s, load.truck, source.haul, source.cost + change_cost(s, load, load.truck, load.plant))
+    _drive(s, load.truck, source.haul, _haul_cost(s, load, source))
     cut(s, before, after)
     join(s, before, node)
     join(s, node, after)
@@ -64,14 +56,39 @@ def detach(s: Schedule, node: int) -> None:
     load = touch(s, node)
     before, after, source = load.before, load.after, source_of(s, load.order, load.plant)
     s.totals[0].trucks -= before == after
-    _drive(s, load.truck, -source.haul, -source.cost - change_cost(s, load, load.truck, load.plant))
+    _drive(s, load.truck, -source.haul, -_haul_cost(s, load, source))
     cut(s, before, node)
     cut(s, node, after)
     join(s, before, after)
     release_slot(s, load)
-    load.truck = NONE
+    release_breaks(s, load.truck)
+    load.truck, load.held = NONE, s.orders[load.order].booked
     widen_latest(s, before)
     widen_earliest(s, after)
+    if s.policy[0].prices_time:  # or it would stay as late as this truck made it
+        load.floor = s.orders[load.order].earliest + load.offset if load.rank else load.floor
+        widen_earliest(s, node)
+
+
+@compiled
+def _haul_cost(s: Schedule, load: Node, source: Source) -> int:
+    return source.cost + s.plants[load.plant].material * load.volume + change_cost(s, load, load.truck, load.plant)
+
+
+@compiled
+def retime(s: Schedule, node: int, floor: int) -> None:
+    """Have a load poured no earlier than `floor`, and its order's later ones as soon as they can be."""
+    order, later = s.orders[s.loads[node].order], node
+    while has_next(s, later):
+        later += 1
+        touch(s, later).floor = order.earliest + s.loads[later].offset
+    load = touch(s, node)
+    load.floor = max(floor, order.earliest + load.offset)
+    if load.floor > load.earliest:
+        delay(s, node, load.floor)
+        push(s.queues, FORWARD, node)
+    else:
+        widen_earliest(s, node)
 
 
 @compiled
@@ -82,7 +99,7 @@ def trim_order(s: Schedule, order: int, kept: int) -> None:
         s.totals[0].unserved += s.orders[order].penalty
         s.totals[0].cost += s.orders[order].price
     for node in range(first + planned_loads(s, order) - 1, first + kept - 1, -1):
-        touch(s, node).full = 0
+        touch(s, node).volume = 0
         s.totals[0].stays -= s.loads[node].stay
         if s.loads[node].truck != NONE:
             detach(s, node)

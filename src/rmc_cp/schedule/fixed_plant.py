@@ -63,7 +63,7 @@ def _overlap(s: Schedule, order: int) -> int:
     plant, (first, last), minutes = s.loads[s.orders[order].first].plant, _loading_span(s, order), 0
     for other in range(len(s.orders)):
         lead = s.loads[s.orders[other].first]
-        if other != order and lead.full > 0 and lead.truck != NONE and lead.plant == plant:
+        if other != order and lead.volume > 0 and lead.truck != NONE and lead.plant == plant:
             begins, ends = _loading_span(s, other)
             if begins <= last and first <= ends:
                 minutes = max(minutes, ends - first + max(s.plants[plant].load_minutes, 1))

@@ -7,9 +7,9 @@ the second one's last, then exchanging their tails leaves the first truck free t
 from rmc_cp.runtime.chance import below, uniform
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.rows import NONE, Chooser, Node
-from rmc_cp.schedule.state import NEAR_TRUCKS, Schedule, is_load, truck_node
+from rmc_cp.schedule.state import NEAR_TRUCKS, Schedule, arrival, departure, is_load, truck_node
 from rmc_cp.schedule.tails import can_exchange, exchange_tails
-from rmc_cp.schedule.windows import arrival, departure, propagate
+from rmc_cp.schedule.windows import propagate
 
 
 @compiled

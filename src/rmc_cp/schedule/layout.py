@@ -5,7 +5,8 @@ from typing import cast
 
 import numpy as np
 
-from rmc_cp.core.indexed import NO_LIMIT
+from rmc_cp.core.indexed import NO_LIMIT, numbered
+from rmc_cp.core.load_table import Terms
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.reach import Reach
 from rmc_cp.core.roads import NO_ROAD
@@ -28,10 +29,12 @@ from rmc_cp.schedule.rows import (
     Totals,
     TruckRow,
 )
-from rmc_cp.schedule.state import Schedule
+from rmc_cp.schedule.state import NEAR_TRUCKS, Schedule
+from rmc_cp.units import WEEK, hundredths
 
 _MOST_NODES = 200_000
 _MOST_CELLS = 20_000_000
+_NEAR_TRUCKS_IF_PAID = 200  # many are idle, and one that is already paid for is worth a longer drive
 
 
 def empty_schedule(reach: Reach, *, truck_limit: int | None = None, truck_cost: int = 0) -> Schedule:
@@ -41,7 +44,7 @@ def empty_schedule(reach: Reach, *, truck_limit: int | None = None, truck_cost: 
     loads = _nodes(problem, orders)
     plants, slots, cells = _plants(reach)
     savepoints = FIRST_SAVEPOINT + int(orders["room"].max()) + 1
-    base = problem.surcharges.base if problem.surcharges else 0
+    base = _in_units(problem, problem.surcharges.base) if problem.surcharges else 0
     return Schedule(
         loads=loads,
         orders=orders,
@@ -74,20 +77,30 @@ def _trail(length: int) -> Table[Node]:
     return cast(Table[Node], np.empty(length, Node.dtype))
 
 
+def _in_units(problem: Problem, surcharge: int) -> int:
+    """Under the objective cost a surcharge is in cents, and the schedule counts in the units of `Rates`."""
+    return round(surcharge * problem.rates.scale / 100) if problem.rates else surcharge
+
+
 def _columns(rows: Sequence[object], *fields: str) -> dict[str, Ints]:
     return {field: np.array([getattr(row, field) for row in rows], np.int64) for field in fields}
 
 
 def _orders(reach: Reach) -> Table[OrderRow]:
     problem, terms = reach.problem, reach.problem.table
+    pour_rates = [hundredths(order.pour_rate or 0) for order in problem.day.orders]
     rates = (
-        min(((own.unloading << 20) // own.full for own in terms.allowed(order).values()), default=0)
-        for order in range(len(problem.orders))
+        min((_minutes_per_volume(own, pour_rate) for own in terms.allowed(order).values()), default=0)
+        for order, pour_rate in enumerate(pour_rates)
     )
     orders = table(
         OrderRow,
         len(problem.orders),
         **_columns(problem.orders, "volume", "penalty", "latest", "max_gap", "finish_by", "single_plant"),
+        **_columns(problem.orders, "late_rate", "wait_rate", "start", "booked"),
+        **_columns(problem.day.orders, "spacing"),
+        min_load=[hundredths(order.min_load) for order in problem.day.orders],
+        pour_rate=pour_rates,
         earliest=reach.opens,
         closes=reach.closes,
         largest=terms.largest,
@@ -101,6 +114,9 @@ def _orders(reach: Reach) -> Table[OrderRow]:
         round_trip=problem.haul_cost.min(axis=1, where=reach.usable, initial=2**40)
         + problem.empty_cost[len(problem.plants) :].min(axis=1),
     )
+    if problem.rates:
+        minutes = orders["shortest_lead"] + terms.shortest_stay + problem.back.minutes.min(axis=1)
+        orders["round_trip"] += problem.rates.per_minute * np.minimum(minutes, WEEK)
     by_volume = -(-orders["volume"] // terms.smallest)
     by_time = (reach.closes - reach.opens) // terms.shortest_step + 1
     room = np.minimum(by_volume, by_time)
@@ -111,10 +127,14 @@ def _orders(reach: Reach) -> Table[OrderRow]:
     return orders
 
 
+def _minutes_per_volume(terms: Terms, pour_rate: int) -> int:
+    return max((terms.least_unloading << 20) // terms.full, (60 << 20) // pour_rate if pour_rate else 0)
+
+
 def _nodes(problem: Problem, orders: Table[OrderRow]) -> Table[Node]:
     order = np.repeat(np.arange(len(orders)), orders["room"])
     index = np.arange(len(order) + len(problem.trucks))
-    nodes = table(Node, len(index), index=index, order=NONE, truck=NONE, cell=NONE, earlier_truck=NONE)
+    nodes = table(Node, len(index), index=index, order=NONE, truck=NONE, cell=NONE, earlier_truck=NONE, assigned=NONE)
     loads, shifts = nodes[: len(order)], nodes[len(order) :]
     loads["order"], loads["rank"] = order, loads["index"] - orders["first"][order]
     loads["place"], loads["max_gap"] = len(problem.plants) + order, orders["max_gap"][order]
@@ -127,13 +147,22 @@ def _nodes(problem: Problem, orders: Table[OrderRow]) -> Table[Node]:
     for number, earlier in problem.surcharges.earlier.items() if problem.surcharges else ():
         for node, (truck, plant) in enumerate(earlier[: orders[number].room], orders[number].first):
             nodes[node].earlier_truck, nodes[node].earlier_plant = truck, plant
+    truck_number = numbered(problem.day.trucks)
+    for row, own in zip(orders, problem.day.orders, strict=True):
+        for load, name in (own.assigned or {}).items():
+            if int(load) <= row.room:  # a replan's remainder lacks the trucks that are down
+                nodes[row.first + int(load) - 1].assigned = truck_number.get(name, len(truck_number))
     return nodes
 
 
 def _trucks(problem: Problem) -> Table[TruckRow]:
-    trucks = table(TruckRow, len(problem.trucks), **_columns(problem.trucks, "truck_class", "home", "max_drive"))
-    for kind, members in enumerate(problem.kinds):
-        trucks["kind"][members] = kind
+    fields = [name for name in TruckRow.fields if name != "roster"]
+    trucks = table(TruckRow, len(problem.trucks), **_columns(problem.trucks, *fields))
+    if problem.surcharges:
+        trucks["hire"] += [_in_units(problem, surcharge) for surcharge in problem.surcharges.per_truck]
+    rosters: dict[object, int] = {}
+    for row, truck in zip(trucks, problem.trucks, strict=True):
+        row.roster = rosters.setdefault(truck._replace(truck_class=0, hire=row.hire), len(rosters))
     return trucks
 
 
@@ -145,6 +174,7 @@ def _plants(reach: Reach) -> tuple[Table[PlantRow], Table[Minute], Table[Cell]]:
     while bays @ [len(own) for own in starts] > _MOST_CELLS and bays.max() > 1:
         bays = np.minimum(bays, bays.max() // 2)
     plants = table(PlantRow, len(starts), bays=bays, last=-1, **_columns(problem.plants, "load_minutes"))
+    plants["material"] = problem.rates.material if problem.rates else 0
     minutes, rows, first_cell = [], 0, 0
     for plant, own in zip(plants, starts, strict=True):
         if len(own):
@@ -162,12 +192,7 @@ def _plants(reach: Reach) -> tuple[Table[PlantRow], Table[Minute], Table[Cell]]:
 
 def _empty_legs(problem: Problem) -> Table[EmptyLeg]:
     minutes = np.vstack([problem.transfer.minutes, problem.back.minutes])
-    legs = table(EmptyLeg, minutes.shape, minutes=minutes, cost=problem.empty_cost)
-    if problem.surcharges:  # a truck that is used leaves its home once
-        for truck, surcharge in zip(problem.trucks, problem.surcharges.per_truck, strict=True):
-            legs["cost"][truck.home] += surcharge
-            legs["cost"][truck.home, truck.home] = 0
-    return legs
+    return table(EmptyLeg, minutes.shape, minutes=minutes, cost=problem.empty_cost)
 
 
 def _sources(reach: Reach) -> Table[Source]:
@@ -179,16 +204,27 @@ def _sources(reach: Reach) -> Table[Source]:
 
 
 def _nearby_trucks(problem: Problem) -> Ints:
-    by_kind = np.array(sorted(range(len(problem.trucks)), key=problem.trucks.__getitem__))
+    """Of idle trucks that would do alike only the first is tried, so the largest comes first."""
+    keys = [(truck.home, -truck.truck_class, truck) for truck in problem.trucks]
+    by_kind = np.array(sorted(range(len(keys)), key=keys.__getitem__))
     minutes = problem.transfer.minutes[[problem.trucks[truck].home for truck in by_kind]].T
     return np.ascontiguousarray(by_kind[np.argsort(minutes, axis=1, kind="stable")], np.int32)
 
 
 def _policy(problem: Problem, truck_limit: int | None, truck_cost: int) -> Table[Policy]:
+    rates, surcharges = problem.rates, problem.surcharges
+    pay = ("per_minute", "per_overtime_minute", "min_paid", "overtime_after")
+    limits_hours = any(min(truck.max_work, truck.break_after) < NO_LIMIT for truck in problem.trucks)
     return table(
         Policy,
+        **_columns([rates], *pay) if rates else {},
+        prices_time=bool(rates),
+        limits_hours=limits_hours,
+        reviews=bool(rates) or limits_hours or bool(surcharges and any(surcharges.per_truck)),
+        classes_overlap=any(len(set(row)) < len(row) for row in problem.table.terms),
+        near_trucks=_NEAR_TRUCKS_IF_PAID if rates else NEAR_TRUCKS,
         truck_cost=truck_cost,
-        change_cost=problem.surcharges.per_change if problem.surcharges else 0,
+        change_cost=_in_units(problem, surcharges.per_change) if surcharges else 0,
         truck_limit=len(problem.trucks) if truck_limit is None else truck_limit,
         largest=max(terms.full for row in problem.table.terms for terms in row),
         limits_driving=any(truck.max_drive < NO_LIMIT for truck in problem.trucks),

@@ -1,4 +1,4 @@
-"""First-in, first-out lists of the nodes whose windows or slots need another look."""
+"""First-in, first-out lists of the nodes whose windows, slots or tours need another look."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,12 +9,12 @@ from rmc_cp.schedule.rows import NONE
 Queues = NDArray[np.int32]
 """Each row is a linked list: a node's successor, then the head and the tail in the last two columns."""
 
-FORWARD, BACKWARD, NO_SLOT = range(3)
+FORWARD, BACKWARD, NO_SLOT, TOUR = range(4)
 _ABSENT = -2
 
 
 def new_queues(nodes: int) -> Queues:
-    queues = np.full((3, nodes + 2), _ABSENT, np.int32)
+    queues = np.full((4, nodes + 2), _ABSENT, np.int32)
     queues[:, nodes:] = NONE
     return queues
 

@@ -11,6 +11,8 @@ class Node(Row):
     A truck's node is poured at the start of the shift, and loads at home at the end of it.
     """
 
+    cost: int
+    """Of the time that its site waits for it. On a truck's node: of the working day."""
     earliest: Int32
     """With `latest`, the window of its pour."""
     latest: Int32
@@ -32,8 +34,12 @@ class Node(Row):
     max_gap: Int32
     """The order's next pour starts `step` to `step + max_gap` minutes after this one."""
     floor: Int32
-    """With `ceiling`, the window that its order alone gives it."""
+    """With `ceiling`, the window that its order alone gives it. A higher floor puts the pour off by choice."""
     ceiling: Int32
+    held: Int32
+    """Its loading starts no earlier: for its booking, or for its driver's hours."""
+    offset: Int32
+    """The steps of its order's earlier loads, added up."""
     truck: Int32
     cell: Int32
     """The bay and slot that it holds."""
@@ -41,12 +47,17 @@ class Node(Row):
     order: Int32
     rank: Int32
     """Its place among its order's loads, from 0."""
-    full: Int32
-    """A full load on its truck; 0 if the load is not planned."""
+    assigned: Int32
+    """The only truck that may carry it, or NONE."""
+    volume: Int32
+    """0 if the load is not planned."""
     rest: Int32
     """The volume still to come after it."""
     driven: Int32
     """On a truck's node: the minutes of the whole tour."""
+    leaves: Int32
+    """With `returns`, on a used truck's node: its working day. Kept only if the policy `reviews` tours."""
+    returns: Int32
     earlier_truck: Int32
     """With `earlier_plant`, what it had before a replan. To change either costs a surcharge."""
     earlier_plant: Int32
@@ -59,6 +70,15 @@ class OrderRow(Row):
     """The cost of its cheapest."""
     minutes_per_volume: int
     """At the fastest that it can be poured, times 2²⁰."""
+    late_rate: int
+    """As in `IndexedOrder`, like `wait_rate`, `start` and `booked`."""
+    wait_rate: int
+    start: Int32
+    booked: Int32
+    min_load: Int32
+    pour_rate: Int32
+    """0 if it has none."""
+    spacing: Int32
     first: Int32
     """Its loads are the `room` nodes from this one on."""
     room: Int32
@@ -81,7 +101,7 @@ class OrderRow(Row):
 
 
 class TermsRow(Row):
-    """An entry of the load table. `Terms` describes the fields."""
+    """An entry of the load table, for a full load. `Terms` describes the fields."""
 
     allowed: Int32
     full: Int32
@@ -95,13 +115,25 @@ class TermsRow(Row):
 
 
 class TruckRow(Row):
+    """`IndexedTruck` describes the fields."""
+
+    hire: int
+    """With a replan's surcharge."""
     truck_class: Int32
-    kind: Int32
+    roster: Int32
+    """The same for trucks that differ in nothing but their class."""
     home: Int32
     max_drive: Int32
+    max_work: Int32
+    break_after: Int32
+    break_minutes: Int32
+    left_home: Int32
+    rested: Int32
 
 
 class PlantRow(Row):
+    material: int
+    """The cost of each hundredth of a m³."""
     first: Int32
     """With `last`, the starts of its first and last slot that may be of use."""
     last: Int32
@@ -150,6 +182,8 @@ class Source(Row):
 class Totals(Row):
     top: int
     """The length of the trail."""
+    reviewed: int
+    """How much of the trail the costs and the drivers' hours have been brought up to date with."""
     unserved: int
     cost: int
     stays: int
@@ -164,6 +198,21 @@ class Policy(Row):
 
     truck_cost: int
     change_cost: int
+    per_minute: int
+    """As in `Rates`, like the next three. All are 0 unless the objective is cost."""
+    per_overtime_minute: int
+    min_paid: Int32
+    overtime_after: Int32
+    prices_time: Int32
+    """Whether the objective is cost."""
+    limits_hours: Int32
+    """Whether any truck has a longest day, or needs breaks."""
+    reviews: Int32
+    """Whether a tour is looked at as a whole after each change: for either of those, or for a truck's hire."""
+    classes_overlap: Int32
+    """Whether trucks of two classes can have the same terms for an order."""
+    near_trucks: Int32
+    """An insertion looks at farther ones only until it has a position."""
     truck_limit: Int32
     largest: Int32
     """The largest full load of any order."""
@@ -182,6 +231,14 @@ class Chooser(Row):
     """The reward for the volume that the truck carries, as a share of a round trip."""
     waste: float
     """The cost of the room that it leaves unused, likewise."""
+    extra_load: float
+    """The cost of each load more that a small truck makes the order need, likewise."""
+    rebate: float
+    """The share of the minimum paid day that is overlooked. With none, no truck would be worth starting."""
+    haste: float
+    """The factor on what a delay costs its own site, for those that it holds up in turn."""
+    punctuality: float
+    """From 0, for a first pour at its earliest, to 1, for none before its requested time."""
     frees_trucks: Int32
     """Whether to exchange tails when no truck is free."""
     plant: Int32
@@ -194,6 +251,7 @@ class Chooser(Row):
     opens: Int32
     """With `closes`, the window of the pour on the class being tried."""
     closes: Int32
+    volume: Int32
     stay: Int32
     keep: Int32
     only_plant: Int32

@@ -2,7 +2,8 @@
 
 A schedule keeps no fixed times. Each load has a window for its pour, and pouring every load at its
 `earliest` is always a valid plan. `windows` keeps that true, `bays` gives the loads their slots,
-and `edits` is the only code that links and unlinks them. docs/architecture.md has a diagram.
+`working_day` the drivers their breaks, and `costs` prices that plan. `edits` is the only code that links
+and unlinks loads. docs/architecture.md has a diagram.
 """
 
 from typing import NamedTuple
@@ -73,7 +74,7 @@ def truck_node(s: Schedule, truck: int) -> int:
 @compiled
 def is_served(s: Schedule, order: int) -> bool:
     """Whether the order has begun. Between two steps of a method, a begun order is whole."""
-    return s.loads[s.orders[order].first].full > 0
+    return s.loads[s.orders[order].first].volume > 0
 
 
 @compiled
@@ -90,7 +91,19 @@ def any_truck_near(s: Schedule, plant: int) -> int:
 @compiled
 def has_next(s: Schedule, node: int) -> bool:
     """Whether a later load of the same order is planned."""
-    return s.loads[node].rest > 0 and s.loads[node + 1].full > 0
+    return s.loads[node].rest > 0 and s.loads[node + 1].volume > 0
+
+
+@compiled
+def arrival(s: Schedule, before: Node, plant: int) -> int:
+    """The earliest that a truck is at the plant after the node `before`."""
+    return before.earliest + before.stay + s.empty_legs[before.place, plant].minutes
+
+
+@compiled
+def departure(s: Schedule, place: int, after: Node) -> int:
+    """The latest that a truck can leave the place for the node `after`."""
+    return after.load_by - s.empty_legs[place, after.plant].minutes
 
 
 @compiled
@@ -129,8 +142,8 @@ def restore(s: Schedule, savepoint: int) -> None:
 
 @compiled
 def commit(s: Schedule) -> None:
-    """Forget the trail, and with it every savepoint."""
-    s.totals[0].top = 0
+    """Forget the trail, and with it every savepoint. Its changes must have been reviewed."""
+    s.totals[0].top = s.totals[0].reviewed = 0
 
 
 @compiled

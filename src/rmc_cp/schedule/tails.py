@@ -3,14 +3,27 @@
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.edits import cut, hand_over, join
 from rmc_cp.schedule.rows import NONE
-from rmc_cp.schedule.state import Schedule, truck_node
-from rmc_cp.schedule.windows import widen_earliest, widen_latest
+from rmc_cp.schedule.state import Schedule, is_load, truck_node
+from rmc_cp.schedule.terms import can_take_over
+from rmc_cp.schedule.windows import release_breaks, widen_earliest, widen_latest
 
 
 @compiled
 def can_exchange(s: Schedule, truck: int, other: int) -> bool:
+    """Whatever the tails are."""
     a, b = s.trucks[truck], s.trucks[other]
     return a.truck_class == b.truck_class and (a.home == b.home or not s.policy[0].fixed_plant)
+
+
+@compiled
+def takes_tail(s: Schedule, truck: int, head: int) -> bool:
+    """Whether a truck of another class can carry the loads after `head`, just as they are."""
+    node = s.loads[head].after
+    while is_load(s, node):
+        if not can_take_over(s, s.loads[node], truck):
+            return False
+        node = s.loads[node].after
+    return True
 
 
 @compiled
@@ -23,6 +36,7 @@ def exchange_tails(s: Schedule, head: int, other_head: int) -> None:
         widen_latest(s, node)
         widen_latest(s, s.loads[truck_node(s, s.loads[node].truck)].before)
         widen_earliest(s, s.loads[node].after)
+        release_breaks(s, s.loads[node].truck)
 
 
 @compiled

@@ -10,8 +10,9 @@ from rmc_cp.schedule.bays import first_cell_at, loading_time
 from rmc_cp.schedule.edits import append_load, attach, planned_loads, source_of
 from rmc_cp.schedule.fixed_plant import keeps_orders_apart
 from rmc_cp.schedule.rows import NONE, Node
-from rmc_cp.schedule.state import Schedule, commit, restore, save, terms_on, truck_node
-from rmc_cp.schedule.windows import propagate, widen_earliest, widen_latest
+from rmc_cp.schedule.state import Schedule, commit, is_load, restore, save, terms_on, truck_node
+from rmc_cp.schedule.terms import still_due
+from rmc_cp.schedule.windows import propagate, review, widen_earliest, widen_latest
 
 
 class PlannedLoad(Row):
@@ -26,7 +27,7 @@ class PlannedLoad(Row):
 
 def loads_of(s: Schedule, nodes: Table[Node]) -> list[IndexedLoad]:
     """The plan in `nodes`, which are the schedule's own or a copy from earlier."""
-    planned = nodes[(nodes["full"] > 0) & (nodes["truck"] != NONE)]
+    planned = nodes[(nodes["volume"] > 0) & (nodes["truck"] != NONE)]
     loads = table(PlannedLoad, len(planned))
     _export(s, planned, loads)
     return [IndexedLoad(*load) for load in loads.tolist()]
@@ -65,6 +66,7 @@ def _install(schedule: Schedule, loads: Table[PlannedLoad], held: Ints) -> bool:
     fits = True
     for load in loads:
         fits = fits and _add_load(s, load)
+        review(s)
         commit(s)
     if not (propagate(s) and fits):
         return False
@@ -74,8 +76,10 @@ def _install(schedule: Schedule, loads: Table[PlannedLoad], held: Ints) -> bool:
         widen_earliest(s, node)
         if len(loads) == 0:
             widen_latest(s, node)
-        if not (propagate(s) and keeps_orders_apart(s)):
+        if not (propagate(s) and keeps_orders_apart(s) and s.totals[0].cost <= s.totals[1].cost):
             restore(s, 1)
+            if s.policy[0].prices_time and is_load(s, node):  # it is put off for a reason
+                s.loads[node].floor = s.loads[node].earliest
     commit(s)
     return keeps_orders_apart(s)
 
@@ -84,7 +88,7 @@ def _install(schedule: Schedule, loads: Table[PlannedLoad], held: Ints) -> bool:
 def _add_load(s: Schedule, load: PlannedLoad) -> bool:
     order, plant = s.orders[load.order], s.plants[load.plant]
     node, terms = order.first + planned_loads(s, load.order), terms_on(s, load.order, load.truck)
-    if node + 1 == order.first + order.room and terms.full < _still_due(s, node):
+    if node + 1 == order.first + order.room and terms.full < still_due(s, s.loads[node]):
         return False
     append_load(s, node, terms, load.pour_at if s.policy[0].fixed_plant else 0)
     attach(s, node, s.loads[truck_node(s, load.truck)].before, source_of(s, load.order, load.plant))
@@ -95,8 +99,3 @@ def _add_load(s: Schedule, load: PlannedLoad) -> bool:
             s.cells[cell].load, s.loads[node].cell = node, cell
             break
     return True
-
-
-@compiled
-def _still_due(s: Schedule, node: int) -> int:
-    return s.loads[node - 1].rest if s.loads[node].rank else s.orders[s.loads[node].order].volume

@@ -2,28 +2,21 @@
 
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.bays import book_slot, has_slot, slot_from, slot_until
-from rmc_cp.schedule.queues import BACKWARD, FORWARD, NO_SLOT, any_in, clear, pop, push
-from rmc_cp.schedule.rows import NONE, Node
-from rmc_cp.schedule.state import Schedule, has_next, is_load, touch, trail_is_full
+from rmc_cp.schedule.costs import price_delays
+from rmc_cp.schedule.queues import BACKWARD, FORWARD, NO_SLOT, TOUR, any_in, clear, pop, push
+from rmc_cp.schedule.rows import NONE
+from rmc_cp.schedule.state import Schedule, arrival, departure, has_next, is_load, touch, trail_is_full, truck_node
+from rmc_cp.schedule.working_day import settle_tour
 
 _MOST_WIDENED = 64  # keeps a removal local; a window that is left too narrow is still valid
 
 
 @compiled
-def arrival(s: Schedule, before: Node, plant: int) -> int:
-    """The earliest that a truck is at the plant after the node `before`."""
-    return before.earliest + before.stay + s.empty_legs[before.place, plant].minutes
-
-
-@compiled
-def departure(s: Schedule, place: int, after: Node) -> int:
-    """The latest that a truck can leave the place for the node `after`."""
-    return after.load_by - s.empty_legs[place, after.plant].minutes
-
-
-@compiled
 def propagate(s: Schedule) -> bool:
-    """Narrow the queued windows until all agree and all loads have a slot. If False, restore a savepoint."""
+    """Narrow the queued windows until all agree, all loads have a slot, and all drivers keep their hours.
+
+    If False, restore a savepoint.
+    """
     feasible = True
     while feasible:
         if trail_is_full(s):
@@ -34,6 +27,10 @@ def propagate(s: Schedule) -> bool:
             feasible = _raise_earliest(s, pop(s.queues, FORWARD))
         elif any_in(s.queues, NO_SLOT):
             feasible = _find_slot(s, pop(s.queues, NO_SLOT))
+        elif s.policy[0].reviews and s.totals[0].reviewed < s.totals[0].top:
+            review(s)
+        elif any_in(s.queues, TOUR):
+            feasible = settle_tour(s, pop(s.queues, TOUR))
         else:
             return s.totals[0].overdriven == 0
     clear(s.queues)
@@ -41,9 +38,25 @@ def propagate(s: Schedule) -> bool:
 
 
 @compiled
+def review(s: Schedule) -> None:
+    """The trail tells which loads have really changed. Price their delays, and queue their tours."""
+    for position in range(s.totals[0].reviewed, s.totals[0].top):
+        was = s.trail[position]
+        load = s.loads[was.index]
+        is_same = was.earliest == load.earliest and was.cell == load.cell and was.plant == load.plant
+        is_same = is_same and was.volume == load.volume and was.stay == load.stay and was.truck == load.truck
+        if not (is_same and was.before == load.before and was.after == load.after):
+            if load.truck != NONE:
+                push(s.queues, TOUR, truck_node(s, load.truck))
+            if is_load(s, load.index):
+                price_delays(s, load.index)
+    s.totals[0].reviewed = s.totals[0].top
+
+
+@compiled
 def _raise_earliest(s: Schedule, node: int) -> bool:
     load = s.loads[node]
-    if load.full == 0:
+    if load.volume == 0:
         return True
     pour, ready = load.earliest, load.ready
     if load.rank > 0:
@@ -52,7 +65,7 @@ def _raise_earliest(s: Schedule, node: int) -> bool:
         pour = max(pour, s.loads[node + 1].earliest - load.step - load.max_gap)
     if load.truck != NONE:
         plant = s.plants[load.plant]
-        ready = slot_from(s, plant, max(arrival(s, s.loads[load.before], load.plant), pour - load.keep))
+        ready = slot_from(s, plant, max(arrival(s, s.loads[load.before], load.plant), pour - load.keep, load.held))
         pour = max(pour, ready + load.lead)
         if ready > load.load_by:
             return False
@@ -82,7 +95,7 @@ def delay(s: Schedule, node: int, pour: int) -> None:
 @compiled
 def _lower_latest(s: Schedule, node: int) -> bool:
     load = s.loads[node]
-    if load.full == 0:
+    if load.volume == 0:
         return True
     pour, load_by = load.latest, load.load_by
     if load.rank > 0:
@@ -130,7 +143,7 @@ def widen_earliest(s: Schedule, start: int) -> None:
         waiting -= 1
         node = s.scratch[waiting]
         load = s.loads[node]
-        if load.full == 0 or load.earliest == load.floor:
+        if load.volume == 0 or (load.earliest == load.floor and load.held == s.orders[load.order].booked):
             continue
         if load.truck != NONE and is_load(s, load.after):
             push(s.queues, FORWARD, load.after)
@@ -141,8 +154,19 @@ def widen_earliest(s: Schedule, start: int) -> None:
         if has_next(s, node) and s.loads[node + 1].earliest == load.earliest + load.step:
             s.scratch[waiting], waiting = node + 1, waiting + 1
         touch(s, node).earliest = load.floor
+        load.held = s.orders[load.order].booked
         push(s.queues, FORWARD, node)
         widened += 1
+
+
+@compiled
+def release_breaks(s: Schedule, truck: int) -> None:
+    """After a tour has lost a load, its breaks may be needless, or better taken elsewhere."""
+    node = s.loads[truck_node(s, truck)].after
+    while s.policy[0].limits_hours and is_load(s, node):
+        if s.loads[node].held > s.orders[s.loads[node].order].booked:
+            widen_earliest(s, node)
+        node = s.loads[node].after
 
 
 @compiled
@@ -160,7 +184,7 @@ def widen_latest(s: Schedule, start: int) -> None:
         waiting -= 1
         node = s.scratch[waiting]
         load = s.loads[node]
-        if load.full == 0 or load.latest == load.ceiling:
+        if load.volume == 0 or load.latest == load.ceiling:
             continue
         touch(s, node)
         if load.truck != NONE:

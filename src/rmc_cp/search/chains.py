@@ -59,7 +59,7 @@ class Search:
         """
         if self._last and self._last.budget is budget and self._last.add_region():
             return lambda: None
-        own = self.stages if reheat else self.stages._replace(distance=kept_cold(self.stages.distance))
+        own = self.stages if reheat else self.stages._replace(economy=kept_cold(self.stages.economy))
         self._last = _Chain(self, own, budget, next(self._seeds))
         return self._last.run
 
@@ -92,7 +92,7 @@ class _Chain:
                 if "trucks" in levels:
                     self._use_fewer_trucks(until=(2 + self.budget.used(self.steps)) / 3)
                 if len(levels) > 1:
-                    self._drive_less()
+                    self._economise()
             finally:
                 self._report()
 
@@ -124,18 +124,18 @@ class _Chain:
             if best.trucks <= max(self._bounds()[1], 1):
                 break
             if now.unserved <= best.unserved and now.trucks > 0:
-                planned = self.s.loads[self.s.loads["full"] > 0]
+                planned = self.s.loads[self.s.loads["volume"] > 0]
                 trucks, loads = np.unique(planned["truck"], return_counts=True)
                 orders = np.unique(planned["order"][planned["truck"] == trucks[loads.argmin()]])
                 self.s.policy["truck_limit"] = now.trucks - 1
                 advance(self.s, self.w, orders, orders, 0, 0.0, 0.0)
         self.s.policy["truck_limit"] = len(self.s.trucks)
 
-    def _drive_less(self) -> None:
+    def _economise(self) -> None:
         self._return_to_best()
         if self.s.policy["counts_trucks"]:
-            self.s.policy["truck_cost"] = self.stages.distance["volume_price"] / 100
-        for _ in self._anneal(self.stages.distance, until=1):
+            self.s.policy["truck_cost"] = self.stages.economy["volume_price"] / 100
+        for _ in self._anneal(self.stages.economy, until=1):
             if self._best_rank() == self._bounds():
                 return
 
@@ -174,7 +174,9 @@ class _Chain:
 
     def _best_rank(self) -> tuple[int, ...]:
         best = self.w.best_totals[0]
-        whole = (best.unserved, *[best.trucks] * self.s.policy[0].counts_trucks, best.cost)
+        rates = self.incumbent.problem.rates
+        cost = rates.cents(int(best.cost)) if rates else best.cost
+        whole = (best.unserved, *[best.trucks] * self.s.policy[0].counts_trucks, cost)
         return tuple(map(int, whole))[: len(self.incumbent.problem.levels)]
 
     def _report(self) -> None:

@@ -15,6 +15,7 @@ from rmc_cp.schedule.rows import NONE, Chooser
 from rmc_cp.schedule.state import Schedule, commit, is_served, keep_if_best, restore, save
 from rmc_cp.schedule.windows import propagate
 from rmc_cp.search.moves import MOST_TASKS, Stage, Task, Worker, energy, ruin_and_recreate, vary_weights
+from rmc_cp.search.shifts import shift_pour
 from rmc_cp.search.tails import swap_tails
 
 NO_ORDERS = np.zeros(0, np.int32)
@@ -67,8 +68,11 @@ def advance(schedule: Schedule, worker: Worker, drop: Ints, fill: Ints, steps: i
 @compiled
 def _step(s: Schedule, w: Worker, allowance: float) -> None:
     save(s, _STEP)
-    if uniform(s.random) < w.stage[0].swap_share:
-        done = swap_tails(s, w.possible, allowance)
+    chance = uniform(s.random)
+    if chance < w.stage[0].swap_share:
+        done = swap_tails(s, w, allowance)
+    elif chance < w.stage[0].swap_share + w.stage[0].shift_share:
+        done = shift_pour(s, w)
     else:
         done = ruin_and_recreate(s, w, _STEP, allowance)
     done = done and keeps_orders_apart(s)

@@ -23,7 +23,8 @@ class Stage(Row):
     minute_price: float
     stay_price: float
     swap_share: float
-    """This and the next three are the chances of the moves."""
+    """This and the next four are the chances of the moves."""
+    shift_share: float
     detach_share: float
     force_share: float
     unserved_share: float
@@ -255,3 +256,8 @@ def vary_weights(s: Schedule, stage: Stage, chooser: Chooser) -> None:
     chooser.frees_trucks = stage.frees_trucks
     chooser.carry = 2.0 * uniform(s.random)
     chooser.waste = 1.5 * uniform(s.random)
+    if s.policy[0].prices_time:
+        chooser.carry, chooser.waste = 0.3 * chooser.carry, 0.0
+        chooser.extra_load, chooser.rebate = 0.3 + uniform(s.random), uniform(s.random)
+        chooser.haste = 0.7 + uniform(s.random)
+        chooser.punctuality = min(max(3 * uniform(s.random) - 0.7, 0.0), 1.0)

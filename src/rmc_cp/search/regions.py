@@ -43,7 +43,7 @@ def advance_in_regions(
 ) -> int:
     """As `advance`, with `steps` in each region. Unless `exact`, all stop as soon as one is done."""
     plants = _split(s, count, rng)
-    planned = s.loads[(s.loads["full"] > 0)]
+    planned = s.loads[(s.loads["volume"] > 0)]
     votes = np.zeros((len(s.trucks), count))
     votes[np.arange(len(s.trucks)), plants[s.trucks["home"]]] = 0.5
     np.add.at(votes, (planned["truck"], plants[planned["plant"]]), 1)
@@ -52,6 +52,8 @@ def advance_in_regions(
         plants[planned["plant"]] != orders[planned["order"]]
     )
     orders[planned["order"][astride]] = NONE
+    bound = s.loads[(s.loads["assigned"] != NONE) & (s.loads["assigned"] < len(trucks))]
+    orders[bound["order"][trucks[bound["assigned"]] != orders[bound["order"]]]] = NONE
     regions = [_cut_out(s, w, plants == n, trucks == n, orders == n, int(rng.integers(2**62))) for n in range(count)]
     regions = [region for region in regions if len(region.w.possible) and region.s.nearby_trucks.size]
     if len(regions) < 2:
@@ -69,7 +71,7 @@ def advance_in_regions(
             for region in regions if w.stop[0] else ():
                 region.w.stop.fill(1)
     done = sum(future.result() for future in futures)
-    _merge(s, regions, np.flatnonzero((s.loads["full"] > 0) & (orders[s.loads["order"]] == NONE)))
+    _merge(s, regions, np.flatnonzero((s.loads["volume"] > 0) & (orders[s.loads["order"]] == NONE)))
     advance(s, w, NO_ORDERS, NO_ORDERS, 0, *span)  # keeps it, if it is the best so far
     return done
 
@@ -95,7 +97,7 @@ def _cut_out(whole: Schedule, w: Worker, plants: Flags, trucks: Flags, orders: F
     )
     s.orders["source_count"] = is_own.sum(axis=1) * orders
     is_free = (s.loads["order"] != NONE) & orders[s.loads["order"]]
-    pinned = np.flatnonzero((s.loads["full"] > 0) & ~is_free)
+    pinned = np.flatnonzero((s.loads["volume"] > 0) & ~is_free)
     s.loads[pinned] = _pinned(s, pinned)
     worker = new_worker(s, w.possible[orders[w.possible]].tolist(), w.neighbours, w.stage)
     worker.best_totals["unserved"] = -1  # a region's own best is of no use

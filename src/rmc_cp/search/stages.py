@@ -19,8 +19,8 @@ _COLD = (0.3, 0.065)
 class Stages(NamedTuple):
     volume: Table[Stage]
     """Serve more. Truck time is charged for too, since what is saved may serve another order."""
-    distance: Table[Stage]
-    """Drive less, and never serve less."""
+    economy: Table[Stage]
+    """Drive or spend less, and never serve less."""
 
 
 def stages(s: Schedule, possible: list[int]) -> Stages:
@@ -28,7 +28,7 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
     mean_load = s.terms["full"][possible] @ np.bincount(s.trucks["truck_class"]) / len(s.trucks)
     loads = np.ceil(orders["volume"] / mean_load)
     round_trip = max(np.average(orders["round_trip"], weights=loads), 1)
-    minute = max(nearest["cost"].sum(), 1) / max(nearest["haul"].sum(), 1)
+    minute = max(nearest["cost"].sum(), 1) / max(nearest["haul"].sum(), 1) + s.policy[0].per_minute
     stay = np.average(orders["shortest_stay"], weights=loads)
     size = np.ceil(orders["volume"] / orders["largest"]).sum()
     effort, hot, cold = (np.exp(np.interp(size, _LOADS, np.log(ends))) for ends in (_EFFORT, _HOT, _COLD))
@@ -51,7 +51,7 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
         most_orders=5,
         most_detached=8,
     )
-    distance = table(
+    economy = table(
         Stage,
         hot=0.1 * round_trip,
         cold=0.003 * round_trip,
@@ -67,7 +67,9 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
         most_orders=4,
         most_detached=20,
     )
-    return Stages(volume, distance)
+    if s.policy[0].prices_time:
+        economy["cold"], economy["shift_share"], economy["most_detached"] = 0.008 * round_trip, 0.1, 12
+    return Stages(volume, economy)
 
 
 def varied(volume: Table[Stage], rng: np.random.Generator) -> Table[Stage]:

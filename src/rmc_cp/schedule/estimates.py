@@ -1,0 +1,138 @@
+"""About what a change would cost in time, before it is made. Only a change that is made is priced exactly."""
+
+from rmc_cp.core.indexed import AT_HOME
+from rmc_cp.runtime.jit import compiled
+from rmc_cp.schedule.bays import loading_time, slot_from, slot_until
+from rmc_cp.schedule.costs import pay
+from rmc_cp.schedule.rows import Chooser, Node, Source
+from rmc_cp.schedule.state import Schedule, arrival, has_next, is_load, truck_node
+from rmc_cp.schedule.working_day import leaving_time, next_rest, stretch_begins
+
+NO_POSITION = 1e30
+
+
+@compiled
+def least_pay(s: Schedule, chooser: Chooser, before: Node) -> float:
+    """The least that is added to the pay, whichever plant loads the chooser's load after the node `before`."""
+    load, after = s.loads[chooser.node], s.loads[before.after]
+    sets_out = chooser.opens - s.orders[load.order].shortest_lead
+    leaves, returns = _day_with(s, before, sets_out, _free_again(s, chooser, after, chooser.opens))
+    return _added_pay(s, chooser, before, returns - leaves)
+
+
+@compiled
+def time_score(s: Schedule, chooser: Chooser, before: Node, source: Source, load_at: int, pour: int) -> float:
+    """Of the chooser's load at those times after the node `before`: pay, delays, and the driver's hours."""
+    truck, after = s.trucks[before.truck], s.loads[before.after]
+    free = _free_again(s, chooser, after, pour)
+    leaves, returns = _day_with(s, before, load_at - s.empty_legs[before.place, source.plant].minutes, free)
+    pushed = _pushed(s, after, free)
+    returns += pushed * (not is_load(s, after.after))
+    delays = delay_cost(s, s.loads[chooser.node], chooser.opens, pour - chooser.opens)
+    delays += delay_cost(s, after, after.earliest, pushed)
+    score = _added_pay(s, chooser, before, returns - leaves) + chooser.haste * delays
+    if returns - leaves > truck.max_work:  # only a later start can mend that
+        first = s.loads[s.loads[truck_node(s, before.truck)].after]
+        can_wait = first.load_by - loading_time(s, first) if is_load(s, before.index) else chooser.closes - pour
+        if truck.left_home != AT_HOME or returns - leaves - truck.max_work > can_wait:
+            return NO_POSITION
+        score += _last_resort(s, chooser)
+    if returns - leaves > truck.break_after:
+        score += _break_score(s, chooser, before, source, load_at, pour)
+    return score
+
+
+@compiled
+def tail_score(s: Schedule, head: Node, tail: Node) -> float:
+    """The pay and the hire of the truck of `head` with that tail in place of its own, and the delay to the tail."""
+    truck, end = s.trucks[head.truck], s.loads[truck_node(s, head.truck)]
+    if not is_load(s, tail.index):
+        return (truck.hire + pay(s.policy[0], arrival(s, head, end.plant) - end.leaves)) * is_load(s, head.index)
+    leaves = end.leaves if is_load(s, head.index) else leaving_time(s, truck, tail)
+    returns = arrival(s, s.loads[s.loads[truck_node(s, tail.truck)].before], end.plant)
+    pushed = _pushed(s, tail, arrival(s, head, tail.plant))
+    return truck.hire + pay(s.policy[0], returns - leaves) + delay_cost(s, tail, tail.earliest, pushed)
+
+
+@compiled
+def delay_cost(s: Schedule, load: Node, pour: int, minutes: int) -> int:
+    """To its own site, of a pour that many minutes after that time. A wait before the next pour absorbs some."""
+    if minutes <= 0:
+        return 0
+    order = s.orders[load.order]
+    if load.rank == 0:
+        return order.late_rate * min(max(pour + minutes - order.start, 0), minutes)
+    if load.volume > 0 and has_next(s, load.index):
+        minutes -= s.loads[load.index + 1].earliest - pour - load.step
+    return order.wait_rate * max(minutes, 0)
+
+
+@compiled
+def _free_again(s: Schedule, chooser: Chooser, after: Node, pour: int) -> int:
+    return pour + chooser.stay + s.empty_legs[s.loads[chooser.node].place, after.plant].minutes
+
+
+@compiled
+def _pushed(s: Schedule, load: Node, ready: int) -> int:
+    """The minutes by which a load's pour moves, if its truck is ready only then."""
+    if not is_load(s, load.index) or ready <= load.ready:
+        return 0
+    return max(slot_from(s, s.plants[load.plant], ready) + load.lead - load.earliest, 0)
+
+
+@compiled
+def _day_with(s: Schedule, before: Node, sets_out: int, free: int) -> tuple[int, int]:
+    """The working day with a trip between those times after the node `before`."""
+    end, left_home = s.loads[truck_node(s, before.truck)], s.trucks[before.truck].left_home
+    leaves = end.leaves if is_load(s, before.index) else sets_out if left_home == AT_HOME else left_home
+    return leaves, end.returns if is_load(s, before.after) else free
+
+
+@compiled
+def _added_pay(s: Schedule, chooser: Chooser, before: Node, minutes: int) -> float:
+    end, policy = s.loads[truck_node(s, before.truck)], s.policy[0]
+    added, unused = pay(policy, minutes), max(policy.min_paid - minutes, 0)
+    if end.after != end.index:
+        added -= pay(policy, end.returns - end.leaves)
+        unused -= max(policy.min_paid - end.returns + end.leaves, 0)
+    return added - chooser.rebate * policy.per_minute * unused
+
+
+@compiled
+def _break_score(s: Schedule, chooser: Chooser, before: Node, source: Source, load_at: int, pour: int) -> float:
+    """If the load makes a stretch too long, the cheaper of a break just before it and one just after."""
+    truck, after = s.trucks[before.truck], s.loads[before.after]
+    arrives, free = arrival(s, before, source.plant), _free_again(s, chooser, after, pour)
+    may_rest = is_load(s, before.index) or truck.left_home != AT_HOME
+    begins = stretch_begins(s, before.index) if may_rest else load_at - s.empty_legs[before.place, source.plant].minutes
+    if arrives - begins > truck.break_after:
+        return _last_resort(s, chooser) if is_load(s, before.index) else NO_POSITION
+    if may_rest and load_at - arrives >= truck.break_minutes:
+        begins, may_rest = load_at, False
+    ends = free
+    if is_load(s, after.index) and free + truck.break_minutes > _last_loading(s, after):
+        stop = next_rest(s, after.after)
+        ends = arrival(s, s.loads[stop.before], stop.plant)
+    if ends - begins <= truck.break_after:
+        return 0.0
+    score, a_minute = _last_resort(s, chooser), s.policy[0].per_minute + chooser.delay
+    later = slot_from(s, s.plants[source.plant], arrives + truck.break_minutes) + source.lead - pour
+    if may_rest and pour + later <= chooser.closes:
+        delays = delay_cost(s, s.loads[chooser.node], pour, later)
+        delays += delay_cost(s, after, after.earliest, _pushed(s, after, free + later))
+        score = min(score, chooser.haste * delays + a_minute * max(later, 0))
+    if is_load(s, after.index) and free - begins <= truck.break_after and free + truck.break_minutes <= after.load_by:
+        later = _pushed(s, after, free + truck.break_minutes)
+        score = min(score, chooser.haste * delay_cost(s, after, after.earliest, later) + a_minute * later)
+    return score
+
+
+@compiled
+def _last_loading(s: Schedule, load: Node) -> int:
+    return slot_until(s, s.plants[load.plant], load.earliest - load.lead)
+
+
+@compiled
+def _last_resort(s: Schedule, chooser: Chooser) -> float:
+    """For a position that only a change elsewhere in the tour could make valid."""
+    return 2.0 * s.orders[s.loads[chooser.node].order].round_trip + 1

@@ -1,0 +1,188 @@
+"""Finding the best truck, plant and place in a tour for one load."""
+
+from rmc_cp.runtime.chance import uniform
+from rmc_cp.runtime.jit import compiled
+from rmc_cp.schedule.bays import find_room, minutes_lost, path_end, slot_from, slot_until
+from rmc_cp.schedule.edits import change_cost, may_drive
+from rmc_cp.schedule.estimates import NO_POSITION, least_pay, time_score
+from rmc_cp.schedule.rows import NONE, Chooser, Node, OrderRow, Source, TermsRow
+from rmc_cp.schedule.state import Schedule, any_truck_near, departure, terms_on, truck_node
+from rmc_cp.schedule.terms import last_start, stays_the_same, still_due, volume_and_unloading
+
+_FAR_TRUCKS = 136  # beyond the near ones
+_NEAR_PLANTS = 8
+
+
+@compiled
+def choose(s: Schedule, chooser: Chooser) -> bool:
+    """Score the positions on the nearest trucks, and on farther ones until one fits."""
+    load, policy = s.loads[chooser.node], s.policy[0]
+    plant = s.sources[load.order, 0].plant if chooser.only_plant == NONE else chooser.only_plant
+    may_open = s.totals[0].trucks < policy.truck_limit
+    chooser.score = NO_POSITION
+    own = load.earlier_truck if load.assigned == NONE else load.assigned
+    if 0 <= own < len(s.trucks) and _suit_to(s, chooser, terms_on(s, load.order, own)):
+        start = truck_node(s, own)
+        if may_open or s.loads[start].after != start:
+            _scan_tour(s, chooser, start)
+    if load.assigned != NONE:
+        return chooser.score < NO_POSITION
+    truck_class, alike, idle_roster, fits = NONE, NONE, NONE, False
+    for count in range(min(s.nearby_trucks.shape[1], policy.near_trucks + _FAR_TRUCKS)):
+        if count >= policy.near_trucks and chooser.score < NO_POSITION:
+            break
+        index = s.nearby_trucks[plant, count]
+        truck, start = s.trucks[index], truck_node(s, index)
+        if truck.truck_class != truck_class:
+            truck_class, terms = truck.truck_class, s.terms[load.order, truck.truck_class]
+            if _likeness(terms) != alike:
+                alike, idle_roster, fits = _likeness(terms), NONE, _suit_to(s, chooser, terms)
+        if s.loads[start].after == start:
+            if truck.roster == idle_roster or not may_open:
+                continue
+            idle_roster = truck.roster
+        if fits:
+            _scan_tour(s, chooser, start)
+    return chooser.score < NO_POSITION
+
+
+@compiled
+def _likeness(terms: TermsRow) -> int:
+    """The same for classes that have the same terms for one order."""
+    return terms.allowed * (terms.full * (1 << 20) + terms.least_unloading)
+
+
+@compiled
+def first_pour(order: OrderRow, chooser: Chooser) -> int:
+    """The earliest that the chooser allows."""
+    early = max(min(order.start, order.closes) - order.earliest, 0)
+    return max(order.earliest + int(chooser.punctuality * early), chooser.not_before)
+
+
+@compiled
+def suit_to_any_class(s: Schedule, chooser: Chooser) -> bool:
+    order = s.loads[chooser.node].order
+    chooser.truck_class = s.trucks[any_truck_near(s, s.sources[order, 0].plant)].truck_class
+    return _suit_to(s, chooser, s.terms[order, chooser.truck_class])
+
+
+@compiled
+def _suit_to(s: Schedule, chooser: Chooser, terms: TermsRow) -> bool:
+    """Work out the load's window on a truck with these terms. False if it will not do."""
+    load = s.loads[chooser.node]
+    order = s.orders[load.order]
+    chooser.class_score = 0.0
+    if load.volume > 0:
+        chooser.opens, chooser.closes = load.earliest, load.latest
+        chooser.volume, chooser.stay, chooser.keep = load.volume, load.stay, load.keep
+        return stays_the_same(s, load, terms)
+    if not terms.allowed:
+        return False
+    if load.rank == 0:
+        opens, closes = first_pour(order, chooser), order.latest
+    else:
+        previous = s.loads[chooser.node - 1]
+        opens, closes = previous.earliest + previous.step, previous.latest + previous.step + order.max_gap
+    volume, unloading = volume_and_unloading(order, terms, still_due(s, load))
+    rest, quicker = still_due(s, load) - volume, terms.unloading - unloading
+    chooser.volume, chooser.stay, chooser.keep = volume, terms.stay - quicker, terms.keep + quicker
+    chooser.opens, chooser.closes = opens, min(closes, last_start(order, unloading, rest))
+    share = (chooser.waste * (terms.full - volume) - chooser.carry * volume) / s.policy[0].largest
+    if chooser.extra_load > 0:
+        share += chooser.extra_load * ((rest + order.largest - 1) // order.largest)
+    chooser.class_score = share * order.round_trip
+    return (load.rank + 1 < order.room or rest == 0) and chooser.opens <= chooser.closes
+
+
+@compiled
+def _scan_tour(s: Schedule, chooser: Chooser, start: int) -> None:
+    load = s.loads[chooser.node]
+    node = start
+    while True:
+        soonest = s.loads[node].earliest + s.loads[node].stay + s.orders[load.order].shortest_lead
+        if soonest > chooser.closes:
+            break
+        after = s.loads[s.loads[node].after]
+        if after.load_by >= chooser.opens + chooser.stay:
+            closes = min(chooser.closes, departure(s, load.place, after) - chooser.stay)
+            if closes >= max(chooser.opens, soonest):
+                _score_position(s, chooser, node, closes)
+        node = after.index
+        if node == start:
+            break
+
+
+@compiled
+def _score_position(s: Schedule, chooser: Chooser, node: int, closes: int) -> None:
+    """Try each plant for a load that follows `node` and pours by `closes`."""
+    load, before = s.loads[chooser.node], s.loads[node]
+    after, order = s.loads[before.after], s.orders[load.order]
+    onward, skipped = s.empty_legs[load.place, after.plant], s.empty_legs[before.place, after.plant]
+    base = chooser.class_score + onward.cost - skipped.cost
+    if before.after == node:
+        base += s.policy[0].truck_cost + s.trucks[before.truck].hire
+    pay = least_pay(s, chooser, before) if s.policy[0].prices_time else 0.0
+    for choice in range(order.source_count):
+        source = s.sources[load.order, choice]
+        if chooser.only_plant != NONE and source.plant != chooser.only_plant:
+            continue
+        if s.policy[0].fixed_plant and source.plant != s.trucks[before.truck].home:
+            continue
+        if base + pay + source.cost >= chooser.score or (choice >= _NEAR_PLANTS and chooser.only_plant == NONE):
+            return
+        plant, approach = s.plants[source.plant], s.empty_legs[before.place, source.plant]
+        score = base + source.cost + approach.cost + change_cost(s, load, before.truck, source.plant)
+        score += plant.material * chooser.volume
+        arrives = before.earliest + before.stay + approach.minutes
+        if score + pay >= chooser.score or arrives + source.lead > closes or source.lead > chooser.keep:
+            continue
+        ready = slot_from(s, plant, max(arrives, chooser.opens - chooser.keep, order.booked))
+        load_by = slot_until(s, plant, closes - source.lead)
+        pour = max(chooser.opens, ready + source.lead)
+        score += chooser.delay * (pour - chooser.opens) + chooser.noise * uniform(s.random)
+        if score >= chooser.score or ready > load_by or _is_ruled_out(s, chooser, node, approach.minutes + source.lead):
+            continue
+        if not may_drive(s, before.truck, approach.minutes + source.haul + onward.minutes - skipped.minutes):
+            continue
+        score = _with_a_slot(s, chooser, before, source, score, (ready, load_by, pour))
+        if score < chooser.score:
+            chooser.score, chooser.before, chooser.source = score, node, choice
+
+
+@compiled
+def _with_a_slot(
+    s: Schedule, chooser: Chooser, before: Node, source: Source, score: float, times: tuple[int, int, int]
+) -> float:
+    """The position's score, with what its times add once the bays have had their say."""
+    (ready, load_by, pour), plant = times, s.plants[source.plant]
+    wanted, timing = slot_until(s, plant, pour - source.lead), 0.0
+    if s.policy[0].reviews:
+        timing = time_score(s, chooser, before, source, wanted, pour)
+    if plant.bays == 0 or score + timing >= chooser.score:
+        return score + timing
+    cell = find_room(s, plant, ready, wanted, load_by)
+    if cell == NONE:
+        return NO_POSITION
+    load_at = s.cells[path_end(s, cell)].time
+    score += chooser.delay * max(load_at + source.lead - pour, 0)
+    if s.policy[0].reviews:
+        score += s.policy[0].per_minute * minutes_lost(s, cell)
+        if load_at != wanted:
+            timing = time_score(s, chooser, before, source, load_at, max(pour, load_at + source.lead))
+    return score + timing
+
+
+@compiled
+def _is_ruled_out(s: Schedule, chooser: Chooser, node: int, round_trip: int) -> bool:
+    """Whether the position has failed before, or the truck cannot be back before its own pour goes cold."""
+    for rejected in range(chooser.rejected):
+        if s.scratch[rejected] == node:
+            return True
+    load, before = s.loads[chooser.node], s.loads[node]
+    if before.order == load.order:
+        if before.rank > load.rank:
+            return True
+        previous = s.loads[chooser.node - 1]
+        longest = previous.offset + previous.step - before.offset + (load.rank - before.rank) * load.max_gap
+        return before.stay + round_trip > longest
+    return False

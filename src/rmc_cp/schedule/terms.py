@@ -1,0 +1,46 @@
+"""What a load comes to on a truck, given the volume that its order still needs."""
+
+from rmc_cp.core import load_table
+from rmc_cp.runtime.jit import compiled
+from rmc_cp.schedule.rows import NONE, Node, OrderRow, TermsRow
+from rmc_cp.schedule.state import Schedule, terms_on
+
+next_volume = compiled(load_table.next_volume)
+unloading_minutes = compiled(load_table.unloading_minutes)
+
+
+@compiled
+def still_due(s: Schedule, load: Node) -> int:
+    """Before that load. Its order's earlier ones must be planned."""
+    return s.loads[load.index - 1].rest if load.rank else s.orders[load.order].volume
+
+
+@compiled
+def volume_and_unloading(order: OrderRow, terms: TermsRow, due: int) -> tuple[int, int]:
+    volume = next_volume(due, terms.full, order.min_load)
+    if volume == terms.full:
+        return volume, terms.unloading
+    return volume, unloading_minutes(volume, terms.least_unloading, order.pour_rate)
+
+
+@compiled
+def last_start(order: OrderRow, unloading: int, rest: int) -> int:
+    """The latest start of a pour that leaves time for `rest` more to be delivered."""
+    if rest <= 0:
+        return min(order.closes, order.finish_by - unloading)
+    more = (rest - 1) // order.largest
+    by_loads = min(order.closes, order.finish_by - order.shortest_unloading) - more * order.shortest_step
+    by_volume = order.finish_by - (rest * order.minutes_per_volume >> 20)
+    return min(by_loads, by_volume) - max(order.spacing, unloading)
+
+
+@compiled
+def stays_the_same(s: Schedule, load: Node, terms: TermsRow) -> bool:
+    """Whether a planned load keeps its volume and its times on these terms."""
+    volume, unloading = volume_and_unloading(s.orders[load.order], terms, load.volume + load.rest)
+    return terms.allowed != 0 and volume == load.volume and terms.stay - terms.unloading + unloading == load.stay
+
+
+@compiled
+def can_take_over(s: Schedule, load: Node, truck: int) -> bool:
+    return load.assigned == NONE and stays_the_same(s, load, terms_on(s, load.order, truck))
