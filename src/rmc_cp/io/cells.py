@@ -8,7 +8,8 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
 from rmc_cp.io import headers
-from rmc_cp.io.sheets import Cell, unprotected
+from rmc_cp.io.sheets import FAILED_FORMULA, Cell, unprotected
+from rmc_cp.units import clock
 
 _NUMBER = re.compile(r"([+-]?[0-9.,' ]*[0-9][.,]?(?:[eE][+-]?[0-9]{1,3})?) ?([^0-9.,:].*)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
@@ -21,7 +22,8 @@ _DATED = re.compile(r"([0-9]{1,4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,4})[ t,]+(.+)")
 _EXCEL_DAY_ZERO = date(1899, 12, 31)
 _FLAGS = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
 _NO_LIMIT = ("none", "null", "nolimit", "unlimited")
-_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|UNCALCULATED!)")
+_MAY_BE_HOURS = ("early", "late", "max_age", "max_drive_minutes", "minutes")
+_MAY_BE_HOURS_AT_WORK = ("max_work_minutes", "break_after", "min_paid_minutes", "overtime_after")
 
 
 def is_no_limit(cell: Cell) -> bool:
@@ -29,7 +31,7 @@ def is_no_limit(cell: Cell) -> bool:
 
 
 def refuse_failed_formula(cell: Cell) -> None:
-    if isinstance(cell, str) and _ERROR.fullmatch(cell):
+    if isinstance(cell, str) and FAILED_FORMULA.fullmatch(cell):
         raise ValueError("a formula that has no value; mend it, and save the file from the spreadsheet")
 
 
@@ -49,6 +51,37 @@ def names(cell: Cell) -> list[str]:
         if isinstance(cell, str) and cell.startswith("[") and all(isinstance(name, str) for name in json.loads(cell)):
             return list(json.loads(cell))
     return [name.strip() for name in re.split(r"[,;|\n]", text(cell)) if name.strip()]
+
+
+def remark(cell: Cell) -> str:
+    """Text that is only ever shown, so a cell that the spreadsheet took for a date or a time will do."""
+    if isinstance(cell, time | timedelta):
+        return clock(moment(cell)[1])
+    return str(cell) if isinstance(cell, bool | date) else text(cell)
+
+
+def spans(cell: Cell) -> list[tuple[int, int]]:
+    """A list such as `12:00-12:30, 15:00-15:10`."""
+    pairs = [re.split(r"[-–—]|\bto\b", span) for span in names(str(cell))]
+    if not isinstance(cell, str) or any(len(pair) != 2 for pair in pairs):
+        raise ValueError("but must be times from and to, such as 12:00-12:30")
+    found = [(_clock(_normal(first).lower()), _clock(_normal(last).lower())) for first, last in pairs]
+    if any(last < first for first, last in found):
+        raise ValueError("but must not end before it starts; hours go on past 24:00")
+    return found
+
+
+def assignments(cell: Cell) -> dict[str, str]:
+    """Trucks by load, as in `2=T7; 3=T9`; or in JSON, for names that a list cannot hold."""
+    with suppress(ValueError, RecursionError):
+        if isinstance(cell, str) and cell.startswith("{") and all(type(n) is str for n in json.loads(cell).values()):
+            return dict(json.loads(cell))
+    pairs = [[part.strip() for part in pair.split("=", 1)] for pair in names(str(cell))]
+    if not all(len(pair) == 2 and all(pair) for pair in pairs):
+        raise ValueError("but must give each load's number and its truck, such as 2=T7; 3=T9")
+    if len(trucks := {pair[0]: pair[1] for pair in pairs}) < len(pairs):
+        raise ValueError("which names one load twice")
+    return trucks
 
 
 def flag(cell: Cell) -> bool:
@@ -98,7 +131,7 @@ def _digits(digits: str, field: str, marks: set[str]) -> float:
 
 def _duration(cell: Cell, field: str) -> int:
     day, minutes = moment(cell)
-    if day or (minutes >= 120 and field not in ("early", "late", "max_age", "max_drive_minutes", "minutes")):
+    if day or (minutes >= 120 and field not in _MAY_BE_HOURS + _MAY_BE_HOURS_AT_WORK):
         raise ValueError("which is ambiguous: write the minutes as a plain number")
     return minutes
 

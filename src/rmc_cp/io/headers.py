@@ -35,6 +35,10 @@ _OTHER_NAMES = {
     "max_age": "maximum age",
     "finish_by": "deadline",
     "single_plant": "one plant, same plant",
+    "prepare_minutes": "prepare",
+    "max_work_minutes": "max work",
+    "type": "truck type",
+    "note": "notes",
     "from": "origin",
     "to": "destination",
     "km": "distance, length",
@@ -55,15 +59,18 @@ _UNITS: dict[str, dict[str, float]] = {
     "volume": dict.fromkeys(("m3", "cbm", "cum", "cubicmetres", "cubicmeters"), 1),
     "km": {"km": 1, "kilometres": 1, "kilometers": 1, "m": 0.001, "metres": 0.001, "meters": 0.001},
     "speed": dict.fromkeys(("kmh", "kph"), 1),
+    "flow": dict.fromkeys(("m3h", "m3hr", "m3hour", "m3perhour", "cbmh"), 1),
 }
 _FOREIGN = {"yd3", "yd", "yds", "cy", "cuyd", "yards", "ft3", "ft", "mi", "miles", "mph", "s", "sec", "seconds"}
 _FOREIGN |= {"t", "kg", "tonnes", "tons", "l", "litres", "liters", "days", "loads"}
+_FOREIGN |= {"m3min", "yd3h", "yd3hr", "ydh", "ydhr", "cyh", "cyhr"}
 _ALL_UNITS = _FOREIGN.union(*_UNITS.values())
 _MEASURES = {
-    **dict.fromkeys(("early", "late", "spacing", "max_gap", "max_age"), "minutes"),
-    **dict.fromkeys(("volume", "capacity"), "volume"),
+    **dict.fromkeys(("early", "late", "spacing", "max_gap", "max_age", "break_after", "overtime_after"), "minutes"),
+    **dict.fromkeys(("volume", "capacity", "load_size", "min_load"), "volume"),
     **dict.fromkeys(("x", "y", "km"), "km"),
     "speed_kmh": "speed",
+    "pour_rate": "flow",
 }
 
 

@@ -2,17 +2,18 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
-from dataclasses import asdict, astuple, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, astuple, fields, replace
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from rmc_cp.domain.day import Order
 from rmc_cp.domain.events import Event
 from rmc_cp.domain.fields import Id, Number, Record, Time
-from rmc_cp.domain.objective import LEVELS
+from rmc_cp.domain.objective import LEVELS, CostParts, Score
 from rmc_cp.domain.plan import Load, Plan
 from rmc_cp.domain.result import Result
 from rmc_cp.domain.scenario import FREE, SCENARIOS
@@ -21,9 +22,12 @@ from rmc_cp.errors import InputError
 from rmc_cp.io import workbooks
 from rmc_cp.io.files import json_by_rows, read_json, write_atomically
 from rmc_cp.io.headers import Names, plain
-from rmc_cp.io.sheets import Rows, Sheet, csv_bytes, read_csv
+from rmc_cp.io.sheets import Cell, Rows, Sheet, csv_bytes, read_csv
 from rmc_cp.io.tables import TableReader, as_cell, fields_of
 from rmc_cp.units import clock
+
+LABELS = ("customer", "mix", "note")
+"""An order's text for people. Dispatch lists may show it, and it is not read back."""
 
 _BY_TRUCK = ("truck", "plant", "load_at", "order", "pour_at", "volume")
 _BY_PLANT = ("plant", "load_at", "truck", "order", "pour_at", "volume")
@@ -111,7 +115,7 @@ def _read_workbook(path: Path) -> Plan:
 
 
 def _read_list(path: Path, sheet: Sheet, record: dict[str, Any]) -> Plan:
-    reader = TableReader(path, [sheet])
+    reader = TableReader(path, [sheet], unread=LABELS)
     loads = reader.records(sheet, fields_of(LoadRecord) | {"record": False}, ("loads",))
     reader.finish()
     record = next((_record(path, load["record"]) for load in loads if "record" in load), record)
@@ -135,14 +139,15 @@ def write_plan(result: Result | Plan, path: str | PathLike[str]) -> None:
 
     Args:
         result: A `Plan`, or a `Result`, which adds the figures, the gap and the reasons for orders left out.
-        path: Ends in `.xlsx` or `.csv` for dispatch lists. Any other is written as JSON.
+        path: Ends in `.xlsx` or `.csv` for dispatch lists. Any other is written as JSON. `write_report` writes a
+            fuller workbook, since it has the day.
 
     Raises:
         InputError: If the path cannot be written.
     """
     path, plan = Path(path), result if isinstance(result, Plan) else result.plan
     if path.suffix.lower() == ".xlsx":
-        write_atomically(path, workbooks.workbook_bytes(_sheets(result, plan)))
+        write_atomically(path, workbooks.workbook_bytes(plan_sheets(result)))
     elif path.suffix.lower() == ".csv":
         header, *rows = _dispatch_list(plan, _BY_TRUCK)
         if plan.events or plan.scenario != FREE:  # on every row, so that any may be deleted
@@ -152,18 +157,29 @@ def write_plan(result: Result | Plan, path: str | PathLike[str]) -> None:
         write_atomically(path, plan_json(result))
 
 
-def _dispatch_list(plan: Plan, columns: tuple[str, ...]) -> Rows:
+def _dispatch_list(plan: Plan, columns: tuple[str, ...], orders: Mapping[str, Order] = {}) -> Rows:
     loads = sorted(plan.loads, key=lambda load: (len(owner := getattr(load, columns[0])), owner, load.load_at))
-    return [columns, *([as_cell(field, getattr(load, field)) for field in columns] for load in loads)]
+    labels = [label for label in LABELS if any(getattr(order, label) for order in orders.values())]
+
+    def row(load: Load) -> list[Cell]:
+        cells = [as_cell(field, getattr(load, field)) for field in columns]
+        return cells + [getattr(orders.get(load.order), label, None) for label in labels]
+
+    return [[*columns, *labels], *map(row, loads)]
 
 
-def _sheets(result: Result | Plan, plan: Plan) -> dict[str, Rows]:
-    sheets = {"By truck": _dispatch_list(plan, _BY_TRUCK), "By plant": _dispatch_list(plan, _BY_PLANT)}
+def plan_sheets(result: Result | Plan, orders: Mapping[str, Order] = {}, score: Score | None = None) -> dict[str, Rows]:
+    """A plan's workbook. The `orders`, by id, add their labels, and a `score` its figures to a bare plan."""
+    plan = result if isinstance(result, Plan) else result.plan
+    sheets = {"By truck": _dispatch_list(plan, _BY_TRUCK, orders), "By plant": _dispatch_list(plan, _BY_PLANT, orders)}
     summary: dict[str, Any] = {}
     if isinstance(result, Result):
         sheets["Left out"] = [["order", "reason"], *result.unserved.items()]
         summary = {"day": result.day, "method": result.method, "objective": result.objective}
-        summary |= {"status": result.status, "gap": result.gap, **asdict(result.score)}
+        summary |= {"status": result.status, "gap": result.gap}
+        score = result.score
+    summary |= asdict(score) if score else {}
+    summary |= {f"cost: {part}": money for part, money in (summary.pop("cost_parts", None) or {}).items()}
     summary["record"] = json.dumps(_history(plan) | {"as_written": _fingerprint(plan.loads)})
     if len(summary["record"]) > 32_000:
         raise InputError("the plan's events are too long for a workbook's cell; write it as JSON")
@@ -212,13 +228,15 @@ def plan_schema() -> dict[str, Any]:
     """What is read, and what a solve adds for the reader's information."""
     schema = PlanRecord.model_json_schema()
     text, number = {"type": "string"}, {"type": "number"}
+    parts = {"type": "object", "properties": {part.name: number for part in fields(CostParts)}}
+    figures = {"name": text, "cost": number, "cost_parts": parts}
     schema["properties"] |= {
         "day": text,
         "method": text,
         "seed": {"type": "integer"},
         "status": {"enum": ["optimal", "feasible"]},
         "seconds": number,
-        "objective": {"type": "object", "properties": {"name": text}, "additionalProperties": number},
+        "objective": {"type": "object", "properties": figures, "additionalProperties": number},
         "profit": number,
         "bound": {"type": "object", "additionalProperties": number},
         "gap": {"type": ["number", "null"]},

@@ -24,6 +24,9 @@ HEADER_WITHIN = 30
 TOTALS = ("Total", "Totals", "TOTAL", "total", "Total:", "Sum", "Grand Total")
 """A last row that starts with one of these sums up the others."""
 
+FAILED_FORMULA = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|UNCALCULATED!)")
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f]")  # workbooks and line ends would change these
 _FORMULA = re.compile(r"'*[=+\-@]")
 
 
@@ -76,7 +79,7 @@ def _unguarded(cell: str) -> str:
 
 
 def protected(text: str) -> str:
-    """Text that reading would trim, unquote or take for a total is written as a JSON string."""
+    """Text that reading would trim, unquote, change or take for a total or an error is written as a JSON string."""
     return json.dumps(text, ensure_ascii=False) if _needs_quotes(text) else text
 
 
@@ -89,7 +92,8 @@ def unprotected(cell: str) -> str:
 
 
 def _needs_quotes(text: str) -> bool:
-    return text != trimmed(text) or text.startswith('"') or not text or text in TOTALS
+    is_misread = text in TOTALS or FAILED_FORMULA.fullmatch(text) or _CONTROL.search(text)
+    return text != trimmed(text) or text.startswith('"') or not text or bool(is_misread)
 
 
 def trimmed(text: str) -> str:

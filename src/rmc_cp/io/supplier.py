@@ -127,7 +127,7 @@ def _labels(orders: int, rng: random.Random) -> Fields:
 def _wishes(trucks: list[Fields], rng: random.Random) -> Fields:
     """Now and then a small order asks for a conveyor, or for one of the nearest plant's `trucks` by name."""
     chance = rng.random()
-    if chance < 0.07 and any(truck["type"] for truck in trucks):
+    if chance < 0.07 and sum(truck["type"] == "conveyor" for truck in trucks) >= 2:
         return {"truck_types": ["conveyor"]}
     if chance > 0.97 and (plain := [truck for truck in trucks if not truck["type"]]):
         trucks.remove(truck := rng.choice(plain))  # no truck is promised twice

@@ -16,10 +16,13 @@ from rmc_cp.io.sheets import HEADER_WITHIN, TOTALS, Cell, Sheet, protected, trim
 
 log = logging.getLogger("rmc_cp")
 
-TIMES = ("open", "close", "shift_start", "shift_end", "start", "finish_by", "load_at", "pour_at")
-_TEXTS = ("id", "home", "from", "to", "order", "truck", "plant", "problem")
+TIMES = ("open", "close", "shift_start", "shift_end", "start", "finish_by", "booked_at", "load_at", "pour_at")
+_TEXTS = ("id", "home", "from", "to", "order", "truck", "plant", "problem", "type", "mix")
 _TEXTS_IN_SETTINGS = ("name", "format", "objective", "roads", "record")
-_LISTS = ("plants", "peak_hours")
+_LISTS = ("plants", "peak_hours", "truck_types")
+_REMARKS = ("customer", "note")
+_STAND_INS = {"unload_minutes": "pour_rate"}
+"""A required column may be absent where this other one is there."""
 
 
 def fields_of(model: type[BaseModel]) -> dict[str, bool]:
@@ -30,13 +33,14 @@ def fields_of(model: type[BaseModel]) -> dict[str, bool]:
 class TableReader:
     """Reads the sheets of one day or plan. Call `finish` once all are read."""
 
-    def __init__(self, source: object, sheets: Collection[Sheet]) -> None:
+    def __init__(self, source: object, sheets: Collection[Sheet], unread: Collection[str] = ()) -> None:
+        """Columns called as in `unread` are passed over without a warning."""
         self.problems: list[Fault] = []
         self._places: dict[Location, str] = {(): f"{source}:"}
         self._columns: dict[Location, dict[str, str]] = {}
         self._dated: list[tuple[dict[str, Any], Location, tuple[date, ...]]] = []
         self._ignored: list[str] = []
-        self._source = source
+        self._source, self._unread = source, unread
         own = {sheet.place: cells.decimal_marks(cell for row in sheet.rows for cell in row) for sheet in sheets}
         anywhere = set().union(*own.values())
         self._marks = {s.place: own[s.place] or anywhere or ({"."} if s.delimiter == "," else set()) for s in sheets}
@@ -61,8 +65,8 @@ class TableReader:
             self._places[path] = f"{sheet.place}: row {number}"
             if sheet.delimiter and max(row) >= len(header):
                 self.problems.append((path, "has more values than the header; quote any that hold a delimiter"))
-            elif not row.keys() & columns.keys():
-                continue
+            elif all(match.field in _REMARKS for index, match in columns.items() if index in row):
+                continue  # a comment between the rows
             records.append({})
             for index, match in columns.items():
                 if index in row:
@@ -90,18 +94,27 @@ class TableReader:
                 self._read(sheet, values, path, row[right], match.unit)
         return values
 
-    def finish(self) -> None:
+    def finish(self, *, quietly: bool = False) -> None:
         """Count date-times from the first date's midnight, and warn of what was passed over."""
-        if self._ignored:
+        if self._ignored and not quietly:
             log.warning("warning: %s: ignored %s", self._source, "; ".join(dict.fromkeys(self._ignored)))
-        if not self._dated:
+        # An order may have come in long before, so its booking says nothing of when the day begins.
+        dates = [days for _, path, days in self._dated if path[-1] != "booked_at"]
+        if not dates:
+            cause = "has a date, but no start has one; give the time alone, and nothing if booked on an earlier day"
+            self.problems += [(path, cause) for _, path, _ in self._dated]
             return
-        # Day-first or month-first: only one reading keeps several dates within a week.
-        days = min(([days[way] for *_, days in self._dated] for way in (0, -1)), key=lambda d: max(d) - min(d))
-        first = min(days)
-        for (record, path, _), day in zip(self._dated, days, strict=True):
-            record[str(path[-1])] += (day - first).days * 24 * 60
-        if max(days) > first:
+
+        def misfit(way: int) -> tuple[timedelta, timedelta]:
+            own = [days[way] for days in dates]
+            return max(own) - min(own), max(days[way] for *_, days in self._dated) - max(own)
+
+        # Day-first or month-first: only one reading keeps several dates within a week, and bookings before them.
+        way = min((0, -1), key=misfit)
+        first = min(days[way] for days in dates)
+        for record, path, days in self._dated:
+            record[str(path[-1])] = max(record[str(path[-1])] + (days[way] - first).days * 24 * 60, 0)
+        if any(days[way] > first for days in dates) and not quietly:
             log.warning("warning: %s: has several dates; times count from midnight on %s", self._source, first)
 
     def locate(self, path: Location) -> str:
@@ -130,7 +143,8 @@ class TableReader:
                 problems.append(f"{place}: columns {_letters(first)} and {_letters(index)} both give {match.field}")
         others = [str(cell) for index, cell in enumerate(header) if index not in chosen.values() and cell != ""]
         for field in (field for field, required in fields.items() if required and field not in chosen):
-            problems.append(f"{place}: the column {field} is missing{suggestion(field, others)}")
+            if _STAND_INS.get(field) not in chosen:
+                problems.append(f"{place}: the column {field} is missing{suggestion(field, others)}")
         for field, index in chosen.items():
             try:
                 headers.unit_factor(field, found[top][index].unit)
@@ -143,7 +157,7 @@ class TableReader:
         return top, {index: found[top][index] for index in chosen.values()}
 
     def _ignore(self, sheet: Sheet, name: object, known: Iterable[str]) -> None:
-        if name := trimmed(str(name)):
+        if (name := trimmed(str(name))) and name not in self._unread:
             hint = suggestion(name, known).removeprefix("; ")
             self._ignored.append(f"{name[:40]!r} in {sheet.name}{f' ({hint})' if hint else ''}")
 
@@ -153,12 +167,18 @@ class TableReader:
             cells.refuse_failed_formula(cell)
             if field in _TEXTS + _TEXTS_IN_SETTINGS:
                 record[field] = cells.text(cell)
+            elif field in _REMARKS:
+                record[field] = cells.remark(cell)
             elif field in _LISTS:
                 record[field] = cells.names(cell)
             elif field == "single_plant":
                 record[field] = cells.flag(cell)
             elif cells.is_no_limit(cell):
-                record[field] = None
+                record[field] = () if field == "pauses" else None
+            elif field == "pauses":
+                record[field] = cells.spans(cell)
+            elif field == "assigned":
+                record[field] = cells.assignments(cell)
             elif field in TIMES:
                 days, record[field] = cells.moment(cell)
                 self._dated += [(record, path, days)] * bool(days)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rmc_cp.domain.day import Day, Economics, Travel
+from rmc_cp.domain.day import Costs, Day, Economics, Travel
 from rmc_cp.errors import InputError
 from rmc_cp.io.day_sheets import TABLES, day_sheets
 from rmc_cp.io.days import write_day
@@ -11,18 +11,22 @@ from rmc_cp.io.tables import TIMES
 from rmc_cp.io.workbooks import workbook_bytes
 from rmc_cp.units import clock
 
-_HOURS = {"open": "06:00", "close": "18:00"}
-_SHIFT = {"shift_start": "06:00", "shift_end": "17:00"}
+_HOURS = {"open": "06:00", "close": "18:00", "prepare_minutes": 5}
+_SHIFT = {"shift_start": "06:00", "shift_end": "17:00", "max_work_minutes": 600, "break_after": 300}
+_SPECIAL_TRUCKS = {2: {"type": "conveyor"}, 7: {"cost_per_day": 150}}
 _POUR = {"early": 0, "late": 15, "max_gap": 10, "wash_minutes": 8}
 _EXAMPLE = {
     "name": "Example day (synthetic)",
+    "objective": "cost",
+    "costs": {},
     "travel": {"speed_kmh": 35, "detour": 1.3},
     "plants": [
-        {"id": "North", "lat": -34.85, "lon": 138.59, "load_minutes": 5, **_HOURS},
-        {"id": "South", "lat": -34.99, "lon": 138.56, "load_minutes": 8, "bays": 2, **_HOURS},
+        {"id": "North", "lat": -34.85, "lon": 138.59, "load_minutes": 5, "pauses": ["12:00-12:20"], **_HOURS},
+        {"id": "South", "lat": -34.99, "lon": 138.56, "load_minutes": 8, "bays": 2, "material_cost": 1.5, **_HOURS},
     ],
     "trucks": [
         {"id": f"T{n}", "capacity": 8 if n < 6 else 6, "home": "North" if n % 2 else "South", **_SHIFT}
+        | _SPECIAL_TRUCKS.get(n, {})
         for n in range(1, 8)
     ],
     "orders": [
@@ -32,11 +36,25 @@ _EXAMPLE = {
             "lon": 138.63,
             "volume": 38,
             "start": "07:30",
-            "unload_minutes": 15,
+            "pour_rate": 30,
             "spacing": 20,
+            "min_load": 3,
+            "customer": "Example Builders",
+            "mix": "C30/37",
+            "note": "Enter by the north gate",
             **_POUR,
         },
-        {"id": "Driveway", "lat": -34.96, "lon": 138.6, "volume": 5.5, "start": "08:00", "unload_minutes": 25, **_POUR},
+        {
+            "id": "Driveway",
+            "lat": -34.96,
+            "lon": 138.6,
+            "volume": 5.5,
+            "start": "08:00",
+            "unload_minutes": 25,
+            "truck_types": ["conveyor"],
+            "mix": "C25/30",
+            **_POUR,
+        },
         {
             "id": "Bridge pier",
             "lat": -34.93,
@@ -46,6 +64,7 @@ _EXAMPLE = {
             "unload_minutes": 20,
             "priority": 2,
             "plants": ["South"],
+            "assigned": {"1": "T4"},
             **_POUR,
         },
         {
@@ -57,9 +76,17 @@ _EXAMPLE = {
             "unload_minutes": 20,
             "finish_by": "15:00",
             "single_plant": True,
+            "load_size": 7,
+            "booked_at": "09:40",
             **_POUR,
         },
     ],
+}
+
+_NOTATIONS = {
+    "pauses": "Write 12:00-12:30, 15:00-15:10.",
+    "truck_types": "Put commas between them.",
+    "assigned": "Write 2=T7; 3=T9.",
 }
 
 
@@ -80,12 +107,13 @@ def _with_notes(day: Day) -> bytes:
     for role, model in TABLES.items():
         for column, (name, field) in enumerate(model.model_fields.items()):
             default = "Required." if field.is_required() else "May be left empty."
-            if not field.is_required() and field.default is not None:
+            if not field.is_required() and field.default not in (None, ()):
                 default = f"Empty means {clock(field.default) if name in TIMES else field.default}."
-            notes[role.title(), 0, column] = f"{field.description} {default}".replace("`", "")
-    described = Day.model_fields | Travel.model_fields | Economics.model_fields
+            words = filter(None, (field.description, _NOTATIONS.get(name), default))
+            notes[role.title(), 0, column] = " ".join(words).replace("`", "")
+    described = Day.model_fields | Travel.model_fields | Economics.model_fields | Costs.model_fields
     notes["Settings", 0, 0] = "One setting to a row. Add a row called roads to name a GraphML road network."
     notes["Settings", 0, 1] = "Its value. speed_kmh is needed unless Legs covers the day."
     for row, (setting, _) in enumerate(sheets["Settings"][1:], 1):
-        notes["Settings", row, 0] = described[str(setting)].description or ""
+        notes["Settings", row, 0] = (described[str(setting)].description or "").replace("`", "")
     return workbook_bytes(sheets, notes)

@@ -15,6 +15,7 @@ from rmc_cp.io.sheets import Rows, Sheet
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls")
 
+_TYPED_AS_TEXT = ("mix", "type", "truck_types")  # or a spreadsheet makes 7 of a 007 that is typed in later
 _MOST_CELLS = 10_000_000  # the reader lays a sheet out as a full rectangle
 _FILLED = re.compile(rb"<(?:\w+:)?c\s([^<>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _ADDRESS = re.compile(rb"""\br=["']([A-Za-z]{1,9})([0-9]{1,12})["']""")
@@ -114,7 +115,8 @@ def workbook_bytes(sheets: Mapping[str, Rows], notes: Mapping[tuple[str, int, in
                     elif cell is not None:
                         sheet.write(row, column, cell)
             for column, cells in enumerate(zip(*rows[:200], strict=False)):
-                sheet.set_column(column, column, min(max(len(str(cell)) for cell in cells) + 3, 70))
+                width = min(max(len(str(cell)) for cell in cells) + 3, 70)
+                sheet.set_column(column, column, width, text if cells[0] in _TYPED_AS_TEXT else None)
             sheet.freeze_panes(1, 0)
         for (name, row, column), note in notes.items():
             book.get_worksheet_by_name(name).write_comment(row, column, note, {"x_scale": 2, "y_scale": 1.3})
