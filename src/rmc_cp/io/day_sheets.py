@@ -20,7 +20,7 @@ from rmc_cp.io import cells
 from rmc_cp.io.headers import Names
 from rmc_cp.io.namesakes import Column, namesakes
 from rmc_cp.io.roads import build_day_on_roads
-from rmc_cp.io.sheets import Cell, Rows, Sheet, read_csv, trimmed
+from rmc_cp.io.sheets import FAILED_FORMULA, Cell, Rows, Sheet, read_csv, trimmed
 from rmc_cp.io.tables import TableReader, as_cell, fields_of
 from rmc_cp.io.workbooks import read_workbook
 from rmc_cp.units import clock
@@ -204,10 +204,10 @@ def _cell(field: str, value: Any) -> Cell:
         value = tuple(f"{clock(start)}-{clock(end)}" for start, end in value)
     if isinstance(value, dict):
         pairs = [f"{number}={truck}" for number, truck in value.items()]
-        is_plain = pairs and all(cells.names(truck) == [truck] == [trimmed(truck)] for truck in value.values())
+        is_plain = bool(pairs) and all(cells.names(truck) == [truck] == [trimmed(truck)] for truck in value.values())
         return "; ".join(pairs) if is_plain else json.dumps(value, ensure_ascii=False)
     if isinstance(value, tuple):
         joined = ", ".join(value)
-        is_plain = value and cells.names(joined) == list(value) and not joined.startswith(("[", '"'))
-        return joined if is_plain else json.dumps(value, ensure_ascii=False)
+        is_plain = bool(value) and cells.names(joined) == list(value) and not joined.startswith(("[", '"'))
+        return joined if is_plain and not FAILED_FORMULA.fullmatch(joined) else json.dumps(value, ensure_ascii=False)
     return "none" if value is None and field == "max_age" else as_cell(field, value)

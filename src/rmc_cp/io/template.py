@@ -13,7 +13,7 @@ from rmc_cp.units import clock
 
 _HOURS = {"open": "06:00", "close": "18:00", "prepare_minutes": 5}
 _SHIFT = {"shift_start": "06:00", "shift_end": "17:00", "max_work_minutes": 600, "break_after": 300}
-_SPECIAL_TRUCKS = {2: {"type": "conveyor"}, 7: {"cost_per_day": 150}}
+_SPECIAL_TRUCKS: dict[int, dict[str, object]] = {2: {"type": "conveyor"}, 7: {"cost_per_day": 150}}
 _POUR = {"early": 0, "late": 15, "max_gap": 10, "wash_minutes": 8}
 _EXAMPLE = {
     "name": "Example day (synthetic)",
