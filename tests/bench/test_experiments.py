@@ -5,10 +5,12 @@ import signal
 
 import pytest
 
-from rmc_cp import InputError, read_day, solve, solve_many
+from rmc_cp import InputError, read_day, solve, solve_many, write_day
 from rmc_cp.bench.grading import Reference
+from rmc_cp.bench.published import Known, comparison
 from rmc_cp.bench.runner import run_experiment
 from tests import processes
+from tests.days import small_day
 
 EXPERIMENT = """
 instances = ["sample:fixed-19", { preset = "short", loads = 20, trucks = 4 }]
@@ -67,6 +69,31 @@ def test_the_peer_plans_a_stripped_day(tmp_path):
     text += 'objective = "fleet"\ntime_limit = 0.3\nworkers = 1'
     [row] = experiment(tmp_path, text).rows
     assert (row["unserved"], row["gap_to"]) == (0, "optimum")
+
+
+@pytest.mark.parametrize(
+    ("unserved", "cost", "is_better", "distance"),
+    [(5, 190, True, -0.05), (5, 210, False, 0.05), (6, 100, False, None), (0, 300, True, None)],
+)
+def test_a_cost_is_compared_only_with_one_that_serves_as_much(unserved, cost, is_better, distance):
+    found = comparison({"unserved": unserved, "cost": cost}, Known("cost", 200, unserved=5))
+    assert (found["lead"] > 0, found["from_published"]) == (is_better, distance)
+
+
+@pytest.mark.usefixtures("quick_pools")
+def test_costs_are_graded_against_a_reference(tmp_path):
+    only_km = {"per_km": 1, "per_hour": 0, "late_per_minute": 0, "wait_per_minute": 0}
+    for name in ("a", "b"):  # J1 takes two round trips of 20 km
+        write_day(small_day(objective="cost", costs=only_km, orders=small_day().orders[:1]), tmp_path / f"{name}.json")
+    (tmp_path / "reference.csv").write_text("name,unserved,cost\na,0,50\nb,0,32\n")
+    text = 'instances = ["*.json"]\nmethods = ["search"]\niterations = 20\nworkers = 1\ngrade_seconds = 0\n'
+    findings = experiment(tmp_path, text + 'published = { file = "reference.csv", column = "cost" }')
+    assert [(row["cost"], row["from_published"]) for row in findings.rows] == [(40, -0.2), (40, 0.25)]
+    summary = dict(zip(*findings.tables["By method"], strict=True))
+    assert [summary[name] for name in ("from published %", "at worst %", "better", "worse")] == pytest.approx(
+        [2.5, 25, 1, 1]
+    )
+    assert 0 <= summary["own gap %"] <= 100
 
 
 def test_a_later_levels_bound_counts_only_from_runs_that_tie_on_the_earlier():

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
@@ -26,6 +26,7 @@ from rmc_cp.papers.sequencing.problem import read_problem
 from rmc_cp.papers.vrptw.instance import read_instance
 
 Seconds = Annotated[float, Field(ge=0, le=10**7)]
+Figure = Literal["served", "unserved", "metres", "trucks", "profit", "cost"]
 
 
 class Options(Record):
@@ -70,11 +71,19 @@ class Instance(Record):
 
 
 class Published(Record):
-    """A CSV file with other people's results, a row for each instance, its name first."""
+    """A CSV file with other people's results, a row for each instance, its name first.
+
+    If it has a column `unserved`, what is served is compared first, as in the objectives.
+    """
 
     file: str
     column: str
-    figure: Literal["served", "unserved", "metres", "trucks", "profit", "cost"] = "served"
+    figure: Figure | None = None
+    """What the column holds. By default the figure that it is named after, or else the volume served."""
+
+    @property
+    def compared(self) -> str:
+        return self.figure or (self.column if self.column in get_args(Figure) else "served")
 
 
 def _named(field: str) -> BeforeValidator:

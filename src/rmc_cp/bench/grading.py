@@ -1,14 +1,13 @@
 """Each run's gap to the optimum, or to the best bound that any run of its problem has proved."""
 
-import csv
 import re
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
 from rmc_cp.bench.experiment import Experiment, Trial, resolve
+from rmc_cp.bench.published import comparison, published_results
 from rmc_cp.bench.trials import Row
-from rmc_cp.errors import InputError
 from rmc_cp.io.files import read_text
 
 
@@ -73,8 +72,8 @@ def graded(experiment: Experiment, folder: Path, done: list[tuple[Trial, Row]]) 
                 "gap": gap,
                 "gap_on": row["levels"][level],
                 "gap_to": reference.kind,
-                "published": published.get(trial.name),
             }
+            | comparison(row, published.get(trial.name))
             | {"at_optimum": gap <= 0 if reference.kind in ("optimum", "best known") else None}
             | {"seconds_to_target": None if experiment.target is None else reference.seconds_to(experiment.target, row)}
             | {"curve": [(seconds, reference.gap(value)[1]) for seconds, value in row["history"]]}
@@ -91,14 +90,3 @@ def _best_known(experiment: Experiment, folder: Path) -> dict[str, float]:
             if cost := path.exists() and re.search(r"Cost:?\s+([0-9]+\.?[0-9]*)", read_text(path)):
                 known[path.stem] = float(cost[1])
     return known
-
-
-def published_results(experiment: Experiment, folder: Path) -> dict[str, float]:
-    if not experiment.published:
-        return {}
-    path, column = resolve(experiment.published.file, folder)[0], experiment.published.column
-    try:
-        header, *rows = filter(None, csv.reader(read_text(path).splitlines()))
-        return {row[0]: float(row[header.index(column)]) for row in rows if row[header.index(column)]}
-    except (csv.Error, IndexError, ValueError):
-        raise InputError(f"{path}: must have a column {column!r} of numbers") from None

@@ -11,7 +11,8 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from rmc_cp.bench.experiment import Trial, read_experiment, trials
-from rmc_cp.bench.grading import graded, published_results
+from rmc_cp.bench.grading import graded
+from rmc_cp.bench.published import published_results
 from rmc_cp.bench.summary import Table, markdown, runs_table, summary_tables
 from rmc_cp.bench.trials import Row, check_options, run_trial
 from rmc_cp.errors import InputError

@@ -1,5 +1,6 @@
 """Graded runs as tables."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from statistics import fmean, median, pstdev
@@ -14,9 +15,8 @@ Table = list[list[Cell]]
 _RUN_COLUMNS = """
     instance method seed status served unserved left_out metres trucks profit cost truck_wait interruptions
     gap gap_on gap_to at_optimum own_gap seconds warm_seconds seconds_to_target iterations no_plant no_truck peak_mb
-    published
+    published from_published
 """.split()  # noqa: SIM905
-_HIGHER_IS_BETTER = ("served", "profit")
 
 
 def runs_table(rows: list[Row]) -> Table:
@@ -99,13 +99,13 @@ def _overall(experiment: Experiment, rows: list[Row]) -> Row:
         times = [row["seconds_to_target"] for row in rows if row["seconds_to_target"] is not None]
         summary |= {"reach target": len(times), "median s to target": median(times) if times else None}
     if experiment.published:
-        figure = experiment.published.figure
-        sign = 1 if figure in _HIGHER_IS_BETTER else -1
-        leads = [
-            sign * (row[figure] - row["published"]) for row in rows if None not in (row["published"], row.get(figure))
-        ]
+        leads = [row["lead"] for row in rows if row["lead"] is not None]
+        compared = [row for row in rows if row["from_published"] is not None]
+        worst = min(compared, key=lambda row: math.copysign(row["from_published"], row["lead"]), default=None)
         summary |= {
             "published": mean("published"),
+            "from published %": mean("from_published", 100),
+            "at worst %": 100 * worst["from_published"] if worst and len(rows) > 1 else None,
             "better": sum(x > 0 for x in leads),
             "worse": sum(x < 0 for x in leads),
         }
