@@ -11,6 +11,7 @@ from rmc_cp import Plan, replan, simulate, solve, write_report
 from rmc_cp.core.timetable import timetable
 from rmc_cp.report.demand import busy_spans
 from tests.days import SMALL_PLAN, small_day
+from tests.report.priced import PRICED, PRICED_PLAN
 
 QUIET = [
     "--disable-background-networking",
@@ -58,6 +59,27 @@ def test_a_plans_report_has_every_part(opened, solved, tmp_path):
         assert page.locator("#risk tr").count() == 1 + len(day.orders) - len(result.unserved)
         page.evaluate("document.body.classList.add('drivers-only')")
         assert len(re.findall(rb"/Type /Page\b", page.pdf())) == result.score.trucks
+
+
+def test_a_priced_plan_shows_its_cost_delays_and_working_days(opened, tmp_path):
+    write_report(PRICED, PRICED_PLAN, tmp_path / "report.html")
+    with opened(tmp_path / "report.html") as page:
+
+        def rows(part):
+            return [" ".join(row.split()) for row in page.locator(f"{part} tr").all_inner_texts()[1:]]
+
+        assert rows("#cost")[:2] == [
+            "Drivers 205.00 43.6% 3:17 h at work, and 0:08 h that fill up short days to 1:00 h",
+            "Overtime 12.50 2.7% 0:25 h in all",
+        ]
+        assert rows("#cost")[-1] == "Total 470.50"
+        assert rows("#delays") == ["J1 <img src=x> 12.5 2 08:00 08:04 4 3 3 33.00", "J2 6 1 09:30 09:35 5 15.00"]
+        assert rows("#working-days") == ["T1 2 07:45 08:44–09:20 10:10 2:25 0:25", "T2 1 08:05 08:57 0:52"]
+        assert rows(".sheet:first-child")[1:3] == ["<img src=x> · mix 007 · =1+1", "Break at P2, 08:44–09:20"]
+        tips = {tip.split("\n")[1] for tip in page.locator("svg rect title").all_text_contents() if "\n" in tip}
+        assert {"preparing: 07:50–07:54", "break: 08:44–09:20", "pause: 09:00–09:15"} <= tips
+        assert "Spare" in page.text_content("#unused")
+        assert "Spare" not in page.inner_text("body")
 
 
 def test_ids_stay_text(opened, tmp_path):

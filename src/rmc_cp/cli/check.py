@@ -40,13 +40,13 @@ def check(
 def report(
     day_path: o.DayPath,
     plan_path: o.PlanPath,
-    out: Annotated[Path, typer.Option("--out", "--report", help="The page to write.", metavar="FILE.html")] = Path(
-        "report.html"
-    ),
+    out: Annotated[
+        Path, typer.Option("--out", "--report", help="The page, or a .xlsx workbook.", metavar="FILE.html")
+    ] = Path("report.html"),
     objective: o.Objective = None,
     time_limit: Annotated[float, typer.Option(help="Wall time for bounding the optimum.", metavar="SECONDS")] = 5,
 ) -> None:
-    """Write a plan as one page that works offline: charts, reasons and driver sheets."""
+    """Write a plan as one page that works offline: costs, charts, reasons and driver sheets."""
     import rmc_cp
 
     day, plan = rmc_cp.read_day(day_path), rmc_cp.read_plan(plan_path)

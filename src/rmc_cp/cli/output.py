@@ -44,7 +44,9 @@ class Output:
 
         for note in result.notes:
             print(note, file=sys.stderr)
-        if self.out:
+        if self.out and self.out.suffix.lower() == ".xlsx":
+            rmc_cp.write_report(day, result, self.out)
+        elif self.out:
             rmc_cp.write_plan(result, self.out)
         elif self.to_stdout:
             self.write(plan_json(result))

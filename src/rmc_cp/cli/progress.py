@@ -24,6 +24,7 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
     def show(now: Progress) -> None:
         gap = "" if now.gap is None else f", gap {now.gap:.2%}"
         text = f"{amount(now.score.served)} m³, {now.score.metres / 1000:,.1f} km, {now.score.trucks} trucks"
+        text += "" if now.score.cost is None else f", cost {now.score.cost:,.2f}"
         display.update(task, description=f"{text}{gap} ({now.source})")
         display.start_task(task)
         display.start()  # only now: a notice about compilation may come first

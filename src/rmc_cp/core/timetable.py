@@ -36,8 +36,18 @@ class TimedLoad(NamedTuple):
         return self.load.load_at + self.plant.load_minutes
 
     @property
+    def follows_break(self) -> bool:
+        """Whether the driver must take breaks, and the wait for this loading is long enough to be one."""
+        waits = self.load.load_at - self.at_plant
+        return self.truck.break_after is not None and waits >= max(self.truck.break_minutes, 1)
+
+    @property
+    def prepared(self) -> int:
+        return self.loaded + self.plant.prepare_minutes
+
+    @property
     def at_site(self) -> int:
-        return self.loaded + self.plant.prepare_minutes + self.haul.minutes
+        return self.prepared + self.haul.minutes
 
     @property
     def poured(self) -> int:

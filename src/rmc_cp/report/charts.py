@@ -50,7 +50,7 @@ def rows_canvas(names: Sequence[str], xs: tuple[float, float], width: int, row_h
 
 
 def gantt(rows: Sequence[str], bars: Iterable[Bar], colours: dict[str, str], span: Span) -> list[Figure]:
-    """Several charts if there are many rows, so that a time axis is always near. Grey bars are thin."""
+    """Several charts if there are many rows, so that a time axis is always near. Idle bars are thin."""
     size = math.ceil(len(rows) / max(math.ceil(len(rows) / _ROWS_IN_A_CHART), 1))
     width, height = max(WIDTH, round(1.1 * (span[1] - span[0]))), 26 if len(rows) <= 25 else 18
     parts = defaultdict(list)
@@ -68,7 +68,7 @@ def gantt(rows: Sequence[str], bars: Iterable[Bar], colours: dict[str, str], spa
 
 
 def _draw(canvas: Canvas, bar: Bar, middle: float, colour: str, height: float) -> None:
-    left, right, height = canvas.x(bar.start), canvas.x(bar.end), 4 if colour == GREY else height
+    left, right, height = canvas.x(bar.start), canvas.x(bar.end), 4 if colour in (GREY, INK) else height
     tip = f"{bar.tip}\n{bar.kind}: {clock(bar.start)}–{clock(bar.end)}"
     canvas.add(
         "rect", tip=tip, x=left, y=middle - height / 2, width=max(right - left - 0.6, 0.6), height=height, fill=colour

@@ -8,6 +8,7 @@ from rmc_cp.core.load_table import Terms, terms_of
 from rmc_cp.core.roads import Roads
 from rmc_cp.core.timetable import TimedLoad
 from rmc_cp.domain.day import Day, Order
+from rmc_cp.report.accounts import WorkingDay
 from rmc_cp.report.canvas import Canvas, round_ticks
 from rmc_cp.report.charts import BLUE, INK, RED, WIDTH, Figure, Span
 from rmc_cp.units import hundredths
@@ -36,7 +37,7 @@ def unmet_spans(day: Day, loads: list[TimedLoad]) -> dict[str, list[Span]]:
     for order in (order for order in day.orders if order.id not in served):
         allowed = (plant for plant in day.plants if order.plants is None or plant.id in order.plants)
         options = [
-            (drive.minutes, plant.load_minutes, plant.id)
+            (drive.minutes, plant.load_minutes + plant.prepare_minutes, plant.id)
             for plant in allowed
             if (drive := roads.drive(plant.id, order.id))
         ]
@@ -47,9 +48,12 @@ def unmet_spans(day: Day, loads: list[TimedLoad]) -> dict[str, list[Span]]:
     return spans
 
 
-def trucks_needed(day: Day, loads: list[TimedLoad], span: Span) -> list[Figure]:
+def trucks_needed(day: Day, loads: list[TimedLoad], span: Span, called_in: list[WorkingDay] | None) -> list[Figure]:
+    """Where drivers are paid by the hour, only those `called_in` are on shift: the rest would dwarf the curves."""
     busy, unmet, shifts = busy_spans(loads), unmet_spans(day, loads), defaultdict(list)
-    for truck in day.trucks:
+    for driver in called_in or ():
+        shifts[driver.truck.home].append((driver.call_in, driver.ends))
+    for truck in day.trucks if called_in is None else ():
         shifts[truck.home].append((truck.shift_start, span[1] + 5 if truck.shift_end is None else truck.shift_end))
     panels = [(plant.id, busy[plant.id], unmet[plant.id], shifts[plant.id]) for plant in day.plants]
     panels = [panel for panel in panels if any(panel[1:])]

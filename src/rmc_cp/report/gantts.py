@@ -6,7 +6,8 @@ from itertools import groupby
 
 from rmc_cp.core.timetable import TimedLoad
 from rmc_cp.domain.day import Day
-from rmc_cp.report.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, YELLOW, Bar, Figure, Span, gantt
+from rmc_cp.report.accounts import WorkingDay
+from rmc_cp.report.charts import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, YELLOW, Bar, Figure, Span, gantt
 from rmc_cp.report.demand import requested_pours
 from rmc_cp.units import amount
 
@@ -15,16 +16,17 @@ def _about(timed: TimedLoad) -> str:
     return f"{timed.truck.id} takes {amount(timed.load.volume)} m³ from {timed.plant.id} to {timed.order.id}"
 
 
-def by_truck(loads: list[TimedLoad], span: Span) -> list[Figure]:
-    trucks = {timed.truck.id: timed.truck for timed in sorted(loads, key=lambda timed: timed.truck.home)}
-    row = {name: index for index, name in enumerate(trucks)}
+def by_truck(drivers: list[WorkingDay], span: Span) -> list[Figure]:
+    row = {driver.truck.id: index for index, driver in enumerate(drivers)}
 
     def bars(timed: TimedLoad) -> Iterator[Bar]:
         at, about = row[timed.truck.id], _about(timed)
         yield Bar(at, "driving empty", timed.sets_out, timed.at_plant, f"{timed.truck.id} to {timed.plant.id}")
-        yield Bar(at, "waiting", timed.at_plant, timed.load.load_at, f"{timed.truck.id} at {timed.plant.id}")
+        wait = "break" if timed.follows_break else "waiting"
+        yield Bar(at, wait, timed.at_plant, timed.load.load_at, f"{timed.truck.id} at {timed.plant.id}")
         yield Bar(at, "loading", timed.load.load_at, timed.loaded, about)
-        yield Bar(at, "driving loaded", timed.loaded, timed.at_site, about)
+        yield Bar(at, "preparing", timed.loaded, timed.prepared, about)
+        yield Bar(at, "driving loaded", timed.prepared, timed.at_site, about)
         yield Bar(at, "waiting", timed.at_site, timed.load.pour_at, about)
         yield Bar(at, "pouring", timed.load.pour_at, timed.poured, about, timed.order.id)
         yield Bar(at, "washing", timed.poured, timed.washed, about)
@@ -39,14 +41,16 @@ def by_truck(loads: list[TimedLoad], span: Span) -> list[Figure]:
 
     colours = {
         "loading": ORANGE,
+        "preparing": YELLOW,
         "driving loaded": BLUE,
         "pouring": GREEN,
         "washing": PURPLE,
         "driving empty": SKY,
         "waiting": GREY,
+        "break": INK,
     }
-    names = [f"{truck.id} ({truck.home})" for truck in trucks.values()]
-    return gantt(names, (bar for timed in loads for bar in bars(timed)), colours, span)
+    names = [f"{driver.truck.id} ({driver.truck.home})" for driver in drivers]
+    return gantt(names, (bar for driver in drivers for timed in driver.loads for bar in bars(timed)), colours, span)
 
 
 def by_site(day: Day, loads: list[TimedLoad], span: Span) -> list[Figure]:
@@ -82,5 +86,7 @@ def by_plant(day: Day, loads: list[TimedLoad], span: Span) -> list[Figure]:
                 Bar(len(names) + bay, "loading", time, max(timed.loaded, time + 1), _about(timed))
                 for bay, timed in enumerate(sharing)
             ]
+        pauses = [(max(start, span[0]), min(end, span[1])) for start, end in plant.pauses]
+        bars += [Bar(len(names) + bay, "pause", *pause, plant.id) for bay in range(bays) for pause in pauses]
         names += [plant.id if bays == 1 else f"{plant.id}, bay {bay + 1}" for bay in range(bays)]
-    return gantt(names, bars, {"loading": ORANGE}, span)
+    return gantt(names, bars, {"loading": ORANGE, "pause": INK}, span)

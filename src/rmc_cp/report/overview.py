@@ -18,6 +18,7 @@ _LEVELS = {
     "trucks": "Trucks",
     "metres": "km",
     "profit": "Profit",
+    "cost": "Cost",
 }
 _MAP_HEIGHT = 800
 

@@ -17,5 +17,6 @@ def write_page(path: Path, template: str, **context: Any) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters |= {"clock": clock, "amount": amount, "percent": "{:.1%}".format}
+    pages.filters |= {"clock": clock, "amount": amount, "percent": "{:.1%}".format, "money": "{:,.2f}".format}
+    pages.filters["hours"] = lambda minutes: f"{minutes // 60}:{minutes % 60:02d}"
     write_atomically(path, pages.get_template(template).render(**context))

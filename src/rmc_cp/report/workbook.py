@@ -1,0 +1,67 @@
+"""A plan's workbook, with all that the day adds to it."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+from pathlib import Path
+
+from rmc_cp.core.timetable import timetable
+from rmc_cp.domain.day import Day
+from rmc_cp.domain.events import with_stand_ins
+from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.result import Result
+from rmc_cp.domain.scenario import under_scenario
+from rmc_cp.io.files import write_atomically
+from rmc_cp.io.plans import plan_sheets
+from rmc_cp.io.sheets import Cell, Rows
+from rmc_cp.io.workbooks import workbook_bytes
+from rmc_cp.report.accounts import Service, WorkingDay, rates_of, services, working_days
+from rmc_cp.rules.referee import require_valid
+from rmc_cp.units import clock
+
+
+def write_workbook(day: Day, result: Result | Plan, path: Path) -> None:
+    """The sheets of `write_plan`, and two that are only for reading. Raises InputError if the plan is not valid."""
+    plan = result.plan if isinstance(result, Result) else result
+    score = result.score if isinstance(result, Result) else require_valid(day, plan).score
+    shown = with_stand_ins(under_scenario(day, plan.scenario), plan.events)
+    loads, rates = timetable(shown, plan), rates_of(day, score)
+    sheets = plan_sheets(result, {order.id: order for order in shown.orders}, score)
+    if loads:
+        sheets["Drivers"] = _table([_driver(working_day) for working_day in working_days(loads, rates)])
+        sheets["By order"] = _table([_order(service) for service in services(loads, rates)])
+    write_atomically(path, workbook_bytes(sheets))
+
+
+def _driver(day: WorkingDay) -> dict[str, Cell]:
+    breaks = (f"{clock(timed.at_plant)}-{clock(timed.load.load_at)} at {timed.plant.id}" for timed in day.breaks)
+    return {
+        "truck": day.truck.id,
+        "home": day.truck.home,
+        "loads": len(day.loads),
+        "call_in": timedelta(minutes=day.call_in),
+        "breaks": ", ".join(breaks) or None,
+        "end_of_day": timedelta(minutes=day.ends),
+        "work_minutes": day.minutes,
+        "overtime_minutes": day.overtime,
+    }
+
+
+def _order(service: Service) -> dict[str, Cell]:
+    return {
+        "order": service.order.id,
+        "customer": service.order.customer,
+        "volume": service.order.volume,
+        "loads": len(service.loads),
+        "start": timedelta(minutes=service.order.start),
+        "first_pour": timedelta(minutes=service.loads[0].load.pour_at),
+        "finished": timedelta(minutes=service.loads[-1].poured),
+        "late_minutes": service.late,
+        "wait_minutes": service.waited,
+        "longest_wait": service.longest_wait,
+        "delay_cost": service.cost and round(service.cost, 2),
+    }
+
+
+def _table(rows: list[Mapping[str, Cell]]) -> Rows:
+    columns = [name for name in rows[0] if any(row[name] is not None for row in rows)]
+    return [columns, *([row[name] for name in columns] for row in rows)]

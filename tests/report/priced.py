@@ -1,0 +1,26 @@
+"""A day with a cost that can be worked out by hand. At 60 km/h a km takes a minute.
+
+T1 leaves at 07:45 and pours at J1 at 08:04, 4 min late. It is washed at 08:24, at P2 at 08:44, rests until 09:20,
+pours at J2 at 09:35, and is home at 10:10: 145 min, of which 25 are overtime. T2 leaves at 08:05, pours at 08:27,
+3 min after it is due, and is home at 08:57: 52 min, paid as 60.
+"""
+
+from rmc_cp import Load, Plan
+from tests.days import small_day
+
+PRICED = small_day(
+    objective="cost",
+    costs={"per_km": 1, "per_hour": 60, "min_paid_minutes": 60, "overtime_after": 120, "overtime_per_hour": 30},
+    P1={"prepare_minutes": 4, "material_cost": 2, "pauses": ["09:00-09:15"]},
+    J1={"late": 10, "priority": 2, "customer": "<img src=x>", "mix": "007", "note": "=1+1"},
+    trucks=[
+        {"id": "T1", "capacity": 8, "home": "P1", "break_after": 60},
+        {"id": "T2", "capacity": 8, "home": "P1", "cost_per_day": 100},
+        {"id": "Spare", "capacity": 8, "home": "P2"},
+    ],
+)
+PRICED_PLAN = Plan(
+    (Load("J1", "T1", "P1", 465, 484, 8), Load("J1", "T2", "P1", 485, 507, 4.5), Load("J2", "T1", "P2", 560, 575, 6))
+)
+# J1 counts twice: 2 · 4 min late and 2 · 3 min of waiting. J2 starts 5 min late.
+PARTS = {"driving": 80, "drivers": 205, "overtime": 12.5, "late": 39, "waiting": 9, "hire": 100, "material": 25}

@@ -1,0 +1,61 @@
+import csv
+import json
+from datetime import timedelta
+
+import jsonschema
+import openpyxl
+import pytest
+
+from rmc_cp import Result, check, read_day, read_plan, write_plan, write_report
+from rmc_cp.io.plans import plan_schema
+from tests.days import SMALL_PLAN, small_day
+from tests.report.priced import PARTS, PRICED, PRICED_PLAN
+
+
+def sheets(day, plan, path):
+    write_report(day, plan, path)
+    book = openpyxl.load_workbook(path)
+    assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)
+    tables = {sheet.title: list(sheet.values) for sheet in book}
+    return {name: [dict(zip(header, row, strict=True)) for row in rows] for name, (header, *rows) in tables.items()}
+
+
+def test_a_workbook_has_the_cost_the_drivers_and_the_delays(tmp_path, caplog):
+    book = sheets(PRICED, PRICED_PLAN, tmp_path / "plan.xlsx")
+    summary = {row["name"]: row["value"] for row in book["Summary"]}
+    assert ({part: summary[f"cost: {part}"] for part in PARTS}, summary["cost"]) == (PARTS, 470.5)
+    assert [list(row.values()) for row in book["Drivers"]] == [
+        ["T1", "P1", 2, timedelta(minutes=465), "08:44-09:20 at P2", timedelta(minutes=610), 145, 25],
+        ["T2", "P1", 1, timedelta(minutes=485), None, timedelta(minutes=537), 52, 0],
+    ]
+    delays = [(row["late_minutes"], row["wait_minutes"], row["delay_cost"]) for row in book["By order"]]
+    assert delays == [(4, 3, 33), (5, 0, 15)]
+    assert list(book["By truck"][0].values())[-3:] == ["<img src=x>", "007", "=1+1"]
+    assert (read_plan(tmp_path / "plan.xlsx"), caplog.text) == (PRICED_PLAN, "")
+
+
+def test_a_plan_that_is_not_priced_has_no_overtime_and_a_long_wait_is_no_break(tmp_path):
+    book = sheets(small_day(T1={"break_minutes": 5}), SMALL_PLAN, tmp_path / "plan.xlsx")
+    assert list(book["Drivers"][0]) == ["truck", "home", "loads", "call_in", "end_of_day", "work_minutes"]
+    assert list(book["By truck"][0]) == ["truck", "plant", "load_at", "order", "pour_at", "volume"]
+
+
+@pytest.mark.parametrize("name", ["o15-01d", "o30-01d", "o80-02d"])
+def test_the_minutes_of_real_plans_are_the_published_ones(tmp_path, public_data, name):
+    if not (real := public_data / "real").is_dir():
+        pytest.skip("RMC_DATA has no real/")
+    [known] = (row for row in csv.DictReader((real / "reference.csv").read_text().splitlines()) if row["name"] == name)
+    book = sheets(read_day(real / f"{name}.json"), read_plan(real / f"plans/{name}.json"), tmp_path / "plan.xlsx")
+    assert sum(max(row["work_minutes"], 240) for row in book["Drivers"]) == int(known["paid"])
+    assert sum(row["late_minutes"] for row in book["By order"]) == int(known["late"])
+    assert sum(row["wait_minutes"] for row in book["By order"]) == int(known["waited"])
+
+
+def test_a_plans_json_has_the_cost_its_parts_and_its_bound(tmp_path):
+    figures = {"score": check(PRICED, PRICED_PLAN).score, "bound": {"unserved": 0, "cost": 400}, "gap": 0.15}
+    origin = {"day": "small", "method": "given", "objective": "cost", "seed": 0, "status": "feasible", "seconds": 0}
+    write_plan(Result(plan=PRICED_PLAN, unserved={}, **figures, **origin), path := tmp_path / "plan.json")
+    written = json.loads(path.read_text())
+    jsonschema.validate(written, plan_schema())
+    assert (written["objective"]["cost"], written["objective"]["cost_parts"]) == (470.5, PARTS)
+    assert (written["bound"]["cost"], read_plan(path).objective) == (400, "cost")
