@@ -7,10 +7,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from rmc_cp import check, read_day, read_plan, write_day, write_plan
 from tests.days import SMALL_PLAN, small_data, small_day
+from tests.report.priced import PRICED, PRICED_PLAN
 
 
 @pytest.fixture
@@ -44,6 +46,19 @@ def test_check_exits_with_0_1_or_2(rmc, files, tmp_path):
     broken = rmc("check", *files)
     assert (broken.returncode, "T1 drives for 60 min" in broken.stdout) == (1, True)
     assert rmc("check", "day.json", "missing.json").returncode == 2
+
+
+def test_check_report_and_solve_give_the_cost(rmc, tmp_path):
+    write_day(PRICED, tmp_path / "day.xlsx")
+    write_plan(PRICED_PLAN, tmp_path / "plan.csv")
+    assert "470.50 (driving 80.00, drivers 205.00," in rmc("check", "day.xlsx", "plan.csv").stdout
+    assert rmc("report", "day.xlsx", "plan.csv", "--time-limit", 0.3).returncode == 0
+    assert "470.50" in (tmp_path / "report.html").read_text()
+    assert (
+        rmc("solve", "day.xlsx", "--warm-start", "plan.csv", "--time-limit", 0.3, "--out", "new.xlsx").returncode == 0
+    )
+    assert "Drivers" in openpyxl.load_workbook(tmp_path / "new.xlsx")
+    assert check(PRICED, read_plan(tmp_path / "new.xlsx")).score.cost <= 470.5
 
 
 def test_bad_input_leaves_the_output_alone(rmc, files, tmp_path):

@@ -24,7 +24,7 @@ P2,30,0,10,,none,
 """,
     "trucks": """id,capacity,home,Truck type,Max work (h),break_after,break_minutes,cost_per_day
 T1,8,P1,Conveyor,13,5:00,45,
-T2,8,P1,,,,,150
+T2,8,P1,,,,,$150
 """,
     "orders": """\
 id,x,y,volume,start,load_size,Pour rate (m³/h),min_load,booked_at,truck_types,assigned,customer,mix,Notes
@@ -87,7 +87,7 @@ def test_how_the_fields_are_written(tmp_path):
         ("12:00-12:30;", "12:00;", r"plants.csv: row 2, column F \(pauses\) .* from and to, such as 12:00-12:30"),
         ("12:00-12:30;", "12:30-12:00;", r"\(pauses\) .* must not end before it starts"),
         ("12:00-12:30;", "1200-1230;", r"\(pauses\) .* ambiguous"),
-        (",150", ",-150", r"trucks.csv: row 3, column H \(cost_per_day\) is -150, but must be at least 0"),
+        ("$150", "-150", r"trucks.csv: row 3, column H \(cost_per_day\) is -150, but must be at least 0"),
         ("7.5 m3", "large", r"orders.csv: row 2, column F \(load_size\) is 'large', but must be a number"),
         ("m³/h", "yd3/h", "is in yd3h, which is not converted"),
         (",30,2,", ",slow,2,", r"column G \(Pour rate \(m³/h\)\) is 'slow', but must be a number"),
@@ -153,7 +153,7 @@ def test_any_text_stays_text_and_survives(tmp_path_factory, name, text):
         ("Orders", [("customer", "#N/A", None)]),
         ("Orders", [("note", "a", "b"), ("note", "c", "d")]),
         ("Orders", [("Pour rate (yd3/h)", 40, 40)]),
-        ("Trucks", [("type", "8x4\nrear", None), ("Cost per day", "$400", None)]),
+        ("Trucks", [("type", "8x4\nrear", None), ("Cost per day", "on request", None)]),
         ("Plants", [("pauses", "lunch", 2)]),
     ],
 )

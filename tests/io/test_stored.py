@@ -1,10 +1,10 @@
-"""Files that the first release wrote. They must open, whole, in every later one: never regenerate them."""
+"""Files that releases wrote. They must open, whole, in every later one: never regenerate them."""
 
 from pathlib import Path
 
 import pytest
 
-from rmc_cp import check, read_day, read_plan
+from rmc_cp import Costs, check, read_day, read_plan
 
 STORED = Path(__file__).parent / "stored"
 
@@ -19,3 +19,14 @@ def test_a_stored_day_and_its_replanned_plan(day, plan):
     assert (plan.abandoned, day.economics.fuel_price, day.orders[1].plants) == (("Driveway",), 2, ("South",))
     verdict = check(day, plan)
     assert (verdict.valid, verdict.score.served) == (True, 81.5)
+
+
+@pytest.mark.parametrize("day", ["day.json", "day.xlsx", "day"])
+@pytest.mark.parametrize("plan", ["plan.json", "plan.xlsx"])
+def test_a_stored_order_book_and_its_plan_at_the_lowest_cost(day, plan):
+    day, plan = read_day(STORED / "cost" / day), read_plan(STORED / "cost" / plan)
+    assert (day, plan) == (read_day(STORED / "cost/day.json"), read_plan(STORED / "cost/plan.json"))
+    assert (day.costs, day.plants[0].pauses, day.trucks[1].type) == (Costs(per_km=2), ((720, 740),), "conveyor")
+    assert (day.orders[0].mix, day.orders[2].assigned, day.orders[3].booked_at) == ("007", {"1": "T4"}, 580)
+    verdict = check(day, plan)
+    assert (verdict.valid, verdict.score.served, plan.objective) == (True, 81.5, "cost")

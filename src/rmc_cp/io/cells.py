@@ -102,7 +102,8 @@ def number(cell: Cell, field: str, factor: float, marks: set[str]) -> float:
     if headers.measure(field) == "minutes" and (isinstance(cell, time | timedelta) or ":" in str(cell)):
         return _duration(cell, field)
     if isinstance(cell, str):
-        found = _NUMBER.fullmatch(_normal(cell).replace("−", "-").replace("’", "'").removesuffix("°"))
+        written = _normal(cell).strip("$€£¥₹ " if headers.measure(field) == "money" else "")
+        found = _NUMBER.fullmatch(written.replace("−", "-").replace("’", "'").removesuffix("°"))
         unit = headers.plain(found[2] or "") if found else ""
         if not found or (found[2] and not headers.is_unit_of(field, unit)):
             raise ValueError("but must be a number")

@@ -69,6 +69,8 @@ _MEASURES = {
     **dict.fromkeys(("early", "late", "spacing", "max_gap", "max_age", "break_after", "overtime_after"), "minutes"),
     **dict.fromkeys(("volume", "capacity", "load_size", "min_load"), "volume"),
     **dict.fromkeys(("x", "y", "km"), "km"),
+    **dict.fromkeys(("material_cost", "cost_per_day", "price", "per_km", "per_hour", "overtime_per_hour"), "money"),
+    **dict.fromkeys(("late_per_minute", "wait_per_minute"), "money"),
     "speed_kmh": "speed",
     "pour_rate": "flow",
 }
