@@ -219,7 +219,7 @@ def ways_to_load(day, way):
     pours, drives = [], _drives(day)
     for time, truck, order in way:
         rest = round(100 * order.volume) - sum(pour.volume for pour in pours if pour.order is order)
-        volume, unloading = _next_load(order, truck, rest)
+        volume, unloading = next_load(order, truck, rest)
         pours.append(Pour(time, truck, order, volume, time + unloading, delay=0, is_first=False))
     return (metres for loadings, metres in _choices_of_plants(day, pours) if any(_working_days(loadings, drives)))
 
@@ -245,7 +245,7 @@ def _clash(quickest, pours, others):
     return any(a.truck is b.truck and not follows(a, b) and not follows(b, a) for a in pours for b in others)
 
 
-def _next_load(order, truck, rest):
+def next_load(order, truck, rest):
     """Its volume in hundredths, and the minutes that it takes to pour."""
     full = round(100 * min(truck.capacity, order.load_size or math.inf))
     volume = rest if rest <= full else min(full, max(rest - round(100 * order.min_load), math.ceil(rest / 2)))
@@ -263,7 +263,7 @@ def _whole_orders(day, order):
         for time, truck in product(range(max(opens, 0), closes + 1), trucks):
             if (order.assigned or {}).get(str(len(pours) + 1), truck.id) != truck.id:
                 continue
-            volume, unloading = _next_load(order, truck, rest)
+            volume, unloading = next_load(order, truck, rest)
             more = (*pours, Pour(time, truck, order, volume, time + unloading, max(time - due, 0), not pours))
             if _clash(quickest, pours, more[-1:]):
                 continue

@@ -32,7 +32,7 @@ def said(coverage):
 
 
 def test_every_model_and_bound_has_said_what_it_does_with_every_rule():
-    assert {"ARCS", "FLOW", "INTERVALS", "LAGRANGIAN", "OUT_OF_REACH", "ROUND_TRIPS"} < statements().keys()
+    assert {"ARCS", "FLOW", "INTERVALS", "LAGRANGIAN", "OUT_OF_REACH", "ROUND_TRIPS", "TOURS"} < statements().keys()
     for name, coverage in statements().items():
         assert said(coverage) == sorted(all_rules()), f"{name} must name each rule once"
 

@@ -16,7 +16,10 @@ def test_a_trucks_own_unloading_time_replaces_the_orders():
     day = small_day(J1={"finish_by": "10:00"}, T1={"unload_minutes": 25}, T2={"capacity": 6.5})
     table = LoadTable(day, {})
     assert table.classes == [[1], [0]]
-    assert table.terms[0] == [Terms(True, 650, 15, 20, 20, 75, 585), Terms(True, 800, 25, 30, 25, 65, 575)]
+    assert table.terms[0] == [
+        Terms(True, 650, 650, 15, 15, 20, 20, 75, 585),
+        Terms(True, 800, 800, 25, 25, 30, 25, 65, 575),
+    ]
     assert (table.largest[0], table.shortest_step[0], table.longest_step[0], table.longest_keep[0]) == (800, 20, 25, 75)
 
 

@@ -36,6 +36,17 @@ def three_loads(seed):
     )
 
 
+def with_real_rules(day, seed):
+    """They move the legs about the end of the peak, and make the last load quicker to pour."""
+    limits = {"break_after": 45, "break_minutes": 5} if seed % 2 else {"max_work_minutes": 70}
+    changes = {"plants": {"prepare_minutes": 2}, "orders": {"pour_rate": 40}, "trucks": limits}
+    return day.model_copy(
+        update={
+            name: tuple(one.model_copy(update=fields) for one in getattr(day, name)) for name, fields in changes.items()
+        }
+    )
+
+
 def every_plan(day, scenario):
     def ways(order):
         volumes = [4, 3] if order.volume > 4 else [3]
@@ -81,3 +92,13 @@ def test_exact_proves_the_best_of_all_plans(seed, scenario):
             "optimal",
             min(score.rank(objective) for score in scores),
         )
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.usefixtures("without_reasons")
+def test_and_under_the_rules_of_real_order_books(seed):
+    day, scenario = with_real_rules(three_loads(seed), seed), ("free", "free", "fixed-plant")[seed % 3]
+    options = {"scenario": scenario, "parameters": {"cold": True, "formulation": "tours"}, "workers": 1}
+    result = solve(day, method="exact", objective="profit", **options)
+    best = min(score.rank("profit") for score in every_plan(day, scenario))
+    assert (result.status, result.score.rank("profit")) == ("optimal", best)

@@ -43,6 +43,8 @@ _NOT_FIELDS = ("scenario", "uneven_steps", "carriers", "surcharges", "under_way"
 """`uneven_steps`: an order's loads differ in when the next is due. `under_way`: a truck has left home already."""
 MOVING_TIMES = frozenset({"early", "late", "max_gap", "uneven_steps"})
 """The rules that make no difference on a fixed-time day."""
+WORKING_DAY = frozenset({"max_work_minutes", "break_after"})
+"""The rules that only a model of whole tours can keep."""
 
 
 def _fields() -> Iterator[tuple[type[Record], str, str]]:

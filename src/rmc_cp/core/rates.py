@@ -58,6 +58,10 @@ class Rates:
         """That still round to no more than so many cents."""
         return math.ceil((cents + Fraction(1, 2)) * self.scale / 100) - 1
 
+    def of_cents(self, cents: int) -> float:
+        """In units, and not rounded."""
+        return cents * float(self.scale) / 100
+
     def _units(self, money: Fraction) -> int:
         return math.floor(money * self.scale)
 

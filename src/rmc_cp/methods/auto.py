@@ -14,9 +14,10 @@ from rmc_cp.models.lagrangian import LAGRANGIAN, Lagrangian
 from rmc_cp.models.limits import Unsuitable
 from rmc_cp.search.chains import Budget, Search
 
-_FEW_LOADS = 16  # up to which the arc model can prove a flexible day's metres
+_FEW_LOADS = 16  # up to which the arc and tour models can prove a flexible day
 _FEW_CHOICES = 600  # loads times trucks, up to which the interval model can prove its volume
 _LOADS_IN_A_SECOND = 150  # that the flow model bounds, at four plants; its time grows with their square
+_SHARE_FOR_COST = 0.25  # of one thread, for the Lagrangian bound; the search has more to gain under cost
 _MANY_LOADS = 400  # from which the search gains by having parts solved exactly
 
 
@@ -49,33 +50,45 @@ def run(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
 
 def prove(incumbent: Incumbent, effort: Effort) -> None:
     """Use the models that have a chance on this day, and bound what they leave open."""
-    problem, loads = incumbent.problem, incumbent.reach.loads
+    problem, loads, needs_tours = incumbent.problem, incumbent.reach.loads, proofs.needs_tours(incumbent)
     with suppress(Unsuitable):
         has_time = loads * min(len(problem.plants) / 4, 1) <= _LOADS_IN_A_SECOND * effort.remaining**0.5
         if has_time and not incumbent.beyond(FLOW):
-            proofs.prove_by_flow(incumbent, effort)
-            return
-        if loads * len(problem.trucks) <= _FEW_CHOICES:
-            # The second try starts from what the search has found during the first.
-            proofs.prove_by_intervals(incumbent, effort.share(0.1))
-            tighten_by_prices(incumbent, min(0.1 * effort.remaining, 0.5))
-            # A proof that does not come in the first seconds takes long, so only a long time limit waits for it.
-            most = effort.remaining * (1 if problem.objective == "volume" else 0.5)
-            proofs.prove_by_intervals(incumbent, Effort(1, effort.seed, min(max(3, effort.remaining**2 / 40), most)))
-    tighten_by_prices(incumbent, (0.1 if incumbent.open_level() == 0 else 0.5) * effort.remaining)
+            if not needs_tours:
+                proofs.prove_by_flow(incumbent, effort)
+                return
+            if not (problem.rates and incumbent.is_proved(0)):  # it cannot see the cost
+                proofs.prove_by_flow(incumbent, effort.share(0.3))
+        elif loads * len(problem.trucks) <= _FEW_CHOICES:
+            _prove_the_volume(incumbent, effort)
+    share = _SHARE_FOR_COST if problem.rates else 0.1 if incumbent.open_level() == 0 else 0.5
+    tighten_by_prices(incumbent, share * effort.remaining)
     with suppress(Unsuitable):
         if loads <= _FEW_LOADS and incumbent.open_level() is not None:
-            proofs.prove_by_arcs(incumbent, effort)
+            (proofs.prove_by_tours if needs_tours else proofs.prove_by_arcs)(incumbent, effort)
 
 
-def tighten_by_prices(incumbent: Incumbent, seconds: float, most_steps: int = 3000) -> None:
+def _prove_the_volume(incumbent: Incumbent, effort: Effort) -> None:
+    if incumbent.is_proved(0):
+        return
+    # The second try starts from what the search has found during the first.
+    proofs.prove_by_intervals(incumbent, effort.share(0.1))
+    tighten_by_prices(incumbent, min(0.1 * effort.remaining, 0.5))
+    # A proof that does not come in the first seconds takes long, so only a long time limit waits for it.
+    most = effort.remaining * (1 if incumbent.problem.objective == "volume" else 0.5)
+    proofs.prove_by_intervals(incumbent, Effort(1, effort.seed, min(max(3, effort.remaining**2 / 40), most)))
+
+
+def tighten_by_prices(incumbent: Incumbent, seconds: float, most_steps: int = 6000) -> None:
     """The Lagrangian bound on the first open level, and on the next if that proves it."""
-    effort = Effort(seconds=seconds)
+    effort, levels = Effort(seconds=seconds), incumbent.problem.levels
+    if not incumbent.reach.possible:
+        return
     with suppress(Unsuitable):
-        for level in range(len(incumbent.problem.levels)):
-            if (
-                incumbent.open_level() == level
-                and incumbent.problem.levels[level] in LAGRANGIAN.levels.split()
-                and effort.remaining
-            ):
-                Lagrangian(incumbent).tighten(level, effort.remaining, most_steps)
+        for level, name in enumerate(levels):
+            if incumbent.open_level() == level and name in LAGRANGIAN.levels.split() and effort.remaining:
+                share = 0.3 if "cost" in levels[level + 1 :] else 1
+                Lagrangian(incumbent).tighten(level, share * effort.remaining, most_steps)
+            elif name == "cost" and incumbent.open_level() == 0 and effort.remaining:
+                # If the search comes to serve all that may be possible, the gap will be that of the cost.
+                Lagrangian(incumbent).tighten(level, effort.remaining, most_steps, given=incumbent.bounds()[:1])

@@ -17,8 +17,8 @@ from rmc_cp.search.chains import Budget, Search
 
 
 class ExactParameters(Parameters):
-    formulation: Literal["arcs", "flow"] | None = None
-    """By default, `flow` for a fixed-time day and `arcs` for any other."""
+    formulation: Literal["arcs", "flow", "tours"] | None = None
+    """By default, `flow` for a fixed-time day and `arcs` for any other; `tours` for what those cannot prove."""
     cold: bool = False
     """Whether to start with no plan from the search."""
 
@@ -41,7 +41,12 @@ def run(incumbent: Incumbent, settings: Settings[ExactParameters]) -> None:
 
 
 def _prove(incumbent: Incumbent, effort: Effort, formulation: str | None) -> None:
-    if not incumbent.beyond(FLOW) and formulation != "arcs":
+    needs_tours = proofs.needs_tours(incumbent)
+    if formulation == "tours" or needs_tours:
+        if formulation not in (None, "tours"):
+            incumbent.notes.append(f"The {formulation} model cannot prove this day, so the tours model took its place.")
+        _prove_by_tours(incumbent, effort, alone=formulation is not None)
+    elif not incumbent.beyond(FLOW) and formulation != "arcs":
         proofs.prove_by_flow(incumbent, effort)
     elif formulation == "flow":
         incumbent.notes.append(
@@ -55,6 +60,19 @@ def _prove(incumbent: Incumbent, effort: Effort, formulation: str | None) -> Non
                 proofs.prove_by_intervals(incumbent, effort.share(share))
         if incumbent.open_level() is not None:
             proofs.prove_by_arcs(incumbent, effort)
+
+
+def _prove_by_tours(incumbent: Incumbent, effort: Effort, *, alone: bool) -> None:
+    """Its own bound is weak until it has its proof, so the relaxations go first."""
+    if not alone:
+        with suppress(Unsuitable):
+            if incumbent.beyond(FLOW):
+                proofs.prove_by_intervals(incumbent, effort.share(0.2))
+            else:
+                proofs.prove_by_flow(incumbent, effort.share(0.4))
+        auto.tighten_by_prices(incumbent, 0.3 * effort.remaining)
+    if incumbent.open_level() is not None:
+        proofs.prove_by_tours(incumbent, effort)
 
 
 def _solve_in_parts(incumbent: Incumbent, effort: Effort) -> None:

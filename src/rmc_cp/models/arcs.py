@@ -1,4 +1,4 @@
-"""Eqs. 1–9 of Maghrebi, Waller and Sammut (2014), for any day. models/arcs.md goes through them."""
+"""Eqs. 1–9 of Maghrebi, Waller and Sammut (2014), with the rules of each load. models/arcs.md goes through them."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -22,8 +22,10 @@ ARCS = Coverage(
     levels="unserved left_out trucks metres profit",
     exact="""volume start early late unload_minutes spacing max_gap wash_minutes max_age finish_by priority plants
         single_plant capacity home shift_start shift_end max_drive_minutes truck.unload_minutes
-        open close load_minutes bays travel economics scenario uneven_steps carriers""",
-    refused="surcharges",
+        open close load_minutes bays travel economics scenario uneven_steps carriers
+        load_size min_load booked_at truck_types assigned prepare_minutes pauses""",
+    relaxed="costs break_minutes under_way",
+    refused="surcharges pour_rate max_work_minutes break_after",
 )
 
 
@@ -51,7 +53,7 @@ class ArcModel(Routing):
             raise TooLarge
         self.pours = PourVariables(self.model, self.reach, self.demand)
         self.loading = {
-            node: first if first == last else self.model.new_int_var(first, last, "")
+            node: first if first == last else self._time_of_loading(node.plant, first, last)
             for node in self.graph
             if isinstance(node, SubDepot)
             for first, last in [self.graph.nodes[node]["window"]]
@@ -163,6 +165,11 @@ class ArcModel(Routing):
                 used
             )
 
+    def _time_of_loading(self, plant: int, first: int, last: int) -> IntVar:
+        return self.model.new_int_var_from_domain(
+            Domain.from_values(self.problem.plants[plant].between(first, last)), ""
+        )
+
     def _arc_variables(self) -> dict[Arc, IntVar]:
         variables = {}
         for k, trucks in enumerate(self.commodities):
@@ -205,7 +212,7 @@ class ArcModel(Routing):
         minutes: int = self.graph.edges[arc.origin, arc.end]["minutes"]
         if isinstance(arc.origin, SubCustomer):
             return self.problem.terms(arc.origin.order, self.commodities[arc.commodity][0]).stay + minutes
-        return minutes + (self.problem.plants[arc.origin.plant].load_minutes if isinstance(arc.origin, SubDepot) else 0)
+        return minutes + (self.problem.plants[arc.origin.plant].turnaround if isinstance(arc.origin, SubDepot) else 0)
 
     def _keep(self, haul: Arc) -> int:
         return self.problem.terms(haul.customer.order, self.commodities[haul.commodity][0]).keep

@@ -10,9 +10,11 @@ from ortools.graph.python import max_flow, min_cost_flow
 
 from rmc_cp.core.coverage import Coverage
 from rmc_cp.core.incumbent import Incumbent
+from rmc_cp.core.rates import Rates
 from rmc_cp.core.reach import OUT_OF_REACH
 from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.domain.objective import Rank
+from rmc_cp.models import least_costs
 from rmc_cp.runtime.arrays import Flags, Floats, Ints
 
 # Each of these keeps only a few facts of a day, so it relaxes nearly every rule.
@@ -22,15 +24,19 @@ CAPACITY = Coverage(
     exact="priority",
     relaxed="""volume start early late unload_minutes spacing max_gap wash_minutes max_age finish_by plants
         single_plant capacity home shift_start shift_end max_drive_minutes truck.unload_minutes
-        open close load_minutes bays travel economics scenario uneven_steps carriers surcharges""",
+        open close load_minutes bays travel economics scenario uneven_steps carriers surcharges
+        load_size pour_rate min_load booked_at truck_types assigned prepare_minutes pauses
+        max_work_minutes break_after break_minutes costs under_way""",
 )
 ROUND_TRIPS = Coverage(
     name="round trips",
-    levels="metres profit",
+    levels="metres profit cost",
     exact="priority plants",
     relaxed="""volume start early late unload_minutes spacing max_gap wash_minutes max_age finish_by
         single_plant capacity home shift_start shift_end max_drive_minutes truck.unload_minutes
-        open close load_minutes bays travel economics scenario uneven_steps carriers surcharges""",
+        open close load_minutes bays travel economics scenario uneven_steps carriers surcharges
+        load_size pour_rate min_load booked_at truck_types assigned prepare_minutes pauses
+        max_work_minutes break_after break_minutes costs under_way""",
 )
 MIN_COST_FLOW = Coverage(
     name="min-cost flow",
@@ -38,15 +44,19 @@ MIN_COST_FLOW = Coverage(
     exact="priority plants open close load_minutes bays",
     relaxed="""volume start early late unload_minutes spacing max_gap wash_minutes max_age finish_by
         single_plant capacity home shift_start shift_end max_drive_minutes truck.unload_minutes
-        travel economics scenario uneven_steps carriers surcharges""",
+        travel economics scenario uneven_steps carriers surcharges
+        load_size pour_rate min_load booked_at truck_types assigned prepare_minutes pauses
+        max_work_minutes break_after break_minutes costs under_way""",
 )
 MATCHING = Coverage(
     name="fleet matching",
-    levels="trucks",
+    levels="trucks cost",
     exact="priority plants",
     relaxed="""volume start early late unload_minutes spacing max_gap wash_minutes max_age finish_by
         single_plant capacity home shift_start shift_end max_drive_minutes truck.unload_minutes
-        open close load_minutes bays travel economics scenario uneven_steps carriers surcharges""",
+        open close load_minutes bays travel economics scenario uneven_steps carriers surcharges
+        load_size pour_rate min_load booked_at truck_types assigned prepare_minutes pauses
+        max_work_minutes break_after break_minutes costs under_way""",
 )
 
 _MOST_ARCS = 1_000_000
@@ -81,18 +91,26 @@ class CheapBounds:
             self._once(CAPACITY, (), self.unserved_by_capacity)
         if "profit" in levels:
             self._prove(ROUND_TRIPS, (unserved,), -self.most_profit(unserved))
-        if unserved == self.penalty.sum():
+        spare, serves_some = unserved - self.reach.lost, bool(unserved < self.penalty.sum())
+        if rates := self.problem.rates:
+            self._once(ROUND_TRIPS, (unserved,), lambda: self.cost_by_round_trips(rates, spare, int(serves_some)))
+            if thorough and serves_some and self.incumbent.open_level() == 1:
+                self._once(
+                    MATCHING,
+                    (unserved,),
+                    lambda: self.cost_by_round_trips(rates, spare, self.trucks_by_matching(spare)),
+                )
+        if not serves_some:
             return
-        spare = unserved - self.reach.lost
         if "trucks" in levels:
             self._prove(MATCHING, (unserved,), 1)
             if thorough:
                 self._once(MATCHING, (unserved,), lambda: self.trucks_by_matching(spare))
         if "metres" in levels:
             given = (unserved, len(self.problem.trucks))[: len(levels) - 1]
-            self._once(ROUND_TRIPS, given, lambda: self.metres_by_round_trips(spare))
+            self._once(ROUND_TRIPS, given, lambda: self.metres_by_round_trips(spare) + self._least_surcharge())
             if thorough and self.incumbent.open_level() == len(given):
-                self._once(MIN_COST_FLOW, given, lambda: self.metres_by_flow(spare))
+                self._once(MIN_COST_FLOW, given, lambda: self.metres_by_flow(spare) + self._least_surcharge())
 
     def prove_the_unreachable(self) -> None:
         self._prove(OUT_OF_REACH, (), self.reach.lost)
@@ -141,8 +159,25 @@ class CheapBounds:
         """Each load comes from some plant and its truck goes on to one, except in orders worth `spare`."""
         haul = self.problem.haul.metres.min(axis=1, where=self.reach.usable, initial=2**40)
         metres = np.bincount(self.order, (haul + self.back_metres)[self.order], len(haul)) * among
+        return self._without_the_dearest(metres, spare)
+
+    def _without_the_dearest(self, by_order: Ints | Floats, spare: int) -> float:
         optional = self.penalty <= spare
-        return float(metres.sum() - _knapsack(metres[optional], self.penalty[optional], spare))
+        return float(by_order.sum() - _knapsack(by_order[optional], self.penalty[optional], spare))
+
+    def _least_surcharge(self) -> int:
+        surcharges = self.problem.surcharges
+        return max(surcharges.base + sum(min(own, 0) for own in surcharges.per_truck), 0) if surcharges else 0
+
+    def cost_by_round_trips(self, rates: Rates, spare: int, trucks: int) -> int:
+        """In cents. Drivers are paid for the minutes of those trips, and each of `trucks` for the shortest paid day."""
+        bounds = []
+        for per_minute in (rates.per_minute, 0):
+            orders = least_costs.of_orders(self.reach, rates, self.onward, per_minute)
+            fleet = least_costs.of_fleet(self.problem, rates, trucks, by_the_day=not per_minute)
+            rounding = 1e-12 * (orders.sum() + abs(fleet))
+            bounds.append(self._without_the_dearest(orders, spare) + fleet - rounding)
+        return rates.cents(max(bounds))
 
     def most_profit(self, left_out: int) -> int:
         """No order earns more than its price less its cheapest round trips, and only so many can be served."""

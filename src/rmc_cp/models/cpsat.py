@@ -42,16 +42,16 @@ def minimise(
             (work_on or minimise_level)(form, level, effort)
         if not incumbent.is_proved(level):
             return
-        form.model.add(form.levels[name] <= incumbent.rank[level])
+        form.no_worse(level, incumbent.rank[level])
 
 
 def minimise_level(form: Formulation, level: int, effort: Effort) -> None:
     (plan, _, rank), value = form.incumbent.best, form.levels[form.problem.levels[level]]
-    form.model.add(value <= rank[level])
+    form.no_worse(level, rank[level])
     form.model.minimize(value)
     form.hint(form.problem.indexed(plan))
     given: Rank = rank[:level]
-    run(form, form.model, effort, lambda bound: form.incumbent.prove(given, bound, form.coverage))
+    run(form, form.model, effort, lambda bound: form.incumbent.prove(given, form.as_rank(level, bound), form.coverage))
 
 
 def run(form: Formulation, model: cp_model.CpModel, effort: Effort, on_bound: Callable[[int], None]) -> float:

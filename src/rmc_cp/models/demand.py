@@ -25,7 +25,11 @@ class Delivery(NamedTuple):
     rank: int
     before: int
     truck_class: int
-    after: int
+    terms: Terms
+
+    @property
+    def after(self) -> int:
+        return self.before + self.terms.volume
 
 
 Fits = Callable[[int, int, Terms, bool], bool]
@@ -33,7 +37,7 @@ Fits = Callable[[int, int, Terms, bool], bool]
 
 
 class Demand:
-    """Eq. 7, for orders that are served whole, in full trucks but for the last.
+    """Eq. 7, for orders that are served whole, in the loads that rule 1 gives.
 
     Each order is a path through the states (loads so far, volume so far). The linear relaxation of a path
     is exact, which a sum of capacities is not.
@@ -45,6 +49,7 @@ class Demand:
         self.classes: dict[SubCustomer, dict[int, IntVar]] = {}
         """For each sub-customer and class of truck, whether such a truck supplies it."""
         self._paths: dict[int, dict[Delivery, IntVar]] = {}
+        self._ways: dict[tuple[SubCustomer, int], list[Delivery]] = defaultdict(list)
         for order in orders:
             if deliveries := self._deliveries(order, fits):
                 self._whole_or_not_at_all(order, deliveries)
@@ -54,15 +59,16 @@ class Demand:
 
     def _deliveries(self, order: int, fits: Fits) -> list[Delivery]:
         """The steps that lie on some path from nothing to the whole order."""
-        volume = self._problem.orders[order].volume
+        volume, table = self._problem.orders[order].volume, self._problem.table
         steps: list[Delivery] = []
         rank, states = 0, {0}
         while states:
             layer = [
-                Delivery(rank, before, truck_class, min(before + terms.full, volume))
+                Delivery(rank, before, truck_class, terms)
                 for before in sorted(states)
-                for truck_class, terms in self._problem.table.allowed(order).items()
-                if fits(order, rank, terms, before + terms.full >= volume)
+                for truck_class in table.allowed(order)
+                for terms in [table.next_load(order, truck_class, volume - before, rank)]
+                if terms.allowed and fits(order, rank, terms, before + terms.volume == volume)
             ]
             steps += layer
             if len(steps) + len(self._model.proto.variables) > MOST_VARIABLES:
@@ -85,6 +91,7 @@ class Demand:
             out_of[step.rank, step.before].append(taken)
             into[step.rank + 1, step.after].append(taken)
             by_class[step.rank, step.truck_class].append(taken)
+            self._ways[SubCustomer(order, step.rank), step.truck_class].append(step)
         for state, leaving in out_of.items():
             if not one_way:
                 self._model.add(sum(leaving) == sum(into[state]))
@@ -94,17 +101,36 @@ class Demand:
                 self._model.add(chosen == sum(steps))
             self.classes.setdefault(SubCustomer(order, rank), {})[truck_class] = chosen
 
+    def choices(self, customer: SubCustomer, field: str) -> list[tuple[int, IntVar]]:
+        """The values that a field of the load's `Terms` can have, each with a variable. At most one is set."""
+        choices = []
+        for truck_class, chosen in self.classes[customer].items():
+            ways = [
+                (getattr(way.terms, field), self._paths[customer.order][way])
+                for way in self._ways[customer, truck_class]
+            ]
+            choices += ways if len({value for value, _ in ways}) > 1 else [(ways[0][0], chosen)]
+        return choices
+
+    def term(self, customer: SubCustomer, field: str) -> LinearExpr:
+        """That field's value, or 0 if the load does not happen."""
+        return LinearExpr.sum([value * chosen for value, chosen in self.choices(customer, field)])
+
+    def shortest_stays(self) -> dict[tuple[SubCustomer, int], int]:
+        """By sub-customer and class of truck."""
+        return {key: min(way.terms.stay for way in ways) for key, ways in self._ways.items()}
+
     def values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:
         """The variables that a plan sets to 1."""
         delivered: dict[int, int] = defaultdict(int)
         for customer, load in sub_customers(loads):
             truck_class, before = self._problem.trucks[load.truck].truck_class, delivered[load.order]
-            after = min(
-                before + self._problem.terms(load.order, load.truck).full, self._problem.orders[load.order].volume
+            terms = self._problem.table.next_load(
+                load.order, truck_class, self._problem.orders[load.order].volume - before
             )
-            delivered[load.order] = after
+            delivered[load.order] += terms.volume
             yield self.served[load.order], 1
-            yield self._paths[load.order][Delivery(customer.rank, before, truck_class, after)], 1
+            yield self._paths[load.order][Delivery(customer.rank, before, truck_class, terms)], 1
             yield self.classes[customer][truck_class], 1
 
 

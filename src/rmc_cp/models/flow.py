@@ -22,17 +22,20 @@ FLOW = Coverage(
     levels="unserved left_out trucks metres profit",
     exact="""volume start unload_minutes spacing wash_minutes max_age finish_by priority plants single_plant
         capacity home shift_start shift_end max_drive_minutes truck.unload_minutes
-        open close load_minutes bays travel economics scenario carriers""",
-    refused="early late max_gap uneven_steps surcharges",
+        open close load_minutes bays travel economics scenario carriers
+        load_size min_load booked_at truck_types assigned prepare_minutes pauses""",
+    relaxed="max_work_minutes break_after break_minutes costs under_way",
+    refused="early late max_gap uneven_steps surcharges pour_rate",
 )
 # A pool forgets which truck is which, and so where and when it must end its day, and how far it has driven.
 POOLED_FLOW = Coverage(
     name="flow",
     levels="unserved left_out trucks metres profit",
     exact="""volume start unload_minutes spacing wash_minutes max_age finish_by priority plants single_plant
-        capacity shift_start truck.unload_minutes open close load_minutes bays travel economics scenario carriers""",
-    relaxed="home shift_end max_drive_minutes",
-    refused="early late max_gap uneven_steps surcharges",
+        capacity shift_start truck.unload_minutes open close load_minutes bays travel economics scenario carriers
+        load_size min_load booked_at truck_types assigned prepare_minutes pauses""",
+    relaxed="home shift_end max_drive_minutes max_work_minutes break_after break_minutes costs under_way",
+    refused="early late max_gap uneven_steps surcharges pour_rate",
 )
 
 
@@ -141,11 +144,11 @@ class FlowModel(Routing):
 
     def _loadings(self, k: int, customer: SubCustomer, there: list[int]) -> Iterator[Stop]:  # Eqs. 8 and 9
         order, pour = customer.order, self.pours[customer.order][customer.rank]
-        fresh_from = pour - self._terms(k, order).keep
+        earliest = max(pour - self._terms(k, order).keep, self.problem.orders[order].booked)
         for index in self.reach.usable[order].nonzero()[0].tolist():
             if self.may_load(k, index):
                 latest = pour - int(self.problem.lead[order, index])
-                times = self.problem.plants[index].between(max(fresh_from, there[index]), latest)
+                times = self.problem.plants[index].between(max(earliest, there[index]), latest)
                 yield from (Stop(k, index, time) for time in (times[-1:] if self._loads_last(index) else times))
 
     def _loads_last(self, plant: int) -> bool:
@@ -216,7 +219,7 @@ class FlowModel(Routing):
             idle = (
                 self.pours[order][rank] + problem.orders[order].wash - stop.time - int(problem.lead[order, stop.plant])
             )
-            loaded = stop.time + problem.plants[stop.plant].load_minutes
+            loaded = stop.time + problem.plants[stop.plant].turnaround
             self.costs.append((leg(problem.haul.metres[order, stop.plant], loaded, True) + tariff.idling(idle)) * used)
         for (customer, k, plant, _), used in self.returns.items():
             self.costs.append(leg(problem.back.metres[customer.order, plant], self._leaves(k, customer)) * used)

@@ -1,4 +1,4 @@
-"""The pieces that the arc form and the flow form have in common."""
+"""The pieces that the formulations have in common."""
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
@@ -77,6 +77,15 @@ class Formulation(ABC):
         yield
         self._unhinted.update(range(first, len(self.model.proto.variables)))
 
+    def no_worse(self, level: int, rank: int) -> None:
+        """Allow no plan that is above that on the level."""
+        name, rates = self.problem.levels[level], self.problem.rates
+        self.model.add(self.levels[name] <= (rates.most_units(rank) if rates and name == "cost" else rank))
+
+    def as_rank(self, level: int, value: int) -> int:
+        rates = self.problem.rates
+        return rates.cents(value) if rates and self.problem.levels[level] == "cost" else value
+
     def check_size(self) -> None:
         self.incumbent.timer.raise_if_stopped()
         if len(self.model.proto.variables) > MOST_VARIABLES:
@@ -102,16 +111,23 @@ class Routing(Formulation):
         self.commodity_of = {truck: k for k, trucks in enumerate(self.commodities) for truck in trucks}
         self.costs: list[LinearExprT] = []
         """For profit: what the drives and the stays cost, in cents."""
-        self._drives: list[list[tuple[IntVar, int, int]]] = [[] for _ in self.commodities]
+        self._metres: list[tuple[IntVar, int]] = []
+        self._minutes: list[list[tuple[IntVar, int]]] = [[] for _ in self.commodities]
         self._plant_of: dict[tuple[int, int], IntVar] = {}
 
-    def new_drive(self, commodity: int, metres: int, minutes: int, most: int = 1) -> IntVar:
+    def new_leg(self, metres: int, most: int = 1) -> IntVar:
         trucks = self.model.new_bool_var("") if most == 1 else self.model.new_int_var(0, most, "")
-        self._drives[commodity].append((trucks, int(metres), int(minutes)))
+        self._metres.append((trucks, int(metres)))
+        return trucks
+
+    def new_drive(self, commodity: int, metres: int, minutes: int, most: int = 1) -> IntVar:
+        """A leg that counts toward the commodity's driving limit."""
+        trucks = self.new_leg(metres, most)
+        self._minutes[commodity].append((trucks, int(minutes)))
         return trucks
 
     def objective(self, departures: Iterable[IntVar]) -> None:  # Eq. 1, and Eq. 11 for the trucks
-        used, metres, _ = zip(*(drive for drives in self._drives for drive in drives), (0, 0, 0), strict=True)
+        used, metres = zip(*self._metres, (0, 0), strict=True)
         prices = [self.problem.prices[order] for order in self.demand.served]
         self.levels = {
             self.problem.levels[0]: self.demand.unserved,
@@ -130,9 +146,9 @@ class Routing(Formulation):
                 self.model.add(LinearExpr.sum(arriving[customer, truck_class]) == chosen)
 
     def driving_limits(self) -> None:
-        for trucks, drives in zip(self.commodities, self._drives, strict=True):
+        for trucks, drives in zip(self.commodities, self._minutes, strict=True):
             if (limit := sum(self.problem.trucks[truck].max_drive for truck in trucks)) < NO_LIMIT:
-                self.model.add(LinearExpr.weighted_sum([d[0] for d in drives], [d[2] for d in drives]) <= limit)
+                self.model.add(LinearExpr.weighted_sum([d[0] for d in drives], [d[1] for d in drives]) <= limit)
 
     def one_plant_where_asked(self, hauls: list[Haul]) -> None:
         supplies = defaultdict(list)

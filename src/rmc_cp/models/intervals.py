@@ -23,9 +23,10 @@ INTERVALS = Coverage(
     name="intervals",
     levels="unserved left_out",
     exact="""volume start early late unload_minutes spacing max_gap wash_minutes finish_by priority plants
-        capacity truck.unload_minutes uneven_steps carriers""",
+        capacity truck.unload_minutes uneven_steps carriers load_size min_load truck_types assigned""",
     relaxed="""max_age single_plant home shift_start shift_end max_drive_minutes open close load_minutes bays
-        travel economics scenario surcharges""",
+        travel economics scenario surcharges pour_rate booked_at prepare_minutes pauses
+        max_work_minutes break_after break_minutes costs under_way""",
 )
 
 _MOST_PAIRS = 500_000  # of loads, times trucks
@@ -42,6 +43,7 @@ class IntervalModel(Formulation):
         self.levels = {problem.levels[0]: self.demand.unserved}
         self.carries: dict[tuple[SubCustomer, int], IntVar] = {}
         self._precedes: dict[tuple[SubCustomer, SubCustomer, int], IntVar] = {}
+        self._stay = self.demand.shortest_stays()
         self._lead = np.where(reach.usable, problem.lead, NO_ROAD)
         self._between = {
             (a, b): int((reach.from_site[a] + self._lead[b]).min()) for a in reach.possible for b in reach.possible
@@ -64,7 +66,7 @@ class IntervalModel(Formulation):
         intervals = []
         for customer, chosen in loads.items():
             order = customer.order
-            length = out[order] + self._stay(order, truck_class) + min(self._between[order, b] - out[b] for b in out)
+            length = out[order] + self._stay[customer, truck_class] + min(self._between[order, b] - out[b] for b in out)
             start = self.pours.start[customer] - out[order]
             intervals.append(self.model.new_optional_fixed_size_interval_var(start, length, chosen, ""))
         self.model.add_cumulative(intervals, [1] * len(intervals), trucks)
@@ -76,7 +78,7 @@ class IntervalModel(Formulation):
                 carries = self.carries[customer, index] = self.model.new_bool_var("")
                 truck = self.problem.trucks[index]
                 first = truck.starts + int((self.reach.from_home[truck.home] + self._lead[order]).min())
-                last = truck.ends - int(self.reach.from_site[order, truck.home]) - self._stay(order, truck_class)
+                last = truck.ends - int(self.reach.from_site[order, truck.home]) - self._stay[customer, truck_class]
                 if first > opens:
                     self.model.add(self.pours.start[customer] >= first).only_enforce_if(carries)
                 if last < closes:
@@ -96,11 +98,8 @@ class IntervalModel(Formulation):
         for truck in trucks:
             self.model.add_bool_or([~self.carries[a, truck], ~self.carries[b, truck], *ways])
 
-    def _stay(self, order: int, truck_class: int) -> int:
-        return self.problem.table.terms[order][truck_class].stay
-
     def _apart(self, first: SubCustomer, second: SubCustomer, truck_class: int) -> int:
-        return self._stay(first.order, truck_class) + self._between[first.order, second.order]
+        return self._stay[first, truck_class] + self._between[first.order, second.order]
 
     def values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:
         yield from self.demand.values(loads)
@@ -116,15 +115,15 @@ class IntervalModel(Formulation):
     def loads(self, value: Value) -> list[IndexedLoad] | None:
         """Load each as late as can be, at the nearest plant that is in time. The referee decides if that works."""
         problem = self.problem
-        carried = sorted(
-            (t, value(self.pours.start[c]), c.order) for (c, t), used in self.carries.items() if value(used)
-        )
+        carried = sorted((t, value(self.pours.start[c]), c) for (c, t), used in self.carries.items() if value(used))
         loads: list[IndexedLoad] = []
-        for truck, pour, order in carried:
+        stay = 0
+        for truck, pour, customer in carried:
+            order = customer.order
             legs, place, free = problem.transfer, problem.trucks[truck].home, problem.trucks[truck].starts
             if loads and loads[-1].truck == truck:
                 legs, place = problem.back, loads[-1].order
-                free = loads[-1].pour_at + problem.terms(place, truck).stay
+                free = loads[-1].pour_at + stay
             options = []
             for index, plant in enumerate(problem.plants):
                 load_at = plant.last_until(pour - int(self._lead[order, index]))
@@ -133,4 +132,5 @@ class IntervalModel(Formulation):
             if not options:
                 return None
             loads.append(IndexedLoad(order, truck, *min(options)[1:], pour))
+            stay = self._stay[customer, problem.trucks[truck].truck_class]
         return loads

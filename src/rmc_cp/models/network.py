@@ -80,7 +80,8 @@ def _sub_depots(incumbent: Incumbent, customer: SubCustomer) -> Iterable[tuple[S
     keep = int(problem.table.longest_keep[order])
     for index in reach.usable[order].nonzero()[0].tolist():
         plant = problem.plants[index]
-        starts = plant.between(max(opens - keep, reach.first_loading[index]), closes - problem.lead[order, index])
+        earliest = max(opens - keep, reach.first_loading[index], problem.orders[order].booked)
+        starts = plant.between(earliest, closes - problem.lead[order, index])
         if plant.load_minutes:
             yield from ((SubDepot(index, start), (start, start)) for start in starts)
         elif starts:

@@ -7,7 +7,7 @@ import random
 from collections import Counter
 from dataclasses import replace
 
-from rmc_cp.core.coverage import MOVING_TIMES
+from rmc_cp.core.coverage import MOVING_TIMES, WORKING_DAY
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.indexed import IndexedLoad
 from rmc_cp.core.problem import Problem
@@ -24,7 +24,8 @@ _LOADS_IN_A_PART = 130
 def apply_to(incumbent: Incumbent) -> bool:
     """Whether `resolve_part` can gain anything, and keep every rule."""
     problem = incumbent.problem
-    return "metres" in problem.levels and not problem.fixed_plant and incumbent.beyond(FLOW) <= MOVING_TIMES
+    keeps_every_rule = incumbent.beyond(FLOW) <= MOVING_TIMES and not incumbent.rules & WORKING_DAY
+    return "metres" in problem.levels and not problem.fixed_plant and keeps_every_rule
 
 
 def solve_twin(incumbent: Incumbent, effort: Effort) -> None:
@@ -94,7 +95,8 @@ def _one_order_for_each_load(problem: Problem, loads: list[IndexedLoad], trucks:
         name = f"\t{number}"  # no real id holds a tab
         plants = (day.plants[load.plant].id,) if order.single_plant else order.plants
         rigid = {"id": name, "start": load.pour_at, "early": 0, "late": 0, "volume": 0.01, "plants": plants}
-        orders.append(order.model_copy(update=rigid))
+        # A truck that is assigned is a class of its own, so its loads stay with it.
+        orders.append(order.model_copy(update=rigid | {"assigned": None}))
         copies.setdefault(order.id, []).append(name)
     legs = tuple(
         leg.model_copy(update={"origin": origin, "destination": destination})

@@ -25,10 +25,9 @@ class PourVariables:
         self._model, self._reach, self._demand = model, reach, demand
         self.start = {c: model.new_int_var(*reach.pour_window(*c), "") for c in demand.classes}
         self.happens = {customer: self._any_class(customer) for customer in demand.classes}
-        for customer, classes in demand.classes.items():
+        for customer in demand.classes:
             model.add(self.start[customer] == reach.pour_window(*customer)[0]).only_enforce_if(~self.happens[customer])
-            for truck_class, chosen in classes.items():
-                self._ends_in_time(customer, truck_class, chosen)
+            self._ends_in_time(customer)
             if SubCustomer(customer.order, customer.rank + 1) in self.start:
                 self._next_pour_is_due(customer)
 
@@ -40,23 +39,19 @@ class PourVariables:
         self._model.add(happens == sum(choices))
         return happens
 
-    def _ends_in_time(self, customer: SubCustomer, truck_class: int, chosen: IntVar) -> None:
-        latest = self._reach.problem.table.terms[customer.order][truck_class].pour_by
-        if latest < self._reach.pour_window(*customer)[1]:
-            self._model.add(self.start[customer] <= latest).only_enforce_if(chosen)
+    def _ends_in_time(self, customer: SubCustomer) -> None:
+        for latest, chosen in self._demand.choices(customer, "pour_by"):
+            if latest < self._reach.pour_window(*customer)[1]:
+                self._model.add(self.start[customer] <= latest).only_enforce_if(chosen)
 
     def _next_pour_is_due(self, customer: SubCustomer) -> None:
         problem, following = self._reach.problem, SubCustomer(customer.order, customer.rank + 1)
         row, apart = problem.orders[customer.order], self.start[following] - self.start[customer]
-        steps = {
-            truck_class: problem.table.terms[customer.order][truck_class].step
-            for truck_class in self._demand.classes[customer]
-        }
-        shortest, longest = min(steps.values()), max(steps.values())
+        steps = self._demand.choices(customer, "step")
+        shortest, longest = min(step for step, _ in steps), max(step for step, _ in steps)
         happens = self.happens[following]
         self._model.add_linear_constraint(apart, shortest, longest + row.max_gap).only_enforce_if(happens)
-        for truck_class, step in steps.items() if shortest < longest else ():
-            chosen = self._demand.classes[customer][truck_class]
+        for step, chosen in steps if shortest < longest else ():
             self._model.add_linear_constraint(apart, step, step + row.max_gap).only_enforce_if(happens, chosen)
 
     def values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:

@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 
 from rmc_cp.core.incumbent import Incumbent
-from rmc_cp.models.arcs import ArcModel
+from rmc_cp.models.arcs import ARCS, ArcModel
 from rmc_cp.models.cpsat import Effort, minimise, run
 from rmc_cp.models.flow import FlowModel
 from rmc_cp.models.intervals import IntervalModel
 from rmc_cp.models.pricing import minimise_by_prices
+from rmc_cp.models.tours import TourModel
 
 
 def prove_by_flow(incumbent: Incumbent, effort: Effort) -> None:
@@ -64,3 +65,12 @@ def prove_by_intervals(incumbent: Incumbent, effort: Effort) -> None:
 
 def prove_by_arcs(incumbent: Incumbent, effort: Effort) -> None:
     minimise(ArcModel(incumbent), effort)
+
+
+def prove_by_tours(incumbent: Incumbent, effort: Effort) -> None:
+    minimise(TourModel(incumbent), effort)
+
+
+def needs_tours(incumbent: Incumbent) -> bool:
+    """Whether the arc form cannot prove the day."""
+    return incumbent.problem.objective == "cost" or bool(incumbent.beyond(ARCS))

@@ -1,271 +1,188 @@
-"""The compiled half of the Lagrangian bound: every order and truck on its own, at given prices.
+"""The orders' side of the Lagrangian bound, compiled: each finds its cheapest schedule alone, at given prices.
 
-A *line* is one class of truck at one plant, either waiting to load or at home for the night. Its nodes are
-the plant's slots, or the ends of the shifts. `worth[node]` is the price of having a truck there by then.
+The loops over minutes run on slices from 0, which lets the compiler do several at a time.
 """
 
-from typing import NamedTuple
-
-import numpy as np
-
-from rmc_cp.runtime.arrays import Floats, Ints, Row, Table
+from rmc_cp.models.relaxation import NEVER, NONE, Fleet, Move, OrderRow, Orders, Variant
+from rmc_cp.models.relaxed_trucks import bring_truck, cheapest_slot, price_trucks
+from rmc_cp.runtime.arrays import Floats
 from rmc_cp.runtime.jit import compiled, kernel
 from rmc_cp.runtime.reference import by_reference
 
-NO_NODE = -1
-_NEVER = 1e18
-
-
-class OrderRow(Row):
-    penalty: float
-    opens: int
-    closes: int
-    max_gap: int
-    first_state: int
-    states: int
-    first_leg: int
-    hauls: int
-    backs: int
-
-
-class TermsRow(Row):
-    step: int
-    stay: int
-    keep: int
-    pour_by: int
-    """Below 0 if the class may not carry the order."""
-
-
-class LegRow(Row):
-    cost: float
-    plant: int
-    minutes: int
-
-
-class State(Row):
-    """A volume that an order can have received, as the window of its next pour."""
-
-    opens: int
-    closes: int
-
-
-class Kind(Row):
-    truck_class: int
-    home: int
-    starts: int
-    end_node: int
-    count: int
-
-
-class Relaxation(NamedTuple):
-    orders: Table[OrderRow]
-    terms: Table[TermsRow]
-    """Indexed [order, truck class]."""
-    legs: Table[LegRow]
-    """For each order its hauls, with the loading in their minutes, and then its drives to each line."""
-    states: Table[State]
-    after: Ints
-    """The state after one more load, indexed [state, truck class]; NO_NODE once the order is whole."""
-    trucks: Table[Kind]
-    transfers: Table[LegRow]
-    node_at: Ints
-    """The first node at or after a minute, indexed [truck class, line, minute]."""
-    node_time: Ints
-    slot_of: Ints
-    """The slot that a node loads in, shared by all classes."""
-    line_ends: Ints
-    worth: Floats
-    bay_price: Floats
-    shortage: Floats
-    """Trucks taken from each node, less those brought to it: the slope of the bound in `worth`."""
-    bays_used: Floats
-    load_cost: Floats
-    """Scratch space for one order, like the rest."""
-    to_go: Floats
-    ahead: Floats
-    window: Ints
-
 
 @kernel
-def evaluate(
-    relaxation: Relaxation, per_metre: float, per_truck: float, per_unserved: float
-) -> tuple[float, float, float]:
-    """The least total at these prices, with the penalty that it leaves out and the trucks that it uses."""
-    r = by_reference(relaxation)
-    r.shortage[:], r.bays_used[:] = 0, 0
-    total = unserved = trucks = 0.0
-    for index in range(len(r.orders)):
-        order = r.orders[index]
-        _price_loads(r, index, per_metre)
-        cost = _price_schedules(r, index)
-        if cost < per_unserved * order.penalty:
-            _take_schedule(r, index, per_metre)
+def evaluate(fleet: Fleet, orders: Orders, per_truck: float, per_unserved: float, spare: float) -> tuple[float, float]:
+    """The least total at these prices, with the penalty that it leaves out.
+
+    An order whose penalty is above `spare` is left out only if it has no schedule at all.
+    """
+    f, o = by_reference(fleet), by_reference(orders)
+    f.shortage[:], f.bays_used[:], f.shifts_used[:] = 0, 0, 0
+    price_trucks(f, per_truck)
+    total = unserved = 0.0
+    for order in o.rows:
+        _price_loads(f, o, order)
+        cost, first_pour = _price_schedules(o, order)
+        if cost < (NEVER / 2 if order.penalty > spare else per_unserved * order.penalty):
+            _take_schedule(f, o, order, first_pour)
         else:
             cost = per_unserved * order.penalty
             unserved += order.penalty
         total += cost
-    for truck in r.trucks:
-        cost, node = _best_start(r, truck, per_metre)
-        if cost + per_truck < 0:
-            total += (cost + per_truck) * truck.count
-            trucks += truck.count
-            r.shortage[node] -= truck.count
-            r.shortage[truck.end_node] += truck.count
-    return total, unserved, trucks
+    return total, unserved
 
 
 @compiled
-def _node(r: Relaxation, truck_class: int, line: int, minute: int) -> int:
-    return r.node_at[truck_class, line, min(max(minute, 0), r.node_at.shape[2] - 1)]
+def _price_loads(f: Fleet, o: Orders, order: OrderRow) -> None:
+    """The cheapest way to pour each variant at each minute."""
+    variants = o.variants[order.first_variant : order.first_variant + order.variants]
+    minutes, longest_stay = order.closes + 1 - order.opens, 0
+    for variant in variants:
+        longest_stay = max(longest_stay, variant.stay)
+    for index in range(len(variants)):
+        variant = variants[index]
+        if index == 0 or variant.pool != variants[index - 1].pool:
+            _price_onward(f, o, order, variant.pool, o.onward[: minutes + longest_stay])
+        o.load_cost[index, :minutes] = NEVER
+        cost, onward = (
+            o.load_cost[index, : max(min(minutes, variant.pour_by + 1 - order.opens), 0)],
+            o.onward[variant.stay :],
+        )
+        _price_hauls(f, o, order, variant, cost)
+        for minute in range(len(cost)):
+            cost[minute] += onward[minute]
 
 
 @compiled
-def _best_start(r: Relaxation, truck: Kind, per_metre: float) -> tuple[float, int]:
-    best, chosen = _NEVER, NO_NODE
-    for leg in r.transfers[truck.home, :]:
-        node = _node(r, truck.truck_class, leg.plant, truck.starts + leg.minutes)
-        if node != NO_NODE and per_metre * leg.cost - r.worth[node] < best:
-            best, chosen = per_metre * leg.cost - r.worth[node], node
-    return best + r.worth[truck.end_node], chosen
+def _price_onward(f: Fleet, o: Orders, order: OrderRow, pool: int, cost: Floats) -> None:
+    """By the minute at which the truck leaves the site. An arrival past the last minute counts as one at the last."""
+    cost[:] = NEVER
+    for position in range(order.first_leg + order.hauls, order.first_leg + order.hauls + order.backs):
+        leg = o.legs[position]
+        worth, drive = f.arrival[pool, leg.plant, order.opens + leg.minutes :], leg.cost
+        for minute in range(min(len(cost), len(worth))):
+            cost[minute] = min(cost[minute], drive - worth[minute])
+        for minute in range(len(worth), len(cost)):
+            cost[minute] = min(cost[minute], drive - f.arrival[pool, leg.plant, -1])
 
 
 @compiled
-def _best_slot(r: Relaxation, node: int, line_end: int, latest: int) -> tuple[float, int]:
-    """The cheapest loading from `node` until `latest`. `worth` falls with time, so a free bay ends the search."""
-    best, chosen, last = _NEVER, NO_NODE, line_end
-    while last >= node and r.node_time[last] > latest:
-        last -= 1
-    for candidate in range(last, node - 1, -1):
-        bay = r.bay_price[r.slot_of[candidate]]
-        if r.worth[candidate] + bay < best:
-            best, chosen = r.worth[candidate] + bay, candidate
-        if bay == 0 or r.worth[candidate] >= best:
-            break
+def _price_hauls(f: Fleet, o: Orders, order: OrderRow, variant: Variant, cost: Floats) -> None:
+    for position in range(order.first_leg, order.first_leg + order.hauls):
+        leg = o.legs[position]
+        haul, skipped = leg.cost + variant.volume * f.material[leg.plant], max(leg.minutes - order.opens, 0)
+        begins = order.opens + skipped - leg.minutes
+        least, slots = f.fetch[variant.pool, leg.plant, begins:], f.fetch_slot[variant.pool, leg.plant, begins:]
+        rest, slack = cost[skipped:], variant.keep - leg.minutes
+        for minute in range(len(rest)):
+            if haul + least[minute] < rest[minute]:
+                price, earliest = least[minute], max(begins + minute - slack, order.booked)
+                if f.slot_time[slots[minute]] < earliest:
+                    price = cheapest_slot(f, variant.pool, leg.plant, earliest, begins + minute)[0]
+                rest[minute] = min(rest[minute], haul + price)
+
+
+@compiled
+def _price_schedules(o: Orders, order: OrderRow) -> tuple[float, int]:
+    """Work back from the last load. `to_go` has the cost from a pour on; `ahead`, from the moment it is due."""
+    for index in range(order.states - 1, -1, -1):
+        state = o.states[order.first_state + index]
+        o.to_go[index, state.opens - order.opens : state.closes + 1 - order.opens] = NEVER
+        for position in range(state.first_move, state.first_move + state.moves):
+            _try_move(o, order, index, o.moves[position])
+        if index:
+            _price_waiting(o, order, index)
+    best, chosen = NEVER, NONE
+    for pour in range(order.opens, o.states[order.first_state].closes + 1):
+        cost = o.to_go[0, pour - order.opens] + order.late_rate * max(pour - order.start, 0)
+        if cost < best:
+            best, chosen = cost, pour
     return best, chosen
 
 
 @compiled
-def _haul(r: Relaxation, truck_class: int, leg: LegRow, pour: int, keep: int) -> tuple[float, int]:
-    first = _node(r, truck_class, leg.plant, pour - keep)
-    if first == NO_NODE:
-        return _NEVER, NO_NODE
-    last = _node(r, truck_class, leg.plant, pour - leg.minutes)
-    if last == NO_NODE:
-        last = r.line_ends[truck_class * r.node_at.shape[1] + leg.plant] - 1
-    return _best_slot(r, first, last, pour - leg.minutes)
+def _try_move(o: Orders, order: OrderRow, index: int, move: Move) -> None:
+    state, step = o.states[order.first_state + index], o.variants[order.first_variant + move.variant].step
+    first, last = state.opens - order.opens, state.closes - order.opens
+    if move.after != NONE:
+        last = min(last, o.states[order.first_state + move.after].closes - step - order.opens)
+    to_go, load = o.to_go[index, first : max(last + 1, first)], o.load_cost[move.variant, first:]
+    if move.after == NONE:
+        for minute in range(len(to_go)):
+            to_go[minute] = min(to_go[minute], load[minute])
+    else:
+        ahead = o.ahead[move.after, first + step :]
+        for minute in range(len(to_go)):
+            to_go[minute] = min(to_go[minute], load[minute] + ahead[minute])
 
 
 @compiled
-def _best_load(r: Relaxation, index: int, truck_class: int, pour: int, per_metre: float) -> tuple[float, int, int]:
-    """The cheapest way to pour at that minute: its cost, where it loads, and where the truck goes next."""
-    order, terms = r.orders[index], r.terms[index, truck_class]
-    out = back = _NEVER
-    loading = onward = NO_NODE
+def _price_waiting(o: Orders, order: OrderRow, index: int) -> None:
+    """The least over the next `max_gap` minutes, with the wait's price. Each pass doubles the minutes covered."""
+    state = o.states[order.first_state + index]
+    first, count = state.opens - order.opens, state.closes + 1 - state.opens
+    source, covered, passes = o.to_go[index, first : first + count], 1, 0
+    while covered < min(order.max_gap + 1, count):
+        shift = min(covered, order.max_gap + 1 - covered)
+        target, later, wait = o.blocks[passes % 2, :count], source[shift:], order.wait_rate * shift
+        for minute in range(len(later)):
+            target[minute] = min(source[minute], later[minute] + wait)
+        for minute in range(len(later), count):
+            target[minute] = source[minute]
+        source, covered, passes = target, covered + shift, passes + 1
+    ahead = o.ahead[index, first:]
+    for minute in range(count):
+        ahead[minute] = source[minute]
+
+
+@compiled
+def _take_schedule(f: Fleet, o: Orders, order: OrderRow, pour: int) -> None:
+    index = 0
+    while index != NONE:
+        move = _best_move(o, order, index, pour)
+        variant = o.variants[order.first_variant + move.variant]
+        _take_load(f, o, order, variant, pour)
+        index, due = move.after, pour + variant.step
+        if index != NONE:
+            to_go, pour = o.to_go[index], due
+            for later in range(due + 1, min(due + order.max_gap, o.states[order.first_state + index].closes) + 1):
+                if to_go[later - order.opens] + order.wait_rate * (later - pour) < to_go[pour - order.opens]:
+                    pour = later
+
+
+@compiled
+def _best_move(o: Orders, order: OrderRow, index: int, pour: int) -> Move:
+    state = o.states[order.first_state + index]
+    best, chosen = NEVER, state.first_move
+    for position in range(state.first_move, state.first_move + state.moves):
+        move = o.moves[position]
+        cost, due = (
+            o.load_cost[move.variant, pour - order.opens],
+            pour + o.variants[order.first_variant + move.variant].step,
+        )
+        if move.after != NONE:
+            in_time = due <= o.states[order.first_state + move.after].closes
+            cost += o.ahead[move.after, due - order.opens] if in_time else NEVER
+        if cost < best:
+            best, chosen = cost, position
+    return o.moves[chosen]
+
+
+@compiled
+def _take_load(f: Fleet, o: Orders, order: OrderRow, variant: Variant, pour: int) -> None:
+    best, loading, earliest = NEVER, NONE, max(pour - variant.keep, order.booked)
     for position in range(order.first_leg, order.first_leg + order.hauls):
-        leg = r.legs[position]
-        if per_metre * leg.cost >= out:  # legs are sorted, and no price is below 0
-            break
-        price, node = _haul(r, truck_class, leg, pour, terms.keep)
-        if price + per_metre * leg.cost < out:
-            out, loading = price + per_metre * leg.cost, node
+        leg = o.legs[position]
+        price, slot = cheapest_slot(f, variant.pool, leg.plant, earliest, pour - leg.minutes)
+        price += leg.cost + variant.volume * f.material[leg.plant]
+        if price < best:
+            best, loading = price, slot
+    f.shortage[variant.pool, loading] += 1
+    f.bays_used[loading] += 1
+    best, plant, arrives = NEVER, NONE, 0
     for position in range(order.first_leg + order.hauls, order.first_leg + order.hauls + order.backs):
-        leg = r.legs[position]
-        node = _node(r, truck_class, leg.plant, pour + terms.stay + leg.minutes)
-        if node != NO_NODE and per_metre * leg.cost - r.worth[node] < back:
-            back, onward = per_metre * leg.cost - r.worth[node], node
-    return out + back, loading, onward
-
-
-@compiled
-def _price_loads(r: Relaxation, index: int, per_metre: float) -> None:
-    order = r.orders[index]
-    for truck_class in range(r.terms.shape[1]):
-        for pour in range(order.opens, order.closes + 1):
-            in_time = pour <= r.terms[index, truck_class].pour_by
-            r.load_cost[truck_class, pour - order.opens] = (
-                _best_load(r, index, truck_class, pour, per_metre)[0] if in_time else _NEVER
-            )
-
-
-@compiled
-def _with_the_rest(r: Relaxation, index: int, state: int, truck_class: int, pour: int) -> float:
-    order = r.orders[index]
-    cost, after = r.load_cost[truck_class, pour - order.opens], r.after[order.first_state + state, truck_class]
-    if after == NO_NODE:
-        return cost
-    due, window = pour + r.terms[index, truck_class].step, r.states[order.first_state + after]
-    if due > window.closes or due + order.max_gap < window.opens:
-        return _NEVER
-    return cost + r.ahead[after, due - order.opens]
-
-
-@compiled
-def _price_schedules(r: Relaxation, index: int) -> float:
-    """Work back from the last load. `to_go` has the cost from a pour on; `ahead`, from the moment it is due."""
-    order = r.orders[index]
-    for state in range(order.states - 1, -1, -1):
-        window = r.states[order.first_state + state]
-        to_go, head, tail = r.to_go[state], 0, 0
-        for pour in range(window.closes, max(window.opens - order.max_gap, order.opens) - 1, -1):
-            if pour >= window.opens:
-                cost = _NEVER
-                for truck_class in range(r.terms.shape[1]):
-                    cost = min(cost, _with_the_rest(r, index, state, truck_class, pour))
-                to_go[pour - order.opens] = cost
-                while tail > head and to_go[r.window[tail - 1]] >= cost:
-                    tail -= 1
-                r.window[tail], tail = pour - order.opens, tail + 1
-            if r.window[head] > pour + order.max_gap - order.opens:
-                head += 1
-            r.ahead[state, pour - order.opens] = to_go[r.window[head]]
-    first = r.states[order.first_state]
-    return r.to_go[0, _cheapest_pour(r, index, 0, first.opens, first.closes) - order.opens]
-
-
-@compiled
-def _cheapest_pour(r: Relaxation, index: int, state: int, opens: int, closes: int) -> int:
-    order = r.orders[index]
-    window = r.states[order.first_state + state]
-    best = max(opens, window.opens)
-    for pour in range(best + 1, min(closes, window.closes) + 1):
-        if r.to_go[state, pour - order.opens] < r.to_go[state, best - order.opens]:
-            best = pour
-    return best
-
-
-@compiled
-def _take_schedule(r: Relaxation, index: int, per_metre: float) -> None:
-    order = r.orders[index]
-    state, opens, closes = 0, order.opens, order.closes
-    while state != NO_NODE:
-        pour, truck_class = _cheapest_pour(r, index, state, opens, closes), 0
-        while _with_the_rest(r, index, state, truck_class, pour) > r.to_go[state, pour - order.opens]:
-            truck_class += 1
-        _, loading, onward = _best_load(r, index, truck_class, pour, per_metre)
-        r.shortage[loading] += 1
-        r.shortage[onward] -= 1
-        r.bays_used[r.slot_of[loading]] += 1
-        state, opens = r.after[order.first_state + state, truck_class], pour + r.terms[index, truck_class].step
-        closes = opens + order.max_gap
-
-
-@kernel
-def make_falling(worth: Floats, line_ends: Ints) -> None:
-    """The nearest prices that never rise along a line, by pooling adjacent violators; the least is then 0."""
-    means, counts = np.empty(len(worth)), np.empty(len(worth), np.int64)
-    start, least = 0, _NEVER
-    for end in line_ends:
-        pools = 0
-        for node in range(start, end):
-            mean, count = worth[node], 1
-            while pools and means[pools - 1] < mean:
-                pools -= 1
-                mean = (mean * count + means[pools] * counts[pools]) / (count + counts[pools])
-                count += counts[pools]
-            means[pools], counts[pools], pools = mean, count, pools + 1
-        for pool in range(pools):
-            for _ in range(counts[pool]):
-                worth[start], start = means[pool], start + 1
-            least = min(least, means[pool])
-    for node in range(len(worth)):
-        worth[node] -= least
+        leg = o.legs[position]
+        minute = min(pour + variant.stay + leg.minutes, f.arrival.shape[2] - 1)
+        if leg.cost - f.arrival[variant.pool, leg.plant, minute] < best:
+            best, plant, arrives = leg.cost - f.arrival[variant.pool, leg.plant, minute], leg.plant, minute
+    bring_truck(f, variant.pool, plant, arrives)

@@ -1,0 +1,112 @@
+"""The prices of the Lagrangian bound on one level, and the steps that improve them."""
+
+import math
+
+import numpy as np
+
+from rmc_cp.core.incumbent import Incumbent
+from rmc_cp.domain.objective import Rank
+from rmc_cp.models.relaxation import Fleet, Orders
+from rmc_cp.models.relaxed_layout import Layout
+from rmc_cp.models.relaxed_orders import evaluate
+from rmc_cp.models.relaxed_trucks import make_falling
+from rmc_cp.runtime.arrays import Floats
+
+_RENT_STEP = 0.03  # for a minute of a truck, as a share of the step
+_SHIFT_STEP = 0.3
+_MEMORY = 0.9  # of the slope, which is averaged over the last steps
+
+
+class Dual:
+    """For the level after those that are `given`. All is in that level's units, or for cost in those of `Rates`."""
+
+    def __init__(self, incumbent: Incumbent, given: Rank) -> None:
+        problem, reach, level = incumbent.problem, incumbent.reach, len(given)
+        self._name = problem.levels[level] if level else "unserved"
+        self.layout = Layout(incumbent, priced=self._name in ("metres", "cost"))
+        self.fleet, rates = self.layout.fleet(), self.layout.rates
+        penalty = sum(problem.orders[order].penalty for order in reach.possible)
+        value = incumbent.rank[level] if level else penalty
+        self._unit = max(rates.of_cents(value) if rates else value, 1) / reach.loads
+        self._load_penalty = penalty / reach.loads
+        self._spare = given[0] - reach.lost if given else 0
+        self._most_trucks = given[1] if level > 1 else None
+        surcharge = self.layout.surcharge(problem.surcharges.base if problem.surcharges else 0)
+        self._base = surcharge if level else reach.lost
+        # The prices of the earlier levels, scaled like the others: for a load left out, and for a truck.
+        self._earlier = _Subgradient(np.array([3 * self._unit, 0.0]))
+        self._trucks = _TruckPrices(self.fleet, rates.per_minute if rates else 0)
+        self._bays = _Subgradient(self.fleet.bay_price)
+        self._unserved = 0.0
+
+    def bound(self, orders: Orders) -> float:
+        """At the present prices."""
+        f, (per_load, per_truck), is_first = self.fleet, self._earlier.prices, self._name == "unserved"
+        per_unserved = 1.0 if is_first else per_load / self._load_penalty
+        spare = math.inf if is_first else float(self._spare)
+        total, self._unserved = evaluate(f, orders, 1.0 if self._name == "trucks" else per_truck, per_unserved, spare)
+        charges = f.bay_price @ self.layout.bays + f.shift_price @ f.shifts["count"]
+        charges += per_truck * (self._most_trucks or 0) + per_unserved * self._spare
+        magnitude = abs(total) + abs(self._base) + charges + self.layout.reach.loads * abs(f.worth).max()
+        return self._base + total - charges - 1e-11 * magnitude - 1e-6
+
+    def step_up(self, share: float) -> None:
+        """Along the slope that `bound` has left, by that share of what a load is worth on the level."""
+        f, size = self.fleet, share * self._unit
+        trucks = -1 if self._most_trucks is None else f.shifts_used.sum() - self._most_trucks
+        self._earlier.step_up(np.clip([(self._unserved - self._spare) / self._load_penalty, trucks], -3, 3), size)
+        self._trucks.step_up(size)
+        self._bays.step_up(f.bays_used - self.layout.bays, size)
+        for prices in (self._earlier.prices, f.bay_price):
+            np.maximum(prices, 0, out=prices)
+
+
+class _TruckPrices:
+    """The price of a truck at each node, as a local part plus a rent for each minute of the day still to come.
+
+    The local parts alone would take thousands of steps to build the slope that a shortage of trucks calls for.
+    The price of a shift whose trucks are all used moves with the rents for its minutes, for the same reason.
+    """
+
+    def __init__(self, f: Fleet, pay_per_minute: float) -> None:
+        pools, _, minutes = f.arrival.shape
+        # Time starts at the price of its pay, half in each part, since neither part can go below 0.
+        self._local = _Subgradient(np.tile(-pay_per_minute / 2 * f.slot_time, (pools, 1)))
+        self._rents = _Subgradient(np.full((pools, minutes), pay_per_minute / 2))
+        self._f, self._shifts = f, _Subgradient(f.shift_price)
+        self._starts = minutes * f.shifts["pool"] + np.minimum(f.shifts["starts"], minutes - 1)
+        self._ends = minutes * f.shifts["pool"] + np.minimum(f.shifts["ends"], minutes - 1)
+        nodes = minutes * np.arange(pools)[:, None] + f.slot_time
+        self._minutes = np.concatenate([nodes.ravel(), self._starts, self._ends])
+        self._fleets = np.bincount(f.shifts["pool"], f.shifts["count"])[:, None]
+        self._rents_of_shifts = self._add_up()
+
+    def step_up(self, size: float) -> None:
+        f, rents = self._f, self._rents.prices
+        excess, is_full = f.shifts_used - f.shifts["count"], f.shift_price > 0
+        taken = np.concatenate([f.shortage.ravel(), excess * is_full, -excess * is_full])
+        lacking = np.bincount(self._minutes, taken, rents.size).reshape(rents.shape).cumsum(axis=1)
+        self._rents.step_up(np.clip(lacking / self._fleets, -1, 1), _RENT_STEP * size)
+        np.maximum(rents, 0, out=rents)
+        self._local.step_up(f.shortage, size)
+        make_falling(self._local.prices, f.slot_ends)
+        before, self._rents_of_shifts = self._rents_of_shifts, self._add_up()
+        self._shifts.step_up(excess, _SHIFT_STEP * size)
+        np.maximum(f.shift_price + (self._rents_of_shifts - before) * is_full, 0, out=f.shift_price)
+
+    def _add_up(self) -> Floats:
+        """Set `worth`. Returns the rents for the minutes of each shift."""
+        to_come = self._rents.prices[:, ::-1].cumsum(axis=1)[:, ::-1]
+        self._f.worth[:] = self._local.prices + to_come[:, self._f.slot_time]
+        return to_come.flat[self._starts] - to_come.flat[self._ends]
+
+
+class _Subgradient:
+    """Moves prices along the recent average of their slope."""
+
+    def __init__(self, prices: Floats) -> None:
+        self.prices, self.direction = prices, np.zeros_like(prices)
+
+    def step_up(self, slope: Floats, size: float) -> None:
+        self.direction += (1 - _MEMORY) * (slope - self.direction)
+        self.prices += size * self.direction

@@ -1,0 +1,52 @@
+"""The least that each order and the fleet add to a plan's cost, in the units of `Rates`."""
+
+import numpy as np
+
+from rmc_cp.core.indexed import AT_HOME
+from rmc_cp.core.problem import Problem
+from rmc_cp.core.rates import Rates
+from rmc_cp.core.reach import Reach
+from rmc_cp.runtime.arrays import Flags, Floats
+from rmc_cp.units import hundredths
+
+
+def of_orders(reach: Reach, rates: Rates, onward: Flags, per_minute: float) -> Floats:
+    """If it is served, and its trucks' minutes have that price. `onward` has the plants that they can go on to."""
+    problem, possible, per_minute = reach.problem, reach.possible, float(per_minute)
+    usable, loads = reach.usable[possible], np.array(reach.fewest_loads)[possible]
+    hauls = (problem.haul_cost + per_minute * problem.lead)[possible]
+    backs = (problem.empty_cost[len(problem.plants) :] + per_minute * problem.back.minutes)[possible]
+    driving = hauls.min(axis=1, where=usable, initial=np.inf) + backs.min(
+        axis=1, where=onward[possible], initial=np.inf
+    )
+    material = np.where(usable, rates.material, np.inf).min(axis=1, initial=np.inf)
+    costs = np.zeros(len(problem.orders))
+    costs[possible] = loads * np.nan_to_num(driving, posinf=0)
+    for order, price in zip(possible, material, strict=True):
+        row = problem.orders[order]
+        late = max(int(reach.opens[order]) - row.start, 0)
+        costs[order] += row.volume * price + row.late_rate * late + per_minute * _at_the_site(reach, order)
+    return costs
+
+
+def _at_the_site(reach: Reach, order: int) -> int:
+    """The minutes of pouring and washing, over all its loads."""
+    problem, loads = reach.problem, reach.fewest_loads[order]
+    row, rate = problem.orders[order], hundredths(problem.day.orders[order].pour_rate or 0)
+    pouring = max(loads * int(problem.table.shortest_unloading[order]), 60 * row.volume // rate if rate else 0)
+    return pouring + loads * row.wash
+
+
+def of_fleet(problem: Problem, rates: Rates, trucks: int, *, by_the_day: bool) -> float:
+    """If at least so many trucks are used: their hire and surcharges, and the minutes that they have worked already.
+
+    With `by_the_day`, each is paid at least the minimum, and no order may count its minutes.
+    """
+    fees = []
+    for index, truck in enumerate(problem.trucks):
+        worked = 0 if truck.left_home == AT_HOME else truck.starts - truck.left_home
+        surcharge = rates.of_cents(problem.surcharges.per_truck[index]) if problem.surcharges else 0
+        fees.append(truck.hire + surcharge + (rates.pay(worked) if by_the_day else rates.per_minute * worked))
+    fees.sort()
+    base = rates.of_cents(problem.surcharges.base) if problem.surcharges else 0
+    return base + sum(fees[:trucks]) + sum(fee for fee in fees[trucks:] if fee < 0)

@@ -1,0 +1,72 @@
+"""The variables of the tour form: for each sub-customer its plant, its kind of truck, and the load before it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT
+
+from rmc_cp.models.demand import SubCustomer
+
+
+class Leg(NamedTuple):
+    """A drive that may be made."""
+
+    used: IntVar
+    metres: int
+    minutes: int
+
+
+@dataclass(eq=False)
+class Visit:
+    """One load, from when its truck sets out for the plant until it is washed. Kinds and plants are indices."""
+
+    customer: SubCustomer
+    happens: IntVar
+    kinds: dict[int, IntVar]
+    sets_out: IntVar
+    """From home just in time, and from anywhere else at once."""
+    idle: IntVar
+    """The minutes that it waits at the plant. Like `early` and `stay`, it is 0 if the load does not happen."""
+    load_at: IntVar
+    early: IntVar
+    """The minutes that it waits at the site."""
+    pour_at: IntVar
+    stay: LinearExpr
+    hauls: dict[int, Leg] = field(default_factory=dict)
+    """By plant."""
+    from_home: dict[tuple[int, int], Leg] = field(default_factory=dict)
+    """By kind and plant."""
+    from_site: dict[tuple["Visit", int], Leg] = field(default_factory=dict)
+    """By the load before, and plant."""
+    to_home: dict[int, Leg] = field(default_factory=dict)
+    """By kind."""
+    follows: dict["Visit", IntVar] = field(default_factory=dict)
+    is_first: dict[int, IntVar] = field(default_factory=dict)
+    """By kind."""
+
+    @property
+    def approaches(self) -> list[Leg]:
+        return [*self.from_home.values(), *self.from_site.values()]
+
+    @property
+    def washed(self) -> LinearExpr:
+        return self.pour_at + self.stay
+
+
+def minutes_of(legs: Iterable[Leg]) -> LinearExpr:
+    return LinearExpr.sum([leg.minutes * leg.used for leg in legs])
+
+
+def hand_on(
+    model: CpModel,
+    before: dict[Visit, IntVar],
+    after: Callable[[Visit], LinearExprT],
+    at_first: Callable[[Visit, int], LinearExprT],
+) -> None:
+    """Pass a figure along each tour. `before` a load it is what it was `after` the last, or `at_first` for its kind."""
+    for visit, figure in before.items():
+        for earlier, follows in visit.follows.items():
+            model.add(figure == after(earlier)).only_enforce_if(follows)
+        for kind, is_first in visit.is_first.items():
+            model.add(figure == at_first(visit, kind)).only_enforce_if(is_first)
