@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr
 
 from rmc_cp.core.indexed import AT_HOME, IndexedTruck
 from rmc_cp.core.problem import Problem
@@ -59,7 +59,7 @@ class TourCosts:
 
     def _delay(self, visit: Visit) -> LinearExpr:
         (order, rank), row = visit.customer, self.problem.orders[visit.customer.order]
-        due: LinearExprT = row.start
+        due: LinearExpr | int = row.start
         if rank:
             before = SubCustomer(order, rank - 1)
             due = self.visits[before].pour_at + self.demand.term(before, "step")
