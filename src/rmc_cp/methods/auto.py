@@ -18,6 +18,7 @@ _FEW_LOADS = 16  # up to which the arc and tour models can prove a flexible day
 _FEW_CHOICES = 600  # loads times trucks, up to which the interval model can prove its volume
 _LOADS_IN_A_SECOND = 150  # that the flow model bounds, at four plants; its time grows with their square
 _SHARE_FOR_COST = 0.25  # of one thread, for the Lagrangian bound; the search has more to gain under cost
+_STEPS_FOR_A_LOAD, _MOST_STEPS = 300, 8000  # of the Lagrangian bound, beyond which it gains next to nothing
 _MANY_LOADS = 400  # from which the search gains by having parts solved exactly
 
 
@@ -79,11 +80,12 @@ def _prove_the_volume(incumbent: Incumbent, effort: Effort) -> None:
     proofs.prove_by_intervals(incumbent, Effort(1, effort.seed, min(max(3, effort.remaining**2 / 40), most)))
 
 
-def tighten_by_prices(incumbent: Incumbent, seconds: float, most_steps: int = 6000) -> None:
+def tighten_by_prices(incumbent: Incumbent, seconds: float, most_steps: int | None = None) -> None:
     """The Lagrangian bound on the first open level, and on the next if that proves it."""
     effort, levels = Effort(seconds=seconds), incumbent.problem.levels
     if not incumbent.reach.possible:
         return
+    most_steps = most_steps or min(_STEPS_FOR_A_LOAD * incumbent.reach.loads, _MOST_STEPS)
     with suppress(Unsuitable):
         for level, name in enumerate(levels):
             if incumbent.open_level() == level and name in LAGRANGIAN.levels.split() and effort.remaining:

@@ -37,6 +37,8 @@ def run(incumbent: Incumbent, settings: Settings[ExactParameters]) -> None:
     except Unsuitable as reason:
         instead = "CP-SAT solved parts of it; auto" if parts.apply_to(incumbent) else "The method auto"
         incumbent.notes.append(f"{reason} {instead} does better.")
+        if chosen or not proofs.needs_tours(incumbent):  # otherwise that is done
+            auto.tighten_by_prices(incumbent, 0.4 * incumbent.timer.remaining)
         _solve_in_parts(incumbent, effort)
 
 
@@ -76,7 +78,6 @@ def _prove_by_tours(incumbent: Incumbent, effort: Effort, *, alone: bool) -> Non
 
 
 def _solve_in_parts(incumbent: Incumbent, effort: Effort) -> None:
-    auto.tighten_by_prices(incumbent, 0.4 * incumbent.timer.remaining)
     rng = random.Random(effort.seed)
     while incumbent.plan.loads and parts.apply_to(incumbent) and incumbent.open_level() is not None:
         parts.resolve_part(incumbent, Effort(1, effort.seed, 5), rng)

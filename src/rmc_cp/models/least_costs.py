@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rmc_cp.core.indexed import AT_HOME
+from rmc_cp.core.indexed import AT_HOME, IndexedTruck
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.rates import Rates
 from rmc_cp.core.reach import Reach
@@ -37,6 +37,11 @@ def _at_the_site(reach: Reach, order: int) -> int:
     return pouring + loads * row.wash
 
 
+def minutes_worked(truck: IndexedTruck) -> int:
+    """As it sets out."""
+    return 0 if truck.left_home == AT_HOME else truck.starts - truck.left_home
+
+
 def of_fleet(problem: Problem, rates: Rates, trucks: int, *, by_the_day: bool) -> float:
     """If at least so many trucks are used: their hire and surcharges, and the minutes that they have worked already.
 
@@ -44,7 +49,7 @@ def of_fleet(problem: Problem, rates: Rates, trucks: int, *, by_the_day: bool) -
     """
     fees = []
     for index, truck in enumerate(problem.trucks):
-        worked = 0 if truck.left_home == AT_HOME else truck.starts - truck.left_home
+        worked = minutes_worked(truck)
         surcharge = rates.of_cents(problem.surcharges.per_truck[index]) if problem.surcharges else 0
         fees.append(truck.hire + surcharge + (rates.pay(worked) if by_the_day else rates.per_minute * worked))
     fees.sort()

@@ -51,7 +51,10 @@ class PourVariables:
         shortest, longest = min(step for step, _ in steps), max(step for step, _ in steps)
         happens = self.happens[following]
         self._model.add_linear_constraint(apart, shortest, longest + row.max_gap).only_enforce_if(happens)
-        for step, chosen in steps if shortest < longest else ():
+        if shortest < longest:
+            overdue = apart - self._demand.term(customer, "step")
+            self._model.add_linear_constraint(overdue, 0, row.max_gap).only_enforce_if(happens)
+        for step, chosen in steps if shortest < longest else ():  # implied, but it prunes sooner
             self._model.add_linear_constraint(apart, step, step + row.max_gap).only_enforce_if(happens, chosen)
 
     def values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:

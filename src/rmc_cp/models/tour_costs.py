@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr
 
-from rmc_cp.core.indexed import AT_HOME, IndexedTruck
+from rmc_cp.core.indexed import IndexedTruck
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.rates import Rates
 from rmc_cp.core.tariff import Tariff
 from rmc_cp.models.demand import Demand, SubCustomer
+from rmc_cp.models.least_costs import minutes_worked
+from rmc_cp.models.tour_cuts import Waits, pass_on_the_minimum
 from rmc_cp.models.visits import Leg, Visit, minutes_of
 
 
@@ -23,25 +25,28 @@ class TourCosts:
     visits: dict[SubCustomer, Visit]
     kinds: list[IndexedTruck]
 
-    def total(self, rates: Rates, metres: LinearExpr, began: dict[Visit, IntVar]) -> LinearExpr:
-        parts = [rates.per_metre * metres, self._pay(rates, began)]
+    def total(self, rates: Rates, metres: LinearExpr, began: dict[Visit, IntVar], waits: Waits) -> LinearExpr:
+        parts = [rates.per_metre * metres, self._pay(rates, began, waits)]
         for visit in self.visits.values():
             parts += [self._delay(visit), *self._material(rates, visit)]
             parts += [self.kinds[k].hire * is_first for k, is_first in visit.is_first.items()]
         return LinearExpr.sum(parts)
 
-    def _pay(self, rates: Rates, began: dict[Visit, IntVar]) -> LinearExpr:
+    def _pay(self, rates: Rates, began: dict[Visit, IntVar], waits: Waits) -> LinearExpr:
         """The minutes are summed load by load, which the LP can see; only what is paid on top goes by the tour."""
         paid, overtime, trucks = [], [], list[IntVar]()
-        for visit in self.visits.values():
-            top_up = self.model.new_int_var(0, rates.min_paid, "")
-            longest = self._latest_washed(visit) + max((leg.minutes for leg in visit.to_home.values()), default=0)
+        top_ups = {visit: self.model.new_int_var(0, rates.min_paid, "") for visit in self.visits.values()}
+        pass_on_the_minimum(self.model, waits, self.kinds, rates.min_paid, top_ups)
+        for visit, top_up in top_ups.items():
+            longest = (
+                visit.closes + visit.longest_stay + max((leg.minutes for leg in visit.to_home.values()), default=0)
+            )
             overtime.append(self.model.new_int_var(0, max(longest - rates.overtime_after, 0), ""))
             for leg in visit.to_home.values():
                 worked = visit.washed + leg.minutes - began[visit]
                 self.model.add(worked + top_up >= rates.min_paid).only_enforce_if(leg.used)
                 self.model.add(worked - overtime[-1] <= rates.overtime_after).only_enforce_if(leg.used)
-            self.model.add(top_up <= rates.min_paid * sum(leg.used for leg in visit.to_home.values()))
+            self.model.add(top_up <= rates.min_paid * visit.is_last)
             paid.append(self._minutes(visit) + top_up)
             trucks += visit.is_first.values()
         self.model.add(LinearExpr.sum(paid) >= rates.min_paid * LinearExpr.sum(trucks))  # implied
@@ -49,8 +54,7 @@ class TourCosts:
 
     def _minutes(self, visit: Visit) -> LinearExpr:
         """Of its truck's working day, since the load before."""
-        firsts = [(self.kinds[k], is_first) for k, is_first in visit.is_first.items()]
-        already = sum((t.starts - t.left_home) * is_first for t, is_first in firsts if t.left_home != AT_HOME)
+        already = sum(minutes_worked(self.kinds[k]) * is_first for k, is_first in visit.is_first.items())
         driving = minutes_of([*visit.approaches, *visit.hauls.values(), *visit.to_home.values()])
         return driving + already + visit.idle + self._turnaround(visit) + visit.early + visit.stay
 
@@ -87,7 +91,9 @@ class TourCosts:
                 self._drive(tariff, visit, visit.to_home.values(), visit.washed),
             ]
             row = self.problem.orders[visit.customer.order]
-            cents = [tariff.idling(m) for m in range(min(row.max_age, self._latest_washed(visit)) + row.wash + 1)]
+            cents = [
+                tariff.idling(m) for m in range(min(row.max_age, visit.closes + visit.longest_stay) + row.wash + 1)
+            ]
             parts.append(self.model.new_int_var(0, cents[-1], ""))
             self.model.add_element(idle := self.model.new_int_var(0, len(cents) - 1, ""), cents, parts[-1])
             self.model.add(idle == visit.early + row.wash * visit.happens)
@@ -97,7 +103,9 @@ class TourCosts:
         self, tariff: Tariff, visit: Visit, legs: Iterable[Leg], starts: LinearExpr, loaded: bool = False
     ) -> IntVar:
         """The fuel of whichever of these legs is driven."""
-        peak = Domain.from_values([time for time in range(self._latest_washed(visit) + 1) if tariff.is_peak(time)])
+        peak = Domain.from_values(
+            [time for time in range(visit.closes + visit.longest_stay + 1) if tariff.is_peak(time)]
+        )
         prices = {p: [tariff.leg(leg.metres, loaded=loaded, peak=p) for leg in legs] for p in (False, True)}
         in_peak, cents = (
             self.model.new_bool_var(""),
@@ -109,6 +117,3 @@ class TourCosts:
             self.model.add(cents == LinearExpr.weighted_sum(used, prices[is_peak])).only_enforce_if(holds)
         self.model.add(cents >= LinearExpr.weighted_sum(used, list(map(min, *prices.values()))))  # implied
         return cents
-
-    def _latest_washed(self, visit: Visit) -> int:
-        return visit.pour_at.domain.max() + max(stay for stay, _ in self.demand.choices(visit.customer, "stay"))

@@ -22,6 +22,11 @@ class Visit:
     """One load, from when its truck sets out for the plant until it is washed. Kinds and plants are indices."""
 
     customer: SubCustomer
+    opens: int
+    """With `closes`, the window of its pour."""
+    closes: int
+    shortest_stay: int
+    longest_stay: int
     happens: IntVar
     kinds: dict[int, IntVar]
     sets_out: IntVar
@@ -34,9 +39,10 @@ class Visit:
     pour_at: IntVar
     stay: LinearExpr
     hauls: dict[int, Leg] = field(default_factory=dict)
-    """By plant."""
+    """By plant, like `leads`."""
+    leads: dict[int, int] = field(default_factory=dict)
     from_home: dict[tuple[int, int], Leg] = field(default_factory=dict)
-    """By kind and plant."""
+    """By home and plant."""
     from_site: dict[tuple["Visit", int], Leg] = field(default_factory=dict)
     """By the load before, and plant."""
     to_home: dict[int, Leg] = field(default_factory=dict)
@@ -52,6 +58,18 @@ class Visit:
     @property
     def washed(self) -> LinearExpr:
         return self.pour_at + self.stay
+
+    @property
+    def is_last(self) -> LinearExpr:
+        return LinearExpr.sum([leg.used for leg in self.to_home.values()])
+
+    def minutes_from(self, earlier: "Visit | None") -> LinearExpr:
+        """Of driving and loading, from that load's site or else from home; 0 if the truck does not come from there."""
+        if earlier:
+            legs = [(plant, leg) for plant in self.hauls if (leg := self.from_site.get((earlier, plant)))]
+        else:
+            legs = [(plant, leg) for (_, plant), leg in self.from_home.items()]
+        return LinearExpr.sum([(leg.minutes + self.leads[plant]) * leg.used for plant, leg in legs])
 
 
 def minutes_of(legs: Iterable[Leg]) -> LinearExpr:
