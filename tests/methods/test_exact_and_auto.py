@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from ortools.sat.python.cp_model import CpSolver
 
-from rmc_cp import Plan, read_day, solve
+from rmc_cp import Plan, generate, read_day, read_plan, solve
 from tests.days import SMALL_PLAN, small_day
 
 
@@ -40,3 +40,17 @@ def test_cp_sat_is_given_the_warm_start_as_a_whole_solution(monkeypatch, formula
     result = solve(day, method="exact", warm_start=detour, parameters={"formulation": formulation, "cold": True})
     assert hinted[0] == (0, 90_000)
     assert (result.status, result.score.metres) == ("optimal", 80_000)
+
+
+def test_exact_proves_the_cost_of_a_small_suppliers_day_from_nothing():
+    day = generate(preset="supplier", loads=5, plants=2, trucks=4)
+    result = solve(day, method="exact", parameters={"formulation": "arcs", "cold": True}, workers=1, time_limit=600)
+    assert (result.status, result.bound["cost"]) == ("optimal", result.score.cost)
+    assert result.notes == ("The arcs model cannot prove this day, so the tours model took its place.",)
+
+
+@pytest.mark.parametrize(("name", "gap"), [("o15-01d", 0.05), ("o30-01d", 0.065), ("o80-02d", 0.105)])
+def test_auto_certifies_a_plan_of_a_real_day_in_a_few_steps(public_data, name, gap):
+    """Round trips alone leave over 20 % on the largest."""
+    day, plan = read_day(public_data / f"real/{name}.json"), read_plan(public_data / f"real/plans/{name}.json")
+    assert 0 < solve(day, warm_start=plan, iterations=1, workers=1, time_limit=600).gap < gap

@@ -13,8 +13,8 @@ from rmc_cp.models.relaxed_trucks import make_falling
 from rmc_cp.runtime.arrays import Floats
 
 _RENT_STEP = 0.03  # for a minute of a truck, as a share of the step
-_SHIFT_STEP = 0.3
 _MEMORY = 0.9  # of the slope, which is averaged over the last steps
+_LONG_MEMORY = 0.995  # of its square
 
 
 class Dual:
@@ -26,17 +26,17 @@ class Dual:
         self.layout = Layout(incumbent, priced=self._name in ("metres", "cost"))
         self.fleet, rates = self.layout.fleet(), self.layout.rates
         penalty = sum(problem.orders[order].penalty for order in reach.possible)
-        value = incumbent.rank[level] if level else penalty
+        surcharge = problem.surcharges.base if problem.surcharges and level == len(problem.levels) - 1 else 0
+        value = incumbent.rank[level] - surcharge if level else penalty
         self._unit = max(rates.of_cents(value) if rates else value, 1) / reach.loads
         self._load_penalty = penalty / reach.loads
         self._spare = given[0] - reach.lost if given else 0
         self._most_trucks = given[1] if level > 1 else None
-        surcharge = self.layout.surcharge(problem.surcharges.base if problem.surcharges else 0)
-        self._base = surcharge if level else reach.lost
+        self._base = self.layout.surcharge(surcharge) if level else reach.lost
         # The prices of the earlier levels, scaled like the others: for a load left out, and for a truck.
         self._earlier = _Subgradient(np.array([3 * self._unit, 0.0]))
         self._trucks = _TruckPrices(self.fleet, rates.per_minute if rates else 0)
-        self._bays = _Subgradient(self.fleet.bay_price)
+        self._bays = _DampedSubgradient(self.fleet.bay_price)
         self._unserved = 0.0
 
     def bound(self, orders: Orders) -> float:
@@ -73,7 +73,7 @@ class _TruckPrices:
         # Time starts at the price of its pay, half in each part, since neither part can go below 0.
         self._local = _Subgradient(np.tile(-pay_per_minute / 2 * f.slot_time, (pools, 1)))
         self._rents = _Subgradient(np.full((pools, minutes), pay_per_minute / 2))
-        self._f, self._shifts = f, _Subgradient(f.shift_price)
+        self._f, self._shifts = f, _DampedSubgradient(f.shift_price)
         self._starts = minutes * f.shifts["pool"] + np.minimum(f.shifts["starts"], minutes - 1)
         self._ends = minutes * f.shifts["pool"] + np.minimum(f.shifts["ends"], minutes - 1)
         nodes = minutes * np.arange(pools)[:, None] + f.slot_time
@@ -91,7 +91,7 @@ class _TruckPrices:
         self._local.step_up(f.shortage, size)
         make_falling(self._local.prices, f.slot_ends)
         before, self._rents_of_shifts = self._rents_of_shifts, self._add_up()
-        self._shifts.step_up(excess, _SHIFT_STEP * size)
+        self._shifts.step_up(excess, size)
         np.maximum(f.shift_price + (self._rents_of_shifts - before) * is_full, 0, out=f.shift_price)
 
     def _add_up(self) -> Floats:
@@ -107,6 +107,18 @@ class _Subgradient:
     def __init__(self, prices: Floats) -> None:
         self.prices, self.direction = prices, np.zeros_like(prices)
 
-    def step_up(self, slope: Floats, size: float) -> None:
+    def step_up(self, slope: Floats, size: float | Floats) -> None:
         self.direction += (1 - _MEMORY) * (slope - self.direction)
         self.prices += size * self.direction
+
+
+class _DampedSubgradient(_Subgradient):
+    """For what many loads flock to at once, such as the one truck that is cheapest: a wild slope gets shorter steps."""
+
+    def __init__(self, prices: Floats) -> None:
+        super().__init__(prices)
+        self._squares = np.zeros_like(prices)
+
+    def step_up(self, slope: Floats, size: float | Floats) -> None:
+        self._squares += (1 - _LONG_MEMORY) * (slope**2 - self._squares)
+        super().step_up(slope, size / np.maximum(2 * np.sqrt(self._squares), 1))
