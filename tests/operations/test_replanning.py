@@ -1,3 +1,4 @@
+import os
 import random
 from dataclasses import replace
 
@@ -5,9 +6,8 @@ import pytest
 
 from rmc_cp import InputError, Load, Order, Plan, check, generate, read_plan, replan, solve, write_plan
 from tests.days import SMALL_PLAN, small_day
+from tests.operations.pasts import QUICK, under_way
 from tests.tiny import tiny_day
-
-QUICK = {"iterations": 200, "workers": 1, "time_limit": 600}
 
 
 def changed(day, rng, now):
@@ -27,15 +27,15 @@ def changed(day, rng, now):
     return day.model_copy(update={"orders": tuple(orders), "travel": day.travel.model_copy(update={"legs": legs})})
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("RMC_TINY_DAYS", "40"))))
 def test_chains_of_events_never_rewrite_the_past(seed, tmp_path):
     rng = random.Random(seed)
     day = (
-        tiny_day(seed, orders=10, trucks=6)
+        tiny_day(seed, orders=10, trucks=6, real=seed % 4 == 1)
         if seed % 2
         else generate(rng.choice(["mixed", "busy"]), seed=seed, loads=40, trucks=10, flexible=seed % 4 == 0)
     )
-    objective = rng.choice(["distance", "fleet", "profit", "volume"])
+    objective = rng.choice(["cost", "cost", "distance", "fleet", "profit", "volume"])
     plan, now = solve(day, method="search", **QUICK).plan, 5 if seed % 2 else 400
     for _ in range(4):
         now += rng.randint(1, 20 if seed % 2 else 70)
@@ -45,7 +45,7 @@ def test_chains_of_events_never_rewrite_the_past(seed, tmp_path):
             rng.sample([p.id for p in day.plants], rng.choice([0] * 7 + [1])),
         )
         delays = {truck: rng.choice([2, 10, 40]) for truck in rng.sample(trucks, rng.choice([0, 1, 2]))}
-        method = rng.choice(["auto", "auto", "auto", "manual"])
+        method = rng.choice(["auto", "auto", "auto", "auto" if day.costs or objective == "cost" else "manual"])
         result = replan(
             day,
             plan,
@@ -72,6 +72,22 @@ def test_chains_of_events_never_rewrite_the_past(seed, tmp_path):
         assert not any(load.truck in down[0] or load.plant in down[1] for load in new.loads if load.load_at >= now)
         assert set(new.abandoned) <= {load.order for load in before.values()}
         plan = new
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("RMC_TINY_DAYS", "30"))))
+def test_a_new_order_breaks_no_rule_of_the_past_and_loses_no_pour(seed):
+    objective = ["cost", "cost", "distance", "fleet"][seed % 4]
+    day, plan, now = under_way(seed, objective)
+    for number, order in enumerate(day.orders[:2]):
+        new = order.model_copy(update={"id": f"N{number}", "booked_at": now, "start": now + 25, "priority": 9})
+        day = day.model_copy(update={"orders": (*day.orders, new)})
+        result = replan(day, plan, now=now, objective=objective, **QUICK)
+        verdict = check(day, result.plan)
+        assert (verdict.violations, verdict.beyond_repair, result.abandoned) == ((), (), {})
+        assert {load for load in plan.loads if load.load_at < now} == {
+            load for load in result.plan.loads if load.load_at < now
+        }
+        plan, now = result.plan, now + 10
 
 
 @pytest.mark.parametrize("knows_its_day", [True, False])
@@ -112,9 +128,7 @@ def test_a_pour_that_cannot_be_saved_is_abandoned_and_its_rest_is_unserved():
 
 def test_a_lost_pour_goes_on_for_as_long_as_it_can():
     """With T3 down, T2 brings the second load at 08:20. T1 is back at 08:45, too late for the third at 08:40."""
-    trucks = [{"id": f"T{n}", "capacity": 8, "home": "P1"} for n in (1, 2, 3)]
-    day = small_day(J1={"volume": 24, "max_gap": 0}, trucks=trucks)
-    plan = Plan(tuple(Load("J1", f"T{n + 1}", "P1", 465 + 20 * n, 480 + 20 * n, 8) for n in range(3)))
+    day, plan = three_trucks(J1={"volume": 24, "max_gap": 0}), THREE_LOADS
     result = replan(day, plan, now="07:50", trucks_down=["T3"], **QUICK)
     assert (result.plan.by("order")["J1"], result.plan.abandoned) == (list(plan.loads[:2]), ("J1",))
     assert "It gets 16 m³, the last at 08:20" in result.abandoned["J1"]
@@ -160,3 +174,76 @@ def test_bad_events(options, words):
     plan = replan(small_day(), SMALL_PLAN, now="07:50", **QUICK).plan
     with pytest.raises(InputError, match=words):
         replan(small_day(), plan, **{"now": "08:00"} | options)
+
+
+def three_trucks(**changes):
+    trucks = [{"id": f"T{n}", "capacity": 8, "home": "P1"} for n in (1, 2, 3)]
+    return small_day(trucks=trucks, **changes)
+
+
+THREE_LOADS = Plan(tuple(Load("J1", f"T{n + 1}", "P1", 465 + 20 * n, 480 + 20 * n, 8) for n in range(3)))
+
+
+def test_an_assigned_load_keeps_its_number_in_the_rest_of_its_pour():
+    day = three_trucks(J1={"volume": 24, "assigned": {"1": "T1", "2": "T3"}})
+    result = replan(day, THREE_LOADS, now="07:50", **QUICK)
+    assert ([load.truck for load in result.plan.by("order")["J1"][:2]], result.abandoned) == (["T1", "T3"], {})
+
+
+def test_a_pour_goes_on_up_to_the_load_that_is_assigned_to_a_truck_that_is_down():
+    day = three_trucks(J1={"volume": 24, "assigned": {"3": "T3"}})
+    result = replan(day, THREE_LOADS, now="07:50", trucks_down=["T3"], **QUICK)
+    assert "It gets 16 m³" in result.abandoned["J1"]
+
+
+def test_a_load_that_was_evened_out_does_not_end_its_pour():
+    """Of 9 m³ with a least load of 3, the first truck brings 6."""
+    plan = Plan((Load("J1", "T1", "P1", 465, 480, 6), Load("J1", "T2", "P1", 485, 500, 3)))
+    result = replan(three_trucks(J1={"volume": 9, "min_load": 3}), plan, now="07:50", trucks_down=["T2"], **QUICK)
+    assert [(load.truck, load.volume) for load in result.plan.by("order")["J1"]] == [("T1", 6), ("T3", 3)]
+
+
+def test_a_pour_may_be_abandoned_while_its_first_load_has_yet_to_begin():
+    """T2 loaded at the far plant for the second pour. With T3 down, the third finds no truck."""
+    day = three_trucks(J1={"x": 2, "start": "08:30", "volume": 24, "max_gap": 0}, P1={"close": "08:30"})
+    day = day.model_copy(update={"trucks": tuple(t.model_copy(update={"home": "P2"}) for t in day.trucks)})
+    loads = (
+        Load("J1", "T1", "P1", 500, 510, 8),
+        Load("J1", "T2", "P2", 460, 530, 8),
+        Load("J1", "T3", "P2", 510, 550, 8),
+    )
+    assert check(day, Plan(loads))
+    assert list(replan(day, Plan(loads), now="07:45", trucks_down=["T3"], **QUICK).abandoned) == ["J1"]
+
+
+@pytest.mark.parametrize("objective", ["cost", "distance", "fleet"])
+def test_a_truck_that_needs_its_break_on_the_way_home_keeps_a_load(objective):
+    """T1 leaves at 07:10 and is washed at 08:20, 25 min from home and 5 from P2. T2 could take J2 on for less."""
+    day = small_day(J1={"x": 25, "volume": 8}, T1={"break_after": 90}, T2={"home": "P2"}, J2={"x": 31})
+    early = day.orders[1].model_copy(update={"id": "J3", "start": 480})
+    day = day.model_copy(update={"orders": (*day.orders, early)})
+    loads = (
+        Load("J1", "T1", "P1", 430, 480, 8),
+        Load("J3", "T2", "P2", 460, 480, 6),
+        Load("J2", "T1", "P2", 550, 570, 6),
+    )
+    assert check(day, Plan(loads))
+    result = replan(day, Plan(loads, day_digest="another day's"), now="08:00", objective=objective, **QUICK)
+    assert (len(result.plan.by("truck")["T1"]), result.plan.events[-1].beyond_repair) == (2, ())
+
+
+def test_a_cancelled_order_leaves_its_trucks_their_breaks_and_their_part_loads():
+    day = small_day(J1={"load_size": 6.25}, T1={"break_after": 90, "break_minutes": 25}, J2={"x": 20})
+    plan = Plan(tuple(replace(load, volume=6.25) if load.order == "J1" else load for load in SMALL_PLAN.loads))
+    assert check(day, plan)
+    result = replan(day.model_copy(update={"orders": day.orders[1:]}), plan, now="09:15", **QUICK)
+    assert (result.plan.loads, result.plan.events[-1].beyond_repair) == (plan.loads, ())
+
+
+def test_under_cost_the_tolerance_buys_fewer_changes():
+    """T2 is hired for 100, and T3, which is new, costs nothing. The rest of the day costs about 350."""
+    trucks = [{"id": f"T{n}", "capacity": 8, "home": "P1", "cost_per_day": 100 * (n == 2)} for n in (1, 2, 3)]
+    day, plan = small_day(trucks=trucks, objective="cost"), replace(SMALL_PLAN, day_digest="another day's")
+    steady, cheap = (replan(day, plan, now="07:50", tolerance=share, **QUICK) for share in (1, 0.05))
+    assert (steady.kept, "T2" in cheap.plan.by("truck")) == (1, False)
+    assert cheap.score.cost == pytest.approx(steady.score.cost - 100)

@@ -34,3 +34,13 @@ def test_fleet_proves_its_minimum_on_a_fixed_day():
         update={"trucks": tuple(t for t in found.day.trucks if t.id in found.plan.by("truck"))[1:]}
     )
     assert solve(fewer, objective="volume").bound["unserved"] > 0
+
+
+def test_a_copy_has_its_trucks_type_but_not_its_assigned_loads():
+    """All three orders pour at 08:00. Copies of T1 can serve J2, but only T1 itself J1 or J3."""
+    site = {"x": 5, "y": 0, "volume": 8, "start": "08:00", "unload_minutes": 10}
+    orders = [{"id": "J1", "assigned": {"1": "T1"}, "priority": 2}, {"id": "J2", "truck_types": ["conveyor"]}]
+    orders = [site | order for order in (*orders, {"id": "J3", "assigned": {"1": "T1"}})]
+    found = fleet(small_day(orders=orders, T1={"type": "conveyor"}), time_limit=2)
+    assert {load.order: load.truck for load in found.plan.loads} == {"J1": "T1", "J2": "T1#2"}
+    assert list(found.unserved) == ["J3"]

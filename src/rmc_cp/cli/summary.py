@@ -1,5 +1,6 @@
 """The few lines that a command prints about a plan."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
@@ -10,7 +11,7 @@ from rmc_cp.domain.result import Result, open_claim
 from rmc_cp.units import amount, clock
 
 if TYPE_CHECKING:
-    from rmc_cp import Fleet, Quote, Replan, Risk
+    from rmc_cp import Fleet, Offer, Quote, Replan, Risk
 
 _LISTED = 20
 
@@ -35,7 +36,8 @@ def standing(result: Result) -> str:
     """The status in words: proved, or how far off on the first level that is not."""
     if result.status == "optimal" or result.gap is None:
         return result.status
-    return f"feasible, gap {f'{result.gap:.2%}' if result.gap >= 0.0001 else 'under 0.01%'} ({open_claim(result)})"
+    gap = "under 0.01%" if 0 < result.gap < 0.0001 else f"{result.gap:.2%}"
+    return f"feasible, gap {gap} ({open_claim(result)})"
 
 
 def summary(day: Day, result: Result) -> str:
@@ -78,14 +80,29 @@ def _load(load: Load) -> str:
 
 def quote_summary(order: Order, plan: Plan, answer: "Quote") -> str:
     asked = f"{amount(order.volume)} m³ at {clock(order.start)}"
-    terms = f"(unloading {order.unload_minutes} min, spacing {order.spacing} min, gaps up to {order.max_gap} min)"
+    terms = f"({', '.join(_pouring(order))})"
     if offer := answer.offer:
         moved = len(set(plan.loads) - set(offer.plan.loads))
-        lines = [f"Yes: {asked} fits {terms}, for {offer.extra_metres / 1000:+,.1f} km. {moved} other loads change."]
+        lines = [f"Yes: {asked} fits {terms}, for {_extra(offer)}. {moved} other loads change."]
         return "\n".join(lines + [f"  {_load(load)}" for load in offer.plan.by("order")[order.id]])
     lines = [f"No: no way was found to fit {asked} {terms}: {answer.reason}."]
     lines.append("The nearest starts that work:" if answer.alternatives else "No start within 12 hours works either.")
-    return "\n".join(lines + [f"  {clock(o.start)}  {o.extra_metres / 1000:+,.1f} km" for o in answer.alternatives])
+    return "\n".join(lines + [f"  {clock(o.start)}  {_extra(o)}" for o in answer.alternatives])
+
+
+def _pouring(order: Order) -> Iterator[str]:
+    if order.load_size:
+        yield f"loads of up to {amount(order.load_size)} m³"
+    if order.pour_rate:
+        yield f"{amount(order.pour_rate)} m³ an hour"
+    if order.unload_minutes:
+        yield f"unloading {'at least ' * bool(order.pour_rate)}{order.unload_minutes} min"
+    yield f"spacing {order.spacing} min, gaps up to {order.max_gap} min"
+
+
+def _extra(offer: "Offer") -> str:
+    km = f"{offer.extra_metres / 1000:+,.1f} km"
+    return km if offer.extra_cost is None else f"{offer.extra_cost:+,.2f} in cost and {km}"
 
 
 def fleet_summary(day: Day, found: "Fleet") -> str:
@@ -109,7 +126,7 @@ def risk_summary(risk: "Risk") -> str:
     spreads = ", ".join(f"{name} {spread:.0%}" for name, spread in risk.spreads.items())
     width = max(map(len, ["order", *risk.orders]))
     lines = [
-        f"{risk.replays:,} replays with lognormal times ({spreads}).",
+        f"{risk.replays:,} runs with lognormal times ({spreads}).",
         f"On an average day {risk.cold_joints:.2f} orders get a cold joint, and {risk.over_age:.2f} over-age concrete.",
         f"{'order':<{width}}  cold joint  over-age  late start  worst delay",
     ]

@@ -72,14 +72,18 @@ class Result:
 
 
 def open_claim(result: Result) -> str:
-    """In words, the bound on the first level that is not proved. The result must have a gap above 0."""
-    level = next(name for name in LEVELS[result.objective] if result.bound[name] != getattr(result.score, name))
+    """In words, the bound on the first level that is not proved, or else on the last. The result must have a gap."""
+    levels = LEVELS[result.objective]
+    level = next((name for name in levels if result.bound[name] != getattr(result.score, name)), levels[-1])
     limit = result.bound[level]
-    return {
-        "unserved": f"every plan leaves out at least {amount(limit)} m³, weighted by priority",
-        "left_out": f"every plan leaves out at least {limit} orders",
-        "profit": f"no plan that serves as many orders earns over {limit:,.2f}",
-        "cost": f"no plan that serves as much costs under {limit:,.2f}",
-        "trucks": f"no plan that serves as much uses fewer than {limit} trucks",
-        "metres": f"no plan that is as good otherwise drives under {limit / 1000:,.3f} km",
-    }[level]
+    return (
+        "given what has happened, " * bool(result.plan.events)
+        + {
+            "unserved": f"every plan leaves out at least {amount(limit)} m³, weighted by priority",
+            "left_out": f"every plan leaves out at least {limit} orders",
+            "profit": f"no plan that serves as many orders earns over {limit:,.2f}",
+            "cost": f"no plan that serves as much costs under {limit:,.2f}",
+            "trucks": f"no plan that serves as much uses fewer than {limit} trucks",
+            "metres": f"no plan that is as good otherwise drives under {limit / 1000:,.3f} km",
+        }[level]
+    )

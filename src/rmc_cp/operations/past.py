@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from functools import cached_property
 
 from rmc_cp.core.load_table import terms_of
 from rmc_cp.core.roads import Roads
-from rmc_cp.domain.day import Day, Leg, Order
-from rmc_cp.domain.events import Cancelled, Event, with_stand_ins
+from rmc_cp.domain.day import Day, Order, Truck
+from rmc_cp.domain.events import Event, with_stand_ins
 from rmc_cp.domain.plan import Load, Plan, volume_of
 from rmc_cp.errors import InputError, suggestion
+from rmc_cp.operations.stand_ins import stand_ins
+from rmc_cp.operations.worked import Worked, terms_as_loaded
 from rmc_cp.rules.referee import check
-from rmc_cp.units import WEEK, clock, cubic_metres, hundredths
+from rmc_cp.units import clock, hundredths
 
 _ORDER_RULES = (2, 3, 5, 7)
 
@@ -39,9 +41,37 @@ class Past:
     def now(self) -> int:
         return self.events[-1].time
 
-    @property
-    def begun(self) -> list[Load]:
-        return [load for pour in self.pours.values() for load in pour.loads if load.load_at < self.now]
+    @cached_property
+    def begun(self) -> Plan:
+        return Plan(tuple(load for pour in self.pours.values() for load in pour.loads if load.load_at < self.now))
+
+    @cached_property
+    def orders(self) -> dict[str, Order]:
+        return {order.id: order for order in self.day.orders}
+
+    @cached_property
+    def trucks(self) -> dict[str, Truck]:
+        return {truck.id: truck for truck in self.day.trucks}
+
+    @cached_property
+    def working_plants(self) -> tuple[str, ...]:
+        down = {name for event in self.events for name in event.plants_down}
+        return tuple(plant.id for plant in self.day.plants if plant.id not in down)
+
+    @cached_property
+    def working_trucks(self) -> tuple[Truck, ...]:
+        down = {name for event in self.events for name in event.trucks_down}
+        return tuple(truck for truck in self.day.trucks if truck.id not in down)
+
+    @cached_property
+    def roads(self) -> Roads:
+        return Roads(self.day)
+
+    @cached_property
+    def worked(self) -> dict[str, Worked]:
+        """By the id of each truck that has begun a load."""
+        tours = self.begun.by("truck").items()
+        return {name: Worked.of(self.trucks[name], loads, self.orders, self.roads) for name, loads in tours}
 
 
 def past_of(day: Day, plan: Plan, event: Event) -> Past:
@@ -49,11 +79,10 @@ def past_of(day: Day, plan: Plan, event: Event) -> Past:
     _check_names(day, plan, event)
     begun = {load.order for load in plan.loads if load.load_at < event.time}
     known = {order.id for order in with_stand_ins(day, plan.events).orders}
-    gone = tuple(_stand_in(day, plan, name, event.time) for name in sorted(begun - known))
+    gone = stand_ins(day, plan, sorted(begun - known), event.time)
     events = (*plan.events, event.model_copy(update={"cancelled": gone}))
     past = Past(with_stand_ins(day, events), events)
-    orders, ordered = {order.id: order for order in past.day.orders}, {order.id for order in day.orders}
-    trucks = {truck.id: truck for truck in day.trucks}
+    orders, trucks, ordered = past.orders, past.trucks, {order.id for order in day.orders}
     delayed = _delayed_loads(plan, event)
     moved = set()
     for name, loads in plan.by("order").items():
@@ -63,14 +92,16 @@ def past_of(day: Day, plan: Plan, event: Event) -> Past:
         for load in loads[: max(n for n, load in enumerate(loads) if load.load_at < event.time) + 1]:
             pour_at = load.pour_at + delayed.get(load, 0)
             if name in moved:  # it waits its turn behind the late one
-                pour_at = max(pour_at, kept[-1].pour_at + terms_of(order, trucks.get(kept[-1].truck)).step)
+                step = terms_as_loaded(order, trucks.get(kept[-1].truck), kept[-1]).step
+                pour_at = max(pour_at, kept[-1].pour_at + step)
             if pour_at != load.pour_at:
                 moved.add(name)
             kept.append(replace(load, pour_at=pour_at))
         pour = past.pours[name] = Pour(kept, hundredths(order.volume) - volume_of(kept))
+        last = hundredths(kept[-1].volume)
         if name not in ordered or pour.rest < 0:
             pour.lost = "it was cancelled, or cut to less than is already loaded"
-        elif pour.rest and hundredths(kept[-1].volume) < terms_of(order, trucks[kept[-1].truck]).full:
+        elif pour.rest and last < terms_of(order, trucks[kept[-1].truck], pour.rest + last).volume:
             pour.lost = "a part load, which must be its last, is already loaded; book the rest as a new order"
     for name, cause in _broken_pours(past, moved | set(plan.abandoned)):
         past.pours[name].lost = past.pours[name].lost or cause
@@ -107,49 +138,3 @@ def _broken_pours(past: Past, suspects: set[str]) -> Iterator[tuple[str, str]]:
         for violation in check(past.day, Plan(tuple(loads))).violations:
             if violation.rule in _ORDER_RULES and (violation.rule != 5 or violation.loads[0].load_at < past.now):
                 yield name, violation.message
-
-
-def _stand_in(day: Day, plan: Plan, name: str, now: int) -> Cancelled:
-    """The order has left the day, and its place with it. The plan's own times bound how far away it is."""
-    roads, plants = Roads(day), {plant.id: plant for plant in day.plants}
-    loads = [load for load in plan.by("order")[name] if load.plant in plants]
-    apart = [after.pour_at - before.pour_at for before, after in pairwise(loads)]
-    unload = max(min(apart, default=max((order.unload_minutes or 1 for order in day.orders), default=30)), 1)
-    wash = max((order.wash_minutes for order in day.orders), default=0)
-    minutes: dict[str, int] = {}
-    for load in loads:
-        haul = max(load.pour_at - load.load_at - plants[load.plant].load_minutes, 0)
-        for plant in plants:
-            if onward := roads.drive(load.plant, plant):
-                minutes[plant] = min(minutes.get(plant, WEEK), haul + onward.minutes)
-    trucks = {truck.id: truck for truck in day.trucks}
-    volume = cubic_metres(max(volume_of(load for load in loads if load.load_at < now), 1))
-    slack = {"start": loads[0].pour_at, "early": WEEK, "late": WEEK, "max_gap": WEEK, "max_age": None}
-
-    def order(unload: int, wash: int) -> Order:
-        return Order.model_validate(
-            {"id": name, "volume": volume, "unload_minutes": unload, "wash_minutes": wash} | slack
-        )
-
-    back = dict(minutes)
-    for truck, tour in plan.by("truck").items():  # what the plan did next is known to be possible
-        for load, following in (pair for pair in pairwise(tour) if pair[0].order == name):
-            spare = following.load_at - load.pour_at
-            unload = max(min(unload, spare), 1)
-            spare -= terms_of(order(unload, wash), trucks.get(truck)).unloading
-            wash = max(min(wash, spare), 0)
-            if following.plant in plants:
-                drive = max(spare - wash, 0)
-                back[following.plant] = min(back.get(following.plant, WEEK), drive)
-    km_per_minute = (day.travel.speed_kmh or 30) / 60
-    legs = [((plant, name), length) for plant, length in minutes.items()]
-    legs += [((name, plant), length) for plant, length in back.items()]
-    return Cancelled(
-        order=order(unload, wash),
-        legs=tuple(
-            Leg.model_validate(
-                {"from": ends[0], "to": ends[1], "km": round(length * km_per_minute, 3), "minutes": length}
-            )
-            for ends, length in legs
-        ),
-    )

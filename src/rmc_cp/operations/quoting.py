@@ -11,14 +11,16 @@ from rmc_cp.core.reach import Reach
 from rmc_cp.core.roads import NO_ROAD, Roads
 from rmc_cp.domain.consistency import Location
 from rmc_cp.domain.day import Day, Order, digest
+from rmc_cp.domain.objective import checked_objective
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.validation import build_day
-from rmc_cp.errors import InputError
+from rmc_cp.errors import InputError, suggestion
 from rmc_cp.finishing.fitting import Fitter, with_changed_orders
 from rmc_cp.finishing.reasons import reasons
 from rmc_cp.finishing.tidy import tidied
 from rmc_cp.operations.remainder import remainder_after_events
-from rmc_cp.rules.referee import check, require_valid
+from rmc_cp.operations.surcharging import at_a_price, with_surcharges
+from rmc_cp.rules.referee import Verdict, check, require_valid
 from rmc_cp.search.chains import Budget, Search
 
 _STEPS = 4000
@@ -34,12 +36,15 @@ class Offer:
         extra_metres: How much farther the trucks drive than without it.
         day: The day with the order added, and for an alternative, moved to that start.
         plan: A plan of that day, which has passed the referee.
+        extra_cost: How much more the day costs than without it. None unless the objective is cost, or the day has
+            costs.
     """
 
     start: int
     extra_metres: int
     day: Day
     plan: Plan
+    extra_cost: float | None = None
 
 
 @dataclass(frozen=True)
@@ -60,30 +65,32 @@ class Quote:
         return self.offer is not None
 
 
-def quote(day: Day, plan: Plan, order: Order, *, now: int | None = None) -> Quote:
+def quote(day: Day, plan: Plan, order: Order, *, now: int | None = None, site: str | None = None) -> Quote:
     """Find out whether a new order fits into a plan without dropping another.
 
     Args:
         day: Without the new order.
         plan: A valid plan of that day. Its other pours may move within their windows, or change trucks.
+            If its objective, or else the day's, is `cost`, the order is fitted at the least cost found.
         order: The new one, with an id of its own.
         now: Minutes after midnight. Loads begun before then stay as they are. By default, the time of the plan's
             last replan, if it has had one.
+        site: The id of an order whose site the new one shares. It gets that one's position and listed legs.
 
     Returns:
         A `Quote`, which is true for a yes.
 
     Raises:
-        InputError: If the plan is not valid, the order's id is taken, or no leg leads to its site.
+        InputError: For an invalid plan, an id that is taken, an unknown `site`, or a site that no leg leads to.
     """
-    metres = require_valid(day, plan).score.metres
-    data = day.model_dump()
-    day = build_day(data | {"orders": (*data["orders"], order.model_dump())}, _in_the_new_order)
+    before = require_valid(day, plan)
+    day = _with_order(day, order, site)
     if (Roads(day).haul.minutes[-1] >= NO_ROAD).all():
-        raise InputError("the new order: no leg leads there; give its position, and the day a speed_kmh")
+        remedy = "name an order at the same site, or give its position and the day a speed_kmh"
+        raise InputError(f"the new order: no leg leads there; {remedy}")
     solver.prepare("search", 0, 0, 1)
-    booking = _Booking(day, plan, metres, now)
-    fitter, new = Fitter(booking.later, booking.rest), len(booking.later.orders) - 1
+    booking = _Booking(day, plan, before, now)
+    fitter, new = Fitter(booking.later, booking.rest, objective=booking.objective), len(booking.later.orders) - 1
     direct = booking.offer(fitter.fit(new, best_of=12))
     if yes := direct or booking.offer(_with_other_loads_moved(booking.later, booking.rest, new)):
         return Quote(yes)
@@ -97,6 +104,20 @@ def quote(day: Day, plan: Plan, order: Order, *, now: int | None = None) -> Quot
     return Quote(None, cause, tuple(sorted(others, key=lambda other: abs(other.start - order.start))))
 
 
+def _with_order(day: Day, order: Order, site: str | None) -> Day:
+    data, new = day.model_dump(), order.model_dump()
+    if site is not None:
+        known = {other["id"]: other for other in data["orders"]}
+        if site not in known:
+            raise InputError(f"the new order's site: the day has no order {site!r}{suggestion(site, known)}")
+        new |= {axis: known[site][axis] for axis in ("x", "y", "lat", "lon")}
+        legs = data["travel"]["legs"]
+        data["travel"]["legs"] += tuple(
+            leg | {end: order.id} for leg in legs for end in ("from", "to") if leg[end] == site
+        )
+    return build_day(data | {"orders": (*data["orders"], new)}, _in_the_new_order)
+
+
 def _in_the_new_order(path: Location) -> str:
     return f"the new order: {path[-1] if isinstance(path[-1], str) else 'it'}"
 
@@ -104,8 +125,9 @@ def _in_the_new_order(path: Location) -> str:
 class _Booking:
     """Between the whole day and `later`: the served orders that can still change. The new one is the last of both."""
 
-    def __init__(self, day: Day, plan: Plan, metres: int, now: int | None) -> None:
-        self.day, self.plan, self.metres, self.name = day, plan, metres, day.orders[-1].id
+    def __init__(self, day: Day, plan: Plan, before: Verdict, now: int | None) -> None:
+        self.day, self.plan, self.before, self.name = day, plan, before, day.orders[-1].id
+        self.objective = "cost" if checked_objective(day, plan.objective) == "cost" else "distance"
         self.remainder = remainder_after_events(day, plan, now) if plan.events or now is not None else None
         later, self.rest = self.remainder.as_planned() if self.remainder else (day, plan)
         served = self.rest.by("order")
@@ -117,15 +139,29 @@ class _Booking:
         if found is None:
             return None
         later, day = (with_changed_orders(d, [len(d.orders) - 1], **changes) for d in (self.later, self.day))
-        problem = Problem.of(later, "distance", found.scenario)
+        problem = Problem.of(later, self.objective, found.scenario, self.remainder.carriers if self.remainder else {})
+        if self.objective == "cost":
+            found = self._cheaper(problem, found)
         found = tidied(Reach(problem), refereed(problem, found, "the quote"), earlier=self.rest).plan
-        plan = self.remainder.whole_day(found) if self.remainder else found
-        after, was = check(day, plan), self.plan
+        was = self.plan
+        plan = self.remainder.whole_day(found, None)[0] if self.remainder else found
+        after = check(day, plan, was.objective)
         drops_some = was.by("order").keys() - plan.by("order").keys() or set(plan.abandoned) - set(was.abandoned)
-        if not after or drops_some:
+        if not after or drops_some or len(after.beyond_repair) > len(self.before.beyond_repair):
             return None
         plan = replace(plan, objective=self.plan.objective, day_digest=digest(day))
-        return Offer(plan.by("order")[self.name][0].pour_at, after.score.metres - self.metres, day, plan)
+        old, new = self.before.score, after.score
+        cost = None if old.cost is None or new.cost is None else round(new.cost - old.cost, 2)
+        return Offer(plan.by("order")[self.name][0].pour_at, new.metres - old.metres, day, plan, cost)
+
+    def _cheaper(self, problem: Problem, found: Plan) -> Plan:
+        """The other loads keep their trucks and plants, so that no saving elsewhere is put down to the new order."""
+        others = Plan(tuple(load for load in found.loads if load.order != self.name))
+        problem = with_surcharges(problem, self.remainder.past if self.remainder else None, others)
+        incumbent = Incumbent(at_a_price(problem, 100 * (self.before.score.cost or 0) + 1), repeatable=True)
+        incumbent.submit(found, "the quote")
+        Search(incumbent, 0).run(Budget(_SECONDS, _STEPS), workers=1)
+        return incumbent.plan
 
 
 def _with_other_loads_moved(day: Day, plan: Plan, new: int) -> Plan | None:

@@ -1,47 +1,43 @@
-"""The rest of a day as a day of its own, so that every method can plan it.
+"""What a replan plans: the rest of the day, with each truck setting out from where the old plan has put it."""
 
-A truck that is out gets a plant of its own as its home. That plant makes no concrete. Legs from it start where
-the truck is, and legs to it end at the truck's real home. Such ids hold a tab, which no real id does.
-"""
-
-from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import pairwise
 
 from rmc_cp.core.load_table import terms_of
-from rmc_cp.core.roads import Roads
-from rmc_cp.core.slots import Slots
-from rmc_cp.domain.day import Day, Leg, Order, Truck
+from rmc_cp.domain.day import Day, Order, Truck
 from rmc_cp.domain.events import Event
 from rmc_cp.domain.plan import Load, Plan, volume_of
 from rmc_cp.domain.scenario import FREE
 from rmc_cp.domain.travel import Drive, with_buffer
-from rmc_cp.operations.past import Past, Pour, past_of
-from rmc_cp.rules.referee import check
+from rmc_cp.operations.later_day import (
+    Start,
+    drives_from,
+    later_day,
+    open_order,
+    real_order,
+    rest_of_pour,
+    under_way,
+)
+from rmc_cp.operations.past import Past, past_of
+from rmc_cp.operations.worked import terms_as_loaded
+from rmc_cp.rules.referee import Verdict, check
 from rmc_cp.rules.repair import valid_part
 from rmc_cp.units import cubic_metres, hundredths
-
-_NO_WAY = Drive(0, 1_000_000)
 
 
 class Remainder:
     def __init__(self, past: Past, old: Plan, buffer: int = 0) -> None:
-        self.past, self._roads = past, Roads(past.day)
-        self._orders = {order.id: order for order in past.day.orders}
-        self._trucks = {truck.id: truck for truck in past.day.trucks}
-        down = {name for event in past.events for name in event.plants_down}
-        self._working = tuple(plant.id for plant in past.day.plants if plant.id not in down)
-        self.real: dict[str, str] = {}
-        """The order that each of this day's orders is, or is a part of."""
+        self.past = past
         self.overtaken: dict[str, Load] = {}
         """The loads to come that must pour before one that has begun. Each is an order, for a truck like its own."""
-        self.way_home: dict[str, int] = {}
-        """For each truck that has worked, the metres that it drives if it gets no further load."""
-        self._origins: dict[str, dict[str, Drive]] = {}
-        orders = tuple(part for order in past.day.orders for part in self._parts(order))
-        trucks = self._trucks_from_now(old)
-        self.day = with_buffer(self._day(orders, trucks), buffer)
-        self.carriers = {name: self._carriers_of(load) for name, load in self.overtaken.items()}
+        self.carriers: dict[str, set[str]] = {}
+        orders = [part for order in past.day.orders for part in self._parts(order)]
+        following = {load.truck: load for load in reversed(old.loads) if load.load_at >= past.now}
+        starts = [
+            (self._from_its_site if truck.id in past.worked else self._from_home)(truck, following.get(truck.id))
+            for truck in past.working_trucks
+        ]
+        self.day = with_buffer(later_day(past, orders, starts), buffer)
         self.old = self.rest_of(old)
         """The earlier plan's loads for these orders, whether or not they are still possible."""
 
@@ -50,6 +46,14 @@ class Remainder:
         unfit = {load.order for load in plan.loads if load.truck not in self.carriers.get(load.order, {load.truck})}
         return valid_part(self.day, Plan(tuple(load for load in plan.loads if load.order not in unfit))).plan
 
+    def rest_of(self, old: Plan) -> Plan:
+        loads, pours = [replace(load, order=name) for name, load in self.overtaken.items()], self.past.pours
+        known = {order.id for order in self.day.orders}
+        for name, own in old.by("order").items():
+            if name in known:
+                loads += own[len(pours[name].loads) if name in pours else 0 :]
+        return Plan(tuple(loads))
+
     def as_planned(self) -> tuple[Day, Plan]:
         """This day and the old plan for it, with each abandoned order cut to what that still brings it."""
         rest, orders = self.old.by("order"), []
@@ -57,128 +61,92 @@ class Remainder:
             if order.id in rest:
                 volume = cubic_metres(volume_of(rest[order.id]))
                 orders.append(order.model_copy(update={"volume": volume}))
-            elif self.real[order.id] not in self.past.pours:
+            elif real_order(order.id) not in self.past.pours:
                 orders.append(order)
         day = self.day.model_copy(update={"orders": tuple(orders)})
         return day, valid_part(day, self.old).plan
 
-    def whole_day(self, rest: Plan) -> Plan:
-        """The past, then `rest`. Its last event records what the past breaks."""
+    def whole_day(self, rest: Plan, objective: str | None) -> tuple[Plan, Verdict]:
+        """The past, then `rest`, with the referee's verdict. Its last event records what the past breaks."""
         past = self.past
-        while broken := {self.real[name] for name in self.overtaken.keys() - rest.by("order").keys()} & {
-            self.real[load.order] for load in rest.loads
+        while broken := {real_order(name) for name in self.overtaken.keys() - rest.by("order").keys()} & {
+            real_order(load.order) for load in rest.loads
         }:  # with a load missing, the pour has gone cold
-            rest = self.usable(Plan(tuple(load for load in rest.loads if self.real[load.order] not in broken)))
-        loads = [*past.begun, *(replace(load, order=self.real[load.order]) for load in rest.loads)]
-        by_order = Plan(tuple(loads)).by("order")
+            rest = self.usable(Plan(tuple(load for load in rest.loads if real_order(load.order) not in broken)))
+        loads = (*past.begun.loads, *(replace(load, order=real_order(load.order)) for load in rest.loads))
+        by_order = Plan(loads).by("order")
         abandoned = tuple(
             name
             for name, pour in past.pours.items()
-            if pour.lost or volume_of(by_order[name]) != hundredths(self._orders[name].volume)
+            if pour.lost or volume_of(by_order[name]) != hundredths(past.orders[name].volume)
         )
-        plan = Plan(tuple(loads), FREE, past.events, abandoned)
-        at_fault = (load for violation in check(past.day, plan).violations for load in violation.loads)
-        beyond_repair = tuple(sorted({load.order for load in at_fault if load.load_at < past.now}))
-        return replace(
-            plan, events=(*past.events[:-1], past.events[-1].model_copy(update={"beyond_repair": beyond_repair}))
-        )
+        # The referee lets an order stop short only if the load of its first pour has begun.
+        if unexcused := {name for name in abandoned if by_order[name][0].load_at >= past.now}:
+            others = Plan(tuple(load for load in rest.loads if real_order(load.order) not in unexcused))
+            return self.whole_day(self.usable(others), objective)
+        plan = Plan(loads, FREE, past.events, abandoned)
+        if verdict := check(past.day, plan, objective):
+            return plan, verdict
+        at_fault = {load.order for found in verdict.violations for load in found.loads if load.load_at < past.now}
+        event = past.events[-1].model_copy(update={"beyond_repair": tuple(sorted(at_fault))})
+        plan = replace(plan, events=(*past.events[:-1], event))
+        return plan, check(past.day, plan, objective)
 
-    def _carriers_of(self, load: Load) -> set[str]:
+    def _parts(self, whole: Order) -> Iterator[Order]:
+        order, pour = open_order(self.past, whole), self.past.pours.get(whole.id)
+        if pour is None:
+            yield order
+        elif not pour.lost:
+            for rank, load in enumerate(pour.loads):
+                if load.load_at >= self.past.now:
+                    yield self._overtaken(order, rank, load, pour.rest + volume_of(pour.loads[rank:]))
+            if pour.rest:
+                yield rest_of_pour(self.past, order)
+
+    def _overtaken(self, order: Order, rank: int, load: Load, rest: int) -> Order:
         """The pours around the load stay where they are only if its truck is replaced by one that pours alike."""
-        order, own = self._orders[load.order], self._trucks.get(load.truck)
-        terms = terms_of(order, own)._replace(full=hundredths(load.volume))
-        return {truck.id for truck in self.day.trucks if own and terms_of(order, truck) == terms}
+        name, own = f"{order.id}\t{rank}", self.past.trucks.get(load.truck)
+        alike = hundredths(load.volume), terms_as_loaded(order, own, load).unloading
+        terms = {truck.id: terms_of(order, truck, rest) for truck in self.past.working_trucks if own}
+        self.overtaken[name] = load
+        self.carriers[name] = {truck for truck, its in terms.items() if (its.volume, its.unloading) == alike}
+        named = (order.assigned or {}).get(str(rank + 1))
+        changes = {"id": name, "volume": load.volume, "start": load.pour_at, "early": 0, "late": 0}
+        return order.model_copy(update=changes | {"assigned": named and {"1": named}})
 
-    def _parts(self, order: Order) -> list[Order]:
-        pour, plants = self.past.pours.get(order.id), order.plants
-        if pour and order.single_plant:
-            plants = (next(load.plant for load in pour.loads if load.load_at < self.past.now),)
-        allowed = tuple(name for name in self._working if plants is None or name in plants)
-        order = order.model_copy(update={"plants": allowed})
-        parts = [order] if pour is None else [] if pour.lost else self._parts_of_a_pour(order, pour)
-        self.real |= {part.id: order.id for part in parts}
-        return parts
+    def _from_its_site(self, truck: Truck, following: Load | None) -> Start:
+        """It is on its way to where the old plan sent it. For anywhere else it sets out now, at the soonest."""
+        past, worked = self.past, self.past.worked[truck.id]
+        heading, drives = following.plant if following else truck.home, drives_from(past, worked.site)
+        earlier = [event for event in past.events[:-1] if event.delays and event.time > worked.last_pour]
+        latest = [event for event in past.events[-1:] if event.time > worked.last_pour]
+        arrivals = {}
+        for plant, drive in drives.items():
+            arrives = _delayed(truck, worked.free + drive.minutes, earlier)
+            arrives = arrives if plant == heading else max(arrives, past.now + drive.minutes)
+            arrivals[plant] = _delayed(truck, arrives, latest)
+        sets_out = min((arrivals[plant] - drive.minutes for plant, drive in drives.items()), default=worked.free)
+        slower = {plant: Drive(drive.metres, arrivals[plant] - sets_out) for plant, drive in drives.items()}
+        return Start(under_way(past, truck, sets_out), slower)
 
-    def _parts_of_a_pour(self, order: Order, pour: Pour) -> list[Order]:
-        parts = []
-        for rank, load in enumerate(pour.loads):
-            if load.load_at >= self.past.now:
-                self.overtaken[name := f"{order.id}\t{rank}"] = load
-                changes = {"id": name, "volume": load.volume, "start": load.pour_at, "early": 0, "late": 0}
-                parts.append(order.model_copy(update=changes))
-        if pour.rest:
-            last = pour.loads[-1]
-            due = last.pour_at + terms_of(order, self._trucks[last.truck]).step
-            changes = {"volume": cubic_metres(pour.rest), "start": due, "early": 0, "late": order.max_gap}
-            parts.append(order.model_copy(update=changes))
-        return parts
+    def _from_home(self, truck: Truck, first: Load | None) -> Start:
+        """It leaves home just in time. If it has left, it goes on to the plant of its first loading."""
+        past = self.past
+        ready = max(_delayed(truck, truck.shift_start, past.events[:-1]), past.now)
+        drive = first and first.plant in past.working_plants and past.roads.drive(truck.home, first.plant)
+        if first and drive and truck.shift_start <= first.load_at - drive.minutes < ready:
+            arrives = max(first.load_at, _delayed(truck, truck.shift_start + drive.minutes, past.events[:-1]))
+            left = _delayed(truck, arrives, past.events[-1:]) - drive.minutes
+            return Start(truck.model_copy(update={"shift_start": left}), {first.plant: drive})
+        return Start(truck.model_copy(update={"shift_start": _delayed(truck, ready, past.events[-1:])}))
 
-    def _trucks_from_now(self, old: Plan) -> tuple[Truck, ...]:
-        down = {name for event in self.past.events for name in event.trucks_down}
-        done = Plan(tuple(self.past.begun)).by("truck")
-        to_come = Plan(tuple(load for load in old.loads if load.load_at >= self.past.now)).by("truck")
-        return tuple(
-            self._from_now(truck, done.get(truck.id, []), to_come.get(truck.id, []))
-            for truck in self.past.day.trucks
-            if truck.id not in down
-        )
 
-    def _from_now(self, truck: Truck, done: list[Load], to_come: list[Load]) -> Truck:
-        place, free, last_pour = truck.home, truck.shift_start, -1
-        if done:
-            order, last_pour = self._orders[done[-1].order], done[-1].pour_at
-            place, free = order.id, last_pour + terms_of(order, truck).stay
-            self.way_home[truck.id] = (self._roads.drive(place, truck.home) or Drive(0, 0)).metres
-        # It is on its way to where the old plan sent it. For anywhere else it sets out now, at the soonest.
-        heading = to_come[0].plant if to_come else truck.home
-        leaves, drives = {}, {}
-        for plant in self._working:
-            if drive := self._roads.drive(place, plant):
-                arrives = (free if plant == heading else max(free, self.past.now)) + drive.minutes
-                for event in (event for event in self.past.events if event.time > last_pour):
-                    for delay in (delay for delay in event.delays if delay.truck == truck.id):
-                        arrives = max(arrives, event.time) + delay.minutes
-                leaves[plant], drives[plant] = arrives - drive.minutes, drive
-        start = min(leaves.values(), default=free)
-        self._origins[truck.id] = {p: Drive(d.metres, d.minutes + leaves[p] - start) for p, d in drives.items()}
-        stops = [truck.home, *(stop for load in done for stop in (load.plant, load.order))]
-        driven = sum((self._roads.drive(*leg) or Drive(0, 0)).minutes for leg in pairwise(stops))
-        limit = None if truck.max_drive_minutes is None else max(truck.max_drive_minutes - driven, 0)
-        return truck.model_copy(update={"home": f"\t{truck.id}", "shift_start": start, "max_drive_minutes": limit})
-
-    def _day(self, orders: tuple[Order, ...], trucks: tuple[Truck, ...]) -> Day:
-        day, homes = self.past.day, {plant.id: plant for plant in self.past.day.plants}
-        plants = [plant.model_copy(update={"open": Slots(plant).first_from(self.past.now)}) for plant in day.plants]
-        copies = defaultdict(list, {name: [name] for name in homes})
-        for part, name in self.real.items():
-            copies[name].append(part)
-        legs = {
-            (origin, end): drive
-            for (start, goal), drive in self._roads.listed.items()
-            for origin in copies[start]
-            for end in copies[goal]
-        }
-        homeward: dict[str, list[tuple[str, Drive]]] = defaultdict(list)
-        for (origin, end), drive in legs.items():
-            homeward[end] += [(origin, drive)] * (origin in self.real)
-        for truck in trucks:
-            home = homes[self._trucks[truck.id].home]
-            plants.append(home.model_copy(update={"id": truck.home, "load_minutes": 0}))
-            legs |= {(origin, truck.home): drive for origin, drive in homeward[home.id]}
-            legs |= {(truck.home, name): self._origins[truck.id].get(name, _NO_WAY) for name in self._working}
-        listed = tuple(
-            Leg.model_construct(origin=origin, destination=end, km=drive.metres / 1000, minutes=drive.minutes)
-            for (origin, end), drive in legs.items()
-        )
-        travel = day.travel.model_copy(update={"legs": listed})
-        return day.model_copy(update={"plants": tuple(plants), "trucks": trucks, "orders": orders, "travel": travel})
-
-    def rest_of(self, old: Plan) -> Plan:
-        loads = [replace(load, order=name) for name, load in self.overtaken.items()]
-        for name, own in old.by("order").items():
-            if name in self.real:
-                loads += own[len(self.past.pours[name].loads) if name in self.past.pours else 0 :]
-        return Plan(tuple(loads))
+def _delayed(truck: Truck, arrives: int, events: Iterable[Event]) -> int:
+    for event in events:
+        for delay in event.delays:
+            if delay.truck == truck.id:
+                arrives = max(arrives, event.time) + delay.minutes
+    return arrives
 
 
 def remainder_after_events(day: Day, plan: Plan, now: int | None = None) -> Remainder:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Annotated
 
 import numpy as np
@@ -16,7 +16,7 @@ from rmc_cp.domain.fields import Parameters
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.scenario import under_scenario
 from rmc_cp.domain.validation import build
-from rmc_cp.operations.replay import Durations, Outcome, ReplayedLoad, replay
+from rmc_cp.operations.playing import Durations, Outcome, Pause, PlayedLoad, play
 from rmc_cp.rules.referee import require_valid
 from rmc_cp.runtime.arrays import Table, table, table_of
 from rmc_cp.runtime.jit import announcing_compilation
@@ -33,7 +33,7 @@ class _Options(Parameters):
 
 @dataclass(frozen=True)
 class OrderRisk:
-    """One order's chances, as shares of the replays.
+    """One order's chances, as shares of the runs.
 
     Attributes:
         cold_joint: That a load is ready more than `max_gap` after it is due.
@@ -84,7 +84,7 @@ def simulate(
     pouring: float = 0.15,
     loading: float = 0.1,
 ) -> Risk:
-    """Replay a plan with random delays. Each duration is lognormal about its planned mean, in whole minutes.
+    """Play a plan out with random delays. Each duration is lognormal about its planned mean, in whole minutes.
 
     Args:
         day: The day that the plan is for.
@@ -106,7 +106,7 @@ def simulate(
     require_valid(day, plan)
     times = timetable(with_stand_ins(under_scenario(day, plan.scenario), plan.events), plan)
     names = list(dict.fromkeys(timed.order.id for timed in times))
-    loads, planned, bays = _lay_out(times, names)
+    loads, pauses, planned, bays = _lay_out(times, names)
     is_to_come = loads["load_at"] >= (plan.events[-1].time if plan.events else 0)
     rng, totals = np.random.default_rng(seed % 2**64), np.zeros((4, len(names)))
     batch = max(500_000 // max(len(times), 1), 1)
@@ -117,7 +117,7 @@ def simulate(
             drawn[name] = np.rint(planned[name] * np.exp(sigma * rng.standard_normal(drawn.shape) - sigma**2 / 2))
         outcomes = table(Outcome, (len(drawn), len(names)))
         with announcing_compilation():
-            replay(loads, planned, drawn, outcomes, bays)
+            play(loads, pauses, planned, drawn, outcomes, bays)
         totals += [outcomes[name].sum(axis=0) for name in Outcome.fields]
     return Risk(
         replays,
@@ -126,19 +126,25 @@ def simulate(
     )
 
 
-def _lay_out(times: list[TimedLoad], names: list[str]) -> tuple[Table[ReplayedLoad], Table[Durations], int]:
+def _lay_out(times: list[TimedLoad], names: list[str]) -> tuple[Table[PlayedLoad], Table[Pause], Table[Durations], int]:
     bays = {timed.plant.id: min(timed.plant.bays, len(times)) * bool(timed.plant.load_minutes) for timed in times}
     first_bay = dict(zip(bays, np.cumsum([0, *bays.values()]).tolist(), strict=False))
+    pauses = {timed.plant.id: sorted(timed.plant.pauses) for timed in times}
+    first_pause = dict(zip(pauses, np.cumsum([0, *map(len, pauses.values())]).tolist(), strict=False))
     number = {name: index for index, name in enumerate(names)}
     continues = [before.truck is after.truck for before, after in pairwise(times)]
     loads = table(
-        ReplayedLoad,
+        PlayedLoad,
         len(times),
         order=[number[timed.order.id] for timed in times],
         first_bay=[first_bay[timed.plant.id] for timed in times],
         bays=[bays[timed.plant.id] for timed in times],
         following=[index if goes_on else -1 for index, goes_on in enumerate([*continues, False], 1)][: len(times)],
         is_first=[True, *(not goes_on for goes_on in continues)][: len(times)],
+        rest=[rest for _, tour in groupby(times, lambda timed: timed.truck.id) for rest in _needed_breaks([*tour])],
+        first_pause=[first_pause[timed.plant.id] for timed in times],
+        pauses=[len(timed.plant.pauses) for timed in times],
+        prepare=[timed.plant.prepare_minutes for timed in times],
         load_at=[timed.load.load_at for timed in times],
         pour_at=[timed.load.pour_at for timed in times],
         max_age=[2**40 if timed.order.max_age is None else timed.order.max_age for timed in times],
@@ -150,4 +156,18 @@ def _lay_out(times: list[TimedLoad], names: list[str]) -> tuple[Table[ReplayedLo
     durations = [
         (timed.approach.minutes, timed.plant.load_minutes, timed.haul.minutes, timed.terms.unloading) for timed in times
     ]
-    return loads, table_of(Durations, durations), sum(bays.values())
+    spans = table_of(Pause, [span for own in pauses.values() for span in own])
+    return loads, spans, table_of(Durations, durations), sum(bays.values())
+
+
+def _needed_breaks(tour: list[TimedLoad]) -> list[int]:
+    """The minutes of break before each load. Any other wait is slack, which a late truck gives up."""
+    truck, last, minutes = tour[0].truck, tour[-1], [0] * len(tour)
+    if truck.break_after is not None:
+        waits = [n for n, timed in enumerate(tour) if n and timed.load.load_at - timed.at_plant >= truck.break_minutes]
+        chances = [*(tour[n].at_plant for n in waits), last.washed + (last.way_home or last.haul).minutes]
+        rested = tour[0].sets_out
+        for n, next_chance in zip(waits, chances[1:], strict=True):
+            if next_chance - rested > truck.break_after:
+                minutes[n], rested = truck.break_minutes, tour[n].load.load_at
+    return minutes

@@ -8,7 +8,7 @@ from rmc_cp.runtime.arrays import Row, Table
 from rmc_cp.runtime.jit import kernel
 
 
-class ReplayedLoad(Row):
+class PlayedLoad(Row):
     order: int
     first_bay: int
     bays: int
@@ -16,6 +16,11 @@ class ReplayedLoad(Row):
     following: int
     """The truck's next load, or -1."""
     is_first: int
+    rest: int
+    """The break that its driver must have before this loading, however late it is."""
+    first_pause: int
+    pauses: int
+    prepare: int
     load_at: int
     pour_at: int
     max_age: int
@@ -23,6 +28,13 @@ class ReplayedLoad(Row):
     spacing: int
     max_gap: int
     last_start: int
+
+
+class Pause(Row):
+    """Those of one plant stand together, by their beginnings."""
+
+    begins: int
+    ends: int
 
 
 class Durations(Row):
@@ -43,8 +55,9 @@ _AT_PLANT, _AT_SITE = range(2)
 
 
 @kernel
-def replay(
-    loads: Table[ReplayedLoad],
+def play(
+    loads: Table[PlayedLoad],
+    pauses: Table[Pause],
     planned: Table[Durations],
     drawn: Table[Durations],
     outcomes: Table[Outcome],
@@ -67,12 +80,18 @@ def replay(
             time, where, index = heapq.heappop(events)
             load, takes, outcome = loads[index], drawn[run, index], outcomes[run, loads[index].order]
             if where == _AT_PLANT:
+                bay = load.first_bay
                 if load.bays:
-                    bay = load.first_bay + bay_free[load.first_bay : load.first_bay + load.bays].argmin()
+                    bay += int(bay_free[bay : bay + load.bays].argmin())
                     time = max(time, bay_free[bay])
+                for pause in pauses[load.first_pause : load.first_pause + load.pauses]:
+                    if time < pause.ends and pause.begins < time + max(planned[index].loading, 1):
+                        time = pause.ends
+                if load.bays:
                     bay_free[bay] = time + takes.loading
                 loading_began[index] = time
-                heapq.heappush(events, (max(time + takes.loading + takes.haul, load.pour_at), _AT_SITE, index))
+                arrives = time + takes.loading + load.prepare + takes.haul
+                heapq.heappush(events, (max(arrives, load.pour_at), _AT_SITE, index))
                 continue
             if due[load.order] < 0:
                 outcome.late_start = time > load.last_start
@@ -84,5 +103,6 @@ def replay(
             site_free[load.order] = time + max(load.spacing, takes.unloading)
             due[load.order] = max(site_free[load.order], time + planned[index].unloading)
             if load.following >= 0:
+                following = loads[load.following]
                 back = time + takes.unloading + load.wash + drawn[run, load.following].approach
-                heapq.heappush(events, (max(back, loads[load.following].load_at), _AT_PLANT, load.following))
+                heapq.heappush(events, (max(back + following.rest, following.load_at), _AT_PLANT, load.following))

@@ -1,0 +1,83 @@
+"""Orders that have left the day part-way, with their places. The plan's own times bound how far away they are."""
+
+from collections.abc import Set
+from dataclasses import replace
+from itertools import pairwise
+
+from rmc_cp.core.load_table import terms_of
+from rmc_cp.core.roads import Roads
+from rmc_cp.domain.day import Day, Leg, Order
+from rmc_cp.domain.events import Cancelled, Event
+from rmc_cp.domain.plan import Load, Plan, volume_of
+from rmc_cp.rules.referee import check
+from rmc_cp.units import WEEK, cubic_metres, hundredths
+
+
+def stand_ins(day: Day, plan: Plan, names: list[str], now: int) -> tuple[Cancelled, ...]:
+    if not names:
+        return ()
+    cautious = tuple(_stand_in(day, plan, name, now, set()) for name in names)
+    # Where so long a way back leaves no room for a break that the plan must have had, it was shorter.
+    verdict = check(day, replace(plan, events=(*plan.events, Event(time=now, cancelled=cautious))))
+    resting = {violation.loads[0].truck for violation in verdict.violations if violation.rule == 8}
+    return tuple(_stand_in(day, plan, name, now, resting) for name in names) if resting else cautious
+
+
+def _stand_in(day: Day, plan: Plan, name: str, now: int, resting: Set[str]) -> Cancelled:
+    plants, trucks = {plant.id for plant in day.plants}, {truck.id: truck for truck in day.trucks}
+    loads = [load for load in plan.by("order")[name] if load.plant in plants]
+    order, there = _order(day, loads, now), _minutes_there(day, loads)
+    unload, wash, back = order.unload_minutes or 1, order.wash_minutes, dict(there)
+    for truck, tour in plan.by("truck").items():  # what the plan did next is known to be possible
+        for load, following in (pair for pair in pairwise(tour) if pair[0].order == name):
+            own, spare = trucks.get(truck), following.load_at - load.pour_at
+            if own and truck in resting and spare > own.break_minutes:
+                spare -= own.break_minutes
+            unload = max(min(unload, spare), 1)
+            spare -= (own and own.unload_minutes) or unload
+            wash = max(min(wash, spare), 0)
+            if following.plant in plants:
+                back[following.plant] = min(back.get(following.plant, WEEK), max(spare - wash, 0))
+    km_per_minute = (day.travel.speed_kmh or 30) / 60
+    legs = [(plant, name, minutes) for plant, minutes in there.items()]
+    legs += [(name, plant, minutes) for plant, minutes in back.items()]
+    return Cancelled(
+        order=order.model_copy(update={"unload_minutes": unload, "wash_minutes": wash}),
+        legs=tuple(
+            Leg.model_validate({"from": origin, "to": end, "km": round(minutes * km_per_minute, 3), "minutes": minutes})
+            for origin, end, minutes in legs
+        ),
+    )
+
+
+def _order(day: Day, loads: list[Load], now: int) -> Order:
+    """It asks for what it has got, and takes as long over each load as it can have."""
+    begun, largest = [load for load in loads if load.load_at < now], hundredths(max(load.volume for load in loads))
+    slowest = max((terms_of(order, None, largest).unloading for order in day.orders), default=30)
+    apart = min((after.pour_at - before.pour_at for before, after in pairwise(loads)), default=slowest)
+    capacity = {truck.id: truck.capacity for truck in day.trucks}
+    part_loads = [load.volume for load in begun[:-1] if load.volume < capacity[load.truck]]
+    return Order(
+        id=loads[0].order,
+        volume=cubic_metres(max(volume_of(begun), 1)),
+        start=loads[0].pour_at,
+        early=WEEK,
+        late=WEEK,
+        unload_minutes=min(max(apart, 1), WEEK),
+        max_gap=WEEK,
+        wash_minutes=max((order.wash_minutes for order in day.orders), default=0),
+        max_age=None,
+        min_load=min(part_loads, default=0),  # with one, an abandoned order's loads need not be full
+    )
+
+
+def _minutes_there(day: Day, loads: list[Load]) -> dict[str, int]:
+    """From each plant, at the most."""
+    roads, plants = Roads(day), {plant.id: plant for plant in day.plants}
+    minutes: dict[str, int] = {}
+    for load in loads:
+        leaves = load.load_at + plants[load.plant].load_minutes + plants[load.plant].prepare_minutes
+        for plant in plants:
+            if onward := roads.drive(load.plant, plant):
+                minutes[plant] = min(minutes.get(plant, WEEK), max(load.pour_at - leaves, 0) + onward.minutes)
+    return minutes
