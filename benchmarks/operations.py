@@ -1,6 +1,8 @@
 """Replans, quotes, fleet sizes and buffers, which are not experiments of the form instances × methods × seeds."""
 
+import os
 import time
+from pathlib import Path
 from statistics import fmean
 
 import rmc_cp as rmc
@@ -27,6 +29,41 @@ def replans(name, limits):
         new = rmc.replan(changed, plan, now="10:00", trucks_down=down, time_limit=limit)
         print(f"replan {name}, limit {limit} s: {new.seconds:.2f} s, {new.kept:.1%} kept, {new.score}")
     return day, plan
+
+
+def with_one_more(day, number, now):
+    """A call at `now` for the same again at a site of the day's own, in an hour."""
+    site = day.orders[number]
+    order = site.model_copy(update={"id": "new", "booked_at": now, "start": now + 60})
+    ends = [(leg, end) for leg in day.travel.legs for end in ("origin", "destination") if getattr(leg, end) == site.id]
+    legs = (*day.travel.legs, *(leg.model_copy(update={end: "new"}) for leg, end in ends))
+    return day.model_copy(
+        update={"orders": (*day.orders, order), "travel": day.travel.model_copy(update={"legs": legs})}
+    )
+
+
+def quick_replans(day, limits=(1, 30)):
+    """One new order at each of several times: the smallest, the median, the upper quartile and the largest."""
+    plan = rmc.solve(day, time_limit=10).plan
+    by_volume = sorted(range(len(day.orders)), key=lambda number: day.orders[number].volume)
+    for now, share in ((420, 0.5), (480, 1), (600, 0.75), (600, 0), (720, 1), (840, 0.75)):
+        changed = with_one_more(day, by_volume[round(share * (len(by_volume) - 1))], now)
+        quick, slow = (rmc.replan(changed, plan, now=now, time_limit=limit) for limit in limits)
+        print(f"replan {day.name} at minute {now} with {changed.orders[-1].volume} m³ more:", end=" ")
+        print(f"{quick.score.cost / slow.score.cost - 1:+.2%} for haste")
+        for new in (quick, slow):
+            figures = f"cost {new.score.cost:,.2f}, unserved {new.score.unserved}, gap {new.gap:.1%}"
+            print(f"  {new.seconds:.2f} s: {figures}, {len(new.changes)} loads change, {new.kept:.1%} kept")
+
+
+def replay(day):
+    found = rmc.replay(day)
+    outcome, hindsight = found.outcome.score, found.hindsight.score
+    print(
+        f"replay {day.name}: {len(found.replans)} replans, {outcome.cost / hindsight.cost - 1:+.1%} on hindsight,",
+        end=" ",
+    )
+    print(f"unserved {outcome.unserved} against {hindsight.unserved}")
 
 
 def quotes(day, plan):
@@ -59,3 +96,7 @@ if __name__ == "__main__":
     replans("flex-short-125", (3, 20))
     replans("flex-500", (1,))
     fleets()
+    if folder := os.environ.get("RMC_DATA"):
+        real = rmc.read_day(Path(folder) / "real/o80-02d.json")
+        quick_replans(real)
+        replay(real)

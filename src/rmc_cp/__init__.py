@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from rmc_cp.io.plans import read_plan, write_plan
     from rmc_cp.operations.quoting import Offer, Quote, quote
     from rmc_cp.operations.replanning import Replan, replan
+    from rmc_cp.operations.replaying import Replay, replay
     from rmc_cp.operations.risk import Risk, simulate
     from rmc_cp.operations.seeds import solve_many
     from rmc_cp.operations.sizing import Fleet, fleet
@@ -44,6 +45,7 @@ __all__ = [
     "Progress",
     "Quote",
     "Replan",
+    "Replay",
     "Result",
     "Risk",
     "Score",
@@ -59,6 +61,7 @@ __all__ = [
     "read_day",
     "read_plan",
     "replan",
+    "replay",
     "simulate",
     "solve",
     "solve_many",
@@ -79,6 +82,7 @@ _MODULES = {
     "domain.objective": "CostParts Score",
     "operations.quoting": "Offer Quote quote",
     "operations.replanning": "Replan replan",
+    "operations.replaying": "Replay replay",
     "operations.risk": "Risk simulate",
     "operations.seeds": "solve_many",
     "operations.sizing": "Fleet fleet",

@@ -15,7 +15,7 @@ _MOST_PROBLEMS = 500
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     *(solve.solve, check.check, check.report),
-    *(solve.replan, what_if.quote, what_if.fleet, what_if.simulate),
+    *(solve.replan, what_if.quote, what_if.fleet, what_if.simulate, what_if.replay),
     *(files.template, files.convert, files.schema, files.generate),
     *(research.bench, research.sequence, research.route),
 ):

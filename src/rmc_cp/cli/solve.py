@@ -8,6 +8,10 @@ from rmc_cp.cli import options as o
 from rmc_cp.cli.output import Output
 from rmc_cp.errors import InputError
 
+Tolerance = Annotated[
+    float, typer.Option(help="The share of extra cost, or distance, that fewer changes are worth.", metavar="SHARE")
+]
+
 
 def solve(
     day_path: o.DayPath,
@@ -73,9 +77,7 @@ def replan(
     delay: Annotated[
         list[str] | None, typer.Option(help="A truck that runs late. Repeatable.", metavar="TRUCK=MINUTES")
     ] = None,
-    tolerance: Annotated[
-        float, typer.Option(help="The share of extra distance that fewer changes may cost.", metavar="SHARE")
-    ] = 0.05,
+    tolerance: Tolerance = 0.05,
     method: o.Method = "auto",
     objective: o.Objective = None,
     time_limit: o.TimeLimit = 30,

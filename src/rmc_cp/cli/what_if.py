@@ -1,4 +1,4 @@
-"""`rmc quote`, `rmc fleet` and `rmc simulate`."""
+"""`rmc quote`, `rmc fleet`, `rmc simulate` and `rmc replay`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,6 +7,7 @@ import typer
 
 from rmc_cp.cli import options as o
 from rmc_cp.cli.output import Output
+from rmc_cp.cli.solve import Tolerance
 
 _SPREAD = "The standard deviation of each {} time, as a share of the planned one."
 
@@ -20,12 +21,15 @@ def quote(
     y: Annotated[float | None, typer.Option("--y", metavar="KM")] = None,
     lat: Annotated[float | None, typer.Option(help="The site, with --lon.", metavar="DEGREES")] = None,
     lon: Annotated[float | None, typer.Option(metavar="DEGREES")] = None,
+    site: Annotated[
+        str | None, typer.Option(help="An order at the same site, in place of a position.", metavar="ID")
+    ] = None,
     name: Annotated[str, typer.Option("--id", help="What to call the order.", metavar="ID")] = "new",
     term: Annotated[
         list[str] | None,
         typer.Option(
             help="Any other field of an order, such as late=30. Repeatable. "
-            "[default: the day's usual unload_minutes, spacing, max_gap and wash_minutes]",
+            "[default: it pours as the day's orders most often do]",
             metavar="FIELD=VALUE",
         ),
     ] = None,
@@ -33,7 +37,7 @@ def quote(
     out: o.PlanOut = None,
     out_day: Annotated[Path | None, typer.Option(help="Write the day with the order added.", metavar="DAY")] = None,
 ) -> None:
-    """Say whether a new order fits without dropping another, at what distance, and if not, when."""
+    """Say whether a new order fits without dropping another, at what cost and distance, and if not, when."""
     import rmc_cp
     from rmc_cp.cli.summary import quote_summary
     from rmc_cp.io.day_sheets import typed_order
@@ -49,9 +53,9 @@ def quote(
         "lat": lat,
         "lon": lon,
     }
-    order = typed_order(day, {k: v for k, v in given.items() if v is not None} | o.named_values(term, "--term"))
+    order = typed_order(day, {k: v for k, v in given.items() if v is not None} | _terms(term or []))
     output = Output(out, None, day_path)
-    answer = rmc_cp.quote(day, plan, order, now=o.time_of(now, "--now") if now else None)
+    answer = rmc_cp.quote(day, plan, order, now=o.time_of(now, "--now") if now else None, site=site)
     output.say(quote_summary(order, plan, answer))
     if answer.offer:
         if out_day:
@@ -60,6 +64,13 @@ def quote(
             rmc_cp.write_plan(answer.offer.plan, output.out)
         else:
             output.write(plan_json(answer.offer.plan))
+
+
+def _terms(pairs: list[str]) -> dict[str, str]:
+    """A value may hold an equals sign too, as in `assigned=2=T7`."""
+    parts = [pair.partition("=") for pair in pairs]
+    o.named_values([name + sign for name, sign, _ in parts], "--term")  # for its errors
+    return {name: value for name, _, value in parts}
 
 
 def fleet(
@@ -90,7 +101,7 @@ def simulate(
     out: o.Out = None,
     report: o.Report = None,
 ) -> None:
-    """Replay a plan with random delays, for each order's chance of a cold joint or of over-age concrete."""
+    """Play a plan out with random delays, for each order's chance of a cold joint or of over-age concrete."""
     from dataclasses import asdict
 
     import rmc_cp
@@ -105,3 +116,39 @@ def simulate(
     output.write(json_by_rows({"replays": replays, "seed": seed, **risk.spreads, "orders": orders}))
     if report:
         rmc_cp.write_report(day, plan, report, risk=risk)
+
+
+def replay(
+    day_path: o.DayPath,
+    time_limit: Annotated[float, typer.Option(help="Wall time for each replan.", metavar="SECONDS")] = 1,
+    solve_limit: Annotated[
+        float, typer.Option(help="Wall time for the first plan, and for the one with hindsight.", metavar="SECONDS")
+    ] = 10,
+    tolerance: Tolerance = 0.05,
+    objective: o.Objective = None,
+    seed: o.Seed = 0,
+    workers: o.Workers = None,
+    iterations: o.Iterations = None,
+    out: o.PlanOut = None,
+    report: o.Report = None,
+) -> None:
+    """Replay a day as it happened: replan as each order is booked, and compare the outcome with hindsight."""
+    import rmc_cp
+    from rmc_cp.cli.comparison import replay_summary
+    from rmc_cp.cli.progress import counting
+
+    day, output = rmc_cp.read_day(day_path), Output(out, report, day_path)
+    with counting("plans") as count:
+        found = rmc_cp.replay(
+            day,
+            time_limit=time_limit,
+            solve_limit=solve_limit,
+            tolerance=tolerance,
+            objective=objective,
+            seed=seed,
+            workers=workers,
+            iterations=iterations,
+            on_progress=count,
+        )
+    output.say(replay_summary(day, found))
+    output.write_result(day, found.outcome)
