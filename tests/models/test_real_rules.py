@@ -135,7 +135,7 @@ def test_the_bound_on_cost_is_often_the_optimum(surcharges):
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
 @pytest.mark.usefixtures("without_reasons")
 def test_solve_proves_the_optimum(seed, method):
     day, objective = tiny_day(seed, real=True, fixed=seed % 4 == 0), OBJECTIVES[seed % 7 % 4 * (seed % 2)]

@@ -47,7 +47,8 @@ class Arc(NamedTuple):
 class ArcModel(Routing):
     def __init__(self, incumbent: Incumbent) -> None:
         super().__init__(incumbent, ARCS)
-        self.demand = Demand(self.model, self.problem, self.reach.possible, fits_its_window(self.reach))  # Eq. 7
+        fits = fits_its_window(self.reach)
+        self.demand = Demand(self.model, self.problem, self.reach.possible, fits, incumbent.timer)  # Eq. 7
         self.graph = build_network(incumbent, self.demand.classes)
         if self.graph.number_of_edges() * len(self.commodities) > MOST_VARIABLES:
             raise TooLarge

@@ -10,6 +10,9 @@ from rmc_cp.core.indexed import IndexedLoad
 from rmc_cp.core.load_table import Terms
 from rmc_cp.core.problem import Problem
 from rmc_cp.models.limits import MOST_VARIABLES, TooLarge
+from rmc_cp.runtime.timer import Timer
+
+_MOST_DELIVERIES = 10_000  # of one order; trucks of odd sizes soon give that many, and then no proof comes
 
 
 class SubCustomer(NamedTuple):
@@ -43,7 +46,7 @@ class Demand:
     is exact, which a sum of capacities is not.
     """
 
-    def __init__(self, model: CpModel, problem: Problem, orders: Iterable[int], fits: Fits) -> None:
+    def __init__(self, model: CpModel, problem: Problem, orders: Iterable[int], fits: Fits, timer: Timer) -> None:
         self._model, self._problem = model, problem
         self.served: dict[int, IntVar] = {}
         self.classes: dict[SubCustomer, dict[int, IntVar]] = {}
@@ -51,6 +54,7 @@ class Demand:
         self._paths: dict[int, dict[Delivery, IntVar]] = {}
         self._ways: dict[tuple[SubCustomer, int], list[Delivery]] = defaultdict(list)
         for order in orders:
+            timer.raise_if_stopped()
             if deliveries := self._deliveries(order, fits):
                 self._whole_or_not_at_all(order, deliveries)
         total = sum(row.penalty for row in problem.orders)
@@ -71,7 +75,7 @@ class Demand:
                 if terms.allowed and fits(order, rank, terms, before + terms.volume == volume)
             ]
             steps += layer
-            if len(steps) + len(self._model.proto.variables) > MOST_VARIABLES:
+            if len(steps) > min(_MOST_DELIVERIES, MOST_VARIABLES - len(self._model.proto.variables)):
                 raise TooLarge
             rank, states = rank + 1, {step.after for step in layer} - {volume}
         useful, alive = [], set()

@@ -89,7 +89,7 @@ class FlowModel(Routing):
         )
         super().__init__(incumbent, POOLED_FLOW if pools_differ else FLOW, pooled)
         self.pours = _requested_pours(self.reach)
-        self.demand = Demand(self.model, self.problem, self.pours, self._fits)  # Eq. 7
+        self.demand = Demand(self.model, self.problem, self.pours, self._fits, incumbent.timer)  # Eq. 7
         sources = self.reach.usable.sum(axis=1)[[customer.order for customer in self.demand.classes]].sum()
         if 4 * sources * len(self.commodities) > MOST_VARIABLES:
             raise TooLarge

@@ -38,7 +38,7 @@ class IntervalModel(Formulation):
         problem, reach = self.problem, self.reach
         if reach.loads**2 * len(problem.trucks) > _MOST_PAIRS:
             raise TooLarge
-        self.demand = Demand(self.model, problem, reach.possible, fits_its_window(reach))
+        self.demand = Demand(self.model, problem, reach.possible, fits_its_window(reach), incumbent.timer)
         self.pours = PourVariables(self.model, reach, self.demand)
         self.levels = {problem.levels[0]: self.demand.unserved}
         self.carries: dict[tuple[SubCustomer, int], IntVar] = {}

@@ -49,7 +49,7 @@ class TourModel(Routing):
         problem, reach = self.problem, self.reach
         self._check_loads(reach.loads)
         self.kinds = [problem.trucks[trucks[0]] for trucks in self.commodities]
-        self.demand = Demand(self.model, problem, reach.possible, fits_its_window(reach))
+        self.demand = Demand(self.model, problem, reach.possible, fits_its_window(reach), incumbent.timer)
         self._check_loads(len(self.demand.classes))
         self.pours = PourVariables(self.model, reach, self.demand)
         self.visits = {customer: self._visit(customer) for customer in self.demand.classes}
