@@ -11,12 +11,14 @@ from rmc_cp import solve
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.surcharges import Surcharges
+from rmc_cp.domain.under_way import TruckUnderWay
 from rmc_cp.models import order_states, proofs, relaxed_layout
 from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.models.cpsat import Effort, minimise
 from rmc_cp.models.intervals import IntervalModel
 from rmc_cp.models.lagrangian import Lagrangian
 from rmc_cp.models.limits import Unsuitable
+from tests.days import small_day
 from tests.tiny import optimum, outcomes, tiny_day
 
 SEEDS = range(int(os.environ.get("RMC_TINY_DAYS", 16)))
@@ -64,6 +66,59 @@ def bound_every_level(problem):
     return incumbent
 
 
+def pool_the_classes(monkeypatch, most_states):
+    monkeypatch.setattr(relaxed_layout, "_FEW_CLASSES", 0)
+    monkeypatch.setattr(relaxed_layout, "_size_matters_little", lambda _: True)
+    monkeypatch.setattr(order_states, "_MOST_STATES", most_states)
+
+
+def on_the_edge(name):
+    """Days on which one minute or one slot decides, as seeded ones seldom are. Each site is 10 km from P1."""
+    site = {"x": 10, "y": 0, "volume": 6, "start": 480, "unload_minutes": 15, "wash_minutes": 5, "plants": ["P1"]}
+    truck, small = {"id": "T1", "capacity": 8, "home": "P1"}, {"id": "T2", "capacity": 4.5, "home": "P1"}
+    by_the_rate = {"volume": 8.5, "unload_minutes": 10, "pour_rate": 30}
+    orders, trucks = {
+        "a break that is just long enough": ([{}, {"start": 555}], [truck | {"break_after": 60}]),
+        "and one that is not": ([{}, {"start": 555}], [truck | {"break_after": 60, "break_minutes": 31}]),
+        "no break before the first load": ([{}], [truck | {"home": "P2", "break_after": 84, "break_minutes": 0}]),
+        "a day that is just short enough": ([{}], [truck | {"home": "P2", "max_work_minutes": 85}]),
+        "one slot since the booking": ([{"booked_at": 465}] * 2, [truck, truck | {"id": "T2"}]),
+        "the small truck first is quicker": ([by_the_rate], [truck, small]),
+        "only the large one is slow enough": ([by_the_rate], [truck, small | {"shift_start": 480}]),
+        "under way": ([{}], [truck | {"shift_start": 440}]),
+    }[name]
+    orders = [site | {"id": f"J{n}"} | own for n, own in enumerate(orders)]
+    day = small_day(orders=orders, trucks=trucks, costs={"min_paid_minutes": 0})
+    out = TruckUnderWay.model_construct(**dict(day.trucks[0]), left_home=300, rested=300)
+    return day.model_copy(update={"trucks": (out,)}) if name == "under way" else day
+
+
+@pytest.mark.parametrize(
+    ("name", "unserved"),
+    [
+        ("a break that is just long enough", 0),
+        ("and one that is not", 600),
+        ("no break before the first load", 600),
+        ("a day that is just short enough", 0),
+        ("one slot since the booking", 600),
+        ("the small truck first is quicker", 0),
+        ("only the large one is slow enough", 0),
+        ("under way", 0),
+    ],
+)
+def test_every_model_and_bound_on_the_edge(monkeypatch, name, unserved):
+    day = on_the_edge(name)
+    assert optimum(day, "cost")[0] == unserved
+    for objective, prove in (("cost", proofs.prove_by_tours), ("distance", proofs.prove_by_arcs)):
+        with suppress(Unsuitable):
+            prove(incumbent := cold_incumbent(day, objective), Effort())
+            assert incumbent.rank == incumbent.bounds() == optimum(day, objective)
+    monkeypatch.setattr(Incumbent, "is_proved", lambda *_: False)  # so that the climb goes on past the optimum
+    for most_states in (1, 2000):
+        pool_the_classes(monkeypatch, most_states)
+        bound_every_level(Problem.of(day, "cost"))
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_tour_form_proves_the_optimum(seed):
     for day, objective in ((day_of(seed), "cost"), (day_of(seed), OBJECTIVES[1 + seed % 2]), (tiny_day(seed), "cost")):
@@ -107,9 +162,7 @@ def test_no_bound_passes_any_valid_plan(seed):
 @pytest.mark.parametrize("most_states", [1, 2000], ids=["by count", "by volume"])
 @pytest.mark.parametrize("seed", SEEDS)
 def test_nor_where_the_classes_are_pooled(monkeypatch, seed, most_states):
-    monkeypatch.setattr(relaxed_layout, "_FEW_CLASSES", 0)
-    monkeypatch.setattr(relaxed_layout, "_size_matters_little", lambda _: True)
-    monkeypatch.setattr(order_states, "_MOST_STATES", most_states)
+    pool_the_classes(monkeypatch, most_states)
     bound_every_level(Problem.of(day_of(seed), "cost"))
 
 
