@@ -13,7 +13,10 @@ from rmc_cp.models import relaxation as rows
 from rmc_cp.models.limits import TooLarge
 from rmc_cp.models.order_states import OrderStates, states_of
 from rmc_cp.models.relaxation import NONE, Fleet, Orders
-from rmc_cp.runtime.arrays import Ints, Table, table, table_of
+from rmc_cp.runtime.arrays import Flags, Ints, Table, table, table_of
+
+_Leg = tuple[int, int, int]
+"""The fields of a `LegRow`."""
 
 _MOST_CELLS = 8_000_000  # of pools, plants and minutes, at 36 bytes each; or of one order's states and minutes
 _FEW_CLASSES = 3
@@ -26,9 +29,8 @@ class Layout:
     def __init__(self, incumbent: Incumbent, priced: bool) -> None:
         self._timer, self.problem, self.reach = incumbent.timer, incumbent.problem, incumbent.reach
         self._priced, self.rates = priced, incumbent.problem.rates if priced else None
-        self.horizon = (
-            int((self.reach.closes + self.problem.table.shortest_stay)[self.reach.possible].max()) + _WAY_HOME
-        )
+        washed = self.reach.closes + self.problem.table.shortest_stay
+        self.horizon = int(washed[self.reach.possible].max()) + _WAY_HOME
         cells, classes = len(self.problem.plants) * self.horizon, len(self.problem.table.classes)
         if cells > _MOST_CELLS:
             raise TooLarge
@@ -94,10 +96,8 @@ class Layout:
     def _pay(self) -> Table[rows.PayRate]:
         if not (rates := self.rates):
             return table_of(rows.PayRate, [(0, NO_LIMIT, 0, 0)])
-        pieces = []
-        for shortest, longest in pairwise(
-            sorted({0, min(rates.min_paid, NO_LIMIT), min(rates.overtime_after, NO_LIMIT), NO_LIMIT})
-        ):
+        pieces, kinks = [], {min(minutes, NO_LIMIT) for minutes in (0, rates.min_paid, rates.overtime_after, NO_LIMIT)}
+        for shortest, longest in pairwise(sorted(kinks)):
             slope = rates.pay(shortest + 1) - rates.pay(shortest)
             pieces.append((shortest, longest, rates.pay(shortest) - slope * shortest, slope))
         return table_of(rows.PayRate, pieces)
@@ -108,10 +108,10 @@ class Layout:
         variants: list[tuple[int, ...]] = []
         states: list[tuple[int, ...]] = []
         moves: list[tuple[int, int]] = []
-        legs: list[tuple[int, int, int]] = []
+        legs: list[_Leg] = []
         for order in self.reach.possible:
             self._timer.raise_if_stopped()
-            own, (hauls, backs) = states_of(self.reach, order, self.pool_of, largest_only), self._legs(order)
+            own, (hauls, backs) = states_of(self.reach, order, self.pool_of, largest_only), self._hauls_and_backs(order)
             number = {variant: n for n, variant in enumerate(sorted({s.variant for steps in own.steps for s in steps}))}
             runs = len(variants), len(number), len(states), len(own.steps), len(legs), len(hauls), len(backs)
             orders.append((*self._order_fields(order, own), *runs))
@@ -142,20 +142,17 @@ class Layout:
         rates = row.late_rate * self._priced, row.wait_rate * (self._priced and not states.slack)
         return row.penalty, *window, row.max_gap + states.slack, row.booked, row.start, *rates
 
-    def _legs(self, order: int) -> tuple[list[tuple[int, int, int]], ...]:
-        """The hauls, cheapest first, and the drives on."""
+    def _hauls_and_backs(self, order: int) -> tuple[list[_Leg], list[_Leg]]:
         problem, minutes = self.problem, self.problem.back.minutes[order]
-        hauls = self.reach.usable[order], problem.haul_cost[order], problem.lead[order]
-        backs = self._goals & (minutes < NO_ROAD), problem.empty_cost[len(problem.plants) + order], minutes
-        return tuple(
-            [
-                (cost * self._priced, plant, time)
-                for cost, plant, time in sorted(
-                    zip(costs[to].tolist(), to.nonzero()[0].tolist(), times[to].tolist(), strict=True)
-                )
-            ]
-            for to, costs, times in (hauls, backs)
+        hauls = self._legs(self.reach.usable[order], problem.haul_cost[order], problem.lead[order])
+        return hauls, self._legs(
+            self._goals & (minutes < NO_ROAD), problem.empty_cost[len(problem.plants) + order], minutes
         )
+
+    def _legs(self, plants: Flags, costs: Ints, minutes: Ints) -> list[_Leg]:
+        """Cheapest first, so that most of the others are turned down at a glance."""
+        columns = costs[plants] * self._priced, plants.nonzero()[0], minutes[plants]
+        return sorted(zip(*(column.tolist() for column in columns), strict=True))
 
 
 def _size_matters_little(reach: Reach) -> bool:

@@ -71,7 +71,7 @@ class TourLimits:
 
     @cached_property
     def began(self) -> dict[Visit, IntVar]:
-        """When the working day of each load's truck did."""
+        """For each load, the start of its truck's working day."""
         began = self._figures(self.last_pour)
         hand_on(self.model, began, began.__getitem__, lambda visit, k: _unless_at_home(self.kinds[k].left_home, visit))
         return began
