@@ -15,6 +15,7 @@ from rmc_cp.core.settings import Settings
 from rmc_cp.domain.fields import Parameters
 from rmc_cp.domain.plan import Plan
 from rmc_cp.models.bounds import CheapBounds
+from rmc_cp.operations.inserting import insert_missing
 from rmc_cp.operations.remainder import Remainder
 from rmc_cp.operations.surcharging import at_a_price, weighted, with_surcharges
 from rmc_cp.runtime.timer import Timer
@@ -65,7 +66,7 @@ class Stabiliser:
             near = (c for c in found if c[:3] == leader[:3] and c.value <= limit)
             return min(near, key=lambda c: (c.changes, c.value))
 
-        found.append(steady := self._search(chosen(), price, 0.35, deadline))
+        found.append(steady := self._search(chosen(), price, 0.35, deadline, is_first=True))
         is_whole = round(100 * steady.unserved) == self.reach.lost and not (steady.stranded or steady.fresh_trucks)
         is_short = not self.problem.rates and steady.value <= round_trips * (1 + tolerance)
         if is_whole and is_short and not steady.changes:
@@ -89,7 +90,9 @@ class Stabiliser:
         minutes = float(loads @ (2 * there + problem.table.shortest_stay[orders]))
         return rates.cents(rates.per_metre * metres + rates.per_minute * minutes)
 
-    def _search(self, start: Candidate, price: float, share: float, deadline: float) -> Candidate:
+    def _search(
+        self, start: Candidate, price: float, share: float, deadline: float, is_first: bool = False
+    ) -> Candidate:
         seconds = 0 if self.interrupted else max(deadline - time.monotonic(), 0) * share
         if not seconds:
             return start
@@ -99,6 +102,11 @@ class Stabiliser:
         incumbent.keep_if_best(Refereed.of(problem, start.found.plan, start.found.score), "start")
         CheapBounds(incumbent).prove_the_unreachable()
         search = Search(incumbent, self.settings.seed + self.iterations)
+        if is_first and problem.rates:
+            brief = Timer(timer.remaining / 3)
+            if brief.supervise(partial(insert_missing, search, brief)):
+                self.interrupted = True
+                timer.stop()
         budget = Budget(timer.remaining, self.settings.iterations)
         self.interrupted |= timer.supervise(partial(search.run, budget, self.settings.workers))
         self.iterations += incumbent.iterations
