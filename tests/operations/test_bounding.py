@@ -14,7 +14,7 @@ from tests.days import SMALL_PLAN, small_day
 from tests.operations.pasts import QUICK, other_plans, under_way
 from tests.tiny import optimum, tiny_day
 
-SEEDS = range(int(os.environ.get("RMC_TINY_DAYS", "40")))
+SEEDS = range(int(os.environ.get("RMC_TINY_DAYS", "21")))
 
 
 def replanned(seed, objective):

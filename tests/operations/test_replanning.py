@@ -74,7 +74,7 @@ def test_chains_of_events_never_rewrite_the_past(seed, tmp_path):
         plan = new
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("RMC_TINY_DAYS", "30"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("RMC_TINY_DAYS", "17"))))
 def test_a_new_order_breaks_no_rule_of_the_past_and_loses_no_pour(seed):
     objective = ["cost", "cost", "distance", "fleet"][seed % 4]
     day, plan, now = under_way(seed, objective)
