@@ -7,8 +7,9 @@ Only a truck's first load gains by a later cell, since the driver is then called
 
 from rmc_cp.core.indexed import AT_HOME
 from rmc_cp.runtime.jit import compiled
+from rmc_cp.schedule.costs import pay
 from rmc_cp.schedule.rows import NONE, Minute, Node, PlantRow
-from rmc_cp.schedule.state import Schedule, is_load, touch
+from rmc_cp.schedule.state import Schedule, arrival, is_load, touch
 
 
 @compiled
@@ -117,28 +118,28 @@ def book_slot(s: Schedule, node: int) -> int:
 
 
 @compiled
-def _starts_the_clock(s: Schedule, load: Node) -> bool:
-    """Whether each minute that the load is loaded earlier is paid for."""
-    if is_load(s, load.before):
-        return False
+def _pay_to_move(s: Schedule, load: Node, cell: int) -> int:
+    """What its driver's pay grows by if the load takes that cell in place of its own."""
     end = s.loads[load.before]
-    return end.returns - end.leaves >= s.policy[0].min_paid and s.trucks[end.truck].left_home == AT_HOME
+    if is_load(s, load.before) or s.trucks[end.truck].left_home != AT_HOME:
+        return 0
+    until = arrival(s, s.loads[end.before], end.plant) + s.empty_legs[end.place, load.plant].minutes
+    return pay(s.policy[0], until - s.cells[cell].time) - pay(s.policy[0], until - s.cells[load.cell].time)
 
 
 @compiled
-def minutes_lost(s: Schedule, cell: int) -> int:
-    """The paid time that is added if loads make way along the path from that cell."""
-    minutes = 0
+def pay_to_make_way(s: Schedule, cell: int) -> int:
+    """What is added if loads make way along the path from that cell."""
+    added = 0
     while s.cells[cell].via != NONE:
-        via = s.cells[s.cells[cell].via]
-        minutes += (via.time - s.cells[cell].time) * _starts_the_clock(s, s.loads[via.load])
+        added += _pay_to_move(s, s.loads[s.cells[s.cells[cell].via].load], cell)
         cell = s.cells[cell].via
-    return minutes
+    return added
 
 
 @compiled
-def load_later(s: Schedule, load: Node, may_displace: bool) -> None:
-    """Move a first load to the latest cell that is free, or whose load can take another at no cost."""
+def load_later(s: Schedule, load: Node) -> None:
+    """Move a first load to the latest cell that is free, or whose load can take another for less than is saved."""
     plant = s.plants[load.plant]
     if plant.bays == 0:
         return
@@ -146,14 +147,16 @@ def load_later(s: Schedule, load: Node, may_displace: bool) -> None:
     last_as_early = first_cell_at(s, plant, s.cells[own].time) + plant.bays - 1
     for cell in range(_last_cell(s, plant, load), last_as_early, -1):
         holder, other = s.cells[cell].load, NONE
-        if holder != NONE and may_displace and not _starts_the_clock(s, s.loads[holder]):
-            other = _other_cell(s, plant, s.loads[holder], own)
-        if holder == NONE or other != NONE:
-            release_slot(s, touch(s, load.index))
-            if holder != NONE:
-                _move(s, holder, other)
-            _move(s, load.index, cell)
-            return
+        if holder != NONE:
+            saved = -_pay_to_move(s, load, cell)
+            other = _other_cell(s, plant, s.loads[holder], own) if saved > 0 else NONE
+            if other == NONE or _pay_to_move(s, s.loads[holder], other) >= saved:
+                continue
+        release_slot(s, touch(s, load.index))
+        if holder != NONE:
+            _move(s, holder, other)
+        _move(s, load.index, cell)
+        return
 
 
 @compiled

@@ -12,13 +12,14 @@ def pay(policy: Policy, minutes: int) -> int:
 
 
 @compiled
-def price_tour(s: Schedule, end: Node, leaves: int, returns: int) -> None:
-    """`end` is the truck's node."""
+def price_tour(s: Schedule, end: Node, leaves: int, returns: int, waits: int) -> None:
+    """`end` is the truck's node, and `waits` the minutes that it stands at plants."""
     is_used = end.after != end.index
     _charge(s, end, (s.trucks[end.truck].hire + pay(s.policy[0], returns - leaves)) * is_used)
-    if end.leaves != leaves or end.returns != returns:
-        touch(s, end.index)
-        end.leaves, end.returns = leaves, returns
+    slack = (waits + max(s.policy[0].min_paid - returns + leaves, 0)) * is_used
+    if (end.leaves, end.returns, end.slack) != (leaves, returns, slack):
+        s.totals[0].slack += slack - touch(s, end.index).slack
+        end.leaves, end.returns, end.slack = leaves, returns, slack
 
 
 @compiled

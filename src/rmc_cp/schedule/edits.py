@@ -53,6 +53,16 @@ def attach(s: Schedule, node: int, before: int, source: Source) -> None:
 @compiled
 def detach(s: Schedule, node: int) -> None:
     """Take a load off its truck. It keeps its place in its order."""
+    unlink(s, node)
+    if s.policy[0].prices_time:  # or it would stay as late as this truck made it
+        load = s.loads[node]
+        load.floor = s.orders[load.order].earliest + load.offset if load.rank else load.floor
+        widen_earliest(s, node)
+
+
+@compiled
+def unlink(s: Schedule, node: int) -> None:
+    """As `detach`, but its own window stays as it is."""
     load = touch(s, node)
     before, after, source = load.before, load.after, source_of(s, load.order, load.plant)
     s.totals[0].trucks -= before == after
@@ -65,9 +75,26 @@ def detach(s: Schedule, node: int) -> None:
     load.truck, load.held = NONE, s.orders[load.order].booked
     widen_latest(s, before)
     widen_earliest(s, after)
-    if s.policy[0].prices_time:  # or it would stay as late as this truck made it
-        load.floor = s.orders[load.order].earliest + load.offset if load.rank else load.floor
-        widen_earliest(s, node)
+
+
+@compiled
+def pass_trip(s: Schedule, giver: int, taker: int) -> None:
+    """A load with no truck takes the truck, plant, slot and time of another of its order, which is left with none."""
+    old, new = touch(s, giver), touch(s, taker)
+    source, order, cell = source_of(s, old.order, old.plant), s.orders[old.order], old.cell
+    new.truck, new.plant, new.lead, new.held = old.truck, old.plant, old.lead, old.held
+    new.ready, new.load_by = old.ready, s.plants[old.plant].last
+    is_put_off = old.floor > order.earliest + old.offset
+    new.floor = max(order.earliest + new.offset, old.floor * is_put_off)
+    new.earliest, new.latest = max(old.earliest, new.floor), new.ceiling
+    s.totals[0].cost += _haul_cost(s, new, source) - _haul_cost(s, old, source)
+    cut(s, old.before, giver)
+    cut(s, giver, old.after)
+    join(s, old.before, taker)
+    join(s, taker, old.after)
+    old.truck, old.held, old.cell = NONE, order.booked, NONE
+    if cell != NONE:
+        touch(s, taker).cell, s.cells[cell].load = cell, taker
 
 
 @compiled

@@ -9,15 +9,17 @@ from rmc_cp.schedule.state import Schedule, arrival, has_next, is_load, truck_no
 from rmc_cp.schedule.working_day import leaving_time, next_rest, stretch_begins
 
 NO_POSITION = 1e30
+_OVERLAP, _APART = 30, 50  # minutes by which a trip may miss the room in a day, and still be worth a look
 
 
 @compiled
-def least_pay(s: Schedule, chooser: Chooser, before: Node) -> float:
-    """The least that is added to the pay, whichever plant loads the chooser's load after the node `before`."""
+def least_score(s: Schedule, chooser: Chooser, before: Node) -> float:
+    """About the least that its times add, whichever plant loads the chooser's load after the node `before`."""
     load, after = s.loads[chooser.node], s.loads[before.after]
-    sets_out = chooser.opens - s.orders[load.order].shortest_lead
-    leaves, returns = _day_with(s, before, sets_out, _free_again(s, chooser, after, chooser.opens))
-    return _added_pay(s, chooser, before, returns - leaves)
+    free = _free_again(s, chooser, after, chooser.opens)
+    leaves, returns = _day_with(s, before, chooser.opens - s.orders[load.order].shortest_lead, free)
+    pushed = delay_cost(s, after, after.earliest, _pushed(s, after, free))
+    return _added_pay(s, chooser, before, returns - leaves) + chooser.haste * pushed
 
 
 @compiled
@@ -55,16 +57,47 @@ def tail_score(s: Schedule, head: Node, tail: Node) -> float:
 
 
 @compiled
-def delay_cost(s: Schedule, load: Node, pour: int, minutes: int) -> int:
-    """To its own site, of a pour that many minutes after that time. A wait before the next pour absorbs some."""
+def stand_in_score(s: Schedule, load: Node, old: Node) -> float:
+    """What the tour of `old` costs more with `load` in its place."""
+    before, after, end = s.loads[old.before], s.loads[old.after], s.loads[truck_node(s, old.truck)]
+    arrives, free = arrival(s, before, load.plant), arrival(s, load, after.plant)
+    if arrives > load.load_by or free > after.load_by:
+        return NO_POSITION
+    legs = s.empty_legs[before.place, load.plant].cost + s.empty_legs[load.place, after.plant].cost
+    legs -= s.empty_legs[before.place, old.plant].cost + s.empty_legs[old.place, after.plant].cost
+    leaves = end.leaves if is_load(s, old.before) else leaving_time(s, s.trucks[old.truck], load)
+    returns = end.returns if is_load(s, old.after) else free
+    delays = delay_cost(s, load, load.earliest, _pushed(s, load, arrives))
+    delays += delay_cost(s, after, after.earliest, _pushed(s, after, free))
+    return legs + pay(s.policy[0], returns - leaves) - pay(s.policy[0], end.returns - end.leaves) + delays
+
+
+@compiled
+def has_time(s: Schedule, chooser: Chooser, end: Node) -> bool:
+    """Whether the chooser's load about fits into the slack of a truck's day, or onto one of its ends."""
+    sets_out, done = chooser.opens - s.orders[s.loads[chooser.node].order].shortest_lead, chooser.opens + chooser.stay
+    apart = max(sets_out - end.returns, end.leaves - done)
+    if apart < -_OVERLAP:
+        return end.slack >= done - sets_out - _OVERLAP
+    return apart <= _APART + max(s.policy[0].min_paid - end.returns + end.leaves, 0)
+
+
+@compiled
+def delay_cost(s: Schedule, load: Node, pour: int, minutes: int) -> float:
+    """Of a pour that many minutes after that time: to its site, and to the drivers of the loads still to come.
+
+    A wait before the next pour absorbs some.
+    """
     if minutes <= 0:
         return 0
     order = s.orders[load.order]
-    if load.rank == 0:
-        return order.late_rate * min(max(pour + minutes - order.start, 0), minutes)
+    onward, others = minutes, 0.0
     if load.volume > 0 and has_next(s, load.index):
-        minutes -= s.loads[load.index + 1].earliest - pour - load.step
-    return order.wait_rate * max(minutes, 0)
+        onward = max(minutes - (s.loads[load.index + 1].earliest - pour - load.step), 0)
+        others = s.policy[0].per_minute * onward * (1 + load.rest / order.largest)
+    if load.rank == 0:
+        return order.late_rate * min(max(pour + minutes - order.start, 0), minutes) + others
+    return order.wait_rate * onward + others
 
 
 @compiled

@@ -2,9 +2,9 @@
 
 from rmc_cp.runtime.chance import uniform
 from rmc_cp.runtime.jit import compiled
-from rmc_cp.schedule.bays import find_room, minutes_lost, path_end, slot_from, slot_until
+from rmc_cp.schedule.bays import find_room, path_end, pay_to_make_way, slot_from, slot_until
 from rmc_cp.schedule.edits import change_cost, may_drive
-from rmc_cp.schedule.estimates import NO_POSITION, least_pay, time_score
+from rmc_cp.schedule.estimates import NO_POSITION, delay_cost, has_time, least_score, time_score
 from rmc_cp.schedule.rows import NONE, Chooser, Node, OrderRow, Source, TermsRow
 from rmc_cp.schedule.state import Schedule, any_truck_near, departure, terms_on, truck_node
 from rmc_cp.schedule.terms import last_start, stays_the_same, still_due, volume_and_unloading
@@ -41,6 +41,8 @@ def choose(s: Schedule, chooser: Chooser) -> bool:
             if truck.roster == idle_roster or not may_open:
                 continue
             idle_roster = truck.roster
+        elif chooser.glances and fits and not has_time(s, chooser, s.loads[start]):
+            continue
         if fits:
             _scan_tour(s, chooser, start)
     return chooser.score < NO_POSITION
@@ -121,20 +123,27 @@ def _score_position(s: Schedule, chooser: Chooser, node: int, closes: int) -> No
     base = chooser.class_score + onward.cost - skipped.cost
     if before.after == node:
         base += s.policy[0].truck_cost + s.trucks[before.truck].hire
-    pay = least_pay(s, chooser, before) if s.policy[0].prices_time else 0.0
+    least = 0.0
+    if s.policy[0].prices_time:
+        least = least_score(s, chooser, before)
+        delay = _own_delay(s, chooser, before.earliest + before.stay + order.shortest_lead)
+        if base + least + delay + s.sources[load.order, 0].cost >= chooser.score:
+            return
     for choice in range(order.source_count):
         source = s.sources[load.order, choice]
         if chooser.only_plant != NONE and source.plant != chooser.only_plant:
             continue
         if s.policy[0].fixed_plant and source.plant != s.trucks[before.truck].home:
             continue
-        if base + pay + source.cost >= chooser.score or (choice >= _NEAR_PLANTS and chooser.only_plant == NONE):
+        if base + least + source.cost >= chooser.score or (choice >= _NEAR_PLANTS and chooser.only_plant == NONE):
             return
         plant, approach = s.plants[source.plant], s.empty_legs[before.place, source.plant]
         score = base + source.cost + approach.cost + change_cost(s, load, before.truck, source.plant)
         score += plant.material * chooser.volume
         arrives = before.earliest + before.stay + approach.minutes
-        if score + pay >= chooser.score or arrives + source.lead > closes or source.lead > chooser.keep:
+        if score + least >= chooser.score or arrives + source.lead > closes or source.lead > chooser.keep:
+            continue
+        if s.policy[0].prices_time and score + least + _own_delay(s, chooser, arrives + source.lead) >= chooser.score:
             continue
         ready = slot_from(s, plant, max(arrives, chooser.opens - chooser.keep, order.booked))
         load_by = slot_until(s, plant, closes - source.lead)
@@ -147,6 +156,11 @@ def _score_position(s: Schedule, chooser: Chooser, node: int, closes: int) -> No
         score = _with_a_slot(s, chooser, before, source, score, (ready, load_by, pour))
         if score < chooser.score:
             chooser.score, chooser.before, chooser.source = score, node, choice
+
+
+@compiled
+def _own_delay(s: Schedule, chooser: Chooser, pour: int) -> float:
+    return chooser.haste * delay_cost(s, s.loads[chooser.node], chooser.opens, pour - chooser.opens)
 
 
 @compiled
@@ -166,7 +180,7 @@ def _with_a_slot(
     load_at = s.cells[path_end(s, cell)].time
     score += chooser.delay * max(load_at + source.lead - pour, 0)
     if s.policy[0].reviews:
-        score += s.policy[0].per_minute * minutes_lost(s, cell)
+        score += pay_to_make_way(s, cell)
         if load_at != wanted:
             timing = time_score(s, chooser, before, source, load_at, max(pour, load_at + source.lead))
     return score + timing

@@ -58,6 +58,8 @@ class Node(Row):
     leaves: Int32
     """With `returns`, on a used truck's node: its working day. Kept only if the policy `reviews` tours."""
     returns: Int32
+    slack: Int32
+    """On a truck's node: the paid minutes that it waits at plants, or that its day falls short of the minimum."""
     earlier_truck: Int32
     """With `earlier_plant`, what it had before a replan. To change either costs a surcharge."""
     earlier_plant: Int32
@@ -188,6 +190,8 @@ class Totals(Row):
     cost: int
     stays: int
     """The minutes that trucks spend pouring and washing."""
+    slack: int
+    """The sum of the trucks' own."""
     trucks: int
     overdriven: int
     """The number of trucks past their driving limit."""
@@ -239,6 +243,8 @@ class Chooser(Row):
     """The factor on what a delay costs its own site, for those that it holds up in turn."""
     punctuality: float
     """From 0, for a first pour at its earliest, to 1, for none before its requested time."""
+    glances: Int32
+    """Whether to pass over the trucks whose days have no room near the load's time."""
     frees_trucks: Int32
     """Whether to exchange tails when no truck is free."""
     plant: Int32

@@ -20,12 +20,12 @@ def settle_tour(s: Schedule, node: int) -> bool:
     end = s.loads[node]
     truck, first = s.trucks[end.truck], s.loads[end.after]
     if end.after == node:
-        price_tour(s, end, 0, 0)
+        price_tour(s, end, 0, 0, 0)
         return True
     returns = arrival(s, s.loads[end.before], end.plant)
     if s.policy[0].prices_time and truck.left_home == AT_HOME:
-        load_later(s, first, returns - leaving_time(s, truck, first) > s.policy[0].min_paid)
-    price_tour(s, end, leaving_time(s, truck, first), returns)
+        load_later(s, first)
+    price_tour(s, end, leaving_time(s, truck, first), returns, _waits_at_plants(s, first))
     excess = returns - end.leaves - truck.max_work
     if excess > 0:
         can_wait = truck.left_home == AT_HOME and _idle_minutes(s, first, node) >= excess
@@ -100,6 +100,15 @@ def _shorten_stretch(s: Schedule, first: Node, stop: int, begins: int, ends: int
             chosen, chosen_time, least = node, time, delay
         node = load.after
     return chosen != NONE and _hold(s, s.loads[chosen], chosen_time)
+
+
+@compiled
+def _waits_at_plants(s: Schedule, first: Node) -> int:
+    minutes, load = 0, first
+    while is_load(s, load.after):
+        load = s.loads[load.after]
+        minutes += loading_time(s, load) - arrival(s, s.loads[load.before], load.plant)
+    return minutes
 
 
 @compiled

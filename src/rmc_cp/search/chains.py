@@ -1,4 +1,4 @@
-"""The main heuristic: annealing on whole orders, one chain to a thread. See heuristics/search.md."""
+"""The main heuristic: annealing on whole orders, in one chain of steps or several. See heuristics/search.md."""
 
 import math
 import time
@@ -18,9 +18,12 @@ from rmc_cp.search.moves import Stage
 from rmc_cp.search.neighbours import neighbours
 from rmc_cp.search.regions import advance_in_regions, most_regions
 from rmc_cp.search.stages import Stages, kept_cold, stages, varied
+from rmc_cp.search.teams import advance_as_team
 
 _SMALL_DAY = 75  # loads
 _ROUND = 5000  # steps in each region, between two redrawings of the borders
+_TEAM_ROUND = 1000  # steps of a team, between two looks at the clock
+_LARGEST_TEAM = 4  # with more threads, too many steps would be undone
 _CHUNK = 400  # steps between two looks at the clock
 
 
@@ -55,9 +58,9 @@ class Search:
     def add_thread(self, budget: Budget, *, reheat: bool = True) -> Callable[[], None]:
         """The job for one more thread: a chain that starts from the incumbent's plan, wherever the budget stands.
 
-        On a large day the last chain takes one more region instead, and the job is empty.
+        Where threads can share a chain, the last one takes it on instead, and the job is empty.
         """
-        if self._last and self._last.budget is budget and self._last.add_region():
+        if self._last and self._last.budget is budget and self._last.add_thread():
             return lambda: None
         own = self.stages if reheat else self.stages._replace(economy=kept_cold(self.stages.economy))
         self._last = _Chain(self, own, budget, next(self._seeds))
@@ -70,17 +73,21 @@ class _Chain:
         self.s = layout.fork(search.empty, *seeds)
         self.w = new_worker(self.s, self.incumbent.reach.possible, search.neighbours, stages.volume)
         self.steps, self.rng = 0, np.random.default_rng([seed % 2**64 for seed in seeds])
-        self.regions = 1
+        self.threads = 1
         self._reported = self.w.best_totals.copy()
         self._next_report = 0.0
         # Counted in steps, a chain must not depend on how far the others happen to have got.
         self._alone = budget.steps is not None
         self._start, self._floor = self.incumbent.plan, self.incumbent.bounds()
+        loads = self.incumbent.reach.loads
+        self._most_regions = most_regions(self.empty, loads)
+        may_team_up = self.empty.policy[0].prices_time and loads > _SMALL_DAY and not self._alone
+        self._most_threads = _LARGEST_TEAM if may_team_up and self._most_regions == 1 else self._most_regions
 
-    def add_region(self) -> bool:
+    def add_thread(self) -> bool:
         """From its next round on. False if the day has no room for another."""
-        has_room = self.regions < most_regions(self.empty, self.incumbent.reach.loads)
-        self.regions += has_room
+        has_room = self.threads < self._most_threads
+        self.threads += has_room
         return has_room
 
     def run(self) -> None:
@@ -160,12 +167,15 @@ class _Chain:
                 self._adopt_a_better_incumbent()
 
     def _advance(self, begin: float, end: float) -> None:
-        regions, steps = self.regions, _CHUNK if self.regions == 1 else _ROUND
+        threads, span = self.threads, (begin, end)
+        steps = _CHUNK if threads == 1 else _ROUND if self._most_regions > 1 else _TEAM_ROUND
         steps = steps if self.budget.steps is None else min(steps, self.budget.steps - self.steps)
-        if regions == 1:
-            done = advance(self.s, self.w, NO_ORDERS, NO_ORDERS, steps, begin, end)
+        if threads == 1:
+            done = advance(self.s, self.w, NO_ORDERS, NO_ORDERS, steps, *span)
+        elif self._most_regions > 1:
+            done = advance_in_regions(self.s, self.w, threads, self.rng, steps, span, exact=self._alone)
         else:
-            done = advance_in_regions(self.s, self.w, regions, self.rng, steps, (begin, end), exact=self._alone)
+            done = advance_as_team(self.s, self.w, threads, self.rng, steps, span)
         self.steps += min(done, steps)
         self.incumbent.count(done)
 

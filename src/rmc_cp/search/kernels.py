@@ -12,26 +12,32 @@ from rmc_cp.runtime.reference import by_reference
 from rmc_cp.schedule.edits import trim_order
 from rmc_cp.schedule.fixed_plant import keeps_orders_apart, serve
 from rmc_cp.schedule.rows import NONE, Chooser
+from rmc_cp.schedule.sharing import catch_up, publish, share
 from rmc_cp.schedule.state import Schedule, commit, is_served, keep_if_best, restore, save
 from rmc_cp.schedule.windows import propagate
 from rmc_cp.search.moves import MOST_TASKS, Stage, Task, Worker, energy, ruin_and_recreate, vary_weights
-from rmc_cp.search.shifts import shift_pour
-from rmc_cp.search.tails import swap_tails
+from rmc_cp.search.shifts import renumber_loads, shift_pour
+from rmc_cp.search.tails import swap_tails, trade_loads
 
 NO_ORDERS = np.zeros(0, np.int32)
 _STEP = 1  # the savepoint
+_LENIENT_UNTIL = 0.7  # of the cooling, by when the rebate on slack has faded
 
 
 def new_worker(s: Schedule, possible: Sequence[int], neighbours: Ints, stage: Table[Stage]) -> Worker:
+    orders = np.array(possible, np.int32)
+    loads = -(-s.orders["volume"] // s.orders["largest"])[orders]
     return Worker(
         neighbours=neighbours,
-        possible=np.array(possible, np.int32),
+        possible=orders,
+        seeds=np.repeat(orders, loads) if s.policy[0].prices_time else orders,
         stage=stage.copy(),
         chooser=table(Chooser, plant=NONE),
         tasks=table(Task, MOST_TASKS),
         best_loads=s.loads.copy(),
         best_totals=s.totals[:1].copy(),
         stop=stop_flag(),
+        shared=share(s, 1)[0],
     )
 
 
@@ -42,6 +48,7 @@ def advance(schedule: Schedule, worker: Worker, drop: Ints, fill: Ints, steps: i
     Returns the steps taken. The three share an entry point so that they are compiled once.
     """
     s, w = by_reference(schedule), by_reference(worker)
+    catch_up(s, w.shared)
     for order in drop:
         save(s, _STEP)
         trim_order(s, order, 0)
@@ -57,9 +64,12 @@ def advance(schedule: Schedule, worker: Worker, drop: Ints, fill: Ints, steps: i
     stage = w.stage[0]
     temperature = stage.hot * (stage.cold / stage.hot) ** begin
     cooling = (stage.cold / stage.hot) ** ((end - begin) / max(steps, 1))
+    stage.slack_price = -stage.slack_rebate * max(1 - begin / _LENIENT_UNTIL, 0)
     for step in range(steps):
         if w.stop[0]:
             return step
+        if catch_up(s, w.shared):
+            keep_if_best(s, w.best_loads, w.best_totals)
         _step(s, w, -temperature * math.log(1 - uniform(s.random)))
         temperature *= cooling
     return steps
@@ -68,19 +78,24 @@ def advance(schedule: Schedule, worker: Worker, drop: Ints, fill: Ints, steps: i
 @compiled
 def _step(s: Schedule, w: Worker, allowance: float) -> None:
     save(s, _STEP)
-    chance = uniform(s.random)
-    if chance < w.stage[0].swap_share:
+    stage, chance = w.stage[0], uniform(s.random)
+    exchanges = stage.swap_share + stage.trade_share
+    if chance < stage.swap_share:
         done = swap_tails(s, w, allowance)
-    elif chance < w.stage[0].swap_share + w.stage[0].shift_share:
+    elif chance < exchanges:
+        done = trade_loads(s, w, allowance)
+    elif chance < exchanges + stage.shift_share:
         done = shift_pour(s, w)
+    elif chance < exchanges + stage.shift_share + stage.renumber_share:
+        done = renumber_loads(s, w)
     else:
         done = ruin_and_recreate(s, w, _STEP, allowance)
-    done = done and keeps_orders_apart(s)
-    if (
-        done
-        and s.totals[0].trucks <= max(s.policy[0].truck_limit, s.totals[_STEP].trucks)
-        and energy(s, w.stage[0], _STEP) <= allowance
-    ):
+    change = energy(s, stage, _STEP)
+    done = done and keeps_orders_apart(s) and change <= allowance
+    done = done and s.totals[0].trucks <= max(s.policy[0].truck_limit, s.totals[_STEP].trucks)
+    if len(w.shared.loads) and change == 0 and chance >= exchanges:  # most likely, all went back where it was
+        done = False
+    if done and publish(s, w.shared):
         keep_if_best(s, w.best_loads, w.best_totals)
     else:
         restore(s, _STEP)

@@ -9,6 +9,7 @@ from rmc_cp.schedule.edits import detach, planned_loads, trim_order
 from rmc_cp.schedule.fixed_plant import serve
 from rmc_cp.schedule.insertion import complete_order, place
 from rmc_cp.schedule.rows import NONE, Chooser, Node, Totals
+from rmc_cp.schedule.sharing import Shared
 from rmc_cp.schedule.state import Schedule, is_free, is_load, is_served
 from rmc_cp.schedule.windows import propagate
 
@@ -22,12 +23,19 @@ class Stage(Row):
     """Of each unit of penalty that is left out."""
     minute_price: float
     stay_price: float
+    slack_rebate: float
+    """What is overlooked of the pay for each minute of slack, while hot."""
+    slack_price: float
+    """That as it stands now, as a price below 0."""
     swap_share: float
-    """This and the next four are the chances of the moves."""
+    """This and the next six are the chances of the moves."""
+    trade_share: float
     shift_share: float
+    renumber_share: float
     detach_share: float
     force_share: float
     unserved_share: float
+    glance_share: float
     noise: float
     delay: float
     frees_trucks: Int32
@@ -54,12 +62,15 @@ class Worker(NamedTuple):
     neighbours: Ints
     """For each order, itself and then the orders nearest in time and place."""
     possible: Ints
+    seeds: Ints
+    """The possible orders, each as often as a move should start from it."""
     stage: Table[Stage]
     chooser: Table[Chooser]
     tasks: Table[Task]
     best_loads: Table[Node]
     best_totals: Table[Totals]
     stop: StopFlag
+    shared: Shared
 
 
 @compiled
@@ -67,17 +78,29 @@ def energy(s: Schedule, stage: Stage, savepoint: int) -> float:
     """How much worse the schedule is than it was at the savepoint."""
     now, then = s.totals[0], s.totals[savepoint]
     effort = now.cost - then.cost + s.policy[0].truck_cost * (now.trucks - then.trucks)
+    effort += stage.slack_price * (now.slack - then.slack)
     return stage.volume_price * (now.unserved - then.unserved) + stage.stay_price * (now.stays - then.stays) + effort
+
+
+@compiled
+def any_order(s: Schedule, w: Worker) -> int:
+    return w.seeds[below(s.random, len(w.seeds))]
+
+
+@compiled
+def any_load(s: Schedule, order: int) -> Node:
+    """Of a served order."""
+    return s.loads[s.orders[order].first + below(s.random, planned_loads(s, order))]
 
 
 @compiled
 def ruin_and_recreate(s: Schedule, w: Worker, savepoint: int, allowance: float) -> bool:
     stage = w.stage[0]
-    seed = w.possible[below(s.random, len(w.possible))]
+    seed = any_order(s, w)
     if uniform(s.random) < stage.unserved_share:
         for _ in range(8):
             if is_served(s, seed):
-                seed = w.possible[below(s.random, len(w.possible))]
+                seed = any_order(s, w)
     time = _moment_of(s, seed)
     vary_weights(s, stage, w.chooser[0])
     if not is_served(s, seed) and uniform(s.random) < stage.force_share:
@@ -100,7 +123,7 @@ def ruin_and_recreate(s: Schedule, w: Worker, savepoint: int, allowance: float) 
 def _moment_of(s: Schedule, order: int) -> int:
     row = s.orders[order]
     if is_served(s, order):
-        return s.loads[row.first + below(s.random, planned_loads(s, order))].earliest
+        return any_load(s, order).earliest
     return row.earliest + below(s.random, row.closes - row.earliest + 1)
 
 
@@ -259,5 +282,5 @@ def vary_weights(s: Schedule, stage: Stage, chooser: Chooser) -> None:
     if s.policy[0].prices_time:
         chooser.carry, chooser.waste = 0.3 * chooser.carry, 0.0
         chooser.extra_load, chooser.rebate = 0.3 + uniform(s.random), uniform(s.random)
-        chooser.haste = 0.7 + uniform(s.random)
+        chooser.haste, chooser.glances = 0.7 + 2.5 * uniform(s.random), uniform(s.random) < stage.glance_share
         chooser.punctuality = min(max(3 * uniform(s.random) - 0.7, 0.0), 1.0)

@@ -123,7 +123,7 @@ def _merge(s: Schedule, regions: list[_Region], pinned: Ints) -> None:
     s.loads[pinned] = _pinned(s, pinned)
     for region in regions:
         s.loads[region.nodes] = region.s.loads[region.nodes]
-        for name in ("unserved", "cost", "stays", "trucks"):
+        for name in ("unserved", "cost", "stays", "slack", "trucks"):
             s.totals[name][0] += region.s.totals[name][0] - totals[name][0]
     for name in _PINNED_FIELDS:
         s.loads[name][pinned] = before[name]

@@ -1,4 +1,4 @@
-"""What the search is after in each of its stages, scaled to the day. Tuned on generated days."""
+"""What the search is after in each of its stages, scaled to the day. Tuned on generated days, and for cost on real ones."""
 
 from typing import NamedTuple
 
@@ -67,9 +67,22 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
         most_orders=4,
         most_detached=20,
     )
-    if s.policy[0].prices_time:
-        economy["cold"], economy["shift_share"], economy["most_detached"] = 0.008 * round_trip, 0.1, 12
-    return Stages(volume, economy)
+    return Stages(
+        volume, _for_cost(economy, round_trip, s.policy[0].per_minute) if s.policy[0].prices_time else economy
+    )
+
+
+def _for_cost(economy: Table[Stage], round_trip: float, pay_per_minute: int) -> Table[Stage]:
+    """A better plant or time for a load mostly leaves a hole in a driver's day, which later steps must close.
+
+    So slack is free at first, while the pours and the bays are settled, and its price comes in by degrees.
+    """
+    stage = economy.copy()
+    stage["hot"], stage["cold"], stage["slack_rebate"] = 0.33 * round_trip, 0.022 * round_trip, pay_per_minute
+    stage["trade_share"], stage["shift_share"], stage["renumber_share"] = 0.12, 0.05, 0.15
+    stage["detach_share"], stage["glance_share"], stage["delay"] = 0.87, 0.9, 0
+    stage["most_orders"], stage["most_detached"] = 3, 5
+    return stage
 
 
 def varied(volume: Table[Stage], rng: np.random.Generator) -> Table[Stage]:
@@ -85,5 +98,5 @@ def varied(volume: Table[Stage], rng: np.random.Generator) -> Table[Stage]:
 def kept_cold(stage: Table[Stage]) -> Table[Stage]:
     """For a plan that is good already, and that heat would undo."""
     cold = stage.copy()
-    cold["hot"] = stage["cold"]
+    cold["hot"], cold["slack_rebate"] = stage["cold"], 0
     return cold
