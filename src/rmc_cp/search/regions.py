@@ -34,6 +34,7 @@ def most_regions(s: Schedule, loads: int) -> int:
 class _Region(NamedTuple):
     s: Schedule
     w: Worker
+    plants: Flags
     nodes: Flags
     """Which nodes it may write back."""
 
@@ -102,7 +103,7 @@ def _cut_out(whole: Schedule, w: Worker, plants: Flags, trucks: Flags, orders: F
     worker = new_worker(s, w.possible[orders[w.possible]].tolist(), w.neighbours, w.stage)
     worker.best_totals["unserved"] = -1  # a region's own best is of no use
     on_own_truck = (s.loads["truck"] != NONE) & trucks[s.loads["truck"]]
-    return _Region(s, worker, is_free | on_own_truck)
+    return _Region(s, worker, plants, is_free | on_own_truck)
 
 
 def _pinned(s: Schedule, nodes: Ints) -> Table[Node]:
@@ -125,6 +126,9 @@ def _merge(s: Schedule, regions: list[_Region], pinned: Ints) -> None:
         s.loads[region.nodes] = region.s.loads[region.nodes]
         for name in ("unserved", "cost", "stays", "slack", "trucks"):
             s.totals[name][0] += region.s.totals[name][0] - totals[name][0]
+    for region in regions:  # a pinned load keeps its slot, but the region of its plant may have changed its bay
+        own = pinned[region.plants[before["plant"]]]
+        s.loads["cell"][own] = region.s.loads["cell"][own]
     for name in _PINNED_FIELDS:
         s.loads[name][pinned] = before[name]
     booked = np.flatnonzero(s.loads["cell"] != NONE)
