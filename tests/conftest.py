@@ -27,7 +27,7 @@ def public_data():
     """The folder of public benchmark sets, which the project does not ship."""
     folder = os.environ.get("RMC_DATA")
     if not folder or not Path(folder).is_dir():
-        pytest.skip("set RMC_DATA to the folder that holds cdp/, quebec/ and solomon/")
+        pytest.skip("set RMC_DATA to the folder that holds cdp/, quebec/, real/ and solomon/")
     return Path(folder).resolve()
 
 

@@ -1,8 +1,9 @@
-"""A day small enough to follow by eye. At 60 km/h a km takes a minute."""
+"""A day small enough to follow by eye, in which a km takes a minute; and one as awkward as can be."""
 
 import copy
+import random
 
-from rmc_cp import Day, Load, Plan
+from rmc_cp import Day, Load, Plan, generate
 
 SMALL = {
     "format": "rmc-day/1",
@@ -45,3 +46,20 @@ def small_data(**changes):
 
 def small_day(**changes):
     return Day.model_validate(small_data(**changes))
+
+
+def awkward_supplier(seed, loads=90):
+    """Short of trucks and of bays, and with every rule of a real order book in force somewhere."""
+    rng = random.Random(seed)
+    data = generate("supplier", seed=seed, loads=loads, plants=6, trucks=loads // 3).model_dump()
+    for plant in data["plants"]:
+        plant |= {"load_minutes": rng.choice([0, 8, 12, 15]), "bays": rng.choice([1, 1, 2])}
+        plant |= {"pauses": [[600, 600 + rng.randint(1, 40)]], "material_cost": rng.choice([0, 0.75, 2])}
+    for truck in data["trucks"]:
+        truck |= {"max_work_minutes": rng.choice([None, 400, 600]), "break_after": rng.choice([None, 200, 300])}
+        truck |= {"cost_per_day": rng.choice([0, 0, 80]), "max_drive_minutes": rng.choice([None, None, 200])}
+    for order in data["orders"]:
+        order |= {"single_plant": rng.random() < 0.2, "min_load": rng.choice([0, 3]), "early": rng.choice([0, 20])}
+        if rng.random() < 0.2:
+            order["assigned"] = {"2": rng.choice(data["trucks"])["id"]}
+    return Day.model_validate(data)

@@ -20,7 +20,9 @@ HERE = Path(__file__).parent
 def test_all_that_was_released_is_still_there():
     released = {line for path in HERE.glob("released/*.txt") for line in path.read_text().splitlines()}
     assert "solve: keyword time_limit=30" in released
-    assert sorted(released - set(surface())) == []
+    present = set(surface())
+    present |= {line.split("=")[0] for line in present if ": field " in line}  # a required field may gain a default
+    assert sorted(released - present) == []
 
 
 def test_the_public_names_are_the_documented_ones():

@@ -31,7 +31,7 @@ def test_a_buffer_is_kept_and_proves_nothing_about_the_day(solved):
     ("options", "words"),
     [
         ({"method": "serch"}, "did you mean 'search'"),
-        ({"objective": "cost"}, "unknown objective"),
+        ({"objective": "cheap"}, "unknown objective"),
         ({"scenario": "window"}, "unknown scenario"),
         ({"time_limit": float("nan")}, "time limit"),
         ({"workers": 0}, "workers"),

@@ -70,6 +70,7 @@ def solve(
             fleet: The same m³; then the fewest trucks; then the fewest metres.
             profit: The most orders; then the most profit, which the heuristics only approximate.
             volume: The most m³, weighted by priority.
+            cost: The same m³; then the least paid for km, drivers' time, late starts, waits, hire and material.
         scenario: `free` adds no rule. `fixed-plant` gives each order one plant, ties trucks to their homes, and
             plants to one order at a time. `window-N` also sets every `early` and `late` to N minutes, and
             `best-case` lets the first pour be at any time.
@@ -89,7 +90,7 @@ def solve(
         A `Result`, whose plan has passed the referee, and is never worse than a valid `warm_start`.
 
     Raises:
-        InputError: For an option that is unknown or out of range.
+        InputError: For an option that is unknown or out of range, or a rule of the day that the method cannot take.
     """
     objective, scenario, buffer = checked_objective(day, objective), checked_scenario(scenario), checked_buffer(buffer)
     settings = prepare(method, time_limit, seed, workers, iterations, parameters, polish)
@@ -161,7 +162,17 @@ def _start_from(incumbent: Incumbent, plan: Plan) -> None:
 
 def run(incumbent: Incumbent, settings: Settings[Parameters]) -> bool:
     """Run the method until the incumbent's deadline or a proof. Returns whether Ctrl-C came."""
+    _require_coverage(incumbent, settings.method)
     return incumbent.timer.supervise(partial(_run, incumbent, settings))
+
+
+def _require_coverage(incumbent: Incumbent, method: str) -> None:
+    if coverage := METHODS[method].coverage:
+        refused = sorted(incumbent.beyond(coverage))
+        if set(incumbent.problem.levels) - set(coverage.levels.split()):
+            refused.append(f"the objective {incumbent.problem.objective}")
+        if refused:
+            raise InputError(f"the method {method} cannot take {', '.join(refused)}; auto takes them all")
 
 
 def _run(incumbent: Incumbent, settings: Settings[Parameters]) -> None:

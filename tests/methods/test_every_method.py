@@ -1,6 +1,6 @@
 import pytest
 
-from rmc_cp import check, generate, read_day, solve
+from rmc_cp import InputError, check, generate, read_day, solve
 from rmc_cp.methods.table import METHODS
 from tests.days import small_day
 from tests.tiny import tiny_day
@@ -28,6 +28,30 @@ def test_every_method_keeps_every_rule_on_days_that_use_every_field(method):
         assert result.unserved.keys() == {order.id for order in day.orders} - result.plan.by("order").keys()
         served += bool(result.plan.loads)
     assert served >= 12
+
+
+@pytest.mark.parametrize(
+    "method", [name for name, method in METHODS.items() if name != "exact" and not method.coverage]
+)
+@pytest.mark.usefixtures("without_reasons")
+def test_the_rules_of_real_order_books_hold_under_every_objective(method):
+    served = 0
+    for seed in range(15):
+        day, objective = tiny_day(seed, orders=9, trucks=5, real=True), (*OBJECTIVES, "cost", "cost")[seed % 6]
+        result = solve(day, objective=objective, scenario=SCENARIOS[seed % 4], seed=seed, **steps(method))
+        assert check(day, result.plan)
+        served += bool(result.plan.loads)
+    assert served >= 10
+
+
+@pytest.mark.parametrize("method", ["robust-ga", "sequential-ga", "random"])
+def test_the_gas_keep_a_rule_or_refuse_it_by_name(method):
+    with pytest.raises(InputError, match=f"{method} cannot take break_after, pour_rate, the objective cost;"):
+        solve(small_day(T1={"break_after": 300}, J1={"pour_rate": 30}), objective="cost", method=method)
+    plant = {"prepare_minutes": 7, "pauses": [["07:30", "07:50"]]}
+    day = small_day(P1=plant, T2={"type": "conveyor"}, J1={"load_size": 7}, J2={"truck_types": ["conveyor"]})
+    result = solve(day, **steps(method) | {"iterations": 50})
+    assert (check(day, result.plan).violations, result.score.unserved) == ((), 0)
 
 
 @pytest.mark.parametrize("method", METHODS)

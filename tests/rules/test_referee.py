@@ -55,6 +55,20 @@ def test_an_order_left_out_counts_by_its_priority():
         ({"J1": {"finish_by": "08:34"}}, SMALL_PLAN, 7, "last pour ends at 08:35"),
         ({"J2": {"plants": ["P1"]}}, SMALL_PLAN, 7, "cannot make its mix"),
         ({"J1": {"single_plant": True}}, edited(1, plant="P2", load_at=470), 7, "must come from one plant"),
+        ({"J1": {"load_size": 7.99}}, SMALL_PLAN, 1, "takes only 7.99 m³ at a time"),
+        ({"J1": {"min_load": 5}}, SMALL_PLAN, 1, "it must bring 7.5 m³"),
+        ({"J1": {"min_load": 7}}, SMALL_PLAN, 1, "it must bring 6.25 m³"),
+        ({"J1": {"pour_rate": 23.99}}, SMALL_PLAN, 3, "none is due until 08:21"),
+        ({"P2": {"prepare_minutes": 6}}, SMALL_PLAN, 5, "T1 cannot reach J2 by 09:30"),
+        ({"P2": {"pauses": [["09:19", "09:40"]]}}, SMALL_PLAN, 7, "pauses from 09:19 to 09:40"),
+        ({"P2": {"load_minutes": 0, "pauses": [["09:10", "09:11"]]}}, SMALL_PLAN, 7, "pauses from 09:10"),
+        ({"J2": {"booked_at": "09:11"}}, SMALL_PLAN, 7, "before it is booked at 09:11"),
+        ({"J2": {"truck_types": ["conveyor"]}, "T2": {"type": "conveyor"}}, SMALL_PLAN, 7, "of the type conveyor"),
+        ({"J1": {"assigned": {"2": "T1"}}}, SMALL_PLAN, 7, "T1"),
+        ({"T1": {"max_work_minutes": 139}}, SMALL_PLAN, 8, "works for 140 min, from 07:45 to 10:05"),
+        ({"T1": {"break_after": 139, "break_minutes": 31}}, SMALL_PLAN, 8, "140 min without a break"),
+        ({"T1": {"break_after": 55}}, edited(2, pour_at=571), 8, "56 min without a break, from 09:10"),
+        ({"T1": {"break_after": 55, "break_minutes": 29}, "J1": {"wash_minutes": 6}}, SMALL_PLAN, 8, "to 08:41"),
         ({}, replace(SMALL_PLAN, scenario="fixed-plant"), 8, "may load only at home"),
         (
             {
@@ -91,6 +105,16 @@ def test_limits_that_are_just_met_hold():
         J2={"max_age": 30},
     )
     assert check(day, SMALL_PLAN)
+
+
+def test_the_limits_of_real_order_books_hold_when_just_met():
+    day = small_day(
+        P2={"prepare_minutes": 5, "pauses": [["09:00", "09:10"], ["09:20", "09:30"]]},
+        T1={"max_work_minutes": 140, "break_after": 55, "type": "conveyor"},
+        J1={"load_size": 8, "min_load": 4.5, "pour_rate": 32, "assigned": {"2": "T2", "3": "T1"}},
+        J2={"booked_at": "09:10", "truck_types": ["conveyor"]},
+    )
+    assert check(day, SMALL_PLAN).violations == ()
 
 
 def test_a_leg_that_is_not_listed_cannot_be_driven():

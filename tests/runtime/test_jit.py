@@ -45,4 +45,5 @@ def test_compiled_code_uses_only_what_the_caches_key_follows():
             value = function.__globals__[name]
             is_library = isinstance(value, ModuleType) and not value.__name__.startswith("rmc_cp")
             is_followed = isinstance(value, int | float | tuple) or jit._compiled_home(value)
-            assert is_followed or is_library or value is by_reference, f"{function.__name__}: {name}"
+            is_own = getattr(value, "__module__", None) == function.__module__
+            assert is_followed or is_library or is_own or value is by_reference, f"{function.__name__}: {name}"

@@ -25,7 +25,7 @@ def solve(
     warm_start: o.WarmStart = None,
     buffer: o.Buffer = 0,
     formulation: Annotated[
-        str | None, typer.Option(help="For exact: arcs or flow. [default: what suits the day]", metavar="NAME")
+        str | None, typer.Option(help="For exact: arcs, flow or tours. [default: what suits the day]", metavar="NAME")
     ] = None,
     polish: Annotated[bool, typer.Option("--polish", help="Hand the method's plan to the search.")] = False,
     param: o.Param = None,

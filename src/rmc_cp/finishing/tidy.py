@@ -12,9 +12,8 @@ from rmc_cp.core.problem import Problem
 from rmc_cp.core.reach import Reach
 from rmc_cp.domain.plan import Plan
 from rmc_cp.finishing.postponing import approach_targets
-from rmc_cp.runtime.arrays import table
 from rmc_cp.schedule import layout
-from rmc_cp.schedule.rows import NONE, Chooser
+from rmc_cp.schedule.positions import plain_chooser
 from rmc_cp.schedule.transfer import loads_of, replace_plan
 
 Targets = dict[int, list[int]]
@@ -69,7 +68,7 @@ def _near_targets(reach: Reach, loads: list[IndexedLoad], targets: Targets, may_
         first, room = s.orders[order].first, s.orders[order].room
         times[first : first + room] = (own + own[-1:] * room)[:room]
     latest_first = np.array(list(_pours(loads))[::-1], np.int32)
-    approach_targets(s, latest_first, times, table(Chooser, plant=NONE, delay=1e-3, carry=1), may_reassign)
+    approach_targets(s, latest_first, times, plain_chooser(s), may_reassign)
     return sorted(loads_of(s, s.loads), key=lambda load: load.pour_at)
 
 

@@ -14,7 +14,7 @@ from rmc_cp.core.settings import Own, Settings
 from rmc_cp.papers.dispatch import Dispatcher, Prices
 from rmc_cp.runtime.arrays import stop_flag, table
 from rmc_cp.schedule import layout
-from rmc_cp.schedule.rows import NONE, Chooser
+from rmc_cp.schedule.positions import plain_chooser
 from rmc_cp.schedule.state import Schedule
 from rmc_cp.schedule.transfer import loads_of
 
@@ -35,7 +35,7 @@ class Run(Generic[Own]):
         self.dispatcher = Dispatcher(
             empty_loads=empty.loads,
             empty_totals=empty.totals,
-            chooser=table(Chooser, plant=NONE, carry=1, delay=1e-3),  # of equal positions, the soonest
+            chooser=plain_chooser(empty),
             prices=table(
                 Prices,
                 unserved=day_worth / empty.orders["penalty"][self.orders].sum(),

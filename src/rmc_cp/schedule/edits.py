@@ -28,7 +28,7 @@ def append_load(s: Schedule, node: int, terms: TermsRow, not_before: int) -> Non
     volume, unloading = volume_and_unloading(order, terms, still_due(s, load))
     load.volume, load.rest = volume, still_due(s, load) - volume
     load.stay, load.keep = terms.stay - terms.unloading + unloading, terms.keep + terms.unloading - unloading
-    load.step, load.held = max(order.spacing, unloading), order.booked
+    load.step, load.held = max(order.shortest_step, unloading), order.booked
     load.earliest = load.floor = floor
     load.latest = load.ceiling = min(ceiling, last_start(order, unloading, load.rest))
     s.totals[0].stays += load.stay
@@ -126,9 +126,11 @@ def trim_order(s: Schedule, order: int, kept: int) -> None:
         s.totals[0].unserved += s.orders[order].penalty
         s.totals[0].cost += s.orders[order].price
     for node in range(first + planned_loads(s, order) - 1, first + kept - 1, -1):
-        touch(s, node).volume = 0
-        s.totals[0].stays -= s.loads[node].stay
-        if s.loads[node].truck != NONE:
+        load = touch(s, node)
+        volume, load.volume = load.volume, 0  # so that no window is widened for its sake
+        s.totals[0].stays -= load.stay
+        if load.truck != NONE:
+            s.totals[0].cost -= s.plants[load.plant].material * volume
             detach(s, node)
     if kept > 0:
         widen_latest(s, first + kept - 1)

@@ -98,7 +98,6 @@ def _orders(reach: Reach) -> Table[OrderRow]:
         len(problem.orders),
         **_columns(problem.orders, "volume", "penalty", "latest", "max_gap", "finish_by", "single_plant"),
         **_columns(problem.orders, "late_rate", "wait_rate", "start", "booked"),
-        **_columns(problem.day.orders, "spacing"),
         min_load=[hundredths(order.min_load) for order in problem.day.orders],
         pour_rate=pour_rates,
         earliest=reach.opens,

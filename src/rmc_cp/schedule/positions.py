@@ -1,5 +1,6 @@
 """Finding the best truck, plant and place in a tour for one load."""
 
+from rmc_cp.runtime.arrays import Table, table
 from rmc_cp.runtime.chance import uniform
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.bays import find_room, path_end, pay_to_make_way, slot_from, slot_until
@@ -11,6 +12,12 @@ from rmc_cp.schedule.terms import last_start, stays_the_same, still_due, volume_
 
 _FAR_TRUCKS = 136  # beyond the near ones
 _NEAR_PLANTS = 8
+
+
+def plain_chooser(s: Schedule) -> Table[Chooser]:
+    """With no noise. Of equal positions, it takes the soonest."""
+    for_cost = {"carry": 0.3, "extra_load": 0.8, "rebate": 0.5, "haste": 2, "punctuality": 1}
+    return table(Chooser, plant=NONE, delay=1e-3, **for_cost if s.policy[0].prices_time else {"carry": 1})
 
 
 @compiled

@@ -80,7 +80,6 @@ class OrderRow(Row):
     min_load: Int32
     pour_rate: Int32
     """0 if it has none."""
-    spacing: Int32
     first: Int32
     """Its loads are the `room` nodes from this one on."""
     room: Int32

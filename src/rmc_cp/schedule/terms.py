@@ -31,7 +31,7 @@ def last_start(order: OrderRow, unloading: int, rest: int) -> int:
     more = (rest - 1) // order.largest
     by_loads = min(order.closes, order.finish_by - order.shortest_unloading) - more * order.shortest_step
     by_volume = order.finish_by - (rest * order.minutes_per_volume >> 20)
-    return min(by_loads, by_volume) - max(order.spacing, unloading)
+    return min(by_loads, by_volume) - max(order.shortest_step, unloading)
 
 
 @compiled

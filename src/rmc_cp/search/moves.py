@@ -78,8 +78,8 @@ def energy(s: Schedule, stage: Stage, savepoint: int) -> float:
     """How much worse the schedule is than it was at the savepoint."""
     now, then = s.totals[0], s.totals[savepoint]
     effort = now.cost - then.cost + s.policy[0].truck_cost * (now.trucks - then.trucks)
-    effort += stage.slack_price * (now.slack - then.slack)
-    return stage.volume_price * (now.unserved - then.unserved) + stage.stay_price * (now.stays - then.stays) + effort
+    time = stage.stay_price * (now.stays - then.stays) + stage.slack_price * (now.slack - then.slack)
+    return stage.volume_price * (now.unserved - then.unserved) + time + effort
 
 
 @compiled

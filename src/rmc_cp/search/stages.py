@@ -1,4 +1,4 @@
-"""What the search is after in each of its stages, scaled to the day. Tuned on generated days, and for cost on real ones."""
+"""What the search is after in each of its stages, scaled to the day. heuristics/search.md says how it was tuned."""
 
 from typing import NamedTuple
 

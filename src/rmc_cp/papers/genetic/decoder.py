@@ -4,12 +4,23 @@ from bisect import bisect_left, bisect_right
 
 import numpy as np
 
+from rmc_cp.core.coverage import Coverage
 from rmc_cp.core.reach import Reach
 from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.papers.genetic.chromosome import Decoder, Delivery, Faults, SubDepot, SubDepotRange, Tour
 from rmc_cp.runtime.arrays import Table, table, table_of
 from rmc_cp.schedule.rows import Source, TermsRow
 from rmc_cp.schedule.state import Schedule
+
+DECODER = Coverage(
+    name="genetic",
+    levels="unserved left_out trucks metres profit",
+    exact="""start early late priority plants open close load_minutes travel prepare_minutes pauses volume spacing
+        unload_minutes max_gap wash_minutes max_age finish_by single_plant capacity home shift_start shift_end
+        max_drive_minutes truck.unload_minutes bays economics scenario uneven_steps carriers surcharges load_size
+        truck_types break_minutes costs under_way""",
+    refused="pour_rate min_load assigned booked_at max_work_minutes break_after",
+)
 
 _NEAR_PLANTS = 8
 
