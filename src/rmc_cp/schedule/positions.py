@@ -1,5 +1,7 @@
 """Finding the best truck, plant and place in a tour for one load."""
 
+import numpy as np
+
 from rmc_cp.runtime.arrays import Table, table
 from rmc_cp.runtime.chance import uniform
 from rmc_cp.runtime.jit import compiled
@@ -105,20 +107,17 @@ def _suit_to(s: Schedule, chooser: Chooser, terms: TermsRow) -> bool:
 
 @compiled
 def _scan_tour(s: Schedule, chooser: Chooser, start: int) -> None:
-    load = s.loads[chooser.node]
-    node = start
-    while True:
-        soonest = s.loads[node].earliest + s.loads[node].stay + s.orders[load.order].shortest_lead
-        if soonest > chooser.closes:
-            break
-        after = s.loads[s.loads[node].after]
-        if after.load_by >= chooser.opens + chooser.stay:
+    load, before = s.loads[chooser.node], s.loads[start]
+    lead, done = s.orders[load.order].shortest_lead, chooser.opens + chooser.stay
+    while before.earliest + before.stay + lead <= chooser.closes:
+        after = s.loads[np.uint32(before.after)]  # unsigned, or the hottest loop would check for a negative index
+        if after.load_by >= done:
             closes = min(chooser.closes, departure(s, load.place, after) - chooser.stay)
-            if closes >= max(chooser.opens, soonest):
-                _score_position(s, chooser, node, closes)
-        node = after.index
-        if node == start:
+            if closes >= max(chooser.opens, before.earliest + before.stay + lead):
+                _score_position(s, chooser, before.index, closes)
+        if before.after == start:
             break
+        before = after
 
 
 @compiled
