@@ -46,7 +46,7 @@ def test_the_plan_stays_valid_and_its_cost_right(go_on, scenario, seed):
         verdict, totals = check(day, problem.plan(loads_of(s, s.loads)), objective="cost"), s.totals[0]
         assert verdict.violations == ()
         assert verdict.score.rank("cost") == (totals.unserved, problem.rates.cents(int(totals.cost)))
-        assert totals.slack == s.loads["slack"].sum()
+        assert totals.dead_time == s.loads["dead_time"].sum()
         assert (s.cells["load"] >= 0).sum() == (s.loads["cell"] >= 0).sum()
         costs.add(verdict.score.cost)
     assert len(costs) > 5

@@ -19,7 +19,7 @@ from rmc_cp.domain.objective import LEVELS
 from rmc_cp.domain.plan import Load, Plan
 from rmc_cp.domain.scenario import FREE, under_scenario
 from rmc_cp.runtime.arrays import Flags, Ints
-from rmc_cp.units import cubic_metres
+from rmc_cp.units import cubic_metres, hundredths
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,10 +104,10 @@ class Problem:
 
     def with_terms(self, loads: Iterable[IndexedLoad]) -> Iterator[tuple[IndexedLoad, Terms]]:
         """Each load with its own terms. The loads are in the order of their pours."""
-        rest = [row.volume for row in self.orders]
+        rest, least = [row.volume for row in self.orders], [hundredths(order.min_load) for order in self.day.orders]
         for load in loads:
             terms = self.terms(load.order, load.truck)
-            if rest[load.order] < 2 * terms.full:  # any earlier load is full
+            if rest[load.order] < terms.full + least[load.order]:  # any earlier load is full
                 terms = self.table.next_load(load.order, self.trucks[load.truck].truck_class, rest[load.order])
             rest[load.order] -= terms.volume
             yield load, terms

@@ -16,10 +16,10 @@ def price_tour(s: Schedule, end: Node, leaves: int, returns: int, waits: int) ->
     """`end` is the truck's node, and `waits` the minutes that it stands at plants."""
     is_used = end.after != end.index
     _charge(s, end, (s.trucks[end.truck].hire + pay(s.policy[0], returns - leaves)) * is_used)
-    slack = (waits + max(s.policy[0].min_paid - returns + leaves, 0)) * is_used
-    if (end.leaves, end.returns, end.slack) != (leaves, returns, slack):
-        s.totals[0].slack += slack - touch(s, end.index).slack
-        end.leaves, end.returns, end.slack = leaves, returns, slack
+    dead_time = (waits + max(s.policy[0].min_paid - returns + leaves, 0)) * is_used
+    if (end.leaves, end.returns, end.dead_time) != (leaves, returns, dead_time):
+        s.totals[0].dead_time += dead_time - touch(s, end.index).dead_time
+        end.leaves, end.returns, end.dead_time = leaves, returns, dead_time
 
 
 @compiled

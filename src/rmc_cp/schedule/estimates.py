@@ -74,11 +74,11 @@ def stand_in_score(s: Schedule, load: Node, old: Node) -> float:
 
 @compiled
 def has_time(s: Schedule, chooser: Chooser, end: Node) -> bool:
-    """Whether the chooser's load about fits into the slack of a truck's day, or onto one of its ends."""
+    """Whether the chooser's load about fits into the dead time of a truck's day, or onto one of its ends."""
     sets_out, done = chooser.opens - s.orders[s.loads[chooser.node].order].shortest_lead, chooser.opens + chooser.stay
     apart = max(sets_out - end.returns, end.leaves - done)
     if apart < -_OVERLAP:
-        return end.slack >= done - sets_out - _OVERLAP
+        return end.dead_time >= done - sets_out - _OVERLAP
     return apart <= _APART + max(s.policy[0].min_paid - end.returns + end.leaves, 0)
 
 

@@ -58,7 +58,7 @@ class Node(Row):
     leaves: Int32
     """With `returns`, on a used truck's node: its working day. Kept only if the policy `reviews` tours."""
     returns: Int32
-    slack: Int32
+    dead_time: Int32
     """On a truck's node: the paid minutes that it waits at plants, or that its day falls short of the minimum."""
     earlier_truck: Int32
     """With `earlier_plant`, what it had before a replan. To change either costs a surcharge."""
@@ -189,7 +189,7 @@ class Totals(Row):
     cost: int
     stays: int
     """The minutes that trucks spend pouring and washing."""
-    slack: int
+    dead_time: int
     """The sum of the trucks' own."""
     trucks: int
     overdriven: int

@@ -21,7 +21,7 @@ from rmc_cp.search.tails import swap_tails, trade_loads
 
 NO_ORDERS = np.zeros(0, np.int32)
 _STEP = 1  # the savepoint
-_LENIENT_UNTIL = 0.7  # of the cooling, by when the rebate on slack has faded
+_LENIENT_UNTIL = 0.7  # of the cooling, by when the rebate on dead time has faded
 
 
 def new_worker(s: Schedule, possible: Sequence[int], neighbours: Ints, stage: Table[Stage]) -> Worker:
@@ -58,13 +58,14 @@ def advance(schedule: Schedule, worker: Worker, drop: Ints, fill: Ints, steps: i
     for order in fill:
         if not is_served(s, order) and not w.stop[0]:
             vary_weights(s, w.stage[0], w.chooser[0])
+            w.chooser[0].glances = False  # a quote must not miss a truck
             serve(s, order, w.chooser[0])
             commit(s)
     keep_if_best(s, w.best_loads, w.best_totals)
     stage = w.stage[0]
     temperature = stage.hot * (stage.cold / stage.hot) ** begin
     cooling = (stage.cold / stage.hot) ** ((end - begin) / max(steps, 1))
-    stage.slack_price = -stage.slack_rebate * max(1 - begin / _LENIENT_UNTIL, 0)
+    stage.dead_time_price = -stage.dead_time_rebate * max(1 - begin / _LENIENT_UNTIL, 0)
     for step in range(steps):
         if w.stop[0]:
             return step

@@ -23,9 +23,9 @@ class Stage(Row):
     """Of each unit of penalty that is left out."""
     minute_price: float
     stay_price: float
-    slack_rebate: float
-    """What is overlooked of the pay for each minute of slack, while hot."""
-    slack_price: float
+    dead_time_rebate: float
+    """What is overlooked of the pay for each minute of dead time, while hot."""
+    dead_time_price: float
     """That as it stands now, as a price below 0."""
     swap_share: float
     """This and the next six are the chances of the moves."""
@@ -78,7 +78,7 @@ def energy(s: Schedule, stage: Stage, savepoint: int) -> float:
     """How much worse the schedule is than it was at the savepoint."""
     now, then = s.totals[0], s.totals[savepoint]
     effort = now.cost - then.cost + s.policy[0].truck_cost * (now.trucks - then.trucks)
-    time = stage.stay_price * (now.stays - then.stays) + stage.slack_price * (now.slack - then.slack)
+    time = stage.stay_price * (now.stays - then.stays) + stage.dead_time_price * (now.dead_time - then.dead_time)
     return stage.volume_price * (now.unserved - then.unserved) + time + effort
 
 

@@ -124,7 +124,7 @@ def _merge(s: Schedule, regions: list[_Region], pinned: Ints) -> None:
     s.loads[pinned] = _pinned(s, pinned)
     for region in regions:
         s.loads[region.nodes] = region.s.loads[region.nodes]
-        for name in ("unserved", "cost", "stays", "slack", "trucks"):
+        for name in ("unserved", "cost", "stays", "dead_time", "trucks"):
             s.totals[name][0] += region.s.totals[name][0] - totals[name][0]
     for region in regions:  # a pinned load keeps its slot, but the region of its plant may have changed its bay
         own = pinned[region.plants[before["plant"]]]

@@ -75,10 +75,10 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
 def _for_cost(economy: Table[Stage], round_trip: float, pay_per_minute: int) -> Table[Stage]:
     """A better plant or time for a load mostly leaves a hole in a driver's day, which later steps must close.
 
-    So slack is free at first, while the pours and the bays are settled, and its price comes in by degrees.
+    So dead time is free at first, while the pours and the bays are settled, and its price comes in by degrees.
     """
     stage = economy.copy()
-    stage["hot"], stage["cold"], stage["slack_rebate"] = 0.33 * round_trip, 0.022 * round_trip, pay_per_minute
+    stage["hot"], stage["cold"], stage["dead_time_rebate"] = 0.33 * round_trip, 0.022 * round_trip, pay_per_minute
     stage["trade_share"], stage["shift_share"], stage["renumber_share"] = 0.12, 0.05, 0.15
     stage["detach_share"], stage["glance_share"], stage["delay"] = 0.87, 0.9, 0
     stage["most_orders"], stage["most_detached"] = 3, 5
@@ -98,5 +98,5 @@ def varied(volume: Table[Stage], rng: np.random.Generator) -> Table[Stage]:
 def kept_cold(stage: Table[Stage]) -> Table[Stage]:
     """For a plan that is good already, and that heat would undo."""
     cold = stage.copy()
-    cold["hot"], cold["slack_rebate"] = stage["cold"], 0
+    cold["hot"], cold["dead_time_rebate"] = stage["cold"], 0
     return cold
