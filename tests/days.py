@@ -48,10 +48,10 @@ def small_day(**changes):
     return Day.model_validate(small_data(**changes))
 
 
-def awkward_supplier(seed, loads=90):
+def awkward_supplier(seed):
     """Short of trucks and of bays, and with every rule of a real order book in force somewhere."""
     rng = random.Random(seed)
-    data = generate("supplier", seed=seed, loads=loads, plants=6, trucks=loads // 3).model_dump()
+    data = generate("supplier", seed=seed, loads=90, plants=6, trucks=30).model_dump()
     for plant in data["plants"]:
         plant |= {"load_minutes": rng.choice([0, 8, 12, 15]), "bays": rng.choice([1, 1, 2])}
         plant |= {"pauses": [[600, 600 + rng.randint(1, 40)]], "material_cost": rng.choice([0, 0.75, 2])}

@@ -12,11 +12,17 @@ def pay(policy: Policy, minutes: int) -> int:
 
 
 @compiled
+def short_of_minimum(policy: Policy, minutes: int) -> int:
+    """The minutes that a day of that length is paid for, but not worked."""
+    return max(policy.min_paid - minutes, 0)
+
+
+@compiled
 def price_tour(s: Schedule, end: Node, leaves: int, returns: int, waits: int) -> None:
     """`end` is the truck's node, and `waits` the minutes that it stands at plants."""
     is_used = end.after != end.index
     _charge(s, end, (s.trucks[end.truck].hire + pay(s.policy[0], returns - leaves)) * is_used)
-    dead_time = (waits + max(s.policy[0].min_paid - returns + leaves, 0)) * is_used
+    dead_time = (waits + short_of_minimum(s.policy[0], returns - leaves)) * is_used
     if (end.leaves, end.returns, end.dead_time) != (leaves, returns, dead_time):
         s.totals[0].dead_time += dead_time - touch(s, end.index).dead_time
         end.leaves, end.returns, end.dead_time = leaves, returns, dead_time

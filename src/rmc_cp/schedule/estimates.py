@@ -3,7 +3,7 @@
 from rmc_cp.core.indexed import AT_HOME
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.bays import loading_time, slot_from, slot_until
-from rmc_cp.schedule.costs import pay
+from rmc_cp.schedule.costs import pay, short_of_minimum
 from rmc_cp.schedule.rows import Chooser, Node, Source
 from rmc_cp.schedule.state import Schedule, arrival, has_next, is_load, truck_node
 from rmc_cp.schedule.working_day import leaving_time, next_rest, stretch_begins
@@ -79,7 +79,7 @@ def has_time(s: Schedule, chooser: Chooser, end: Node) -> bool:
     apart = max(sets_out - end.returns, end.leaves - done)
     if apart < -_OVERLAP:
         return end.dead_time >= done - sets_out - _OVERLAP
-    return apart <= _APART + max(s.policy[0].min_paid - end.returns + end.leaves, 0)
+    return apart <= _APART + short_of_minimum(s.policy[0], end.returns - end.leaves)
 
 
 @compiled
@@ -124,10 +124,10 @@ def _day_with(s: Schedule, before: Node, sets_out: int, free: int) -> tuple[int,
 @compiled
 def _added_pay(s: Schedule, chooser: Chooser, before: Node, minutes: int) -> float:
     end, policy = s.loads[truck_node(s, before.truck)], s.policy[0]
-    added, unused = pay(policy, minutes), max(policy.min_paid - minutes, 0)
+    added, unused = pay(policy, minutes), short_of_minimum(policy, minutes)
     if end.after != end.index:
         added -= pay(policy, end.returns - end.leaves)
-        unused -= max(policy.min_paid - end.returns + end.leaves, 0)
+        unused -= short_of_minimum(policy, end.returns - end.leaves)
     return added - chooser.rebate * policy.per_minute * unused
 
 

@@ -45,7 +45,13 @@ def leaving_time(s: Schedule, truck: TruckRow, first: Node) -> int:
 def rests_before(s: Schedule, truck: TruckRow, load: Node) -> bool:
     """Whether the driver has a break at the load's plant."""
     may_rest = is_load(s, load.before) or truck.left_home != AT_HOME
-    return may_rest and loading_time(s, load) - arrival(s, s.loads[load.before], load.plant) >= truck.break_minutes
+    return may_rest and _wait_before(s, load) >= truck.break_minutes
+
+
+@compiled
+def _wait_before(s: Schedule, load: Node) -> int:
+    """The minutes that its truck stands at the plant."""
+    return loading_time(s, load) - arrival(s, s.loads[load.before], load.plant)
 
 
 @compiled
@@ -107,7 +113,7 @@ def _waits_at_plants(s: Schedule, first: Node) -> int:
     minutes, load = 0, first
     while is_load(s, load.after):
         load = s.loads[load.after]
-        minutes += loading_time(s, load) - arrival(s, s.loads[load.before], load.plant)
+        minutes += _wait_before(s, load)
     return minutes
 
 
