@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from rmc_cp.domain.events import Event
     from rmc_cp.domain.objective import CostParts, Score
     from rmc_cp.domain.plan import Load, Plan
-    from rmc_cp.domain.result import Progress, Result
+    from rmc_cp.domain.result import Grade, Progress, Result, Start
     from rmc_cp.errors import InputError
     from rmc_cp.grading import grade
     from rmc_cp.io.days import read_day, write_day
@@ -35,6 +35,7 @@ __all__ = [
     "Economics",
     "Event",
     "Fleet",
+    "Grade",
     "InputError",
     "Leg",
     "Load",
@@ -49,6 +50,7 @@ __all__ = [
     "Result",
     "Risk",
     "Score",
+    "Start",
     "Travel",
     "Truck",
     "Verdict",
@@ -89,7 +91,7 @@ _MODULES = {
     "domain.plan": "Load Plan",
     "rules.referee": "Verdict Violation check",
     "report.plans": "write_report",
-    "domain.result": "Progress Result",
+    "domain.result": "Grade Progress Result Start",
     "solver": "solve",
 }
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
-from typing import Any
+from typing import Any, Literal
 
 from rmc_cp.core.incumbent import Incumbent, Refereed, refereed
 from rmc_cp.core.problem import Problem
@@ -14,9 +14,9 @@ from rmc_cp.core.reach import Reach
 from rmc_cp.core.settings import Settings
 from rmc_cp.domain.day import Day, digest
 from rmc_cp.domain.fields import Parameters
-from rmc_cp.domain.objective import checked_objective
+from rmc_cp.domain.objective import as_figure, checked_objective, excess
 from rmc_cp.domain.plan import Plan
-from rmc_cp.domain.result import Progress, Result
+from rmc_cp.domain.result import Grade, Progress, Result, Start
 from rmc_cp.domain.scenario import FREE, checked_scenario
 from rmc_cp.domain.travel import with_buffer
 from rmc_cp.domain.validation import build_parameters
@@ -24,8 +24,8 @@ from rmc_cp.errors import InputError, unknown_choice
 from rmc_cp.finishing.reasons import reasons
 from rmc_cp.finishing.tidy import tidied
 from rmc_cp.io.generator import generate
-from rmc_cp.methods import search
-from rmc_cp.methods.table import METHODS
+from rmc_cp.methods import search, seeding
+from rmc_cp.methods.table import METHODS, Runner
 from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.models.lagrangian import Lagrangian
 from rmc_cp.rules.repair import valid_part
@@ -33,6 +33,7 @@ from rmc_cp.runtime.jit import announcing_compilation
 from rmc_cp.runtime.threads import check_limits
 from rmc_cp.runtime.timer import Stopped, Timer
 
+WARM_SHARE = 0.3
 _MOST_SECONDS_FOR_REASONS = 1.5
 
 
@@ -48,7 +49,9 @@ def solve(
     iterations: int | None = None,
     polish: bool = False,
     buffer: int = 0,
-    warm_start: Plan | None = None,
+    warm_start: Plan | str | None = None,
+    warm_share: float = WARM_SHARE,
+    grade: float = 0,
     parameters: Mapping[str, Any] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
@@ -78,12 +81,16 @@ def solve(
         seed: Of all random choices.
         workers: The number of threads; by default, one for each core.
         iterations: The steps or generations that each worker takes. With it, one `seed` and `workers` give the
-            same loads, if the time limit is not reached. The GAs and `random` may still differ on a day that they
-            do not serve whole.
+            same loads, if the time limit is not reached.
         polish: Whether the method has half the time, and the search the rest.
         buffer: Minutes, up to 600, by which every truck is at its site before its pour.
         warm_start: A plan to start from. Its orders that break a rule are dropped, and named in the result's notes.
-        parameters: The method's own, by name. Its page in heuristics/ or models/ lists them.
+            Or `method:NAME`: that method runs first, and hands over its best few plans. With `method:exact`,
+            CP-SAT solves the day, or the parts of a large one.
+        warm_share: The share of the time limit, above 0 and below 1, that such a method may take.
+        grade: Seconds beyond the time limit, in which to prove the optimum or bound it. The plan stays as it is.
+        parameters: The method's own, by name. Its page in heuristics/ or models/ lists them. `variant="paper"` runs
+            a paper's method as printed.
         on_progress: Called from the solver's threads with each gain in the plan or the bound.
 
     Returns:
@@ -94,13 +101,14 @@ def solve(
     """
     objective, scenario, buffer = checked_objective(day, objective), checked_scenario(scenario), checked_buffer(buffer)
     settings = prepare(method, time_limit, seed, workers, iterations, parameters, polish)
+    settings, grader = seeded(settings, warm_start, warm_share), _grader(settings, grade)
 
     started = time.monotonic()
     reach = Reach(Problem.of(with_buffer(day, buffer), objective, scenario))
     reserve = min(0.015 * time_limit + 2e-4 * reach.loads, 0.35 * time_limit)  # to tidy and explain
     timer, repeatable = Timer(time_limit - reserve, started), iterations is not None
     incumbent = Incumbent(reach.problem, timer, reach=reach, repeatable=repeatable, on_progress=on_progress)
-    if warm_start is not None:
+    if isinstance(warm_start, Plan):
         _start_from(incumbent, warm_start)
     interrupted = run(incumbent, settings)
     final = tidied(reach, incumbent.best)
@@ -110,7 +118,8 @@ def solve(
     incumbent.keep_if_best(final, incumbent.source, wins_ties=True)
     CheapBounds(incumbent).prove(thorough=False)
     spare = min(time_limit - timer.elapsed, 0.2 if interrupted else _MOST_SECONDS_FOR_REASONS)
-    return result_of(incumbent, settings, digest(day), interrupted, spare)
+    result = result_of(incumbent, settings, digest(day), interrupted, spare)
+    return _graded(result, incumbent, grader, grade) if grader and not interrupted else result
 
 
 def checked_buffer(buffer: int) -> int:
@@ -135,17 +144,46 @@ def prepare(
     own = build_parameters(METHODS[method].parameters, method, parameters)
     with announcing_compilation():
         _warm_up("search")
-        _warm_up(method)
+        _warm_up(method, **own.model_dump(include={"variant"}))
     return Settings(method, seed, workers, iterations, own, polish)
 
 
+def seeded(settings: Settings[Parameters], warm_start: Plan | str | None, share: float) -> Settings[Parameters]:
+    """With the method that `warm_start` names, if it names one."""
+    if not 0 < share < 1:
+        raise InputError(f"the warm share is {share}, but must be above 0 and below 1")
+    if not isinstance(warm_start, str):
+        return settings
+    if (method := warm_start.removeprefix("method:")) == warm_start:
+        raise InputError(f"the warm start is {warm_start!r}, but must be a plan or method:NAME")
+    seeder = prepare(method, 0, settings.seed, settings.workers, settings.iterations)
+    with announcing_compilation():
+        _warm_up_drafts()
+    return replace(settings, seeder=seeder, warm_share=share)
+
+
+def _grader(settings: Settings[Parameters], seconds: float) -> Settings[Parameters] | None:
+    if not (math.isfinite(seconds) and seconds >= 0):
+        raise InputError(f"the time to grade is {seconds}, but must be a finite number of seconds, 0 or more")
+    return prepare("auto", seconds, settings.seed, settings.workers) if seconds else None
+
+
+def _tiny_day() -> Incumbent:
+    return Incumbent(Problem.of(generate(loads=2, plants=1, trucks=2, flexible=True), "distance"), repeatable=True)
+
+
 @cache
-def _warm_up(method: str) -> None:
-    incumbent = Incumbent(Problem.of(generate(loads=2, plants=1, trucks=2, flexible=True), "distance"), repeatable=True)
+def _warm_up_drafts() -> None:
+    seeding.first_draft(_tiny_day(), (0, 0))
+
+
+@cache
+def _warm_up(method: str, **parameters: str) -> None:
+    incumbent = _tiny_day()
     if method in ("auto", "exact"):
         Lagrangian(incumbent).tighten(0, seconds=math.inf, most_steps=1)
     else:
-        METHODS[method].run(incumbent, Settings(method, 0, 1, 1, METHODS[method].parameters()))
+        METHODS[method].run(incumbent, Settings(method, 0, 1, 1, METHODS[method].parameters(**parameters)))
     if method == "search":
         later = tuple(replace(load, pour_at=load.pour_at + 1) for load in incumbent.plan.loads)
         tidied(incumbent.reach, incumbent.best, earlier=Plan(later))
@@ -162,25 +200,41 @@ def _start_from(incumbent: Incumbent, plan: Plan) -> None:
 
 def run(incumbent: Incumbent, settings: Settings[Parameters]) -> bool:
     """Run the method until the incumbent's deadline or a proof. Returns whether Ctrl-C came."""
-    _require_coverage(incumbent, settings.method)
-    return incumbent.timer.supervise(partial(_run, incumbent, settings))
+    _require_coverage(incumbent, settings)
+    if settings.seeder and _seed(incumbent, settings.seeder, settings.warm_share * incumbent.timer.remaining):
+        return True
+    return incumbent.timer.supervise(partial(_run, incumbent, settings, METHODS[settings.method].run))
 
 
-def _require_coverage(incumbent: Incumbent, method: str) -> None:
-    if coverage := METHODS[method].coverage:
+def _seed(incumbent: Incumbent, settings: Settings[Parameters], seconds: float) -> bool:
+    _require_coverage(incumbent, settings)
+    method, began = seeding.run if settings.method == "exact" else METHODS[settings.method].run, incumbent.timer.elapsed
+    with incumbent.within(seconds):
+        interrupted = incumbent.timer.supervise(partial(_run, incumbent, settings, method))
+    if settings.iterations is not None and settings.method != "exact":  # the clock chose which others were submitted
+        del incumbent.seeds[1:]
+    incumbent.start = Start(settings.method, incumbent.timer.elapsed - began, incumbent.score, len(incumbent.seeds))
+    incumbent.iterations, incumbent.faults, incumbent.first_population = 0, None, None
+    if incumbent.open_level() is None:
+        incumbent.timer.stop()
+    return interrupted
+
+
+def _require_coverage(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
+    if coverage := METHODS[settings.method].coverage(settings.parameters):
         refused = sorted(incumbent.beyond(coverage))
         if set(incumbent.problem.levels) - set(coverage.levels.split()):
             refused.append(f"the objective {incumbent.problem.objective}")
         if refused:
-            raise InputError(f"the method {method} cannot take {', '.join(refused)}; auto takes them all")
+            raise InputError(f"{settings.method} as printed cannot take {', '.join(refused)}; the tuned methods can")
 
 
-def _run(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
+def _run(incumbent: Incumbent, settings: Settings[Parameters], method: Runner) -> None:
     with suppress(Stopped):
         if incumbent.reach.possible:
             bounds = CheapBounds(incumbent)
             bounds.prove(incumbent.reach.lost, thorough=False)
-            METHODS[settings.method].run(incumbent, settings)
+            method(incumbent, settings)
             if settings.polish:
                 search.run(incumbent, settings)
             if incumbent.timer.remaining:
@@ -193,7 +247,27 @@ def _without_buffer(buffered: Incumbent, day: Day) -> Incumbent:
     incumbent = Incumbent(Problem.of(day, problem.objective, problem.scenario), Timer(started=buffered.timer.started))
     incumbent.history = [replace(moment, bound={}, gap=None) for moment in buffered.history]
     incumbent.notes, incumbent.iterations, incumbent.faults = buffered.notes, buffered.iterations, buffered.faults
+    incumbent.start, incumbent.first_population = buffered.start, buffered.first_population
     return incumbent
+
+
+def _graded(result: Result, incumbent: Incumbent, grader: Settings[Parameters], seconds: float) -> Result:
+    """The result with all that a run of `auto` proves. Its plans serve only to tell an optimum from a bound."""
+    best = incumbent.with_plan(incumbent.best, Timer(seconds))
+    interrupted = best.open_level() is not None and run(best, grader)
+    own = best.with_plan(incumbent.best)
+    end, level = own.standing(incumbent.source), own.open_level()
+    last = len(own.rank) - 1 if level is None else level
+    name, bound = own.problem.levels[last], own.bounds()[last]
+    grade = Grade(
+        level=name,
+        reference=as_figure(name, bound),
+        is_optimum=best.rank[: last + 1] == own.bounds()[: last + 1],
+        excess=excess(own.rank[last], bound) if last else end.gap or 0.0,
+        seconds=best.timer.elapsed,
+    )
+    status: Literal["optimal", "feasible"] = "optimal" if level is None else "feasible"
+    return replace(result, status=status, bound=end.bound, gap=end.gap, grade=grade, interrupted=interrupted)
 
 
 def result_of(
@@ -222,4 +296,6 @@ def result_of(
         infeasible_loads=incumbent.faults,
         interrupted=interrupted,
         notes=tuple(incumbent.notes),
+        start=incumbent.start,
+        first_population=incumbent.first_population.score if incumbent.first_population else None,
     )

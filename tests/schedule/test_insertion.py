@@ -33,7 +33,7 @@ def test_a_load_goes_where_brute_force_would_put_it():
         s = layout.empty_schedule(reach) if reach.possible else None
         for index in reach.possible:
             before = plan_of(problem, s)
-            placed = insertion.place(s, s.orders[index].first, table(Chooser, plant=NONE)[0])
+            placed = insertion.place(s, s.orders[index].first, table(Chooser, plant=NONE, truck=NONE)[0])
             verdict = check(day, after := plan_of(problem, s))
             assert verdict.valid
             assert verdict.score.metres == s.totals[0].cost

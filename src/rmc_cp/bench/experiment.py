@@ -39,6 +39,7 @@ class Options(Record):
     scenario: str | None = None
     polish: bool | None = None
     buffer: int | None = None
+    warm_share: float | None = None
     strict: bool | None = None
     parameters: dict[str, Any] | None = None
 
@@ -50,10 +51,16 @@ class WarmStart(Options):
     method: str
 
 
+def _seeder(value: object) -> object:
+    if isinstance(value, str) and not value.startswith("method:"):
+        raise ValueError("but must be method:NAME, or a table of options")
+    return {"method": value} if isinstance(value, str) else value
+
+
 class Method(WarmStart):
     label: str | None = None
-    warm_start: WarmStart | None = None
-    """A run whose plan this one starts from. Its time is reported apart."""
+    warm_start: Annotated[WarmStart | None, BeforeValidator(_seeder)] = None
+    """A run whose plan this one starts from, with its time reported apart; or `method:NAME`, as `solve` takes it."""
 
 
 class Instance(Record):
@@ -68,6 +75,8 @@ class Instance(Record):
     flexible: bool = False
     stripped: bool = False
     """Whether to cut the day down to what PyVRP can express."""
+    time_limit: Seconds | None = None
+    """For its runs, in place of any other."""
 
 
 class Published(Record):
@@ -156,14 +165,18 @@ def read_experiment(path: Path) -> Experiment:
 def trials(experiment: Experiment, folder: Path) -> list[Trial]:
     """Seed by seed and instance by instance, so that a machine's slow spells fall on all methods alike."""
     seeds = range(experiment.seeds) if isinstance(experiment.seeds, int) else dict.fromkeys(experiment.seeds)
-    instances = [entry for instance in experiment.instances for entry in _read(experiment, instance, folder)]
+    instances = [
+        (*entry, instance.model_dump(include={"time_limit"}, exclude_none=True))
+        for instance in experiment.instances
+        for entry in _read(experiment, instance, folder)
+    ]
     variants = list(_variants(experiment))
     for kind, names in (("instance", [entry[0] for entry in instances]), ("method", [entry[0] for entry in variants])):
         if twice := sorted({name for name in names if names.count(name) > 1}):
             raise InputError(f"the experiment has the {kind} {twice[0]!r} twice; each needs a name or label of its own")
     runs = [
-        Trial(experiment.kind, name, instance, label, options | {"seed": seed}, warm_start)
-        for seed, (name, instance), (label, options, warm_start) in product(seeds, instances, variants)
+        Trial(experiment.kind, name, instance, label, options | own | {"seed": seed}, warm_start)
+        for seed, (name, instance, own), (label, options, warm_start) in product(seeds, instances, variants)
     ]
     graders = []
     if experiment.grade_seconds and experiment.kind != "route":
@@ -186,6 +199,8 @@ def _variants(experiment: Experiment) -> Iterator[tuple[str, dict[str, Any], dic
         build(WarmStart, options, lambda path: f"sweep: {path[0]}")
         label = " ".join([method.label or method.method, *(f"{name}={value}" for name, value in swept.items())])
         first = method.warm_start
+        if first and first.method.startswith("method:"):
+            options, first = options | {"warm_start": first.method}, None
         shared = {name: options[name] for name in ("objective", "scenario", "workers") if name in options}
         yield label, options, first and shared | first.given() | {"method": first.method}
 
@@ -210,7 +225,7 @@ def _read(experiment: Experiment, instance: Instance, folder: Path) -> list[tupl
     if experiment.kind == "route" and file:
         return [(path.stem, read_instance(path, experiment.round)) for path in resolve(file, folder)]
     if file is None:
-        day = generate(**instance.model_dump(exclude={"file", "stripped"}))
+        day = generate(**instance.model_dump(exclude={"file", "stripped", "time_limit"}))
         days = [(day.name.removeprefix("synthetic-"), day)]
     else:
         paths = [Path(file)] if file.startswith("sample:") else resolve(file, folder)

@@ -1,4 +1,4 @@
-"""Each run's gap to the optimum, or to the best bound that any run of its problem has proved."""
+"""Each run's distance from the optimum, or from the best bound that any run of its problem has proved."""
 
 import re
 from collections import defaultdict
@@ -8,6 +8,7 @@ from pathlib import Path
 from rmc_cp.bench.experiment import Experiment, Trial, resolve
 from rmc_cp.bench.published import comparison, published_results
 from rmc_cp.bench.trials import Row
+from rmc_cp.domain.objective import as_figure, excess
 from rmc_cp.io.files import read_text
 
 
@@ -35,12 +36,21 @@ class Reference:
                 return level, abs(own - bound) / max(abs(own), abs(bound))
         return len(self.bound) - 1, 0.0
 
+    def excess(self, value: Sequence[float]) -> float:
+        """As the gap, but as a share of the optimum or the bound, as the literature has it."""
+        level, gap = self.gap(value)
+        return gap if level == 0 and self.worst is not None else excess(value[level], self.bound[level])
+
     def seconds_to(self, target: float, row: Row) -> float | None:
         """Until the last level is within the target, and the earlier ones are at their best."""
         for seconds, value in row["history"]:
             if list(value[:-1]) == self.best[:-1] and self._last_gap(value) <= target:
                 return float(seconds)
         return None
+
+    def figure(self, levels: Sequence[str]) -> float:
+        """The optimum or the bound of the last level, in its own units. Only days count in hundredths."""
+        return self.bound[-1] if self.worst is None else as_figure(levels[-1], int(self.bound[-1]))
 
     def _last_gap(self, value: Sequence[float]) -> float:
         return self.gap([*self.bound[:-1], value[-1]])[1]
@@ -72,11 +82,15 @@ def graded(experiment: Experiment, folder: Path, done: list[tuple[Trial, Row]]) 
                 "gap": gap,
                 "gap_on": row["levels"][level],
                 "gap_to": reference.kind,
+                "excess": reference.excess(row["value"]),
+                "optimum": reference.figure(row["levels"]),
             }
+            | {f"{name}_excess": reference.excess(row[name]) for name in ("first", "start") if name in row}
+            | {f"{name}_on": row["levels"][reference.gap(row[name])[0]] for name in ("first", "start") if name in row}
             | comparison(row, published.get(trial.name))
             | {"at_optimum": gap <= 0 if reference.kind in ("optimum", "best known") else None}
             | {"seconds_to_target": None if experiment.target is None else reference.seconds_to(experiment.target, row)}
-            | {"curve": [(seconds, reference.gap(value)[1]) for seconds, value in row["history"]]}
+            | {"curve": [(seconds, reference.excess(value)) for seconds, value in row["history"]]}
             | ({} if experiment.memory else {"peak_mb": None})
         )
     return rows

@@ -14,7 +14,8 @@ Table = list[list[Cell]]
 
 _RUN_COLUMNS = """
     instance method seed status served unserved left_out metres trucks profit cost truck_wait interruptions
-    gap gap_on gap_to at_optimum own_gap seconds warm_seconds seconds_to_target iterations no_plant no_truck peak_mb
+    excess gap gap_on gap_to optimum at_optimum own_gap first_excess first_on start_excess start_on
+    seconds warm_seconds seconds_to_target iterations no_plant no_truck peak_mb
     published from_published
 """.split()  # noqa: SIM905
 
@@ -73,6 +74,7 @@ def _spread(rows: list[Row]) -> Row:
         "mean": fmean(values),
         "deviation": pstdev(values),
         "gap to": rows[0]["gap_to"],
+        "optimum or bound": rows[0]["optimum"],
     }
 
 
@@ -81,12 +83,15 @@ def _overall(experiment: Experiment, rows: list[Row]) -> Row:
         values = [row[name] for row in rows if row.get(name) is not None]
         return scale * fmean(values) if values else None
 
+    def levels(figure: str, level: str) -> str:
+        return ", ".join(sorted({row[level] for row in rows if row.get(figure)})).replace("unserved", "served")
+
     figures = {name: mean(name) for name in ("served", "metres", "profit", "cost", "trucks", "left_out")}
     summary = {"runs": len(rows), "proved": sum(row["status"] == "optimal" for row in rows), **figures}
-    summary |= {"at optimum %": mean("at_optimum", 100), "gap %": mean("gap", 100)}
-    summary |= {
-        "gap on": ", ".join(sorted({row["gap_on"] for row in rows if row["gap"]})).replace("unserved", "served")
-    }
+    summary |= {"at optimum %": mean("at_optimum", 100), "excess %": mean("excess", 100), "gap %": mean("gap", 100)}
+    summary |= {"gap on": levels("gap", "gap_on")}
+    summary |= {"first population %": mean("first_excess", 100), "first on": levels("first_excess", "first_on")}
+    summary |= {"seed %": mean("start_excess", 100), "seed on": levels("start_excess", "start_on")}
     summary |= {
         "own gap %": mean("own_gap", 100),
         "seconds": mean("seconds"),

@@ -65,6 +65,9 @@ def _day(trial: Trial) -> Row:
             "own_gap": result.gap,
         }
         row |= {"no_plant": faults[0], "no_truck": faults[1]} if faults else {}
+        if start := result.start:
+            row |= {"warm_seconds": start.seconds, "start": start.score.rank(objective)}
+        row |= {"first": result.first_population.rank(objective)} if result.first_population else {}
         steps = {moment.score.rank(objective): moment.seconds for moment in reversed(result.history)}
         row |= {"bound": bound.rank(objective), "history": [(at, value) for value, at in reversed(steps.items())]}
     worst = check(day, Plan(), objective).score.rank(objective)[0]

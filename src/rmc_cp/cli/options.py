@@ -1,11 +1,14 @@
 """Arguments and options that several commands take."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from rmc_cp.errors import InputError
+
+if TYPE_CHECKING:
+    from rmc_cp import Plan
 
 DayPath = Annotated[
     Path,
@@ -32,11 +35,19 @@ Iterations = Annotated[
     typer.Option(help="Stop after this many steps of each worker. The result is then repeatable.", metavar="N"),
 ]
 WarmStart = Annotated[
-    Path | None, typer.Option(help="Start from this plan, or from as much of it as fits.", metavar="PLAN")
+    str | None,
+    typer.Option(
+        help="Start from this plan, or as much of it as fits; or with method:NAME, from that method's plans.",
+        metavar="PLAN",
+    ),
+]
+WarmShare = Annotated[
+    float, typer.Option(help="The share of the time limit for --warm-start method:NAME.", metavar="SHARE")
 ]
 Buffer = Annotated[int, typer.Option(help="Have every truck at its site this long before its pour.", metavar="MINUTES")]
 Param = Annotated[
-    list[str] | None, typer.Option(help="Set one of the method's parameters. Repeatable.", metavar="NAME=VALUE")
+    list[str] | None,
+    typer.Option(help="Set one of the method's parameters, such as variant=paper. Repeatable.", metavar="NAME=VALUE"),
 ]
 PlanOut = Annotated[
     Path | None, typer.Option(help="Write the plan as .json, .xlsx or .csv; - prints the JSON.", metavar="FILE")
@@ -54,6 +65,13 @@ def named_values(pairs: list[str] | None, option: str) -> dict[str, str]:
     if len(values) < len(pairs or ()):
         raise InputError(f"{option}: one name is given twice")
     return values
+
+
+def start_of(warm_start: str | None) -> "Plan | str | None":
+    """The plan that --warm-start names, unless it names a method."""
+    from rmc_cp.io.plans import read_plan
+
+    return read_plan(warm_start) if warm_start and not warm_start.startswith("method:") else warm_start or None
 
 
 def time_of(text: str, option: str) -> int:

@@ -23,11 +23,18 @@ def solve(
     workers: o.Workers = None,
     iterations: o.Iterations = None,
     warm_start: o.WarmStart = None,
+    warm_share: o.WarmShare = 0.3,
     buffer: o.Buffer = 0,
     formulation: Annotated[
         str | None, typer.Option(help="For exact: arcs, flow or tours. [default: what suits the day]", metavar="NAME")
     ] = None,
     polish: Annotated[bool, typer.Option("--polish", help="Hand the method's plan to the search.")] = False,
+    grade: Annotated[
+        float,
+        typer.Option(
+            help="Then take this long to prove the optimum or bound it, and grade the plan.", metavar="SECONDS"
+        ),
+    ] = 0,
     param: o.Param = None,
     seeds: Annotated[
         int, typer.Option(help="Keep the best of this many solves, from --seed on.", metavar="N", min=1, max=100_000)
@@ -51,7 +58,9 @@ def solve(
         "iterations": iterations,
         "polish": polish,
         "buffer": buffer,
-        "warm_start": rmc_cp.read_plan(warm_start) if warm_start else None,
+        "warm_start": o.start_of(warm_start),
+        "warm_share": warm_share,
+        "grade": grade,
         "parameters": o.named_values(param, "--param") | ({"formulation": formulation} if formulation else {}),
     }
     output = Output(out, report, day_path)
@@ -85,6 +94,7 @@ def replan(
     workers: o.Workers = None,
     iterations: o.Iterations = None,
     warm_start: o.WarmStart = None,
+    warm_share: o.WarmShare = 0.3,
     buffer: o.Buffer = 0,
     param: o.Param = None,
     out: o.PlanOut = None,
@@ -117,7 +127,8 @@ def replan(
         workers=workers,
         iterations=iterations,
         buffer=buffer,
-        warm_start=rmc_cp.read_plan(warm_start) if warm_start else None,
+        warm_start=o.start_of(warm_start),
+        warm_share=warm_share,
         parameters=o.named_values(param, "--param"),
     )
     output.say(replan_summary(day, result))

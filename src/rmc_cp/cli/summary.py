@@ -5,9 +5,9 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from rmc_cp.domain.day import Day, Order
-from rmc_cp.domain.objective import CostParts, Score
+from rmc_cp.domain.objective import LEVELS, CostParts, Score
 from rmc_cp.domain.plan import Load, Plan
-from rmc_cp.domain.result import Result, open_claim
+from rmc_cp.domain.result import Grade, Result, open_claim
 from rmc_cp.units import amount, clock
 
 if TYPE_CHECKING:
@@ -40,6 +40,21 @@ def standing(result: Result) -> str:
     return f"feasible, gap {gap} ({open_claim(result)})"
 
 
+def _level(level: str, value: float) -> str:
+    return {
+        "unserved": f"{amount(value)} m³ left out",
+        "left_out": f"{value} orders left out",
+        "trucks": f"{value} trucks",
+        "metres": f"{value / 1000:,.3f} km",
+    }.get(level, f"a {level} of {value:,.2f}")
+
+
+def _distance(grade: Grade) -> str:
+    reference = f"the {'optimum' if grade.is_optimum else 'bound'}, {_level(grade.level, grade.reference)}"
+    side = {"unserved": "less served than", "left_out": "less served than", "profit": "under"}.get(grade.level, "over")
+    return f"{grade.excess:.2%} {side} {reference}" if grade.excess else f"at {reference}"
+
+
 def summary(day: Day, result: Result) -> str:
     ending = ", interrupted" if result.interrupted else ""
     lines = [
@@ -47,6 +62,12 @@ def summary(day: Day, result: Result) -> str:
         figures(day, result.score),
         f"  status    {standing(result)}",
     ]
+    if start := result.start:
+        plans = f"{start.plans} plan{'s' * (start.plans != 1)} from {start.method} in {start.seconds:.1f} s"
+        levels = (_level(level, getattr(start.score, level)) for level in LEVELS[result.objective])
+        lines.append(f"  start     {plans}, the best with {' and '.join(levels)}")
+    if result.grade:
+        lines.append(f"  grade     {_distance(result.grade)}")
     if result.unserved:
         lines.append(f"Left out ({len(result.unserved)} of {len(day.orders)} orders):")
         volumes = {order.id: order.volume for order in day.orders}

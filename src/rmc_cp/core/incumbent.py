@@ -12,10 +12,12 @@ from rmc_cp.core.problem import Problem
 from rmc_cp.core.reach import OUT_OF_REACH, Reach
 from rmc_cp.domain.objective import Rank, Score, as_figure
 from rmc_cp.domain.plan import Plan
-from rmc_cp.domain.result import Progress
+from rmc_cp.domain.result import Progress, Start
 from rmc_cp.rules.referee import check
 from rmc_cp.runtime.timer import Stopped, Timer
 from rmc_cp.units import cubic_metres
+
+_MOST_SEEDS = 6
 
 
 class Refereed(NamedTuple):
@@ -61,6 +63,11 @@ class Incumbent:
         self.problem, self.reach, self.timer = problem, reach or Reach(problem), timer or Timer()
         self.best = refereed(problem, problem.plan([]), "start")
         self.source = "start"
+        self.seeds: list[Refereed] = []
+        """The best few different plans, for a method to start from."""
+        self.start: Start | None = None
+        self.first_population: Refereed | None = None
+        """The best that the method itself held when it began."""
         self.history: list[Progress] = []
         self.notes: list[str] = []
         self.iterations = 0
@@ -99,6 +106,9 @@ class Incumbent:
 
     def keep_if_best(self, found: Refereed, source: str, *, wins_ties: bool = False) -> None:
         with self._lock:
+            if found.plan.loads and all(found.plan.loads != seed.plan.loads for seed in self.seeds):
+                ranked = sorted([*self.seeds, found], key=lambda seed: (seed.rank, seed.score.metres, seed.plan.loads))
+                self.seeds = ranked[:_MOST_SEEDS]
             new, old = ((*entry.rank, entry.score.metres) for entry in (found, self.best))
             if new < old or (new == old and (wins_ties or found.plan.loads < self.plan.loads)):
                 self.best = found
@@ -106,9 +116,9 @@ class Incumbent:
                     self.source = source
                     self._record(source)
 
-    def with_plan(self, given: Refereed) -> "Incumbent":
+    def with_plan(self, given: Refereed, timer: Timer | None = None) -> "Incumbent":
         """All that is proved here, with this plan in place of the best."""
-        other = Incumbent(self.problem, Timer(started=self.timer.started), reach=self.reach)
+        other = Incumbent(self.problem, timer or Timer(started=self.timer.started), reach=self.reach)
         other.best, other._bounds = given, dict(self._bounds)
         return other
 
@@ -163,6 +173,20 @@ class Incumbent:
         """Keep the fewest loads that a chromosome left without a plant and without a truck."""
         with self._lock:
             self.faults = min(self.faults or (no_plant, no_truck), (no_plant, no_truck), key=sum)
+
+    def count_first_population(self, best: Refereed) -> None:
+        with self._lock:
+            self.first_population = min(self.first_population or best, best, key=lambda found: found.rank)
+
+    @contextmanager
+    def within(self, seconds: float) -> Iterator[None]:
+        """A time limit of its own for the work inside. No thread may be at work when it begins or ends."""
+        whole = self.timer
+        self.timer = Timer(whole.elapsed + min(seconds, whole.remaining), whole.started)
+        try:
+            yield
+        finally:
+            self.timer = whole
 
     @contextmanager
     def part(self, problem: Problem, completed: Callable[[Plan], Plan]) -> Iterator["Incumbent"]:

@@ -17,3 +17,6 @@ class Settings(Generic[Own]):
     parameters: Own
     polish: bool = False
     """Whether the search is to have the second half of the time."""
+    seeder: "Settings[Parameters] | None" = None
+    """Of a method that runs first, for `warm_share` of the time, and hands over its plans."""
+    warm_share: float = 0

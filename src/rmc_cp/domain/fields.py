@@ -2,9 +2,18 @@
 
 import inspect
 import re
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, WithJsonSchema
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    WithJsonSchema,
+    model_validator,
+)
 
 from rmc_cp.units import WEEK, clock, cubic_metres, hundredths, parse_clock
 
@@ -46,6 +55,20 @@ def with_fields_in_docstring(record: type[Public]) -> type[Public]:
 
 class Parameters(Record):
     """The settings of a method. They may come as text, from the command line."""
+
+
+class PaperParameters(Parameters):
+    """The settings of a paper's method."""
+
+    variant: Literal["tuned", "paper"] = "tuned"
+    """`paper` is the method as printed, errata aside."""
+    as_printed: ClassVar[dict[str, object]] = {}
+    """The paper's defaults, where they differ."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_the_papers_defaults(cls, given: dict[str, object]) -> dict[str, object]:
+        return cls.as_printed | given if given.get("variant") == "paper" else given
 
 
 Count = Annotated[int, Field(ge=1, le=1000)]

@@ -80,6 +80,11 @@ def checked_objective(day: Day, objective: str | None) -> str:
     return objective
 
 
+def excess(value: float, optimum: float) -> float:
+    """Of a figure that is minimised, as a share of its optimum or bound; or of itself, if that is 0."""
+    return (value - optimum) / (abs(optimum) or abs(value) or 1)
+
+
 def as_figure(level: str, whole: int) -> float:
     """One entry of a Rank, in the units of a Score."""
     return whole if level not in _SCALES else cubic_metres(whole if _SCALES[level] > 0 else -whole)

@@ -28,6 +28,42 @@ class Progress:
     gap: float | None
 
 
+@dataclass(frozen=True)
+class Start:
+    """What the method of a `warm_start="method:NAME"` handed over.
+
+    Attributes:
+        method: Its name.
+        seconds: The time that it took.
+        score: The figures of its best plan.
+        plans: The number of different plans.
+    """
+
+    method: str
+    seconds: float
+    score: Score
+    plans: int
+
+
+@dataclass(frozen=True)
+class Grade:
+    """A plan's distance from the optimum, or from a bound on it.
+
+    Attributes:
+        level: The first level of the objective on which the plan falls short, or else the last.
+        reference: That level's optimum or bound, in the units of `Score`.
+        is_optimum: Whether a valid plan reaches the reference.
+        excess: (value − reference) / reference. On the first level, the share by which less is served.
+        seconds: The time that grading took, beyond the solve's.
+    """
+
+    level: str
+    reference: float
+    is_optimum: bool
+    excess: float
+    seconds: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """A plan that the referee has passed, and how far from the optimum it can be.
@@ -48,9 +84,13 @@ class Result:
         unserved: The reason why each order was left out, by id.
         history: Each gain in the plan or the bound, in turn.
         iterations: Search steps or generations, over all workers.
-        infeasible_loads: For the GAs and `random`: the best chromosome's loads with no plant, and with no truck.
+        infeasible_loads: For `random` and the GAs as printed: the best chromosome's loads with no plant, and with
+            no truck.
         interrupted: Whether Ctrl-C ended the solve.
         notes: What the user should know, such as the loads dropped from a warm start.
+        start: What another method handed over, if `warm_start` named one.
+        first_population: For a paper's tuned method, the figures of the best solution that it held when it began.
+        grade: The distance from the optimum, if `solve` was asked to `grade`.
     """
 
     day: str
@@ -69,6 +109,9 @@ class Result:
     infeasible_loads: tuple[int, int] | None = None
     interrupted: bool = False
     notes: tuple[str, ...] = ()
+    start: Start | None = None
+    first_population: Score | None = None
+    grade: Grade | None = None
 
 
 def open_claim(result: Result) -> str:

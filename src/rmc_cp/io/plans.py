@@ -15,7 +15,7 @@ from rmc_cp.domain.events import Event
 from rmc_cp.domain.fields import Id, Number, Record, Time
 from rmc_cp.domain.objective import LEVELS, CostParts, Score
 from rmc_cp.domain.plan import Load, Plan
-from rmc_cp.domain.result import Result
+from rmc_cp.domain.result import Result, Start
 from rmc_cp.domain.scenario import FREE, SCENARIOS
 from rmc_cp.domain.validation import build, json_places
 from rmc_cp.errors import InputError
@@ -217,11 +217,18 @@ def plan_json(result: Result | Plan) -> str:
             **({"profit": figures["profit"]} if "profit" in figures else {}),
             "bound": dict(result.bound),
             "gap": result.gap,
+            **({"start": _start(result.start, result.objective)} if result.start else {}),
+            **({"grade": asdict(result.grade) | {"seconds": round(result.grade.seconds, 3)}} if result.grade else {}),
             **_history(replace(plan, objective=None)),
             "loads": loads,
             "unserved": [{"order": order, "reason": reason} for order, reason in result.unserved.items()],
         }
     )
+
+
+def _start(start: Start, objective: str) -> dict[str, Any]:
+    figures = {level: getattr(start.score, level) for level in ("unserved", "metres", *LEVELS[objective])}
+    return {"method": start.method, "seconds": round(start.seconds, 3), **figures, "plans": start.plans}
 
 
 def plan_schema() -> dict[str, Any]:
@@ -240,6 +247,12 @@ def plan_schema() -> dict[str, Any]:
         "profit": number,
         "bound": {"type": "object", "additionalProperties": number},
         "gap": {"type": ["number", "null"]},
+        "start": {"type": "object", "properties": {"method": text}, "additionalProperties": number},
+        "grade": {
+            "type": "object",
+            "properties": {"level": text, "is_optimum": {"type": "boolean"}},
+            "additionalProperties": number,
+        },
         "unserved": {"type": "array", "items": {"type": "object", "properties": {"order": text, "reason": text}}},
     }
     return schema

@@ -53,8 +53,7 @@ def prove(incumbent: Incumbent, effort: Effort) -> None:
     """Use the models that have a chance on this day, and bound what they leave open."""
     problem, loads, needs_tours = incumbent.problem, incumbent.reach.loads, proofs.needs_tours(incumbent)
     with suppress(Unsuitable):
-        has_time = loads * min(len(problem.plants) / 4, 1) <= _LOADS_IN_A_SECOND * effort.remaining**0.5
-        if has_time and not incumbent.beyond(FLOW):
+        if _suits_the_flow(incumbent, effort.remaining):
             if not needs_tours:
                 proofs.prove_by_flow(incumbent, effort)
                 return
@@ -67,6 +66,17 @@ def prove(incumbent: Incumbent, effort: Effort) -> None:
     with suppress(Unsuitable):
         if loads <= _FEW_LOADS and incumbent.open_level() is not None:
             (proofs.prove_by_tours if needs_tours else proofs.prove_by_arcs)(incumbent, effort)
+
+
+def may_prove(incumbent: Incumbent, seconds: float) -> bool:
+    """Whether a model of the whole day has a chance."""
+    is_small = incumbent.reach.loads <= _FEW_LOADS
+    return is_small or (_suits_the_flow(incumbent, seconds) and not proofs.needs_tours(incumbent))
+
+
+def _suits_the_flow(incumbent: Incumbent, seconds: float) -> bool:
+    size = incumbent.reach.loads * min(len(incumbent.problem.plants) / 4, 1)
+    return size <= _LOADS_IN_A_SECOND * seconds**0.5 and not incumbent.beyond(FLOW)
 
 
 def _prove_the_volume(incumbent: Incumbent, effort: Effort) -> None:

@@ -1,28 +1,33 @@
-"""From the exact side to the search: plans that CP-SAT finds by solving less than the whole day.
+"""From the exact side to the heuristics: plans that CP-SAT finds by solving less than the whole day.
 
 None of these says anything about the day's optimum, so each works on an incumbent of its own.
 """
 
 import random
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 
 from rmc_cp.core.coverage import MOVING_TIMES, WORKING_DAY
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.indexed import IndexedLoad
 from rmc_cp.core.problem import Problem
+from rmc_cp.domain.day import Order
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.scenario import FREE
 from rmc_cp.models.cpsat import Effort, minimise
 from rmc_cp.models.flow import FLOW, FlowModel
 from rmc_cp.models.pricing import minimise_by_prices
 from rmc_cp.models.proofs import prove_by_flow
+from rmc_cp.models.tours import TourModel
+from rmc_cp.units import cubic_metres
 
 _LOADS_IN_A_PART = 130
+_LOADS_IN_A_QUICK_PART, _LOADS_IN_TOURS = 60, 10  # which take a fraction of a second
 
 
 def apply_to(incumbent: Incumbent) -> bool:
-    """Whether `resolve_part` can gain anything, and keep every rule."""
+    """Whether the flow form can gain anything on a part, and keep every rule."""
     problem = incumbent.problem
     keeps_every_rule = incumbent.beyond(FLOW) <= MOVING_TIMES and not incumbent.rules & WORKING_DAY
     return "metres" in problem.levels and not problem.fixed_plant and keeps_every_rule
@@ -45,12 +50,30 @@ def solve_twin(incumbent: Incumbent, effort: Effort) -> None:
 
 def resolve_part(incumbent: Incumbent, effort: Effort, rng: random.Random) -> None:
     """Keep every pour's time, and give the loads of some neighbouring trucks their best trucks and plants."""
+    loads = incumbent.problem.indexed(incumbent.plan)
+    resolve(incumbent, _neighbouring_trucks(incumbent, loads, rng.choice(loads), _LOADS_IN_A_PART, rng), effort)
+
+
+def cut(incumbent: Incumbent, rng: random.Random) -> Iterator[set[int]]:
+    """The trucks of small parts that together cover the plan, each chosen from the plan as it then stands."""
+    covered: set[int] = set()
+    size = _LOADS_IN_A_QUICK_PART if apply_to(incumbent) else _LOADS_IN_TOURS
+    while True:
+        loads = incumbent.problem.indexed(incumbent.plan)
+        if not (waiting := [load for load in loads if load.truck not in covered]):
+            return
+        trucks = _neighbouring_trucks(incumbent, loads, rng.choice(waiting), size, rng)
+        covered |= trucks
+        yield trucks
+
+
+def resolve(incumbent: Incumbent, trucks: set[int], effort: Effort) -> None:
+    """By the flow form where that keeps every rule, and otherwise by the tour form. Not for a fixed plant."""
     problem, plan = incumbent.problem, incumbent.plan
     loads = problem.indexed(plan)
-    trucks = _neighbouring_trucks(problem, loads, rng)
     inside = [load for load in loads if load.truck in trucks]
     taken = Counter((load.plant, load.load_at) for load in loads if load.truck not in trucks)
-    small = _one_order_for_each_load(problem, inside, sorted(trucks))
+    small = _one_order_for_each_load(problem, loads, sorted(trucks))
 
     def completed(found: Plan) -> Plan:
         moved = {int(load.order): load for load in found.loads}
@@ -64,40 +87,53 @@ def resolve_part(incumbent: Incumbent, effort: Effort, rng: random.Random) -> No
             load._replace(order=n, truck=sorted(trucks).index(load.truck)) for n, load in enumerate(inside)
         )
         part.submit(start, "part")
-        minimise(FlowModel(part, taken=taken), effort, minimise_by_prices)
+        if apply_to(incumbent):
+            minimise(FlowModel(part, taken=taken), effort, minimise_by_prices)
+        else:
+            minimise(TourModel(part, taken=taken), effort)
 
 
-def _neighbouring_trucks(problem: Problem, loads: list[IndexedLoad], rng: random.Random) -> set[int]:
-    """Trucks of one class, those nearest to a random load's plant first."""
-    seed, carried = rng.choice(loads), Counter(load.truck for load in loads)
-    alike = sorted(
-        problem.table.classes[problem.trucks[seed.truck].truck_class],
+def _neighbouring_trucks(
+    incumbent: Incumbent, loads: list[IndexedLoad], seed: IndexedLoad, size: int, rng: random.Random
+) -> set[int]:
+    """Trucks with about `size` loads, those nearest to the seed's plant first. For the flow form, of one class."""
+    problem, carried, by_flow = incumbent.problem, Counter(load.truck for load in loads), apply_to(incumbent)
+    nearest = sorted(
+        problem.table.classes[problem.trucks[seed.truck].truck_class] if by_flow else carried,
         key=lambda t: (
             t != seed.truck,
             (10 + problem.transfer.minutes[problem.trucks[t].home, seed.plant]) * rng.random(),
         ),
     )
     chosen, total, kinds = set(), 0, set()
-    for truck in alike:
+    for truck in nearest:
         chosen.add(truck)
         kinds.add(problem.trucks[truck])
         total += carried[truck]
-        if total * max(len(kinds), 4) >= 4 * _LOADS_IN_A_PART:
+        if total * max(len(kinds) * by_flow, 4) >= 4 * size:
             break
     return chosen
 
 
 def _one_order_for_each_load(problem: Problem, loads: list[IndexedLoad], trucks: list[int]) -> Problem:
-    day, orders = problem.day, []
+    """Of those trucks. A load may go to any of them that would bring just as much, and pour it as fast."""
+    day, orders, carriers = problem.day, list[Order](), {}
     copies = {plant.id: [plant.id] for plant in day.plants}
-    for number, load in enumerate(loads):
-        order = day.orders[load.order]
-        name = f"\t{number}"  # no real id holds a tab
-        plants = (day.plants[load.plant].id,) if order.single_plant else order.plants
-        rigid = {"id": name, "start": load.pour_at, "early": 0, "late": 0, "volume": 0.01, "plants": plants}
-        # A truck that is assigned is a class of its own, so its loads stay with it.
-        orders.append(order.model_copy(update=rigid | {"assigned": None}))
-        copies.setdefault(order.id, []).append(name)
+    rests, ranks = [row.volume for row in problem.orders], Counter[int]()
+    for load, terms in problem.with_terms(loads):
+        if load.truck in trucks:
+            order, name = day.orders[load.order], f"\t{len(orders)}"  # no real id holds a tab
+            plants = (day.plants[load.plant].id,) if order.single_plant else order.plants
+            rigid = {"id": name, "start": load.pour_at, "early": 0, "late": 0, "plants": plants, "assigned": None}
+            orders.append(order.model_copy(update=rigid | {"volume": cubic_metres(terms.volume)}))
+            copies.setdefault(order.id, []).append(name)
+            classes = {problem.trucks[truck].truck_class for truck in trucks}
+            theirs = {c: problem.table.next_load(load.order, c, rests[load.order], ranks[load.order]) for c in classes}
+            alike = {c for c, t in theirs.items() if t.allowed and (t.volume, t.stay) == (terms.volume, terms.stay)}
+            if alike != classes:
+                carriers[name] = {day.trucks[t].id for t in trucks if problem.trucks[t].truck_class in alike}
+        rests[load.order] -= terms.volume
+        ranks[load.order] += 1
     legs = tuple(
         leg.model_copy(update={"origin": origin, "destination": destination})
         for leg in day.travel.legs
@@ -109,4 +145,4 @@ def _one_order_for_each_load(problem: Problem, loads: list[IndexedLoad], trucks:
         "trucks": tuple(day.trucks[truck] for truck in trucks),
         "travel": day.travel.model_copy(update={"legs": legs}),
     }
-    return Problem.of(day.model_copy(update=changes), problem.objective)
+    return Problem.of(day.model_copy(update=changes), problem.objective, carriers=carriers)

@@ -1,7 +1,7 @@
 """A day as tours from load to load, which can follow a driver's working day and its pay. See models/tours.md."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import ClassVar
 
@@ -44,7 +44,8 @@ class TourModel(Routing):
         "root_lp_iterations": 1_000_000,
     }
 
-    def __init__(self, incumbent: Incumbent) -> None:
+    def __init__(self, incumbent: Incumbent, taken: Mapping[tuple[int, int], int] | None = None) -> None:
+        """It leaves alone the bays in `taken`, by (plant, time)."""
         super().__init__(incumbent, TOURS)
         problem, reach = self.problem, self.reach
         self._check_loads(reach.loads)
@@ -56,7 +57,7 @@ class TourModel(Routing):
         for visit in self.visits.values():
             self._add_legs(visit)
         self.each_load_has_one_before_and_one_after()
-        self.plants_have_bays()
+        self.plants_have_bays(taken or {})
         self.trucks_load_where_they_may()
         hauls = [Haul(c, 0, p, v.load_at, leg.used) for c, v in self.visits.items() for p, leg in v.hauls.items()]
         self.one_plant_where_asked(hauls)
@@ -159,15 +160,18 @@ class TourModel(Routing):
                 leaving == sum(visit.to_home[k].used for visit in self.visits.values() if k in visit.to_home)
             )
 
-    def plants_have_bays(self) -> None:  # Eq. 6
+    def plants_have_bays(self, taken: Mapping[tuple[int, int], int]) -> None:  # Eq. 6
         for index, plant in enumerate(self.problem.plants):
             loadings = [
                 self.model.new_optional_fixed_size_interval_var(v.load_at, plant.load_minutes, v.hauls[index].used, "")
                 for v in self.visits.values()
                 if index in v.hauls and plant.load_minutes
             ]
-            if len(loadings) > plant.bays:
-                self.model.add_cumulative(loadings, [1] * len(loadings), plant.bays)
+            held = {time: bays for (where, time), bays in taken.items() if where == index and loadings}
+            bays = [1] * len(loadings) + list(held.values())
+            loadings += [self.model.new_fixed_size_interval_var(time, plant.load_minutes, "") for time in held]
+            if sum(bays) > plant.bays:
+                self.model.add_cumulative(loadings, bays, plant.bays)
 
     def trucks_load_where_they_may(self) -> None:
         for visit in self.visits.values():

@@ -67,7 +67,8 @@ def replan(
     workers: int | None = None,
     iterations: int | None = None,
     buffer: int = 0,
-    warm_start: Plan | None = None,
+    warm_start: Plan | str | None = None,
+    warm_share: float = solver.WARM_SHARE,
     parameters: Mapping[str, Any] | None = None,
 ) -> Replan:
     """Plan the rest of a day that is under way, with few changes for drivers. Pours that have begun come first.
@@ -88,7 +89,9 @@ def replan(
         workers: The number of threads; by default, one for each core.
         iterations: The steps that each worker takes in each of several searches.
         buffer: Minutes by which every truck is at its site before a pour that is still to be loaded.
-        warm_start: Another plan of the whole day, whose later loads compete as a start.
+        warm_start: Another plan of the whole day, whose later loads compete as a start. Or `method:NAME`, as in
+            `solve`; `method` then gets only the first half of the time, whichever it is.
+        warm_share: As in `solve`, of that half.
         parameters: The method's own, by name.
 
     Returns:
@@ -104,6 +107,10 @@ def replan(
     report["delays"] = [{"truck": truck, "minutes": minutes} for truck, minutes in (delays or {}).items()]
     event = build(Event, report, lambda path: "now" if path == ("time",) else f"{path[0]}: {path[-1]}")
     settings = solver.prepare(method, time_limit, seed, workers, iterations, parameters)
+    settings, other = (
+        solver.seeded(settings, warm_start, warm_share),
+        warm_start if isinstance(warm_start, Plan) else None,
+    )
 
     started, notes = time.monotonic(), []
     remainder = Remainder(past_of(day, plan, event), plan, buffer)
@@ -116,7 +123,7 @@ def replan(
     verdict = None if has_news or plan.day_digest not in (None, digest(day)) else check(day, plan, objective)
     new = replace(plan, events=remainder.past.events)
     if not (verdict and plan.day_digest):
-        found, its = remainder.whole_day(_plan_the_rest(stabiliser, tolerance, warm_start, deadline), objective)
+        found, its = remainder.whole_day(_plan_the_rest(stabiliser, tolerance, other, deadline), objective)
         # With no digest, only a plan that serves more shows that the day is not the one that it was made for.
         if not verdict or its.score.unserved < verdict.score.unserved:
             new, verdict = found, its
@@ -148,6 +155,7 @@ def replan(
         iterations=stabiliser.iterations,
         interrupted=stabiliser.interrupted or bounder.interrupted,
         notes=tuple(notes),
+        start=stabiliser.start,
         abandoned={name: why_abandoned(remainder, new, name) for name in new.abandoned},
         changes=changes,
         kept=1 - moved / later if later else 1.0,
@@ -165,7 +173,7 @@ def _plan_the_rest(stabiliser: Stabiliser, tolerance: float, warm_start: Plan | 
     starts = [remainder.usable(remainder.old)]
     if warm_start:
         starts.append(remainder.usable(remainder.rest_of(warm_start)))
-    if stabiliser.settings.method not in ("auto", "search"):
+    if stabiliser.settings.method not in ("auto", "search") or stabiliser.settings.seeder:
         starts.append(stabiliser.by_the_chosen_method(starts[-1], deadline))
     rest, reach = stabiliser.best(starts, tolerance, deadline), stabiliser.reach
     for index, order in enumerate(remainder.day.orders):

@@ -14,6 +14,7 @@ from rmc_cp.core.reach import Reach
 from rmc_cp.core.settings import Settings
 from rmc_cp.domain.fields import Parameters
 from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.result import Start
 from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.operations.inserting import insert_missing
 from rmc_cp.operations.remainder import Remainder
@@ -41,6 +42,8 @@ class Stabiliser:
         self.problem = Problem.of(weighted(remainder.day, past, objective), planned_by, carriers=remainder.carriers)
         self.reach = Reach(self.problem)
         self.interrupted, self.iterations = False, 0
+        self.start: Start | None = None
+        """With the figures of the rest of the day."""
         self._surcharged = with_surcharges(self.problem, past, remainder.old, counts_trucks=objective == "fleet")
         self._worked = {truck.id: past.worked[truck.id] for truck in past.working_trucks if truck.id in past.worked}
 
@@ -50,6 +53,7 @@ class Stabiliser:
         incumbent = Incumbent(self.problem, timer, reach=self.reach, repeatable=repeatable)
         incumbent.submit(start, "warm start")
         self.interrupted |= solver.run(incumbent, self.settings)
+        self.start = incumbent.start
         return incumbent.plan
 
     def best(self, starts: list[Plan], tolerance: float, deadline: float) -> Refereed:

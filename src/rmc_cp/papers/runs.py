@@ -11,6 +11,7 @@ import numpy as np
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.indexed import IndexedLoad
 from rmc_cp.core.settings import Own, Settings
+from rmc_cp.domain.plan import Plan
 from rmc_cp.papers.dispatch import Dispatcher, Prices
 from rmc_cp.runtime.arrays import stop_flag, table
 from rmc_cp.schedule import layout
@@ -22,10 +23,12 @@ from rmc_cp.schedule.transfer import loads_of
 class Run(Generic[Own]):
     def __init__(self, incumbent: Incumbent, settings: Settings[Own], empty: Schedule, worker: int) -> None:
         self.incumbent, self.settings, self.parameters = incumbent, settings, settings.parameters
-        self.s = layout.fork(empty, settings.seed, worker)
+        self.empty, self.s = empty, layout.fork(empty, settings.seed, worker)
         self.rng = np.random.default_rng([settings.seed % 2**64, worker])
         self.orders = np.array(incumbent.reach.possible, np.int32)
         self.warm_start = incumbent.problem.indexed(incumbent.plan)
+        self.seeds = [seed.plan for seed in incumbent.seeds]
+        self.least_unserved = incumbent.bounds()[0]
         self.done = 0
         self._started, self._next_report = time.monotonic(), 0.0
         self.seconds = incumbent.timer.remaining / (2 if settings.polish else 1)
@@ -39,7 +42,7 @@ class Run(Generic[Own]):
             prices=table(
                 Prices,
                 unserved=day_worth / empty.orders["penalty"][self.orders].sum(),
-                truck=self.day_cost / len(empty.trucks) * empty.policy["counts_trucks"],
+                trucks=self.day_cost / len(empty.trucks) * empty.policy["counts_trucks"],
             ),
             interrupted=np.zeros(len(empty.orders), bool),
             best_loads=empty.loads.copy(),
@@ -62,13 +65,28 @@ class Run(Generic[Own]):
             yield count
             self.done += count
 
+    @property
+    def goes_on(self) -> bool:
+        return self.progress < 1 and not self.dispatcher.stop[0]
+
+    def stage(self, most: float, size: int, until: float) -> Iterator[tuple[int, float]]:
+        """As `batches`, each with how far the stage has come by whichever limit is nearer."""
+        first, began = self.done, self.progress
+        for count in self.batches(math.ceil(most), size, until):
+            yield count, min(max((self.done - first) / most, (self.progress - began) / (until - began)), 1)
+
     def report(self, loads: Callable[[], list[IndexedLoad]] | None = None, *, last: bool = False) -> None:
-        """Submit the best plan, by default the dispatcher's, unless that was done a moment ago."""
-        if last or time.monotonic() >= self._next_report:
-            started = time.monotonic()
-            found = loads() if loads else loads_of(self.s, self.dispatcher.best_loads)
-            self.incumbent.submit(self.incumbent.problem.plan(found), self.settings.method)
-            self._next_report = started + 30 * (time.monotonic() - started)
+        """Submit the best plan, by default the dispatcher's, unless that was done a moment ago.
+
+        A run that is counted in iterations does not look at the clock, so that it submits the same plans each time.
+        """
+        is_counted, started = self.settings.iterations is not None, time.monotonic()
+        if last or (self.done if is_counted else started) >= self._next_report:
+            self.incumbent.submit(self.best_plan(loads), self.settings.method)
+            self._next_report = 1.5 * self.done if is_counted else started + 30 * (time.monotonic() - started)
+
+    def best_plan(self, loads: Callable[[], list[IndexedLoad]] | None = None) -> Plan:
+        return self.incumbent.problem.plan(loads() if loads else loads_of(self.s, self.dispatcher.best_loads))
 
 
 def on_each_worker(method: Callable[[Run[Own]], None], incumbent: Incumbent, settings: Settings[Own]) -> None:

@@ -37,10 +37,10 @@ class GradedRun(TypedDict):
     method: str
     seed: int
     seconds: float
-    gap: float
+    excess: float
     gap_on: str
     curve: list[tuple[float, float]]
-    """Its gap against seconds."""
+    """Its excess against seconds."""
 
 
 def write_sequence_report(result: Sequenced, path: Path) -> None:
@@ -98,13 +98,13 @@ def write_bench_report(
     for row in rows:
         by_method[row["method"]].append(row)
         by_instance[row["instance"]][row["method"]].append(row)
-    sections = {"Gaps by method": [_gaps(by_method)]}
+    sections = {"Excess by method": [_excesses(by_method)]}
     hardest = sorted(
         by_instance, key=lambda name: -sum(row["seconds"] for own in by_instance[name].values() for row in own)
     )
     for name in sorted(hardest[:_MOST_CURVES]):
         curves = {method: _median_curve(own) for method, own in by_instance[name].items()}
-        sections[f"Convergence on {name}"] = [over_time("Median gap, %", curves)]
+        sections[f"Convergence on {name}"] = [over_time("Median excess over the optimum or the bound, %", curves)]
     write_page(path, "research.html", title=title, facts=facts, sections=sections, tables=tables)
 
 
@@ -117,23 +117,28 @@ def _median_curve(rows: list[GradedRun]) -> list[tuple[float, float]]:
         return []
     first, last = max(curve[0][0] for curve in curves), max(row["seconds"] for row in rows)
     times = [first, *(time for time in np.geomspace(max(first, 1e-4), max(last, 1e-4), 80).tolist() if time > first)]
-    return [(time, 100 * median([gap for at, gap in curve if at <= time][-1] for curve in curves)) for time in times]
+    return [
+        (time, 100 * median([share for at, share in curve if at <= time][-1] for curve in curves)) for time in times
+    ]
 
 
-def _gaps(by_method: dict[str, list[GradedRun]]) -> Figure:
+def _excesses(by_method: dict[str, list[GradedRun]]) -> Figure:
     canvas = rows_canvas(
-        list(by_method), padded([0, *(100 * row["gap"] for own in by_method.values() for row in own)], 0.02), WIDTH, 34
+        list(by_method),
+        padded([0, *(100 * row["excess"] for own in by_method.values() for row in own)], 0.02),
+        WIDTH,
+        34,
     )
     canvas.x_axis(round_ticks(canvas.xs, 10), "{:g} %".format)
     for index, own in enumerate(by_method.values()):
-        middle, x = canvas.y(index), canvas.x(100 * median(row["gap"] for row in own))
+        middle, x = canvas.y(index), canvas.x(100 * median(row["excess"] for row in own))
         for row in own:
-            tip = f"{row['instance']}, seed {row['seed']}: {row['gap']:.2%} on {row['gap_on']}"
+            tip = f"{row['instance']}, seed {row['seed']}: {row['excess']:.2%} on {row['gap_on']}"
             canvas.add(
                 "circle",
                 tip=tip,
                 kind="flow",
-                cx=canvas.x(100 * row["gap"]),
+                cx=canvas.x(100 * row["excess"]),
                 cy=middle,
                 r=5,
                 fill=SERIES[index % len(SERIES)],

@@ -1,6 +1,7 @@
 """Every change to who carries what. Each keeps the totals, and queues the windows that `propagate` must check."""
 
 from rmc_cp.core.surcharges import TRUCK_CHANGE
+from rmc_cp.runtime.chance import below
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.bays import release_slot
 from rmc_cp.schedule.queues import BACKWARD, FORWARD, push
@@ -145,6 +146,12 @@ def planned_loads(s: Schedule, order: int) -> int:
     while has_next(s, node):
         node += 1
     return node - first + 1
+
+
+@compiled
+def any_load(s: Schedule, order: int) -> Node:
+    """Of a served order."""
+    return s.loads[s.orders[order].first + below(s.random, planned_loads(s, order))]
 
 
 @compiled

@@ -19,7 +19,22 @@ _NEAR_PLANTS = 8
 def plain_chooser(s: Schedule) -> Table[Chooser]:
     """With no noise. Of equal positions, it takes the soonest."""
     for_cost = {"carry": 0.3, "extra_load": 0.8, "rebate": 0.5, "haste": 2, "punctuality": 1}
-    return table(Chooser, plant=NONE, delay=1e-3, **for_cost if s.policy[0].prices_time else {"carry": 1})
+    weights = for_cost if s.policy[0].prices_time else {"carry": 1.0}
+    return table(Chooser, plant=NONE, truck=NONE, delay=1e-3, **weights)
+
+
+@compiled
+def draw_weights(s: Schedule, chooser: Chooser, most_noise: float, most_delay: float, glance_share: float) -> None:
+    """No one way of weighing positions suits every order, so each step of a method draws its own."""
+    chooser.noise = most_noise * uniform(s.random)
+    chooser.delay = most_delay * uniform(s.random)
+    chooser.carry = 2.0 * uniform(s.random)
+    chooser.waste = 1.5 * uniform(s.random)
+    if s.policy[0].prices_time:
+        chooser.carry, chooser.waste = 0.3 * chooser.carry, 0.0
+        chooser.extra_load, chooser.rebate = 0.3 + uniform(s.random), uniform(s.random)
+        chooser.haste, chooser.glances = 0.7 + 2.5 * uniform(s.random), uniform(s.random) < glance_share
+        chooser.punctuality = min(max(3 * uniform(s.random) - 0.7, 0.0), 1.0)
 
 
 @compiled
@@ -29,12 +44,13 @@ def choose(s: Schedule, chooser: Chooser) -> bool:
     plant = s.sources[load.order, 0].plant if chooser.only_plant == NONE else chooser.only_plant
     may_open = s.totals[0].trucks < policy.truck_limit
     chooser.score = NO_POSITION
-    own = load.earlier_truck if load.assigned == NONE else load.assigned
+    only = chooser.truck if load.assigned == NONE else load.assigned
+    own = load.earlier_truck if only == NONE else only
     if 0 <= own < len(s.trucks) and _suit_to(s, chooser, terms_on(s, load.order, own)):
         start = truck_node(s, own)
         if may_open or s.loads[start].after != start:
             _scan_tour(s, chooser, start)
-    if load.assigned != NONE:
+    if only != NONE:
         return chooser.score < NO_POSITION
     truck_class, alike, idle_roster, fits = NONE, NONE, NONE, False
     for count in range(min(s.nearby_trucks.shape[1], policy.near_trucks + _FAR_TRUCKS)):

@@ -247,7 +247,8 @@ class Chooser(Row):
     frees_trucks: Int32
     """Whether to exchange tails when no truck is free."""
     plant: Int32
-    """The plant that the caller insists on, or NONE."""
+    """The plant that the caller insists on, or NONE; like `truck`."""
+    truck: Int32
     not_before: Int32
     """The earliest first pour that the caller allows."""
 

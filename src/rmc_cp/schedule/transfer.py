@@ -33,13 +33,16 @@ def loads_of(s: Schedule, nodes: Table[Node]) -> list[IndexedLoad]:
     return [IndexedLoad(*load) for load in loads.tolist()]
 
 
-def replace_plan(s: Schedule, empty: Schedule, loads: list[IndexedLoad]) -> bool:
-    """Put a valid plan, in the order of its pours, in the schedule. If it has no room, nothing changes."""
+def replace_plan(s: Schedule, empty: Schedule, loads: list[IndexedLoad], *, exactly: bool = False) -> bool:
+    """Put a valid plan, in the order of its pours, in the schedule. If it has no room, nothing changes.
+
+    Unless it is held `exactly`, its pours move as early as they can at no cost, which leaves the most room.
+    """
     state = ("loads", "cells", "totals")
     before = [getattr(s, name).copy() for name in state]
     for name in state:
         getattr(s, name)[:] = getattr(empty, name)
-    if _install(s, table_of(PlannedLoad, loads), np.arange(len(s.loads))):
+    if _install(s, table_of(PlannedLoad, loads), np.arange(0 if exactly else len(s.loads))):
         return True
     for name, old in zip(state, before, strict=True):
         getattr(s, name)[:] = old

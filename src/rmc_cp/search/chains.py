@@ -12,10 +12,10 @@ from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.indexed import IndexedLoad
 from rmc_cp.runtime.arrays import Table
 from rmc_cp.schedule import layout
+from rmc_cp.schedule.neighbours import neighbours
 from rmc_cp.schedule.transfer import loads_of, replace_plan
 from rmc_cp.search.kernels import NO_ORDERS, advance, new_worker
 from rmc_cp.search.moves import Stage
-from rmc_cp.search.neighbours import neighbours
 from rmc_cp.search.regions import advance_in_regions, most_regions
 from rmc_cp.search.stages import Stages, kept_cold, stages, varied
 from rmc_cp.search.teams import advance_as_team

@@ -32,7 +32,7 @@ def new_worker(s: Schedule, possible: Sequence[int], neighbours: Ints, stage: Ta
         possible=orders,
         seeds=np.repeat(orders, loads) if s.policy[0].prices_time else orders,
         stage=stage.copy(),
-        chooser=table(Chooser, plant=NONE),
+        chooser=table(Chooser, plant=NONE, truck=NONE),
         tasks=table(Task, MOST_TASKS),
         best_loads=s.loads.copy(),
         best_totals=s.totals[:1].copy(),

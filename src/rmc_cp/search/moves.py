@@ -5,9 +5,10 @@ from typing import NamedTuple
 from rmc_cp.runtime.arrays import Int32, Ints, Row, StopFlag, Table
 from rmc_cp.runtime.chance import below, uniform
 from rmc_cp.runtime.jit import compiled
-from rmc_cp.schedule.edits import detach, planned_loads, trim_order
+from rmc_cp.schedule.edits import any_load, detach, planned_loads, trim_order
 from rmc_cp.schedule.fixed_plant import serve
 from rmc_cp.schedule.insertion import complete_order, place
+from rmc_cp.schedule.positions import draw_weights
 from rmc_cp.schedule.rows import NONE, Chooser, Node, Totals
 from rmc_cp.schedule.sharing import Shared
 from rmc_cp.schedule.state import Schedule, is_free, is_load, is_served
@@ -85,12 +86,6 @@ def energy(s: Schedule, stage: Stage, savepoint: int) -> float:
 @compiled
 def any_order(s: Schedule, w: Worker) -> int:
     return w.seeds[below(s.random, len(w.seeds))]
-
-
-@compiled
-def any_load(s: Schedule, order: int) -> Node:
-    """Of a served order."""
-    return s.loads[s.orders[order].first + below(s.random, planned_loads(s, order))]
 
 
 @compiled
@@ -273,14 +268,5 @@ def _recreate(s: Schedule, w: Worker, count: int, savepoint: int, allowance: flo
 
 @compiled
 def vary_weights(s: Schedule, stage: Stage, chooser: Chooser) -> None:
-    """No one way of weighing positions suits every order, so each step draws its own."""
-    chooser.noise = stage.minute_price * stage.noise * uniform(s.random)
-    chooser.delay = stage.minute_price * stage.delay * uniform(s.random)
     chooser.frees_trucks = stage.frees_trucks
-    chooser.carry = 2.0 * uniform(s.random)
-    chooser.waste = 1.5 * uniform(s.random)
-    if s.policy[0].prices_time:
-        chooser.carry, chooser.waste = 0.3 * chooser.carry, 0.0
-        chooser.extra_load, chooser.rebate = 0.3 + uniform(s.random), uniform(s.random)
-        chooser.haste, chooser.glances = 0.7 + 2.5 * uniform(s.random), uniform(s.random) < stage.glance_share
-        chooser.punctuality = min(max(3 * uniform(s.random) - 0.7, 0.0), 1.0)
+    draw_weights(s, chooser, stage.minute_price * stage.noise, stage.minute_price * stage.delay, stage.glance_share)

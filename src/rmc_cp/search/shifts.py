@@ -3,12 +3,12 @@
 from rmc_cp.runtime.chance import below, uniform
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.bays import loading_time, slot_from
-from rmc_cp.schedule.edits import planned_loads, retime
+from rmc_cp.schedule.edits import any_load, planned_loads, retime
 from rmc_cp.schedule.insertion import place
 from rmc_cp.schedule.renumbering import vacate
 from rmc_cp.schedule.state import Schedule, is_served
 from rmc_cp.schedule.windows import propagate
-from rmc_cp.search.moves import Worker, any_load, any_order, vary_weights
+from rmc_cp.search.moves import Worker, any_order, vary_weights
 
 
 @compiled

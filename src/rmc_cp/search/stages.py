@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmc_cp.runtime.arrays import Table, table
+from rmc_cp.schedule.scales import scales
 from rmc_cp.schedule.state import Schedule
 from rmc_cp.search.moves import Stage
 
@@ -24,16 +25,9 @@ class Stages(NamedTuple):
 
 
 def stages(s: Schedule, possible: list[int]) -> Stages:
-    orders, nearest = s.orders[possible], s.sources[possible, 0]
-    mean_load = s.terms["full"][possible] @ np.bincount(s.trucks["truck_class"]) / len(s.trucks)
-    loads = np.ceil(orders["volume"] / mean_load)
-    round_trip = max(np.average(orders["round_trip"], weights=loads), 1)
-    minute = max(nearest["cost"].sum(), 1) / max(nearest["haul"].sum(), 1) + s.policy[0].per_minute
-    stay = np.average(orders["shortest_stay"], weights=loads)
-    size = np.ceil(orders["volume"] / orders["largest"]).sum()
+    size, round_trip, minute, truck_time, price, load_penalty = scales(s, possible)
     effort, hot, cold = (np.exp(np.interp(size, _LOADS, np.log(ends))) for ends in (_EFFORT, _HOT, _COLD))
-    load_worth = (round_trip + stay * minute) / effort + 10 * orders["price"].sum() / loads.sum()
-    load_penalty = np.median(orders["penalty"] / orders["volume"]) * orders["volume"].sum() / loads.sum()
+    load_worth = truck_time / effort + 10 * price
     volume = table(
         Stage,
         hot=hot * load_worth,
@@ -55,7 +49,7 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
         Stage,
         hot=0.1 * round_trip,
         cold=0.003 * round_trip,
-        volume_price=1e6 * (round_trip + orders["price"].max()),
+        volume_price=1e6 * (round_trip + s.orders["price"][possible].max()),
         minute_price=minute,
         swap_share=0.5,
         detach_share=0.6,

@@ -1,4 +1,4 @@
-"""The schedulers of Hettiarachchi (2019): annealing, the particle swarm, and the manual dispatcher.
+"""The schedulers of Hettiarachchi (2019) as printed: annealing, the particle swarm, and the manual dispatcher.
 
 A solution is the sequence in which orders (the thesis's jobs) are picked, and each one's plant as a rank among
 those that the rule checker leaves it. The checker's Eqs. 3.1–3.3 are `Reach.usable`;

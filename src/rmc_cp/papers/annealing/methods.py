@@ -1,95 +1,48 @@
-"""The three methods, and their parameters."""
+"""Annealing and the swarm, tuned or as printed."""
 
 import math
-from typing import Annotated
 
 import numpy as np
-from pydantic import Field
 
-from rmc_cp.domain.fields import Parameters
-from rmc_cp.papers.annealing.kernels import Swarm, anneal, fly
+from rmc_cp.papers.annealing import as_printed
+from rmc_cp.papers.annealing.gliding import Flight, glide
+from rmc_cp.papers.annealing.parameters import DAY_IN_DEGREES, AnnealingParameters, SwarmParameters
+from rmc_cp.papers.annealing.transitions import cool
 from rmc_cp.papers.runs import Run
-from rmc_cp.runtime.arrays import Ints
+from rmc_cp.papers.tuned.run import TunedRun
 
-_DAY_IN_DEGREES = 10_000  # the thesis's days earn about this, so its temperatures keep their meaning
-
-
-class AnnealingParameters(Parameters):
-    initial_temperature: Annotated[float, Field(gt=0)] = 10_000
-    final_temperature: Annotated[float, Field(gt=0)] = 1
-    cooling_rate: Annotated[float, Field(ge=1e-9, lt=1)] = 0.003
-    runs: Annotated[int, Field(ge=1)] = 10
-    """Independent coolings, of which the best is kept, as far as time allows."""
-
-
-class SwarmParameters(Parameters):
-    particles: Annotated[int, Field(ge=1, le=1000)] = 30
-    generations: Annotated[int, Field(ge=1)] = 60
-    inertia: Annotated[float, Field(ge=0, le=100)] = 1
-    own_pull: Annotated[float, Field(ge=0, le=100)] = 2
-    swarm_pull: Annotated[float, Field(ge=0, le=100)] = 2
-
-
-class ManualParameters(Parameters):
-    next_best_plant: bool = False
-    """Whether an order that its best plant cannot serve goes to another, rather than being turned down."""
+# Temperatures, hot and cold: of a load's worth while serving more, and then of a round trip.
+_SHORT, _BY_DISTANCE, _BY_COST = (0.38, 0.065), (0.1, 0.003), (0.33, 0.022)
+_SEEDED_FROM = 0.6  # of the cooling, since more heat would melt a seed
+_TRANSITIONS_FOR_A_LOAD = 2000  # in one cooling, if time allows
+_BATCH = 400
 
 
 def annealing(run: Run[AnnealingParameters]) -> None:
-    p = run.parameters
-    transitions = max(
-        math.ceil(math.log(p.final_temperature / p.initial_temperature) / math.log(1 - p.cooling_rate)), 1
-    )
-    degree = run.day_cost / _DAY_IN_DEGREES
-    for attempt in range(p.runs):
-        sequence, sources, done = run.rng.permutation(run.orders), _random_sources(run), 0
-        if attempt == 0 and run.warm_start:
-            sequence, sources = _by_time(run), _warm_sources(run, sources)
-        for count in run.batches(transitions, size=50):
-            temperatures = degree * p.initial_temperature * (1 - p.cooling_rate) ** np.arange(done, done + count)
-            anneal(run.s, run.dispatcher, sequence, sources, _trucks_move_freely(run), temperatures)
-            done += count
-            run.report()
-        if not done:
-            return
+    p, given = run.parameters, run.parameters.model_fields_set
+    if p.variant == "paper":
+        as_printed.annealing(run)
+        return
+    tuned, degree = TunedRun(run, 1), run.day_cost / DAY_IN_DEGREES
+    hot, cold = tuned.scales.round_trip * np.array(_BY_COST if run.s.policy[0].prices_time else _BY_DISTANCE)
+    hot = degree * p.initial_temperature if "initial_temperature" in given else hot
+    cold = degree * p.final_temperature if "final_temperature" in given else cold
+    most = p.transitions(hot, cold) if "cooling_rate" in given else _TRANSITIONS_FOR_A_LOAD * tuned.scales.loads
+    for _ in tuned.attempts(p.runs if "runs" in given else math.inf):
+        skipped = _SEEDED_FROM * tuned.is_seeded
+        for transitions, progress, is_short in tuned.batches(min(_BATCH, most // 50 + 1), most):
+            first, last = tuned.load_worth * np.array(_SHORT) if is_short else (hot, cold)
+            temperature = first * (last / first) ** (skipped + (1 - skipped) * progress)
+            cool(run.s, run.dispatcher, tuned.decoder, tuned.members, temperature, transitions)
 
 
 def dpso(run: Run[SwarmParameters]) -> None:
     p = run.parameters
-    positions = np.array([_random_sources(run) for _ in range(p.particles)])
-    positions[0] = _warm_sources(run, positions[0])
-    swarm = Swarm(positions, np.zeros_like(positions), positions.copy(), np.full(p.particles, np.inf))
-    pulls = float(p.inertia), float(p.own_pull), float(p.swarm_pull)
-    for _ in run.batches(p.generations):
-        fly(run.s, run.dispatcher, swarm, _by_time(run), _trucks_move_freely(run), pulls)
-        run.report()
-
-
-def manual(run: Run[ManualParameters]) -> None:
-    """Orders by their first pour, each to the plant where it earns the most: the one with the cheapest round trip."""
-    s, plants = run.s, len(run.s.plants)
-    round_trips = s.sources["cost"] + np.take_along_axis(s.empty_legs["cost"][plants:], s.sources["plant"], axis=1)
-    usable = np.arange(round_trips.shape[1]) < s.orders["source_count"][:, None]
-    sources = np.where(usable, round_trips, np.inf).argmin(axis=1)
-    anneal(s, run.dispatcher, _by_time(run), sources, run.parameters.next_best_plant, np.zeros(0))
-
-
-def _trucks_move_freely(run: Run[Parameters]) -> bool:
-    return not run.incumbent.problem.fixed_plant
-
-
-def _by_time(run: Run[Parameters]) -> Ints:
-    requested = np.array([order.start for order in run.incumbent.problem.day.orders])
-    return run.orders[np.argsort(requested[run.orders], kind="stable")]
-
-
-def _random_sources(run: Run[Parameters]) -> Ints:
-    return run.rng.integers(np.maximum(run.s.orders["source_count"], 1))
-
-
-def _warm_sources(run: Run[Parameters], others: Ints) -> Ints:
-    """Each order's first plant in the warm start, or else that of `others`."""
-    sources = others.copy()
-    for load in reversed(run.warm_start):
-        sources[load.order] = run.s.sources["plant"][load.order].tolist().index(load.plant)
-    return sources
+    if p.variant == "paper":
+        as_printed.dpso(run)
+        return
+    tuned = TunedRun(run, p.particles)
+    for _ in tuned.attempts():
+        flight = Flight(*np.zeros((2, len(tuned.members.ranking), len(run.s.orders)), np.int32))
+        for _ in tuned.batches(1, p.generations):
+            glide(run.s, run.dispatcher, tuned.decoder, tuned.members, flight, p.pulls, len(run.orders))

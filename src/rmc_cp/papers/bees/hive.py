@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmc_cp.domain.fields import Count, Parameters
+from rmc_cp.domain.fields import Count, PaperParameters
 from rmc_cp.runtime.arrays import Floats, Int32, Ints, Row, Table, table
 from rmc_cp.runtime.chance import RandomState, below
 from rmc_cp.runtime.jit import compiled
@@ -33,7 +33,7 @@ class Hive(NamedTuple):
     sizes: Table[Sizes]
 
 
-class BeeParameters(Parameters):
+class BeeParameters(PaperParameters):
     """The defaults are those of Table 3 for the paper's largest problems."""
 
     scouts: Count = 40

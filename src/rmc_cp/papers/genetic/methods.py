@@ -1,117 +1,56 @@
-"""The three methods, and their parameters."""
+"""The two GAs, tuned or as printed."""
 
-from collections import Counter, deque
-from typing import Annotated
+from collections import deque
 
 import numpy as np
-from pydantic import Field
 
-from rmc_cp.core.indexed import IndexedLoad
-from rmc_cp.domain.fields import Parameters
-from rmc_cp.papers.genetic.decoder import new_decoder
-from rmc_cp.papers.genetic.population import Population, Rules, drop_infeasible, evolve
+from rmc_cp.core.coverage import Coverage
+from rmc_cp.papers.genetic import as_printed
+from rmc_cp.papers.genetic.breeding import breed
+from rmc_cp.papers.genetic.decoder import DECODER
+from rmc_cp.papers.genetic.parameters import GeneticParameters
+from rmc_cp.papers.genetic.population import Rules
 from rmc_cp.papers.runs import Run
+from rmc_cp.papers.tuned.run import TunedRun
 from rmc_cp.runtime.arrays import table
-from rmc_cp.schedule.rows import NONE
+
+_CHILDREN_IN_A_BATCH = 60
+_LOADS_FOR_A_GENERATION = 5  # each stage of Sequential-GA has one for so many, before it is the other's turn
 
 
-class RandomParameters(Parameters):
-    population: Annotated[int, Field(ge=2, le=10_000, multiple_of=2)] = 300
-
-
-class GeneticParameters(RandomParameters):
-    mutation: Annotated[float, Field(ge=0, le=1)] = 0.05
-    """The chance that a child mutates."""
-    threshold: float = 0.001
-    """Stop when the best fitness has improved by no more than this share over 2 generations for each load."""
-    generations_per_load: Annotated[int, Field(ge=1)] = 500
+def coverage(parameters: GeneticParameters) -> Coverage | None:
+    return DECODER if parameters.variant == "paper" else None
 
 
 def robust_ga(run: Run[GeneticParameters]) -> None:
-    evolution = _Evolution(run, run.parameters.mutation)
-    evolution.converge(run.parameters, sub_depots=True, trucks=True, truck_cost=0)
+    if run.parameters.variant == "paper":
+        as_printed.robust_ga(run)
+    else:
+        _evolve(run, in_stages=False)
 
 
 def sequential_ga(run: Run[GeneticParameters]) -> None:
-    evolution = _Evolution(run, run.parameters.mutation)
-    evolution.converge(run.parameters, sub_depots=True, trucks=False, truck_cost=0, until=0.6)
-    population = evolution.population
-    population.genes[:, 0] = population.genes[population.ranking[0], 0]
-    evolution.converge(run.parameters, sub_depots=False, trucks=True, truck_cost=3 * run.day_cost)
+    if run.parameters.variant == "paper":
+        as_printed.sequential_ga(run)
+    else:
+        _evolve(run, in_stages=True)
 
 
-def random_solve(run: Run[RandomParameters]) -> None:
-    evolution = _Evolution(run, mutation=0)
-    evolution.begin(sub_depots=True, trucks=True, truck_cost=0)
-    for count in run.batches(100_000):
-        evolve(run.s, evolution.decoder, evolution.population, NONE, np.zeros((count, 2)), True)
-        run.report(evolution.best_loads)
-    run.report(evolution.best_loads, last=True)
-
-
-class _Evolution:
-    def __init__(self, run: Run[RandomParameters], mutation: float) -> None:
-        self.run, s = run, run.s
-        self.loads = len(s.loads) - len(s.trucks)
-        self.decoder = new_decoder(run.incumbent.reach, s)
-        self._impossible = self.decoder.dropped.copy()
-        size = 2 * min(run.parameters.population, max(25_000_000 // self.loads // 2 * 2, 2))
-        self.population = Population(
-            genes=np.zeros((size, 2, self.loads), np.int32),
-            fitness=np.zeros(size),
-            faults=np.zeros(size, np.int64),
-            ranking=np.arange(size),
-            shuffled=np.arange(len(self.decoder.sub_depots), dtype=np.int32),
-            rules=table(Rules, mutation=mutation, penalty=1000 * run.day_cost),
-        )
-
-    def begin(self, **rules: float) -> None:
-        for name, value in rules.items():
-            self.population.rules[name] = value
-        self._inherit_warm_start(with_sub_depots=bool(rules["sub_depots"]))
-        evolve(self.run.s, self.decoder, self.population, int(bool(self.run.warm_start)), np.zeros((0, 2)), False)
-
-    def converge(self, parameters: GeneticParameters, until: float = 1, **rules: float) -> None:
-        """The stopping rule of Algorithm 1, lines 39 to 43, of the 2014 paper."""
-        run, loads = self.run, self.run.incumbent.reach.loads
-        self.begin(**rules)
-        recent: deque[list[float]] = deque(maxlen=2 * loads + 1)
-        for count in run.batches(parameters.generations_per_load * loads, max(4000 // self.loads, 1), until):
-            best = np.zeros((count, 2))
-            evolve(run.s, self.decoder, self.population, NONE, best, False)
-            recent.extend(best.tolist())
-            if rules["trucks"]:
-                run.report(self.best_loads)
-            if len(recent) > 2 * loads and recent[0][1] == recent[-1][1] == 0:
-                fitness = [entry[0] for entry in recent]
-                if np.mean(fitness[:-1]) - fitness[-1] <= parameters.threshold * fitness[-1]:
-                    run.done += count
+def _evolve(run: Run[GeneticParameters], *, in_stages: bool) -> None:
+    """Both halves of the chromosome at once; or `in_stages`, the sub-depots and then the trucks, again and again."""
+    p, loads, tuned = run.parameters, run.incumbent.reach.loads, TunedRun(run, run.parameters.population)
+    rules = table(Rules, crossover=p.crossover, mutation=p.mutation, sub_depots=True, trucks=True)
+    by_time = run.orders[np.argsort(run.s.orders["earliest"][run.orders], kind="stable")]
+    size = max(_CHILDREN_IN_A_BATCH // p.population, 1)
+    batches_in_a_stage = max(loads // _LOADS_FOR_A_GENERATION // size, 1)
+    for _ in tuned.attempts():
+        recent: deque[float] = deque(maxlen=2 * loads // size + 2)
+        for number, batch in enumerate(tuned.batches(size, p.generations_per_load * loads)):
+            if in_stages:  # whether an order is served is settled with its sub-depots
+                is_second = number // batches_in_a_stage % 2 == 1 and not batch.is_short
+                rules["sub_depots"], rules["trucks"] = not is_second, is_second
+            breed(run.s, run.dispatcher, tuned.decoder, tuned.members, rules, by_time, batch.iterations)
+            if p.threshold and not batch.is_short:
+                recent.append(tuned.members.totals["cost"].min())
+                if len(recent) == recent.maxlen and p.has_converged(list(recent)):
                     break
-        if rules["trucks"]:
-            run.report(self.best_loads, last=True)
-
-    def best_loads(self) -> list[IndexedLoad]:
-        d, chromosome = self.decoder, self.population.genes[self.population.ranking[0]]
-        self.run.incumbent.count_faults(*drop_infeasible(self.run.s, d, chromosome))
-        d.dropped[:] = self._impossible
-        nodes = np.flatnonzero(d.deliveries["pour"] != NONE)
-        sub_depots = d.sub_depots[chromosome[0, nodes]]
-        columns = (
-            self.run.s.loads["order"][nodes],
-            chromosome[1, nodes],
-            sub_depots["plant"],
-            sub_depots["time"],
-            d.deliveries["pour"][nodes],
-        )
-        return [IndexedLoad(*row) for row in np.column_stack(columns).tolist()]
-
-    def _inherit_warm_start(self, with_sub_depots: bool) -> None:
-        chromosome, orders = self.population.genes[self.population.ranking[0]], self.run.s.orders
-        number = {sub_depot: index for index, sub_depot in enumerate(self.decoder.sub_depots.tolist())}
-        ranks: Counter[int] = Counter()
-        for load in self.run.warm_start:
-            node = orders["first"][load.order] + min(ranks[load.order], orders["room"][load.order] - 1)
-            ranks[load.order] += 1
-            chromosome[1, node] = load.truck
-            if with_sub_depots:
-                chromosome[0, node] = number.get((load.plant, load.load_at), 0)

@@ -1,4 +1,4 @@
-"""The genetic algorithm that Robust-GA and Sequential-GA share, and the random baseline."""
+"""The genetic algorithm that Robust-GA and Sequential-GA share as printed, and the random baseline."""
 
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from rmc_cp.schedule.state import Schedule
 
 
 class Rules(Row):
+    crossover: float
     mutation: float
     penalty: float
     """The papers' M."""
@@ -91,7 +92,7 @@ def _mate(s: Schedule, d: Decoder, p: Population, first: int, second: int) -> No
     """Parents are drawn evenly, with replacement. One cut serves both halves of the chromosome."""
     size = len(p.ranking) // 2
     mother, father = p.ranking[below(s.random, size)], p.ranking[below(s.random, size)]
-    cut = 1 + below(s.random, p.genes.shape[2])
+    cut = 1 + below(s.random, p.genes.shape[2]) if uniform(s.random) < p.rules[0].crossover else p.genes.shape[2]
     for child, head, tail in ((first, mother, father), (second, father, mother)):
         differs = _cross(p.genes[child], p.genes[head], p.genes[tail], cut)
         if uniform(s.random) < p.rules[0].mutation:
@@ -123,7 +124,8 @@ def _mutate(s: Schedule, d: Decoder, p: Population, genes: Genes) -> None:
         if rules.sub_depots and (which != 0 or not rules.trucks):
             plants = min(s.orders[s.loads[load].order].source_count, d.in_reach.shape[1])
             choices = d.in_reach[load, below(s.random, plants)]
-            genes[0, load] = choices.first + below(s.random, choices.count) if choices.count > 0 else genes[0, load]
+            if choices.count > 0:  # mostly a late one: the fitness does not see that an early one ties its truck up
+                genes[0, load] = choices.first + choices.count - 1 - int(choices.count * uniform(s.random) ** 4)
         if rules.trucks and (which != 1 or not rules.sub_depots):
             genes[1, load] = below(s.random, len(s.trucks))
         if uniform(s.random) >= 0.2:
