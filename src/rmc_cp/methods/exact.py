@@ -27,8 +27,7 @@ def run(incumbent: Incumbent, settings: Settings[ExactParameters]) -> None:
     chosen, repeatable = settings.parameters.formulation, settings.iterations is not None
     effort = Effort(1 if repeatable else settings.workers, settings.seed, incumbent.timer.remaining)
     if not settings.parameters.cold:
-        steps = settings.iterations if repeatable else min(400 * incumbent.reach.loads, 8000)
-        Search(incumbent, settings.seed).run(Budget(incumbent.timer.remaining, steps), settings.workers)
+        find_a_hint(incumbent, settings)
         CheapBounds(incumbent).prove()
     if incumbent.open_level() is None:
         return
@@ -40,6 +39,12 @@ def run(incumbent: Incumbent, settings: Settings[ExactParameters]) -> None:
         if chosen or not proofs.needs_tours(incumbent):  # otherwise that is done
             auto.tighten_by_prices(incumbent, 0.4 * incumbent.timer.remaining)
         _solve_in_parts(incumbent, effort)
+
+
+def find_a_hint(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
+    """By a short search."""
+    steps = min(400 * incumbent.reach.loads, 8000) if settings.iterations is None else settings.iterations
+    Search(incumbent, settings.seed).run(Budget(incumbent.timer.remaining, steps), settings.workers)
 
 
 def _prove(incumbent: Incumbent, effort: Effort, formulation: str | None) -> None:

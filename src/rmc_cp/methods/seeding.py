@@ -3,6 +3,7 @@
 import math
 import random
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -51,12 +52,16 @@ class _Worker:
     def __init__(self, incumbent: Incumbent, settings: Settings[Parameters], number: int, seconds: float) -> None:
         self.whole, self.effort = incumbent, Effort(1, settings.seed, seconds)
         self.own = Incumbent(incumbent.problem, incumbent.timer, reach=incumbent.reach, repeatable=True)
+        self.settings = replace(settings, seed=settings.seed + number, workers=1)
+        self.least_unserved = incumbent.bounds()[0]
         self.seeds, self.repeatable = (settings.seed % 2**64, number), settings.iterations is not None
 
     def run(self) -> None:
-        first_draft(self.own, self.seeds)
         rng = random.Random(repr(self.seeds))
         with suppress(Stopped):
+            first_draft(self.own, self.seeds)
+            if self.own.rank[0] > self.least_unserved:  # no part can bring an order in
+                exact.find_a_hint(self.own, self.settings)
             while self._solve_a_cut(rng) and not self.repeatable:
                 self._hand_over()
         self._hand_over()

@@ -7,10 +7,12 @@ import random
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import ClassVar
 
 from rmc_cp.core.coverage import MOVING_TIMES, WORKING_DAY
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.indexed import IndexedLoad
+from rmc_cp.core.load_table import Terms
 from rmc_cp.core.problem import Problem
 from rmc_cp.domain.day import Order
 from rmc_cp.domain.plan import Plan
@@ -23,7 +25,14 @@ from rmc_cp.models.tours import TourModel
 from rmc_cp.units import cubic_metres
 
 _LOADS_IN_A_PART = 130
-_LOADS_IN_A_QUICK_PART, _LOADS_IN_TOURS = 60, 10  # which take a fraction of a second
+_LOADS_IN_A_QUICK_PART, _LOADS_IN_TOURS = 60, 8  # which take a fraction of a second
+_NEAR_PLANTS = 3
+_EARLY = 10  # minutes by which a load may be loaded sooner than it must be
+
+
+class _TourPart(TourModel):
+    # With no probing, OR-Tools 9.15 calls one model in twenty infeasible if it has bays that are taken.
+    settings: ClassVar = TourModel.settings | {"cp_model_probing_level": 2}
 
 
 def apply_to(incumbent: Incumbent) -> bool:
@@ -90,7 +99,7 @@ def resolve(incumbent: Incumbent, trucks: set[int], effort: Effort) -> None:
         if apply_to(incumbent):
             minimise(FlowModel(part, taken=taken), effort, minimise_by_prices)
         else:
-            minimise(TourModel(part, taken=taken), effort)
+            minimise(_TourPart(part, taken=taken), effort)
 
 
 def _neighbouring_trucks(
@@ -102,7 +111,7 @@ def _neighbouring_trucks(
         problem.table.classes[problem.trucks[seed.truck].truck_class] if by_flow else carried,
         key=lambda t: (
             t != seed.truck,
-            (10 + problem.transfer.minutes[problem.trucks[t].home, seed.plant]) * rng.random(),
+            (10 + problem.transfer.minutes[problem.trucks[t].home, seed.plant]) * rng.uniform(0.7, 1),
         ),
     )
     chosen, total, kinds = set(), 0, set()
@@ -123,9 +132,8 @@ def _one_order_for_each_load(problem: Problem, loads: list[IndexedLoad], trucks:
     for load, terms in problem.with_terms(loads):
         if load.truck in trucks:
             order, name = day.orders[load.order], f"\t{len(orders)}"  # no real id holds a tab
-            plants = (day.plants[load.plant].id,) if order.single_plant else order.plants
-            rigid = {"id": name, "start": load.pour_at, "early": 0, "late": 0, "plants": plants, "assigned": None}
-            orders.append(order.model_copy(update=rigid | {"volume": cubic_metres(terms.volume)}))
+            rigid = {"id": name, "start": load.pour_at, "early": 0, "late": 0, "volume": cubic_metres(terms.volume)}
+            orders.append(order.model_copy(update=rigid | _likely_loadings(problem, load, terms) | {"assigned": None}))
             copies.setdefault(order.id, []).append(name)
             classes = {problem.trucks[truck].truck_class for truck in trucks}
             theirs = {c: problem.table.next_load(load.order, c, rests[load.order], ranks[load.order]) for c in classes}
@@ -146,3 +154,12 @@ def _one_order_for_each_load(problem: Problem, loads: list[IndexedLoad], trucks:
         "travel": day.travel.model_copy(update={"legs": legs}),
     }
     return Problem.of(day.model_copy(update=changes), problem.objective, carriers=carriers)
+
+
+def _likely_loadings(problem: Problem, load: IndexedLoad, terms: Terms) -> dict[str, object]:
+    """Its own and those at the nearest plants, not long before the pour. That keeps the model small."""
+    order, leads = problem.day.orders[load.order], problem.lead[load.order]
+    nearest = [plant for plant in leads.argsort(kind="stable").tolist() if problem.makes_mix[load.order, plant]]
+    plants = sorted({load.plant, *nearest[: 0 if order.single_plant else _NEAR_PLANTS]})
+    oldest = min(max(load.pour_at - load.load_at, int(leads[plants].max()) + _EARLY), terms.keep)
+    return {"plants": tuple(problem.day.plants[plant].id for plant in plants), "max_age": oldest + terms.unloading}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rmc_cp.papers.bees.hive import UNVISITED, Hive, fly_near, recruits, report, select_sites
-from rmc_cp.papers.sequencing.simulation import Simulation, fitness_of
+from rmc_cp.papers.sequencing.simulation import INTERRUPTION, Simulation, fitness_of
 from rmc_cp.runtime.arrays import Floats, Ints
 from rmc_cp.runtime.chance import below, uniform
 from rmc_cp.runtime.jit import compiled, kernel
@@ -11,21 +11,35 @@ from rmc_cp.runtime.reference import by_reference
 
 
 @kernel
-def forage(simulation: Simulation, hive: Hive, neighbourhoods: Ints) -> int:
-    """Steps 2 to 9, once for each size of neighbourhood. Returns the iterations done."""
+def forage(simulation: Simulation, hive: Hive, neighbourhoods: Ints, shifts: float, penalty: int) -> int:
+    """Steps 2 to 9, once for each size of neighbourhood. Returns the iterations done.
+
+    That share of the recruits `shifts` an entry, in place of their swaps.
+    """
     sim, h = by_reference(simulation), by_reference(hive)
     for iteration, swaps in enumerate(neighbourhoods):
         if sim.stop[0] or sim.best_fitness[0] == 0:
             return iteration
         for bee in range(len(h.fitness)):
             if h.fitness[bee] == UNVISITED:
-                h.fitness[bee] = fitness_of(sim, h.sequences[bee], UNVISITED)
+                h.fitness[bee] = fitness_of(sim, h.sequences[bee], UNVISITED, penalty)
         for place in range(select_sites(h, sim.random)):
             bee = h.ranking[place]
             for _ in range(recruits(h, place) * (1 - sim.stop[0])):
-                fly_near(h, bee, swaps, sim.random)
-                report(h, bee, fitness_of(sim, h.trial, h.fitness[bee]))
+                if uniform(sim.random) < shifts:
+                    _shift(sim, h, bee)
+                else:
+                    fly_near(h, bee, swaps, sim.random)
+                report(h, bee, fitness_of(sim, h.trial, h.fitness[bee], penalty))
     return len(neighbourhoods)
+
+
+@compiled
+def _shift(sim: Simulation, h: Hive, bee: int) -> None:
+    """Make the trial the bee's sequence with one entry moved, which is what a new key for it does."""
+    own, here, there = h.sequences[bee], below(sim.random, len(h.trial)), below(sim.random, len(h.trial))
+    for turn in range(len(own)):
+        h.trial[turn] = own[here] if turn == there else own[turn + (here <= turn < there) - (there < turn <= here)]
 
 
 @kernel
@@ -45,7 +59,7 @@ def breed(
             if sim.stop[0] or sim.best_fitness[0] == 0:
                 return generation
             _decode(keys[member], sites, order, sequence)
-            fitness = fitness_of(sim, sequence, UNVISITED)
+            fitness = fitness_of(sim, sequence, UNVISITED, INTERRUPTION)
             total += 1 / (1 + fitness)
             wheel[member] = total
             if fitness < least:

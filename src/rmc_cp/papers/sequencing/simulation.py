@@ -93,18 +93,24 @@ def send(returns: Ints, site: SiteRow, departs: int) -> None:
 
 
 @compiled
-def fitness_of(sim: Simulation, sequence: Ints, cutoff: float) -> float:
-    """Gives up, with some larger value, once the fitness passes `cutoff`."""
+def fitness_of(sim: Simulation, sequence: Ints, cutoff: float, penalty: int) -> float:
+    """Gives up, with some larger value, once the fitness passes `cutoff`.
+
+    With a lower `penalty` than the paper's, an interruption counts for that and its minutes, which shows the way
+    out of it. The best sequence is kept by the paper's fitness.
+    """
     reset(sim)
-    total = 0
+    total = fitness = 0
     for turn in range(len(sequence)):
         site, departs = sim.sites[sequence[turn]], departure(sim, sim.returns, turn)
-        total += cost_of(sim, site, departs)
-        if total > cutoff:
-            return total
+        cost, late = cost_of(sim, site, departs), departs + site.go_minutes - site.free - site.buffer_minutes
+        total += cost
+        fitness += min(penalty + late, cost) if late > 0 else cost
+        if fitness > cutoff:
+            return fitness
         send(sim.returns, site, departs)
     keep_if_best(sim, sequence, total)
-    return total
+    return fitness
 
 
 @compiled

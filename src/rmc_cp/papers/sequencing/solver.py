@@ -4,19 +4,19 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field
 
-from rmc_cp.domain.fields import Parameters
+from rmc_cp.domain.fields import Count, PaperParameters, Parameters
 from rmc_cp.domain.validation import build_parameters
 from rmc_cp.errors import unknown_choice
-from rmc_cp.papers.bees.hive import BeeParameters, neighbourhood, new_hive
+from rmc_cp.papers.bees.hive import UNVISITED, BeeParameters, neighbourhood, new_hive
 from rmc_cp.papers.sequencing.exact import enumerate_all
 from rmc_cp.papers.sequencing.heuristics import breed, forage
 from rmc_cp.papers.sequencing.problem import Sequencing, paper_problems
-from rmc_cp.papers.sequencing.simulation import Simulation, new_simulation
+from rmc_cp.papers.sequencing.simulation import INTERRUPTION, Simulation, new_simulation
 from rmc_cp.papers.sequencing.simulator import Replay, simulate
 from rmc_cp.runtime.jit import announcing_compilation
 from rmc_cp.runtime.threads import check_limits
@@ -25,11 +25,22 @@ from rmc_cp.runtime.traces import Trace, run_traced
 # Table 3, by the most sites of the problems that each row is for.
 _TABLE_3 = {3: (20, 5, 3, 10, 5), 5: (250, 120, 20, 50, 20), 9: (20, 10, 1, 5, 2), math.inf: (40, 18, 1, 20, 2)}
 _TABLE_3_COLUMNS = ("scouts", "selected", "elite", "elite_recruits", "other_recruits")
+_LENIENT = (10, 10, 10, INTERRUPTION)  # the penalty in each quarter of a run
 
 
 class SequenceBeeParameters(BeeParameters):
-    cycles: Annotated[int, Field(ge=1, le=10**6)] = 3000
+    scouts: Count = 4
+    selected: Count = 3
+    other_recruits: Count = 10
+    most_swaps: Count = 2
+    cycles: Annotated[int, Field(ge=1, le=10**6)] = 600
     """The iterations of one run (NC max). Runs are repeated while time lasts."""
+    shifts: Annotated[float, Field(ge=0, le=1)] = 0.5
+    """The share of recruits that move one entry, in place of their swaps."""
+    lenient: bool = True
+    """Whether interruptions count for little until late in a run."""
+
+    as_printed: ClassVar = {"most_swaps": 4, "cycles": 3000, "shifts": 0, "lenient": False}
 
 
 class ExactParameters(Parameters):
@@ -37,7 +48,7 @@ class ExactParameters(Parameters):
     """Iterations of the bees, whose best is the first cutoff."""
 
 
-class KeyParameters(Parameters):
+class KeyParameters(PaperParameters):
     population: Annotated[int, Field(ge=2, le=2000)] = 300
     generations: Annotated[int, Field(ge=1, le=10**6)] = 100
     """The generations of one run. Runs are repeated while time lasts."""
@@ -64,8 +75,10 @@ class _Run:
         sizes = np.array([neighbourhood(p, cycle / p.cycles) for cycle in range(p.cycles)])
         while self._goes_on():
             hive = new_hive(self.entries, p, self.rng)
-            for part in np.array_split(sizes[: int(min(self.left, p.cycles))], 4):
-                yield self._done(forage(self.simulation, hive, part))
+            quarters = np.array_split(sizes[: int(min(self.left, p.cycles))], 4)
+            for part, penalty in zip(quarters, _LENIENT if p.lenient else [INTERRUPTION] * 4, strict=True):
+                hive.fitness[:] = UNVISITED
+                yield self._done(forage(self.simulation, hive, part, float(p.shifts), penalty))
 
     def ga(self, p: KeyParameters) -> Iterator[tuple[int, float]]:
         while self._goes_on():
@@ -114,7 +127,8 @@ def sequence(
     if method not in METHODS:
         raise unknown_choice("method", method, METHODS)
     workers = check_limits(time_limit, workers, iterations)
-    own = build_parameters(METHODS[method], method, _from_table_3(problem, method) | dict(parameters or {}))
+    given = dict(parameters or {})
+    own = build_parameters(METHODS[method], method, _from_table_3(problem, method, given.get("variant")) | given)
     with announcing_compilation():
         _warm_up(method)
     runs = [
@@ -131,8 +145,8 @@ def sequence(
     return Sequenced(problem, method, sites, replay, status, trace)
 
 
-def _from_table_3(problem: Sequencing, method: str) -> dict[str, int]:
-    if method == "bee":
+def _from_table_3(problem: Sequencing, method: str, variant: object) -> dict[str, int]:
+    if (method, variant) == ("bee", "paper"):
         row = next(row for sites, row in _TABLE_3.items() if len(problem.sites) <= sites)
         return dict(zip(_TABLE_3_COLUMNS, row, strict=True))
     return {"population": 200} if method == "ga" and len(problem.sites) <= 5 else {}

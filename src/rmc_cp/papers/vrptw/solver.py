@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from rmc_cp.domain.fields import Count, Parameters
+from rmc_cp.domain.fields import Count, PaperParameters
 from rmc_cp.domain.validation import build_parameters
 from rmc_cp.errors import InputError, unknown_choice
 from rmc_cp.papers.vrptw import referee
@@ -26,18 +26,18 @@ Recruits = Annotated[int, Field(ge=1, le=10**6)]
 Share = Annotated[float, Field(gt=0, le=100)]
 
 
-class PaperParameters(Parameters):
-    """`scouts`, `other_recruits` and `stagnation` are Table I's. The rest are ours, and not tuned."""
+class HiveParameters(PaperParameters):
+    """`scouts`, `other_recruits` and `stagnation` are Table I's. The rest were chosen by trial."""
 
     scouts: Count = 50
     selected: Count = 20
-    elite: Count = 5
-    elite_recruits: Recruits = 100
+    elite: Count = 1
+    elite_recruits: Recruits = 500
     other_recruits: Recruits = 10
     stagnation: Recruits = 10
 
 
-class StrongParameters(PaperParameters):
+class StrongParameters(HiveParameters):
     scouts: Count = 8
     selected: Count = 6
     elite: Count = 2
@@ -49,7 +49,7 @@ class StrongParameters(PaperParameters):
     cold: Share = 0.03
 
 
-METHODS: dict[str, type[PaperParameters]] = {"bee": StrongParameters, "bee-paper": PaperParameters}
+METHODS: dict[str, type[HiveParameters]] = {"bee": StrongParameters, "bee-paper": HiveParameters}
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Routed:
 
 
 class _Run:
-    def __init__(self, instance: Instance, parameters: PaperParameters, *seeds: int) -> None:
+    def __init__(self, instance: Instance, parameters: HiveParameters, *seeds: int) -> None:
         self.network, self.parameters = new_network(instance, *seeds), parameters
         sizes = parameters.model_dump(include=set(Sizes.fields))
         self.hive = Hive(
@@ -102,7 +102,8 @@ def route(
     if method not in METHODS:
         raise unknown_choice("method", method, METHODS)
     workers = check_limits(time_limit, workers, iterations)
-    own = build_parameters(METHODS[method], method, parameters)
+    as_printed = (parameters or {}).get("variant") == "paper"
+    own = build_parameters(METHODS["bee-paper" if as_printed else method], method, parameters)
     if len(instance.demand) == 1:
         return Routed([], 0, Trace(0, 0, ()))
     _refuse_the_impossible(instance)
