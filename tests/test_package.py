@@ -26,7 +26,17 @@ LAYERS = [
     "cli __init__",
     "__main__",
 ]
-SOLVERS = ("core", "schedule", "models", "search", "papers.genetic", "papers.bees", "papers.annealing", "methods")
+SOLVERS = (
+    "core",
+    "schedule",
+    "models",
+    "search",
+    "papers.genetic",
+    "papers.bees",
+    "papers.annealing",
+    "papers.tuned",
+    "methods",
+)
 
 
 @cache
@@ -63,14 +73,14 @@ def test_imports_run_one_way():
 
 
 def test_a_papers_method_leans_on_no_other():
-    """But for the sequencing problem, whose bees are the same paper's."""
+    """But for the sequencing problem, whose bees are the same paper's, and for what the tuned variants share."""
     crossings = {
         (module.split(".")[1], other.split(".")[1])
         for module, others in imports().items()
         for other in others
         if module.startswith("papers.") and other.startswith("papers.") and other.count(".") == 2
     }
-    assert {pair for pair in crossings if pair[0] != pair[1]} == {("sequencing", "bees")}
+    assert {pair for pair in crossings if pair[1] not in (pair[0], "tuned")} == {("sequencing", "bees")}
 
 
 def test_the_referee_takes_only_data_from_the_rest_and_gives_it_only_verdicts():

@@ -48,6 +48,8 @@ def test_runs_are_graded_and_an_interrupted_experiment_goes_on(tmp_path):
     assert {row["gap_to"] for row in rows} == {"optimum"}
     assert float(rows[0]["gap"]) == pytest.approx(1 - 440_264 / int(rows[0]["metres"]))
     assert float(rows[1]["gap"]) == pytest.approx(1 - float(rows[1]["served"]) / 149.5)
+    assert float(rows[0]["excess"]) == pytest.approx(int(rows[0]["metres"]) / 440_264 - 1)
+    assert rows[1]["excess"] == rows[1]["gap"]
     assert int(rows[1]["no_plant"]) > 0
     assert "ortools" in findings.facts["versions"]
     assert "| baseline | 4 |" in (tmp_path / "out/summary.md").read_text()
@@ -62,6 +64,17 @@ def test_a_sweep_and_the_sequencing_problems(tmp_path):
         ("bee scouts=20", "optimum"),
     ]
     assert all(row["gap"] == pytest.approx(1 - 95 / row["cost"]) for row in rows)
+
+
+@pytest.mark.usefixtures("quick_pools")
+def test_a_seeded_run_is_graded_with_its_seed_and_its_first_population(tmp_path):
+    text = 'instances = [{ file = "sample:busy-198", time_limit = 60 }]\niterations = 3\nworkers = 1\ntime_limit = 0\n'
+    findings = experiment(tmp_path, text + 'methods = [{ method = "bee", warm_start = "method:manual" }]')
+    [row] = findings.rows
+    assert (row["optimum"], row["start_on"]) == (2_742_294, "unserved")
+    assert row["excess"] == pytest.approx(row["metres"] / 2_742_294 - 1)
+    assert row["first_excess"] > 0
+    assert {"excess %", "first population %", "seed %"} <= set(findings.tables["By instance"][0])
 
 
 def test_the_peer_plans_a_stripped_day(tmp_path):
@@ -100,6 +113,7 @@ def test_a_later_levels_bound_counts_only_from_runs_that_tie_on_the_earlier():
     rows = [{"value": [0, 100], "bound": [0, 90], "worst": 50}, {"value": [10, 99], "bound": [0, 98], "worst": 50}]
     reference = Reference(rows)
     assert (reference.kind, reference.gap([0, 100]), reference.gap([10, 99])) == ("bound", (1, 0.1), (0, 0.2))
+    assert (reference.excess([0, 180]), reference.excess([10, 99])) == (1, 0.2)
 
 
 @pytest.mark.parametrize(

@@ -10,11 +10,17 @@ SCENARIOS = ("free", "free", "fixed-plant", "window-15", "best-case")
 QUICK = {"workers": 1, "time_limit": 600}
 
 
-def steps(method):
-    return {"iterations": 300 if method in ("auto", "search", "exact") else 5, "method": method, **QUICK}
+VARIANTS = [*METHODS, *(f"{method} paper" for method in ("robust-ga", "sequential-ga", "bee", "annealing", "dpso"))]
+UNMENDED = ["robust-ga paper", "sequential-ga paper", "random"]
 
 
-@pytest.mark.parametrize("method", [method for method in METHODS if method != "exact"])
+def steps(name):
+    method, _, variant = name.partition(" ")
+    iterations = 300 if name in ("auto", "search", "exact", "annealing") else 30 if name.endswith("-ga") else 5
+    return {"iterations": iterations, "method": method, "parameters": variant and {"variant": variant}, **QUICK}
+
+
+@pytest.mark.parametrize("method", [method for method in VARIANTS if method != "exact"])
 def test_every_method_keeps_every_rule_on_days_that_use_every_field(method):
     served = 0
     for seed in range(20):
@@ -30,9 +36,7 @@ def test_every_method_keeps_every_rule_on_days_that_use_every_field(method):
     assert served >= 12
 
 
-@pytest.mark.parametrize(
-    "method", [name for name, method in METHODS.items() if name != "exact" and not method.coverage]
-)
+@pytest.mark.parametrize("method", [method for method in VARIANTS if method not in ("exact", *UNMENDED)])
 @pytest.mark.usefixtures("without_reasons")
 def test_the_rules_of_real_order_books_hold_under_every_objective(method):
     served = 0
@@ -44,17 +48,17 @@ def test_the_rules_of_real_order_books_hold_under_every_objective(method):
     assert served >= 10
 
 
-@pytest.mark.parametrize("method", ["robust-ga", "sequential-ga", "random"])
-def test_the_gas_keep_a_rule_or_refuse_it_by_name(method):
-    with pytest.raises(InputError, match=f"{method} cannot take break_after, pour_rate, the objective cost;"):
-        solve(small_day(T1={"break_after": 300}, J1={"pour_rate": 30}), objective="cost", method=method)
+@pytest.mark.parametrize("method", UNMENDED)
+def test_the_gas_as_printed_keep_a_rule_or_refuse_it_by_name(method):
+    with pytest.raises(InputError, match="as printed cannot take break_after, pour_rate, the objective cost;"):
+        solve(small_day(T1={"break_after": 300}, J1={"pour_rate": 30}), objective="cost", **steps(method))
     plant = {"prepare_minutes": 7, "pauses": [["07:30", "07:50"]]}
     day = small_day(P1=plant, T2={"type": "conveyor"}, J1={"load_size": 7}, J2={"truck_types": ["conveyor"]})
     result = solve(day, **steps(method) | {"iterations": 50})
     assert (check(day, result.plan).violations, result.score.unserved) == ((), 0)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", VARIANTS)
 @pytest.mark.usefixtures("without_reasons")
 def test_one_seed_gives_the_same_loads(method):
     day = read_day("sample:fixed-43") if method == "exact" else generate("short", loads=40, trucks=7, flexible=True)

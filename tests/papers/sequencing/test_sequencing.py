@@ -59,6 +59,12 @@ def test_the_heuristics_are_repeatable_and_claim_no_proof(method):
     assert (first.sequence, first.replay.fitness, first.status) == (second.sequence, 95, "feasible")
 
 
+@pytest.mark.parametrize(("name", "optimum"), [("1B", 217), ("2B", 79), ("3", 29)])
+def test_the_tuned_bees_reach_the_proved_optimum_of_the_hardest_problems(name, optimum):
+    results = [sequence(read_problem(name), method="bee", iterations=200_000, workers=1, seed=seed) for seed in (0, 1)]
+    assert min(result.replay.fitness for result in results) == optimum
+
+
 def test_a_users_own_file(tmp_path):
     problem = read_problem("2a")
     (tmp_path / "own.json").write_text(json.dumps(problem.model_dump(mode="json")))

@@ -11,11 +11,8 @@ from rmc_cp.runtime.reference import by_reference
 
 
 @kernel
-def forage(simulation: Simulation, hive: Hive, neighbourhoods: Ints, shifts: float, penalty: int) -> int:
-    """Steps 2 to 9, once for each size of neighbourhood. Returns the iterations done.
-
-    That share of the recruits `shifts` an entry, in place of their swaps.
-    """
+def forage(simulation: Simulation, hive: Hive, neighbourhoods: Ints, penalty: int) -> int:
+    """Steps 2 to 9, once for each size of neighbourhood. Returns the iterations done."""
     sim, h = by_reference(simulation), by_reference(hive)
     for iteration, swaps in enumerate(neighbourhoods):
         if sim.stop[0] or sim.best_fitness[0] == 0:
@@ -26,20 +23,9 @@ def forage(simulation: Simulation, hive: Hive, neighbourhoods: Ints, shifts: flo
         for place in range(select_sites(h, sim.random)):
             bee = h.ranking[place]
             for _ in range(recruits(h, place) * (1 - sim.stop[0])):
-                if uniform(sim.random) < shifts:
-                    _shift(sim, h, bee)
-                else:
-                    fly_near(h, bee, swaps, sim.random)
+                fly_near(h, bee, swaps, sim.random)
                 report(h, bee, fitness_of(sim, h.trial, h.fitness[bee], penalty))
     return len(neighbourhoods)
-
-
-@compiled
-def _shift(sim: Simulation, h: Hive, bee: int) -> None:
-    """Make the trial the bee's sequence with one entry moved, which is what a new key for it does."""
-    own, here, there = h.sequences[bee], below(sim.random, len(h.trial)), below(sim.random, len(h.trial))
-    for turn in range(len(own)):
-        h.trial[turn] = own[here] if turn == there else own[turn + (here <= turn < there) - (there < turn <= here)]
 
 
 @kernel

@@ -35,12 +35,10 @@ class SequenceBeeParameters(BeeParameters):
     most_swaps: Count = 2
     cycles: Annotated[int, Field(ge=1, le=10**6)] = 600
     """The iterations of one run (NC max). Runs are repeated while time lasts."""
-    shifts: Annotated[float, Field(ge=0, le=1)] = 0.5
-    """The share of recruits that move one entry, in place of their swaps."""
     lenient: bool = True
     """Whether interruptions count for little until late in a run."""
 
-    as_printed: ClassVar = {"most_swaps": 4, "cycles": 3000, "shifts": 0, "lenient": False}
+    as_printed: ClassVar = {"most_swaps": 4, "cycles": 3000, "lenient": False}
 
 
 class ExactParameters(Parameters):
@@ -78,7 +76,7 @@ class _Run:
             quarters = np.array_split(sizes[: int(min(self.left, p.cycles))], 4)
             for part, penalty in zip(quarters, _LENIENT if p.lenient else [INTERRUPTION] * 4, strict=True):
                 hive.fitness[:] = UNVISITED
-                yield self._done(forage(self.simulation, hive, part, float(p.shifts), penalty))
+                yield self._done(forage(self.simulation, hive, part, penalty))
 
     def ga(self, p: KeyParameters) -> Iterator[tuple[int, float]]:
         while self._goes_on():

@@ -64,17 +64,19 @@ class TunedRun:
         """Yields each time that the members are new, while time lasts. The first attempt has the seeds."""
         run, worth, number = self.run, self.load_worth, 0
         most = 1 if "restarts" in run.parameters.without else most
-        while number == 0 or (number < most and run.goes_on):
-            held = 0 if number else self._hold_seeds()
+        while True:
+            done, held = run.done, 0 if number else self._hold_seeds()
             self.is_seeded, self._is_last_attempt = held > 0, number + 1 == most
             for member in range(held, len(self.members.ranking)):
                 self.draft(member)
             if number == 0:
                 self._report_the_first()
             else:  # the best choice of orders may be one that wastes truck time
-                self.load_worth = worth * math.exp(run.rng.uniform(-0.5, 1.5))
+                self.load_worth = worth * math.exp(run.rng.uniform(-0.5, 3))
             yield
             number += 1
+            if number == most or run.done == done or not run.goes_on:  # with no iteration, nothing is left to gain
+                return
 
     def draft(self, member: int) -> None:
         run = self.run
