@@ -8,10 +8,7 @@ import json
 import os
 import subprocess
 import sys
-import time
-from contextlib import nullcontext
 from pathlib import Path
-from unittest.mock import patch
 
 DAYS = ("sample:busy-198", "$RMC_DATA/quebec/quebec-112.json", "$RMC_DATA/cdp/B_20_50_2.rmc")
 ITERATIONS = {
@@ -31,11 +28,9 @@ def serve():
     """Solve each day and method that is asked for, with whichever rmc_cp is on the path."""
     import rmc_cp as rmc
 
-    for name, method, stops_clock in map(json.loads, sys.stdin):
-        day, now = rmc.read_day(os.path.expandvars(name)), time.monotonic()
-        # The GAs pick by the clock which generations to turn into plans. With the clock stopped, they pick all.
-        with patch("time.monotonic", lambda now=now: now) if stops_clock else nullcontext():
-            result = rmc.solve(day, method=method, seed=1, workers=2, iterations=ITERATIONS[method], time_limit=600)
+    for name, method in map(json.loads, sys.stdin):
+        day = rmc.read_day(os.path.expandvars(name))
+        result = rmc.solve(day, method=method, seed=1, workers=2, iterations=ITERATIONS[method], time_limit=600)
         loads = hashlib.sha256(repr(result.plan.loads).encode()).hexdigest()
         print(json.dumps([loads, result.seconds and max(result.iterations, 1) / result.seconds]), flush=True)
 
@@ -54,12 +49,11 @@ def ask(process, *question):
 def compare(other):
     """Speeds are the best of the rounds, since whatever else the machine does can only lower them."""
     with start(Path(__file__).parents[1]) as here, start(other) as there:
-        print("| Day | Method | Pairs with the same loads | With the clock stopped | Steps a second | Over the other |")
+        print("| Day | Method | Pairs with the same loads | Steps a second | Over the other |")
         for name in DAYS:
             for method in ITERATIONS:
-                stopped = ask(here, name, method, True)[0] == ask(there, name, method, True)[0]
-                pairs = [(ask(here, name, method, False), ask(there, name, method, False)) for _ in range(ROUNDS)]
-                same = f"{sum(a[0] == b[0] for a, b in pairs)} of {ROUNDS} | {'same' if stopped else 'DIFFERENT'}"
+                pairs = [(ask(here, name, method), ask(there, name, method)) for _ in range(ROUNDS)]
+                same = f"{sum(a[0] == b[0] for a, b in pairs)} of {ROUNDS}"
                 speed, other_speed = (max(speed for _, speed in side) for side in zip(*pairs, strict=True))
                 print(
                     f"| {Path(name).stem} | {method} | {same} | {speed:,.0f} | {speed / other_speed:.2f} |", flush=True

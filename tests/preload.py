@@ -5,4 +5,4 @@ import rmc_cp.cli.app
 import rmc_cp.operations.replanning
 import rmc_cp.solver
 
-rmc_cp.solver.prepare("auto", 0, 0, 1)
+rmc_cp.prepare("auto", 0, 0, 1)

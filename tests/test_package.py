@@ -20,6 +20,7 @@ LAYERS = [
     "schedule models",
     "search papers",
     "finishing methods",
+    "options",
     "solver",
     "grading operations",
     "report bench",

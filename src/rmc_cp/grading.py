@@ -11,6 +11,7 @@ from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.result import Result
 from rmc_cp.errors import InputError
 from rmc_cp.models.bounds import CheapBounds
+from rmc_cp.options import prepare
 from rmc_cp.rules.referee import require_valid
 from rmc_cp.runtime.timer import Timer
 
@@ -37,7 +38,7 @@ def grade(
     verdict = require_valid(day, plan, objective)
     if plan.events:
         raise InputError("a replanned plan has no gap: bounds hold for whole days, and its past was fixed")
-    settings = solver.prepare("auto", time_limit, 0, workers)
+    settings = prepare("auto", time_limit, 0, workers)
     problem = Problem.of(day, objective, plan.scenario)
     best, given = Incumbent(problem, Timer(time_limit)), Refereed.of(problem, plan, verdict.score)
     best.keep_if_best(given, "the plan")

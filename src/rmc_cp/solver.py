@@ -1,11 +1,10 @@
-"""The one way from a day to a result: it checks the options, keeps the clock and runs the method."""
+"""The one way from a day to a result: it keeps the clock and runs the method."""
 
-import math
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import Any, Literal
 
 from rmc_cp.core.incumbent import Incumbent, Refereed, refereed
@@ -19,21 +18,16 @@ from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.result import Grade, Progress, Result, Start
 from rmc_cp.domain.scenario import FREE, checked_scenario
 from rmc_cp.domain.travel import with_buffer
-from rmc_cp.domain.validation import build_parameters
-from rmc_cp.errors import InputError, unknown_choice
+from rmc_cp.errors import InputError
 from rmc_cp.finishing.reasons import reasons
 from rmc_cp.finishing.tidy import tidied
-from rmc_cp.io.generator import generate
 from rmc_cp.methods import search, seeding
 from rmc_cp.methods.table import METHODS, Runner
 from rmc_cp.models.bounds import CheapBounds
-from rmc_cp.models.lagrangian import Lagrangian
+from rmc_cp.options import WARM_SHARE, checked_buffer, grader_for, prepare, seeded
 from rmc_cp.rules.repair import valid_part
-from rmc_cp.runtime.jit import announcing_compilation
-from rmc_cp.runtime.threads import check_limits
 from rmc_cp.runtime.timer import Stopped, Timer
 
-WARM_SHARE = 0.3
 _MOST_SECONDS_FOR_REASONS = 1.5
 
 
@@ -101,14 +95,14 @@ def solve(
     """
     objective, scenario, buffer = checked_objective(day, objective), checked_scenario(scenario), checked_buffer(buffer)
     settings = prepare(method, time_limit, seed, workers, iterations, parameters, polish)
-    settings, grader = seeded(settings, warm_start, warm_share), _grader(settings, grade)
+    settings, grader = seeded(settings, warm_start, warm_share), grader_for(settings, grade)
 
     started = time.monotonic()
     reach = Reach(Problem.of(with_buffer(day, buffer), objective, scenario))
     reserve = min(0.015 * time_limit + 2e-4 * reach.loads, 0.35 * time_limit)  # to tidy and explain
     timer, repeatable = Timer(time_limit - reserve, started), iterations is not None
     incumbent = Incumbent(reach.problem, timer, reach=reach, repeatable=repeatable, on_progress=on_progress)
-    if isinstance(warm_start, Plan):
+    if not (warm_start is None or isinstance(warm_start, str)):
         _start_from(incumbent, warm_start)
     interrupted = run(incumbent, settings)
     final = tidied(reach, incumbent.best)
@@ -120,73 +114,6 @@ def solve(
     spare = min(time_limit - timer.elapsed, 0.2 if interrupted else _MOST_SECONDS_FOR_REASONS)
     result = result_of(incumbent, settings, digest(day), interrupted, spare)
     return _graded(result, incumbent, grader, grade) if grader and not interrupted else result
-
-
-def checked_buffer(buffer: int) -> int:
-    if not (isinstance(buffer, int) and 0 <= buffer <= 600):
-        raise InputError(f"the buffer is {buffer}, but must be from 0 to 600 whole minutes")
-    return buffer
-
-
-def prepare(
-    method: str,
-    time_limit: float,
-    seed: int,
-    workers: int | None,
-    iterations: int | None = None,
-    parameters: Mapping[str, Any] | None = None,
-    polish: bool = False,
-) -> Settings[Parameters]:
-    """Check the options, and compile or load whatever the method will call."""
-    if method not in METHODS:
-        raise unknown_choice("method", method, METHODS)
-    workers = check_limits(time_limit, workers, iterations)
-    own = build_parameters(METHODS[method].parameters, method, parameters)
-    with announcing_compilation():
-        _warm_up("search")
-        _warm_up(method, **own.model_dump(include={"variant"}))
-    return Settings(method, seed, workers, iterations, own, polish)
-
-
-def seeded(settings: Settings[Parameters], warm_start: Plan | str | None, share: float) -> Settings[Parameters]:
-    """With the method that `warm_start` names, if it names one."""
-    if not 0 < share < 1:
-        raise InputError(f"the warm share is {share}, but must be above 0 and below 1")
-    if not isinstance(warm_start, str):
-        return settings
-    if (method := warm_start.removeprefix("method:")) == warm_start:
-        raise InputError(f"the warm start is {warm_start!r}, but must be a plan or method:NAME")
-    seeder = prepare(method, 0, settings.seed, settings.workers, settings.iterations)
-    with announcing_compilation():
-        _warm_up_drafts()
-    return replace(settings, seeder=seeder, warm_share=share)
-
-
-def _grader(settings: Settings[Parameters], seconds: float) -> Settings[Parameters] | None:
-    if not (math.isfinite(seconds) and seconds >= 0):
-        raise InputError(f"the time to grade is {seconds}, but must be a finite number of seconds, 0 or more")
-    return prepare("auto", seconds, settings.seed, settings.workers) if seconds else None
-
-
-def _tiny_day() -> Incumbent:
-    return Incumbent(Problem.of(generate(loads=2, plants=1, trucks=2, flexible=True), "distance"), repeatable=True)
-
-
-@cache
-def _warm_up_drafts() -> None:
-    seeding.first_draft(_tiny_day(), (0, 0))
-
-
-@cache
-def _warm_up(method: str, **parameters: str) -> None:
-    incumbent = _tiny_day()
-    if method in ("auto", "exact"):
-        Lagrangian(incumbent).tighten(0, seconds=math.inf, most_steps=1)
-    else:
-        METHODS[method].run(incumbent, Settings(method, 0, 1, 1, METHODS[method].parameters(**parameters)))
-    if method == "search":
-        later = tuple(replace(load, pour_at=load.pour_at + 1) for load in incumbent.plan.loads)
-        tidied(incumbent.reach, incumbent.best, earlier=Plan(later))
 
 
 def _start_from(incumbent: Incumbent, plan: Plan) -> None:

@@ -8,12 +8,13 @@ from rmc_cp import solver
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.problem import Problem
 from rmc_cp.methods.table import METHODS
+from rmc_cp.options import prepare
 from tests.tiny import optimum, tiny_day
 
 
 def run(day, carriers, method, iterations):
     incumbent = Incumbent(Problem.of(day, "distance", carriers=dict(carriers)), repeatable=iterations is not None)
-    solver.run(incumbent, solver.prepare(method, 60, 0, 1, iterations))
+    solver.run(incumbent, prepare(method, 60, 0, 1, iterations))
     assert all(load.truck in dict(carriers).get(load.order, {load.truck}) for load in incumbent.plan.loads)
     return incumbent
 

@@ -57,7 +57,9 @@ def sequence(
 
 def route(
     path: Annotated[Path, typer.Argument(metavar="FILE", help="A Solomon or VRPLIB instance.")],
-    method: Annotated[str, typer.Option(help="bee, or bee-paper for the form as printed.", metavar="NAME")] = "bee",
+    method: Annotated[
+        str, typer.Option(help="bee (mostly string removal), or bee-paper as printed.", metavar="NAME")
+    ] = "bee",
     rounding: Annotated[
         str, typer.Option("--round", help="none, or dimacs to truncate legs to one decimal.", metavar="RULE")
     ] = "none",

@@ -13,7 +13,7 @@ from rmc_cp.core.settings import Settings
 from rmc_cp.domain.fields import Parameters
 from rmc_cp.methods import auto, exact
 from rmc_cp.models import parts
-from rmc_cp.models.cpsat import Effort
+from rmc_cp.models.cpsat import Effort, Rejected
 from rmc_cp.models.limits import Unsuitable
 from rmc_cp.runtime.arrays import stop_flag
 from rmc_cp.runtime.timer import Stopped
@@ -29,7 +29,7 @@ _SECONDS_FOR_A_PART = 1.0
 def run(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
     problem, repeatable = incumbent.problem, settings.iterations is not None
     has_parts = len(problem.levels) > 1 and not problem.fixed_plant
-    as_a_whole = not has_parts or auto.may_prove(incumbent, math.inf if repeatable else incumbent.timer.remaining)
+    as_a_whole = not has_parts or auto.may_prove(incumbent, incumbent.timer.remaining)
     seconds = incumbent.timer.remaining * (_SHARE_FOR_PARTS if as_a_whole and not repeatable else 1)
     workers = (_Worker(incumbent, settings, number, seconds * has_parts) for number in range(settings.workers))
     incumbent.timer.side_by_side(*(worker.run for worker in workers))
@@ -74,7 +74,7 @@ class _Worker:
             if not self.effort.remaining:
                 return False
             seconds = math.inf if self.repeatable else min(_SECONDS_FOR_A_PART, self.effort.remaining)
-            with suppress(Unsuitable):
+            with suppress(Unsuitable, Rejected):  # a part proves nothing, so it can be passed over
                 parts.resolve(self.own, trucks, Effort(1, self.effort.seed, seconds))
             if self.effort.remaining < next_plan and not self.repeatable:
                 next_plan -= pause

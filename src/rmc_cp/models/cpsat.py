@@ -15,6 +15,10 @@ from rmc_cp.domain.objective import Rank
 from rmc_cp.models.formulation import Formulation
 
 
+class Rejected(AssertionError):
+    """CP-SAT finds no solution, though it was given one. Either the model or the solver is at fault."""
+
+
 @dataclass
 class Effort:
     workers: int = 1
@@ -81,7 +85,7 @@ def run(form: Formulation, model: cp_model.CpModel, effort: Effort, on_bound: Ca
     elif status == cp_model.INFEASIBLE and not model.proto.has_solution_hint():
         on_bound(2**62)
     elif status == cp_model.INFEASIBLE:
-        raise AssertionError(f"the {form.coverage.name} model rejects a valid plan")
+        raise Rejected(f"the {form.coverage.name} model rejects a valid plan")
     return solver.objective_value if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else math.inf
 
 

@@ -4,7 +4,6 @@ import time
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from rmc_cp import solver
 from rmc_cp.core.incumbent import Incumbent, refereed
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.reach import Reach
@@ -20,6 +19,7 @@ from rmc_cp.finishing.reasons import reasons
 from rmc_cp.finishing.tidy import tidied
 from rmc_cp.operations.remainder import remainder_after_events
 from rmc_cp.operations.surcharging import at_a_price, with_surcharges
+from rmc_cp.options import prepare
 from rmc_cp.rules.referee import Verdict, check, require_valid
 from rmc_cp.search.chains import Budget, Search
 
@@ -88,7 +88,7 @@ def quote(day: Day, plan: Plan, order: Order, *, now: int | None = None, site: s
     if (Roads(day).haul.minutes[-1] >= NO_ROAD).all():
         remedy = "name an order at the same site, or give its position and the day a speed_kmh"
         raise InputError(f"the new order: no leg leads there; {remedy}")
-    solver.prepare("search", 0, 0, 1)
+    prepare("search", 0, 0, 1)
     booking = _Booking(day, plan, before, now)
     fitter, new = Fitter(booking.later, booking.rest, objective=booking.objective), len(booking.later.orders) - 1
     direct = booking.offer(fitter.fit(new, best_of=12))

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Any
 
-from rmc_cp import solver
 from rmc_cp.core.incumbent import Refereed, refereed
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.reach import Reach
@@ -26,6 +25,7 @@ from rmc_cp.operations.left_out import reasons_after_events, why_abandoned
 from rmc_cp.operations.past import past_of
 from rmc_cp.operations.remainder import Remainder
 from rmc_cp.operations.stability import Stabiliser
+from rmc_cp.options import WARM_SHARE, checked_buffer, prepare, seeded
 from rmc_cp.rules.referee import check
 from rmc_cp.units import cubic_metres
 
@@ -38,7 +38,8 @@ class Replan(Result):
     """The `Result` of a replan. Its figures are those of the whole day.
 
     Its `bound` and `gap` hold among the valid plans with the same begun loads and events. That is not all plans of
-    the day, so its `status` is `feasible` even at a gap of 0.
+    the day, so its `status` is `feasible` even at a gap of 0. Its `start`, if it has one, is a plan of the rest of
+    the day alone.
 
     Attributes:
         abandoned: Why each pour that has begun cannot be finished, by order id.
@@ -68,7 +69,7 @@ def replan(
     iterations: int | None = None,
     buffer: int = 0,
     warm_start: Plan | str | None = None,
-    warm_share: float = solver.WARM_SHARE,
+    warm_share: float = WARM_SHARE,
     parameters: Mapping[str, Any] | None = None,
 ) -> Replan:
     """Plan the rest of a day that is under way, with few changes for drivers. Pours that have begun come first.
@@ -102,15 +103,13 @@ def replan(
             plan's last replan.
     """
     tolerance = checked_tolerance(tolerance)
-    objective, buffer = checked_objective(day, objective or plan.objective), solver.checked_buffer(buffer)
+    objective, buffer = checked_objective(day, objective or plan.objective), checked_buffer(buffer)
     report: dict[str, object] = {"time": now, "trucks_down": list(trucks_down), "plants_down": list(plants_down)}
     report["delays"] = [{"truck": truck, "minutes": minutes} for truck, minutes in (delays or {}).items()]
     event = build(Event, report, lambda path: "now" if path == ("time",) else f"{path[0]}: {path[-1]}")
-    settings = solver.prepare(method, time_limit, seed, workers, iterations, parameters)
-    settings, other = (
-        solver.seeded(settings, warm_start, warm_share),
-        warm_start if isinstance(warm_start, Plan) else None,
-    )
+    settings = prepare(method, time_limit, seed, workers, iterations, parameters)
+    settings = seeded(settings, warm_start, warm_share)
+    other = None if isinstance(warm_start, str) else warm_start
 
     started, notes = time.monotonic(), []
     remainder = Remainder(past_of(day, plan, event), plan, buffer)

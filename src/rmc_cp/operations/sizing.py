@@ -18,6 +18,7 @@ from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.result import Progress
 from rmc_cp.finishing.reasons import reasons
 from rmc_cp.models.bounds import CheapBounds
+from rmc_cp.options import prepare
 from rmc_cp.rules.repair import valid_part
 from rmc_cp.runtime.timer import Timer
 from rmc_cp.search.chains import Budget, Search
@@ -67,7 +68,7 @@ def fleet(day: Day, *, time_limit: float = 30, seed: int = 0, workers: int | Non
     Raises:
         InputError: For an option that is out of range.
     """
-    settings = solver.prepare("auto", time_limit, seed, workers)
+    settings = prepare("auto", time_limit, seed, workers)
     deadline = time.monotonic() + time_limit
 
     def fewest(trial: Day, start: Plan, share: float, gives_up: bool = True) -> Incumbent:

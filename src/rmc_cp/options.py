@@ -1,0 +1,92 @@
+"""The options of a solve: checking them, and compiling what they will call before the clock starts."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+from rmc_cp.core.incumbent import Incumbent
+from rmc_cp.core.problem import Problem
+from rmc_cp.core.settings import Settings
+from rmc_cp.domain.fields import Parameters
+from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.validation import build_parameters
+from rmc_cp.errors import InputError, unknown_choice
+from rmc_cp.finishing.tidy import tidied
+from rmc_cp.io.generator import generate
+from rmc_cp.methods import seeding
+from rmc_cp.methods.table import METHODS
+from rmc_cp.models.lagrangian import Lagrangian
+from rmc_cp.runtime.jit import announcing_compilation
+from rmc_cp.runtime.threads import check_limits
+
+WARM_SHARE = 0.3
+
+
+def checked_buffer(buffer: int) -> int:
+    if not (isinstance(buffer, int) and 0 <= buffer <= 600):
+        raise InputError(f"the buffer is {buffer}, but must be from 0 to 600 whole minutes")
+    return buffer
+
+
+def prepare(
+    method: str,
+    time_limit: float,
+    seed: int,
+    workers: int | None,
+    iterations: int | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    polish: bool = False,
+) -> Settings[Parameters]:
+    """Check the options, and compile or load whatever the method will call."""
+    if method not in METHODS:
+        raise unknown_choice("method", method, METHODS)
+    workers = check_limits(time_limit, workers, iterations)
+    own = build_parameters(METHODS[method].parameters, method, parameters)
+    with announcing_compilation():
+        _warm_up("search")
+        _warm_up(method, **own.model_dump(include={"variant"}))
+    return Settings(method, seed, workers, iterations, own, polish)
+
+
+def seeded(settings: Settings[Parameters], warm_start: Plan | str | None, share: float) -> Settings[Parameters]:
+    """With the method that `warm_start` names, if it names one."""
+    if not 0 < share < 1:
+        raise InputError(f"the warm share is {share}, but must be above 0 and below 1")
+    if not isinstance(warm_start, str):
+        return settings
+    if (method := warm_start.removeprefix("method:")) == warm_start:
+        raise InputError(f"the warm start is {warm_start!r}, but must be a plan or method:NAME")
+    seeder = prepare(method, 0, settings.seed, settings.workers, settings.iterations)
+    with announcing_compilation():
+        _warm_up_drafts()
+    return replace(settings, seeder=seeder, warm_share=share)
+
+
+def grader_for(settings: Settings[Parameters], seconds: float) -> Settings[Parameters] | None:
+    """The settings of the run that grades a plan, if it is given any time."""
+    if not (math.isfinite(seconds) and seconds >= 0):
+        raise InputError(f"the time to grade is {seconds}, but must be a finite number of seconds, 0 or more")
+    return prepare("auto", seconds, settings.seed, settings.workers) if seconds else None
+
+
+def _tiny_day() -> Incumbent:
+    return Incumbent(Problem.of(generate(loads=2, plants=1, trucks=2, flexible=True), "distance"), repeatable=True)
+
+
+@cache
+def _warm_up_drafts() -> None:
+    seeding.first_draft(_tiny_day(), (0, 0))
+
+
+@cache
+def _warm_up(method: str, **parameters: str) -> None:
+    incumbent = _tiny_day()
+    if method in ("auto", "exact"):
+        Lagrangian(incumbent).tighten(0, seconds=math.inf, most_steps=1)
+    else:
+        METHODS[method].run(incumbent, Settings(method, 0, 1, 1, METHODS[method].parameters(**parameters)))
+    if method == "search":
+        later = tuple(replace(load, pour_at=load.pour_at + 1) for load in incumbent.plan.loads)
+        tidied(incumbent.reach, incumbent.best, earlier=Plan(later))
