@@ -3,6 +3,7 @@
 import rmc_cp.bench.runner
 import rmc_cp.cli.app
 import rmc_cp.operations.replanning
+import rmc_cp.options
 import rmc_cp.solver
 
-rmc_cp.prepare("auto", 0, 0, 1)
+rmc_cp.options.prepare("auto", 0, 0, 1)

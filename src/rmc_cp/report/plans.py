@@ -12,11 +12,11 @@ from rmc_cp.domain.result import Result, open_claim
 from rmc_cp.domain.scenario import under_scenario
 from rmc_cp.operations.left_out import reasons_after_events
 from rmc_cp.operations.risk import Risk
+from rmc_cp.options import prepare
 from rmc_cp.report import accounts, demand, gantts, overview
 from rmc_cp.report.page import write_page
 from rmc_cp.report.workbook import write_workbook
 from rmc_cp.rules.referee import require_valid
-from rmc_cp.solver import prepare
 
 _SECONDS_FOR_REASONS = 20
 
