@@ -13,6 +13,7 @@ from rmc_cp.schedule.rows import NONE, Node
 from rmc_cp.schedule.state import Schedule, commit, is_load, restore, save, terms_on, truck_node
 from rmc_cp.schedule.terms import still_due
 from rmc_cp.schedule.windows import propagate, review, widen_earliest, widen_latest
+from rmc_cp.schedule.working_day import rests_before
 
 
 class PlannedLoad(Row):
@@ -101,4 +102,7 @@ def _add_load(s: Schedule, load: PlannedLoad) -> bool:
         if s.cells[cell].load == NONE:
             s.cells[cell].load, s.loads[node].cell = node, cell
             break
+    own = s.loads[node]
+    if s.policy[0].limits_hours and (not is_load(s, own.before) or rests_before(s, s.trucks[own.truck], own)):
+        own.held = load.load_at  # or it could make way for another load, and lose its driver's late start or break
     return True
