@@ -114,6 +114,7 @@ def test_a_later_levels_bound_counts_only_from_runs_that_tie_on_the_earlier():
     reference = Reference(rows)
     assert (reference.kind, reference.gap([0, 100]), reference.gap([10, 99])) == ("bound", (1, 0.1), (0, 0.2))
     assert (reference.excess([0, 180]), reference.excess([10, 99])) == (1, 0.2)
+    assert reference.curve([(0.1, [10, 99]), (0.5, [0, 180])], level=1) == [(0.5, 1)]
 
 
 @pytest.mark.parametrize(

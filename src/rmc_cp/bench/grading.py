@@ -41,6 +41,10 @@ class Reference:
         level, gap = self.gap(value)
         return gap if level == 0 and self.worst is not None else excess(value[level], self.bound[level])
 
+    def curve(self, history: list[tuple[float, list[float]]], level: int) -> list[tuple[float, float]]:
+        """The excess against seconds, from when no earlier level falls short: that is a share of something else."""
+        return [(seconds, self.excess(value)) for seconds, value in history if self.gap(value)[0] >= level]
+
     def seconds_to(self, target: float, row: Row) -> float | None:
         """Until the last level is within the target, and the earlier ones are at their best."""
         for seconds, value in row["history"]:
@@ -90,7 +94,7 @@ def graded(experiment: Experiment, folder: Path, done: list[tuple[Trial, Row]]) 
             | comparison(row, published.get(trial.name))
             | {"at_optimum": gap <= 0 if reference.kind in ("optimum", "best known") else None}
             | {"seconds_to_target": None if experiment.target is None else reference.seconds_to(experiment.target, row)}
-            | {"curve": [(seconds, reference.excess(value)) for seconds, value in row["history"]]}
+            | {"curve": reference.curve(row["history"], level)}
             | ({} if experiment.memory else {"peak_mb": None})
         )
     return rows

@@ -104,7 +104,7 @@ def write_bench_report(
     )
     for name in sorted(hardest[:_MOST_CURVES]):
         curves = {method: _median_curve(own) for method, own in by_instance[name].items()}
-        sections[f"Convergence on {name}"] = [over_time("Median excess over the optimum or the bound, %", curves)]
+        sections[f"Convergence on {name}"] = [over_time("Median excess, %", curves)]
     write_page(path, "research.html", title=title, facts=facts, sections=sections, tables=tables)
 
 
