@@ -1,15 +1,18 @@
 """Runs are counted in iterations, so these limits do not depend on the machine."""
 
+from dataclasses import replace
+
 import pytest
 
-from rmc_cp import InputError, check, generate, read_day, solve
+from rmc_cp import InputError, Plan, check, generate, read_day, solve
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.settings import Settings
 from rmc_cp.papers.runs import Run
 from rmc_cp.papers.tuned.run import TunedParameters, TunedRun
-from rmc_cp.schedule.layout import empty_schedule
-from tests.days import awkward_supplier
+from rmc_cp.schedule.layout import empty_schedule, fork
+from rmc_cp.schedule.transfer import replace_plan
+from tests.days import SMALL_PLAN, awkward_supplier, small_day
 from tests.tiny import optimum, tiny_day
 
 pytestmark = pytest.mark.usefixtures("without_reasons")
@@ -27,7 +30,7 @@ def counted(day, method, share=1, **options):
 def test_a_day_that_is_short_of_bays_comes_near_its_proved_optimum(method):
     result = counted(read_day("sample:busy-198"), method)
     assert result.score.unserved == 0
-    assert result.score.metres <= 2_742_294 * (1.03 if method == "dpso" else 1.015)
+    assert result.score.metres <= 2_742_294 * 1.01
     assert result.first_population.rank("distance") > (0, 2_742_294 * 1.04)  # so it was not the draft that did it
 
 
@@ -43,7 +46,7 @@ def test_a_suppliers_day_costs_little_more_than_the_searchs_plan(method, supplie
     day, searched = supplier
     result = counted(day, method)
     assert result.score.unserved == searched.score.unserved
-    assert result.score.cost <= searched.score.cost * (1.12 if method == "dpso" else 1.06)
+    assert result.score.cost <= searched.score.cost * (1.04 if method == "dpso" else 1.02)
     assert result.first_population.cost > searched.score.cost * 1.12
 
 
@@ -87,6 +90,17 @@ def test_encoding_and_decoding_a_plan_gives_it_back(name, solved):
 def test_so_it_does_with_breaks_and_costs(supplier):
     day, good = supplier
     assert set(held(day, good.plan).loads) == set(good.plan.loads)
+
+
+def test_a_seeds_loading_that_ends_a_break_cannot_make_way_for_another():
+    day = small_day(T1={"break_after": 120, "break_minutes": 30}, J2={"start": "11:00"})
+    plan = Plan((*SMALL_PLAN.loads[:2], replace(SMALL_PLAN.loads[2], load_at=640, pour_at=660)))
+    problem = Problem.of(day, "cost")
+    empty = empty_schedule(Incumbent(problem).reach)
+    s = fork(empty, 0)
+    assert check(day, plan)
+    assert replace_plan(s, empty, problem.indexed(plan), exactly=True)
+    assert s.loads[s.orders[1].first].ready == 640  # its truck is at the plant from 520 on
 
 
 @each_method

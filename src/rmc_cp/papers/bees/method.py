@@ -11,7 +11,7 @@ from rmc_cp.papers.bees.recruits import recruit
 from rmc_cp.papers.runs import Run
 from rmc_cp.papers.tuned.run import TunedParameters, TunedRun
 
-_LOADS_FOR_A_FLIGHT = 10  # a recruit flies once for so many, so that it takes about as long as a scout on any day
+_LOADS_FOR_A_FLIGHT = 10  # a recruit flies once for so many, so that its work grows with the day as a scout's does
 _CYCLES = 300  # before the sites are given up
 
 
