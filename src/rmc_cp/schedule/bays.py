@@ -41,6 +41,13 @@ def loading_time(s: Schedule, load: Node) -> int:
 
 
 @compiled
+def pour_from_next_slot(s: Schedule, load: Node) -> int:
+    """The earliest pour that would let the load take a later slot than it can now."""
+    last = max(loading_time(s, load), load.earliest - load.lead)
+    return slot_from(s, s.plants[load.plant], last + 1) + load.lead
+
+
+@compiled
 def has_slot(s: Schedule, plant: PlantRow, load: Node) -> bool:
     if plant.bays == 0:
         return True

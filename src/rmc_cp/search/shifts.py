@@ -2,7 +2,7 @@
 
 from rmc_cp.runtime.chance import below, uniform
 from rmc_cp.runtime.jit import compiled
-from rmc_cp.schedule.bays import loading_time, slot_from
+from rmc_cp.schedule.bays import pour_from_next_slot
 from rmc_cp.schedule.edits import any_load, planned_loads, retime
 from rmc_cp.schedule.insertion import place
 from rmc_cp.schedule.renumbering import vacate
@@ -25,9 +25,8 @@ def shift_pour(s: Schedule, w: Worker) -> bool:
         floor = load.earliest - minutes
     elif chance < 0.6:
         floor = load.earliest + minutes
-    else:  # just late enough for the next slot
-        last = max(loading_time(s, load), load.earliest - load.lead)
-        floor = slot_from(s, s.plants[load.plant], last + 1) + load.lead
+    else:
+        floor = pour_from_next_slot(s, load)
     if floor > load.latest:
         return False
     retime(s, load.index, floor)

@@ -1,20 +1,19 @@
 """A generation of the tuned swarm. A particle's own best is a member, and its position is decoded from there."""
 
-import math
 from typing import NamedTuple
 
-from rmc_cp.papers.dispatch import Dispatcher, fitness_of
+from rmc_cp.papers.dispatch import Dispatcher
 from rmc_cp.papers.tuned.aims import rival, target, time_of
-from rmc_cp.papers.tuned.decoder import Decoder, decode, rewrite_order
+from rmc_cp.papers.tuned.decoder import Decoder, rewrite_order
 from rmc_cp.papers.tuned.members import Members, rank, recall, store
+from rmc_cp.papers.tuned.trying import TRIAL, keep_or_undo
 from rmc_cp.runtime.arrays import Ints, Table
 from rmc_cp.runtime.chance import below, uniform
 from rmc_cp.runtime.jit import compiled, kernel
 from rmc_cp.runtime.reference import by_reference
 from rmc_cp.schedule.rows import NONE, Node
-from rmc_cp.schedule.state import Schedule, commit, restore, save
+from rmc_cp.schedule.state import Schedule, save
 
-_MOVE = 1  # the savepoint
 _MOST_ORDERS = 3  # that move at once
 
 
@@ -43,7 +42,7 @@ def glide(
         for _ in range(moves):
             if judge.stop[0]:
                 break
-            save(s, _MOVE)
+            save(s, TRIAL)
             load = target(s, d)
             order, time, node = load.order, time_of(s, load), load.index
             for _ in range(1 + below(s.random, _MOST_ORDERS)):
@@ -51,12 +50,7 @@ def glide(
                     plant = _move(s, flight, particle, s.loads[node], m.loads[m.ranking[0], :], pulls)
                     rewrite_order(s, d, node, plant)
                 node = rival(s, d, order, time)
-            trial = fitness_of(s, judge) if decode(s, d, True) else math.inf
-            if trial <= fitness:
-                fitness = trial
-            else:
-                restore(s, _MOVE)
-            commit(s)
+            fitness = keep_or_undo(s, judge, d, True, fitness, 0.0)
         store(s, m, particle, fitness)
 
 

@@ -2,18 +2,17 @@
 
 import math
 
-from rmc_cp.papers.dispatch import Dispatcher, fitness_of, weigh
+from rmc_cp.papers.dispatch import Dispatcher, weigh
 from rmc_cp.papers.tuned.aims import target
 from rmc_cp.papers.tuned.changes import change_plant, change_time, change_truck, near_plant, put_first, swap_trucks
-from rmc_cp.papers.tuned.decoder import Decoder, decode
+from rmc_cp.papers.tuned.decoder import Decoder
 from rmc_cp.papers.tuned.members import Members, recall, store
+from rmc_cp.papers.tuned.trying import TRIAL, keep_or_undo
 from rmc_cp.runtime.chance import uniform
 from rmc_cp.runtime.jit import compiled, kernel
 from rmc_cp.runtime.reference import by_reference
 from rmc_cp.schedule.rows import NONE, Node
-from rmc_cp.schedule.state import Schedule, commit, restore, save
-
-_TRANSITION = 1  # the savepoint
+from rmc_cp.schedule.state import Schedule, save
 
 
 @kernel
@@ -27,14 +26,9 @@ def cool(
     for _ in range(transitions):
         if judge.stop[0]:
             break
-        save(s, _TRANSITION)
+        save(s, TRIAL)
         allowance = -temperature * math.log(1 - uniform(s.random))
-        trial = fitness_of(s, judge) if _propose(s, d, target(s, d), allowance) and decode(s, d, True) else math.inf
-        if trial <= energy + allowance:
-            energy = trial
-        else:
-            restore(s, _TRANSITION)
-        commit(s)
+        energy = keep_or_undo(s, judge, d, _propose(s, d, target(s, d), allowance), energy, allowance)
     store(s, m, 0, energy)
 
 

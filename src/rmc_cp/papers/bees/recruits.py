@@ -1,20 +1,18 @@
 """The recruits of the tuned hive. A bee's sequence is its schedule's loads, in the order in which they are poured."""
 
-import math
-
-from rmc_cp.papers.dispatch import Dispatcher, fitness_of
+from rmc_cp.papers.dispatch import Dispatcher
 from rmc_cp.papers.tuned.aims import rival, target
 from rmc_cp.papers.tuned.changes import put_first, shuffle_genes, swap_trucks
-from rmc_cp.papers.tuned.decoder import Decoder, decode, rewrite_load
+from rmc_cp.papers.tuned.decoder import Decoder, rewrite_load
 from rmc_cp.papers.tuned.members import Members, rank, recall, store
+from rmc_cp.papers.tuned.trying import TRIAL, keep_or_undo
 from rmc_cp.runtime.arrays import Ints
 from rmc_cp.runtime.chance import below, uniform
 from rmc_cp.runtime.jit import compiled, kernel
 from rmc_cp.runtime.reference import by_reference
 from rmc_cp.schedule.rows import NONE, Node
-from rmc_cp.schedule.state import Schedule, commit, is_load, restore, save
+from rmc_cp.schedule.state import Schedule, is_load, save
 
-_FLIGHT = 1  # the savepoint
 _ENTRIES_FOR_A_SWAP = 3  # the longest stretch that is dispatched anew
 
 
@@ -32,13 +30,8 @@ def recruit(
         for _ in range(count):
             if judge.stop[0]:
                 break
-            save(s, _FLIGHT)
-            trial = fitness_of(s, judge) if _fly(s, d, target(s, d), swaps) and decode(s, d, True) else math.inf
-            if trial <= fitness:
-                fitness = trial
-            else:
-                restore(s, _FLIGHT)
-            commit(s)
+            save(s, TRIAL)
+            fitness = keep_or_undo(s, judge, d, _fly(s, d, target(s, d), swaps), fitness, 0.0)
         store(s, m, site, fitness)
     rank(m, judge)
 

@@ -4,7 +4,7 @@ from rmc_cp.papers.tuned.aims import rival, time_of
 from rmc_cp.papers.tuned.decoder import Decoder, rewrite_load, rewrite_order
 from rmc_cp.runtime.chance import below, uniform
 from rmc_cp.runtime.jit import compiled
-from rmc_cp.schedule.bays import first_cell_at, loading_time, slot_from
+from rmc_cp.schedule.bays import first_cell_at, pour_from_next_slot
 from rmc_cp.schedule.edits import retime, source_of
 from rmc_cp.schedule.exchanges import cheaper_exchange
 from rmc_cp.schedule.rows import NONE, Node
@@ -69,10 +69,7 @@ def swap_trucks(s: Schedule, d: Decoder, load: Node, allowance: float) -> bool:
 @compiled
 def change_time(s: Schedule, load: Node) -> bool:
     """It is poured as early as can be, or just late enough for the next slot."""
-    floor = 0
-    if uniform(s.random) < 0.6:
-        last = max(loading_time(s, load), load.earliest - load.lead)
-        floor = slot_from(s, s.plants[load.plant], last + 1) + load.lead
+    floor = pour_from_next_slot(s, load) if uniform(s.random) < 0.6 else 0
     if floor <= load.latest:
         retime(s, load.index, floor)
     return floor <= load.latest
