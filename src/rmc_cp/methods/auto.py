@@ -9,7 +9,7 @@ from rmc_cp.domain.fields import Parameters
 from rmc_cp.models import parts, proofs
 from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.models.cpsat import Effort
-from rmc_cp.models.flow import FLOW
+from rmc_cp.models.timelines import FLOW
 from rmc_cp.models.lagrangian import LAGRANGIAN, Lagrangian
 from rmc_cp.models.limits import Unsuitable
 from rmc_cp.search.chains import Budget, Search

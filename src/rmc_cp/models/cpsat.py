@@ -34,36 +34,31 @@ class Effort:
         return Effort(self.workers, self.seed, fraction * self.remaining)
 
 
-def minimise(
-    form: Formulation, effort: Effort, work_on: Callable[[Formulation, int, Effort], None] | None = None
-) -> None:
+def minimise(form: Formulation, effort: Effort) -> None:
     """Work on each level that the incumbent has not proved, until one stays open."""
     incumbent = form.incumbent
     for level, name in enumerate(form.problem.levels):
         if name not in form.levels:
             return
         if not incumbent.is_proved(level):
-            (work_on or minimise_level)(form, level, effort)
+            _minimise_level(form, level, effort)
         if not incumbent.is_proved(level):
             return
         form.no_worse(level, incumbent.rank[level])
 
 
-def minimise_level(form: Formulation, level: int, effort: Effort) -> None:
+def _minimise_level(form: Formulation, level: int, effort: Effort) -> None:
     (plan, _, rank), value = form.incumbent.best, form.levels[form.problem.levels[level]]
     form.no_worse(level, rank[level])
     form.model.minimize(value)
     form.hint(form.problem.indexed(plan))
     given: Rank = rank[:level]
-    run(form, form.model, effort, lambda bound: form.incumbent.prove(given, form.as_rank(level, bound), form.coverage))
+    run(form, effort, lambda bound: form.incumbent.prove(given, form.as_rank(level, bound), form.coverage))
 
 
-def run(form: Formulation, model: cp_model.CpModel, effort: Effort, on_bound: Callable[[int], None]) -> float:
-    """One call of CP-SAT, on the form's model or a narrowed copy of it.
-
-    Returns the value of the best solution that it found.
-    """
-    solver = cp_model.CpSolver()
+def run(form: Formulation, effort: Effort, on_bound: Callable[[int], None]) -> float:
+    """One call of CP-SAT. Returns the value of the best solution that it found."""
+    model, solver = form.model, cp_model.CpSolver()
     settings: dict[str, float] = {
         "catch_sigint_signal": False,
         "max_time_in_seconds": min(effort.remaining, form.incumbent.timer.remaining),

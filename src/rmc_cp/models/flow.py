@@ -1,72 +1,26 @@
 """Eqs. 1–9 as a flow of trucks through time, once the pours' times are known. See models/flow.md."""
 
-from bisect import bisect_left
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
-from typing import ClassVar, NamedTuple
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import ClassVar
 
-from ortools.sat.python.cp_model import IntVar, LinearExpr
+import numpy as np
+from ortools.sat.python.cp_model import INT_MIN, IntVar, LinearExpr, LinearExprT
 
-from rmc_cp.core.coverage import Coverage
-from rmc_cp.core.incumbent import Incumbent
-from rmc_cp.core.indexed import IndexedLoad, IndexedTruck
-from rmc_cp.core.load_table import Terms
-from rmc_cp.core.reach import Reach
-from rmc_cp.core.tariff import Tariff
-from rmc_cp.models.demand import Demand, SubCustomer, sub_customers
-from rmc_cp.models.formulation import Haul, Routing, Value, commodities
+from rmc_cp.core.indexed import NO_LIMIT, IndexedLoad
+from rmc_cp.models.demand import SubCustomer, sub_customers
+from rmc_cp.models.formulation import Haul, Routing, Value
 from rmc_cp.models.limits import MOST_VARIABLES, TooLarge
-
-FLOW = Coverage(
-    name="flow",
-    levels="unserved left_out trucks metres profit",
-    exact="""volume start unload_minutes spacing wash_minutes max_age finish_by priority plants single_plant
-        capacity home shift_start shift_end max_drive_minutes truck.unload_minutes
-        open close load_minutes bays travel economics scenario carriers
-        load_size min_load booked_at truck_types assigned prepare_minutes pauses""",
-    relaxed="max_work_minutes break_after break_minutes costs under_way",
-    refused="early late max_gap uneven_steps surcharges pour_rate",
-)
-# A pool forgets which truck is which, and so where and when it must end its day, and how far it has driven.
-POOLED_FLOW = Coverage(
-    name="flow",
-    levels="unserved left_out trucks metres profit",
-    exact="""volume start unload_minutes spacing wash_minutes max_age finish_by priority plants single_plant
-        capacity shift_start truck.unload_minutes open close load_minutes bays travel economics scenario carriers
-        load_size min_load booked_at truck_types assigned prepare_minutes pauses""",
-    relaxed="home shift_end max_drive_minutes max_work_minutes break_after break_minutes costs under_way",
-    refused="early late max_gap uneven_steps surcharges pour_rate",
-)
-
-
-class Stop(NamedTuple):
-    """A node of a commodity's timeline at a plant: a moment at which some load can be loaded."""
-
-    commodity: int
-    plant: int
-    time: int
-
-
-class Return(NamedTuple):
-    """The drive from a pour to a plant: to load again, or to end the day there."""
-
-    customer: SubCustomer
-    commodity: int
-    plant: int
-    ends_day: bool
-
-
-def _requested_pours(reach: Reach) -> dict[int, range]:
-    """For each order, the times at which its first, second, … load would pour. A fixed-time day has no others."""
-    orders, steps = reach.problem.day.orders, reach.problem.table.shortest_step
-    return {order: range(orders[order].start, reach.closes[order] + 1, steps[order]) for order in reach.possible}
+from rmc_cp.models.routes import DEPARTURE, FINISH, HAUL, RETURN, WAIT
+from rmc_cp.models.timelines import Timelines
+from rmc_cp.runtime.arrays import Flags, Floats, Ints
 
 
 class FlowModel(Routing):
-    """The plans of a fixed-time day that leave alone the bays in `taken`, by (plant, time).
+    """The plans of a fixed-time day that keep to the arcs that are `offered`: by default, all.
 
-    `pooled` makes one commodity of each class of truck. That is a relaxation, and several times smaller:
-    as many trucks end at each home as left it, but not always the same ones.
+    Its first `flows` variables are trucks on arcs, and its first `network_rows` constraints make routes of them.
+    Any other constraint that holds an arc is made by `_add_sums`, so that `payments` knows of it.
     """
 
     # The linear relaxation is nearly exact, so what matters is to solve all of it at the root, at once.
@@ -81,225 +35,185 @@ class FlowModel(Routing):
         "root_lp_iterations": 1_000_000,
     }
 
-    def __init__(
-        self, incumbent: Incumbent, taken: Mapping[tuple[int, int], int] | None = None, pooled: bool = False
-    ) -> None:
-        pools_differ = sorted(commodities(incumbent.problem, pooled)) != sorted(
-            commodities(incumbent.problem, pooled=False)
-        )
-        super().__init__(incumbent, POOLED_FLOW if pools_differ else FLOW, pooled)
-        self.pours = _requested_pours(self.reach)
-        self.demand = Demand(self.model, self.problem, self.pours, self._fits, incumbent.timer)  # Eq. 7
-        sources = self.reach.usable.sum(axis=1)[[customer.order for customer in self.demand.classes]].sum()
-        if 4 * sources * len(self.commodities) > MOST_VARIABLES:
-            raise TooLarge
-        self.hauls: dict[tuple[Stop, SubCustomer], IntVar] = {}
-        self.returns: dict[Return, IntVar] = {}
-        self.departures: dict[tuple[IndexedTruck, Stop], IntVar] = {}
-        self.waits: dict[Stop, IntVar] = {}
-        self._times: dict[tuple[int, int], list[int]] = {}
-        self._arriving: dict[Stop, list[IntVar]] = defaultdict(list)
-        self._leaving: dict[Stop, list[IntVar]] = defaultdict(list)
-        self._fleets = [Counter(self.problem.trucks[truck] for truck in trucks) for trucks in self.commodities]
-        for commodity in range(len(self.commodities)):
-            self._add_commodity(commodity)
+    def __init__(self, timelines: Timelines, offered: Flags | bool = True) -> None:
+        super().__init__(timelines.incumbent, timelines.coverage, timelines.commodities)
+        self.timelines, self._sums = timelines, list[tuple[Ints, Ints, Ints]]()
+        self._offer(np.flatnonzero(offered & (timelines.arcs["leg"] != WAIT)))
+        self.flow_is_conserved()
+        self.trucks_leave_home_once()
+        self.flows, self.network_rows = len(self.model.proto.variables), len(self.model.proto.constraints)
 
-        hauls = [Haul(customer, *stop, used) for (stop, customer), used in self.hauls.items()]
-        self.one_truck_per_sub_customer(hauls)
-        self.one_truck_per_sub_depot(taken or {})
-        self.one_plant_where_asked(hauls)
-        self.one_order_at_a_time(hauls)
-        self.driving_limits()
+        self.demand = timelines.demand(self.model)  # Eq. 7
+        self.trucks_return_home()
+        self.supply_rows = self.sub_customers_are_supplied()
+        self.one_truck_per_sub_depot()
+        self.trucks_drive_no_more_than_they_may()
+        self._supplied_from = self._plants_of_single_plant_orders()
+        self.one_plant_where_asked([Haul(*haul, used) for haul, used in self._supplied_from.items()])
+        self.one_order_at_a_time([Haul(*haul, used) for haul, used in self._supplied_from.items()])
         if self.problem.tariff:
-            self.drives_burn_fuel(self.problem.tariff)
-        self.objective(self.departures.values())
+            self.trucks_set_out_just_in_time()
+            self.costs = [LinearExpr.weighted_sum(self.x, timelines.cents[self.offered].tolist())]
+        self._metres = list(zip(self.x, self._arcs["metres"].tolist(), strict=True))
+        self._trucks = self.model.new_int_var(0, len(self.problem.trucks), "")
+        departures = self._all(DEPARTURE)
+        self._add_sums(departures, np.zeros_like(departures), [self._trucks])
+        self.objective([self._trucks])
 
-    def _fits(self, order: int, rank: int, terms: Terms, is_last: bool) -> bool:
-        times = self.pours[order]
-        return rank + (not is_last) < len(times) and times[rank] <= terms.pour_by
+    def _offer(self, offered: Ints) -> None:
+        """Stops with no haul are passed by, so an arc to one leads to the next that has one."""
+        timelines, arcs = self.timelines, self.timelines.arcs[offered]
+        stops = np.unique(arcs["tail"][arcs["leg"] == HAUL])
+        lines = np.append(timelines.line(stops), -1)
+        joins = np.flatnonzero(np.isin(arcs["leg"], (DEPARTURE, RETURN)))
+        position = np.searchsorted(stops, arcs["head"][joins])
+        is_useful = np.ones(len(arcs), bool)
+        is_useful[joins] = lines[position] == timelines.line(arcs["head"][joins])
+        arcs["head"][joins] = np.append(stops, -1)[position]
+        self.offered, self._arcs = offered[is_useful], arcs[is_useful]
+        if len(self.offered) + len(stops) > MOST_VARIABLES:
+            raise TooLarge
+        self._stops, self._waits_at = stops, np.flatnonzero(lines[:-1] == lines[1:])
+        self.x = [
+            self.model.new_int_var(0, timelines.sources[tail].trucks if leg == DEPARTURE else 1, "")
+            for leg, tail in self._arcs[["leg", "tail"]].tolist()
+        ]
+        fleets = (self.commodities[k] for k in (lines[self._waits_at] // len(self.problem.plants)).tolist())
+        self.waits = [self.model.new_int_var(0, len(trucks), "") for trucks in fleets]
+        self._variable = np.full(len(timelines.arcs), -1, np.int32)
+        self._variable[self.offered] = np.arange(len(self.x))
 
-    def _terms(self, k: int, order: int) -> Terms:
-        return self.problem.terms(order, self.commodities[k][0])
-
-    def _add_commodity(self, k: int) -> None:
-        truck_class, fleet = self.problem.trucks[self.commodities[k][0]].truck_class, self._fleets[k]
-        plants = range(len(self.problem.plants))
-        there = [int(min(t.starts + self.reach.from_home[t.home, plant] for t in fleet)) for plant in plants]
-        ends = {truck.home: truck.ends for truck in sorted(fleet, key=lambda truck: truck.ends)}
-        loadings = {
-            customer: list(self._loadings(k, customer, there))
-            for customer, classes in self.demand.classes.items()
-            if truck_class in classes
-            and any(self._leaves(k, customer) + self.reach.from_site[customer.order, h] <= ends[h] for h in ends)
-        }
-        for stop in sorted({stop for stops in loadings.values() for stop in stops}):
-            self._times.setdefault((k, stop.plant), []).append(stop.time)
-        homecomings: dict[int, list[IntVar]] = defaultdict(list)
-        for customer, stops in loadings.items():
+    def flow_is_conserved(self) -> None:  # Eq. 4
+        arriving, leaving = defaultdict(list), defaultdict(list)
+        for (leg, tail, head), trucks in zip(self._arcs[["leg", "tail", "head"]].tolist(), self.x, strict=True):
+            leaving[tail] += [trucks] * (leg != DEPARTURE)
+            arriving[head] += [trucks] * (leg != FINISH)
+        for stop, trucks in zip(self._waits_at, self.waits, strict=True):
+            leaving[self._stops[stop]].append(trucks)
+            arriving[self._stops[stop + 1]].append(trucks)
+        for node in sorted(arriving.keys() | leaving.keys()):
             self.check_size()
-            for back, used in self._trucks_pass_through_the_site(k, customer, stops, ends).items():
-                homecomings[back.plant] += [used] * back.ends_day
-        self._trucks_leave_home_once_and_return(k, homecomings)
-        self._trucks_wait_at_plants(k)
+            if arriving[node] or leaving[node]:
+                self.model.add(LinearExpr.sum(arriving[node]) == LinearExpr.sum(leaving[node]))
 
-    def _loadings(self, k: int, customer: SubCustomer, there: list[int]) -> Iterator[Stop]:  # Eqs. 8 and 9
-        order, pour = customer.order, self.pours[customer.order][customer.rank]
-        earliest = max(pour - self._terms(k, order).keep, self.problem.orders[order].booked)
-        for index in self.reach.usable[order].nonzero()[0].tolist():
-            if self.may_load(k, index):
-                latest = pour - int(self.problem.lead[order, index])
-                times = self.problem.plants[index].between(max(earliest, there[index]), latest)
-                yield from (Stop(k, index, time) for time in (times[-1:] if self._loads_last(index) else times))
+    def trucks_leave_home_once(self) -> None:  # Eq. 2
+        departures = defaultdict(list)
+        for index in np.flatnonzero(self._arcs["leg"] == DEPARTURE):
+            departures[self._arcs[index].tail].append(self.x[index])
+        for source, trucks in departures.items():
+            self.model.add(LinearExpr.sum(trucks) <= self.timelines.sources[source].trucks)
 
-    def _loads_last(self, plant: int) -> bool:
-        """With no slots to share and no price on the time of day, loading at the last minute is never worse."""
-        return not (self.problem.plants[plant].load_minutes or self.problem.tariff or self.problem.fixed_plant)
+    def trucks_return_home(self) -> None:  # Eq. 3, which only a pool can break
+        if self.timelines.is_pooled:
+            arcs, out, back = self.timelines.arcs, self._all(DEPARTURE), self._all(FINISH)
+            homes = np.array([source.truck.home for source in self.timelines.sources])
+            ends, plants = np.append(out, back), np.append(homes[arcs["tail"][out]], arcs["plant"][back])
+            found, groups = _grouped(arcs["commodity"][ends], plants)
+            self._add_sums(ends, groups, [0] * len(found), np.where(arcs["leg"][ends] == FINISH, 1, -1))
 
-    def _trucks_pass_through_the_site(  # Eq. 4
-        self, k: int, customer: SubCustomer, stops: list[Stop], ends: dict[int, int]
-    ) -> dict[Return, IntVar]:
-        metres, minutes = (matrix[customer.order].tolist() for matrix in self.problem.haul)
-        for stop in stops:
-            self.hauls[stop, customer] = self.new_drive(k, metres[stop.plant], minutes[stop.plant])
-            self._leaving[stop].append(self.hauls[stop, customer])
-        metres, minutes = (matrix[customer.order].tolist() for matrix in self.problem.back)
-        onward = {}
-        for plant in range(len(self.problem.plants)) if stops else ():
-            if next_stop := self._return_stop(back := Return(customer, k, plant, False)):
-                onward[back] = self.new_drive(k, metres[plant], minutes[plant])
-                self._arriving[next_stop].append(onward[back])
-            if self._leaves(k, customer) + minutes[plant] <= ends.get(plant, -1):
-                onward[Return(customer, k, plant, True)] = self.new_drive(k, metres[plant], minutes[plant])
-        arrived = LinearExpr.sum([self.hauls[stop, customer] for stop in stops])
-        self.model.add(arrived == LinearExpr.sum(list(onward.values())))
-        self.returns |= onward
-        return onward
+    def sub_customers_are_supplied(self) -> Ints:  # Eq. 5
+        timelines, hauls, classes = self.timelines, self._all(HAUL), len(self.problem.table.classes)
+        groups = timelines.arcs["customer"][hauls] * classes + timelines.classes[timelines.arcs["commodity"][hauls]]
+        chosen = [self.demand.classes[customer].get(c, 0) for customer in timelines.customers for c in range(classes)]
+        return self._add_sums(hauls, groups, chosen)
 
-    def _trucks_leave_home_once_and_return(self, k: int, homecomings: dict[int, list[IntVar]]) -> None:  # Eqs. 2 and 3
-        legs, from_home = self.problem.transfer, defaultdict[int, list[IntVar]](list)
-        for truck, count in self._fleets[k].items():
-            departures = []
-            for stop in self._first_loadings(k, truck):
-                leg = truck.home, stop.plant
-                self.departures[truck, stop] = self.new_drive(k, legs.metres[leg], legs.minutes[leg], count)
-                departures.append(self.departures[truck, stop])
-                self._arriving[stop].append(departures[-1])
-            self.model.add(LinearExpr.sum(departures) <= count)
-            from_home[truck.home] += departures
-        for home in list(from_home)[1:]:  # the first follows from the others
-            self.model.add(LinearExpr.sum(homecomings[home]) == LinearExpr.sum(from_home[home]))
+    def one_truck_per_sub_depot(self) -> None:  # Eq. 6, once for each bay
+        arcs, plants, hauls = self.timelines.arcs, self.problem.plants, self._all(HAUL)
+        hauls = hauls[np.array([plant.load_minutes > 0 for plant in plants])[arcs["plant"][hauls]]]
+        slots, groups = _grouped(arcs["plant"][hauls], arcs["time"][hauls])
+        free = [plants[slot[0]].bays - self.timelines.taken.get(slot, 0) for slot in slots]
+        self._add_sums(hauls, groups, free, at_most=True)
 
-    def _trucks_wait_at_plants(self, k: int) -> None:  # Eq. 4
-        for plant in range(len(self.problem.plants)):
-            waiting: list[IntVar] = []
-            for time in (times := self._times.get((k, plant), [])):
-                stop, present = Stop(k, plant, time), waiting
-                waiting = [] if time == times[-1] else [self.model.new_int_var(0, len(self.commodities[k]), "")]
-                self.waits.update((stop, trucks) for trucks in waiting)
-                arrived, left = present + self._arriving[stop], self._leaving[stop] + waiting
-                self.model.add(LinearExpr.sum(arrived) == LinearExpr.sum(left))
+    def trucks_drive_no_more_than_they_may(self) -> None:
+        arcs = self.timelines.arcs
+        limits = np.array([sum(self.problem.trucks[truck].max_drive for truck in own) for own in self.commodities])
+        drives = np.flatnonzero((limits < NO_LIMIT)[arcs["commodity"]])
+        self._add_sums(drives, arcs["commodity"][drives], limits.tolist(), arcs["minutes"][drives], at_most=True)
 
-    def one_truck_per_sub_depot(self, taken: Mapping[tuple[int, int], int]) -> None:  # Eq. 6, once for each bay
-        slots, customers = defaultdict(list), defaultdict(set)
-        for (stop, customer), used in self.hauls.items():
-            slots[stop.plant, stop.time].append(used)
-            customers[stop.plant, stop.time].add(customer)
-        for slot, hauls in slots.items():
-            plant = self.problem.plants[slot[0]]
-            if plant.load_minutes and len(customers[slot]) > (free := plant.bays - taken.get(slot, 0)):
-                self.model.add(LinearExpr.sum(hauls) <= free)
+    def _plants_of_single_plant_orders(self) -> dict[tuple[SubCustomer, int, int, int], IntVar]:
+        """Whether a load comes from a plant, keyed like a `Haul`. Its time is 0 unless a scenario asks for it."""
+        timelines, arcs, hauls = self.timelines, self.timelines.arcs, self._all(HAUL)
+        is_single = np.array([self.problem.orders[order].single_plant for order in timelines.orders], bool)
+        hauls = hauls[is_single[arcs["customer"][hauls]]]
+        times = arcs["time"][hauls] * self.problem.fixed_plant
+        found, groups = _grouped(arcs["customer"][hauls], arcs["plant"][hauls], times)
+        used = {(timelines.customers[n], 0, plant, time): self.model.new_bool_var("") for n, plant, time in found}
+        self._add_sums(hauls, groups, list(used.values()))
+        return used
 
-    def drives_burn_fuel(self, tariff: Tariff) -> None:  # Hettiarachchi's Eqs. 4.2 and 4.3
-        problem = self.problem
+    def trucks_set_out_just_in_time(self) -> None:
+        """So those that come from home to a stop load there."""
+        arcs, out, hauls = self.timelines.arcs, self._all(DEPARTURE), self._all(HAUL)
+        stops, groups = _grouped(np.append(arcs["head"][out], arcs["tail"][hauls]))
+        signs = np.repeat([1, -1], [len(out), len(hauls)])
+        self._add_sums(np.append(out, hauls), groups, [0] * len(stops), signs, at_most=True)
 
-        def leg(metres: int, starts: int, loaded: bool = False) -> int:
-            return tariff.leg(int(metres), loaded=loaded, peak=tariff.is_peak(int(starts)))
+    def _all(self, leg: int) -> Ints:
+        """Offered or not."""
+        return np.flatnonzero(self.timelines.arcs["leg"] == leg)
 
-        for (stop, (order, rank)), used in self.hauls.items():
-            idle = (
-                self.pours[order][rank] + problem.orders[order].wash - stop.time - int(problem.lead[order, stop.plant])
-            )
-            loaded = stop.time + problem.plants[stop.plant].turnaround
-            self.costs.append((leg(problem.haul.metres[order, stop.plant], loaded, True) + tariff.idling(idle)) * used)
-        for (customer, k, plant, _), used in self.returns.items():
-            self.costs.append(leg(problem.back.metres[customer.order, plant], self._leaves(k, customer)) * used)
-        fresh = defaultdict(list)
-        for (truck, stop), trucks in self.departures.items():
-            metres, minutes = (matrix[truck.home, stop.plant] for matrix in problem.transfer)
-            self.costs.append(leg(metres, stop.time - minutes) * trucks)
-            fresh[stop].append(trucks)
-        for stop, departures in fresh.items():  # so that they are just in time
-            self.model.add(sum(departures) <= sum(self._leaving[stop]))
+    def _add_sums(
+        self, arcs: Ints, groups: Ints, totals: Sequence[LinearExprT], weights: Ints | int = 1, at_most: bool = False
+    ) -> Ints:
+        """The trucks on each group's arcs add up to its total. Returns the constraints: none that cannot fail."""
+        weights, variables = np.broadcast_to(weights, len(arcs)), self._variable[arcs]
+        terms, is_offered = defaultdict(list), variables >= 0
+        for group, *term in zip(*(c[is_offered].tolist() for c in (groups, variables, weights)), strict=True):
+            terms[group].append(term)
+        rows = np.full(len(totals), -1)
+        for group, total in enumerate(totals):
+            if terms[group] or not isinstance(total, int):
+                trucks = LinearExpr.weighted_sum([self.x[v] for v, _ in terms[group]], [w for _, w in terms[group]])
+                rows[group] = self.model.add_linear_constraint(trucks - total, INT_MIN * at_most, 0).index
+        self._sums.append((arcs, rows[groups], weights))
+        return rows[rows >= 0]
 
-    def _leaves(self, k: int, customer: SubCustomer) -> int:
-        return self.pours[customer.order][customer.rank] + self._terms(k, customer.order).stay
-
-    def _first_stop(self, k: int, plant: int, arrival: int) -> Stop | None:
-        times = self._times.get((k, plant), [])
-        position = bisect_left(times, arrival)
-        return Stop(k, plant, times[position]) if position < len(times) else None
-
-    def _return_stop(self, back: Return) -> Stop | None:
-        minutes = int(self.problem.back.minutes[back.customer.order, back.plant])
-        return self._first_stop(back.commodity, back.plant, self._leaves(back.commodity, back.customer) + minutes)
-
-    def _first_loadings(self, k: int, truck: IndexedTruck) -> Iterator[Stop]:
-        """Where a truck from home joins a timeline: at once, or for profit just in time for any loading."""
-        for plant, minutes in enumerate(self.problem.transfer.minutes[truck.home].tolist()):
-            times = self._times.get((k, plant), [])
-            reached = times[bisect_left(times, truck.starts + minutes) :]
-            yield from (Stop(k, plant, time) for time in (reached if self.problem.tariff else reached[:1]))
+    def payments(self, duals: Floats) -> Floats:
+        """What each arc, offered or not, earns from the constraints beyond the network's own, at these prices."""
+        prices, paid = np.append(duals, 0), np.zeros(len(self.timelines.arcs))
+        for arcs, rows, weights in self._sums:
+            paid[arcs] += prices[rows] * weights
+        return paid
 
     def values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:
         yield from self.shared_values(loads)
-        departures: Counter[tuple[IndexedTruck, Stop]] = Counter()
-        change: Counter[Stop | None] = Counter()
-        previous: dict[int, SubCustomer] = {}
+        yield self._trucks, len({load.truck for load in loads})
         for customer, load in sub_customers(loads):
-            k, plant = self.commodity_of[load.truck], self.problem.plants[load.plant]
-            latest = plant.last_until(load.pour_at - int(self.problem.lead[load.order, load.plant]))
-            stop = Stop(k, load.plant, latest if self._loads_last(load.plant) else load.load_at)
-            yield self.hauls[stop, customer], 1
-            if load.truck in previous:
-                yield self.returns[back := Return(previous[load.truck], k, load.plant, False)], 1
-                arrival = self._return_stop(back)
-            else:
-                truck = self.problem.trucks[load.truck]
-                arrival = max(s for s in self._first_loadings(k, truck) if s.plant == stop.plant and s <= stop)
-                departures[truck, arrival] += 1
-            change[arrival] += 1
-            change[stop] -= 1
-            previous[load.truck] = customer
-        for index, customer in previous.items():
-            yield (self.returns[Return(customer, self.commodity_of[index], self.problem.trucks[index].home, True)], 1)
-        yield from ((self.departures[departure], trucks) for departure, trucks in departures.items())
-        present: Counter[tuple[int, int]] = Counter()
-        for stop, waiting in self.waits.items():
-            present[stop[:2]] += change[stop]
-            yield waiting, present[stop[:2]]
+            if self.problem.orders[load.order].single_plant:
+                yield self._supplied_from[customer, 0, load.plant, load.load_at * self.problem.fixed_plant], 1
+        change = np.zeros(len(self._stops), np.int64)
+        for index, trucks in self.timelines.driven(loads).items():
+            yield self.x[self._variable[index]], trucks
+            if (arc := self._arcs[self._variable[index]]).leg != FINISH:
+                stop, sign = (arc.tail, -1) if arc.leg == HAUL else (arc.head, 1)
+                change[np.searchsorted(self._stops, stop)] += sign * trucks
+        yield from zip(self.waits, change.cumsum()[self._waits_at].tolist(), strict=True)
 
     def loads(self, value: Value) -> list[IndexedLoad]:
         """Split the flow into tours: each load takes the truck that has waited longest."""
-        at_home = defaultdict(list)
-        for index, k in reversed(self.commodity_of.items()):
-            at_home[k, self.problem.trucks[index]].append(index)
+        timelines, counts = self.timelines, np.array([value(trucks) for trucks in self.x], np.int64)
+        at_home, at_site, loads = defaultdict(list), dict[int, int](), []
+        for truck, k in reversed(self.commodity_of.items()):
+            at_home[k, self.problem.trucks[truck]].append(truck)
         waiting: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
-        just_in_time: dict[Stop, list[tuple[int, int]]] = defaultdict(list)
-        for (truck, stop), count in self.departures.items():
-            idle = at_home[stop.commodity, truck]
-            (just_in_time[stop] if self.problem.tariff else waiting[stop[:2]]).extend(
-                (stop.time, idle.pop()) for _ in range(value(count))
-            )
-        onward = {
-            b.customer: self._return_stop(b) for b, used in self.returns.items() if value(used) and not b.ends_day
-        }
-        loads = []
-        for stop, customer in sorted((h for h, used in self.hauls.items() if value(used)), key=lambda h: h[0].time):
-            waiting[stop[:2]].sort(reverse=True)
-            _, index = (just_in_time[stop] or waiting[stop[:2]]).pop()
-            loads.append(
-                IndexedLoad(customer.order, index, stop.plant, stop.time, self.pours[customer.order][customer.rank])
-            )
-            if next_stop := onward.get(customer):
-                waiting[next_stop[:2]].append((next_stop.time, index))
+        just_in_time: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        for arc in np.repeat(self._arcs, counts):
+            queue = waiting[arc.commodity, arc.plant]
+            if arc.leg == DEPARTURE:
+                truck = at_home[timelines.sources[arc.tail][:2]].pop()
+                (just_in_time[arc.head] if self.problem.tariff else queue).append((arc.head, truck))
+            elif arc.leg == RETURN:
+                queue.append((arc.head, at_site[arc.tail]))
+            elif arc.leg == HAUL:
+                queue.sort(reverse=True)
+                _, truck = (just_in_time[arc.tail] or queue).pop()
+                at_site[arc.head], order, pour = truck, timelines.orders[arc.customer], timelines.pours[arc.customer]
+                loads.append(IndexedLoad(int(order), truck, int(arc.plant), int(arc.time), int(pour)))
         return loads
+
+
+def _grouped(*columns: Ints) -> tuple[list[tuple[int, ...]], Ints]:
+    """The different rows of these columns, and for each row its number among those."""
+    shape = [int(column.max(initial=0)) + 1 for column in columns]
+    keys, groups = np.unique(np.ravel_multi_index(columns, shape), return_inverse=True)
+    return list(zip(*(column.tolist() for column in np.unravel_index(keys, shape)), strict=True)), groups

@@ -47,7 +47,6 @@ class Formulation(ABC):
         self.incumbent, self.problem, self.reach = incumbent, incumbent.problem, incumbent.reach
         self.model = CpModel()
         self.levels: dict[str, LinearExpr] = {}
-        self.is_linear = True
         self._unhinted: set[int] = set()
         self.solution: list[int] = []
         """The values of the variables in the last solution found."""
@@ -105,9 +104,9 @@ class Haul(NamedTuple):
 class Routing(Formulation):
     """A formulation in which trucks drive arcs."""
 
-    def __init__(self, incumbent: Incumbent, coverage: Coverage, pooled: bool = False) -> None:
+    def __init__(self, incumbent: Incumbent, coverage: Coverage, groups: list[list[int]] | None = None) -> None:
         super().__init__(incumbent, coverage)
-        self.commodities = commodities(self.problem, pooled)
+        self.commodities = commodities(self.problem, pooled=False) if groups is None else groups
         self.commodity_of = {truck: k for k, trucks in enumerate(self.commodities) for truck in trucks}
         self.costs: list[LinearExprT] = []
         """For profit: what the drives and the stays cost, in cents."""
@@ -167,7 +166,6 @@ class Routing(Formulation):
     def one_order_at_a_time(self, hauls: list[Haul]) -> None:  # Hettiarachchi's Eq. 3.4
         if not self.problem.fixed_plant:
             return
-        self.is_linear = False
         with self.unhinted():
             spans = {order: [self.model.new_int_var(0, WEEK + 1, "") for _ in range(3)] for order in self.demand.served}
         for haul in hauls:

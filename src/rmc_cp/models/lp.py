@@ -1,82 +1,97 @@
 """The linear relaxation of a CP-SAT model whose constraints are all linear."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 from typing import NamedTuple
 
 import numpy as np
-from ortools.linear_solver.python import model_builder_helper as linear
+from ortools.math_opt import model_pb2
+from ortools.math_opt.python import mathopt
 from ortools.sat.python.cp_model import CpModel
 
-from rmc_cp.core.incumbent import Incumbent
-from rmc_cp.runtime.arrays import Floats
+from rmc_cp.runtime.arrays import Floats, Ints
 
-_SETTINGS = "use_dual_simplex:true perturb_costs_in_dual_simplex:true use_preprocessing:false"
 _UNBOUNDED = 2**62
 
-_Constraint = tuple[list[int], list[int], tuple[int, int]]
-"""Its variables, their coefficients, and the range of the sum."""
+
+class Solution(NamedTuple):
+    value: float
+    duals: Floats
 
 
-class Prices(NamedTuple):
-    """Any solution costs at least `bound`, plus `reduced` for each unit that a variable is off its cheap end."""
+class Programme:
+    """Its first `flows` variables have no upper bounds, which the rows imply anyway."""
 
-    bound: float
-    reduced: Floats
-    lower: Floats
-    upper: Floats
+    def __init__(self, model: CpModel, flows: int) -> None:
+        proto, self.flows = model.proto, flows
+        own = (_ends(proto.variables[index].domain) for index in range(flows, len(proto.variables)))
+        self.lower, self.upper = np.array([(0, np.inf)] * flows + [*own], float).reshape(-1, 2).T
+        self.offset, self.cost = proto.objective.offset, np.zeros(len(self.lower))
+        self.cost[list(proto.objective.vars)] = list(proto.objective.coeffs)
+        rows = [row.linear for row in proto.constraints]
+        self.ranges = np.array([_ends(row.domain) for row in rows], float).reshape(-1, 2)
+        self.ranges[abs(self.ranges) >= _UNBOUNDED] *= np.inf
+        self.rows = np.repeat(np.arange(len(rows)), [len(row.vars) for row in rows])
+        self.columns = np.array([column for row in rows for column in row.vars], np.int64)
+        self.coefficients = np.array([coefficient for row in rows for coefficient in row.coeffs], float)
 
+    def solve(self, seconds: float, elastic: Ints, fine: float) -> Solution | None:
+        """None if that takes longer. Each `elastic` row may fall short at that `fine`, which so caps its dual.
 
-def prices(model: CpModel, incumbent: Incumbent, seconds: float) -> Prices | None:
-    """None if the relaxation is not solved in time.
+        An interior point is wanted, and no vertex: its duals make as many variables dear as any can.
+        """
+        scale = max(float(np.median(abs(self.cost[self.cost != 0]))), 1.0) if self.cost.any() else 1.0
+        settings = mathopt.SolveParameters(time_limit=timedelta(seconds=max(min(seconds, 1e6), 1e-3)))
+        settings.highs.string_options.update(solver="ipm", run_crossover="off", presolve="off")
+        settings.highs.int_options["threads"] = 1
+        nothing = mathopt.SparseVectorFilter[mathopt.Variable](filtered_items=())
+        only_duals = mathopt.ModelSolveParameters(variable_values_filter=nothing, reduced_costs_filter=nothing)
+        model = mathopt.Model.from_model_proto(self._as_proto(scale, elastic, fine))
+        result = mathopt.solve(model, mathopt.SolverType.HIGHS, params=settings, model_params=only_duals)
+        if result.termination.reason != mathopt.TerminationReason.OPTIMAL or not result.has_dual_feasible_solution():
+            return None
+        duals = np.zeros(len(self.ranges))
+        for row, dual in result.dual_values().items():
+            duals[row.id] = dual * scale
+        duals[np.isinf(self._binding(duals))] = 0
+        return Solution(self.offset + result.objective_value() * scale, duals)
 
-    The bound is worked out here from the duals, and holds whatever they are, so it does not rest on the
-    tolerances of the LP solver.
-    """
-    proto = model.proto
-    lower, upper = np.array([_ends(variable.domain) for variable in proto.variables], float).reshape(-1, 2).T
-    cost = np.bincount(np.array(list(proto.objective.vars), int), list(proto.objective.coeffs), len(lower)).astype(
-        float
-    )
-    rows = [(list(row.linear.vars), list(row.linear.coeffs), _ends(row.linear.domain)) for row in proto.constraints]
-    rows = [row for row in rows if row[0]]
-    incumbent.timer.raise_if_stopped()
-    duals = _duals(incumbent, seconds, lower, upper, cost, rows)
-    if duals is None:
-        return None
-    ranges = np.array([ends for _, _, ends in rows], float)
-    binding = np.where(duals > 0, ranges[:, 0], ranges[:, 1])
-    duals[abs(binding) >= _UNBOUNDED] = 0
-    columns = np.concatenate([row[0] for row in rows])
-    terms = np.concatenate([row[1] for row in rows]) * np.repeat(duals, [len(row[0]) for row in rows])
-    reduced = cost - np.bincount(columns, terms, len(cost))
-    bound = proto.objective.offset + duals @ binding + reduced @ np.where(reduced > 0, lower, upper)
-    magnitude = (
-        abs(proto.objective.offset) + abs(duals) @ abs(binding) + abs(terms) @ upper[columns] + abs(cost) @ upper
-    )
-    return Prices(bound - 1e-14 * magnitude - 1e-6, reduced, lower, upper)
+    def without_flows(self, duals: Floats) -> tuple[float, Floats, float]:
+        """The least that the other variables add at these duals, their reduced costs, and the size of that sum's terms.
+
+        All is worked out here, and holds whatever the duals are, so no bound rests on the LP solver's tolerances.
+        """
+        terms, own = self.coefficients * duals[self.rows], slice(self.flows, None)
+        reduced = (self.cost - np.bincount(self.columns, terms, len(self.cost)))[own]
+        sizes = (abs(self.cost) + np.bincount(self.columns, abs(terms), len(self.cost)))[own]
+        binding = np.where(duals == 0, 0, self._binding(duals))
+        least = self.offset + duals @ binding + reduced @ np.where(reduced > 0, self.lower[own], self.upper[own])
+        return least, reduced, abs(self.offset) + abs(duals) @ abs(binding) + sizes @ self.upper[own]
+
+    def _binding(self, duals: Floats) -> Floats:
+        return np.where(duals > 0, self.ranges[:, 0], self.ranges[:, 1])
+
+    def _as_proto(self, scale: float, elastic: Ints, fine: float) -> model_pb2.ModelProto:
+        proto, count, ones = model_pb2.ModelProto(), len(self.cost) + len(elastic), np.ones(len(elastic))
+        rows, columns = np.append(self.rows, elastic), np.append(self.columns, np.arange(len(self.cost), count))
+        order = np.lexsort((columns, rows))
+        for field, values in (
+            (proto.variables.ids, np.arange(count)),
+            (proto.variables.lower_bounds, np.append(self.lower, 0 * ones)),
+            (proto.variables.upper_bounds, np.append(self.upper, np.inf * ones)),
+            (proto.variables.integers, np.zeros(count, bool)),
+            (proto.objective.linear_coefficients.ids, np.arange(count)),
+            (proto.objective.linear_coefficients.values, np.append(self.cost, fine * ones) / scale),
+            (proto.linear_constraints.ids, np.arange(len(self.ranges))),
+            (proto.linear_constraints.lower_bounds, self.ranges[:, 0]),
+            (proto.linear_constraints.upper_bounds, self.ranges[:, 1]),
+            (proto.linear_constraint_matrix.row_ids, rows[order]),
+            (proto.linear_constraint_matrix.column_ids, columns[order]),
+            (proto.linear_constraint_matrix.coefficients, np.append(self.coefficients, ones)[order]),
+        ):
+            field.extend(values.tolist())
+        return proto
 
 
 def _ends(domain: Sequence[int]) -> tuple[int, int]:
     return domain[0], domain[len(domain) - 1]
-
-
-def _duals(
-    incumbent: Incumbent, seconds: float, lower: Floats, upper: Floats, cost: Floats, rows: list[_Constraint]
-) -> Floats | None:
-    lp, is_integer = linear.ModelBuilderHelper(), np.zeros(len(lower), bool)
-    lp.add_var_array_with_bounds(lower.copy(), upper.copy(), is_integer, "")  # type: ignore[arg-type]  # it ignores strides
-    scale = max(float(np.median(abs(cost[cost != 0]))), 1.0) if cost.any() else 1.0
-    lp.set_objective_coefficients(list(range(len(cost))), (cost / scale).tolist())
-    for variables, coefficients, (least, most) in rows:
-        incumbent.timer.raise_if_stopped()
-        row = lp.add_linear_constraint()
-        lp.set_constraint_lower_bound(row, least if least > -_UNBOUNDED else -np.inf)
-        lp.set_constraint_upper_bound(row, most if most < _UNBOUNDED else np.inf)
-        for variable, coefficient in zip(variables, coefficients, strict=True):
-            lp.add_term_to_constraint(row, variable, coefficient)
-    solver = linear.ModelSolverHelper("glop")
-    solver.set_solver_specific_parameters(_SETTINGS)
-    solver.set_time_limit_in_seconds(max(min(seconds, incumbent.timer.remaining, 1e9), 1e-3))
-    with incumbent.timer.stoppable(solver.interrupt_solve):
-        solver.solve(lp)
-    return np.multiply(solver.dual_values(), scale) if rows and solver.status() == linear.SolveStatus.OPTIMAL else None

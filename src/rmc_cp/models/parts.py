@@ -18,9 +18,9 @@ from rmc_cp.domain.day import Order
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.scenario import FREE
 from rmc_cp.models.cpsat import Effort, minimise
-from rmc_cp.models.flow import FLOW, FlowModel
 from rmc_cp.models.pricing import minimise_by_prices
 from rmc_cp.models.proofs import prove_by_flow
+from rmc_cp.models.timelines import FLOW, Timelines
 from rmc_cp.models.tours import TourModel
 from rmc_cp.units import cubic_metres
 
@@ -97,7 +97,7 @@ def resolve(incumbent: Incumbent, trucks: set[int], effort: Effort) -> None:
         )
         part.submit(start, "part")
         if apply_to(incumbent):
-            minimise(FlowModel(part, taken=taken), effort, minimise_by_prices)
+            minimise_by_prices(Timelines(part, taken), effort)
         else:
             minimise(_TourPart(part, taken=taken), effort)
 

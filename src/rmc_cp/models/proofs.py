@@ -4,48 +4,37 @@ from collections.abc import Iterable
 
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.models.arcs import ARCS, ArcModel
-from rmc_cp.models.cpsat import Effort, minimise, run
-from rmc_cp.models.flow import FlowModel
+from rmc_cp.models.cpsat import Effort, minimise
 from rmc_cp.models.intervals import IntervalModel
-from rmc_cp.models.pricing import minimise_by_prices
+from rmc_cp.models.pricing import Goal, minimise_by_prices
+from rmc_cp.models.timelines import Timelines
 from rmc_cp.models.tours import TourModel
 
 
 def prove_by_flow(incumbent: Incumbent, effort: Effort) -> None:
     """For a fixed-time day. The pooled relaxation goes first: it is quick, and settles which orders to serve."""
-    pooled = FlowModel(incumbent, pooled=True)
-    minimise(pooled, effort, minimise_by_prices)
-    if incumbent.open_level() is None or pooled.is_exact:
-        return
-    leaves_some_out = len({load.order for load in incumbent.plan.loads}) < len(pooled.demand.served)
-    if incumbent.problem.objective == "distance" and incumbent.open_level() == 1 and leaves_some_out:
+    pooled = Timelines(incumbent, pooled=True)
+    if pooled.is_pooled and incumbent.problem.objective in ("distance", "volume") and not incumbent.problem.fixed_plant:
         _prove_selection_by_selection(pooled, effort)
     else:
-        minimise(FlowModel(incumbent), effort, minimise_by_prices)
+        minimise_by_prices(pooled, effort)
+    if pooled.is_pooled and incumbent.open_level() is not None:
+        minimise_by_prices(Timelines(incumbent), effort)
 
 
-def _prove_selection_by_selection(pooled: FlowModel, effort: Effort) -> None:
+def _prove_selection_by_selection(pooled: Timelines, effort: Effort) -> None:
     """The relaxation names a choice of orders that might beat the best plan, and the exact model tries it.
 
     With the choice made, the exact model's LP is tight. The relaxation is then told not to name it again.
     """
-    incumbent, metres = pooled.incumbent, pooled.levels["metres"]
-    given = incumbent.rank[:1]
-    pooled.model.minimize(metres)
-    pooled.model.clear_hints()
-    while pooled.solution:
-        chosen = {order for order, served in pooled.demand.served.items() if pooled.solution[served.index]}
-        if not _solve_selection(incumbent, chosen, effort) or incumbent.open_level() is None:
+    incumbent = pooled.incumbent
+    if (level := incumbent.open_level()) is None:
+        return
+    goal = Goal(pooled, level, effort)
+    while incumbent.rank[0] > incumbent.reach.lost and (chosen := goal.minimise(effort)) is not None:
+        if not _solve_selection(incumbent, chosen, effort):
             return
-        pooled.model.add_bool_or([~y if order in chosen else y for order, y in pooled.demand.served.items()])
-        cutoff, pooled.solution = incumbent.rank[1], []
-        pooled.model.add(metres < cutoff)
-        run(
-            pooled,
-            pooled.model,
-            effort,
-            lambda bound: incumbent.prove(given, min(bound, incumbent.rank[1]), pooled.coverage),
-        )
+        goal.pass_over(chosen)
 
 
 def _solve_selection(incumbent: Incumbent, chosen: Iterable[int], effort: Effort) -> bool:
@@ -54,7 +43,7 @@ def _solve_selection(incumbent: Incumbent, chosen: Iterable[int], effort: Effort
         names = {order.id for order in part.problem.day.orders}
         if {load.order for load in incumbent.plan.loads} == names:
             part.submit(incumbent.plan, "flow")
-        minimise(FlowModel(part), effort, minimise_by_prices)
+        minimise_by_prices(Timelines(part), effort)
     return part.open_level() is None
 
 
