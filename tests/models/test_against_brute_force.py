@@ -14,6 +14,7 @@ from rmc_cp.models.flow import FlowModel
 from rmc_cp.models.intervals import IntervalModel
 from rmc_cp.models.lagrangian import Lagrangian
 from rmc_cp.models.pricing import minimise_by_prices
+from rmc_cp.models.timelines import Timelines
 from tests.tiny import optimum, outcomes, tiny_day
 
 SEEDS = range(int(os.environ.get("RMC_TINY_DAYS", 32)))
@@ -56,8 +57,8 @@ def test_the_arc_form_proves_the_optimum(seed, fixed):
     "prove",
     [
         proofs.prove_by_flow,
-        lambda incumbent, effort: minimise(FlowModel(incumbent), effort),
-        lambda incumbent, effort: minimise(FlowModel(incumbent), effort, minimise_by_prices),
+        lambda incumbent, effort: minimise(FlowModel(Timelines(incumbent)), effort),
+        lambda incumbent, effort: minimise_by_prices(Timelines(incumbent), effort),
     ],
     ids=["pooled first", "plain", "priced"],
 )

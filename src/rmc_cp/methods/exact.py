@@ -7,12 +7,12 @@ from typing import Literal
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.settings import Settings
 from rmc_cp.domain.fields import Parameters
-from rmc_cp.methods import auto
 from rmc_cp.models import parts, proofs
 from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.models.cpsat import Effort
-from rmc_cp.models.timelines import FLOW
+from rmc_cp.models.lagrangian import tighten_by_prices
 from rmc_cp.models.limits import Unsuitable
+from rmc_cp.models.timelines import FLOW
 from rmc_cp.search.chains import Budget, Search
 
 
@@ -37,7 +37,7 @@ def run(incumbent: Incumbent, settings: Settings[ExactParameters]) -> None:
         instead = "CP-SAT solved parts of it; auto" if parts.apply_to(incumbent) else "The method auto"
         incumbent.notes.append(f"{reason} {instead} does better.")
         if chosen or not proofs.needs_tours(incumbent):  # otherwise that is done
-            auto.tighten_by_prices(incumbent, 0.4 * incumbent.timer.remaining)
+            tighten_by_prices(incumbent, 0.4 * incumbent.timer.remaining)
         _solve_in_parts(incumbent, effort)
 
 
@@ -77,7 +77,7 @@ def _prove_by_tours(incumbent: Incumbent, effort: Effort, *, alone: bool) -> Non
                 proofs.prove_by_intervals(incumbent, effort.share(0.2))
             else:
                 proofs.prove_by_flow(incumbent, effort.share(0.4))
-        auto.tighten_by_prices(incumbent, 0.3 * effort.remaining)
+        tighten_by_prices(incumbent, 0.3 * effort.remaining)
     if incumbent.open_level() is not None:
         proofs.prove_by_tours(incumbent, effort)
 

@@ -11,7 +11,7 @@ import numpy as np
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.settings import Settings
 from rmc_cp.domain.fields import Parameters
-from rmc_cp.methods import auto, exact
+from rmc_cp.methods import exact, proving
 from rmc_cp.models import parts
 from rmc_cp.models.cpsat import Effort, Rejected
 from rmc_cp.models.limits import Unsuitable
@@ -29,7 +29,7 @@ _SECONDS_FOR_A_PART = 1.0
 def run(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
     problem, repeatable = incumbent.problem, settings.iterations is not None
     has_parts = len(problem.levels) > 1 and not problem.fixed_plant
-    as_a_whole = not has_parts or auto.may_prove(incumbent, incumbent.timer.remaining)
+    as_a_whole = not has_parts or proving.may_prove(incumbent, incumbent.timer.remaining)
     seconds = incumbent.timer.remaining * (_SHARE_FOR_PARTS if as_a_whole and not repeatable else 1)
     workers = (_Worker(incumbent, settings, number, seconds * has_parts) for number in range(settings.workers))
     incumbent.timer.side_by_side(*(worker.run for worker in workers))

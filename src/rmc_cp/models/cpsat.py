@@ -63,6 +63,7 @@ def run(form: Formulation, effort: Effort, on_bound: Callable[[int], None]) -> f
         "catch_sigint_signal": False,
         "max_time_in_seconds": min(effort.remaining, form.incumbent.timer.remaining),
         "num_workers": effort.workers,
+        "presolve_inclusion_work_limit": 0,  # with it, OR-Tools 9.15 has proved wrong optima (google/or-tools#5293)
         "random_seed": effort.seed % 2**31,
     }
     for name, value in (settings | form.settings).items():

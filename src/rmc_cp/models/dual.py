@@ -1,19 +1,17 @@
 """The prices of the Lagrangian bound on one level, and the steps that improve them."""
 
-import math
-
 import numpy as np
 
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.domain.objective import Rank
-from rmc_cp.models.relaxation import Fleet, Orders
+from rmc_cp.models.relaxation import LEFT_OUT, OPEN, SERVED, Choice, Fleet, Orders
 from rmc_cp.models.relaxed_layout import Layout
 from rmc_cp.models.relaxed_orders import evaluate
 from rmc_cp.models.relaxed_trucks import make_falling
-from rmc_cp.runtime.arrays import Floats
+from rmc_cp.runtime.arrays import Floats, table
 
-_RENT_STEP = 0.03  # for a minute of a truck, as a share of the step
-_MEMORY = 0.9  # of the slope, which is averaged over the last steps
+_RENT_STEP = 0.002  # for a minute of a truck, as a share of the step
+_MEMORY = 0.96  # of the slope, which is averaged over the last steps
 _LONG_MEMORY = 0.995  # of its square
 
 
@@ -37,14 +35,36 @@ class Dual:
         self._earlier = _Subgradient(np.array([3 * self._unit, 0.0]))
         self._trucks = _TruckPrices(self.fleet, rates.per_minute if rates else 0)
         self._bays = _DampedSubgradient(self.fleet.bay_price)
-        self._unserved = 0.0
+        self.penalties = np.array([problem.orders[order].penalty for order in reach.possible])
+        self.choices = table(Choice, len(self.penalties))
+        if level:
+            self._serve_what_cannot_be_spared()
+
+    def decide(self, order: int, decision: int) -> None:
+        """From now on, bound only the plans that agree. `order` counts the possible orders."""
+        self.choices[order].decided = decision
+        self._serve_what_cannot_be_spared()
+
+    def _serve_what_cannot_be_spared(self) -> None:
+        decided = self.choices["decided"]
+        decided[(decided == OPEN) & (self.penalties > self._spare - self.penalties[decided == LEFT_OUT].sum())] = SERVED
+
+    def saved(self) -> list[np.ndarray]:
+        """The prices and the decisions."""
+        return [array.copy() for array in self._state()]
+
+    def restore(self, saved: list[np.ndarray]) -> None:
+        for array, values in zip(self._state(), saved, strict=True):
+            array[:] = values
+
+    def _state(self) -> tuple[np.ndarray, ...]:
+        return self.choices, self._earlier.prices, self.fleet.bay_price, *self._trucks.state()
 
     def bound(self, orders: Orders) -> float:
         """At the present prices."""
         f, (per_load, per_truck), is_first = self.fleet, self._earlier.prices, self._name == "unserved"
         per_unserved = 1.0 if is_first else per_load / self._load_penalty
-        spare = math.inf if is_first else float(self._spare)
-        total, self._unserved = evaluate(f, orders, 1.0 if self._name == "trucks" else per_truck, per_unserved, spare)
+        total = evaluate(f, orders, 1.0 if self._name == "trucks" else per_truck, per_unserved, self.choices)
         charges = f.bay_price @ self.layout.bays + f.shift_price @ f.shifts["count"]
         charges += per_truck * (self._most_trucks or 0) + per_unserved * self._spare
         magnitude = abs(total) + abs(self._base) + charges + self.layout.reach.loads * abs(f.worth).max()
@@ -54,7 +74,8 @@ class Dual:
         """Along the slope that `bound` has left, by that share of what a load is worth on the level."""
         f, size = self.fleet, share * self._unit
         trucks = -1 if self._most_trucks is None else f.shifts_used.sum() - self._most_trucks
-        self._earlier.step_up(np.clip([(self._unserved - self._spare) / self._load_penalty, trucks], -3, 3), size)
+        unserved = self.penalties @ (1 - self.choices["is_served"])
+        self._earlier.step_up(np.clip([(unserved - self._spare) / self._load_penalty, trucks], -3, 3), size)
         self._trucks.step_up(size)
         self._bays.step_up(f.bays_used - self.layout.bays, size)
         for prices in (self._earlier.prices, f.bay_price):
@@ -93,6 +114,9 @@ class _TruckPrices:
         before, self._rents_of_shifts = self._rents_of_shifts, self._add_up()
         self._shifts.step_up(excess, size)
         np.maximum(f.shift_price + (self._rents_of_shifts - before) * is_full, 0, out=f.shift_price)
+
+    def state(self) -> tuple[Floats, ...]:
+        return self._f.worth, self._f.shift_price, self._local.prices, self._rents.prices, self._rents_of_shifts
 
     def _add_up(self) -> Floats:
         """Set `worth`. Returns the rents for the minutes of each shift."""

@@ -12,7 +12,7 @@ from rmc_cp.models.demand import SubCustomer, sub_customers
 from rmc_cp.models.formulation import Haul, Routing, Value
 from rmc_cp.models.limits import MOST_VARIABLES, TooLarge
 from rmc_cp.models.routes import DEPARTURE, FINISH, HAUL, RETURN, WAIT
-from rmc_cp.models.timelines import Timelines
+from rmc_cp.models.timelines import Timelines, grouped
 from rmc_cp.runtime.arrays import Flags, Floats, Ints
 
 
@@ -27,8 +27,7 @@ class FlowModel(Routing):
     settings: ClassVar[dict[str, int]] = {
         "num_workers": 1,
         "linearization_level": 2,
-        "max_presolve_iterations": 1,
-        "cp_model_probing_level": 0,
+        "cp_model_probing_level": 1,
         "symmetry_level": 0,
         "hint_conflict_limit": 0,
         "add_lp_constraints_lazily": False,
@@ -44,9 +43,11 @@ class FlowModel(Routing):
         self.flows, self.network_rows = len(self.model.proto.variables), len(self.model.proto.constraints)
 
         self.demand = timelines.demand(self.model)  # Eq. 7
-        self.trucks_return_home()
-        self.supply_rows = self.sub_customers_are_supplied()
+        first = len(self.model.proto.constraints)
+        self.sub_customers_are_supplied()
         self.one_truck_per_sub_depot()
+        self.load_and_bay_rows = np.arange(first, len(self.model.proto.constraints))
+        self.trucks_return_home()
         self.trucks_drive_no_more_than_they_may()
         self._supplied_from = self._plants_of_single_plant_orders()
         self.one_plant_where_asked([Haul(*haul, used) for haul, used in self._supplied_from.items()])
@@ -108,20 +109,18 @@ class FlowModel(Routing):
             arcs, out, back = self.timelines.arcs, self._all(DEPARTURE), self._all(FINISH)
             homes = np.array([source.truck.home for source in self.timelines.sources])
             ends, plants = np.append(out, back), np.append(homes[arcs["tail"][out]], arcs["plant"][back])
-            found, groups = _grouped(arcs["commodity"][ends], plants)
+            found, groups = grouped(arcs["commodity"][ends], plants)
             self._add_sums(ends, groups, [0] * len(found), np.where(arcs["leg"][ends] == FINISH, 1, -1))
 
-    def sub_customers_are_supplied(self) -> Ints:  # Eq. 5
+    def sub_customers_are_supplied(self) -> None:  # Eq. 5
         timelines, hauls, classes = self.timelines, self._all(HAUL), len(self.problem.table.classes)
         groups = timelines.arcs["customer"][hauls] * classes + timelines.classes[timelines.arcs["commodity"][hauls]]
         chosen = [self.demand.classes[customer].get(c, 0) for customer in timelines.customers for c in range(classes)]
-        return self._add_sums(hauls, groups, chosen)
+        self._add_sums(hauls, groups, chosen)
 
     def one_truck_per_sub_depot(self) -> None:  # Eq. 6, once for each bay
-        arcs, plants, hauls = self.timelines.arcs, self.problem.plants, self._all(HAUL)
-        hauls = hauls[np.array([plant.load_minutes > 0 for plant in plants])[arcs["plant"][hauls]]]
-        slots, groups = _grouped(arcs["plant"][hauls], arcs["time"][hauls])
-        free = [plants[slot[0]].bays - self.timelines.taken.get(slot, 0) for slot in slots]
+        hauls, slots, groups = self.timelines.sub_depots
+        free = [self.problem.plants[slot[0]].bays - self.timelines.taken.get(slot, 0) for slot in slots]
         self._add_sums(hauls, groups, free, at_most=True)
 
     def trucks_drive_no_more_than_they_may(self) -> None:
@@ -136,7 +135,7 @@ class FlowModel(Routing):
         is_single = np.array([self.problem.orders[order].single_plant for order in timelines.orders], bool)
         hauls = hauls[is_single[arcs["customer"][hauls]]]
         times = arcs["time"][hauls] * self.problem.fixed_plant
-        found, groups = _grouped(arcs["customer"][hauls], arcs["plant"][hauls], times)
+        found, groups = grouped(arcs["customer"][hauls], arcs["plant"][hauls], times)
         used = {(timelines.customers[n], 0, plant, time): self.model.new_bool_var("") for n, plant, time in found}
         self._add_sums(hauls, groups, list(used.values()))
         return used
@@ -144,7 +143,7 @@ class FlowModel(Routing):
     def trucks_set_out_just_in_time(self) -> None:
         """So those that come from home to a stop load there."""
         arcs, out, hauls = self.timelines.arcs, self._all(DEPARTURE), self._all(HAUL)
-        stops, groups = _grouped(np.append(arcs["head"][out], arcs["tail"][hauls]))
+        stops, groups = grouped(np.append(arcs["head"][out], arcs["tail"][hauls]))
         signs = np.repeat([1, -1], [len(out), len(hauls)])
         self._add_sums(np.append(out, hauls), groups, [0] * len(stops), signs, at_most=True)
 
@@ -154,25 +153,22 @@ class FlowModel(Routing):
 
     def _add_sums(
         self, arcs: Ints, groups: Ints, totals: Sequence[LinearExprT], weights: Ints | int = 1, at_most: bool = False
-    ) -> Ints:
-        """The trucks on each group's arcs add up to its total. Returns the constraints: none that cannot fail."""
+    ) -> None:
+        """The trucks on each group's arcs add up to its total."""
         weights, variables = np.broadcast_to(weights, len(arcs)), self._variable[arcs]
         terms, is_offered = defaultdict(list), variables >= 0
         for group, *term in zip(*(c[is_offered].tolist() for c in (groups, variables, weights)), strict=True):
             terms[group].append(term)
-        rows = np.full(len(totals), -1)
+        self._sums.append((arcs, len(self.model.proto.constraints) + groups, weights))
         for group, total in enumerate(totals):
-            if terms[group] or not isinstance(total, int):
-                trucks = LinearExpr.weighted_sum([self.x[v] for v, _ in terms[group]], [w for _, w in terms[group]])
-                rows[group] = self.model.add_linear_constraint(trucks - total, INT_MIN * at_most, 0).index
-        self._sums.append((arcs, rows[groups], weights))
-        return rows[rows >= 0]
+            trucks = LinearExpr.weighted_sum([self.x[v] for v, _ in terms[group]], [w for _, w in terms[group]])
+            self.model.add_linear_constraint(trucks - total, INT_MIN * at_most, 0)
 
     def payments(self, duals: Floats) -> Floats:
         """What each arc, offered or not, earns from the constraints beyond the network's own, at these prices."""
-        prices, paid = np.append(duals, 0), np.zeros(len(self.timelines.arcs))
+        paid = np.zeros(len(self.timelines.arcs))
         for arcs, rows, weights in self._sums:
-            paid[arcs] += prices[rows] * weights
+            paid[arcs] += duals[rows] * weights
         return paid
 
     def values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:
@@ -210,10 +206,3 @@ class FlowModel(Routing):
                 at_site[arc.head], order, pour = truck, timelines.orders[arc.customer], timelines.pours[arc.customer]
                 loads.append(IndexedLoad(int(order), truck, int(arc.plant), int(arc.time), int(pour)))
         return loads
-
-
-def _grouped(*columns: Ints) -> tuple[list[tuple[int, ...]], Ints]:
-    """The different rows of these columns, and for each row its number among those."""
-    shape = [int(column.max(initial=0)) + 1 for column in columns]
-    keys, groups = np.unique(np.ravel_multi_index(columns, shape), return_inverse=True)
-    return list(zip(*(column.tolist() for column in np.unravel_index(keys, shape)), strict=True)), groups

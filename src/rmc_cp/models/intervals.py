@@ -5,7 +5,8 @@ Loads are intervals of a truck's time. Plants appear only through the least time
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, product
+from typing import ClassVar
 
 import numpy as np
 from ortools.sat.python.cp_model import IntVar
@@ -33,6 +34,8 @@ _MOST_PAIRS = 500_000  # of loads, times trucks
 
 
 class IntervalModel(Formulation):
+    settings: ClassVar[dict[str, int]] = {"linearization_level": 0}  # its LP says next to nothing
+
     def __init__(self, incumbent: Incumbent) -> None:
         super().__init__(incumbent, INTERVALS)
         problem, reach = self.problem, self.reach
@@ -48,6 +51,8 @@ class IntervalModel(Formulation):
         self._between = {
             (a, b): int((reach.from_site[a] + self._lead[b]).min()) for a in reach.possible for b in reach.possible
         }
+        self._stands_for: dict[int, list[int]] = {}
+        """The trucks that the model names, each with those whose loads it is given."""
         for truck_class, trucks in enumerate(problem.table.classes):
             loads = {
                 customer: classes[truck_class]
@@ -55,13 +60,20 @@ class IntervalModel(Formulation):
                 if truck_class in classes
             }
             self.trucks_suffice(truck_class, loads, len(trucks))
+            if reach.in_use.sum() == 1 and len({problem.trucks[truck] for truck in trucks}) == 1:
+                self._stands_for[trucks[0]] = (
+                    trucks  # any that is back at the plant will do, so counting them is enough
+                )
+                self.each_load_has_a_truck(truck_class, loads, trucks[:1])
+                continue
+            self._stands_for |= {truck: [truck] for truck in trucks}
             self.each_load_has_a_truck(truck_class, loads, trucks)
             for a, b in combinations(loads, 2):
                 self.check_size()
                 self.time_between_loads(truck_class, a, b, trucks)
 
     def trucks_suffice(self, truck_class: int, loads: dict[SubCustomer, IntVar], trucks: int) -> None:
-        """Implied by the rest, but it prunes before any truck is chosen."""
+        """Where the trucks are named this follows from the rest, but it prunes before any is chosen."""
         out = {order: int(self._lead[order].min()) for order in self.reach.possible}
         intervals = []
         for customer, chosen in loads.items():
@@ -104,33 +116,35 @@ class IntervalModel(Formulation):
     def values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:
         yield from self.demand.values(loads)
         yield from self.pours.values(loads)
-        tours = defaultdict(list)
+        tours, name = defaultdict(list), {truck: name for name, own in self._stands_for.items() for truck in own}
         for customer, load in sub_customers(loads):
             tours[load.truck].append(customer)
-            yield self.carries[customer, load.truck], 1
+            yield self.carries[customer, name[load.truck]], 1
         for truck, tour in tours.items():
             pairs = ((*pair, self.problem.trucks[truck].truck_class) for pair in combinations(tour, 2))
             yield from ((self._precedes[pair], 1) for pair in pairs if pair in self._precedes)
 
     def loads(self, value: Value) -> list[IndexedLoad] | None:
         """Load each as late as can be, at the nearest plant that is in time. The referee decides if that works."""
-        problem = self.problem
-        carried = sorted((t, value(self.pours.start[c]), c) for (c, t), used in self.carries.items() if value(used))
-        loads: list[IndexedLoad] = []
-        stay = 0
-        for truck, pour, customer in carried:
-            order = customer.order
-            legs, place, free = problem.transfer, problem.trucks[truck].home, problem.trucks[truck].starts
-            if loads and loads[-1].truck == truck:
-                legs, place = problem.back, loads[-1].order
-                free = loads[-1].pour_at + stay
-            options = []
-            for index, plant in enumerate(problem.plants):
-                load_at = plant.last_until(pour - int(self._lead[order, index]))
+        problem, pours = self.problem, {customer: value(start) for customer, start in self.pours.start.items()}
+        carried = sorted(
+            (pours[c] - self._lead[c.order].min(), c, t) for (c, t), used in self.carries.items() if value(used)
+        )
+        whereabouts = [(problem.transfer, truck.home, truck.starts) for truck in problem.trucks]
+        loads = []
+        for _, customer, name in carried:
+            order, pour, options = customer.order, pours[customer], []
+            for truck, (index, plant) in product(self._stands_for[name], enumerate(problem.plants)):
+                (legs, place, free), load_at = (
+                    whereabouts[truck],
+                    plant.last_until(pour - int(self._lead[order, index])),
+                )
                 if load_at >= free + legs.minutes[place, index]:
-                    options.append((legs.metres[place, index] + problem.haul.metres[order, index], index, load_at))
+                    options.append(
+                        (legs.metres[place, index] + problem.haul.metres[order, index], truck, index, load_at)
+                    )
             if not options:
                 return None
-            loads.append(IndexedLoad(order, truck, *min(options)[1:], pour))
-            stay = self._stay[customer, problem.trucks[truck].truck_class]
+            loads.append(load := IndexedLoad(order, *min(options)[1:], pour))
+            whereabouts[load.truck] = problem.back, order, pour + self._stay[customer, problem.trucks[name].truck_class]
         return loads

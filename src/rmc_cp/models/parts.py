@@ -7,7 +7,6 @@ import random
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import ClassVar
 
 from rmc_cp.core.coverage import MOVING_TIMES, WORKING_DAY
 from rmc_cp.core.incumbent import Incumbent
@@ -28,11 +27,6 @@ _LOADS_IN_A_PART = 130
 _LOADS_IN_A_QUICK_PART, _LOADS_IN_TOURS = 60, 8  # which take a fraction of a second
 _NEAR_PLANTS = 3
 _EARLY = 10  # minutes by which a load may be loaded sooner than it must be
-
-
-class _TourPart(TourModel):
-    # With no probing, OR-Tools 9.15 calls one model in twenty infeasible if it has bays that are taken.
-    settings: ClassVar = TourModel.settings | {"cp_model_probing_level": 2}
 
 
 def apply_to(incumbent: Incumbent) -> bool:
@@ -99,7 +93,7 @@ def resolve(incumbent: Incumbent, trucks: set[int], effort: Effort) -> None:
         if apply_to(incumbent):
             minimise_by_prices(Timelines(part, taken), effort)
         else:
-            minimise(_TourPart(part, taken=taken), effort)
+            minimise(TourModel(part, taken=taken), effort)
 
 
 def _neighbouring_trucks(

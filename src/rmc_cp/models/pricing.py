@@ -13,15 +13,18 @@ import numpy as np
 from rmc_cp.core.incumbent import Refereed
 from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.models.cpsat import Effort, minimise, run
+from rmc_cp.models.estimates import estimate
 from rmc_cp.models.flow import FlowModel
-from rmc_cp.models.lp import Programme
-from rmc_cp.models.routes import HAUL, WAIT
+from rmc_cp.models.lagrangian import Lagrangian
+from rmc_cp.models.lp import Box, Programme, Solution
+from rmc_cp.models.routes import WAIT
 from rmc_cp.models.timelines import Timelines
 from rmc_cp.runtime.arrays import Flags, Floats
 
-import os;FF=float(os.environ.get('FF',3))
 _FIRST_ARCS, _MORE_ARCS = 25, 12  # for each load: in the first LP, and added to each later one
-_METRES_FOR_A_MINUTE = 150  # by which a load is loaded sooner than it must be, when the first arcs are chosen
+_ROOM = 0.15  # round trips, by which a price may at first differ from its estimate
+_ARCS_IN_A_SECOND = 2000  # that CP-SAT needs at least, even where the LP is tight
+_MANY_ARCS = 20_000  # from which a good estimate saves more time than it takes
 
 
 class Prices(NamedTuple):
@@ -70,68 +73,88 @@ class Goal:
         problem, reach = self.problem, self.timelines.reach
         haul = problem.haul.metres.max(axis=1, where=reach.usable, initial=0)
         back = problem.back.metres.max(axis=1, where=problem.back.minutes < NO_ROAD, initial=0)
-        return int((haul + back)[self.timelines.orders].sum()) + len(problem.trucks) * int(problem.transfer.metres.max())
+        return int((haul + back)[self.timelines.orders].sum()) + len(problem.trucks) * int(
+            problem.transfer.metres.max()
+        )
 
-    def _price(self, effort: Effort) -> Prices | None:
+    def _price(self, effort: Effort) -> Prices:
         """Solve the LP on a few arcs, and add those of the routes that its duals make cheapest, until none gains."""
-        timelines, best = self.timelines, None
-        costs = timelines.cents if self.name == "profit" else timelines.arcs["metres"] * (self.ties or self.name == "metres")
-        offered = self._cheapest(_first_guess(timelines), _FIRST_ARCS)
-        fine = FF * self.incumbent.score.metres / max(len(self.incumbent.plan.loads), 1) + 1
+        centre, room, extra = self._estimate(effort.remaining / 8)
+        best, offered = Prices(-math.inf, extra, math.inf), self._cheapest(extra, _FIRST_ARCS)
         while effort.remaining and not self.is_reached():
-            form = self._model(offered, self.incumbent.best)
+            form = self._model(offered, self.incumbent.best, self.ties)
             programme = Programme(form.model, form.flows)
+            box = Box(form.load_and_bay_rows[: len(centre)], centre - room, centre + room)
             self.incumbent.timer.raise_if_stopped()
-            if not (solution := programme.solve(min(effort.remaining, self.incumbent.timer.remaining), form.supply_rows[: None if self.name == 'metres' else 0], fine)):
+            if not (solution := programme.solve(min(effort.remaining, self.incumbent.timer.remaining), box)):
                 break
-            solution.duals[: form.network_rows] = 0
-            rest, _, size = programme.without_flows(solution.duals)
-            paid = form.payments(solution.duals)
-            routes, extra = timelines.routes(costs - paid)
-            size += 2 * (len(timelines.customers) + len(self.problem.trucks)) * (costs + abs(paid)).max(initial=0)
-            bound = rest + routes - 1e-14 * size - 1e-6
-            if best is None or bound > best.bound:
-                best = Prices(bound, extra, max(solution.value - bound, 0))
-                self._prove(math.ceil(bound))
-            print('  lp',form.flows,round(solution.value),round(bound),round(solution.value-best.bound),round(self.incumbent.timer.elapsed,1))
+            prices = self._prices(form, programme, solution)
+            if prices.bound > best.bound:
+                best = prices
+                self._prove(math.ceil(best.bound))
             offered[form.offered] = True
-            more = self._cheapest(np.where(offered, np.inf, extra), _MORE_ARCS)
-            capped = (solution.duals[form.supply_rows] > 0.999 * fine).sum() * (self.name == 'metres')
-            print('     capped',capped,fine)
-            if capped:
-                fine *= 2 if solution.value - best.bound < 1e-3 * solution.value else 1
-            elif solution.value - best.bound < 0.5 + 1e-8 * size or not more.any():
+            more = self._cheapest(np.where(offered, np.inf, prices.extra), _MORE_ARCS)
+            if more.any() and solution.value - best.bound > 0.5 + 1e-7 * abs(solution.value - programme.offset):
+                offered |= more
+            elif solution.is_held.any():
+                room *= 3
+            else:
                 break
-            offered |= more
+            room[solution.is_held] *= 3
         return best
 
+    def _estimate(self, seconds: float) -> tuple[Floats, Floats, Floats]:
+        """Duals, how far the LP's may be from them, and the arcs' extra costs.
+
+        With only a few of many arcs, the LP's duals would be wild if they were not held near a good estimate.
+        """
+        timelines, best = self.timelines, self.incumbent.best
+        if self.name != "metres" or len(timelines.arcs) < _MANY_ARCS or timelines.taken:
+            return np.zeros(0), np.zeros(0), estimate(timelines, None).extra
+        duals, extra = estimate(timelines, Lagrangian(self.incumbent).prices(self.given, seconds))
+        return duals, np.full(len(duals), _ROOM * best.score.metres / max(len(best.plan.loads), 1) + 1), extra
+
+    def _prices(self, form: FlowModel, programme: Programme, solution: Solution) -> Prices:
+        """The trucks' routes stay whole, and every other constraint has its dual as a price."""
+        timelines, duals = self.timelines, solution.duals.copy()
+        duals[: form.network_rows] = 0
+        metres = timelines.arcs["metres"] * (self.ties or self.name == "metres")
+        costs, paid = timelines.cents if self.name == "profit" else metres, form.payments(duals)
+        (routes, extra), (rest, size) = timelines.routes(costs - paid), programme.without_flows(duals)
+        size += 2 * (len(timelines.customers) + len(self.problem.trucks)) * (costs + abs(paid)).max(initial=0)
+        bound = rest + routes - 1e-14 * size - 1e-6  # for rounding
+        return Prices(bound, extra, solution.value - bound)
+
     def _cheapest(self, extra: Floats, for_each_load: int) -> Flags:
-        extra = np.where(self.timelines.arcs["leg"] == WAIT, np.inf, extra)
+        extra = np.append(np.where(self.timelines.arcs["leg"] == WAIT, np.inf, extra), np.inf)
         count = min(for_each_load * self.timelines.reach.loads, len(extra) - 1)
-        return np.isfinite(extra) & (extra <= np.partition(extra, count)[count] if count >= 0 else True)
+        return (np.isfinite(extra) & (extra <= np.partition(extra, count)[count]))[:-1]
 
     def minimise(self, effort: Effort) -> set[int] | None:
         """Returns the orders of the best solution, if it is better than the incumbent's plan.
 
         Only a relaxation's can be.
         """
-        prices = self.prices or Prices(-math.inf, np.zeros(len(self.timelines.arcs)), 0)
-        extra = np.sort(prices.extra[self.timelines.arcs["leg"] != WAIT])
-        kept = int((extra < 1 + prices.accuracy).sum() * 1.2) + 1
+        prices = self.prices
+        extra = np.append(np.sort(prices.extra[self.timelines.arcs["leg"] != WAIT]), math.inf)
+        kept = min(int(1.2 * (extra < 1 + prices.accuracy).sum()), 2 * _FIRST_ARCS * self.timelines.reach.loads) + 1
         best, chosen, self.bound = math.inf, None, prices.bound
         while self.bound < best and not self.is_reached() and effort.remaining:
             needed = min(self._worst_improvement(), best - 1) - prices.bound
-            margin = min(extra[kept] if kept < len(extra) else math.inf, needed)
-            form = self._with_cutoff(prices.extra <= margin + 1e-6)
-            exact_below = math.floor(prices.bound + margin) + 1 if math.isfinite(margin) else 2**62
-            seconds = min(effort.remaining, self.incumbent.timer.remaining) / (1 if margin == needed else 2)
+            is_last = extra[min(2 * kept, len(extra) - 1)] >= needed
+            margin = needed if is_last else extra[kept]
+            # Once the metres rule no arc out, they only keep CP-SAT from seeing that the level moves in whole steps.
+            is_alone = margin >= self.weight * self.unit / 2 and not self.incumbent.is_proved(self.level)
+            form = self._with_cutoff(prices.extra <= margin + 1e-6, self.ties * (not is_alone))
+            exact_below = 2**62 if math.isinf(margin) else math.floor(max(prices.bound + margin, -(2**62))) + 1
+            seconds = min(effort.remaining, self.incumbent.timer.remaining)
+            seconds = seconds if is_last else min(seconds, max(seconds / 8, form.flows / _ARCS_IN_A_SECOND))
             value = run(form, Effort(1, effort.seed, seconds), partial(self._prove, most=exact_below))
-            print('  mip',self.timelines.is_pooled,form.flows,round(margin),value,self.bound,self.incumbent.rank,self.incumbent.bounds(),round(self.incumbent.timer.elapsed,1))
             if value < best:
                 best, chosen = value, {order for order, y in form.demand.served.items() if form.solution[y.index]}
-            if margin == needed:
+            if is_last:
                 break
-            kept *= 2
+            kept *= 3
         return chosen if best <= self._worst_improvement() else None
 
     def pass_over(self, orders: set[int]) -> None:
@@ -141,8 +164,8 @@ class Goal:
     def is_reached(self) -> bool:
         return all(self.incumbent.is_proved(level) for level in range(self.level, self.level + 1 + self.has_next))
 
-    def _model(self, offered: Flags, best: Refereed) -> FlowModel:
-        """With the arcs of that plan, which is its hint."""
+    def _model(self, offered: Flags, best: Refereed, ties: int) -> FlowModel:
+        """With the arcs of that plan too, and for plans that are no worse on the earlier levels."""
         loads, offered = self.problem.indexed(best.plan), offered.copy()
         offered[list(self.timelines.driven(loads))] = True
         form = FlowModel(self.timelines, offered)
@@ -151,12 +174,13 @@ class Goal:
         for order, served in form.demand.served.items():
             if self.problem.orders[order].penalty > best.rank[0] - self.timelines.reach.lost:
                 form.model.proto.variables[served.index].domain[0] = 1
-        form.model.minimize(self.weight * form.levels[self.name] + self.ties * form.levels["metres"])
+        form.model.minimize(self.weight * form.levels[self.name] + ties * form.levels["metres"])
         return form
 
-    def _with_cutoff(self, offered: Flags) -> FlowModel:
+    def _with_cutoff(self, offered: Flags, ties: int) -> FlowModel:
         best = self.incumbent.best
-        form, worst = self._model(offered, best), self._value(best.rank[self.level], best.score.metres)
+        form, worst = self._model(offered, best, ties), self._value(best.rank[self.level], ties * best.score.metres)
+        form.model.add(form.demand.unserved >= self.incumbent.bounds()[0])
         for tried in self._tried:
             form.model.add_bool_or([~y if order in tried else y for order, y in form.demand.served.items()])
         if self._tried:
@@ -185,17 +209,3 @@ class Goal:
         incumbent.prove(self.given, min(least, own := rank[self.level]), coverage)
         if self.has_next:
             incumbent.prove((*self.given, own), min(bound - self._value(own, 0), rank[-1]), coverage)
-
-
-def _first_guess(timelines: Timelines) -> Floats:
-    """The extra cost of each arc, if each load earns its shortest round trip and a late slot is better."""
-    arcs, problem = timelines.arcs, timelines.problem
-    haul = problem.haul.metres.min(axis=1, where=timelines.reach.usable, initial=2**40)
-    back = problem.back.metres.min(axis=1, where=problem.back.minutes < NO_ROAD, initial=2**40)
-    hauls, costs = arcs[arcs["leg"] == HAUL], arcs["metres"].astype(float)
-    orders = timelines.orders[hauls["customer"]]
-    costs[arcs["leg"] == HAUL] -= (haul + back)[orders]
-    extra = timelines.routes(costs)[1]
-    early = timelines.pours[hauls["customer"]] - problem.lead[orders, hauls["plant"]] - hauls["time"]
-    extra[arcs["leg"] == HAUL] += _METRES_FOR_A_MINUTE * early
-    return extra

@@ -12,13 +12,13 @@ from rmc_cp.models.tours import TourModel
 
 
 def prove_by_flow(incumbent: Incumbent, effort: Effort) -> None:
-    """For a fixed-time day. The pooled relaxation goes first: it is quick, and settles which orders to serve."""
-    pooled = Timelines(incumbent, pooled=True)
-    if pooled.is_pooled and incumbent.problem.objective in ("distance", "volume") and not incumbent.problem.fixed_plant:
-        _prove_selection_by_selection(pooled, effort)
-    else:
+    """For a fixed-time day. The pooled relaxation goes first if it has something to settle: which orders to serve."""
+    pooled, problem = Timelines(incumbent, pooled=True), incumbent.problem
+    if not pooled.is_pooled or problem.objective not in ("distance", "volume") or problem.fixed_plant:
         minimise_by_prices(pooled, effort)
-    if pooled.is_pooled and incumbent.open_level() is not None:
+    elif incumbent.rank[0] > incumbent.reach.lost:
+        _prove_selection_by_selection(pooled, effort)
+    if pooled.is_pooled and incumbent.open_level() is not None and effort.remaining:
         minimise_by_prices(Timelines(incumbent), effort)
 
 

@@ -10,6 +10,16 @@ from rmc_cp.runtime.arrays import Floats, Ints, Row, Table
 
 NONE = -1
 NEVER = 1e30
+OPEN, SERVED, LEFT_OUT = range(3)
+
+
+class Choice(Row):
+    """Whether an order is served: what is `decided` beforehand, and what it chose at the last prices."""
+
+    decided: int
+    is_served: int
+    cost: float
+    """Of its cheapest schedule."""
 
 
 class OrderRow(Row):

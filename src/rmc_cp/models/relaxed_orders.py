@@ -3,33 +3,31 @@
 The loops over minutes run on slices from 0, which lets the compiler do several at a time.
 """
 
-from rmc_cp.models.relaxation import NEVER, NONE, Fleet, Move, OrderRow, Orders, Variant
+from rmc_cp.models.relaxation import LEFT_OUT, NEVER, NONE, SERVED, Choice, Fleet, Move, OrderRow, Orders, Variant
 from rmc_cp.models.relaxed_trucks import bring_truck, cheapest_slot, price_trucks
-from rmc_cp.runtime.arrays import Floats
+from rmc_cp.runtime.arrays import Floats, Table
 from rmc_cp.runtime.jit import compiled, kernel
 from rmc_cp.runtime.reference import by_reference
 
 
 @kernel
-def evaluate(fleet: Fleet, orders: Orders, per_truck: float, per_unserved: float, spare: float) -> tuple[float, float]:
-    """The least total at these prices, with the penalty that it leaves out.
-
-    An order whose penalty is above `spare` is left out only if it has no schedule at all.
-    """
+def evaluate(fleet: Fleet, orders: Orders, per_truck: float, per_unserved: float, choices: Table[Choice]) -> float:
+    """The least total at these prices. An order that must be served is left out only if it has no schedule at all."""
     f, o = by_reference(fleet), by_reference(orders)
     f.shortage[:], f.bays_used[:], f.shifts_used[:] = 0, 0, 0
     price_trucks(f, per_truck)
-    total = unserved = 0.0
-    for order in o.rows:
-        _price_loads(f, o, order)
-        cost, first_pour = _price_schedules(o, order)
-        if cost < (NEVER / 2 if order.penalty > spare else per_unserved * order.penalty):
+    total = 0.0
+    for index in range(len(choices)):
+        order, choice, cost, first_pour = o.rows[index], choices[index], NEVER, NONE
+        if choice.decided != LEFT_OUT:
+            _price_loads(f, o, order)
+            cost, first_pour = _price_schedules(o, order)
+        choice.cost = cost
+        choice.is_served = cost < (NEVER / 2 if choice.decided == SERVED else per_unserved * order.penalty)
+        if choice.is_served:
             _take_schedule(f, o, order, first_pour)
-        else:
-            cost = per_unserved * order.penalty
-            unserved += order.penalty
-        total += cost
-    return total, unserved
+        total += cost if choice.is_served else per_unserved * order.penalty
+    return total
 
 
 @compiled

@@ -3,8 +3,8 @@
 from rmc_cp.runtime.arrays import Floats, Int32, Row, Table
 from rmc_cp.runtime.jit import kernel
 
-DEPARTURE, WAIT, HAUL, RETURN, FINISH = range(5)
-"""The legs: from home to a stop, on to the next stop, to a site, back to a stop, and home for the night."""
+DEPARTURE, RETURN, FINISH, WAIT, HAUL = range(5)
+"""The legs: from home to a stop, from a site to a stop, or home; from a stop to the next, or to a site."""
 
 
 class Arc(Row):

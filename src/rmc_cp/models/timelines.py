@@ -123,7 +123,7 @@ class Timelines:
         self.incumbent.timer.raise_if_stopped()
         arcs = np.concatenate([*self._departures(k), self._waits(k), self._hauls(k), *self._returns(k)])
         arcs["commodity"] = k
-        # A haul may take no time, but a pour always does.
+        # A return may take no time, so it goes before the other legs of its minute. A pour always takes some.
         return cast(Table[Arc], arcs[np.lexsort((arcs["leg"], np.where(arcs["leg"] == DEPARTURE, -1, arcs["time"])))])
 
     def _departures(self, k: int) -> Iterator[Table[Arc]]:
@@ -182,6 +182,13 @@ class Timelines:
         return np.asarray(k * len(self.problem.plants) + (self._stops[stop] >> 32))
 
     @cached_property
+    def sub_depots(self) -> tuple[Ints, list[tuple[int, ...]], Ints]:
+        """The hauls that take a bay, the plants and times of their slots, and which of those each haul takes."""
+        has_slots = np.array([plant.load_minutes > 0 for plant in self.problem.plants])
+        hauls = np.flatnonzero((self.arcs["leg"] == HAUL) & has_slots[self.arcs["plant"]])
+        return hauls, *grouped(self.arcs["plant"][hauls], self.arcs["time"][hauls])
+
+    @cached_property
     def cents(self) -> Ints:  # Hettiarachchi's Eqs. 4.2 and 4.3
         """For profit: what each arc's drive burns, and for a haul what its truck then burns at the site."""
         problem, tariff, costs = self.problem, self.problem.tariff, []
@@ -206,12 +213,16 @@ class Timelines:
             if load.truck in place:
                 wanted.append((place[load.truck], RETURN, load.plant))
             else:
-                wanted.append((source[k, problem.trucks[load.truck]], DEPARTURE, stop if problem.tariff else load.plant))
+                wanted.append(
+                    (source[k, problem.trucks[load.truck]], DEPARTURE, stop if problem.tariff else load.plant)
+                )
             place[load.truck] = int(self._site(k, number[customer]))
             wanted.append((stop, HAUL, place[load.truck]))
         wanted += [(site, FINISH, problem.trucks[truck].home) for truck, site in place.items()]
-        keys, order = self._index
-        return Counter(order[np.searchsorted(keys, self._key(*np.array(wanted, np.int64).reshape(-1, 3).T))].tolist())
+        (keys, arcs), own = self._index, self._key(*np.array(wanted, np.int64).reshape(-1, 3).T)
+        if (keys[(found := np.searchsorted(keys, own)).clip(max=len(keys) - 1)] != own).any():
+            raise AssertionError("the flow form lacks an arc of a valid plan")
+        return Counter(arcs[found].tolist())
 
     @cached_property
     def _index(self) -> tuple[Ints, Ints]:
@@ -226,6 +237,13 @@ class Timelines:
 
 
 _PRICED_BY = ["leg", "customer", "plant", "time", "metres", "minutes"]
+
+
+def grouped(*columns: Ints) -> tuple[list[tuple[int, ...]], Ints]:
+    """The different rows of these columns, and for each row its number among those."""
+    shape = [int(column.max(initial=0)) + 1 for column in columns]
+    keys, groups = np.unique(np.ravel_multi_index(columns, shape), return_inverse=True)
+    return list(zip(*(column.tolist() for column in np.unravel_index(keys, shape)), strict=True)), groups
 
 
 def _moment(plant: int | Ints, time: int | Ints) -> Ints:

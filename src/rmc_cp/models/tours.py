@@ -38,7 +38,6 @@ class TourModel(Routing):
     # The proof comes from the LP, so all of it is solved at the root.
     settings: ClassVar[dict[str, int]] = {
         "linearization_level": 2,
-        "cp_model_probing_level": 0,
         "symmetry_level": 0,
         "add_lp_constraints_lazily": False,
         "root_lp_iterations": 1_000_000,

@@ -12,8 +12,8 @@ from rmc_cp.core.surcharges import Surcharges
 from rmc_cp.domain.objective import LEVELS, Rank, Score, as_figure
 from rmc_cp.domain.plan import Plan, volume_of
 from rmc_cp.finishing.fitting import with_changed_orders
-from rmc_cp.methods.auto import tighten_by_prices
 from rmc_cp.models.bounds import CheapBounds
+from rmc_cp.models.lagrangian import tighten_by_prices
 from rmc_cp.operations.loosened import Loosened
 from rmc_cp.operations.past import Past
 from rmc_cp.rules.referee import check

@@ -1,6 +1,7 @@
 """The main heuristic: annealing on whole orders, in one chain of steps or several. See heuristics/search.md."""
 
 import math
+import threading
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -19,6 +20,8 @@ from rmc_cp.search.moves import Stage
 from rmc_cp.search.regions import advance_in_regions, most_regions
 from rmc_cp.search.stages import Stages, kept_cold, stages, varied
 from rmc_cp.search.teams import advance_as_team
+
+Job = Callable[[], None]
 
 _SMALL_DAY = 75  # loads
 _ROUND = 5000  # steps in each region, between two redrawings of the borders
@@ -55,16 +58,17 @@ class Search:
         """Unless it may `reheat` the incumbent's plan, the last stage stays at its final temperature."""
         self.incumbent.timer.side_by_side(*(self.add_thread(budget, reheat=reheat) for _ in range(workers)))
 
-    def add_thread(self, budget: Budget, *, reheat: bool = True) -> Callable[[], None]:
+    def add_thread(self, budget: Budget, *, reheat: bool = True, interlude: Job = lambda: None) -> Job:
         """The job for one more thread: a chain that starts from the incumbent's plan, wherever the budget stands.
 
-        Where threads can share a chain, the last one takes it on instead, and the job is empty.
+        Where threads can share a chain, the last one takes it on instead. Either way the thread turns to the
+        `interlude` once the search has settled what it serves.
         """
         if self._last and self._last.budget is budget and self._last.add_thread():
-            return lambda: None
+            return partial(self._last.lend_thread, interlude)
         own = self.stages if reheat else self.stages._replace(economy=kept_cold(self.stages.economy))
         self._last = _Chain(self, own, budget, next(self._seeds))
-        return self._last.run
+        return partial(self._last.run, interlude)
 
 
 class _Chain:
@@ -73,7 +77,7 @@ class _Chain:
         self.s = layout.fork(search.empty, *seeds)
         self.w = new_worker(self.s, self.incumbent.reach.possible, search.neighbours, stages.volume)
         self.steps, self.rng = 0, np.random.default_rng([seed % 2**64 for seed in seeds])
-        self.threads = 1
+        self.threads, self._is_settled = 1, threading.Event()
         self._reported = self.w.best_totals.copy()
         self._next_report = 0.0
         # Counted in steps, a chain must not depend on how far the others happen to have got.
@@ -90,7 +94,14 @@ class _Chain:
         self.threads += has_room
         return has_room
 
-    def run(self) -> None:
+    def lend_thread(self, interlude: Job) -> None:
+        while not self._is_settled.wait(0.05):
+            self.incumbent.timer.raise_if_stopped()
+        self.threads -= 1
+        interlude()
+        self.threads += 1
+
+    def run(self, interlude: Job) -> None:
         levels = self.incumbent.problem.levels
         with self.incumbent.timer.stoppable(partial(self.w.stop.fill, 1)):
             try:
@@ -98,6 +109,9 @@ class _Chain:
                 self._serve_more(until=0.7 if len(levels) > 1 else 1)
                 if "trucks" in levels:
                     self._use_fewer_trucks(until=(2 + self.budget.used(self.steps)) / 3)
+                self._report()
+                self._is_settled.set()
+                interlude()
                 if len(levels) > 1:
                     self._economise()
             finally:
