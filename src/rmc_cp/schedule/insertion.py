@@ -13,7 +13,7 @@ FIRST_SAVEPOINT = 4
 """Those below are the callers'. An insertion uses one for each load of the order."""
 
 _TRIES = 4  # positions tried for one load
-_RETRIES = 1  # times that an order backs up
+_RETRIES = 2  # times that an order backs up
 
 
 @compiled

@@ -18,8 +18,9 @@ from rmc_cp.schedule.transfer import loads_of, replace_plan
 from rmc_cp.search.kernels import NO_ORDERS, advance, new_worker
 from rmc_cp.search.moves import Stage
 from rmc_cp.search.regions import advance_in_regions, most_regions
-from rmc_cp.search.stages import Stages, kept_cold, stages, varied
+from rmc_cp.search.stages import Stages, half_cooled, kept_cold, stages, varied
 from rmc_cp.search.teams import advance_as_team
+from rmc_cp.search.upsizing import savings, try_upsizing
 
 Job = Callable[[], None]
 
@@ -27,6 +28,8 @@ _SMALL_DAY = 75  # loads
 _ROUND = 5000  # steps in each region, between two redrawings of the borders
 _TEAM_ROUND = 1000  # steps of a team, between two looks at the clock
 _LARGEST_TEAM = 4  # with more threads, too many steps would be undone
+_STEPS_FOR_A_LOAD = 800  # of the first cooling, where trials of larger trucks follow
+_LAST_COOLING = 0.15  # of the time after that
 _CHUNK = 400  # steps between two looks at the clock
 
 
@@ -156,9 +159,33 @@ class _Chain:
         self._return_to_best()
         if self.s.policy["counts_trucks"]:
             self.s.policy["truck_cost"] = self.stages.economy["volume_price"] / 100
-        for _ in self._anneal(self.stages.economy, until=1):
+        economy, may_upsize = self.stages.economy, self._most_threads == 1 and self._has_sizes()
+        self._cool(economy, most_steps=_STEPS_FOR_A_LOAD * self.incumbent.reach.loads if may_upsize else math.inf)
+        if may_upsize:
+            self._upsize(until=1 - _LAST_COOLING * (1 - self.budget.used(self.steps)))
+            self._return_to_best()
+            self._cool(half_cooled(economy))
+
+    def _has_sizes(self) -> bool:
+        table = self.incumbent.problem.table
+        return bool((table.smallest < table.largest).any()) and not self.s.policy[0].prices_time
+
+    def _cool(self, stage: Table[Stage], most_steps: float = math.inf) -> None:
+        for _ in self._anneal(stage, 1, most_steps):
             if self._best_rank() == self._bounds():
                 return
+
+    def _upsize(self, until: float) -> None:
+        while self.budget.used(self.steps) < until and not self.w.stop[0] and self._best_rank() != self._bounds():
+            if time.monotonic() >= self._next_report:
+                self._report()
+            if not self._alone:
+                self._adopt_a_better_incumbent()
+            if not savings(self.s).any():
+                return
+            steps = try_upsizing(self.s, self.w, self.rng)
+            self.steps += steps
+            self.incumbent.count(steps)
 
     def _anneal(self, stage: Table[Stage], until: float, most_steps: float = math.inf) -> Iterator[None]:
         """Cool from now until that share of the budget is used, yielding before each chunk of steps."""

@@ -1,5 +1,6 @@
 """The main move of the search: take out a few orders or loads that are close, and put them back."""
 
+import math
 from typing import NamedTuple
 
 from rmc_cp.runtime.arrays import Int32, Ints, Row, StopFlag, Table
@@ -37,9 +38,16 @@ class Stage(Row):
     force_share: float
     unserved_share: float
     glance_share: float
+    skip: float
+    """The most that a neighbour's chance of staying can be."""
     noise: float
     delay: float
+    size_weight: float
+    """The factor on what a truck's size counts for in the choice of a position."""
+    hope: float
+    """On average, the penalty that a step may hope to win beyond what it took out. More hardly ever fits."""
     frees_trucks: Int32
+    most_unserved: Int32
     most_orders: Int32
     most_detached: Int32
 
@@ -54,7 +62,6 @@ class Task(Row):
 
 MOST_TASKS = 64
 _MOST_LOADS = 40
-_MOST_UNSERVED = 6
 
 
 class Worker(NamedTuple):
@@ -133,7 +140,7 @@ def _remove_orders(s: Schedule, w: Worker, seed: int, time: int) -> int:
     """Remove a few orders near the seed; of a long one, perhaps only the loads from about `time` on."""
     stage = w.stage[0]
     wanted, loads, count = 1 + below(s.random, stage.most_orders), 0, 0
-    skip = 0.7 * uniform(s.random)
+    skip = stage.skip * uniform(s.random)
     for order in w.neighbours[seed]:
         if count == wanted or loads >= _MOST_LOADS:
             break
@@ -214,7 +221,7 @@ def _add_unserved(s: Schedule, w: Worker, seed: int, removed: int) -> int:
     """Add unserved orders near the seed to the tasks."""
     count = removed
     for order in w.neighbours[seed]:
-        if count - removed == _MOST_UNSERVED:
+        if count - removed == w.stage[0].most_unserved:
             break
         is_new = is_free(s, order) and not is_served(s, order)
         for task in range(removed if is_new else 0):
@@ -246,6 +253,7 @@ def _sort_tasks(s: Schedule, w: Worker, seed: int, count: int) -> None:
 @compiled
 def _recreate(s: Schedule, w: Worker, count: int, savepoint: int, allowance: float) -> bool:
     stage, chooser = w.stage[0], w.chooser[0]
+    least_unserved = s.totals[savepoint].unserved - stage.hope * (1 - math.log(1 - uniform(s.random))) / 2
     most_gain = 0.0  # the most that the tasks still to come can gain
     for task in w.tasks[:count]:
         if not is_served(s, task.order):
@@ -258,7 +266,8 @@ def _recreate(s: Schedule, w: Worker, count: int, savepoint: int, allowance: flo
                 return False
         elif not is_served(s, task.order):
             most_gain -= stage.volume_price * s.orders[task.order].penalty + s.orders[task.order].price
-            serve(s, task.order, chooser)
+            if s.totals[0].unserved - s.orders[task.order].penalty >= least_unserved:
+                serve(s, task.order, chooser)
         elif not complete_order(s, task.order, chooser):
             trim_order(s, task.order, 0)
             if not propagate(s):
@@ -270,3 +279,4 @@ def _recreate(s: Schedule, w: Worker, count: int, savepoint: int, allowance: flo
 def vary_weights(s: Schedule, stage: Stage, chooser: Chooser) -> None:
     chooser.frees_trucks = stage.frees_trucks
     draw_weights(s, chooser, stage.minute_price * stage.noise, stage.minute_price * stage.delay, stage.glance_share)
+    chooser.carry, chooser.waste = stage.size_weight * chooser.carry, stage.size_weight * chooser.waste

@@ -36,12 +36,16 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
         minute_price=minute,
         stay_price=1.5 * minute,
         swap_share=0.15,
-        detach_share=0.06,
-        force_share=0.25,
+        detach_share=0.15,
+        force_share=0.33,
         frees_trucks=1,
         unserved_share=1,
+        skip=0.9,
         noise=18,
-        delay=0.9,
+        delay=2.3,
+        size_weight=2,
+        hope=s.orders["penalty"][possible].mean(),
+        most_unserved=2,
         most_orders=5,
         most_detached=8,
     )
@@ -56,8 +60,12 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
         force_share=0.3,
         frees_trucks=1,
         unserved_share=0.05,
+        skip=0.7,
         noise=3,
         delay=0.05,
+        size_weight=1,
+        hope=np.inf,
+        most_unserved=6,
         most_orders=4,
         most_detached=20,
     )
@@ -87,6 +95,13 @@ def varied(volume: Table[Stage], rng: np.random.Generator) -> Table[Stage]:
     stage["cold"] *= rng.uniform(0.4, 1)
     stage["most_orders"] = rng.integers(5, 11)
     return stage
+
+
+def half_cooled(stage: Table[Stage]) -> Table[Stage]:
+    """For a plan whose shape is to be kept."""
+    warm = stage.copy()
+    warm["hot"] = stage["hot"] ** 0.75 * stage["cold"] ** 0.25
+    return warm
 
 
 def kept_cold(stage: Table[Stage]) -> Table[Stage]:
