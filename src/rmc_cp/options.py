@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
+from importlib import import_module
 from typing import Any
 
 from rmc_cp.core.incumbent import Incumbent
@@ -12,16 +13,16 @@ from rmc_cp.core.settings import Settings
 from rmc_cp.domain.fields import Parameters
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.validation import build_parameters
-from rmc_cp.errors import InputError, unknown_choice
+from rmc_cp.errors import InputError
 from rmc_cp.finishing.tidy import tidied
 from rmc_cp.io.generator import generate
-from rmc_cp.methods import seeding
-from rmc_cp.methods.table import METHODS
+from rmc_cp.methods.method import method_named
 from rmc_cp.models.lagrangian import Lagrangian
 from rmc_cp.runtime.jit import announcing_compilation
 from rmc_cp.runtime.threads import check_limits
 
 WARM_SHARE = 0.3
+_SHORT = 3  # seconds, below which a solve cannot spare the time to load CP-SAT
 
 
 def checked_buffer(buffer: int) -> int:
@@ -40,10 +41,10 @@ def prepare(
     polish: bool = False,
 ) -> Settings[Parameters]:
     """Check the options, and compile or load whatever the method will call."""
-    if method not in METHODS:
-        raise unknown_choice("method", method, METHODS)
-    workers = check_limits(time_limit, workers, iterations)
-    own = build_parameters(METHODS[method].parameters, method, parameters)
+    known, workers = method_named(method).parameters, check_limits(time_limit, workers, iterations)
+    own = build_parameters(known, method, parameters)
+    if method == "auto" and iterations is None and time_limit < _SHORT:
+        import_module("rmc_cp.methods.proving")
     with announcing_compilation():
         _warm_up("search")
         _warm_up(method, **own.model_dump(include={"variant"}))
@@ -77,7 +78,9 @@ def _tiny_day() -> Incumbent:
 
 @cache
 def _warm_up_drafts() -> None:
-    seeding.first_draft(_tiny_day(), (0, 0))
+    from rmc_cp.methods.seeding import first_draft
+
+    first_draft(_tiny_day(), (0, 0))
 
 
 @cache
@@ -86,7 +89,8 @@ def _warm_up(method: str, **parameters: str) -> None:
     if method in ("auto", "exact"):
         Lagrangian(incumbent).tighten(0, seconds=math.inf, most_steps=1)
     else:
-        METHODS[method].run(incumbent, Settings(method, 0, 1, 1, METHODS[method].parameters(**parameters)))
+        own = method_named(method)
+        own.run(incumbent, Settings(method, 0, 1, 1, own.parameters(**parameters)))
     if method == "search":
         later = tuple(replace(load, pour_at=load.pour_at + 1) for load in incumbent.plan.loads)
         tidied(incumbent.reach, incumbent.best, earlier=Plan(later))

@@ -21,8 +21,8 @@ from rmc_cp.domain.travel import with_buffer
 from rmc_cp.errors import InputError
 from rmc_cp.finishing.reasons import reasons
 from rmc_cp.finishing.tidy import tidied
-from rmc_cp.methods import search, seeding
-from rmc_cp.methods.table import METHODS, Runner
+from rmc_cp.methods import search
+from rmc_cp.methods.method import Runner, method_named
 from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.options import WARM_SHARE, checked_buffer, grader_for, prepare, seeded
 from rmc_cp.rules.repair import valid_part
@@ -130,15 +130,15 @@ def run(incumbent: Incumbent, settings: Settings[Parameters]) -> bool:
     _require_coverage(incumbent, settings)
     if settings.seeder and _seed(incumbent, settings.seeder, settings.warm_share * incumbent.timer.remaining):
         return True
-    return incumbent.timer.supervise(partial(_run, incumbent, settings, METHODS[settings.method].run))
+    return incumbent.timer.supervise(partial(_run, incumbent, settings, method_named(settings.method).run))
 
 
 def _seed(incumbent: Incumbent, settings: Settings[Parameters], seconds: float) -> bool:
     _require_coverage(incumbent, settings)
-    method, began = seeding.run if settings.method == "exact" else METHODS[settings.method].run, incumbent.timer.elapsed
+    seeder, began = method_named(settings.method), incumbent.timer.elapsed
     with incumbent.within(seconds):
-        interrupted = incumbent.timer.supervise(partial(_run, incumbent, settings, method))
-    if settings.iterations is not None and settings.method != "exact":  # the clock chose which others were submitted
+        interrupted = incumbent.timer.supervise(partial(_run, incumbent, settings, seeder.seed or seeder.run))
+    if settings.iterations is not None and not seeder.seed:  # the clock chose which others were submitted
         del incumbent.seeds[1:]
     incumbent.start = Start(settings.method, incumbent.timer.elapsed - began, incumbent.score, len(incumbent.seeds))
     incumbent.iterations, incumbent.faults, incumbent.first_population = 0, None, None
@@ -148,7 +148,7 @@ def _seed(incumbent: Incumbent, settings: Settings[Parameters], seconds: float) 
 
 
 def _require_coverage(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
-    if coverage := METHODS[settings.method].coverage(settings.parameters):
+    if coverage := method_named(settings.method).coverage(settings.parameters):
         refused = sorted(incumbent.beyond(coverage))
         if set(incumbent.problem.levels) - set(coverage.levels.split()):
             refused.append(f"the objective {incumbent.problem.objective}")

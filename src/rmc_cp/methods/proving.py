@@ -1,13 +1,17 @@
 """Which models `auto` tries on a day, and for how long."""
 
+import random
 from contextlib import suppress
 
 from rmc_cp.core.incumbent import Incumbent
-from rmc_cp.models import proofs
+from rmc_cp.core.settings import Settings
+from rmc_cp.domain.fields import Parameters
+from rmc_cp.models import parts, proofs
 from rmc_cp.models.cpsat import Effort
 from rmc_cp.models.lagrangian import tighten_by_prices
 from rmc_cp.models.limits import Unsuitable
 from rmc_cp.models.timelines import FLOW
+from rmc_cp.search.chains import Budget, Search
 
 _FEW_LOADS = 16  # up to which the arc and tour models can prove a flexible day
 _FEW_CHOICES = 600  # loads times trucks, up to which the interval model can prove its volume
@@ -15,9 +19,10 @@ _LOADS_IN_A_SECOND = 150  # that the flow model bounds, at four plants; its time
 _SHARE_FOR_THE_FLOW = 0.8  # the rest is for a bound, if the proof does not come
 
 
-def prove(incumbent: Incumbent, effort: Effort) -> None:
+def prove(incumbent: Incumbent, seed: int, seconds: float) -> None:
     """Use the models that have a chance on this day, and bound the volume if they leave it open."""
     problem, loads, needs_tours = incumbent.problem, incumbent.reach.loads, proofs.needs_tours(incumbent)
+    effort = Effort(1, seed, seconds)
     with suppress(Unsuitable):
         if _suits_the_flow(incumbent, effort.remaining):
             if not (problem.rates and incumbent.is_proved(0)):  # it cannot see the cost
@@ -35,6 +40,21 @@ def may_prove(incumbent: Incumbent, seconds: float) -> bool:
     """Whether a model of the whole day has a chance."""
     is_small = incumbent.reach.loads <= _FEW_LOADS
     return is_small or (_suits_the_flow(incumbent, seconds) and not proofs.needs_tours(incumbent))
+
+
+def gains_by_parts(incumbent: Incumbent) -> bool:
+    """On a large day. Not where there is ample time to solve it whole."""
+    return parts.apply_to(incumbent) and not may_prove(incumbent, incumbent.timer.remaining / 4)
+
+
+def improve_in_parts(incumbent: Incumbent, settings: Settings[Parameters], search: Search) -> None:
+    """CP-SAT keeps the times of a part; then the search moves them again."""
+    rng = random.Random(settings.seed)
+    while incumbent.plan.loads:
+        rank = incumbent.rank
+        parts.resolve_part(incumbent, Effort(1, settings.seed, 3), rng)
+        if incumbent.rank < rank and incumbent.open_level() == len(rank) - 1:
+            search.run(Budget(min(incumbent.timer.remaining, 0.5)), settings.workers, reheat=False)
 
 
 def _suits_the_flow(incumbent: Incumbent, seconds: float) -> bool:

@@ -1,14 +1,9 @@
 """Every method, by name."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
 
-from rmc_cp.core.coverage import Coverage
-from rmc_cp.core.incumbent import Incumbent
-from rmc_cp.core.settings import Settings
-from rmc_cp.domain.fields import Parameters
-from rmc_cp.methods import auto, exact, search
+from rmc_cp.methods import exact, seeding
+from rmc_cp.methods.method import AUTO, SEARCH, Method
 from rmc_cp.papers.annealing import methods as thesis
 from rmc_cp.papers.annealing.as_printed import manual
 from rmc_cp.papers.annealing.parameters import AnnealingParameters, ManualParameters, SwarmParameters
@@ -19,21 +14,10 @@ from rmc_cp.papers.genetic.decoder import DECODER
 from rmc_cp.papers.genetic.parameters import GeneticParameters, RandomParameters
 from rmc_cp.papers.runs import on_each_worker
 
-Runner = Callable[[Incumbent, Settings[Any]], None]
-
-
-class Method(NamedTuple):
-    run: Runner
-    """Gives the incumbent plans and bounds. The day has at least one order that can be reached."""
-    parameters: type[Parameters] = Parameters
-    coverage: Callable[[Any], Coverage | None] = lambda _: None
-    """By its parameters, for a method that keeps the rules by itself. The schedule keeps them all."""
-
-
 METHODS = {
-    "auto": Method(auto.run),
-    "exact": Method(exact.run, exact.ExactParameters),
-    "search": Method(search.run),
+    "auto": AUTO,
+    "exact": Method(exact.run, exact.ExactParameters, seed=seeding.run),
+    "search": SEARCH,
     "robust-ga": Method(partial(on_each_worker, genetic.robust_ga), GeneticParameters, genetic.coverage),
     "sequential-ga": Method(partial(on_each_worker, genetic.sequential_ga), GeneticParameters, genetic.coverage),
     "bee": Method(partial(on_each_worker, bee), DayBeeParameters),

@@ -18,7 +18,7 @@ from rmc_cp.schedule.transfer import loads_of, replace_plan
 from rmc_cp.search.kernels import NO_ORDERS, advance, new_worker
 from rmc_cp.search.moves import Stage
 from rmc_cp.search.regions import advance_in_regions, most_regions
-from rmc_cp.search.stages import Stages, half_cooled, kept_cold, stages, varied
+from rmc_cp.search.stages import Stages, for_mixed_sizes, half_cooled, kept_cold, stages, varied
 from rmc_cp.search.teams import advance_as_team
 from rmc_cp.search.upsizing import savings, try_upsizing
 
@@ -28,7 +28,7 @@ _SMALL_DAY = 75  # loads
 _ROUND = 5000  # steps in each region, between two redrawings of the borders
 _TEAM_ROUND = 1000  # steps of a team, between two looks at the clock
 _LARGEST_TEAM = 4  # with more threads, too many steps would be undone
-_STEPS_FOR_A_LOAD = 800  # of the first cooling, where trials of larger trucks follow
+_STEPS_FOR_A_LOAD = 500  # of the first cooling, where trials of larger trucks follow
 _LAST_COOLING = 0.15  # of the time after that
 _CHUNK = 400  # steps between two looks at the clock
 
@@ -159,16 +159,14 @@ class _Chain:
         self._return_to_best()
         if self.s.policy["counts_trucks"]:
             self.s.policy["truck_cost"] = self.stages.economy["volume_price"] / 100
-        economy, may_upsize = self.stages.economy, self._most_threads == 1 and self._has_sizes()
-        self._cool(economy, most_steps=_STEPS_FOR_A_LOAD * self.incumbent.reach.loads if may_upsize else math.inf)
-        if may_upsize:
-            self._upsize(until=1 - _LAST_COOLING * (1 - self.budget.used(self.steps)))
-            self._return_to_best()
-            self._cool(half_cooled(economy))
-
-    def _has_sizes(self) -> bool:
         table = self.incumbent.problem.table
-        return bool((table.smallest < table.largest).any()) and not self.s.policy[0].prices_time
+        if self._most_regions > 1 or self.s.policy[0].prices_time or (table.smallest == table.largest).all():
+            self._cool(self.stages.economy)
+            return
+        economy = for_mixed_sizes(self.stages.economy)
+        self._cool(economy, most_steps=_STEPS_FOR_A_LOAD * self.incumbent.reach.loads)
+        self._upsize(until=1 - _LAST_COOLING * (1 - self.budget.used(self.steps)))
+        self._cool(half_cooled(economy))
 
     def _cool(self, stage: Table[Stage], most_steps: float = math.inf) -> None:
         for _ in self._anneal(stage, 1, most_steps):

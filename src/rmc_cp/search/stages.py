@@ -97,6 +97,13 @@ def varied(volume: Table[Stage], rng: np.random.Generator) -> Table[Stage]:
     return stage
 
 
+def for_mixed_sizes(economy: Table[Stage]) -> Table[Stage]:
+    """Which truck brings a load then changes the number of loads, so insertions must be bolder."""
+    stage = economy.copy()
+    stage["size_weight"], stage["noise"] = 1.5, 6
+    return stage
+
+
 def half_cooled(stage: Table[Stage]) -> Table[Stage]:
     """For a plan whose shape is to be kept."""
     warm = stage.copy()

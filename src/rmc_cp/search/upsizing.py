@@ -15,7 +15,7 @@ from rmc_cp.search.moves import Worker
 _MOST_TRUCKS = 3  # that are called away in one trial
 _AROUND = 60  # minutes before and after the order's pours, in which their loads make way
 _NEIGHBOURS = 6
-_STEPS = 1000  # with the order held to large trucks, and as many again with it free
+_HELD_STEPS, _FREE_STEPS = 400, 2500  # with the order held to large trucks, and then with it free
 _HOPELESS, _TOLERATED = 3, 0.2  # round trips that a trial may be worse by: half way, and on average in the end
 
 
@@ -28,30 +28,29 @@ def savings(s: Schedule) -> Floats:
 
 def try_upsizing(s: Schedule, w: Worker, rng: np.random.Generator) -> int:
     """One trial, on a schedule with some `savings`. It is undone if it does not pay. Returns the steps taken."""
-    chances = savings(s)
-    order = int(rng.choice(len(chances), p=chances / chances.sum()))
-    before, round_trip = [table.copy() for table in (s.loads, s.cells, s.totals)], s.orders["round_trip"][w.possible].mean()
-    held = s._replace(terms=s.terms.copy())
-    held.terms["allowed"][order] *= s.terms["full"][order] == s.orders[order].largest
+    chances, round_trip = savings(s), s.orders["round_trip"][w.possible].mean()
+    order = rng.choice(len(chances), 1, p=chances / chances.sum()).astype(np.int32)
+    before, held = [table.copy() for table in (s.loads, s.cells, s.totals)], s._replace(terms=s.terms.copy())
+    held.terms["allowed"][order] *= s.terms["full"][order] == s.orders["largest"][order]
     rivals = _rivals(s, order, held.terms["allowed"][order, s.trucks["truck_class"]] > 0, rng)
-    near = [order, *rivals, *w.neighbours[order, :_NEIGHBOURS], *w.neighbours[rivals, : _NEIGHBOURS // 2].ravel()]
-    focused, steps = w._replace(seeds=np.unique(near).astype(np.int32)), 1
+    near = np.append(w.neighbours[order, :_NEIGHBOURS], w.neighbours[rivals, : _NEIGHBOURS // 2])
+    focused, steps = w._replace(seeds=np.unique(near)), 1
 
     def is_within(excess: float) -> bool:
-        now, then, counts = s.totals[0], before[2][0], s.policy[0].counts_trucks
-        return (now.unserved, counts * now.trucks, now.cost - excess) <= (then.unserved, counts * then.trucks, then.cost)
+        now, then = ((t.unserved, s.policy[0].counts_trucks * t.trucks, t.cost) for t in (s.totals[0], before[2][0]))
+        return now <= (*then[:2], then[2] + excess)
 
-    advance(held, focused, np.array([order, *rivals], np.int32), np.array([order], np.int32), 0, 0.0, 0.0)
-    if s.loads[s.orders[order].first].volume:
-        steps += advance(held, focused, NO_ORDERS, rng.permutation(rivals), _STEPS, 0.0, 0.5)
+    advance(held, focused, np.append(order, rivals), order, 0, 0.0, 0.0)
+    if order in _planned(s)["order"]:
+        steps += advance(held, focused, NO_ORDERS, rng.permutation(rivals), _HELD_STEPS, 0.0, 0.5)
         if is_within(_HOPELESS * round_trip):
-            steps += advance(s, focused, NO_ORDERS, NO_ORDERS, _STEPS, 0.0, 0.7)
+            steps += advance(s, focused, NO_ORDERS, NO_ORDERS, _FREE_STEPS, 0.0, 0.7)
     if not is_within(rng.exponential(_TOLERATED * round_trip)):
         s.loads[:], s.cells[:], s.totals[:] = before
     return steps
 
 
-def _rivals(s: Schedule, order: int, is_large: Flags, rng: np.random.Generator) -> Ints:
+def _rivals(s: Schedule, order: Ints, is_large: Flags, rng: np.random.Generator) -> Ints:
     """The orders that a few large trucks serve while this one pours."""
     loads, trucks = _planned(s), rng.permutation(np.flatnonzero(is_large))[: rng.integers(_MOST_TRUCKS) + 1]
     own = loads["earliest"][loads["order"] == order]
