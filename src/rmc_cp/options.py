@@ -3,23 +3,17 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache
 from importlib import import_module
 from typing import Any
 
-from rmc_cp.core.incumbent import Incumbent
-from rmc_cp.core.problem import Problem
 from rmc_cp.core.settings import Settings
 from rmc_cp.domain.fields import Parameters
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.validation import build_parameters
 from rmc_cp.errors import InputError
-from rmc_cp.finishing.tidy import tidied
-from rmc_cp.io.generator import generate
 from rmc_cp.methods.method import method_named
-from rmc_cp.models.lagrangian import Lagrangian
-from rmc_cp.runtime.jit import announcing_compilation
 from rmc_cp.runtime.threads import check_limits
+from rmc_cp.warm_up import warm_up, warm_up_drafts
 
 WARM_SHARE = 0.3
 _SHORT = 3  # seconds, below which a solve cannot spare the time to load CP-SAT
@@ -45,9 +39,7 @@ def prepare(
     own = build_parameters(known, method, parameters)
     if method == "auto" and iterations is None and time_limit < _SHORT:
         import_module("rmc_cp.methods.proving")
-    with announcing_compilation():
-        _warm_up("search")
-        _warm_up(method, **own.model_dump(include={"variant"}))
+    warm_up(method, **own.model_dump(include={"variant"}))
     return Settings(method, seed, workers, iterations, own, polish)
 
 
@@ -60,8 +52,7 @@ def seeded(settings: Settings[Parameters], warm_start: Plan | str | None, share:
     if (method := warm_start.removeprefix("method:")) == warm_start:
         raise InputError(f"the warm start is {warm_start!r}, but must be a plan or method:NAME")
     seeder = prepare(method, 0, settings.seed, settings.workers, settings.iterations)
-    with announcing_compilation():
-        _warm_up_drafts()
+    warm_up_drafts()
     return replace(settings, seeder=seeder, warm_share=share)
 
 
@@ -70,27 +61,3 @@ def grader_for(settings: Settings[Parameters], seconds: float) -> Settings[Param
     if not (math.isfinite(seconds) and seconds >= 0):
         raise InputError(f"the time to grade is {seconds}, but must be a finite number of seconds, 0 or more")
     return prepare("auto", seconds, settings.seed, settings.workers) if seconds else None
-
-
-def _tiny_day() -> Incumbent:
-    return Incumbent(Problem.of(generate(loads=2, plants=1, trucks=2, flexible=True), "distance"), repeatable=True)
-
-
-@cache
-def _warm_up_drafts() -> None:
-    from rmc_cp.methods.seeding import first_draft
-
-    first_draft(_tiny_day(), (0, 0))
-
-
-@cache
-def _warm_up(method: str, **parameters: str) -> None:
-    incumbent = _tiny_day()
-    if method in ("auto", "exact"):
-        Lagrangian(incumbent).tighten(0, seconds=math.inf, most_steps=1)
-    else:
-        own = method_named(method)
-        own.run(incumbent, Settings(method, 0, 1, 1, own.parameters(**parameters)))
-    if method == "search":
-        later = tuple(replace(load, pour_at=load.pour_at + 1) for load in incumbent.plan.loads)
-        tidied(incumbent.reach, incumbent.best, earlier=Plan(later))

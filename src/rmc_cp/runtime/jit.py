@@ -7,6 +7,7 @@ Compiled code avoids `:=`, which numba mistypes in loops.
 
 import hashlib
 import logging
+import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -20,6 +21,8 @@ from numba.core import compiler, event
 from numba.core.caching import FunctionCache
 from numba.core.dispatcher import Dispatcher
 from numba.core.runtime import rtsys
+
+from rmc_cp.runtime.threads import cores
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -102,6 +105,40 @@ def announcing_compilation() -> Iterator[None]:
     """Tell the user, once, if the code inside has to be compiled rather than loaded."""
     with event.install_listener("numba:compile", _Announcer()):
         yield
+
+
+@contextmanager
+def compiling_beside(statement: str) -> Iterator[None]:
+    """If the code inside has to be compiled, run the statement meanwhile in another process, to fill the cache.
+
+    One process compiles on one core only. If the other fails, its kernels are just compiled here later.
+    """
+    helper = _Helper(statement)
+    try:
+        with event.install_listener("numba:compile", helper):
+            yield
+        for process in helper.processes:
+            process.wait()
+    finally:
+        for process in helper.processes:
+            process.kill()
+
+
+class _Helper(event.Listener):
+    def __init__(self, statement: str) -> None:
+        self._statement, self.processes = statement, list[subprocess.Popen[bytes]]()
+        self._is_wanted = cores() > 1 and Path(sys.executable or "").name.lower().startswith("python")
+
+    def on_start(self, started: Any) -> None:
+        if self._is_wanted and isinstance(started.data["dispatcher"]._cache, _QuickCache):
+            self._is_wanted, nowhere = False, subprocess.DEVNULL
+            setup = f"import gc, sys; gc.disable(); sys.path[:] = {list(map(str, sys.path))!r}; "
+            with suppress(OSError):
+                command = [sys.executable, "-c", setup + self._statement]
+                self.processes.append(subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere))
+
+    def on_end(self, _: Any) -> None:
+        pass
 
 
 class _Announcer(event.Listener):

@@ -1,0 +1,57 @@
+"""Compiling or loading the kernels that a solve will call, before its clock starts."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from rmc_cp.core.incumbent import Incumbent
+from rmc_cp.core.problem import Problem
+from rmc_cp.core.settings import Settings
+from rmc_cp.finishing.postponing import approach_targets
+from rmc_cp.io.generator import generate
+from rmc_cp.methods.method import method_named
+from rmc_cp.models.lagrangian import Lagrangian
+from rmc_cp.models.routes import Arc, price_routes
+from rmc_cp.runtime.arrays import table
+from rmc_cp.runtime.jit import announcing_compilation, compiling_beside
+from rmc_cp.schedule import layout
+from rmc_cp.schedule.positions import plain_chooser
+from rmc_cp.schedule.transfer import loads_of, replace_plan
+from rmc_cp.search.chains import Search
+from rmc_cp.search.kernels import NO_ORDERS, advance, new_worker
+
+
+@cache
+def warm_up(method: str, **parameters: str) -> None:
+    has_bounds, search = method in ("auto", "exact"), Search(incumbent := _tiny_day(), 0)
+    worker = new_worker(search.empty, incumbent.reach.possible, search.neighbours, search.stages.volume)
+    with announcing_compilation():
+        # The search's kernel takes as long to compile as all the others.
+        with compiling_beside(f"from {__name__} import all_but_the_search; all_but_the_search({has_bounds})"):
+            advance(search.empty, worker, NO_ORDERS, NO_ORDERS, 0, 0.0, 0.0)
+        all_but_the_search(has_bounds)
+        if not (has_bounds or method == "search"):
+            own = method_named(method)
+            own.run(incumbent, Settings(method, 0, 1, 1, own.parameters(**parameters)))
+
+
+def all_but_the_search(has_bounds: bool) -> None:
+    s = layout.empty_schedule((incumbent := _tiny_day()).reach)
+    replace_plan(s, s, loads_of(s, s.loads))
+    approach_targets(s, NO_ORDERS, np.zeros(0, np.int64), plain_chooser(s), False)
+    if has_bounds:
+        Lagrangian(incumbent).tighten(0, seconds=math.inf, most_steps=1)
+        price_routes(table(Arc, 0), np.zeros(0), 0, *np.zeros((3, 0)))
+
+
+@cache
+def warm_up_drafts() -> None:
+    from rmc_cp.methods.seeding import first_draft  # which loads CP-SAT
+
+    with announcing_compilation():
+        first_draft(_tiny_day(), (0, 0))
+
+
+def _tiny_day() -> Incumbent:
+    return Incumbent(Problem.of(generate(loads=2, plants=1, trucks=2, flexible=True), "distance"), repeatable=True)
