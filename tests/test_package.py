@@ -20,6 +20,7 @@ LAYERS = [
     "schedule models",
     "search papers",
     "finishing methods",
+    "warm_up",
     "options",
     "solver",
     "grading operations",

@@ -67,5 +67,6 @@ def _prove_the_volume(incumbent: Incumbent, effort: Effort) -> None:
     proofs.prove_by_intervals(incumbent, effort.share(0.05))
     tighten_by_prices(incumbent, min(0.05 * effort.remaining, 0.3), last_level=0)
     # A proof that does not come in the first seconds takes long, so only a long time limit waits for it.
+    least = 5 if incumbent.reach.loads * len(incumbent.problem.trucks) <= _FEW_CHOICES / 2 else 1.5
     most = effort.remaining * (0.9 if incumbent.problem.objective == "volume" else 0.5)
-    proofs.prove_by_intervals(incumbent, Effort(1, effort.seed, min(max(3, effort.remaining**2 / 40), most)))
+    proofs.prove_by_intervals(incumbent, Effort(1, effort.seed, min(max(least, effort.remaining**2 / 50), most)))

@@ -11,12 +11,13 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar
 
 import numba
+from llvmlite import binding as llvm
 from numba.core import compiler, event
 from numba.core.caching import FunctionCache
 from numba.core.dispatcher import Dispatcher
@@ -33,9 +34,18 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It runs without the GIL, and is cached on disk."""
     function.__qualname__ += "_" + _digest(sys.modules[function.__module__])
     dispatcher = numba.njit(function, nogil=True, error_model="numpy")
+    dispatcher.compile = partial(_in_a_large_frame, dispatcher.compile)
     with suppress(RuntimeError):  # no folder can be written to
         dispatcher._cache = _QuickCache(function)
     return dispatcher
+
+
+def _in_a_large_frame(function: Callable[[Any], Any], argument: Any) -> Any:
+    """Python keeps frames in small chunks, which numba's deep calls would map and unmap for a tenth of their time."""
+    return function(argument)
+
+
+_in_a_large_frame.__code__ = _in_a_large_frame.__code__.replace(co_stacksize=140_000)  # its chunk has 1 MB to spare
 
 
 class _QuickCache(FunctionCache):
@@ -75,7 +85,16 @@ class _LinkOnly(compiler.Compiler):
                 if not function.is_declaration:
                     function.linkage = "available_externally"
 
-        library._optimize_final_module = keep_for_linking
+        def tidy(module: llvm.ModuleRef) -> None:
+            module.data_layout, passes = target.codegen()._data_layout, llvm.create_new_function_pass_manager()
+            passes.add_sroa_pass()
+            passes.add_simplify_cfg_pass()
+            passes.add_instruction_combine_pass()
+            for function in module.functions:
+                if not function.is_declaration:
+                    passes.run(function, target.codegen()._pass_builder())
+
+        library._optimize_functions, library._optimize_final_module = tidy, keep_for_linking
         super().__init__(typing, target, library, *rest)
 
 
@@ -132,9 +151,9 @@ class _Helper(event.Listener):
     def on_start(self, started: Any) -> None:
         if self._is_wanted and isinstance(started.data["dispatcher"]._cache, _QuickCache):
             self._is_wanted, nowhere = False, subprocess.DEVNULL
-            setup = f"import gc, sys; gc.disable(); sys.path[:] = {list(map(str, sys.path))!r}; "
+            setup = f"import gc, os, sys; gc.disable(); sys.path[:] = {list(map(str, sys.path))!r}"
             with suppress(OSError):
-                command = [sys.executable, "-c", setup + self._statement]
+                command = [sys.executable, "-c", f"{setup}; {self._statement}; os._exit(0)"]
                 self.processes.append(subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere))
 
     def on_end(self, _: Any) -> None:
