@@ -15,16 +15,22 @@ class Output:
     """Made before the work starts, so that a path that cannot be written costs no time."""
 
     def __init__(self, out: Path | None, report: Path | None, *inputs: Path | None) -> None:
-        from rmc_cp.io.files import ensure_writable
-
         self.to_stdout = str(out) == "-"
         self.out, self.report = None if self.to_stdout else out, report
-        for path in filter(None, (self.out, report)):
-            ensure_writable(path, *inputs)
-        if self.out and report and self.out.resolve() == report.resolve():
-            raise InputError(f"{report}: --out and --report name the same file")
+        self._inputs, self._flags = inputs, dict[Path, str]()
+        for path, flag in ((self.out, "--out"), (report, "--report")):
+            if path:
+                self.claim(path, flag)
         if self.out and self.out.suffix.lower() in (".xls", ".xlsm", ".ods", ".tsv"):
             raise InputError(f"{self.out}: that format is not written; use .json, .xlsx or .csv")
+
+    def claim(self, path: Path, flag: str) -> None:
+        """Refuse a file that cannot be written, or that is an input or another output."""
+        from rmc_cp.io.files import ensure_writable
+
+        ensure_writable(path, *self._inputs)
+        if (other := self._flags.setdefault(path.resolve(), flag)) != flag:
+            raise InputError(f"{path}: {other} and {flag} name the same file")
 
     def say(self, text: str) -> None:
         """The summary makes way for a result that is printed."""

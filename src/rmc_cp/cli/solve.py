@@ -1,5 +1,7 @@
 """`rmc solve` and `rmc replan`."""
 
+import sys
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -42,6 +44,10 @@ def solve(
     scheduler: o.Scheduler = None,
     out: o.PlanOut = None,
     report: o.Report = None,
+    export_model: Annotated[
+        Path | None,
+        typer.Option(help="First write the day's CP-SAT model: binary if .pb, or else text.", metavar="FILE"),
+    ] = None,
 ) -> None:
     """Plan a day. Ctrl-C stops early and keeps the best plan so far."""
     import rmc_cp
@@ -64,6 +70,13 @@ def solve(
         "parameters": o.named_values(param, "--param") | ({"formulation": formulation} if formulation else {}),
     }
     output = Output(out, report, day_path)
+    if export_model:
+        from rmc_cp.operations import exporting
+
+        output.claim(export_model, "--export-model")
+        chosen = options["parameters"].get("formulation")
+        name = exporting.export_model(day, export_model, objective, scenario, buffer, chosen)
+        print(f"Wrote {export_model}. {name}", file=sys.stderr)
     if seeds > 1 or scheduler:
         result = rmc_cp.solve_many(day, range(seed, seed + seeds), scheduler=scheduler, **options)
     else:

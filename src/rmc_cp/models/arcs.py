@@ -12,6 +12,7 @@ from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.indexed import IndexedLoad, IndexedTruck
 from rmc_cp.core.tariff import Tariff
 from rmc_cp.models.demand import Demand, SubCustomer, sub_customers
+from rmc_cp.models.families import family
 from rmc_cp.models.formulation import Haul, Routing, Value
 from rmc_cp.models.limits import MOST_VARIABLES, TooLarge
 from rmc_cp.models.network import Finish, Node, Start, SubDepot, build_network
@@ -87,15 +88,18 @@ class ArcModel(Routing):
                 self.idling_burns_fuel(self.problem.tariff, hauls)
         self.objective(used for arc, used in self.x.items() if isinstance(arc.origin, Start))
 
+    @family
     def trucks_leave_home_once(self) -> None:  # Eq. 2
         for k, trucks in enumerate(self.commodities):
             self.model.add(LinearExpr.sum(self.leaving[Start(self._truck(k).home), k]) <= len(trucks))
 
+    @family
     def trucks_return_home(self) -> None:  # Eq. 3
         for k in range(len(self.commodities)):
             home = self._truck(k).home
             self.model.add(LinearExpr.sum(self.arriving[Finish(home), k]) == sum(self.leaving[Start(home), k]))
 
+    @family
     def flow_is_conserved(self) -> None:  # Eq. 4
         nodes: list[Node] = [*self.loading, *self.demand.classes]
         for node in nodes:
@@ -103,6 +107,7 @@ class ArcModel(Routing):
             for k in range(len(self.commodities)):
                 self.model.add(LinearExpr.sum(self.arriving[node, k]) == LinearExpr.sum(self.leaving[node, k]))
 
+    @family
     def one_truck_per_sub_depot(self, hauls: dict[Arc, IntVar]) -> None:  # Eq. 6, once for each bay
         loads = defaultdict(list)
         for arc, used in hauls.items():
@@ -110,6 +115,7 @@ class ArcModel(Routing):
         for sub_depot, arcs in loads.items():
             self.model.add(LinearExpr.sum(arcs) <= self.problem.plants[sub_depot.plant].bays)
 
+    @family
     def trucks_arrive_in_time(self) -> None:  # Eq. 8
         for arc, used in self.x.items():
             self.incumbent.timer.raise_if_stopped()
@@ -117,12 +123,14 @@ class ArcModel(Routing):
                 arrival = self._time(arc.origin, arc) + self._duration(arc)
                 self.model.add(arrival <= self._time(arc.end, arc)).only_enforce_if(used)
 
+    @family
     def concrete_arrives_fresh(self, hauls: dict[Arc, IntVar]) -> None:  # Eq. 9
         for arc, used in hauls.items():
             if self._span(arc.end, arc)[1] - self._span(arc.origin, arc)[0] > self._keep(arc):
                 age = self._time(arc.end, arc) - self._time(arc.origin, arc)
                 self.model.add(age <= self._keep(arc)).only_enforce_if(used)
 
+    @family
     def legs_burn_fuel(self, tariff: Tariff) -> None:  # Hettiarachchi's Eq. 4.2
         for arc, used in self.x.items():
             self.check_size()
@@ -146,6 +154,7 @@ class ArcModel(Routing):
             )
             self.costs.append(usual * used + (dear - usual) * in_peak)
 
+    @family
     def idling_burns_fuel(self, tariff: Tariff, hauls: dict[Arc, IntVar]) -> None:  # Hettiarachchi's Eq. 4.3
         idle = {}
         for customer, happens in self.pours.happens.items():

@@ -9,6 +9,7 @@ from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 from rmc_cp.core.indexed import IndexedLoad
 from rmc_cp.core.load_table import Terms
 from rmc_cp.core.problem import Problem
+from rmc_cp.models.families import family
 from rmc_cp.models.limits import MOST_VARIABLES, TooLarge
 from rmc_cp.runtime.timer import Timer
 
@@ -47,11 +48,11 @@ class Demand:
     """
 
     def __init__(self, model: CpModel, problem: Problem, orders: Iterable[int], fits: Fits, timer: Timer) -> None:
-        self._model, self._problem = model, problem
+        self.model, self._problem = model, problem
         self.served: dict[int, IntVar] = {}
         self.classes: dict[SubCustomer, dict[int, IntVar]] = {}
         """For each sub-customer and class of truck, whether such a truck supplies it."""
-        self._paths: dict[int, dict[Delivery, IntVar]] = {}
+        self.paths: dict[int, dict[Delivery, IntVar]] = {}
         self._ways: dict[tuple[SubCustomer, int], list[Delivery]] = defaultdict(list)
         for order in orders:
             timer.raise_if_stopped()
@@ -75,7 +76,7 @@ class Demand:
                 if terms.allowed and fits(order, rank, terms, before + terms.volume == volume)
             ]
             steps += layer
-            if len(steps) > min(_MOST_DELIVERIES, MOST_VARIABLES - len(self._model.proto.variables)):
+            if len(steps) > min(_MOST_DELIVERIES, MOST_VARIABLES - len(self.model.proto.variables)):
                 raise TooLarge
             rank, states = rank + 1, {step.after for step in layer} - {volume}
         useful, alive = [], set()
@@ -85,10 +86,11 @@ class Demand:
                 alive.add((step.rank, step.before))
         return useful[::-1]
 
+    @family
     def _whole_or_not_at_all(self, order: int, deliveries: list[Delivery]) -> None:
-        served = self.served[order] = self._model.new_bool_var("")
+        served = self.served[order] = self.model.new_bool_var("")
         one_way = len(deliveries) == deliveries[-1].rank + 1
-        path = self._paths[order] = {d: served if one_way else self._model.new_bool_var("") for d in deliveries}
+        path = self.paths[order] = {d: served if one_way else self.model.new_bool_var("") for d in deliveries}
         into, out_of, by_class = defaultdict(list), defaultdict(list), defaultdict(list)
         into[0, 0].append(served)
         for step, taken in path.items():
@@ -98,11 +100,11 @@ class Demand:
             self._ways[SubCustomer(order, step.rank), step.truck_class].append(step)
         for state, leaving in out_of.items():
             if not one_way:
-                self._model.add(sum(leaving) == sum(into[state]))
+                self.model.add(sum(leaving) == sum(into[state]))
         for (rank, truck_class), steps in by_class.items():
-            chosen = steps[0] if len(steps) == 1 else self._model.new_bool_var("")
+            chosen = steps[0] if len(steps) == 1 else self.model.new_bool_var("")
             if len(steps) > 1:
-                self._model.add(chosen == sum(steps))
+                self.model.add(chosen == sum(steps))
             self.classes.setdefault(SubCustomer(order, rank), {})[truck_class] = chosen
 
     def choices(self, customer: SubCustomer, field: str) -> list[tuple[int, IntVar]]:
@@ -110,7 +112,7 @@ class Demand:
         choices = []
         for truck_class, chosen in self.classes[customer].items():
             ways = [
-                (getattr(way.terms, field), self._paths[customer.order][way])
+                (getattr(way.terms, field), self.paths[customer.order][way])
                 for way in self._ways[customer, truck_class]
             ]
             choices += ways if len({value for value, _ in ways}) > 1 else [(ways[0][0], chosen)]
@@ -134,7 +136,7 @@ class Demand:
             )
             delivered[load.order] += terms.volume
             yield self.served[load.order], 1
-            yield self._paths[load.order][Delivery(customer.rank, before, truck_class, terms)], 1
+            yield self.paths[load.order][Delivery(customer.rank, before, truck_class, terms)], 1
             yield self.classes[customer][truck_class], 1
 
 

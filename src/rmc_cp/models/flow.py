@@ -9,6 +9,7 @@ from ortools.sat.python.cp_model import INT_MIN, IntVar, LinearExpr, LinearExprT
 
 from rmc_cp.core.indexed import NO_LIMIT, IndexedLoad
 from rmc_cp.models.demand import SubCustomer, sub_customers
+from rmc_cp.models.families import family
 from rmc_cp.models.formulation import Haul, Routing, Value
 from rmc_cp.models.limits import MOST_VARIABLES, TooLarge
 from rmc_cp.models.routes import DEPARTURE, FINISH, HAUL, RETURN, WAIT
@@ -84,6 +85,7 @@ class FlowModel(Routing):
         self._variable = np.full(len(timelines.arcs), -1, np.int32)
         self._variable[self.offered] = np.arange(len(self.x))
 
+    @family
     def flow_is_conserved(self) -> None:  # Eq. 4
         arriving, leaving = defaultdict(list), defaultdict(list)
         for (leg, tail, head), trucks in zip(self._arcs[["leg", "tail", "head"]].tolist(), self.x, strict=True):
@@ -97,6 +99,7 @@ class FlowModel(Routing):
             if arriving[node] or leaving[node]:
                 self.model.add(LinearExpr.sum(arriving[node]) == LinearExpr.sum(leaving[node]))
 
+    @family
     def trucks_leave_home_once(self) -> None:  # Eq. 2
         departures = defaultdict(list)
         for index in np.flatnonzero(self._arcs["leg"] == DEPARTURE):
@@ -104,6 +107,7 @@ class FlowModel(Routing):
         for source, trucks in departures.items():
             self.model.add(LinearExpr.sum(trucks) <= self.timelines.sources[source].trucks)
 
+    @family
     def trucks_return_home(self) -> None:  # Eq. 3, which only a pool can break
         if self.timelines.is_pooled:
             arcs, out, back = self.timelines.arcs, self._all(DEPARTURE), self._all(FINISH)
@@ -112,17 +116,20 @@ class FlowModel(Routing):
             found, groups = grouped(arcs["commodity"][ends], plants)
             self._add_sums(ends, groups, [0] * len(found), np.where(arcs["leg"][ends] == FINISH, 1, -1))
 
+    @family
     def sub_customers_are_supplied(self) -> None:  # Eq. 5
         timelines, hauls, classes = self.timelines, self._all(HAUL), len(self.problem.table.classes)
         groups = timelines.arcs["customer"][hauls] * classes + timelines.classes[timelines.arcs["commodity"][hauls]]
         chosen = [self.demand.classes[customer].get(c, 0) for customer in timelines.customers for c in range(classes)]
         self._add_sums(hauls, groups, chosen)
 
+    @family
     def one_truck_per_sub_depot(self) -> None:  # Eq. 6, once for each bay
         hauls, slots, groups = self.timelines.sub_depots
         free = [self.problem.plants[slot[0]].bays - self.timelines.taken.get(slot, 0) for slot in slots]
         self._add_sums(hauls, groups, free, at_most=True)
 
+    @family
     def trucks_drive_no_more_than_they_may(self) -> None:
         arcs = self.timelines.arcs
         limits = np.array([sum(self.problem.trucks[truck].max_drive for truck in own) for own in self.commodities])
@@ -140,6 +147,7 @@ class FlowModel(Routing):
         self._add_sums(hauls, groups, list(used.values()))
         return used
 
+    @family
     def trucks_set_out_just_in_time(self) -> None:
         """So those that come from home to a stop load there."""
         arcs, out, hauls = self.timelines.arcs, self._all(DEPARTURE), self._all(HAUL)

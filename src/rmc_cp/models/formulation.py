@@ -13,6 +13,7 @@ from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.indexed import NO_LIMIT, IndexedLoad
 from rmc_cp.core.problem import Problem
 from rmc_cp.models.demand import Demand, SubCustomer
+from rmc_cp.models.families import family
 from rmc_cp.models.limits import MOST_VARIABLES, TooLarge, require_coverage
 from rmc_cp.units import WEEK
 
@@ -135,6 +136,7 @@ class Routing(Formulation):
             "profit": LinearExpr.sum(self.costs) - LinearExpr.weighted_sum(list(self.demand.served.values()), prices),
         }
 
+    @family
     def one_truck_per_sub_customer(self, hauls: list[Haul]) -> None:  # Eq. 5
         classes = [self.problem.trucks[trucks[0]].truck_class for trucks in self.commodities]
         arriving = defaultdict(list)
@@ -144,11 +146,13 @@ class Routing(Formulation):
             for truck_class, chosen in choices.items():
                 self.model.add(LinearExpr.sum(arriving[customer, truck_class]) == chosen)
 
+    @family
     def driving_limits(self) -> None:
         for trucks, drives in zip(self.commodities, self._minutes, strict=True):
             if (limit := sum(self.problem.trucks[truck].max_drive for truck in trucks)) < NO_LIMIT:
                 self.model.add(LinearExpr.weighted_sum([d[0] for d in drives], [d[1] for d in drives]) <= limit)
 
+    @family
     def one_plant_where_asked(self, hauls: list[Haul]) -> None:
         supplies = defaultdict(list)
         for haul in hauls:
@@ -163,6 +167,7 @@ class Routing(Formulation):
         for order, plants in choices.items():
             self.model.add(sum(plants) == self.demand.served[order])
 
+    @family
     def one_order_at_a_time(self, hauls: list[Haul]) -> None:  # Hettiarachchi's Eq. 3.4
         if not self.problem.fixed_plant:
             return

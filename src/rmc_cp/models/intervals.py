@@ -16,6 +16,7 @@ from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.indexed import IndexedLoad
 from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.models.demand import Demand, SubCustomer, sub_customers
+from rmc_cp.models.families import family
 from rmc_cp.models.formulation import Formulation, Value
 from rmc_cp.models.limits import TooLarge
 from rmc_cp.models.pours import PourVariables, fits_its_window
@@ -45,7 +46,7 @@ class IntervalModel(Formulation):
         self.pours = PourVariables(self.model, reach, self.demand)
         self.levels = {problem.levels[0]: self.demand.unserved}
         self.carries: dict[tuple[SubCustomer, int], IntVar] = {}
-        self._precedes: dict[tuple[SubCustomer, SubCustomer, int], IntVar] = {}
+        self.precedes: dict[tuple[SubCustomer, SubCustomer, int], IntVar] = {}
         self._stay = self.demand.shortest_stays()
         self._lead = np.where(reach.usable, problem.lead, NO_ROAD)
         self._between = {
@@ -72,6 +73,7 @@ class IntervalModel(Formulation):
                 self.check_size()
                 self.time_between_loads(truck_class, a, b, trucks)
 
+    @family
     def trucks_suffice(self, truck_class: int, loads: dict[SubCustomer, IntVar], trucks: int) -> None:
         """Where the trucks are named this follows from the rest, but it prunes before any is chosen."""
         out = {order: int(self._lead[order].min()) for order in self.reach.possible}
@@ -83,6 +85,7 @@ class IntervalModel(Formulation):
             intervals.append(self.model.new_optional_fixed_size_interval_var(start, length, chosen, ""))
         self.model.add_cumulative(intervals, [1] * len(intervals), trucks)
 
+    @family
     def each_load_has_a_truck(self, truck_class: int, loads: dict[SubCustomer, IntVar], trucks: list[int]) -> None:
         for customer, chosen in loads.items():
             order, (opens, closes) = customer.order, self.reach.pour_window(*customer)
@@ -97,6 +100,7 @@ class IntervalModel(Formulation):
                     self.model.add(self.pours.start[customer] <= last).only_enforce_if(carries)
             self.model.add(sum(self.carries[customer, truck] for truck in trucks) == chosen)
 
+    @family
     def time_between_loads(self, truck_class: int, a: SubCustomer, b: SubCustomer, trucks: list[int]) -> None:
         window = {a: self.reach.pour_window(*a), b: self.reach.pour_window(*b)}
         apart = {(a, b): self._apart(a, b, truck_class), (b, a): self._apart(b, a, truck_class)}
@@ -105,7 +109,7 @@ class IntervalModel(Formulation):
         ways = []
         for (first, second), minutes in apart.items():
             if window[first][0] + minutes <= window[second][1] and (a.order != b.order or first < second):
-                ways.append(self._precedes.setdefault((first, second, truck_class), self.model.new_bool_var("")))
+                ways.append(self.precedes.setdefault((first, second, truck_class), self.model.new_bool_var("")))
                 self.model.add(self.pours.start[first] + minutes <= self.pours.start[second]).only_enforce_if(ways[-1])
         for truck in trucks:
             self.model.add_bool_or([~self.carries[a, truck], ~self.carries[b, truck], *ways])
@@ -122,7 +126,7 @@ class IntervalModel(Formulation):
             yield self.carries[customer, name[load.truck]], 1
         for truck, tour in tours.items():
             pairs = ((*pair, self.problem.trucks[truck].truck_class) for pair in combinations(tour, 2))
-            yield from ((self._precedes[pair], 1) for pair in pairs if pair in self._precedes)
+            yield from ((self.precedes[pair], 1) for pair in pairs if pair in self.precedes)
 
     def loads(self, value: Value) -> list[IndexedLoad] | None:
         """Load each as late as can be, at the nearest plant that is in time. The referee decides if that works."""

@@ -8,6 +8,7 @@ from rmc_cp.core.indexed import IndexedLoad
 from rmc_cp.core.load_table import Terms
 from rmc_cp.core.reach import Reach
 from rmc_cp.models.demand import Demand, Fits, SubCustomer, sub_customers
+from rmc_cp.models.families import family
 
 
 def fits_its_window(reach: Reach) -> Fits:
@@ -22,7 +23,7 @@ class PourVariables:
     """Rules 2 and 3, and `finish_by`. A pour that does not happen rests at the start of its window."""
 
     def __init__(self, model: CpModel, reach: Reach, demand: Demand) -> None:
-        self._model, self._reach, self._demand = model, reach, demand
+        self.model, self._reach, self._demand = model, reach, demand
         self.start = {c: model.new_int_var(*reach.pour_window(*c), "") for c in demand.classes}
         self.happens = {customer: self._any_class(customer) for customer in demand.classes}
         for customer in demand.classes:
@@ -35,27 +36,29 @@ class PourVariables:
         choices = list(self._demand.classes[customer].values())
         if customer.rank < self._reach.fewest_loads[customer.order]:
             return self._demand.served[customer.order]
-        happens = self._model.new_bool_var("")
-        self._model.add(happens == sum(choices))
+        happens = self.model.new_bool_var("")
+        self.model.add(happens == sum(choices))
         return happens
 
+    @family
     def _ends_in_time(self, customer: SubCustomer) -> None:
         for latest, chosen in self._demand.choices(customer, "pour_by"):
             if latest < self._reach.pour_window(*customer)[1]:
-                self._model.add(self.start[customer] <= latest).only_enforce_if(chosen)
+                self.model.add(self.start[customer] <= latest).only_enforce_if(chosen)
 
+    @family
     def _next_pour_is_due(self, customer: SubCustomer) -> None:
         problem, following = self._reach.problem, SubCustomer(customer.order, customer.rank + 1)
         row, apart = problem.orders[customer.order], self.start[following] - self.start[customer]
         steps = self._demand.choices(customer, "step")
         shortest, longest = min(step for step, _ in steps), max(step for step, _ in steps)
         happens = self.happens[following]
-        self._model.add_linear_constraint(apart, shortest, longest + row.max_gap).only_enforce_if(happens)
+        self.model.add_linear_constraint(apart, shortest, longest + row.max_gap).only_enforce_if(happens)
         if shortest < longest:
             overdue = apart - self._demand.term(customer, "step")
-            self._model.add_linear_constraint(overdue, 0, row.max_gap).only_enforce_if(happens)
+            self.model.add_linear_constraint(overdue, 0, row.max_gap).only_enforce_if(happens)
         for step, chosen in steps if shortest < longest else ():  # implied, but it prunes sooner
-            self._model.add_linear_constraint(apart, step, step + row.max_gap).only_enforce_if(happens, chosen)
+            self.model.add_linear_constraint(apart, step, step + row.max_gap).only_enforce_if(happens, chosen)
 
     def values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:
         for customer, load in sub_customers(loads):

@@ -6,6 +6,7 @@ from functools import cached_property
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT
 
 from rmc_cp.core.indexed import AT_HOME, NO_LIMIT, IndexedTruck
+from rmc_cp.models.families import family
 from rmc_cp.models.visits import Leg, Visit, hand_on, minutes_of
 
 
@@ -19,6 +20,7 @@ class TourLimits:
         self.working_days_are_limited()
         self.drivers_take_breaks()
 
+    @family
     def a_tour_keeps_its_kind(self) -> None:
         number = self._figures(len(self.kinds))
         hand_on(self.model, number, number.__getitem__, lambda _, kind: kind)
@@ -29,6 +31,7 @@ class TourLimits:
             for k, is_first in visit.is_first.items():
                 self.model.add_implication(is_first, visit.kinds[k])
 
+    @family
     def trucks_arrive_in_time(self) -> None:  # Eq. 8
         def leaves_home(visit: Visit, kind: int) -> LinearExprT:
             truck = self.kinds[kind]  # just in time, it has no idle minutes
@@ -40,6 +43,7 @@ class TourLimits:
             self.model.add(visit.sets_out >= sum(self.kinds[k].starts * is_it for k, is_it in visit.is_first.items()))
         self._at_home(lambda visit, leg: visit.washed + leg.minutes, lambda truck: truck.ends)
 
+    @family
     def driving_limits(self) -> None:
         if any(truck.max_drive < NO_LIMIT for truck in self.kinds):
             before, after = self._figures(self.last_pour), self._figures(self.last_pour)
@@ -48,9 +52,11 @@ class TourLimits:
                 self.model.add(after[visit] == before[visit] + minutes_of([*visit.approaches, *visit.hauls.values()]))
             self._at_home(lambda visit, leg: after[visit] + leg.minutes, lambda truck: truck.max_drive)
 
+    @family
     def working_days_are_limited(self) -> None:
         self._at_home(lambda visit, leg: visit.washed + leg.minutes - self.began[visit], lambda truck: truck.max_work)
 
+    @family
     def drivers_take_breaks(self) -> None:
         """A wait that is long enough need not be counted as a break, since that never helps."""
         if all(truck.break_after == NO_LIMIT for truck in self.kinds):

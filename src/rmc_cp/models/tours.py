@@ -12,6 +12,7 @@ from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.indexed import IndexedLoad
 from rmc_cp.core.roads import NO_ROAD, Drives
 from rmc_cp.models.demand import Demand, SubCustomer, sub_customers
+from rmc_cp.models.families import family
 from rmc_cp.models.formulation import Haul, Routing, Value
 from rmc_cp.models.limits import MOST_VARIABLES, TooLarge
 from rmc_cp.models.pours import PourVariables, fits_its_window
@@ -141,6 +142,7 @@ class TourModel(Routing):
         metres, minutes = int(drives.metres[row, column]), int(drives.minutes[row, column])
         return Leg(self.new_leg(metres), metres, minutes)
 
+    @family
     def each_load_has_one_before_and_one_after(self) -> None:  # Eqs. 2 to 5
         """Time runs forward along each link, so there are no cycles."""
         onward: dict[Visit, list[IntVar]] = defaultdict(list)
@@ -159,6 +161,7 @@ class TourModel(Routing):
                 leaving == sum(visit.to_home[k].used for visit in self.visits.values() if k in visit.to_home)
             )
 
+    @family
     def plants_have_bays(self, taken: Mapping[tuple[int, int], int]) -> None:  # Eq. 6
         for index, plant in enumerate(self.problem.plants):
             loadings = [
@@ -172,6 +175,7 @@ class TourModel(Routing):
             if sum(bays) > plant.bays:
                 self.model.add_cumulative(loadings, bays, plant.bays)
 
+    @family
     def trucks_load_where_they_may(self) -> None:
         for visit in self.visits.values():
             for (k, is_it), (plant, haul) in product(visit.kinds.items(), visit.hauls.items()):

@@ -1,0 +1,118 @@
+"""Check our plans for Kinable's 192 instances against a copy of those, and tabulate them beside the published values.
+
+The referee checks each plan. A bound cannot be checked without proving it again, which `--solve` tries, from nothing.
+"""
+
+import csv
+import sys
+from pathlib import Path
+from statistics import mean
+from typing import Annotated
+
+import typer
+
+import rmc_cp as rmc
+from rmc_cp.io.files import read_text, write_atomically
+from rmc_cp.rules.legs import Legs
+
+RESULTS = Path(__file__).with_name("results.csv")
+Row = dict[str, str]
+
+
+def rows_of(path: Path) -> dict[str, Row]:
+    return {row["name"]: row for row in csv.DictReader(read_text(path).splitlines())}
+
+
+def plan_from(text: str, day: rmc.Day) -> rmc.Plan:
+    """`c3 k0/s1/120 k2/s0/135; c7 …` has each customer's deliveries: the truck, its station, and when it pours."""
+    orders, trucks = ({one.id: one for one in own} for own in (day.orders, day.trucks))
+    legs, loads = Legs(day), []
+    for order, *deliveries in (part.split() for part in text.split(";") if part):
+        rest = orders[order].volume
+        for truck, plant, pour in (delivery.split("/") for delivery in deliveries):
+            volume, haul = min(rest, trucks[truck].capacity), legs.drive(plant, order).minutes
+            loads.append(rmc.Load(order, truck, plant, int(pour) - haul, int(pour), volume))
+            rest -= volume
+    return rmc.Plan(tuple(loads))
+
+
+def text_of(plan: rmc.Plan) -> str:
+    return "; ".join(
+        " ".join([order, *(f"{load.truck}/{load.plant}/{load.pour_at}" for load in loads)])
+        for order, loads in plan.by("order").items()
+    )
+
+
+def faults_of(row: Row, day: rmc.Day, published: Row) -> list[str]:
+    try:
+        verdict = rmc.check(day, plan_from(row["plan"], day))
+    except KeyError as missing:
+        return [f"the instance has no {missing}"]
+    faults = [violation.message for violation in verdict.violations]
+    if verdict and verdict.score.served != float(row["served"]):
+        faults.append(f"the plan serves {verdict.score.served:g}, and not {row['served']}")
+    if float(row["bound"]) < max(float(row["served"]), float(published.get("best", 0))):
+        faults.append(f"the bound of {row['bound']} is below a known plan")
+    return faults
+
+
+def solve_again(row: Row, day: rmc.Day, seconds: float, seed: int) -> Row:
+    """The row, with whatever a new solve does better."""
+    result = rmc.solve(day, time_limit=seconds, seed=seed)
+    served, bound = result.score.served, result.bound["served"]
+    print(
+        f"{row['name']}: serves {served:g} of at most {bound:g}; stored {row['served']} of {row['bound']}",
+        file=sys.stderr,
+    )
+    better = {"served": f"{served:g}", "plan": text_of(result.plan)} if served > float(row["served"]) else {}
+    return row | better | {"bound": f"{min(bound, float(row['bound'])):g}"}
+
+
+def table(rows: list[Row], published: dict[str, Row]) -> str:
+    lines = ["| Instance | Served | Bound | Published | Published bound |", "| --- " * 5 + "|"]
+    for row in rows:
+        theirs = published.get(row["name"], {})
+        cells = row["name"], row["served"], row["bound"], theirs.get("best", ""), theirs.get("best_bound", "")
+        lines.append(f"| {' | '.join(cells)} |")
+    for name in sorted({row["name"][0] for row in rows}):
+        own = [(row["name"], float(row["served"]), float(row["bound"])) for row in rows if row["name"][0] == name]
+        lead = [served - float(published[instance]["best"]) for instance, served, _ in own if instance in published]
+        lines.append(
+            f"\nSet {name}: {len(own)} valid plans serve {mean(served for _, served, _ in own):.1f} on average, with a bound "
+            f"of {mean(bound for *_, bound in own):.1f}; {sum(served == bound for _, served, bound in own)} are optimal."
+            + f" {sum(d > 0 for d in lead)} are above these published results, and {sum(d < 0 for d in lead)} below."
+            * bool(lead)
+        )
+    return "\n".join(lines)
+
+
+def main(
+    folder: Annotated[Path, typer.Argument(help="With the .rmc files, and published.csv if you have it.")],
+    only: Annotated[str, typer.Option(help="The instances whose names begin with this.")] = "",
+    solve: Annotated[float, typer.Option(help="Seconds in which to solve each instance anew.")] = 0,
+    seed: int = 0,
+    keep: Annotated[bool, typer.Option(help="Store what the new solves do better.")] = False,
+) -> None:
+    rows, failed = rows_of(RESULTS), False
+    published = rows_of(path) if (path := folder / "published.csv").exists() else {}
+    names = [name for name in rows if name.startswith(only)]
+    for name in names:
+        day = rmc.read_day(folder / f"{name}.rmc")
+        rows[name] = solve_again(rows[name], day, solve, seed) if solve else rows[name]
+        for fault in faults_of(rows[name], day, published.get(name, {})):
+            print(f"{name}: {fault}", file=sys.stderr)
+            failed = True
+    if failed:
+        raise typer.Exit(1)
+    if keep:
+        lines = ["name,served,bound,plan", *(",".join(row.values()) for row in rows.values())]
+        write_atomically(RESULTS, "\n".join(lines) + "\n")
+    print(table([rows[name] for name in names], published))
+
+
+if __name__ == "__main__":
+    try:
+        typer.run(main)
+    except rmc.InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

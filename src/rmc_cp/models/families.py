@@ -1,0 +1,28 @@
+"""Naming each family of constraints after the method that adds it, for those who read an exported model."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Concatenate, ParamSpec, Protocol, TypeVar
+
+from ortools.sat.python.cp_model import CpModel
+
+
+class _HasModel(Protocol):
+    model: CpModel
+
+
+Owner = TypeVar("Owner", bound=_HasModel)
+Arguments = ParamSpec("Arguments")
+Method = Callable[Concatenate[Owner, Arguments], None]
+
+
+def family(method: Method[Owner, Arguments]) -> Method[Owner, Arguments]:
+    @wraps(method)
+    def add(owner: Owner, /, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> None:
+        constraints = owner.model.proto.constraints
+        first = len(constraints)
+        method(owner, *arguments, **keywords)
+        for index in range(first, len(constraints)):
+            constraints[index].name = method.__name__.strip("_")
+
+    return add
