@@ -13,7 +13,6 @@ FIRST_SAVEPOINT = 4
 """Those below are the callers'. An insertion uses one for each load of the order."""
 
 _TRIES = 4  # positions tried for one load
-_RETRIES = 2  # times that an order backs up
 
 
 @compiled
@@ -21,7 +20,7 @@ def complete_order(s: Schedule, order: int, chooser: Chooser) -> bool:
     """Add loads until the order is whole, backing up a few times. If False, nothing has changed."""
     first = s.orders[order].first
     node = start = first + planned_loads(s, order)
-    retries, noise = _RETRIES, chooser.noise
+    retries, noise = 1 + chooser.more_retries, chooser.noise
     while node == first or s.loads[node - 1].rest > 0:
         if place(s, node, chooser):
             node += 1
@@ -48,8 +47,11 @@ def place(s: Schedule, node: int, chooser: Chooser) -> bool:
     for rejected in range(_TRIES):
         chooser.rejected = rejected
         found = choose(s, chooser)
-        if not found and rejected == 0 and chooser.frees_trucks and suit_to_any_class(s, chooser):
-            found = free_a_truck(s, chooser) and choose(s, chooser)
+        for _ in range(0 if found or rejected else chooser.frees_trucks):
+            found = suit_to_any_class(s, chooser) and free_a_truck(s, chooser) and choose(s, chooser)
+            if found:
+                break
+            restore(s, savepoint)
         if not found:
             restore(s, savepoint)
             break

@@ -245,7 +245,9 @@ class Chooser(Row):
     glances: Int32
     """Whether to pass over the trucks whose days have no room near the load's time."""
     frees_trucks: Int32
-    """Whether to exchange tails when no truck is free."""
+    """How often to try an exchange of tails when no truck is free."""
+    more_retries: Int32
+    """How often an order that is stuck backs up, beyond once."""
     plant: Int32
     """The plant that the caller insists on, or NONE; like `truck`."""
     truck: Int32

@@ -47,6 +47,7 @@ class Stage(Row):
     hope: float
     """On average, the penalty that a step may hope to win beyond what it took out. More hardly ever fits."""
     frees_trucks: Int32
+    more_retries: Int32
     most_unserved: Int32
     most_orders: Int32
     most_detached: Int32
@@ -277,6 +278,6 @@ def _recreate(s: Schedule, w: Worker, count: int, savepoint: int, allowance: flo
 
 @compiled
 def vary_weights(s: Schedule, stage: Stage, chooser: Chooser) -> None:
-    chooser.frees_trucks = stage.frees_trucks
+    chooser.frees_trucks, chooser.more_retries = stage.frees_trucks, stage.more_retries
     draw_weights(s, chooser, stage.minute_price * stage.noise, stage.minute_price * stage.delay, stage.glance_share)
     chooser.carry, chooser.waste = stage.size_weight * chooser.carry, stage.size_weight * chooser.waste

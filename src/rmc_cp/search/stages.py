@@ -14,7 +14,7 @@ from rmc_cp.search.moves import Stage
 _LOADS = (50, 100)
 _EFFORT = (0.055, 0.12)
 _HOT = (0.75, 0.38)
-_COLD = (0.3, 0.065)
+_COLD = (0.3, 0.052)
 
 
 class Stages(NamedTuple):
@@ -35,10 +35,11 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
         volume_price=load_worth / load_penalty,
         minute_price=minute,
         stay_price=1.5 * minute,
-        swap_share=0.15,
-        detach_share=0.15,
-        force_share=0.33,
-        frees_trucks=1,
+        swap_share=0.4,
+        detach_share=0.05,
+        force_share=0.27,
+        frees_trucks=3,
+        more_retries=2,
         unserved_share=1,
         skip=0.9,
         noise=18,
@@ -46,7 +47,7 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
         size_weight=2,
         hope=s.orders["penalty"][possible].mean(),
         most_unserved=2,
-        most_orders=5,
+        most_orders=4,
         most_detached=8,
     )
     economy = table(
@@ -100,7 +101,7 @@ def varied(volume: Table[Stage], rng: np.random.Generator) -> Table[Stage]:
 def for_mixed_sizes(economy: Table[Stage]) -> Table[Stage]:
     """Which truck brings a load then changes the number of loads, so insertions must be bolder."""
     stage = economy.copy()
-    stage["size_weight"], stage["noise"] = 1.5, 6
+    stage["size_weight"], stage["noise"], stage["more_retries"] = 1.5, 6, 1
     return stage
 
 
