@@ -76,6 +76,27 @@ def tiny_day(seed, *, fixed=False, orders=3, trucks=2, real=False, under_way=Fal
     return _with_trucks_under_way(day, rng) if under_way else day
 
 
+def instant_day(seed, plants):
+    """Like Kinable's: plants load at once, concrete keeps, and only the volume counts. Two of the trucks are alike."""
+    rng = random.Random(seed)
+
+    def place(name):
+        return {"id": name, "x": rng.randint(0, 90) / 10, "y": rng.randint(0, 90) / 10}
+
+    sizes = [4, 4, rng.choice([4, 6])]
+    slack = {"late": 2, "max_gap": 1, "max_age": None, "unload_minutes": 1}
+    return Day(
+        name=f"instant-{seed}",
+        objective="volume",
+        travel={"speed_kmh": 50},
+        plants=[place(f"P{n}") | {"load_minutes": 0} for n in range(plants)],
+        trucks=[{"id": f"T{n}", "capacity": m, "unload_minutes": m, "home": "P0"} for n, m in enumerate(sizes)],
+        orders=[
+            place(f"J{n}") | slack | {"volume": rng.choice([4, 6, 8]), "start": rng.randint(8, 30)} for n in range(3)
+        ],
+    )
+
+
 def _with_real_rules(data, rng, fixed):
     """Scaled to a day of three hours. Some room is added, or the new rules would leave little to serve."""
 

@@ -75,14 +75,13 @@ def table(rows: list[Row], published: dict[str, Row]) -> str:
         cells = row["name"], row["served"], row["bound"], theirs.get("best", ""), theirs.get("best_bound", "")
         lines.append(f"| {' | '.join(cells)} |")
     for name in sorted({row["name"][0] for row in rows}):
-        own = [(row["name"], float(row["served"]), float(row["bound"])) for row in rows if row["name"][0] == name]
-        lead = [served - float(published[instance]["best"]) for instance, served, _ in own if instance in published]
-        lines.append(
-            f"\nSet {name}: {len(own)} valid plans serve {mean(served for _, served, _ in own):.1f} on average, with a bound "
-            f"of {mean(bound for *_, bound in own):.1f}; {sum(served == bound for _, served, bound in own)} are optimal."
-            + f" {sum(d > 0 for d in lead)} are above these published results, and {sum(d < 0 for d in lead)} below."
-            * bool(lead)
-        )
+        own = [row for row in rows if row["name"][0] == name]
+        served, bound = (mean(float(row[column]) for row in own) for column in ("served", "bound"))
+        optimal = sum(row["served"] == row["bound"] for row in own)
+        lines.append(f"\nSet {name}: {len(own)} valid plans, {optimal} optimal. Mean {served:.1f}, bound {bound:.1f}.")
+        if lead := [float(r["served"]) - float(published[r["name"]]["best"]) for r in own if r["name"] in published]:
+            above, below = sum(more > 0 for more in lead), sum(more < 0 for more in lead)
+            lines.append(f"{above} are above these published results, and {below} below.")
     return "\n".join(lines)
 
 

@@ -1,16 +1,17 @@
 """Prove our optima of set A again, by a formulation that shares no code with the package.
 
 The package gives each delivery a truck, and keeps any two on one truck apart; at a single station it only counts the
-trucks. Here the trucks of each size drive routes, from each delivery to the next, as in Kinable et al. (2014).
+trucks. Here no delivery has a truck, and each set of deliveries that would need one truck too many is forbidden.
 """
 
 import csv
 import math
 from collections import Counter
-from itertools import permutations
+from itertools import combinations
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
+import networkx as nx
 import typer
 from ortools.sat.python import cp_model
 
@@ -39,7 +40,8 @@ class Instance(NamedTuple):
 
 class Delivery(NamedTuple):
     customer: Customer
-    rank: int
+    earliest: int
+    latest: int
     start: cp_model.IntVar
     by: dict[tuple[int, int], cp_model.IntVar]
 
@@ -64,6 +66,8 @@ def read(path: Path) -> Instance:
 def serve(model: cp_model.CpModel, instance: Instance, customer: Customer) -> tuple[cp_model.IntVar, list[Delivery]]:
     """Deliveries follow one another within the lag, until they cover the demand."""
     served = goes_on = model.new_bool_var("")
+    quickest = min(unloading for _, unloading in instance.fleet)
+    fewest = math.ceil(customer.demand / max(instance.fleet)[0])
     deliveries, brought, ended = [], 0, None
     for rank in range(math.ceil(customer.demand / min(instance.fleet)[0])):
         start = model.new_int_var(customer.opens, customer.closes, "")
@@ -75,7 +79,8 @@ def serve(model: cp_model.CpModel, instance: Instance, customer: Customer) -> tu
         ended = start + sum(unloading * is_it for (_, unloading), is_it in by.items())
         brought += sum(capacity * is_it for (capacity, _), is_it in by.items())
         model.add(ended <= customer.closes)
-        deliveries.append(Delivery(customer, rank, start, by))
+        window = customer.opens + rank * quickest, customer.closes - max(fewest - rank, 1) * quickest
+        deliveries.append(Delivery(customer, *window, start, by))
         goes_on = model.new_bool_var("")
         model.add_implication(goes_on, served)
         model.add(brought < customer.demand).only_enforce_if(goes_on)
@@ -84,31 +89,33 @@ def serve(model: cp_model.CpModel, instance: Instance, customer: Customer) -> tu
     return served, deliveries
 
 
-def drive_routes(
+def trucks_suffice(
     model: cp_model.CpModel, instance: Instance, deliveries: list[Delivery], size: tuple[int, int]
 ) -> None:
-    arcs, firsts, busy, unloading = [], [], [], size[1]
-    for node, delivery in enumerate(deliveries, 1):
-        firsts.append(is_first := model.new_bool_var(""))
-        arcs += [(0, node, is_first), (node, 0, model.new_bool_var("")), (node, node, ~delivery.by[size])]
-        model.add(delivery.start >= instance.minutes(instance.depot, delivery.customer.place)).only_enforce_if(
-            delivery.by[size]
-        )
-        way = instance.minutes(delivery.customer.place, delivery.customer.place) // 2
-        busy.append(
-            model.new_optional_fixed_size_interval_var(delivery.start - way, unloading + 2 * way, delivery.by[size], "")
-        )
-    for (tail, a), (head, b) in permutations(enumerate(deliveries, 1), 2):
+    """Two deliveries clash if no truck can make both. By Dilworth's theorem, n trucks do unless n + 1 all clash."""
+    unloading, trucks, busy = size[1], instance.fleet[size], []
+    clashes, clash_free = nx.Graph(), {}
+    for delivery in deliveries:
+        place, is_it = delivery.customer.place, delivery.by[size]
+        model.add(delivery.start >= instance.minutes(instance.depot, place)).only_enforce_if(is_it)
+        way = instance.minutes(place, place) // 2
+        busy.append(model.new_optional_fixed_size_interval_var(delivery.start - way, unloading + 2 * way, is_it, ""))
+    model.add_cumulative(busy, [1] * len(busy), trucks)  # implied, but it prunes sooner
+    for (i, a), (j, b) in combinations(enumerate(deliveries), 2):
         apart = unloading + instance.minutes(a.customer.place, b.customer.place)
-        if a.customer.opens + apart + unloading <= b.customer.closes and (
-            a.customer is not b.customer or a.rank < b.rank
-        ):
-            arcs.append((tail, head, follows := model.new_bool_var("")))
-            model.add(b.start >= a.start + apart).only_enforce_if(follows)
-    spare = len(deliveries) + 1  # a route of its own, since the circuits may not be empty
-    model.add_multiple_circuit([*arcs, (0, spare, True), (spare, 0, True)])
-    model.add(sum(firsts) <= instance.fleet[size])
-    model.add_cumulative(busy, [1] * len(busy), instance.fleet[size])  # implied, but it prunes sooner
+        if a.latest + apart <= b.earliest or b.latest + apart <= a.earliest:
+            continue
+        clashes.add_edge(i, j)
+        ways = [model.new_bool_var(""), model.new_bool_var("")]
+        model.add(a.start + apart <= b.start).only_enforce_if(ways[0])
+        model.add(b.start + apart <= a.start).only_enforce_if(ways[1])
+        clash_free[i, j] = model.new_bool_var("")
+        model.add_bool_or(~a.by[size], ~b.by[size], *ways).only_enforce_if(clash_free[i, j])
+    for group in nx.enumerate_all_cliques(clashes):
+        if len(group) > trucks + 1:
+            break
+        if len(group) == trucks + 1:
+            model.add_bool_or(clash_free[pair] for pair in combinations(sorted(group), 2))
 
 
 def can_serve(instance: Instance, volume: int, seconds: float, workers: int) -> bool | None:
@@ -116,7 +123,7 @@ def can_serve(instance: Instance, volume: int, seconds: float, workers: int) -> 
     model = cp_model.CpModel()
     served, own = zip(*(serve(model, instance, customer) for customer in instance.customers), strict=True)
     for size in instance.fleet:
-        drive_routes(model, instance, [delivery for deliveries in own for delivery in deliveries], size)
+        trucks_suffice(model, instance, [delivery for deliveries in own for delivery in deliveries], size)
     model.add(
         sum(customer.demand * is_it for customer, is_it in zip(instance.customers, served, strict=True)) >= volume
     )

@@ -109,6 +109,20 @@ def test_help_and_check_load_no_solver(files, tmp_path):
         )
 
 
+def test_an_easy_day_loads_neither_cp_sat_nor_the_papers(tmp_path):
+    script = "import sys\nfrom rmc_cp.cli.app import app\napp(['solve', 'sample:fixed-19'], standalone_mode=False)\n"
+    script += "print({'ortools.sat.python.cp_model', 'rmc_cp.papers'} & {*sys.modules})"
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True).endswith("set()\n")
+
+
+def test_the_model_is_written_beside_the_plan_and_never_over_it(rmc, tmp_path):
+    done = rmc("solve", "sample:fixed-19", "--export-model", "model.txt", "--out", "plan.json")
+    assert (done.returncode, "the flow form" in done.stderr, (tmp_path / "plan.json").exists()) == (0, True, True)
+    assert 'name: "J1 is served"' in (tmp_path / "model.txt").read_text()
+    done = rmc("solve", "sample:fixed-19", "--export-model", "plan.json", "--out", "plan.json")
+    assert (done.returncode, "--out and --export-model name the same file" in done.stderr) == (2, True)
+
+
 def test_a_template_is_never_overwritten_and_converts_without_loss(rmc, tmp_path):
     assert [rmc("template", "day.xlsx").returncode for _ in range(2)] == [0, 2]
     assert [rmc("convert", *pair).stderr for pair in (("day.xlsx", "folder"), ("folder", "day.json"))] == ["", ""]

@@ -7,7 +7,7 @@ import pytest
 from rmc_cp import solve
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.problem import Problem
-from rmc_cp.models import proofs
+from rmc_cp.models import lagrangian, pricing, proofs
 from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.models.cpsat import Effort, minimise
 from rmc_cp.models.flow import FlowModel
@@ -15,7 +15,7 @@ from rmc_cp.models.intervals import IntervalModel
 from rmc_cp.models.lagrangian import Lagrangian
 from rmc_cp.models.pricing import minimise_by_prices
 from rmc_cp.models.timelines import Timelines
-from tests.tiny import optimum, outcomes, tiny_day
+from tests.tiny import instant_day, optimum, outcomes, tiny_day
 
 SEEDS = range(int(os.environ.get("RMC_TINY_DAYS", 32)))
 OBJECTIVES = ("distance", "fleet", "volume")
@@ -65,6 +65,54 @@ def test_the_arc_form_proves_the_optimum(seed, fixed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_flow_form_proves_the_optimum(seed, prove):
     assert_proves_the_optimum(day_of(seed, fixed=True), prove)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_so_it_does_when_most_arcs_must_be_priced_in(monkeypatch, seed):
+    for name, value in (("_FIRST_ARCS", 0), ("_MORE_ARCS", 1), ("_MANY_ARCS", 0), ("_ROOM", 0.01)):
+        monkeypatch.setattr(pricing, name, value)
+    monkeypatch.setattr(lagrangian, "_ROOT_STEPS", 20)  # a poor estimate
+    assert_proves_the_optimum(day_of(seed, fixed=True), proofs.prove_by_flow)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_plan_costs_less_than_the_extra_of_its_dearest_arc_says(seed):
+    day = day_of(seed, fixed=True)
+    best = cold_incumbent(day, "distance")
+    proofs.prove_by_arcs(best, Effort())
+    for pooled in (False, True):
+        timelines = Timelines(incumbent := cold_incumbent(day, "distance"), pooled=pooled)
+        goal = pricing.Goal(timelines, 0, Effort())
+        dearest = max(
+            (goal.prices.extra[arc] for arc in timelines.driven(incumbent.problem.indexed(best.plan))), default=0
+        )
+        assert goal.prices.bound + dearest <= goal._value(*optimum(day, "distance"))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_counting_the_trucks_at_a_single_plant_proves_the_optimum(seed):
+    day = instant_day(seed, plants=1)
+    incumbent = cold_incumbent(day, "volume")
+    minimise(form := IntervalModel(incumbent), Effort())
+    assert not form.precedes
+    assert incumbent.rank == incumbent.bounds() == optimum(day, "volume")
+
+
+def test_branching_on_orders_closes_gaps_that_the_lp_leaves(monkeypatch):
+    def closed():
+        count = 0
+        for day in (day_of(seed, fixed=True) for seed in range(12)):
+            incumbent = cold_incumbent(day, "distance")
+            if incumbent.reach.possible:
+                incumbent.submit(solve(day, method="search", iterations=300, workers=1).plan, "search")
+                Lagrangian(incumbent).tighten(1, seconds=1e6, most_steps=300)
+                assert_no_plan_beats_a_bound(incumbent)
+                count += incumbent.bounds()[1] >= 0.98 * incumbent.rank[1]
+        return count
+
+    with_branches = closed()
+    monkeypatch.setattr(Lagrangian, "_branch", lambda *_, **__: None)
+    assert with_branches > closed()
 
 
 @pytest.mark.parametrize("fixed", [False, True])

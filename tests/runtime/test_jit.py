@@ -34,6 +34,23 @@ def test_a_change_in_anything_that_a_kernel_calls_is_never_served_from_the_cache
     assert answers == ["11 0", "11 1", "21 0", "22 0"]
 
 
+def test_another_process_compiles_meanwhile_but_only_if_this_one_has_to(tmp_path):
+    (tmp_path / "both.py").write_text(
+        HEAD + "@kernel\ndef here():\n    return 1\n@kernel\ndef there():\n    return 2\n"
+    )
+    script = """
+import both
+from rmc_cp.runtime import jit
+jit.cores = lambda: 2
+with jit.compiling_beside("import both; both.there(); open('helped', 'a', buffering=1).write('yes' + chr(10))"):
+    both.here()
+print(both.there(), len(both.there.stats.cache_hits))
+"""
+    for _ in range(2):
+        assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True).strip() == "2 1"
+        assert (tmp_path / "helped").read_text() == "yes\n"
+
+
 def test_compiled_code_uses_only_what_the_caches_key_follows():
     """An imported array, say, would be frozen into the machine code unseen."""
     modules = [import_module(found.name) for found in walk_packages(rmc_cp.__path__, "rmc_cp.")]

@@ -30,7 +30,8 @@ def prove(incumbent: Incumbent, seed: int, seconds: float) -> None:
         elif loads * len(problem.trucks) <= _FEW_CHOICES:
             _prove_the_volume(incumbent, effort)
     is_small = loads <= _FEW_LOADS
-    tighten_by_prices(incumbent, 0.1 * effort.remaining, last_level=None if is_small else 0)
+    share = 0.3 if problem.objective == "volume" else 0.1
+    tighten_by_prices(incumbent, share * effort.remaining, last_level=None if is_small else 0)
     with suppress(Unsuitable):
         if is_small and incumbent.open_level() is not None:
             (proofs.prove_by_tours if needs_tours else proofs.prove_by_arcs)(incumbent, effort)

@@ -37,8 +37,8 @@ class Dual:
         self._bays = _DampedSubgradient(self.fleet.bay_price)
         self.penalties = np.array([problem.orders[order].penalty for order in reach.possible])
         self.choices = table(Choice, len(self.penalties))
-        if level:
-            self._serve_what_cannot_be_spared()
+        self._has_bays = any(plant.load_minutes for plant in problem.plants)
+        self._serve_what_cannot_be_spared()
 
     def decide(self, order: int, decision: int) -> None:
         """From now on, bound only the plans that agree. `order` counts the possible orders."""
@@ -46,8 +46,10 @@ class Dual:
         self._serve_what_cannot_be_spared()
 
     def _serve_what_cannot_be_spared(self) -> None:
-        decided = self.choices["decided"]
-        decided[(decided == OPEN) & (self.penalties > self._spare - self.penalties[decided == LEFT_OUT].sum())] = SERVED
+        if self._name != "unserved":
+            decided = self.choices["decided"]
+            spare = self._spare - self.penalties[decided == LEFT_OUT].sum()
+            decided[(decided == OPEN) & (self.penalties > spare)] = SERVED
 
     def saved(self) -> list[np.ndarray]:
         """The prices and the decisions."""
@@ -73,13 +75,15 @@ class Dual:
     def step_up(self, share: float) -> None:
         """Along the slope that `bound` has left, by that share of what a load is worth on the level."""
         f, size = self.fleet, share * self._unit
-        trucks = -1 if self._most_trucks is None else f.shifts_used.sum() - self._most_trucks
-        unserved = self.penalties @ (1 - self.choices["is_served"])
-        self._earlier.step_up(np.clip([(unserved - self._spare) / self._load_penalty, trucks], -3, 3), size)
         self._trucks.step_up(size)
-        self._bays.step_up(f.bays_used - self.layout.bays, size)
-        for prices in (self._earlier.prices, f.bay_price):
-            np.maximum(prices, 0, out=prices)
+        if self._has_bays:
+            self._bays.step_up(f.bays_used - self.layout.bays, size)
+            np.maximum(f.bay_price, 0, out=f.bay_price)
+        if self._name != "unserved":
+            trucks = -1 if self._most_trucks is None else f.shifts_used.sum() - self._most_trucks
+            unserved = self.penalties @ (1 - self.choices["is_served"])
+            self._earlier.step_up(np.clip([(unserved - self._spare) / self._load_penalty, trucks], -3, 3), size)
+            np.maximum(self._earlier.prices, 0, out=self._earlier.prices)
 
 
 class _TruckPrices:

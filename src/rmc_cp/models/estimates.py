@@ -31,8 +31,8 @@ def estimate(timelines: Timelines, dual: Dual | None) -> Estimate:
         bay, taken = f.bay_price[slots], f.worth[pools[hauls["commodity"]], slots]
         brought = f.arrival[pools[backs["commodity"]], backs["plant"], np.minimum(arrives, dual.layout.horizon - 1)]
     least = np.full((2, len(timelines.customers), len(problem.table.classes)), np.inf)
-    for side, own, costs in zip(least, (hauls, backs), (bay + taken, -brought), strict=True):
-        np.minimum.at(side, (own["customer"], timelines.classes[own["commodity"]]), own["metres"] + costs)
+    for side, own, price in zip(least, (hauls, backs), (bay + taken, -brought), strict=True):
+        np.minimum.at(side, (own["customer"], timelines.classes[own["commodity"]]), own["metres"] + price)
     load_prices, costs = least.sum(axis=0), arcs["metres"].astype(float)
     costs[is_haul] += bay - load_prices[hauls["customer"], timelines.classes[hauls["commodity"]]]
     extra, customers = timelines.routes(costs)[1], hauls["customer"]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 import numpy as np
-from ortools.sat.python.cp_model import INT_MIN, IntVar, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import INT_MIN, IntVar, LinearExpr
 
 from rmc_cp.core.indexed import NO_LIMIT, IndexedLoad
 from rmc_cp.models.demand import SubCustomer, sub_customers
@@ -87,7 +87,7 @@ class FlowModel(Routing):
 
     @family
     def flow_is_conserved(self) -> None:  # Eq. 4
-        arriving, leaving = defaultdict(list), defaultdict(list)
+        arriving, leaving = defaultdict[int, list[IntVar]](list), defaultdict[int, list[IntVar]](list)
         for (leg, tail, head), trucks in zip(self._arcs[["leg", "tail", "head"]].tolist(), self.x, strict=True):
             leaving[tail] += [trucks] * (leg != DEPARTURE)
             arriving[head] += [trucks] * (leg != FINISH)
@@ -126,7 +126,7 @@ class FlowModel(Routing):
     @family
     def one_truck_per_sub_depot(self) -> None:  # Eq. 6, once for each bay
         hauls, slots, groups = self.timelines.sub_depots
-        free = [self.problem.plants[slot[0]].bays - self.timelines.taken.get(slot, 0) for slot in slots]
+        free = [self.problem.plants[p].bays - self.timelines.taken.get((p, time), 0) for p, time in slots]
         self._add_sums(hauls, groups, free, at_most=True)
 
     @family
@@ -160,7 +160,7 @@ class FlowModel(Routing):
         return np.flatnonzero(self.timelines.arcs["leg"] == leg)
 
     def _add_sums(
-        self, arcs: Ints, groups: Ints, totals: Sequence[LinearExprT], weights: Ints | int = 1, at_most: bool = False
+        self, arcs: Ints, groups: Ints, totals: Sequence[IntVar | int], weights: Ints | int = 1, at_most: bool = False
     ) -> None:
         """The trucks on each group's arcs add up to its total."""
         weights, variables = np.broadcast_to(weights, len(arcs)), self._variable[arcs]

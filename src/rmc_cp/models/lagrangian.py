@@ -77,7 +77,7 @@ class Lagrangian:
         """Raise the incumbent's bound on a level, given the levels before it: by default, as the incumbent has them."""
         deadline = time.monotonic() + seconds
         self._lay_out(self.incumbent.rank[:level] if given is None else given)
-        if level and self._given[0] > self.incumbent.reach.lost:
+        if (self._given or self.incumbent.rank)[0] > self.incumbent.reach.lost:
             root = self._climb(min(most_steps, _ROOT_STEPS), seconds / 2, _FIRST_STEP, self._prove)
             self._branch(root, deadline, min(most_steps, _BRANCH_STEPS), most_branches=most_steps // 10)
         else:

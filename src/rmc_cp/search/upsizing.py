@@ -30,14 +30,14 @@ def try_upsizing(s: Schedule, w: Worker, rng: np.random.Generator) -> int:
     """One trial, on a schedule with some `savings`. It is undone if it does not pay. Returns the steps taken."""
     chances, round_trip = savings(s), s.orders["round_trip"][w.possible].mean()
     order = rng.choice(len(chances), 1, p=chances / chances.sum()).astype(np.int32)
-    before, held = [table.copy() for table in (s.loads, s.cells, s.totals)], s._replace(terms=s.terms.copy())
+    loads, cells, totals, held = s.loads.copy(), s.cells.copy(), s.totals.copy(), s._replace(terms=s.terms.copy())
     held.terms["allowed"][order] *= s.terms["full"][order] == s.orders["largest"][order]
     rivals = _rivals(s, order, held.terms["allowed"][order, s.trucks["truck_class"]] > 0, rng)
     near = np.append(w.neighbours[order, :_NEIGHBOURS], w.neighbours[rivals, : _NEIGHBOURS // 2])
     focused, steps = w._replace(seeds=np.unique(near)), 1
 
     def is_within(excess: float) -> bool:
-        now, then = ((t.unserved, s.policy[0].counts_trucks * t.trucks, t.cost) for t in (s.totals[0], before[2][0]))
+        now, then = ((t.unserved, s.policy[0].counts_trucks * t.trucks, t.cost) for t in (s.totals[0], totals[0]))
         return now <= (*then[:2], then[2] + excess)
 
     advance(held, focused, np.append(order, rivals), order, 0, 0.0, 0.0)
@@ -46,7 +46,7 @@ def try_upsizing(s: Schedule, w: Worker, rng: np.random.Generator) -> int:
         if is_within(_HOPELESS * round_trip):
             steps += advance(s, focused, NO_ORDERS, NO_ORDERS, _FREE_STEPS, 0.0, 0.7)
     if not is_within(rng.exponential(_TOLERATED * round_trip)):
-        s.loads[:], s.cells[:], s.totals[:] = before
+        s.loads[:], s.cells[:], s.totals[:] = loads, cells, totals
     return steps
 
 
