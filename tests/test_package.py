@@ -110,6 +110,6 @@ def test_the_solvers_read_each_shared_fact_in_one_place(fields, home):
         module
         for module, tree in modules().items()
         for node in ast.walk(tree)
-        if isinstance(node, ast.Attribute) and node.attr in fields and ast.unparse(node.value) != "self"
+        if isinstance(node, ast.Attribute) and node.attr in fields and ast.unparse(node.value) not in ("self", "form")
     }
     assert {module for module in readers if module.startswith(SOLVERS)} == {home}

@@ -11,7 +11,7 @@ from rmc_cp.domain.fields import Parameters
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.validation import build_parameters
 from rmc_cp.errors import InputError
-from rmc_cp.methods.method import method_named
+from rmc_cp.methods.lookup import method_named
 from rmc_cp.runtime.threads import check_limits
 from rmc_cp.warm_up import warm_up, warm_up_drafts
 

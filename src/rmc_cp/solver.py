@@ -22,7 +22,8 @@ from rmc_cp.errors import InputError
 from rmc_cp.finishing.reasons import reasons
 from rmc_cp.finishing.tidy import tidied
 from rmc_cp.methods import search
-from rmc_cp.methods.method import Runner, method_named
+from rmc_cp.methods.lookup import method_named
+from rmc_cp.methods.method import Runner
 from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.options import WARM_SHARE, checked_buffer, grader_for, prepare, seeded
 from rmc_cp.rules.repair import valid_part

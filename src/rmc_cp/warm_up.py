@@ -10,7 +10,7 @@ from rmc_cp.core.problem import Problem
 from rmc_cp.core.settings import Settings
 from rmc_cp.finishing.postponing import approach_targets
 from rmc_cp.io.generator import generate
-from rmc_cp.methods.method import method_named
+from rmc_cp.methods.lookup import method_named
 from rmc_cp.models.lagrangian import Lagrangian
 from rmc_cp.models.routes import Arc, price_routes
 from rmc_cp.runtime.arrays import table

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from rmc_cp import solve
+from rmc_cp import Plan, solve
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.problem import Problem
 from rmc_cp.models import lagrangian, pricing, proofs
@@ -15,6 +15,7 @@ from rmc_cp.models.intervals import IntervalModel
 from rmc_cp.models.lagrangian import Lagrangian
 from rmc_cp.models.pricing import minimise_by_prices
 from rmc_cp.models.timelines import Timelines
+from tests.days import small_day
 from tests.tiny import instant_day, optimum, outcomes, tiny_day
 
 SEEDS = range(int(os.environ.get("RMC_TINY_DAYS", 32)))
@@ -98,21 +99,19 @@ def test_counting_the_trucks_at_a_single_plant_proves_the_optimum(seed):
     assert incumbent.rank == incumbent.bounds() == optimum(day, "volume")
 
 
-def test_branching_on_orders_closes_gaps_that_the_lp_leaves(monkeypatch):
-    def closed():
-        count = 0
-        for day in (day_of(seed, fixed=True) for seed in range(12)):
-            incumbent = cold_incumbent(day, "distance")
-            if incumbent.reach.possible:
-                incumbent.submit(solve(day, method="search", iterations=300, workers=1).plan, "search")
-                Lagrangian(incumbent).tighten(1, seconds=1e6, most_steps=300)
-                assert_no_plan_beats_a_bound(incumbent)
-                count += incumbent.bounds()[1] >= 0.98 * incumbent.rank[1]
-        return count
-
-    with_branches = closed()
-    monkeypatch.setattr(Lagrangian, "_branch", lambda *_, **__: None)
-    assert with_branches > closed()
+@pytest.mark.parametrize(("branches", "km"), [(False, 1.5 * 20 + 2), (True, 2 * 20 + 2)])
+def test_only_branching_keeps_an_order_from_being_left_out_in_part(monkeypatch, branches, km):
+    """Three orders of 4 m³ are 10 km away, and one of 6 m³ is 1 km away. Up to 6 m³ may be left out."""
+    site = {"x": 10, "y": 0, "volume": 4, "unload_minutes": 10, "plants": ["P1"]}
+    orders = [site | {"id": f"J{n}", "start": 480 + 60 * n} for n in range(4)]
+    orders[3] |= {"x": 1, "volume": 6}
+    day = small_day(orders=orders, trucks=[{"id": "T1", "capacity": 8, "home": "P1"}])
+    incumbent, plan = cold_incumbent(day, "distance"), solve(day, method="search", iterations=50, workers=1).plan
+    incumbent.submit(Plan(plan.loads[:3]), "search")
+    if not branches:
+        monkeypatch.setattr(Lagrangian, "_branch", lambda *_, **__: None)
+    Lagrangian(incumbent).tighten(1, seconds=1e6)
+    assert 0.99 * km <= incumbent.bounds()[1] / 1000 <= km
 
 
 @pytest.mark.parametrize("fixed", [False, True])

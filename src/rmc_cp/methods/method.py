@@ -1,4 +1,4 @@
-"""What a method is, and how to get one without loading all the others."""
+"""What a method is."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -7,8 +7,6 @@ from rmc_cp.core.coverage import Coverage
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.settings import Settings
 from rmc_cp.domain.fields import Parameters
-from rmc_cp.errors import unknown_choice
-from rmc_cp.methods import auto, search
 
 Runner = Callable[[Incumbent, Settings[Any]], None]
 
@@ -21,17 +19,3 @@ class Method(NamedTuple):
     """By its parameters, for a method that keeps the rules by itself. The schedule keeps them all."""
     seed: Runner | None = None
     """In place of `run`, where it is to give another method several plans to start from."""
-
-
-AUTO, SEARCH = Method(auto.run), Method(search.run)
-
-
-def method_named(name: str) -> Method:
-    """Raises InputError for an unknown name."""
-    if name in ("auto", "search"):
-        return AUTO if name == "auto" else SEARCH
-    from rmc_cp.methods.table import METHODS  # which takes longer than a small day's solve
-
-    if name not in METHODS:
-        raise unknown_choice("method", name, METHODS)
-    return METHODS[name]

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from rmc_cp.methods import exact, seeding
-from rmc_cp.methods.method import AUTO, SEARCH, Method
+from rmc_cp.methods import auto, exact, search, seeding
+from rmc_cp.methods.method import Method
 from rmc_cp.papers.annealing import methods as thesis
 from rmc_cp.papers.annealing.as_printed import manual
 from rmc_cp.papers.annealing.parameters import AnnealingParameters, ManualParameters, SwarmParameters
@@ -15,9 +15,9 @@ from rmc_cp.papers.genetic.parameters import GeneticParameters, RandomParameters
 from rmc_cp.papers.runs import on_each_worker
 
 METHODS = {
-    "auto": AUTO,
+    "auto": Method(auto.run),
     "exact": Method(exact.run, exact.ExactParameters, seed=seeding.run),
-    "search": SEARCH,
+    "search": Method(search.run),
     "robust-ga": Method(partial(on_each_worker, genetic.robust_ga), GeneticParameters, genetic.coverage),
     "sequential-ga": Method(partial(on_each_worker, genetic.sequential_ga), GeneticParameters, genetic.coverage),
     "bee": Method(partial(on_each_worker, bee), DayBeeParameters),
