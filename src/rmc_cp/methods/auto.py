@@ -10,7 +10,7 @@ from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.models.lagrangian import tighten_by_prices
 from rmc_cp.search.chains import Budget, Search
 
-_SHARE_FOR_PRICES, _SHARE_FOR_COST = 0.6, 0.25  # of one thread's time left; the search has more to gain under cost
+_SHARE_FOR_PRICES, _SHARE_FOR_COST = 0.6, 0.25  # of one thread; the search has more to gain under cost
 _MANY_LOADS = 400  # from which the search may gain by having parts solved exactly
 
 
@@ -49,6 +49,6 @@ def _search_and_prove(incumbent: Incumbent, settings: Settings[Parameters], sear
         """Only now is it known what is served, and a bound for plans that may serve less would be weak."""
         bounds.prove()
         share = (_SHARE_FOR_COST if incumbent.problem.rates else _SHARE_FOR_PRICES) / (2 if is_alone else 1)
-        tighten_by_prices(incumbent, share * timer.remaining, first_level=1)
+        tighten_by_prices(incumbent, min(share * budget.seconds, 0.8 * timer.remaining), first_level=1)
 
     timer.side_by_side(prove_then_search, *(search.add_thread(budget) for _ in range(settings.workers - 1)))

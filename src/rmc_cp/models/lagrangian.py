@@ -79,7 +79,7 @@ class Lagrangian:
         self._lay_out(self.incumbent.rank[:level] if given is None else given)
         if (self._given or self.incumbent.rank)[0] > self.incumbent.reach.lost:
             root = self._climb(min(most_steps, _ROOT_STEPS), seconds / 2, _FIRST_STEP, self._prove)
-            self._branch(root, deadline, min(most_steps, _BRANCH_STEPS), most_branches=most_steps // 10)
+            self._branch(root, deadline, most_steps)
         else:
             self._climb(most_steps, deadline - time.monotonic(), _FIRST_STEP, self._prove)
 
@@ -114,13 +114,17 @@ class Lagrangian:
         undecided = served * (1 - served) * dual.penalties * (dual.choices["decided"] == OPEN)
         return _Branch(best, next(self._numbers), undecided, dual.saved())
 
-    def _branch(self, root: _Branch, deadline: float, steps: int, most_branches: int) -> None:
+    def _branch(self, root: _Branch, deadline: float, most_steps: int) -> None:
         """Where orders may be left out, the LP leaves out parts of the dearest. So decide those, lowest bound first."""
-        dual, branches = self._dual, [root]
-        while len(branches) < most_branches and time.monotonic() < deadline and not self._is_proved():
+        dual, branches, steps = self._dual, [root], min(most_steps, _BRANCH_STEPS)
+        while len(branches) < most_steps // 10 and time.monotonic() < deadline and not self._is_proved():
             parent = heappop(branches)
             order = int(parent.undecided.argmax())
             if parent.undecided[order] < 0.01 * dual.penalties[order]:
+                if self._given:  # the later levels' prices take longer to settle
+                    dual.restore(parent.state)
+                    longer = self._climb(most_steps, deadline - time.monotonic(), _BRANCH_STEP, lambda _: None)
+                    self._prove(min(branch.bound for branch in (longer, *branches)))
                 return
             for decision in (SERVED, LEFT_OUT):
                 dual.restore(parent.state)

@@ -7,14 +7,15 @@ from rmc_cp.models.arcs import ARCS, ArcModel
 from rmc_cp.models.cpsat import Effort, minimise
 from rmc_cp.models.intervals import IntervalModel
 from rmc_cp.models.pricing import Goal, minimise_by_prices
-from rmc_cp.models.timelines import Timelines
+from rmc_cp.models.timelines import MOST_ARCS, Timelines
 from rmc_cp.models.tours import TourModel
 
 
 def prove_by_flow(incumbent: Incumbent, effort: Effort) -> None:
     """For a fixed-time day. The pooled relaxation goes first if it has something to settle: which orders to serve."""
     pooled, problem = Timelines(incumbent, pooled=True), incumbent.problem
-    if not pooled.is_pooled or problem.objective not in ("distance", "volume") or problem.fixed_plant:
+    is_too_large = len(pooled.arcs) * len(problem.kinds) > MOST_ARCS * len(pooled.commodities)  # for the exact form
+    if not pooled.is_pooled or is_too_large or problem.objective not in ("distance", "volume") or problem.fixed_plant:
         minimise_by_prices(pooled, effort)
     elif incumbent.rank[0] > incumbent.reach.lost:
         _prove_selection_by_selection(pooled, effort)

@@ -40,7 +40,7 @@ POOLED_FLOW = Coverage(
     refused="early late max_gap uneven_steps surcharges pour_rate",
 )
 
-_MOST_ARCS = 4_000_000  # of about 100 bytes each, with their prices
+MOST_ARCS = 4_000_000  # of about 100 bytes each, with their prices
 
 
 class Source(NamedTuple):
@@ -78,7 +78,7 @@ class Timelines:
         self.orders = np.array([customer.order for customer in self.customers], np.int64)
         self.pours = np.array([self._times[order][rank] for order, rank in self.customers], np.int64)
         self._loadings = {truck_class: self._loadings_of(truck_class) for truck_class in set(self.classes.tolist())}
-        if sum(len(self._loadings[c]) + len(self.pours) * len(problem.plants) for c in self.classes) > _MOST_ARCS:
+        if sum(len(self._loadings[c]) + len(self.pours) * len(problem.plants) for c in self.classes) > MOST_ARCS:
             raise TooLarge
         moments = [_moment(plant, time) for _, plant, time in (own.T for own in self._loadings.values())]
         self._stops = np.unique(np.concatenate([*moments, [_moment(len(problem.plants), 0)]]))
@@ -111,7 +111,7 @@ class Timelines:
             for plant in self.reach.usable[order].nonzero()[0].tolist() * (truck_class in self._supplies[customer]):
                 times = problem.plants[plant].between(earliest, pour - int(problem.lead[order, plant]))
                 rows += [(number, plant, time) for time in (times[-1:] if self._loads_last(plant) else times)]
-            if len(rows) > _MOST_ARCS:
+            if len(rows) > MOST_ARCS:
                 raise TooLarge
         return np.array(rows, np.int64).reshape(-1, 3)
 

@@ -73,14 +73,14 @@ class Search:
         """Unless it may `reheat` the incumbent's plan, the last stage stays at its final temperature."""
         self.incumbent.timer.side_by_side(*(self.add_thread(budget, reheat=reheat) for _ in range(workers)))
 
-    def add_thread(self, budget: Budget, *, reheat: bool = True, interlude: Job = lambda: None) -> Job:
+    def add_thread(self, budget: Budget, *, reheat: bool = True, interlude: Job | None = None) -> Job:
         """The job for one more thread: a chain that starts from the incumbent's plan, wherever the budget stands.
 
         Where threads can share a chain, the last one takes it on instead. Either way the thread turns to the
         `interlude` once the search has settled what it serves.
         """
         if self._last and self._last.budget is budget and self._last.add_thread():
-            return partial(self._last.lend_thread, interlude)
+            return partial(self._last.lend_thread, interlude) if interlude else lambda: None
         own = self.stages if reheat else self.stages._replace(economy=kept_cold(self.stages.economy))
         self._last = _Chain(self, own, budget, next(self._seeds))
         return partial(self._last.run, interlude)
@@ -117,17 +117,18 @@ class _Chain:
         interlude()
         self.threads += 1
 
-    def run(self, interlude: Job) -> None:
+    def run(self, interlude: Job | None) -> None:
         levels = self.incumbent.problem.levels
         with self.incumbent.timer.stoppable(partial(self.w.stop.fill, 1)):
             try:
                 self._construct()
                 self._serve_more(until=0.7 if len(levels) > 1 else 1)
-                if "trucks" in levels:
-                    self._use_fewer_trucks(until=(2 + self.budget.used(self.steps)) / 3)
                 self._report()
                 self._is_settled.set()
-                interlude()
+                if interlude:
+                    interlude()
+                if "trucks" in levels:
+                    self._use_fewer_trucks(until=(2 + self.budget.used(self.steps)) / 3)
                 if len(levels) > 1:
                     self._economise()
             finally:
