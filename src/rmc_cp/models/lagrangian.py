@@ -33,6 +33,7 @@ LAGRANGIAN = Coverage(
 )
 
 _FIRST_STEP, _LAST_STEP = 4, 0.002  # as shares of what a load is worth on the level
+_STEPS_TO_SETTLE = 200  # after a first step of 1; so a short climb takes smaller ones
 _STEPS_FOR_A_LOAD, _MOST_STEPS = 100, 5000  # beyond which it gains next to nothing
 _QUICK_SHARE = 0.75  # of the climb, in which most steps look only at the largest loads
 _ROOT_STEPS, _BRANCH_STEPS, _BRANCH_STEP = 1500, 400, 0.8  # where there are branches, which start from good prices
@@ -109,7 +110,8 @@ class Lagrangian:
             if time.monotonic() > reported + 0.25:
                 reported = time.monotonic()
                 report(best)
-            dual.step_up(_LAST_STEP + first_step * (1 - used) ** 3)
+            expected = min(steps, (step + 1) * seconds / max(time.monotonic() - started, 1e-9))
+            dual.step_up(_LAST_STEP + min(first_step, expected / _STEPS_TO_SETTLE) * (1 - used) ** 3)
         report(best)
         undecided = served * (1 - served) * dual.penalties * (dual.choices["decided"] == OPEN)
         return _Branch(best, next(self._numbers), undecided, dual.saved())
