@@ -25,10 +25,14 @@ def measured(function, *arguments):
 
 
 def command_seconds(*arguments, runs, **environment):
+    return python_seconds("-m", "rmc_cp", *arguments, runs=runs, **environment)
+
+
+def python_seconds(*arguments, runs, **environment):
     times = []
     for _ in range(runs):
         started = time.monotonic()
-        command = [sys.executable, "-m", "rmc_cp", *arguments]
+        command = [sys.executable, *arguments]
         subprocess.run(command, env=os.environ | environment, capture_output=True, check=True)
         times.append(time.monotonic() - started)
     return median(times)
@@ -52,4 +56,6 @@ with tempfile.TemporaryDirectory() as folder:
     solve = ("solve", "sample:fixed-19")
     print(f"first solve, with compilation: {command_seconds(*solve, runs=1, NUMBA_CACHE_DIR=folder):.1f} s")
     print(f"later solves: {command_seconds(*solve, runs=5, NUMBA_CACHE_DIR=folder):.2f} s")
+    imports = "import numba, pydantic, typer, ortools.sat.python.cp_model"
+    print(f"the libraries' imports: {python_seconds('-c', imports, runs=5):.2f} s")
     print(f"--help: {command_seconds('--help', runs=5):.2f} s")

@@ -68,6 +68,10 @@ def test_the_flow_form_proves_the_optimum(seed, prove):
     assert_proves_the_optimum(day_of(seed, fixed=True), prove)
 
 
+def test_so_it_does_where_the_lp_solver_never_settles():
+    assert_proves_the_optimum(day_of(72, fixed=True), proofs.prove_by_flow)
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_so_it_does_when_most_arcs_must_be_priced_in(monkeypatch, seed):
     for name, value in (("_FIRST_ARCS", 0), ("_MORE_ARCS", 1), ("_MANY_ARCS", 0), ("_ROOM", 0.01)):

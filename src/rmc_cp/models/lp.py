@@ -46,19 +46,25 @@ class Programme:
         self.coefficients = np.array([coefficient for row in rows for coefficient in row.coeffs], float)
 
     def solve(self, seconds: float, box: Box) -> Solution | None:
-        """None if that takes longer.
+        """None if that takes longer, or fails.
 
         An interior point is wanted, and no vertex: its duals make as many variables dear as any can.
         """
         scale = max(float(np.median(abs(self.cost[self.cost != 0]))), 1.0) if self.cost.any() else 1.0
         settings = mathopt.SolveParameters(time_limit=timedelta(seconds=max(min(seconds, 1e6), 1e-3)))
         settings.highs.string_options.update(solver="ipm", run_crossover="off", presolve="off")
-        settings.highs.int_options["threads"] = 1
+        settings.highs.int_options.update(threads=1, ipm_iteration_limit=120)  # or it can circle for ever
         model = mathopt.Model.from_model_proto(self._as_proto(scale, box))
         breaches = [model.get_variable(len(self.cost) + number) for number in range(2 * len(box.rows))]
         only = mathopt.SparseVectorFilter[mathopt.Variable](filtered_items=breaches)
         wanted = mathopt.ModelSolveParameters(variable_values_filter=only, reduced_costs_filter=only)
-        result = mathopt.solve(model, mathopt.SolverType.HIGHS, params=settings, model_params=wanted)
+        try:
+            result = mathopt.solve(model, mathopt.SolverType.HIGHS, params=settings, model_params=wanted)
+        except (
+            RuntimeError,
+            AttributeError,
+        ):  # if HiGHS gives up; OR-Tools 9.15 raises the second in place of the first
+            return None
         if result.termination.reason != mathopt.TerminationReason.OPTIMAL or not result.has_dual_feasible_solution():
             return None
         duals = np.zeros(len(self.ranges))
