@@ -72,10 +72,10 @@ class Dual:
         magnitude = abs(total) + abs(self._base) + charges + self.layout.reach.loads * abs(f.worth).max()
         return self._base + total - charges - 1e-11 * magnitude - 1e-6
 
-    def step_up(self, share: float) -> None:
-        """Along the slope that `bound` has left, by that share of what a load is worth on the level."""
+    def step_up(self, share: float, for_rents: float) -> None:
+        """Along the slope that `bound` has left, by those shares of what a load is worth on the level."""
         f, size = self.fleet, share * self._unit
-        self._trucks.step_up(size)
+        self._trucks.step_up(size, for_rents * self._unit)
         if self._has_bays:
             self._bays.step_up(f.bays_used - self.layout.bays, size)
             np.maximum(f.bay_price, 0, out=f.bay_price)
@@ -106,12 +106,12 @@ class _TruckPrices:
         self._fleets = np.bincount(f.shifts["pool"], f.shifts["count"])[:, None]
         self._rents_of_shifts = self._add_up()
 
-    def step_up(self, size: float) -> None:
+    def step_up(self, size: float, for_rents: float) -> None:
         f, rents = self._f, self._rents.prices
         excess, is_full = f.shifts_used - f.shifts["count"], f.shift_price > 0
         taken = np.concatenate([f.shortage.ravel(), excess * is_full, -excess * is_full])
         lacking = np.bincount(self._minutes, taken, rents.size).reshape(rents.shape).cumsum(axis=1)
-        self._rents.step_up(np.clip(lacking / self._fleets, -1, 1), _RENT_STEP * size)
+        self._rents.step_up(np.clip(lacking / self._fleets, -1, 1), _RENT_STEP * for_rents)
         np.maximum(rents, 0, out=rents)
         self._local.step_up(f.shortage, size)
         make_falling(self._local.prices, f.slot_ends)

@@ -111,7 +111,10 @@ class Lagrangian:
                 reported = time.monotonic()
                 report(best)
             expected = min(steps, (step + 1) * seconds / max(time.monotonic() - started, 1e-9))
-            dual.step_up(_LAST_STEP + min(first_step, expected / _STEPS_TO_SETTLE) * (1 - used) ** 3)
+            left = (1 - used) ** 3
+            dual.step_up(
+                _LAST_STEP + min(first_step, expected / _STEPS_TO_SETTLE) * left, _LAST_STEP + first_step * left
+            )
         report(best)
         undecided = served * (1 - served) * dual.penalties * (dual.choices["decided"] == OPEN)
         return _Branch(best, next(self._numbers), undecided, dual.saved())
