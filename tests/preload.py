@@ -6,4 +6,4 @@ import rmc_cp.operations.replanning
 import rmc_cp.options
 import rmc_cp.solver
 
-rmc_cp.options.prepare("auto", 0, 0, 1)
+rmc_cp.options.prepare("auto", 0, 0, 1, objective="volume")

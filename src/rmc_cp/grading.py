@@ -38,7 +38,7 @@ def grade(
     verdict = require_valid(day, plan, objective)
     if plan.events:
         raise InputError("a replanned plan has no gap: bounds hold for whole days, and its past was fixed")
-    settings = prepare("auto", time_limit, 0, workers)
+    settings = prepare("auto", time_limit, 0, workers, objective=objective)
     problem = Problem.of(day, objective, plan.scenario)
     best, given = Incumbent(problem, Timer(time_limit)), Refereed.of(problem, plan, verdict.score)
     best.keep_if_best(given, "the plan")

@@ -33,13 +33,14 @@ def prepare(
     iterations: int | None = None,
     parameters: Mapping[str, Any] | None = None,
     polish: bool = False,
+    objective: str | None = None,
 ) -> Settings[Parameters]:
     """Check the options, and compile or load whatever the method will call."""
     known, workers = method_named(method).parameters, check_limits(time_limit, workers, iterations)
     own = build_parameters(known, method, parameters)
     if method == "auto" and iterations is None and time_limit < _SHORT:
         import_module("rmc_cp.methods.proving")
-    warm_up(method, **own.model_dump(include={"variant"}))
+    warm_up(method, objective == "volume", **own.model_dump(include={"variant"}))
     return Settings(method, seed, workers, iterations, own, polish)
 
 

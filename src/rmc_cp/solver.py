@@ -95,7 +95,7 @@ def solve(
         InputError: For an option that is unknown or out of range, or a rule of the day that the method cannot take.
     """
     objective, scenario, buffer = checked_objective(day, objective), checked_scenario(scenario), checked_buffer(buffer)
-    settings = prepare(method, time_limit, seed, workers, iterations, parameters, polish)
+    settings = prepare(method, time_limit, seed, workers, iterations, parameters, polish, objective)
     settings, grader = seeded(settings, warm_start, warm_share), grader_for(settings, grade)
 
     started = time.monotonic()

@@ -19,18 +19,22 @@ from rmc_cp.schedule import layout
 from rmc_cp.schedule.positions import plain_chooser
 from rmc_cp.schedule.transfer import loads_of, replace_plan
 from rmc_cp.search.chains import Search
+from rmc_cp.search.instant.restarts import Restarts
 from rmc_cp.search.kernels import NO_ORDERS, advance, new_worker
 
 
 @cache
-def warm_up(method: str, **parameters: str) -> None:
+def warm_up(method: str, is_for_volume: bool, **parameters: str) -> None:
     has_bounds, search = method in ("auto", "exact"), Search(incumbent := _tiny_day(), 0)
     worker = new_worker(search.empty, incumbent.reach.possible, search.neighbours, search.stages.volume)
     with announcing_compilation():
         # The search's kernel takes as long to compile as all the others.
-        with compiling_beside(f"from {__name__} import all_but_the_search; all_but_the_search({has_bounds})"):
+        calls = [f"all_but_the_search({has_bounds})", *["instant_search()"] * is_for_volume]
+        with compiling_beside(*(f"from {__name__} import *; {call}" for call in calls)):
             advance(search.empty, worker, NO_ORDERS, NO_ORDERS, 0, 0.0, 0.0)
         all_but_the_search(has_bounds)
+        if is_for_volume:
+            instant_search()
         if not (has_bounds or method == "search"):
             own = method_named(method)
             own.run(incumbent, Settings(method, 0, 1, 1, own.parameters(**parameters)))
@@ -43,6 +47,10 @@ def all_but_the_search(has_bounds: bool) -> None:
     if has_bounds:
         Lagrangian(incumbent).tighten(0, seconds=math.inf, most_steps=1)
         price_routes(table(Arc, 0), np.zeros(0), 0, *np.zeros((3, 0)))
+
+
+def instant_search() -> None:
+    Restarts(_tiny_day(), (0, 0)).warm_up()
 
 
 @cache

@@ -3,7 +3,8 @@ from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.timetable import timetable
 from rmc_cp.finishing.tidy import tidied
-from rmc_cp.search.chains import Budget, Search
+from rmc_cp.search.budget import Budget
+from rmc_cp.search.chains import Search
 from tests.days import awkward_supplier, small_day
 
 

@@ -3,7 +3,8 @@ import pytest
 from rmc_cp import Plan, read_day, solve
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.problem import Problem
-from rmc_cp.search.chains import Budget, Search
+from rmc_cp.search.budget import Budget
+from rmc_cp.search.chains import Search
 from tests.tiny import optimum, tiny_day
 
 QUICK = {"workers": 1, "time_limit": 600}

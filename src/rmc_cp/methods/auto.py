@@ -8,14 +8,15 @@ from rmc_cp.core.settings import Settings
 from rmc_cp.domain.fields import Parameters
 from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.models.lagrangian import tighten_by_prices
-from rmc_cp.search.chains import Budget, Search
+from rmc_cp.search.budget import Budget
+from rmc_cp.search.chains import Search
 
 _SHARE_FOR_PRICES, _SHARE_FOR_COST = 0.6, 0.25  # of one thread; the search has more to gain under cost
 _MANY_LOADS = 400  # from which the search may gain by having parts solved exactly
 
 
 def run(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
-    search, timer, loads = Search(incumbent, settings.seed), incumbent.timer, incumbent.reach.loads
+    search, timer, loads = Search(incumbent, settings.seed, afresh=True), incumbent.timer, incumbent.reach.loads
     if settings.iterations is not None:  # CP-SAT would make the plan depend on the clock
         search.run(Budget(timer.remaining, settings.iterations), settings.workers)
         CheapBounds(incumbent).prove()

@@ -13,7 +13,8 @@ from rmc_cp.models.cpsat import Effort
 from rmc_cp.models.lagrangian import tighten_by_prices
 from rmc_cp.models.limits import Unsuitable
 from rmc_cp.models.timelines import FLOW
-from rmc_cp.search.chains import Budget, Search
+from rmc_cp.search.budget import Budget
+from rmc_cp.search.chains import Search
 
 
 class ExactParameters(Parameters):
@@ -44,7 +45,7 @@ def run(incumbent: Incumbent, settings: Settings[ExactParameters]) -> None:
 def find_a_hint(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
     """By a short search."""
     steps = min(400 * incumbent.reach.loads, 8000) if settings.iterations is None else settings.iterations
-    Search(incumbent, settings.seed).run(Budget(incumbent.timer.remaining, steps), settings.workers)
+    Search(incumbent, settings.seed, afresh=True).run(Budget(incumbent.timer.remaining, steps), settings.workers)
 
 
 def _prove(incumbent: Incumbent, effort: Effort, formulation: str | None) -> None:

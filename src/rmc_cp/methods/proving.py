@@ -11,7 +11,8 @@ from rmc_cp.models.cpsat import Effort
 from rmc_cp.models.lagrangian import tighten_by_prices
 from rmc_cp.models.limits import Unsuitable
 from rmc_cp.models.timelines import FLOW
-from rmc_cp.search.chains import Budget, Search
+from rmc_cp.search.budget import Budget
+from rmc_cp.search.chains import Search
 
 _FEW_LOADS = 16  # up to which the arc and tour models can prove a flexible day
 _FEW_CHOICES = 600  # loads times trucks, up to which the interval model can prove its volume
@@ -30,7 +31,7 @@ def prove(incumbent: Incumbent, seed: int, seconds: float) -> None:
         elif loads * len(problem.trucks) <= _FEW_CHOICES:
             _prove_the_volume(incumbent, effort)
     is_small = loads <= _FEW_LOADS
-    share = 0.3 if problem.objective == "volume" else 0.1
+    share = 0.6 if problem.objective == "volume" else 0.1
     tighten_by_prices(incumbent, share * effort.remaining, last_level=None if is_small else 0)
     with suppress(Unsuitable):
         if is_small and incumbent.open_level() is not None:

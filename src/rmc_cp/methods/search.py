@@ -3,8 +3,11 @@
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.settings import Settings
 from rmc_cp.domain.fields import Parameters
-from rmc_cp.search.chains import Budget, Search
+from rmc_cp.search.budget import Budget
+from rmc_cp.search.chains import Search
 
 
 def run(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
-    Search(incumbent, settings.seed).run(Budget(incumbent.timer.remaining, settings.iterations), settings.workers)
+    Search(incumbent, settings.seed, afresh=True).run(
+        Budget(incumbent.timer.remaining, settings.iterations), settings.workers
+    )

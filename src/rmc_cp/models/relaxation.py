@@ -18,8 +18,6 @@ class Choice(Row):
 
     decided: int
     is_served: int
-    cost: float
-    """Of its cheapest schedule."""
 
 
 class OrderRow(Row):

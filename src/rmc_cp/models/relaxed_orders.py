@@ -22,7 +22,6 @@ def evaluate(fleet: Fleet, orders: Orders, per_truck: float, per_unserved: float
         if choice.decided != LEFT_OUT:
             _price_loads(f, o, order)
             cost, first_pour = _price_schedules(o, order)
-        choice.cost = cost
         choice.is_served = cost < (NEVER / 2 if choice.decided == SERVED else per_unserved * order.penalty)
         if choice.is_served:
             _take_schedule(f, o, order, first_pour)

@@ -21,7 +21,8 @@ from rmc_cp.operations.remainder import remainder_after_events
 from rmc_cp.operations.surcharging import at_a_price, with_surcharges
 from rmc_cp.options import prepare
 from rmc_cp.rules.referee import Verdict, check, require_valid
-from rmc_cp.search.chains import Budget, Search
+from rmc_cp.search.budget import Budget
+from rmc_cp.search.chains import Search
 
 _STEPS = 4000
 _SECONDS = 0.4

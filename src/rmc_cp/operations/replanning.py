@@ -107,7 +107,7 @@ def replan(
     report: dict[str, object] = {"time": now, "trucks_down": list(trucks_down), "plants_down": list(plants_down)}
     report["delays"] = [{"truck": truck, "minutes": minutes} for truck, minutes in (delays or {}).items()]
     event = build(Event, report, lambda path: "now" if path == ("time",) else f"{path[0]}: {path[-1]}")
-    settings = prepare(method, time_limit, seed, workers, iterations, parameters)
+    settings = prepare(method, time_limit, seed, workers, iterations, parameters, objective=objective)
     settings = seeded(settings, warm_start, warm_share)
     other = None if isinstance(warm_start, str) else warm_start
 

@@ -21,7 +21,8 @@ from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.options import prepare
 from rmc_cp.rules.repair import valid_part
 from rmc_cp.runtime.timer import Timer
-from rmc_cp.search.chains import Budget, Search
+from rmc_cp.search.budget import Budget
+from rmc_cp.search.chains import Search
 
 _POINTS = 10
 _MOST_COPIES = 8

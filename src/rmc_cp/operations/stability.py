@@ -20,7 +20,8 @@ from rmc_cp.operations.inserting import insert_missing
 from rmc_cp.operations.remainder import Remainder
 from rmc_cp.operations.surcharging import at_a_price, weighted, with_surcharges
 from rmc_cp.runtime.timer import Timer
-from rmc_cp.search.chains import Budget, Search
+from rmc_cp.search.budget import Budget
+from rmc_cp.search.chains import Search
 
 
 class Candidate(NamedTuple):

@@ -14,10 +14,13 @@ StopFlag = NDArray[np.int32]
 
 Int32 = Annotated[int, np.int32]
 """A field of half the width of an `int`, which keeps the rows of hot tables small."""
+Int16 = Annotated[int, np.int16]
+Index16 = Annotated[int, np.uint16]
+"""Unsigned, so that compiled code need not check whether it counts from the end."""
 
 
 class Row:
-    """Declares the fields of a table's rows, as `int`, `Int32` or `float`. It is never instantiated."""
+    """Declares the fields of a table's rows, as `int`, `float` or one of the types above. It is never instantiated."""
 
     dtype: ClassVar[np.dtype[np.void]]
     fields: ClassVar[tuple[str, ...]]

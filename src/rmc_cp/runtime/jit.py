@@ -127,12 +127,12 @@ def announcing_compilation() -> Iterator[None]:
 
 
 @contextmanager
-def compiling_beside(statement: str) -> Iterator[None]:
-    """If the code inside has to be compiled, run the statement meanwhile in another process, to fill the cache.
+def compiling_beside(*statements: str) -> Iterator[None]:
+    """If the code inside has to be compiled, run each statement meanwhile in another process, to fill the cache.
 
-    One process compiles on one core only. If the other fails, its kernels are just compiled here later.
+    One process compiles on one core only. If another fails, its kernels are just compiled here later.
     """
-    helper = _Helper(statement)
+    helper = _Helper(statements)
     try:
         with event.install_listener("numba:compile", helper):
             yield
@@ -144,8 +144,8 @@ def compiling_beside(statement: str) -> Iterator[None]:
 
 
 class _Helper(event.Listener):
-    def __init__(self, statement: str) -> None:
-        self._statement, self.processes = statement, list[subprocess.Popen[bytes]]()
+    def __init__(self, statements: tuple[str, ...]) -> None:
+        self._statements, self.processes = statements, list[subprocess.Popen[bytes]]()
         self._is_wanted = cores() > 1 and Path(sys.executable or "").name.lower().startswith("python")
 
     def on_start(self, started: Any) -> None:
@@ -153,8 +153,9 @@ class _Helper(event.Listener):
             self._is_wanted, nowhere = False, subprocess.DEVNULL
             setup = f"import gc, os, sys; gc.disable(); sys.path[:] = {list(map(str, sys.path))!r}"
             with suppress(OSError):
-                command = [sys.executable, "-c", f"{setup}; {self._statement}; os._exit(0)"]
-                self.processes.append(subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere))
+                for statement in self._statements:
+                    command = [sys.executable, "-c", f"{setup}; {statement}; os._exit(0)"]
+                    self.processes.append(subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere))
 
     def on_end(self, _: Any) -> None:
         pass

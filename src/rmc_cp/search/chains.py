@@ -11,15 +11,16 @@ import numpy as np
 
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.indexed import IndexedLoad
-from rmc_cp.domain.plan import Plan
 from rmc_cp.runtime.arrays import Table
 from rmc_cp.schedule import layout
 from rmc_cp.schedule.neighbours import neighbours
 from rmc_cp.schedule.transfer import loads_of, replace_plan
+from rmc_cp.search.budget import Budget
+from rmc_cp.search.instant.layout import is_instant
+from rmc_cp.search.instant.restarts import Restarts
 from rmc_cp.search.kernels import NO_ORDERS, advance, new_worker
 from rmc_cp.search.moves import Stage
 from rmc_cp.search.regions import advance_in_regions, most_regions
-from rmc_cp.search.shortcuts import shortcuts_for
 from rmc_cp.search.stages import Stages, for_mixed_sizes, half_cooled, kept_cold, stages, varied
 from rmc_cp.search.teams import advance_as_team
 from rmc_cp.search.upsizing import savings, try_upsizing
@@ -35,39 +36,22 @@ _LAST_COOLING = 0.15  # of the time after that
 _CHUNK = 400  # steps between two looks at the clock
 
 
-class Budget:
-    """The length of one round of cooling: a number of steps if given, or else of seconds."""
-
-    def __init__(self, seconds: float, steps: int | None = None) -> None:
-        self.seconds, self.steps = max(seconds, 1e-6), steps
-        self._started = time.monotonic()
-
-    def used(self, steps: int) -> float:
-        if self.steps is not None:
-            return steps / self.steps if self.steps else 1.0
-        return (time.monotonic() - self._started) / self.seconds
-
-
 class Search:
-    """The search on a day that has at least one possible order. It uses no more trucks than `truck_limit`."""
+    """The search on a day that has at least one possible order. It uses no more trucks than `truck_limit`.
 
-    def __init__(self, incumbent: Incumbent, seed: int, truck_limit: int | None = None) -> None:
-        self.incumbent = incumbent
-        self._shortcuts = shortcuts_for(incumbent)
-        reach = self._shortcuts.reach if self._shortcuts else incumbent.reach
+    If it may start `afresh`, without the incumbent's plan or such a limit, an instant day gets its own quicker steps.
+    """
+
+    def __init__(
+        self, incumbent: Incumbent, seed: int, truck_limit: int | None = None, *, afresh: bool = False
+    ) -> None:
+        self.incumbent, reach = incumbent, incumbent.reach
+        self.is_instant = afresh and is_instant(incumbent)
         self.empty = layout.empty_schedule(reach, truck_limit=truck_limit)
         self.neighbours = neighbours(reach, self.empty)
         self.stages = stages(self.empty, incumbent.reach.possible)
         self._seeds = ((seed, number) for number in count())
         self._last: _Chain | None = None
-
-    def loads_of(self, plan: Plan) -> list[IndexedLoad]:
-        """As the schedule holds them."""
-        loads = self.incumbent.problem.indexed(plan)
-        return self._shortcuts.own_loads(loads) if self._shortcuts else loads
-
-    def plan_of(self, loads: list[IndexedLoad]) -> Plan:
-        return self.incumbent.problem.plan(self._shortcuts.real_loads(loads) if self._shortcuts else loads)
 
     def run(self, budget: Budget, workers: int, *, reheat: bool = True) -> None:
         """Unless it may `reheat` the incumbent's plan, the last stage stays at its final temperature."""
@@ -79,6 +63,8 @@ class Search:
         Where threads can share a chain, the last one takes it on instead. Either way the thread turns to the
         `interlude` once the search has settled what it serves.
         """
+        if self.is_instant and reheat:
+            return partial(Restarts(self.incumbent, next(self._seeds)).run, budget)
         if self._last and self._last.budget is budget and self._last.add_thread():
             return partial(self._last.lend_thread, interlude) if interlude else lambda: None
         own = self.stages if reheat else self.stages._replace(economy=kept_cold(self.stages.economy))
@@ -89,7 +75,6 @@ class Search:
 class _Chain:
     def __init__(self, search: Search, stages: Stages, budget: Budget, seeds: tuple[int, int]) -> None:
         self.incumbent, self.empty, self.stages, self.budget = search.incumbent, search.empty, stages, budget
-        self._search = search
         self.s = layout.fork(search.empty, *seeds)
         self.w = new_worker(self.s, self.incumbent.reach.possible, search.neighbours, stages.volume)
         self.steps, self.rng = 0, np.random.default_rng([seed % 2**64 for seed in seeds])
@@ -135,7 +120,7 @@ class _Chain:
                 self._report()
 
     def _construct(self) -> None:
-        self._adopt(self._search.loads_of(self._start if self._alone else self.incumbent.plan))
+        self._adopt(self.incumbent.problem.indexed(self._start if self._alone else self.incumbent.plan))
         orders = self.s.orders[self.w.possible]
         by_time = np.argsort(orders["earliest"] - orders["penalty"] / orders["penalty"].mean() * 30, kind="stable")
         advance(self.s, self.w, NO_ORDERS, self.w.possible[by_time], 0, 0.0, 0.0)
@@ -247,13 +232,13 @@ class _Chain:
         if self.w.best_totals[0] != self._reported[0]:
             started = time.monotonic()
             self._reported[:] = self.w.best_totals
-            self.incumbent.submit(self._search.plan_of(loads_of(self.s, self.w.best_loads)), "search")
+            self.incumbent.submit(self.incumbent.problem.plan(loads_of(self.s, self.w.best_loads)), "search")
             self._next_report = started + 30 * (time.monotonic() - started)
 
     def _adopt_a_better_incumbent(self) -> None:
         best = self.incumbent.best
         if best.rank < self._best_rank():
-            self._adopt(self._search.loads_of(best.plan))
+            self._adopt(self.incumbent.problem.indexed(best.plan))
 
     def _return_to_best(self) -> None:
         if (
