@@ -23,8 +23,9 @@ class Cooling(Row):
     """Truck time is charged for, since what is saved may serve another order."""
     trip: float
     """The minutes that a load takes of its truck, on average."""
-    load: float
-    """Its volume."""
+    volume: float
+    """With `penalty`, of such a load."""
+    penalty: float
     most_orders: Int32
 
 
@@ -64,15 +65,15 @@ def _step(t: Tours, f: Finder, w: Worker, allowance: float) -> bool:
     weights = f.weights[0]
     weights.noise, weights.exchange = cooling.trip * (0.01 + 0.35 * uniform(t.random)), 0.3 * cooling.trip
     weights.delay = 1.5 * uniform(t.random)
-    weights.carry = 0.5 * cooling.trip / cooling.load * uniform(t.random)
-    weights.waste = 1.5 * cooling.trip / cooling.load * uniform(t.random)
-    most_gain = 0
+    weights.carry = 0.5 * cooling.trip / cooling.volume * uniform(t.random)
+    weights.waste = 1.5 * cooling.trip / cooling.volume * uniform(t.random)
+    most_gain = 0.0
     for order in w.tasks[:count]:
-        most_gain += t.sites[order].penalty
+        most_gain += t.sites[order].worth
     for order in w.tasks[:count]:
         if _energy(t, cooling) - most_gain > allowance:
             return False
-        most_gain -= t.sites[order].penalty
+        most_gain -= t.sites[order].worth
         serve(t, f, order)
     return _energy(t, cooling) <= allowance
 
@@ -81,13 +82,16 @@ def _step(t: Tours, f: Finder, w: Worker, allowance: float) -> bool:
 def _energy(t: Tours, cooling: Cooling) -> float:
     """How much worse the plan is than before the step."""
     now, then = t.sums[NOW], t.sums[BEFORE_THE_STEP]
-    return now.unserved - then.unserved + cooling.minute_price * (now.minutes - then.minutes)
+    return now.missed - then.missed + cooling.minute_price * (now.minutes - then.minutes)
 
 
 @compiled
 def _ruin(t: Tours, w: Worker) -> int:
     """Remove orders near a random one, and list them with unserved ones: at random, or roughly by size or by time."""
     near = w.neighbours[below(t.random, len(w.neighbours))]
+    for _ in range(8):  # mostly one that is left out
+        if t.planned[NOW, near[0]] > 0:
+            near = w.neighbours[below(t.random, len(w.neighbours))]
     served, unserved, count = 1 + below(t.random, w.cooling[0].most_orders), _UNSERVED_TRIED, 0
     skip, rule = _SKIP * uniform(t.random), below(t.random, 4)
     for order in near:

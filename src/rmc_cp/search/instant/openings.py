@@ -252,3 +252,4 @@ def _link(t: Tours, f: Finder, order: int, loads: int) -> None:
         join(t, node, tail)
     t.planned[NOW, order] = loads
     t.sums[NOW].unserved -= t.sites[order].penalty
+    t.sums[NOW].missed -= t.sites[order].worth

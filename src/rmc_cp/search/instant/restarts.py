@@ -11,9 +11,10 @@ from rmc_cp.runtime.chance import random_state
 from rmc_cp.search.budget import Budget
 from rmc_cp.search.instant.kernel import Cooling, Worker, anneal
 from rmc_cp.search.instant.layout import Layout
-from rmc_cp.search.instant.state import BEST, Tours
+from rmc_cp.search.instant.state import BEST, NOW, Tours
 
-_EFFORT, _HOT, _COLD = 0.12, 0.45, 0.08  # as shares of a load's penalty
+_EFFORT, _HOT, _COLD = 0.12, 0.36, 0.067  # as shares of a load's penalty
+_MEMORY = 0.97  # of what an order has gained in worth, from one chunk of steps to the next
 _SMALL_DAY = 75  # loads
 _CHUNK = 1000  # steps between two looks at the clock
 
@@ -45,11 +46,12 @@ class Restarts:
     def _cool(self, t: Tours, budget: Budget) -> None:
         """In as many steps as the day's size repays, or else in what is left of the budget."""
         incumbent, first_step, began, cooled = self._incumbent, self._steps, min(budget.used(self._steps), 0.999), 0.0
-        most_steps = _CHUNK + 2 * incumbent.reach.loads**3
+        most_steps, t.sites["worth"] = _CHUNK + 2 * incumbent.reach.loads**3, t.sites["penalty"]
         while cooled < 1 and not self._w.stop[0]:
             steps = _CHUNK if budget.steps is None else min(_CHUNK, budget.steps - self._steps)
             # Even with no steps to take, there has to be a plan.
             done = anneal(t, self._finder, self._w, max(steps, 5 * len(t.sites) * (self._steps == 0)), cooled)
+            self._favour_the_unserved(t)
             self._steps += min(done, steps)
             incumbent.count(min(done, steps))
             cooled = max((self._steps - first_step) / most_steps, (budget.used(self._steps) - began) / (1 - began))
@@ -62,6 +64,13 @@ class Restarts:
                 and t.sums[BEST].unserved < incumbent.rank[0]
             ):
                 self._report(t)
+
+    def _favour_the_unserved(self, t: Tours) -> None:
+        """Or the same few awkward orders would always stay out. Where many must, it would only blur their choice."""
+        possible = self._w.neighbours[:, 0]
+        left_out = possible[t.planned[NOW, possible] == 0]
+        t.sites["worth"] += (1 - _MEMORY) * (t.sites["penalty"] - t.sites["worth"])
+        t.sites["worth"][left_out] += self._w.cooling[0].penalty / max(len(left_out), 1) ** 2
 
     def _report(self, t: Tours) -> None:
         """Submit the best plan. That takes Python, so it gets a small share of the time."""
@@ -85,7 +94,8 @@ class Restarts:
             cold=_COLD * penalty * np.exp(0.8 * boldness),
             minute_price=_EFFORT * penalty / trip * np.exp(-1.5 * boldness * self._rng.uniform()),
             trip=trip,
-            load=load,
+            volume=load,
+            penalty=penalty,
             most_orders=4 + round(4 * boldness),
         )
 

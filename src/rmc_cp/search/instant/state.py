@@ -37,6 +37,8 @@ class Site(Row):
 
     pace: float
     """The fewest minutes that each hundredth of a m³ takes to pour."""
+    worth: float
+    """Its penalty, and more while it has often been left out of late."""
     penalty: int
     volume: Int32
     first: Int32
@@ -49,6 +51,8 @@ class Site(Row):
 
 class Sums(Row):
     unserved: int
+    missed: float
+    """The same by `worth`. Only its change within a step has a meaning."""
     minutes: int
     """That trucks drive, pour and wash."""
 
@@ -107,6 +111,7 @@ def remove_order(t: Tours, order: int) -> None:
         t.sums[NOW].minutes -= load.stay
     t.planned[NOW, order] = 0
     t.sums[NOW].unserved += t.sites[order].penalty
+    t.sums[NOW].missed += t.sites[order].worth
 
 
 @compiled
