@@ -6,8 +6,8 @@ from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.bays import release_slot
 from rmc_cp.schedule.queues import BACKWARD, FORWARD, push
 from rmc_cp.schedule.rows import NONE, Node, Source, TermsRow
-from rmc_cp.schedule.state import Schedule, has_next, is_served, touch, truck_node
-from rmc_cp.schedule.terms import last_start, still_due, volume_and_unloading
+from rmc_cp.schedule.state import Schedule, has_next, is_served, terms_on, touch, truck_node
+from rmc_cp.schedule.terms import last_start, next_volume, still_due, volume_and_unloading
 from rmc_cp.schedule.windows import delay, release_breaks, widen_earliest, widen_latest
 
 
@@ -136,6 +136,28 @@ def trim_order(s: Schedule, order: int, kept: int) -> None:
     if kept > 0:
         widen_latest(s, first + kept - 1)
         widen_earliest(s, first + kept - 1)
+
+
+@compiled
+def refill(s: Schedule, order: int) -> bool:
+    """Work out the volumes anew, after loads have gone to trucks of other sizes that pour for just as long.
+
+    Needless loads go, and more may be needed. False if the order has no room for those; then restore a savepoint.
+    """
+    row = s.orders[order]
+    due = row.volume
+    for node in range(row.first, row.first + planned_loads(s, order)):
+        load = s.loads[node]
+        volume = next_volume(due, terms_on(s, order, load.truck).full, row.min_load)
+        due -= volume
+        if due == 0 and has_next(s, node):
+            trim_order(s, order, load.rank + 1)
+        if volume != load.volume or due != load.rest:
+            s.totals[0].cost += s.plants[load.plant].material * (volume - touch(s, node).volume)
+            load.volume, load.rest = volume, due
+        if due == 0:
+            break
+    return due == 0 or load.rank + 1 < row.room
 
 
 @compiled

@@ -34,7 +34,7 @@ from rmc_cp.units import WEEK, hundredths
 
 _MOST_NODES = 200_000
 _MOST_CELLS = 20_000_000
-_NEAR_TRUCKS_IF_PAID = 200  # many are idle, and one that is already paid for is worth a longer drive
+MANY_TRUCKS = 200  # to look at where one that is already paid for, or is larger, is worth a longer drive
 
 
 def empty_schedule(reach: Reach, *, truck_limit: int | None = None, truck_cost: int = 0) -> Schedule:
@@ -221,7 +221,7 @@ def _policy(problem: Problem, truck_limit: int | None, truck_cost: int) -> Table
         limits_hours=limits_hours,
         reviews=bool(rates) or limits_hours or bool(surcharges and any(surcharges.per_truck)),
         classes_overlap=any(len(set(row)) < len(row) for row in problem.table.terms),
-        near_trucks=_NEAR_TRUCKS_IF_PAID if rates else NEAR_TRUCKS,
+        near_trucks=MANY_TRUCKS if rates else NEAR_TRUCKS,
         truck_cost=truck_cost,
         change_cost=_in_units(problem, surcharges.per_change) if surcharges else 0,
         truck_limit=len(problem.trucks) if truck_limit is None else truck_limit,

@@ -102,6 +102,10 @@ def _suit_to(s: Schedule, chooser: Chooser, terms: TermsRow) -> bool:
     if load.volume > 0:
         chooser.opens, chooser.closes = load.earliest, load.latest
         chooser.volume, chooser.stay, chooser.keep = load.volume, load.stay, load.keep
+        if chooser.resizes and order.pour_rate == 0:
+            carried = min(terms.full, load.volume + load.rest)
+            chooser.class_score = -chooser.carry * carried / s.policy[0].largest * order.round_trip
+            return terms.allowed != 0 and terms.stay == load.stay
         return stays_the_same(s, load, terms)
     if not terms.allowed:
         return False

@@ -246,6 +246,8 @@ class Chooser(Row):
     """Whether to pass over the trucks whose days have no room near the load's time."""
     frees_trucks: Int32
     """How often to try an exchange of tails when no truck is free."""
+    resizes: Int32
+    """Whether a detached load may go to a truck of another size. Its order must then be refilled."""
     more_retries: Int32
     """How often an order that is stuck backs up, beyond once."""
     plant: Int32

@@ -16,14 +16,14 @@ from rmc_cp.schedule import layout
 from rmc_cp.schedule.neighbours import neighbours
 from rmc_cp.schedule.transfer import loads_of, replace_plan
 from rmc_cp.search.budget import Budget
+from rmc_cp.search.detours import share_charged, with_cheap_detours
 from rmc_cp.search.instant.layout import is_instant
 from rmc_cp.search.instant.restarts import Restarts
 from rmc_cp.search.kernels import NO_ORDERS, advance, new_worker
 from rmc_cp.search.moves import Stage
 from rmc_cp.search.regions import advance_in_regions, most_regions
-from rmc_cp.search.stages import Stages, for_mixed_sizes, half_cooled, kept_cold, stages, varied
+from rmc_cp.search.stages import Stages, for_mixed_sizes, kept_cold, stages, varied
 from rmc_cp.search.teams import advance_as_team
-from rmc_cp.search.upsizing import savings, try_upsizing
 
 Job = Callable[[], None]
 
@@ -31,8 +31,7 @@ _SMALL_DAY = 75  # loads
 _ROUND = 5000  # steps in each region, between two redrawings of the borders
 _TEAM_ROUND = 1000  # steps of a team, between two looks at the clock
 _LARGEST_TEAM = 4  # with more threads, too many steps would be undone
-_STEPS_FOR_A_LOAD = 500  # of the first cooling, where trials of larger trucks follow
-_LAST_COOLING = 0.15  # of the time after that
+_STEPS_FOR_A_LOAD = 150  # of the quick cooling on a day with trucks of several sizes
 _CHUNK = 400  # steps between two looks at the clock
 
 
@@ -158,34 +157,34 @@ class _Chain:
         self._return_to_best()
         if self.s.policy["counts_trucks"]:
             self.s.policy["truck_cost"] = self.stages.economy["volume_price"] / 100
-        table = self.incumbent.problem.table
-        if self._most_regions > 1 or self.s.policy[0].prices_time or (table.smallest == table.largest).all():
-            self._cool(self.stages.economy)
-            return
-        economy = for_mixed_sizes(self.stages.economy)
-        self._cool(economy, most_steps=_STEPS_FOR_A_LOAD * self.incumbent.reach.loads)
-        self._upsize(until=1 - _LAST_COOLING * (1 - self.budget.used(self.steps)))
-        self._cool(half_cooled(economy))
+        table, economy = self.incumbent.problem.table, self.stages.economy
+        is_mixed = (table.smallest < table.largest).any() and not self.s.policy[0].prices_time
+        if is_mixed and self._most_regions == 1 and economy["hot"] > economy["cold"]:
+            self._cool_with_mixed_sizes(for_mixed_sizes(economy))
+        else:
+            self._cool(economy)
 
     def _cool(self, stage: Table[Stage], most_steps: float = math.inf) -> None:
         for _ in self._anneal(stage, 1, most_steps):
             if self._best_rank() == self._bounds():
                 return
 
-    def _upsize(self, until: float) -> None:
-        while self.budget.used(self.steps) < until and not self.w.stop[0] and self._best_rank() != self._bounds():
-            if time.monotonic() >= self._next_report:
-                self._report()
-            if not self._alone:
-                self._adopt_a_better_incumbent()
-            if not savings(self.s).any():
+    def _cool_with_mixed_sizes(self, stage: Table[Stage]) -> None:
+        """While detours are cheap, the plans are poor at the true prices. So a quick cooling goes first."""
+        self.s.policy["near_trucks"] = layout.MANY_TRUCKS  # a large one may be worth fetching from afar
+        self._cool(stage, most_steps=_STEPS_FOR_A_LOAD * self.incumbent.reach.loads)
+        true, charged = self.s, 1.0
+        for cooled in self._anneal(stage, 1):
+            if charged == 1 and self._best_rank() == self._bounds():
                 return
-            steps = try_upsizing(self.s, self.w, self.rng)
-            self.steps += steps
-            self.incumbent.count(steps)
+            if share_charged(cooled) != charged:
+                self._report()
+                self.s = with_cheap_detours(true, charged := share_charged(cooled))
+                self._adopt(sorted(loads_of(self.s, self.s.loads), key=lambda load: load.pour_at))
+                self.w.best_loads[:], self.w.best_totals[:] = self.s.loads, self.s.totals[:1]
 
-    def _anneal(self, stage: Table[Stage], until: float, most_steps: float = math.inf) -> Iterator[None]:
-        """Cool from now until that share of the budget is used, yielding before each chunk of steps."""
+    def _anneal(self, stage: Table[Stage], until: float, most_steps: float = math.inf) -> Iterator[float]:
+        """Cool from now until that share of the budget is used. Yields how far it has got before each chunk."""
         self.w.stage[:] = stage
         began, first_step = self.budget.used(self.steps), self.steps
 
@@ -195,7 +194,7 @@ class _Chain:
 
         pace, next_exchange = 0.0, 0.5 if most_steps == math.inf and not self._alone else 1
         while (cooled := progress()) < 1 and not self.w.stop[0]:
-            yield
+            yield cooled
             self._advance(cooled, min(cooled + pace, 1.0))
             pace = progress() - cooled
             if time.monotonic() >= self._next_report:

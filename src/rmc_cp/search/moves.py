@@ -6,7 +6,7 @@ from typing import NamedTuple
 from rmc_cp.runtime.arrays import Int32, Ints, Row, StopFlag, Table
 from rmc_cp.runtime.chance import below, uniform
 from rmc_cp.runtime.jit import compiled
-from rmc_cp.schedule.edits import any_load, detach, planned_loads, trim_order
+from rmc_cp.schedule.edits import any_load, detach, planned_loads, refill, trim_order
 from rmc_cp.schedule.fixed_plant import serve
 from rmc_cp.schedule.insertion import complete_order, place
 from rmc_cp.schedule.positions import draw_weights
@@ -46,6 +46,8 @@ class Stage(Row):
     """The factor on what a truck's size counts for in the choice of a position."""
     hope: float
     """On average, the penalty that a step may hope to win beyond what it took out. More hardly ever fits."""
+    resizes: Int32
+    """As in `Chooser`, like the next two."""
     frees_trucks: Int32
     more_retries: Int32
     most_unserved: Int32
@@ -112,6 +114,7 @@ def ruin_and_recreate(s: Schedule, w: Worker, savepoint: int, allowance: float) 
             return False
     elif uniform(s.random) < stage.detach_share:
         count = _detach_loads(s, w, seed, time)
+        w.chooser[0].resizes = stage.resizes
     else:
         count = _remove_orders(s, w, seed, time)
     if not propagate(s):
@@ -260,7 +263,7 @@ def _recreate(s: Schedule, w: Worker, count: int, savepoint: int, allowance: flo
         if not is_served(s, task.order):
             most_gain += stage.volume_price * s.orders[task.order].penalty + s.orders[task.order].price
     for task in w.tasks[:count]:
-        if energy(s, stage, savepoint) - most_gain > allowance:
+        if energy(s, stage, savepoint) - most_gain > allowance and not chooser.resizes:  # which may spare loads
             return False
         if task.node != NONE:
             if not place(s, task.node, chooser):
@@ -273,11 +276,20 @@ def _recreate(s: Schedule, w: Worker, count: int, savepoint: int, allowance: flo
             trim_order(s, task.order, 0)
             if not propagate(s):
                 return False
+    return not chooser.resizes or _refill_orders(s, w, count)
+
+
+@compiled
+def _refill_orders(s: Schedule, w: Worker, count: int) -> bool:
+    for task in w.tasks[:count]:
+        order = task.order
+        if task.node != NONE and not (refill(s, order) and propagate(s) and complete_order(s, order, w.chooser[0])):
+            return False
     return True
 
 
 @compiled
 def vary_weights(s: Schedule, stage: Stage, chooser: Chooser) -> None:
-    chooser.frees_trucks, chooser.more_retries = stage.frees_trucks, stage.more_retries
+    chooser.frees_trucks, chooser.more_retries, chooser.resizes = stage.frees_trucks, stage.more_retries, False
     draw_weights(s, chooser, stage.minute_price * stage.noise, stage.minute_price * stage.delay, stage.glance_share)
     chooser.carry, chooser.waste = stage.size_weight * chooser.carry, stage.size_weight * chooser.waste

@@ -99,17 +99,12 @@ def varied(volume: Table[Stage], rng: np.random.Generator) -> Table[Stage]:
 
 
 def for_mixed_sizes(economy: Table[Stage]) -> Table[Stage]:
-    """Which truck brings a load then changes the number of loads, so insertions must be bolder."""
+    """Which truck brings a load then changes the number of loads, so steps must be bolder."""
     stage = economy.copy()
-    stage["size_weight"], stage["noise"], stage["more_retries"] = 1.5, 6, 1
+    stage["hot"], stage["cold"] = 2.2 * stage["hot"], 5 * stage["cold"]
+    stage["swap_share"], stage["detach_share"], stage["resizes"] = 0.3, 0.78, True
+    stage["size_weight"], stage["noise"], stage["more_retries"] = 2, 6, 1
     return stage
-
-
-def half_cooled(stage: Table[Stage]) -> Table[Stage]:
-    """For a plan whose shape is to be kept."""
-    warm = stage.copy()
-    warm["hot"] = stage["hot"] ** 0.75 * stage["cold"] ** 0.25
-    return warm
 
 
 def kept_cold(stage: Table[Stage]) -> Table[Stage]:

@@ -32,7 +32,7 @@ def is_instant(incumbent: Incumbent) -> bool:
     shortest_keep = np.array([min(terms.keep for terms in row) for row in problem.table.terms])
     stays_fresh = not (reach.usable & (problem.lead > shortest_keep[:, None])).any()
     gets_home = (problem.back.minutes[:, [truck.home for truck in problem.trucks]] < NO_ROAD).all()
-    return stays_fresh and gets_home and _room(reach).sum() + len(problem.trucks) <= _MOST_NODES
+    return bool(stays_fresh and gets_home and _room(reach).sum() + len(problem.trucks) <= _MOST_NODES)
 
 
 def _room(reach: Reach) -> Ints:
@@ -72,7 +72,7 @@ class Layout:
     def empty_tours(self, random: RandomState) -> Tours:
         problem, loads = self._problem, int(self._room.sum())
         return Tours(
-            stops=np.tile(self._stops(), (BEST + 1, 1)),
+            stops=self._stops(),
             planned=np.zeros((BEST + 1, len(self.legs)), np.uint16),
             sums=table(Sums, BEST + 1, unserved=self.sites["penalty"].sum()),
             sites=self.sites,
@@ -85,13 +85,14 @@ class Layout:
         )
 
     def _stops(self) -> Table[Stop]:
-        place = np.repeat(np.arange(len(self.sites)), self._room)
-        nodes = np.arange(len(place) + len(self._trucks))
-        stops = table(Stop, len(nodes), before=nodes, after=nodes, latest=NEVER)
-        stops["place"][: len(place)] = place
-        for stop, truck in zip(stops[len(place) :], map(self._problem.trucks.__getitem__, self._trucks), strict=True):
-            stop.place, stop.earliest = len(self.sites) + truck.home, min(truck.starts, _TOO_LONG)
-        return stops
+        """In every copy, each truck's tour is empty."""
+        trucks, orders = [self._problem.trucks[truck] for truck in self._trucks], len(self.sites)
+        place = np.append(np.repeat(np.arange(orders), self._room), [orders + truck.home for truck in trucks])
+        starts = [0] * self._room.sum() + [min(truck.starts, _TOO_LONG) for truck in trucks]
+        nodes = np.arange(len(place))
+        return table(
+            Stop, (BEST + 1, len(nodes)), earliest=starts, latest=NEVER, before=nodes, after=nodes, place=place
+        )
 
     def finder(self) -> Finder:
         nodes, longest = int(self._room.sum()) + len(self._trucks), int(self._room.max())
@@ -107,7 +108,7 @@ class Layout:
 
     def plan_of(self, t: Tours) -> Plan:
         """The best."""
-        rows, loads = t.stops[BEST][["place", "earliest", "after"]].tolist(), []
+        rows, loads = t.stops[BEST, :][["place", "earliest", "after"]].tolist(), []
         for start, truck in enumerate(self._trucks, t.fleet[0]):
             place, _, node = rows[start]
             while node < t.fleet[0]:

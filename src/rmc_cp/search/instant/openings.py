@@ -107,7 +107,7 @@ def _list_openings(t: Tours, f: Finder, order: int) -> int:
 
 @compiled
 def _list_legs(t: Tours, legs: Table[Leg], order: int, truck_class: int, count: int) -> int:
-    terms, stops, minutes, first_truck = t.terms[order, truck_class], t.stops[NOW], t.legs, t.fleet[0]
+    terms, stops, minutes, first_truck = t.terms[order, truck_class], t.stops[NOW, :], t.legs, t.fleet[0]
     earliest, pour_by, stay = t.sites[order].earliest, terms.pour_by, terms.stay
     for truck in range(t.fleet[truck_class], t.fleet[truck_class + 1] if terms.allowed else 0):
         stop = stops[truck]
@@ -197,7 +197,7 @@ def _take(f: Finder, link: Link, is_taken: int) -> None:
 @compiled
 def _choose(t: Tours, f: Finder, order: int, link: Link) -> bool:
     """The best opening that the load has not tried."""
-    site, terms_by_class, is_taken, weights = t.sites[order], t.terms[order], f.is_taken, f.weights[0]
+    site, terms_by_class, is_taken, weights = t.sites[order], t.terms[order, :], f.is_taken, f.weights[0]
     openings, best, chosen = f.openings, 1e30, NONE
     for number in range(link.openings):
         opening = openings[number]

@@ -105,4 +105,4 @@ def _neighbours(layout: Layout, possible: list[int]) -> Ints:
     middle, own = (sites["earliest"] + np.minimum(sites["closes"], sites["latest"] + 60)) / 2, legs.diagonal()
     distance = abs(middle[:, None] - middle) + legs - (own[:, None] + own) / 2
     np.fill_diagonal(distance, -np.inf)
-    return np.array(possible, np.uint16)[np.argsort(distance, axis=1, kind="stable")]
+    return np.array(possible)[np.argsort(distance, axis=1, kind="stable")]

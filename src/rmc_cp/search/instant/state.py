@@ -77,7 +77,7 @@ class Tours(NamedTuple):
 
 @compiled
 def copy_plan(t: Tours, source: int, target: int) -> None:
-    stops, copies, planned, counts = t.stops[source], t.stops[target], t.planned[source], t.planned[target]
+    stops, copies, planned, counts = t.stops[source, :], t.stops[target, :], t.planned[source], t.planned[target]
     for node in range(len(stops)):
         copies[node] = stops[node]
     for order in range(len(planned)):
@@ -132,7 +132,7 @@ def propagate(t: Tours) -> bool:
 
 @compiled
 def _find_earliest(t: Tours, order: int) -> bool:
-    site, stops = t.sites[order], t.stops[NOW]
+    site, stops = t.sites[order], t.stops[NOW, :]
     loads = stops[site.first : site.first + t.planned[NOW, order]]
     for rank in range(len(loads)):
         t.former[rank], loads[rank].earliest = loads[rank].earliest, site.earliest
@@ -162,7 +162,7 @@ def _find_earliest(t: Tours, order: int) -> bool:
 
 @compiled
 def _find_latest(t: Tours, order: int) -> None:
-    site, stops = t.sites[order], t.stops[NOW]
+    site, stops = t.sites[order], t.stops[NOW, :]
     loads = stops[site.first : site.first + t.planned[NOW, order]]
     for rank in range(len(loads)):
         t.former[rank], loads[rank].latest = loads[rank].latest, t.terms[order, loads[rank].truck_class].pour_by

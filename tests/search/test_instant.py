@@ -1,0 +1,119 @@
+import random
+
+import pytest
+
+from rmc_cp import Day, check, solve
+from rmc_cp.core.incumbent import Incumbent
+from rmc_cp.core.problem import Problem
+from rmc_cp.search.budget import Budget
+from rmc_cp.search.instant import restarts
+from rmc_cp.search.instant.layout import is_instant
+from rmc_cp.search.instant.state import BEST, NOW
+from tests.tiny import instant_day, optimum, tiny_day
+
+_NOT_KEPT = {
+    "plants": {"load_minutes": 0, "open": 0, "close": None},
+    "trucks": {"shift_end": None, "max_drive_minutes": None},
+    "orders": {"single_plant": False, "max_age": None},
+}
+
+
+def made_instant(day):
+    records = {name: [one.model_dump() | own for one in getattr(day, name)] for name, own in _NOT_KEPT.items()}
+    return Day.model_validate(day.model_dump(by_alias=True) | records | {"objective": "volume"})
+
+
+def busy_day(rng):
+    """With every rule that an instant day may have, and too few trucks."""
+
+    def place(name):
+        return {"id": name, "x": rng.uniform(0, 15), "y": rng.uniform(0, 15)}
+
+    def order(name):
+        start = rng.randint(20, 200)
+        rules = [{"spacing": 25}, {"wash_minutes": 7}, {"priority": 3}, {"plants": ["P1"]}, {"load_size": 5}]
+        rules += [{"finish_by": start + 70}, {"truck_types": ["pump"]}, {"early": 15}, {"max_age": 200}]
+        slack = {"late": rng.randint(0, 60), "max_gap": rng.randint(0, 30), "unload_minutes": 8, "max_age": None}
+        first, second = rng.sample(rules, 2)
+        return place(name) | slack | {"volume": rng.randint(3, 40), "start": start} | first | second
+
+    kinds = [{}, {"type": "pump"}, {"shift_start": 60}, {"unload_minutes": 14}]
+    return Day(
+        name="busy",
+        objective="volume",
+        travel={"speed_kmh": 50, "legs": [{"from": "J0", "to": "P0", "km": 1, "minutes": 90}]},
+        plants=[place(f"P{n}") | {"load_minutes": 0} for n in range(3)],
+        trucks=[{"id": f"T{n}", "capacity": rng.choice([6, 10]), "home": f"P{n % 3}"} | kinds[n % 4] for n in range(8)],
+        orders=[order(f"J{n}") for n in range(20)],
+    )
+
+
+@pytest.mark.parametrize("day", [instant_day(n, plants=2) for n in range(8)], ids=lambda day: day.name)
+@pytest.mark.usefixtures("without_reasons")
+def test_it_finds_the_optimum_of_a_day_like_kinables(day):
+    assert is_instant(Incumbent(Problem.of(day, "volume")))
+    assert solve(day, method="search", iterations=2000, workers=1).score.rank("volume") == optimum(day, "volume")
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.usefixtures("without_reasons")
+def test_it_finds_the_optimum_under_the_other_rules_that_it_keeps(seed):
+    day = made_instant(tiny_day(seed))
+    assert solve(day, method="search", iterations=2000, workers=1).score.rank("volume") == optimum(day, "volume")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_every_plan_on_the_way_is_valid_and_serves_what_is_counted(monkeypatch, seed):
+    incumbent, seen = Incumbent(Problem.of(day := busy_day(random.Random(seed)), "volume")), set()
+    assert is_instant(incumbent)
+    search = restarts.Restarts(incumbent, (seed, 0))
+
+    def referee(t):
+        for copies in (t.stops, t.planned, t.sums):
+            copies[BEST] = copies[NOW]
+        verdict = check(day, search._layout.plan_of(t))
+        assert verdict.valid
+        assert verdict.score.rank("volume") == (t.sums[NOW].unserved,)
+        seen.add(t.sums[NOW].unserved)
+
+    monkeypatch.setattr(restarts, "_CHUNK", 25)
+    monkeypatch.setattr(search, "_favour_the_unserved", referee)
+    search.run(Budget(600, steps=1500))
+    assert len(seen) > 1
+
+
+@pytest.mark.usefixtures("without_reasons")
+def test_counted_in_steps_it_is_repeatable():
+    day = busy_day(random.Random(0))
+    first, second = (solve(day, method="search", iterations=3000, workers=2) for _ in range(2))
+    assert first.plan == second.plan
+    assert first.iterations == 2 * 3000
+
+
+@pytest.mark.usefixtures("without_reasons")
+def test_with_no_steps_there_is_still_a_plan():
+    assert solve(busy_day(random.Random(0)), method="search", iterations=0, workers=1).plan.loads
+
+
+@pytest.mark.parametrize(
+    ("records", "change"),
+    [
+        ("plants", {"load_minutes": 2}),
+        ("plants", {"open": 5}),
+        ("plants", {"close": 20}),
+        ("orders", {"single_plant": True}),
+        ("orders", {"booked_at": 3}),
+        ("orders", {"pour_rate": 30}),
+        ("orders", {"min_load": 2}),
+        ("orders", {"assigned": {"1": "T0"}}),
+        ("trucks", {"shift_end": 90}),
+        ("trucks", {"max_drive_minutes": 90}),
+        ("trucks", {"break_after": 90}),
+    ],
+)
+def test_a_rule_that_it_does_not_keep_leaves_the_day_to_the_main_search(records, change):
+    day = instant_day(0, plants=2)
+    first, *others = getattr(day, records)
+    changed = day.model_copy(update={records: (first.model_copy(update=change), *others)})
+    assert not is_instant(Incumbent(Problem.of(changed, "volume")))
+    assert not is_instant(Incumbent(Problem.of(day, "distance")))
