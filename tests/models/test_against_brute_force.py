@@ -7,14 +7,15 @@ import pytest
 from rmc_cp import Plan, solve
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.problem import Problem
-from rmc_cp.models import lagrangian, pricing, proofs
+from rmc_cp.models import lagrangian, pricing, proofs, widening
 from rmc_cp.models.bounds import CheapBounds
 from rmc_cp.models.cpsat import Effort, minimise
 from rmc_cp.models.flow import FlowModel
+from rmc_cp.models.goal import Goal
 from rmc_cp.models.intervals import IntervalModel
 from rmc_cp.models.lagrangian import Lagrangian
-from rmc_cp.models.pricing import minimise_by_prices
 from rmc_cp.models.timelines import Timelines
+from rmc_cp.models.widening import minimise_by_prices
 from tests.days import small_day
 from tests.tiny import instant_day, optimum, outcomes, tiny_day
 
@@ -74,8 +75,9 @@ def test_so_it_does_where_the_lp_solver_never_settles():
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_so_it_does_when_most_arcs_must_be_priced_in(monkeypatch, seed):
-    for name, value in (("_FIRST_ARCS", 0), ("_MORE_ARCS", 1), ("_MANY_ARCS", 0), ("_ROOM", 0.01)):
+    for name, value in (("FIRST_ARCS", 0), ("_MORE_ARCS", 1), ("_MANY_ARCS", 0), ("_ROOM", 0.01)):
         monkeypatch.setattr(pricing, name, value)
+    monkeypatch.setattr(widening, "FIRST_ARCS", 0)
     monkeypatch.setattr(lagrangian, "_ROOT_STEPS", 20)  # a poor estimate
     assert_proves_the_optimum(day_of(seed, fixed=True), proofs.prove_by_flow)
 
@@ -87,11 +89,9 @@ def test_no_plan_costs_less_than_the_extra_of_its_dearest_arc_says(seed):
     proofs.prove_by_arcs(best, Effort())
     for pooled in (False, True):
         timelines = Timelines(incumbent := cold_incumbent(day, "distance"), pooled=pooled)
-        goal = pricing.Goal(timelines, 0, Effort())
-        dearest = max(
-            (goal.prices.extra[arc] for arc in timelines.driven(incumbent.problem.indexed(best.plan))), default=0
-        )
-        assert goal.prices.bound + dearest <= goal._value(*optimum(day, "distance"))
+        prices = pricing.price_arcs(goal := Goal(timelines, 0), Effort())
+        dearest = max((prices.extra[arc] for arc in timelines.driven(incumbent.problem.indexed(best.plan))), default=0)
+        assert prices.bound + dearest <= goal._value(*optimum(day, "distance"))
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -26,6 +26,7 @@ def prove(incumbent: Incumbent, seed: int, seconds: float) -> None:
     effort = Effort(1, seed, seconds)
     with suppress(Unsuitable):
         if _suits_the_flow(incumbent, effort.remaining):
+            tighten_by_prices(incumbent, min(0.1 * effort.remaining, 0.3), last_level=0)  # the flow may come too late
             if not (problem.rates and incumbent.is_proved(0)):  # it cannot see the cost
                 proofs.prove_by_flow(incumbent, effort.share(0.3 if needs_tours else _SHARE_FOR_THE_FLOW))
         elif loads * len(problem.trucks) <= _FEW_CHOICES:

@@ -51,8 +51,9 @@ class FlowModel(Routing):
         self.trucks_return_home()
         self.trucks_drive_no_more_than_they_may()
         self._supplied_from = self._plants_of_single_plant_orders()
-        self.one_plant_where_asked([Haul(*haul, used) for haul, used in self._supplied_from.items()])
-        self.one_order_at_a_time([Haul(*haul, used) for haul, used in self._supplied_from.items()])
+        hauls = [Haul(*haul, used) for haul, used in self._supplied_from.items()]
+        self.one_plant_where_asked(hauls)
+        self.one_order_at_a_time(hauls)
         if self.problem.tariff:
             self.trucks_set_out_just_in_time()
             self.costs = [LinearExpr.weighted_sum(self.x, timelines.cents[self.offered].tolist())]

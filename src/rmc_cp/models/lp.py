@@ -60,10 +60,7 @@ class Programme:
         wanted = mathopt.ModelSolveParameters(variable_values_filter=only, reduced_costs_filter=only)
         try:
             result = mathopt.solve(model, mathopt.SolverType.HIGHS, params=settings, model_params=wanted)
-        except (
-            RuntimeError,
-            AttributeError,
-        ):  # if HiGHS gives up; OR-Tools 9.15 raises the second in place of the first
+        except (RuntimeError, AttributeError):  # if HiGHS gives up; OR-Tools 9.15 raises the second by mistake
             return None
         if result.termination.reason != mathopt.TerminationReason.OPTIMAL or not result.has_dual_feasible_solution():
             return None

@@ -17,10 +17,10 @@ from rmc_cp.domain.day import Order
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.scenario import FREE
 from rmc_cp.models.cpsat import Effort, minimise
-from rmc_cp.models.pricing import minimise_by_prices
 from rmc_cp.models.proofs import prove_by_flow
 from rmc_cp.models.timelines import FLOW, Timelines
 from rmc_cp.models.tours import TourModel
+from rmc_cp.models.widening import minimise_by_prices
 from rmc_cp.units import cubic_metres
 
 _LOADS_IN_A_PART = 130

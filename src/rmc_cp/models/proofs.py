@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.models.arcs import ARCS, ArcModel
 from rmc_cp.models.cpsat import Effort, minimise
+from rmc_cp.models.goal import Goal
 from rmc_cp.models.intervals import IntervalModel
-from rmc_cp.models.pricing import Goal, minimise_by_prices
+from rmc_cp.models.pricing import price_arcs
 from rmc_cp.models.timelines import MOST_ARCS, Timelines
 from rmc_cp.models.tours import TourModel
+from rmc_cp.models.widening import SHARE_FOR_PRICES, minimise_by_prices, widen
 
 
 def prove_by_flow(incumbent: Incumbent, effort: Effort) -> None:
@@ -31,8 +33,9 @@ def _prove_selection_by_selection(pooled: Timelines, effort: Effort) -> None:
     incumbent = pooled.incumbent
     if (level := incumbent.open_level()) is None:
         return
-    goal = Goal(pooled, level, effort)
-    while incumbent.rank[0] > incumbent.reach.lost and (chosen := goal.minimise(effort)) is not None:
+    goal = Goal(pooled, level)
+    prices = price_arcs(goal, effort.share(SHARE_FOR_PRICES))
+    while incumbent.rank[0] > incumbent.reach.lost and (chosen := widen(goal, prices, effort)) is not None:
         if not _solve_selection(incumbent, chosen, effort):
             return
         goal.pass_over(chosen)

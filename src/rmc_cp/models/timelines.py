@@ -230,7 +230,8 @@ class Timelines:
         legs = self.arcs["leg"]
         by_head: Flags = (legs == HAUL) | ((legs == DEPARTURE) & bool(self.problem.tariff))
         keys = self._key(self.arcs["tail"], legs, np.where(by_head, self.arcs["head"], self.arcs["plant"]))
-        return np.sort(keys), np.argsort(keys)
+        arcs = np.argsort(keys)
+        return keys[arcs], arcs
 
     def _key(self, tail: Ints, leg: Ints, goal: Ints) -> Ints:
         return (tail.astype(np.int64) << 35) + (leg.astype(np.int64) << 32) + goal
