@@ -4,6 +4,7 @@ The referee checks each plan. A bound cannot be checked without proving it again
 """
 
 import csv
+import re
 import sys
 from pathlib import Path
 from statistics import mean
@@ -19,8 +20,19 @@ RESULTS = Path(__file__).with_name("results.csv")
 Row = dict[str, str]
 
 
-def rows_of(path: Path) -> dict[str, Row]:
-    return {row["name"]: row for row in csv.DictReader(read_text(path).splitlines())}
+def rows_of(path: Path, *numbers: str) -> dict[str, Row]:
+    """By name. Each row must have a number in each of those columns."""
+    rows, reader = {}, csv.DictReader(read_text(path).splitlines())
+    if missing := {"name", *numbers} - set(reader.fieldnames or ()):
+        raise rmc.InputError(
+            f"{path}: its first line must name the column {min(missing)!r}, with commas between columns"
+        )
+    for row in reader:
+        for column in numbers if row["name"] else ():
+            if not re.fullmatch(r"\s*\d+(\.\d+)?\s*", row[column] or ""):
+                raise rmc.InputError(f"{path}: line {reader.line_num}: {column} is {row[column]!r}, not a number")
+        rows[row["name"].strip()] = row
+    return rows
 
 
 def plan_from(text: str, day: rmc.Day) -> rmc.Plan:
@@ -92,8 +104,8 @@ def main(
     seed: int = 0,
     keep: Annotated[bool, typer.Option(help="Store what the new solves do better.")] = False,
 ) -> None:
-    rows, failed = rows_of(RESULTS), False
-    published = rows_of(path) if (path := folder / "published.csv").exists() else {}
+    rows, failed = rows_of(RESULTS, "served", "bound"), False
+    published = rows_of(path, "best") if (path := folder / "published.csv").exists() else {}
     names = [name for name in rows if name.startswith(only)]
     for name in names:
         day = rmc.read_day(folder / f"{name}.rmc")

@@ -3,7 +3,7 @@
 import pytest
 
 from benchmarks.kinable import check, confirm
-from rmc_cp import read_day
+from rmc_cp import InputError, read_day
 
 
 def test_every_stored_plan_is_valid_and_none_is_below_the_published(capsys, public_data):
@@ -22,6 +22,16 @@ def test_a_wrong_row_is_found(change, fault, public_data):
     row, day = check.rows_of(check.RESULTS)["A_2_5_1"], read_day(public_data / "cdp" / "A_2_5_1.rmc")
     assert check.faults_of(row, day, {}) == []
     assert fault in check.faults_of(row | change, day, {})[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("name;best\nA;5", "must name the column 'best'"), ("name,best\nA,n/a", "line 2: best is 'n/a'")],
+)
+def test_published_values_that_cannot_be_read_are_refused(tmp_path, text, cause):
+    (tmp_path / "published.csv").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        check.main(tmp_path)
 
 
 @pytest.mark.parametrize("name", ["A_2_5_1", "A_2_10_2", "A_3_10_3"])

@@ -15,7 +15,7 @@ from rmc_cp.schedule.rows import TermsRow
 NOW, BEFORE_THE_STEP, BEFORE_THE_ORDER, BEST = range(4)
 """The copies of the plan."""
 NEVER = 2**15 - 1
-_MOST_VISITS = 4  # to each order, on average. Beyond that, some pours are most likely waiting for one another
+_MOST_VISITS = 6  # to each order, on average. A change can go round a ring of orders that hold each other up for ever
 
 
 class Stop(Row):
@@ -118,15 +118,16 @@ def remove_order(t: Tours, order: int) -> None:
 def propagate(t: Tours) -> bool:
     """Work out anew the windows of the queued orders, and of those that they move. If False, go back to a copy."""
     visits = _MOST_VISITS * len(t.legs)
-    while any_in(t.queues, FORWARD):
-        order, visits = pop(t.queues, FORWARD), visits - 1
-        if t.planned[NOW, order] > 0 and (visits < 0 or not _find_earliest(t, order)):
-            clear(t.queues)
-            return False
-    while any_in(t.queues, BACKWARD):
-        order = pop(t.queues, BACKWARD)
-        if t.planned[NOW, order] > 0:
-            _find_latest(t, order)
+    for direction in (FORWARD, BACKWARD):
+        while any_in(t.queues, direction):
+            order, visits = pop(t.queues, direction), visits - 1
+            if t.planned[NOW, order] == 0:
+                continue
+            if visits < 0 or (direction == FORWARD and not _find_earliest(t, order)):
+                clear(t.queues)
+                return False
+            if direction == BACKWARD:
+                _find_latest(t, order)
     return True
 
 
