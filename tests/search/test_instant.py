@@ -1,12 +1,15 @@
 import random
 
+import numpy as np
 import pytest
 
 from rmc_cp import Day, check, solve
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.problem import Problem
+from rmc_cp.schedule.queues import BACKWARD, push
 from rmc_cp.search.budget import Budget
 from rmc_cp.search.instant import restarts
+from rmc_cp.search.instant.kernel import anneal
 from rmc_cp.search.instant.layout import is_instant
 from rmc_cp.search.instant.state import BEST, NOW
 from tests.tiny import instant_day, optimum, tiny_day
@@ -80,6 +83,30 @@ def test_every_plan_on_the_way_is_valid_and_serves_what_is_counted(monkeypatch, 
     monkeypatch.setattr(search, "_favour_the_unserved", referee)
     search.run(Budget(600, steps=1500))
     assert len(seen) > 1
+
+
+def test_a_change_that_goes_round_a_ring_of_orders_ends():
+    """Each order's first truck is just in time for the next order's second load, so the three hold each other up."""
+    site = {"x": 5, "y": 0, "volume": 16, "start": 60, "late": 30, "spacing": 20, "unload_minutes": 10}
+    day = Day(
+        name="ring",
+        travel={"speed_kmh": 60},
+        plants=[{"id": "P", "x": 0, "y": 0, "load_minutes": 0}],
+        trucks=[{"id": f"T{n}", "capacity": 8, "home": "P"} for n in range(3)],
+        orders=[site | {"id": f"J{n}", "start": 60 if n < 3 else 600} for n in range(4)],
+    )
+    search = restarts.Restarts(Incumbent(Problem.of(day, "volume")), (0, 0))
+    t = search._layout.empty_tours(search._random)
+    for order in range(3):
+        first, second, truck, latest = 2 * order, (2 * order + 3) % 6, t.fleet[0] + order, 90 if order else 70
+        t.stops[:, first] = (60, latest, 10, 20, truck, second, order, 0)
+        t.stops[:, second] = (80, 110, 10, 20, first, truck, second // 2, 0)
+        t.stops["after"][:, truck], t.stops["before"][:, truck], t.planned[:, order] = first, second, 2
+    t.stops["latest"][:, 1] = 90  # the first order's window is too narrow, as it is before a removal is worked through
+    for order in (2, 0):
+        push.py_func(t.queues, BACKWARD, order)
+    assert anneal(t, search._finder, search._w._replace(neighbours=np.array([[3]])), 1, 0.0) == 1
+    assert t.planned[NOW, 3] == 0  # the step was given up
 
 
 @pytest.mark.usefixtures("without_reasons")
