@@ -43,7 +43,9 @@ def _search_and_prove(incumbent: Incumbent, settings: Settings[Parameters], sear
         timer.raise_if_stopped()
         from rmc_cp.methods.proving import prove
 
-        prove(incumbent, settings.seed, budget.seconds * (0.6 if is_alone else 1))
+        # An instant day's search is so quick that a second thread gains little.
+        share = 0.9 if search.is_instant and not is_alone else 0.3 if incumbent.problem.objective == "volume" else 0.1
+        prove(incumbent, settings.seed, budget.seconds * (0.6 if is_alone else 1), share)
         search.add_thread(budget, interlude=bound_the_later_levels)()
 
     def bound_the_later_levels() -> None:

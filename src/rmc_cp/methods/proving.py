@@ -20,8 +20,8 @@ _LOADS_IN_A_SECOND = 150  # that the flow model bounds, at four plants; its time
 _SHARE_FOR_THE_FLOW = 0.8  # the rest is for a bound, if the proof does not come
 
 
-def prove(incumbent: Incumbent, seed: int, seconds: float) -> None:
-    """Use the models that have a chance on this day, and bound the volume if they leave it open."""
+def prove(incumbent: Incumbent, seed: int, seconds: float, share_for_prices: float) -> None:
+    """Use the models that have a chance on this day. If they leave the volume open, that share goes to its bound."""
     problem, loads, needs_tours = incumbent.problem, incumbent.reach.loads, proofs.needs_tours(incumbent)
     effort = Effort(1, seed, seconds)
     with suppress(Unsuitable):
@@ -32,8 +32,7 @@ def prove(incumbent: Incumbent, seed: int, seconds: float) -> None:
         elif loads * len(problem.trucks) <= _FEW_CHOICES:
             _prove_the_volume(incumbent, effort)
     is_small = loads <= _FEW_LOADS
-    share = 0.6 if problem.objective == "volume" else 0.1
-    tighten_by_prices(incumbent, share * effort.remaining, last_level=None if is_small else 0)
+    tighten_by_prices(incumbent, share_for_prices * effort.remaining, last_level=None if is_small else 0)
     with suppress(Unsuitable):
         if is_small and incumbent.open_level() is not None:
             (proofs.prove_by_tours if needs_tours else proofs.prove_by_arcs)(incumbent, effort)

@@ -122,21 +122,32 @@ class Lagrangian:
     def _branch(self, root: _Branch, deadline: float, most_steps: int) -> None:
         """Where orders may be left out, the LP leaves out parts of the dearest. So decide those, lowest bound first."""
         dual, branches, steps = self._dual, [root], min(most_steps, _BRANCH_STEPS)
-        while len(branches) < most_steps // 10 and time.monotonic() < deadline and not self._is_proved():
-            parent = heappop(branches)
-            order = int(parent.undecided.argmax())
-            if parent.undecided[order] < 0.01 * dual.penalties[order]:
-                if self._given:  # the later levels' prices take longer to settle
-                    dual.restore(parent.state)
-                    longer = self._climb(most_steps, deadline - time.monotonic(), _BRANCH_STEP, lambda _: None)
-                    self._prove(min(branch.bound for branch in (longer, *branches)))
+        for _ in range(most_steps // 10):
+            if time.monotonic() >= deadline or self._is_proved():
                 return
+            parent = heappop(branches)
+            if self._is_decided(parent):  # only better prices can raise it now, and a later level's take long
+                dual.restore(parent.state)
+                longer = self._climb_on(parent, most_steps if self._given else min(most_steps, _ROOT_STEPS), deadline)
+                heappush(branches, longer)
+                self._prove(branches[0].bound)
+                if self._given or (branches[0] is longer and self._is_decided(longer)):
+                    return
+                continue
             for decision in (SERVED, LEFT_OUT):
                 dual.restore(parent.state)
-                dual.decide(order, decision)
-                child = self._climb(steps, deadline - time.monotonic(), _BRANCH_STEP, lambda _: None)
-                heappush(branches, child._replace(bound=max(child.bound, parent.bound)))
+                dual.decide(int(parent.undecided.argmax()), decision)
+                heappush(branches, self._climb_on(parent, steps, deadline))
             self._prove(branches[0].bound)
+
+    def _is_decided(self, branch: _Branch) -> bool:
+        order = branch.undecided.argmax()
+        return bool(branch.undecided[order] < 0.01 * self._dual.penalties[order])
+
+    def _climb_on(self, parent: _Branch, steps: int, deadline: float) -> _Branch:
+        """On some or all of the parent's plans, so its bound holds too."""
+        child = self._climb(steps, deadline - time.monotonic(), _BRANCH_STEP, lambda _: None)
+        return child._replace(bound=max(child.bound, parent.bound))
 
     def _is_proved(self) -> bool:
         level = len(self._given)

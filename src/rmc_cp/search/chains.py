@@ -31,7 +31,7 @@ _SMALL_DAY = 75  # loads
 _ROUND = 5000  # steps in each region, between two redrawings of the borders
 _TEAM_ROUND = 1000  # steps of a team, between two looks at the clock
 _LARGEST_TEAM = 4  # with more threads, too many steps would be undone
-_STEPS_FOR_A_LOAD = 150  # of the quick cooling on a day with trucks of several sizes
+_STEPS_FOR_A_LOAD = 150  # of the first cooling on a day with trucks of several sizes
 _CHUNK = 400  # steps between two looks at the clock
 
 
@@ -170,11 +170,20 @@ class _Chain:
                 return
 
     def _cool_with_mixed_sizes(self, stage: Table[Stage]) -> None:
-        """While detours are cheap, the plans are poor at the true prices. So a quick cooling goes first."""
+        """While detours are cheap, the plans are poor at the true prices. So a quick cooling goes first.
+
+        A small day is soon stuck, so it is cooled again and again, and from hotter.
+        """
         self.s.policy["near_trucks"] = layout.MANY_TRUCKS  # a large one may be worth fetching from afar
-        self._cool(stage, most_steps=_STEPS_FOR_A_LOAD * self.incumbent.reach.loads)
+        loads, first_heat = self.incumbent.reach.loads, stage[0].hot
+        self._cool(stage, _STEPS_FOR_A_LOAD * loads)
+        while self.budget.used(self.steps) < 1 and not self.w.stop[0] and self._best_rank() != self._bounds():
+            self._cool_with_cheap_detours(stage, 10_000 + 15 * loads**2)
+            stage["hot"] = 2 * first_heat
+
+    def _cool_with_cheap_detours(self, stage: Table[Stage], most_steps: float) -> None:
         true, charged = self.s, 1.0
-        for cooled in self._anneal(stage, 1):
+        for cooled in self._anneal(stage, 1, most_steps):
             if charged == 1 and self._best_rank() == self._bounds():
                 return
             if share_charged(cooled) != charged:
