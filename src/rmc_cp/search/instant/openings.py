@@ -8,7 +8,7 @@ from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.rows import NONE
 from rmc_cp.search.instant.state import BEFORE_THE_ORDER, NEVER, NOW, Tours, copy_plan, cut, join, propagate
 
-_SPARE_TRIES = 12  # openings tried beyond one for each load
+_SPARE_TRIES = 12  # the times that an order's chain of loads may back up
 
 
 class Leg(Row):
