@@ -133,8 +133,9 @@ def test_a_bad_experiment_is_refused_before_any_run(tmp_path, old, new, words):
     assert not (tmp_path / "out").exists()
 
 
-def test_a_cluster_loses_no_run_and_counts_none_twice_when_a_worker_dies(tmp_path, monkeypatch):
-    from distributed import Client, LocalCluster
+@pytest.fixture
+def cluster(monkeypatch):
+    from distributed import LocalCluster
 
     monkeypatch.setattr("distributed.process.get_mp_context", lambda: processes.CONTEXT)
     monkeypatch.setattr("distributed.nanny.get_mp_context", lambda: processes.CONTEXT)
@@ -145,7 +146,22 @@ def test_a_cluster_loses_no_run_and_counts_none_twice_when_a_worker_dies(tmp_pat
         "dashboard_address": None,
         "scheduler_kwargs": {"dashboard": False},
     }
-    with LocalCluster(**options) as cluster, Client(cluster) as client:
+    with LocalCluster(**options) as cluster:
+        yield cluster
+
+
+def test_on_a_cluster_a_run_has_its_own_peak_of_memory_and_may_start_processes(tmp_path, cluster):
+    with cluster.get_client() as client:
+        client.run(lambda: len(b"x" * 2**30))
+    text = 'instances = [{ file = "sample:fixed-19", stripped = true }]\nmethods = ["pyvrp"]\nobjective = "fleet"\n'
+    text += "time_limit = 0.1\nworkers = 2\ngrade_seconds = 0\nmemory = true"
+    [row] = experiment(tmp_path, text, scheduler=cluster.scheduler_address).rows
+    assert row["served"] > 0
+    assert 0 < row["peak_mb"] < 1024
+
+
+def test_a_cluster_loses_no_run_and_counts_none_twice_when_a_worker_dies(tmp_path, cluster):
+    with cluster.get_client() as client:
         pids, killed = client.run(os.getpid), []
 
         def kill_a_busy_worker(done, _):

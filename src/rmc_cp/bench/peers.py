@@ -1,8 +1,7 @@
 """PyVRP, as the peer in benchmarks. Its answers pass the same referees as ours."""
 
 import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ from rmc_cp.domain.plan import Plan
 from rmc_cp.errors import InputError
 from rmc_cp.papers.vrptw.instance import Instance
 from rmc_cp.runtime.arrays import Floats, Ints
+from rmc_cp.runtime.processes import completed, most_at_once
 
 _SCALE = 10_000  # PyVRP counts in whole numbers
 _TRUCK = 10**5  # metres; any cost above 0 will do, since every plan of a stripped day drives as far
@@ -95,13 +95,8 @@ def route(instance: Instance, time_limit: float, seed: int, workers: int) -> tup
 
 def _best_of(data: _Data, time_limit: float, seed: int, workers: int) -> tuple[list[list[int]], float]:
     """PyVRP uses one core, so each further worker is a process with a seed of its own."""
-    if workers == 1:
-        outcomes = [_solve(data, time_limit, seed)]
-    else:
-        with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
-            outcomes = list(
-                pool.map(_solve, [data] * workers, [time_limit] * workers, range(seed * workers, (seed + 1) * workers))
-            )
+    work, seeds = partial(_solve, data, time_limit), range(seed * workers, seed * workers + most_at_once(workers))
+    outcomes = [work(seed)] if workers == 1 else [outcome for _, outcome in completed(work, seeds, jobs=workers)]
     return min(outcomes)[1:]
 
 

@@ -1,15 +1,21 @@
 """Running independent tasks in local processes, or on a Dask cluster."""
 
 import multiprocessing
+import os
 import signal
+import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
+from functools import partial
 from typing import TypeVar
 
 from rmc_cp.errors import InputError
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
+
+_MOST_ON_WINDOWS = 61
 
 
 def completed(
@@ -23,18 +29,43 @@ def completed(
     """Each task once, with its outcome, as they finish. Locally, `jobs` of them run at a time."""
     if not tasks:
         return iter(())
-    return _on_cluster(work, tasks, scheduler) if scheduler else _locally(work, tasks, jobs, fresh_processes)
+    if scheduler:
+        return _on_cluster(partial(_in_a_fresh_process, work) if fresh_processes else work, tasks, scheduler)
+    return _locally(work, tasks, jobs, fresh_processes)
+
+
+def most_at_once(jobs: int) -> int:
+    """Windows refuses a larger pool."""
+    return min(jobs, _MOST_ON_WINDOWS) if sys.platform == "win32" else jobs
+
+
+def _in_a_fresh_process(work: Callable[[Task], Outcome], task: Task) -> Outcome:
+    [(_, outcome)] = _locally(work, [task], 1, fresh=False)
+    return outcome
+
+
+def _serve_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent: a run cut short must not pass for whole
+
+    def end_with_it() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=end_with_it, daemon=True).start()
 
 
 def _locally(
     work: Callable[[Task], Outcome], tasks: Sequence[Task], jobs: int, fresh: bool
 ) -> Iterator[tuple[Task, Outcome]]:
+    # A Dask worker is a daemon, which may have no children lest they outlive it. These end with their parent.
+    if multiprocessing.current_process().daemon:
+        multiprocessing.current_process().daemon = False
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(
-        min(jobs, len(tasks)),
+        most_at_once(min(jobs, len(tasks))),
         multiprocessing.get_context("spawn"),
-        initializer=signal.signal,  # Ctrl-C is for the parent: a run cut short must not pass for a whole one
-        initargs=(signal.SIGINT, signal.SIG_IGN),
+        initializer=_serve_the_parent,
         max_tasks_per_child=1 if fresh else None,
     )
     try:
