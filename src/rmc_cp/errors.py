@@ -1,7 +1,10 @@
-"""The one error that bad input raises."""
+"""The one error that bad input raises, and the warning for input that may be bad."""
 
-from collections.abc import Iterable
+import logging
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+
+Warn = Callable[[str], None]
 
 
 class InputError(ValueError):
@@ -17,6 +20,15 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
+
+
+def warn(message: str) -> None:
+    logging.getLogger("rmc_cp").warning("warning: %s", message)
+
+
+def listed(things: Iterable[str], between: str = ", ", most: int = 20) -> str:
+    names = list(things)
+    return between.join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

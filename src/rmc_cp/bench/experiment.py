@@ -107,7 +107,7 @@ class Experiment(Options):
     seeds: Annotated[int, Field(ge=1, le=10_000)] | Annotated[tuple[int, ...], Field(min_length=1)] = 1
     sweep: dict[str, Annotated[tuple[Any, ...], Field(min_length=1)]] = Field(default_factory=dict)
     """Values to try for an option, or for a parameter of the methods."""
-    round: Literal["none", "dimacs"] = "none"
+    round: Literal["none", "dimacs", "nearest"] = "none"
     grade_seconds: Seconds = 30
     """For one more run of each instance, which proves its optimum or bounds it. 0 leaves that out."""
     target: Annotated[float, Field(ge=0)] | None = None

@@ -60,7 +60,7 @@ def test_the_strong_form_finds_the_optimum_of_five_customers(tmp_path, seed):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (HEAD + ROWS[:-4], "line 12: expected customer 2"),
+        (HEAD + ROWS[:-4], "line 12: expected a node's number and 6 values"),
         (HEAD, "truncated"),
         (HEAD + ROWS.replace("20 30", "30 20"), "closes before it opens"),
         ("NAME : x\nDIMENSION : 3\n", "NODE_COORD is missing"),
