@@ -206,15 +206,15 @@ def result_of(
     spare_seconds: float,
 ) -> Result:
     unserved = {order: str(reason) for order, reason in reasons(incumbent.reach, incumbent.plan, spare_seconds).items()}
-    end = incumbent.standing(incumbent.source)
+    end, day, objective = incumbent.standing(incumbent.source), incumbent.problem.day, incumbent.problem.objective
     return Result(
-        day=incumbent.problem.day.name,
+        day=day.name,
         method=settings.method,
-        objective=incumbent.problem.objective,
+        objective=objective,
         seed=settings.seed,
         status="optimal" if incumbent.open_level() is None else "feasible",
         seconds=end.seconds,
-        plan=replace(incumbent.plan, objective=incumbent.problem.objective, day_digest=day_digest),
+        plan=replace(incumbent.plan, objective=objective, day_digest=day_digest, volume_unit=day.volume_unit),
         score=incumbent.score,
         bound=end.bound,
         gap=end.gap,

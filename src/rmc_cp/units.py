@@ -1,12 +1,29 @@
-"""Times are whole minutes after midnight; volumes are m³, exact to 0.01."""
+"""Times are whole minutes after midnight; volumes are in the day's unit, exact to 0.01."""
 
 import re
 from functools import lru_cache
+from typing import Literal, NamedTuple
 
-WEEK = 7 * 24 * 60
+DAY = 24 * 60
+WEEK = 7 * DAY
 """The last minute of the longest day."""
+KM_PER_MILE = 1.609344
+
+VolumeUnit = Literal["m3", "yd3"]
+SYMBOLS = {"m3": "m³", "yd3": "yd³"}
 
 _CLOCK = re.compile(r"([0-9]{1,4}):([0-5][0-9])")
+
+
+class Units(NamedTuple):
+    """How a day's volumes and distances are shown to people."""
+
+    volume: str = "m³"
+    length: str = "km"
+    metres_each: float = 1000
+
+    def distance(self, metres: float, spec: str = ",.3f") -> str:
+        return f"{metres / self.metres_each:{spec}} {self.length}"
 
 
 @lru_cache(maxsize=4096)  # the referee words each load before it knows whether it is at fault
@@ -29,7 +46,7 @@ def hundredths(volume: float) -> int:
     return round(volume * 100)
 
 
-def cubic_metres(amount: int) -> float:
+def from_hundredths(amount: int) -> float:
     """The inverse of `hundredths`. Whole volumes come back as integers, and print as such."""
     return amount // 100 if amount % 100 == 0 else amount / 100
 

@@ -89,7 +89,7 @@ def test_how_the_fields_are_written(tmp_path):
         ("12:00-12:30;", "1200-1230;", r"\(pauses\) .* ambiguous"),
         ("$150", "-150", r"trucks.csv: row 3, column H \(cost_per_day\) is -150, but must be at least 0"),
         ("7.5 m3", "large", r"orders.csv: row 2, column F \(load_size\) is 'large', but must be a number"),
-        ("m³/h", "yd3/h", "is in yd3h, which is not converted"),
+        ("m³/h", "yd3/h", "is in yd³, but no volume or capacity says so"),
         (",30,2,", ",slow,2,", r"column G \(Pour rate \(m³/h\)\) is 'slow', but must be a number"),
         (",,12.5,", ",,,", "row 4, column unload_minutes is missing, and there is no pour_rate"),
         ("Pour rate (m³/h)", "Phone", "row 1: the column unload_minutes is missing"),

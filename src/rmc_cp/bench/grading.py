@@ -1,5 +1,6 @@
 """Each run's distance from the optimum, or from the best bound that any run of its problem has proved."""
 
+import os
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -105,6 +106,6 @@ def _best_known(experiment: Experiment, folder: Path) -> dict[str, float]:
     known = {}
     for instance in experiment.instances if (experiment.kind, experiment.round) == ("route", "dimacs") else ():
         for path in (path.with_suffix(".sol") for path in resolve(instance.file or "", folder)):
-            if cost := path.exists() and re.search(r"Cost:?\s+([0-9]+\.?[0-9]*)", read_text(path)):
+            if cost := os.path.exists(path) and re.search(r"Cost:?\s+([0-9]+\.?[0-9]*)", read_text(path)):
                 known[path.stem] = float(cost[1])
     return known

@@ -34,7 +34,8 @@ def check(
     for violation in verdict.beyond_repair:
         print(f"Beyond repair when replanned: {violation}")
     if gap:
-        print(grade_summary(rmc_cp.grade(day, plan, objective=objective, time_limit=time_limit, workers=workers)))
+        graded = rmc_cp.grade(day, plan, objective=objective, time_limit=time_limit, workers=workers)
+        print(grade_summary(day, graded))
 
 
 def report(

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from rmc_cp.domain.day import Day
+from rmc_cp.domain.day import Day, units_of
 from rmc_cp.domain.objective import Score
-from rmc_cp.units import clock
+from rmc_cp.units import Units, clock
 
 if TYPE_CHECKING:
     from rmc_cp import Replan, Replay
@@ -18,13 +18,13 @@ _CHANGES = ("to another truck", "to another plant", "to another time", "dropped"
 def replay_summary(day: Day, found: "Replay") -> str:
     if not found.replans:
         opening = f"{day.name}: every order is known at the start, so hindsight changes nothing."
-        return "\n".join([opening, *_side_by_side(found.outcome.score, found.hindsight.score)])
+        return "\n".join([opening, *_side_by_side(found.outcome.score, found.hindsight.score, units_of(day))])
     booked = [[o.id for o in day.orders if o.booked_at == new.plan.events[-1].time] for new in found.replans]
     lines = [f"{day.name}: {sum(map(len, booked))} of {len(day.orders)} orders are booked during the day."]
     for names, new in zip(booked, found.replans, strict=True):
         orders = ", ".join(name + " (left out)" * (name in new.unserved) for name in names)
         lines.append(f"  {clock(new.plan.events[-1].time)}  {orders}: {_in_words(_changes(new))}")
-    lines += _side_by_side(found.outcome.score, found.hindsight.score)
+    lines += _side_by_side(found.outcome.score, found.hindsight.score, units_of(day))
     lines.append(f"Changes for drivers, in all: {_in_words(sum(map(_changes, found.replans), Counter()))}.")
     return "\n".join(lines + [f"Left out: {order}: {reason}" for order, reason in found.outcome.unserved.items()])
 
@@ -44,22 +44,22 @@ def _in_words(changes: Counter[str]) -> str:
     return f"loads changed: {', '.join(counts)}" if counts else "no other load changes"
 
 
-def _side_by_side(outcome: Score, hindsight: Score) -> Iterator[str]:
+def _side_by_side(outcome: Score, hindsight: Score, units: Units) -> Iterator[str]:
     yield f"{'':<16}{'as it happened':>16}{'with hindsight':>16}{'difference':>14}"
-    for (name, own, digits), (_, best, _) in zip(_figures(outcome), _figures(hindsight), strict=True):
+    for (name, own, digits), (_, best, _) in zip(_figures(outcome, units), _figures(hindsight, units), strict=True):
         if own or best or not name.startswith(" "):
-            share = f"{(own - best) / abs(best):>+9.1%}" if best and name in ("cost", "profit", "km") else ""
+            share = f"{(own - best) / abs(best):>+9.1%}" if best and name in ("cost", "profit", units.length) else ""
             yield f"{name:<16}{own:>16,.{digits}f}{best:>16,.{digits}f}{own - best:>+14,.{digits}f}{share}"
 
 
-def _figures(score: Score) -> Iterator[tuple[str, float, int]]:
+def _figures(score: Score, units: Units) -> Iterator[tuple[str, float, int]]:
     """Each with its name, and the decimals to show."""
-    yield "served m³", score.served, 2
+    yield f"served {units.volume}", score.served, 2
     yield "orders left out", score.left_out, 0
     if score.cost is not None and score.cost_parts:
         yield "cost", score.cost, 2
         yield from ((f"  {name}", money, 2) for name, money in asdict(score.cost_parts).items())
     if score.profit is not None:
         yield "profit", score.profit, 2
-    yield "km", score.metres / 1000, 1
+    yield units.length, score.metres / units.metres_each, 1
     yield "trucks", score.trucks, 0

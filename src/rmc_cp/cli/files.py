@@ -27,9 +27,10 @@ def convert(
 ) -> None:
     """Write a day or a plan in another format, without loss."""
     import rmc_cp
+    from rmc_cp.io.files import is_same_file
     from rmc_cp.io.plans import is_plan
 
-    if source.exists() and target.exists() and source.samefile(target):
+    if is_same_file(source, target):
         raise InputError(f"{target}: is an input of this command, and would be overwritten")
     if is_plan(source):
         Output(target, None)

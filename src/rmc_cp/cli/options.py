@@ -8,7 +8,7 @@ import typer
 from rmc_cp.errors import InputError
 
 if TYPE_CHECKING:
-    from rmc_cp import Plan
+    from rmc_cp import Day, Plan
 
 DayPath = Annotated[
     Path,
@@ -74,13 +74,14 @@ def start_of(warm_start: str | None) -> "Plan | str | None":
     return read_plan(warm_start) if warm_start and not warm_start.startswith("method:") else warm_start or None
 
 
-def time_of(text: str, option: str) -> int:
-    from rmc_cp.io.cells import moment
+def time_of(day: "Day", text: str, option: str) -> int:
+    from rmc_cp.io.mornings import in_the_night
+    from rmc_cp.io.times import moment
 
     try:
-        dates, minutes = moment(text)
-        if dates:
-            raise ValueError("but must be a time with no date")
+        at = moment(text)
+        if at.dates or at.zone is not None:
+            raise ValueError("but must be a time with no date or zone")
     except ValueError as error:
         raise InputError(f"{option} is {text!r}, {error}") from None
-    return minutes
+    return in_the_night(day, at.minutes, option)

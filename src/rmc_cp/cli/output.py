@@ -1,6 +1,12 @@
 """Where a command's results go."""
 
+import os
 import sys
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,6 +15,8 @@ from rmc_cp.errors import InputError
 if TYPE_CHECKING:
     from rmc_cp.domain.day import Day
     from rmc_cp.domain.result import Result
+
+Writer = Callable[[Path], None]
 
 
 class Output:
@@ -29,32 +37,75 @@ class Output:
         from rmc_cp.io.files import ensure_writable
 
         ensure_writable(path, *self._inputs)
-        if (other := self._flags.setdefault(path.resolve(), flag)) != flag:
+        if (other := self._flags.setdefault(Path(os.path.realpath(path)), flag)) != flag:
             raise InputError(f"{path}: {other} and {flag} name the same file")
 
     def say(self, text: str) -> None:
         """The summary makes way for a result that is printed."""
         print(text, file=sys.stderr if self.to_stdout else sys.stdout)
 
-    def write(self, content: str) -> None:
+    def write(self, content: str, write_report: Writer | None = None) -> None:
         from rmc_cp.io.files import write_atomically
 
         if self.to_stdout:
             sys.stdout.buffer.write(content.encode())
-        elif self.out:
-            write_atomically(self.out, content)
+        save(
+            {self.out: partial(write_atomically, content=content), self.report: write_report},
+            None if self.to_stdout else lambda: content,
+        )
 
-    def write_result(self, day: "Day", result: "Result") -> None:
+    def write_result(self, day: "Day", result: "Result", summary: str) -> None:
+        """The files come first, so that a closed pipe cannot cost the plan."""
         import rmc_cp
         from rmc_cp.io.plans import plan_json
 
-        for note in result.notes:
-            print(note, file=sys.stderr)
-        if self.out and self.out.suffix.lower() == ".xlsx":
-            rmc_cp.write_report(day, result, self.out)
-        elif self.out:
-            rmc_cp.write_plan(result, self.out)
-        elif self.to_stdout:
-            self.write(plan_json(result))
-        if self.report:
-            rmc_cp.write_report(day, result, self.report)
+        write_report = partial(rmc_cp.write_report, day, result)
+        is_workbook = self.out and self.out.suffix.lower() == ".xlsx"
+        write_plan = write_report if is_workbook else partial(rmc_cp.write_plan, result)
+        if self.to_stdout:
+            sys.stdout.buffer.write(plan_json(result).encode())
+        try:
+            save(
+                {self.out: write_plan, self.report: write_report},
+                None if self.to_stdout else partial(plan_json, result),
+            )
+        finally:
+            for note in result.notes:
+                print(note, file=sys.stderr)
+            self.say(summary)
+
+
+def save(writers: Mapping[Path | None, Writer | None], as_text: Callable[[], str] | None) -> None:
+    """Write each file, if need be under another name, or else print the result. Then raises InputError, to say so."""
+    problems, is_lost = [], False
+    for path, write in writers.items():
+        try:
+            if path and write:
+                write(path)
+        except InputError as error:
+            spare = path and write and _saved_elsewhere(path, write)
+            problems.append(f"{error}\n  It is saved as {spare} instead." if spare else str(error))
+            is_lost |= not spare
+    if is_lost and as_text:
+        sys.stdout.buffer.write(as_text().encode())
+        problems.append("no other place would take it, so the result is printed")
+    if problems:
+        raise InputError(*problems)
+
+
+def _saved_elsewhere(path: Path, write: Writer) -> Path | None:
+    for spare in _spare_names(path):
+        with suppress(InputError):
+            write(spare)
+            return spare
+    return None
+
+
+def _spare_names(path: Path) -> Iterator[Path]:
+    """A name that is not taken: beside the file, then in the working folder, then among the temporary files."""
+    folders = [path.parent, Path()]
+    with suppress(FileNotFoundError):
+        folders.append(Path(tempfile.gettempdir()))
+    for folder in folders:
+        names = (folder / f"{path.stem[:50]}-{number}{path.suffix[:10]}" for number in count(2))
+        yield next(name for name in names if not os.path.lexists(name))

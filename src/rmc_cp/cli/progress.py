@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from rmc_cp.domain.result import Progress
-from rmc_cp.units import amount
+from rmc_cp.units import Units, amount
 
 
 @contextmanager
-def live_progress() -> Iterator[Callable[[Progress], None] | None]:
+def live_progress(units: Units) -> Iterator[Callable[[Progress], None] | None]:
     """One live line while a solve runs, on a terminal only."""
     if not sys.stderr.isatty():
         yield None
@@ -23,7 +23,8 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
 
     def show(now: Progress) -> None:
         gap = "" if now.gap is None else f", gap {now.gap:.2%}"
-        text = f"{amount(now.score.served)} m³, {now.score.metres / 1000:,.1f} km, {now.score.trucks} trucks"
+        text = f"{amount(now.score.served)} {units.volume}, {units.distance(now.score.metres, ',.1f')}"
+        text += f", {now.score.trucks} trucks"
         text += "" if now.score.cost is None else f", cost {now.score.cost:,.2f}"
         display.update(task, description=f"{text}{gap} ({now.source})")
         display.start_task(task)

@@ -48,11 +48,13 @@ def sequence(
         f"  status         {result.status}"
     )
     facts = {"status": result.status, "problem": given.name, "method": method, "seed": seed, "strict": strict}
-    output.write(json_by_rows({"sequence": list(result.sequence)} | figures | facts))
-    if report:
+
+    def write_report(path: Path) -> None:
         from rmc_cp.report.research import write_sequence_report
 
-        write_sequence_report(result, report)
+        write_sequence_report(result, path)
+
+    output.write(json_by_rows({"sequence": list(result.sequence)} | figures | facts), write_report)
 
 
 def route(
@@ -61,7 +63,10 @@ def route(
         str, typer.Option(help="bee (mostly string removal), or bee-paper as printed.", metavar="NAME")
     ] = "bee",
     rounding: Annotated[
-        str, typer.Option("--round", help="none, or dimacs to truncate legs to one decimal.", metavar="RULE")
+        str,
+        typer.Option(
+            "--round", help="none; dimacs truncates legs to one decimal; nearest rounds them.", metavar="RULE"
+        ),
     ] = "none",
     time_limit: o.TimeLimit = 30,
     seed: o.Seed = 0,

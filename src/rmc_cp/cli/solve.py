@@ -53,6 +53,7 @@ def solve(
     import rmc_cp
     from rmc_cp.cli.progress import live_progress
     from rmc_cp.cli.summary import summary
+    from rmc_cp.domain.day import units_of
 
     day = rmc_cp.read_day(day_path)
     options: dict[str, Any] = {
@@ -80,10 +81,9 @@ def solve(
     if seeds > 1 or scheduler:
         result = rmc_cp.solve_many(day, range(seed, seed + seeds), scheduler=scheduler, **options)
     else:
-        with live_progress() as show:
+        with live_progress(units_of(day)) as show:
             result = rmc_cp.solve(day, seed=seed, on_progress=show, **options)
-    output.write_result(day, result)
-    output.say(summary(day, result))
+    output.write_result(day, result, summary(day, result))
 
 
 def replan(
@@ -128,7 +128,7 @@ def replan(
     result = rmc_cp.replan(
         day,
         rmc_cp.read_plan(plan_path),
-        now=o.time_of(now, "--now"),
+        now=o.time_of(day, now, "--now"),
         trucks_down=truck_down or (),
         plants_down=plant_down or (),
         delays={truck: int(minutes) for truck, minutes in delays.items()},
@@ -144,5 +144,4 @@ def replan(
         warm_share=warm_share,
         parameters=o.named_values(param, "--param"),
     )
-    output.say(replan_summary(day, result))
-    output.write_result(day, result)
+    output.write_result(day, result, replan_summary(day, result))

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from rmc_cp.domain.day import Day, Order
+from rmc_cp.domain.day import Day, Order, units_of
 from rmc_cp.domain.objective import LEVELS, CostParts, Score
 from rmc_cp.domain.plan import Load, Plan
 from rmc_cp.domain.result import Grade, Result, open_claim
-from rmc_cp.units import amount, clock
+from rmc_cp.units import Units, amount, clock
 
 if TYPE_CHECKING:
     from rmc_cp import Fleet, Offer, Quote, Replan, Risk
@@ -17,10 +17,11 @@ _LISTED = 20
 
 
 def figures(day: Day, score: Score) -> str:
-    ordered = sum(order.volume for order in day.orders)
+    ordered, units = sum(order.volume for order in day.orders), units_of(day)
+    in_km = f" ({Units().distance(score.metres)})" * day.show_miles
     return (
-        f"  served    {amount(score.served)} of {amount(ordered)} m³\n"
-        f"  distance  {score.metres / 1000:,.3f} km\n"
+        f"  served    {amount(score.served)} of {amount(ordered)} {units.volume}\n"
+        f"  distance  {units.distance(score.metres)}{in_km}\n"
         f"  trucks    {score.trucks} of {len(day.trucks)}"
         + ("" if score.profit is None else f"\n  profit    {score.profit:,.2f}")
         + ("" if score.cost_parts is None else f"\n  cost      {score.cost:,.2f}{_by_part(score.cost_parts)}")
@@ -32,55 +33,55 @@ def _by_part(parts: CostParts) -> str:
     return listed and f" ({listed})"
 
 
-def standing(result: Result) -> str:
+def _standing(result: Result, units: Units) -> str:
     """The status in words: proved, or how far off on the first level that is not."""
     if result.status == "optimal" or result.gap is None:
         return result.status
     gap = "under 0.01%" if 0 < result.gap < 0.0001 else f"{result.gap:.2%}"
-    return f"feasible, gap {gap} ({open_claim(result)})"
+    return f"feasible, gap {gap} ({open_claim(result, units)})"
 
 
-def _level(level: str, value: float) -> str:
+def _level(level: str, value: float, units: Units) -> str:
     return {
-        "unserved": f"{amount(value)} m³ left out",
+        "unserved": f"{amount(value)} {units.volume} left out",
         "left_out": f"{value} orders left out",
         "trucks": f"{value} trucks",
-        "metres": f"{value / 1000:,.3f} km",
+        "metres": units.distance(value),
     }.get(level, f"a {level} of {value:,.2f}")
 
 
-def _distance(grade: Grade) -> str:
-    reference = f"the {'optimum' if grade.is_optimum else 'bound'}, {_level(grade.level, grade.reference)}"
+def _distance(grade: Grade, units: Units) -> str:
+    reference = f"the {'optimum' if grade.is_optimum else 'bound'}, {_level(grade.level, grade.reference, units)}"
     side = {"unserved": "less served than", "left_out": "less served than", "profit": "under"}.get(grade.level, "over")
     return f"{grade.excess:.2%} {side} {reference}" if grade.excess else f"at {reference}"
 
 
 def summary(day: Day, result: Result) -> str:
-    ending = ", interrupted" if result.interrupted else ""
+    ending, units = ", interrupted" if result.interrupted else "", units_of(day)
     lines = [
         f"{day.name}: {len(result.plan.loads)} loads planned by {result.method} in {result.seconds:.1f} s{ending}",
         figures(day, result.score),
-        f"  status    {standing(result)}",
+        f"  status    {_standing(result, units)}",
     ]
     if start := result.start:
         plans = f"{start.plans} plan{'s' * (start.plans != 1)} from {start.method} in {start.seconds:.1f} s"
-        levels = (_level(level, getattr(start.score, level)) for level in LEVELS[result.objective])
+        levels = (_level(level, getattr(start.score, level), units) for level in LEVELS[result.objective])
         lines.append(f"  start     {plans}, the best with {' and '.join(levels)}")
     if result.grade:
-        lines.append(f"  grade     {_distance(result.grade)}")
+        lines.append(f"  grade     {_distance(result.grade, units)}")
     if result.unserved:
         lines.append(f"Left out ({len(result.unserved)} of {len(day.orders)} orders):")
         volumes = {order.id: order.volume for order in day.orders}
         for order, reason in list(result.unserved.items())[:_LISTED]:
-            lines.append(f"  {order} ({amount(volumes[order])} m³): {reason}")
+            lines.append(f"  {order} ({amount(volumes[order])} {units.volume}): {reason}")
         if len(result.unserved) > _LISTED:
             lines.append(f"  and {len(result.unserved) - _LISTED} more; --out lists them all")
     return "\n".join(lines)
 
 
-def grade_summary(result: Result) -> str:
+def grade_summary(day: Day, result: Result) -> str:
     bounds = ", ".join(f"{level} {amount(limit)}" for level, limit in result.bound.items())
-    return f"  bound     {bounds}\n  gap       {result.gap:.2%}\n  status    {standing(result)}"
+    return f"  bound     {bounds}\n  gap       {result.gap:.2%}\n  status    {_standing(result, units_of(day))}"
 
 
 def replan_summary(day: Day, result: "Replan") -> str:
@@ -89,41 +90,43 @@ def replan_summary(day: Day, result: "Replan") -> str:
     if not result.changes:
         return "\n".join([*lines, "Nothing changes for any driver."])
     lines.append(f"{len(result.changes)} loads change; {result.kept:.0%} of the later loads stay on their trucks:")
+    unit = units_of(day).volume
     for old, new in sorted(result.changes, key=lambda pair: min(load.load_at for load in pair if load)):
         order = next(load.order for load in (old, new) if load)
-        lines.append(f"  {order}: {_load(old) if old else 'new'} -> {_load(new) if new else 'dropped'}")
+        lines.append(f"  {order}: {_load(old, unit) if old else 'new'} -> {_load(new, unit) if new else 'dropped'}")
     return "\n".join(lines)
 
 
-def _load(load: Load) -> str:
-    return f"{load.truck} loads {load.volume} m³ at {load.plant} {clock(load.load_at)}, pours {clock(load.pour_at)}"
+def _load(load: Load, unit: str) -> str:
+    return f"{load.truck} loads {load.volume} {unit} at {load.plant} {clock(load.load_at)}, pours {clock(load.pour_at)}"
 
 
-def quote_summary(order: Order, plan: Plan, answer: "Quote") -> str:
-    asked = f"{amount(order.volume)} m³ at {clock(order.start)}"
-    terms = f"({', '.join(_pouring(order))})"
+def quote_summary(day: Day, order: Order, plan: Plan, answer: "Quote") -> str:
+    units = units_of(day)
+    asked = f"{amount(order.volume)} {units.volume} at {clock(order.start)}"
+    terms = f"({', '.join(_pouring(order, units.volume))})"
     if offer := answer.offer:
         moved = len(set(plan.loads) - set(offer.plan.loads))
-        lines = [f"Yes: {asked} fits {terms}, for {_extra(offer)}. {moved} other loads change."]
-        return "\n".join(lines + [f"  {_load(load)}" for load in offer.plan.by("order")[order.id]])
+        lines = [f"Yes: {asked} fits {terms}, for {_extra(offer, units)}. {moved} other loads change."]
+        return "\n".join(lines + [f"  {_load(load, units.volume)}" for load in offer.plan.by("order")[order.id]])
     lines = [f"No: no way was found to fit {asked} {terms}: {answer.reason}."]
     lines.append("The nearest starts that work:" if answer.alternatives else "No start within 12 hours works either.")
-    return "\n".join(lines + [f"  {clock(o.start)}  {_extra(o)}" for o in answer.alternatives])
+    return "\n".join(lines + [f"  {clock(o.start)}  {_extra(o, units)}" for o in answer.alternatives])
 
 
-def _pouring(order: Order) -> Iterator[str]:
+def _pouring(order: Order, unit: str) -> Iterator[str]:
     if order.load_size:
-        yield f"loads of up to {amount(order.load_size)} m³"
+        yield f"loads of up to {amount(order.load_size)} {unit}"
     if order.pour_rate:
-        yield f"{amount(order.pour_rate)} m³ an hour"
+        yield f"{amount(order.pour_rate)} {unit} an hour"
     if order.unload_minutes:
         yield f"unloading {'at least ' * bool(order.pour_rate)}{order.unload_minutes} min"
     yield f"spacing {order.spacing} min, gaps up to {order.max_gap} min"
 
 
-def _extra(offer: "Offer") -> str:
-    km = f"{offer.extra_metres / 1000:+,.1f} km"
-    return km if offer.extra_cost is None else f"{offer.extra_cost:+,.2f} in cost and {km}"
+def _extra(offer: "Offer", units: Units) -> str:
+    farther = units.distance(offer.extra_metres, "+,.1f")
+    return farther if offer.extra_cost is None else f"{offer.extra_cost:+,.2f} in cost and {farther}"
 
 
 def fleet_summary(day: Day, found: "Fleet") -> str:
@@ -136,7 +139,7 @@ def fleet_summary(day: Day, found: "Fleet") -> str:
         lines.append("More trucks like the roster's did not serve these orders:")
         lines += [f"  {order}: {reason}" for order, reason in found.unserved.items()]
     ordered = sum(order.volume for order in day.orders) or 1
-    lines.append("trucks  served m³")
+    lines.append(f"trucks  served {units_of(day).volume}")
     lines += [
         f"{n:>6}  {amount(v):>9}  {v / ordered:>4.0%}  {'#' * round(30 * v / ordered)}" for n, v in found.curve.items()
     ]

@@ -1,12 +1,13 @@
 """`rmc quote`, `rmc fleet`, `rmc simulate` and `rmc replay`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from rmc_cp.cli import options as o
-from rmc_cp.cli.output import Output
+from rmc_cp.cli.output import Output, save
 from rmc_cp.cli.solve import Tolerance
 
 _SPREAD = "The standard deviation of each {} time, as a share of the planned one."
@@ -15,7 +16,7 @@ _SPREAD = "The standard deviation of each {} time, as a share of the planned one
 def quote(
     day_path: o.DayPath,
     plan_path: o.PlanPath,
-    volume: Annotated[float, typer.Option(help="The concrete asked for.", metavar="M3")],
+    volume: Annotated[float, typer.Option(help="The concrete asked for, in the day's unit.", metavar="N")],
     start: Annotated[str, typer.Option(help="The first pour asked for.", metavar="HH:MM")],
     x: Annotated[float | None, typer.Option("--x", help="The site, with --y.", metavar="KM")] = None,
     y: Annotated[float | None, typer.Option("--y", metavar="KM")] = None,
@@ -55,15 +56,13 @@ def quote(
     }
     order = typed_order(day, {k: v for k, v in given.items() if v is not None} | _terms(term or []))
     output = Output(out, None, day_path)
-    answer = rmc_cp.quote(day, plan, order, now=o.time_of(now, "--now") if now else None, site=site)
-    output.say(quote_summary(order, plan, answer))
-    if answer.offer:
-        if out_day:
-            rmc_cp.write_day(answer.offer.day, out_day)
-        if output.out:
-            rmc_cp.write_plan(answer.offer.plan, output.out)
-        else:
-            output.write(plan_json(answer.offer.plan))
+    answer = rmc_cp.quote(day, plan, order, now=o.time_of(day, now, "--now") if now else None, site=site)
+    output.say(quote_summary(day, order, plan, answer))
+    if offer := answer.offer:
+        if output.to_stdout:
+            output.write(plan_json(offer.plan))
+        writers = {out_day: partial(rmc_cp.write_day, offer.day), output.out: partial(rmc_cp.write_plan, offer.plan)}
+        save(writers, None if output.to_stdout else partial(plan_json, offer.plan))
 
 
 def _terms(pairs: list[str]) -> dict[str, str]:
@@ -113,9 +112,8 @@ def simulate(
     risk = rmc_cp.simulate(day, plan, replays=replays, seed=seed, driving=driving, pouring=pouring, loading=loading)
     output.say(risk_summary(risk))
     orders = [{"order": name, **asdict(own)} for name, own in risk.orders.items()]
-    output.write(json_by_rows({"replays": replays, "seed": seed, **risk.spreads, "orders": orders}))
-    if report:
-        rmc_cp.write_report(day, plan, report, risk=risk)
+    figures = {"replays": replays, "seed": seed, **risk.spreads, "orders": orders}
+    output.write(json_by_rows(figures), partial(rmc_cp.write_report, day, plan, risk=risk))
 
 
 def replay(
@@ -150,5 +148,4 @@ def replay(
             iterations=iterations,
             on_progress=count,
         )
-    output.say(replay_summary(day, found))
-    output.write_result(day, found.outcome)
+    output.write_result(day, found.outcome, replay_summary(day, found))

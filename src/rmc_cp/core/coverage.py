@@ -16,9 +16,9 @@ _NO_RULE = {
     Order: "id customer mix note",
     Truck: "id type",
     Plant: "id",
-    Day: "format name objective travel plants trucks orders economics costs",
+    Day: "format name objective travel plants trucks orders economics costs volume_unit show_miles",
 }
-"""Names and notes, and fields that only hold other records."""
+"""Names, notes and units, and fields that only hold other records."""
 _TRAVEL = {
     Order: "x y lat lon",
     Plant: "x y lat lon",

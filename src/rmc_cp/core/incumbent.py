@@ -15,7 +15,7 @@ from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.result import Progress, Start
 from rmc_cp.rules.referee import check
 from rmc_cp.runtime.timer import Stopped, Timer
-from rmc_cp.units import cubic_metres
+from rmc_cp.units import from_hundredths
 
 _MOST_SEEDS = 6
 
@@ -161,7 +161,7 @@ class Incumbent:
             bounds, level = self.bounds(), self.open_level()
             shown = {name: as_figure(name, bound) for name, bound in zip(self.problem.levels, bounds, strict=True)}
             if self.problem.objective == "volume":
-                shown["served"] = cubic_metres(self._most_served(bounds[0]))
+                shown["served"] = from_hundredths(self._most_served(bounds[0]))
             gap = 0.0 if level is None else self._gap(level, self.rank[level], bounds[level])
             return Progress(self.timer.elapsed, source, self.score, shown, gap)
 

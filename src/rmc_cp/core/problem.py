@@ -19,7 +19,7 @@ from rmc_cp.domain.objective import LEVELS
 from rmc_cp.domain.plan import Load, Plan
 from rmc_cp.domain.scenario import FREE, under_scenario
 from rmc_cp.runtime.arrays import Flags, Ints
-from rmc_cp.units import cubic_metres, hundredths
+from rmc_cp.units import from_hundredths, hundredths
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,7 +163,7 @@ class Problem:
         planned, in_order = [], sorted(loads, key=lambda load: (load.pour_at, load.order))
         for (order, truck, plant, load_at, pour_at), terms in self.with_terms(in_order):
             ids = self.day.orders[order].id, self.day.trucks[truck].id, self.day.plants[plant].id
-            planned.append(Load(*ids, int(load_at), int(pour_at), cubic_metres(terms.volume)))
+            planned.append(Load(*ids, int(load_at), int(pour_at), from_hundredths(terms.volume)))
         return Plan(tuple(planned), self.scenario)
 
     def indexed(self, plan: Plan) -> list[IndexedLoad]:

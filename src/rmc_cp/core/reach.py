@@ -13,6 +13,7 @@ from rmc_cp.core.indexed import NO_LIMIT
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.core.slots import NEVER
+from rmc_cp.domain.travel import IMPASSABLE
 from rmc_cp.runtime.arrays import Ints
 from rmc_cp.units import WEEK, clock
 
@@ -194,7 +195,7 @@ class Reach:
 
     def _too_far(self, order: int) -> str | None:
         (lead, plant), max_age = self._shortest_lead(order), self.problem.orders[order].max_age
-        if lead >= NO_ROAD:
+        if lead >= IMPASSABLE:
             return "no plant can reach it: no leg leads there"
         if (minutes := lead + self._first_unloading(order)) <= max_age:
             return None

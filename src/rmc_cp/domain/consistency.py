@@ -9,7 +9,7 @@ from typing import Any
 
 from rmc_cp.domain.fields import MAX_LOADS
 from rmc_cp.errors import suggestion
-from rmc_cp.units import clock, hundredths, parse_clock
+from rmc_cp.units import DAY, WEEK, clock, hundredths, parse_clock
 
 Location = tuple[str | int, ...]
 """The way from the top of a file to one value, such as ("orders", 3, "volume")."""
@@ -31,12 +31,13 @@ def conflicts(day: Fields) -> list[Fault]:
         *_reversed_hours(day, "plants", "open", "close"),
         *_reversed_hours(day, "trucks", "shift_start", "shift_end"),
         *_unclear_travel(day),
+        *_off_the_map(day),
         *_repeated_legs(day),
         *_too_many_loads(day),
     ]
 
 
-def _records(parent: Fields, *tables: str) -> Iterator[tuple[Location, Fields]]:
+def records_of(parent: Fields, *tables: str) -> Iterator[tuple[Location, Fields]]:
     for table in tables:
         rows = parent.get(table)
         for index, row in enumerate(rows if isinstance(rows, list | tuple) else ()):
@@ -49,12 +50,12 @@ def _travel(day: Fields) -> Fields:
 
 
 def _ids(day: Fields, *tables: str) -> set[str]:
-    return {row["id"] for _, row in _records(day, *tables) if isinstance(row.get("id"), str)}
+    return {row["id"] for _, row in records_of(day, *tables) if isinstance(row.get("id"), str)}
 
 
 def _duplicate_ids(day: Fields, *tables: str) -> Iterator[Fault]:
     owners: dict[str, Location] = {}
-    for path, row in _records(day, *tables):
+    for path, row in records_of(day, *tables):
         if isinstance(name := row.get("id"), str) and (first := owners.setdefault(name, path)) != path:
             owner = f"an earlier {str(first[0])[:-1]}" if first[0] == path[0] else "a plant"
             yield (*path, "id"), f"is a duplicate: {owner} is called {name!r} too"
@@ -62,11 +63,11 @@ def _duplicate_ids(day: Fields, *tables: str) -> Iterator[Fault]:
 
 def _unknown_places(day: Fields) -> Iterator[Fault]:
     plants, places = _ids(day, "plants"), _ids(day, "plants", "orders")
-    mentions = [((*path, "home"), truck.get("home"), plants) for path, truck in _records(day, "trucks")]
-    for path, order in _records(day, "orders"):
+    mentions = [((*path, "home"), truck.get("home"), plants) for path, truck in records_of(day, "trucks")]
+    for path, order in records_of(day, "orders"):
         if isinstance(order.get("plants"), list | tuple):
             mentions += [((*path, "plants"), name, plants) for name in order["plants"]]
-    for path, leg in _records(_travel(day), "legs"):
+    for path, leg in records_of(_travel(day), "legs"):
         mentions += [(("travel", *path, end), leg.get(end), places) for end in ("from", "to")]
     unknown = (entry for entry in mentions if isinstance(entry[1], str) and entry[1] not in entry[2])
     for count, (path, name, known) in enumerate(unknown):
@@ -78,7 +79,7 @@ def _unknown_trucks(day: Fields) -> Iterator[Fault]:
     trucks = _ids(day, "trucks")
     unknown = (
         (path, name)
-        for path, order in _records(day, "orders")
+        for path, order in records_of(day, "orders")
         if isinstance(order.get("assigned"), Mapping)
         for name in order["assigned"].values()
         if isinstance(name, str) and name not in trucks
@@ -89,23 +90,25 @@ def _unknown_trucks(day: Fields) -> Iterator[Fault]:
 
 
 def _no_time_to_pour(day: Fields) -> Iterator[Fault]:
-    for path, order in _records(day, "orders"):
+    for path, order in records_of(day, "orders"):
         if order.get("unload_minutes") is None and order.get("pour_rate") is None:
             yield (*path, "unload_minutes"), "is missing, and there is no pour_rate in its place"
 
 
-def _minutes(value: object) -> int | None:
+def minutes_of(value: object) -> int | None:
     try:
-        return value if isinstance(value, int) else parse_clock(str(value))
+        minutes = value if isinstance(value, int) else parse_clock(str(value))
     except ValueError:
         return None
+    return minutes if 0 <= minutes <= WEEK else None
 
 
 def _reversed_hours(day: Fields, table: str, first: str, last: str) -> Iterator[Fault]:
-    for path, row in _records(day, table):
-        begins, ends = _minutes(row.get(first)), _minutes(row.get(last))
-        if begins is not None and ends is not None and 0 <= ends < begins:
-            advice = f"for the next morning, write {clock(ends + 24 * 60)}"
+    for path, row in records_of(day, table):
+        begins, ends = minutes_of(row.get(first)), minutes_of(row.get(last))
+        if begins is not None and ends is not None and ends < begins:
+            advice = f"for the next morning, write {clock(begins + (ends - begins) % DAY)}"
+            advice = f"for the afternoon, write {clock(ends + DAY // 2)}; " * (ends > 0 and begins < DAY // 2) + advice
             yield (*path, last), f"is {clock(ends)}, before {first} at {clock(begins)}; {advice}"
 
 
@@ -114,7 +117,7 @@ def _unclear_travel(day: Fields) -> Iterator[Fault]:
     if isinstance(day.get("travel"), Mapping) and not travel.get("legs") and travel.get("speed_kmh") is None:
         yield ("travel", "speed_kmh"), "is missing, and no legs are listed"
     first_system = None
-    for path, place in _records(day, "plants", "orders"):
+    for path, place in records_of(day, "plants", "orders"):
         given = [axis for axis in ("x", "y", "lat", "lon") if place.get(axis) is not None]
         if not given:
             if not travel.get("legs"):
@@ -128,9 +131,19 @@ def _unclear_travel(day: Fields) -> Iterator[Fault]:
             yield path, f"has {' and '.join(given)}, but earlier places have {' and '.join(first_system)}"
 
 
+def _off_the_map(day: Fields) -> Iterator[Fault]:
+    """The likely cause of a coordinate that is out of its range."""
+    for path, place in records_of(day, "plants", "orders"):
+        size = {axis: abs(place[axis]) for axis in ("x", "y", "lat", "lon") if isinstance(place.get(axis), int | float)}
+        if 90 < size.get("lat", 0) <= 180 and size.get("lon", 0) <= 90:
+            yield path, "seems to have lat and lon exchanged"
+        elif max(size.get("x", 0), size.get("y", 0)) > 100_000:
+            yield path, "seems to have x and y in metres; divide them by 1,000, or in a sheet write x (m) and y (m)"
+
+
 def _repeated_legs(day: Fields) -> Iterator[Fault]:
     seen: dict[tuple[str, str], tuple[object, object]] = {}
-    for path, leg in _records(_travel(day), "legs"):
+    for path, leg in records_of(_travel(day), "legs"):
         ends, size = (str(leg.get("from")), str(leg.get("to"))), (leg.get("km"), leg.get("minutes"))
         if seen.setdefault(ends, size) != size:
             yield ("travel", *path), f"repeats the leg from {ends[0]} to {ends[1]} with other figures"
@@ -141,10 +154,10 @@ def _volume(row: Fields, field: str) -> int | None:
 
 
 def _too_many_loads(day: Fields) -> Iterator[Fault]:
-    largest = max(filter(None, (_volume(truck, "capacity") for _, truck in _records(day, "trucks"))), default=10**20)
+    largest = max(filter(None, (_volume(truck, "capacity") for _, truck in records_of(day, "trucks"))), default=10**20)
     loads = sum(
         -(-(_volume(order, "volume") or 0) // min(largest, _volume(order, "load_size") or largest))
-        for _, order in _records(day, "orders")
+        for _, order in records_of(day, "orders")
     )
     if loads > MAX_LOADS:
         yield ("orders",), f"need {loads:,} loads of the largest truck; a day holds at most {MAX_LOADS:,}"

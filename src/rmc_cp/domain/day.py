@@ -24,6 +24,7 @@ from rmc_cp.domain.fields import (
     VolumeOrZero,
     with_fields_in_docstring,
 )
+from rmc_cp.units import KM_PER_MILE, SYMBOLS, Units, VolumeUnit
 
 Coordinate = Annotated[Number, Field(ge=-100_000, le=100_000)]
 Rate = Annotated[Number, Field(ge=0, le=10_000_000)]
@@ -259,12 +260,20 @@ class Day(Record):
     """What to optimise when the caller does not say: cost, distance, fleet, profit or volume."""
     costs: Costs | None = None
     """Rates for the objective cost. With them, every score has a cost."""
+    volume_unit: VolumeUnit = "m3"
+    """m3 or yd3. With yd3, all that is said to be in m³, in the day and its plans, is in cubic yards."""
+    show_miles: Annotated[bool, Field(strict=True)] = False
+    """Whether summaries and reports give distances in miles. The fields stay in km."""
 
     @model_validator(mode="after")
     def _records_agree(self) -> Self:
         if found := conflicts(self.model_dump()):
             raise ValueError("; ".join(f"{'.'.join(map(str, path))} {cause}" for path, cause in found))
         return self
+
+
+def units_of(day: Day) -> Units:
+    return Units(SYMBOLS[day.volume_unit], *(("mi", 1000 * KM_PER_MILE) if day.show_miles else ()))
 
 
 def digest(day: Day) -> str:

@@ -15,7 +15,7 @@ from pydantic import (
     model_validator,
 )
 
-from rmc_cp.units import WEEK, clock, cubic_metres, hundredths, parse_clock
+from rmc_cp.units import WEEK, clock, from_hundredths, hundredths, parse_clock
 
 MAX_LOADS = 20_000
 
@@ -88,8 +88,8 @@ def _time(value: object) -> object:
 
 def _volume(value: float) -> float:
     if abs(value * 100 - hundredths(value)) > 1e-6 or hundredths(value) == 0:
-        raise ValueError("must be exact to 0.01 m³")
-    return cubic_metres(hundredths(value))
+        raise ValueError("must be exact to 0.01")
+    return from_hundredths(hundredths(value))
 
 
 def _volume_or_zero(value: float) -> float:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from rmc_cp.domain.day import Day
 from rmc_cp.errors import unknown_choice
-from rmc_cp.units import cubic_metres
+from rmc_cp.units import from_hundredths
 
 LEVELS = {
     "distance": ("unserved", "metres"),
@@ -49,8 +49,8 @@ class Score:
     """A plan's figures, as the referee counts them.
 
     Attributes:
-        unserved: The m³ left out, each times its order's priority.
-        served: The m³ delivered.
+        unserved: The volume left out, each unit of it times its order's priority.
+        served: The volume delivered, in the day's `volume_unit`.
         metres: The distance that all trucks drive, loaded and empty.
         trucks: The number of trucks that carry a load.
         left_out: The number of orders that are not served whole.
@@ -87,4 +87,4 @@ def excess(value: float, optimum: float) -> float:
 
 def as_figure(level: str, whole: int) -> float:
     """One entry of a Rank, in the units of a Score."""
-    return whole if level not in _SCALES else cubic_metres(whole if _SCALES[level] > 0 else -whole)
+    return whole if level not in _SCALES else from_hundredths(whole if _SCALES[level] > 0 else -whole)

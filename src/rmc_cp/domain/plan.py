@@ -7,7 +7,7 @@ from operator import attrgetter
 from typing import Literal
 
 from rmc_cp.domain.events import Event
-from rmc_cp.units import hundredths
+from rmc_cp.units import VolumeUnit, hundredths
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -20,7 +20,7 @@ class Load:
         plant: The id of the plant that loads it.
         load_at: The start of its loading, in minutes after midnight.
         pour_at: The start of its pour, in minutes after midnight.
-        volume: In m³.
+        volume: In the day's `volume_unit`.
     """
 
     order: str
@@ -42,6 +42,7 @@ class Plan:
         abandoned: The ids of orders that were begun and could not be finished, or were cancelled part-way.
         objective: What it was made for, and is graded and replanned by unless the caller says otherwise.
         day_digest: Identifies the day that it was made for, so that a replan can tell that nothing has changed.
+        volume_unit: That of its volumes, if it says. `check` refuses it for a day in the other unit.
     """
 
     loads: tuple[Load, ...] = ()
@@ -50,6 +51,7 @@ class Plan:
     abandoned: tuple[str, ...] = ()
     objective: str | None = field(default=None, compare=False, repr=False)
     day_digest: str | None = field(default=None, compare=False, repr=False)
+    volume_unit: VolumeUnit | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         in_order = sorted(self.loads, key=attrgetter("pour_at", "load_at", "order", "truck", "plant", "volume"))

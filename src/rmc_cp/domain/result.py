@@ -6,7 +6,7 @@ from typing import Literal
 
 from rmc_cp.domain.objective import LEVELS, Score
 from rmc_cp.domain.plan import Plan
-from rmc_cp.units import amount
+from rmc_cp.units import Units, amount
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,7 @@ class Result:
     grade: Grade | None = None
 
 
-def open_claim(result: Result) -> str:
+def open_claim(result: Result, units: Units) -> str:
     """In words, the bound on the first level that is not proved, or else on the last. The result must have a gap."""
     levels = LEVELS[result.objective]
     level = next((name for name in levels if result.bound[name] != getattr(result.score, name)), levels[-1])
@@ -122,11 +122,11 @@ def open_claim(result: Result) -> str:
     return (
         "given what has happened, " * bool(result.plan.events)
         + {
-            "unserved": f"every plan leaves out at least {amount(limit)} m³, weighted by priority",
+            "unserved": f"every plan leaves out at least {amount(limit)} {units.volume}, weighted by priority",
             "left_out": f"every plan leaves out at least {limit} orders",
             "profit": f"no plan that serves as many orders earns over {limit:,.2f}",
             "cost": f"no plan that serves as much costs under {limit:,.2f}",
             "trucks": f"no plan that serves as much uses fewer than {limit} trucks",
-            "metres": f"no plan that is as good otherwise drives under {limit / 1000:,.3f} km",
+            "metres": f"no plan that is as good otherwise drives under {units.distance(limit)}",
         }[level]
     )

@@ -1,10 +1,13 @@
 """A drive between two places, and a day whose drives to sites have a buffer."""
 
+import math
 from typing import NamedTuple
 
-from rmc_cp.domain.day import Day, Travel
+from rmc_cp.domain.day import Day, Place, Travel
 
 EARTH_RADIUS_KM = 6371.0088
+IMPASSABLE = 1_000_000
+"""The minutes of a listed leg that has no road. No day is as long."""
 
 
 class Drive(NamedTuple):
@@ -14,6 +17,23 @@ class Drive(NamedTuple):
 
 class _Buffered(Travel):
     buffer: int
+
+
+def on_the_globe(lat: float, lon: float) -> tuple[float, ...]:
+    """A point in space, in km. Between two of them, `math.dist` is the chord."""
+    ring, north = (EARTH_RADIUS_KM * part(math.radians(lat)) for part in (math.cos, math.sin))
+    return ring * math.cos(math.radians(lon)), ring * math.sin(math.radians(lon)), north
+
+
+def arc_of(chord: float) -> float:
+    return 2 * EARTH_RADIUS_KM * math.asin(min(chord / (2 * EARTH_RADIUS_KM), 1))
+
+
+def straight_km(a: Place, b: Place) -> float | None:
+    """For readers, which fill in legs. None unless both have a position."""
+    if a.lat is not None and b.lat is not None:
+        return arc_of(math.dist(on_the_globe(a.lat, a.lon or 0), on_the_globe(b.lat, b.lon or 0)))
+    return None if a.x is None or b.x is None else math.dist((a.x, a.y or 0), (b.x, b.y or 0))
 
 
 def with_buffer(day: Day, minutes: int) -> Day:

@@ -15,7 +15,7 @@ from rmc_cp.schedule import layout
 from rmc_cp.schedule.transfer import loads_of, replace_plan
 from rmc_cp.search.kernels import NO_ORDERS, advance, new_worker
 from rmc_cp.search.stages import stages
-from rmc_cp.units import WEEK, cubic_metres
+from rmc_cp.units import WEEK, from_hundredths
 
 _ATTEMPTS = 12
 _FARTHEST_START = 12 * 60
@@ -53,7 +53,7 @@ class Fitter:
         """The order as it is, or cut to a `volume` in hundredths."""
         day, problem = self.day, self.problem
         if volume is not None:
-            day = with_changed_orders(day, [order], volume=cubic_metres(volume))
+            day = with_changed_orders(day, [order], volume=from_hundredths(volume))
             rows = [row._replace(volume=volume) if n == order else row for n, row in enumerate(problem.orders)]
             problem = replace(problem, orders=rows)
         found = [self._insert(problem, order, volume=problem.orders[order].volume) for _ in range(best_of)]

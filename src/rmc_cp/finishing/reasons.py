@@ -7,10 +7,11 @@ from functools import cached_property
 
 from rmc_cp.core.load_table import terms_of
 from rmc_cp.core.reach import Reach
-from rmc_cp.domain.day import Truck
+from rmc_cp.domain.day import Truck, units_of
+from rmc_cp.domain.doubts import doubts
 from rmc_cp.domain.plan import Plan, volume_of
 from rmc_cp.finishing.fitting import Fitter
-from rmc_cp.units import clock, cubic_metres, hundredths
+from rmc_cp.units import clock, from_hundredths, hundredths
 
 _MOST_SPARE_TRUCKS = 24  # at each plant
 _FITS = "it fits as the plan stands, but the method or its options left it out"
@@ -33,8 +34,13 @@ def reasons(reach: Reach, plan: Plan, seconds: float) -> dict[str, Reason]:
     served = {load.order for load in plan.loads}
     missing = [index for index, order in enumerate(problem.day.orders) if order.id not in served]
     found = {index: Reason(reach.impossible.get(index, _UNCHECKED)) for index in missing}
+    misplaced = (
+        {index: doubt for doubt in doubts(problem.day)[::-1] for index in doubt.orders} if reach.impossible else {}
+    )
+    mistakes = misplaced.keys() & reach.impossible.keys() & found.keys()
+    found |= {index: Reason(f"the input looks wrong: {misplaced[index].cause}") for index in mistakes}
     diagnosis = _Diagnosis(reach, plan, missing)
-    for index in sorted(missing, key=lambda index: -problem.orders[index].penalty):
+    for index in sorted(sorted(found.keys() - mistakes), key=lambda index: -problem.orders[index].penalty):
         if time.monotonic() < deadline:
             found[index] = diagnosis.reason(index)
     return {problem.day.orders[index].id: reason for index, reason in found.items()}
@@ -79,7 +85,8 @@ class _Diagnosis:
             overruns = order.finish_by is not None and ends > order.finish_by
             return f"fits if it starts at {clock(start)}" + f" and may end at {clock(ends)}" * overruns
         if part := fitter.largest_part(index):
-            return f"fits if it is cut to {cubic_metres(volume_of(part.by('order')[order.id])):g} m³"
+            volume = from_hundredths(volume_of(part.by("order")[order.id]))
+            return f"fits if it is cut to {volume:g} {units_of(self.day).volume}"
         return None
 
     def _fitter(self, trucks: bool, bays: bool) -> Fitter:

@@ -2,35 +2,42 @@
 
 import json
 import re
-import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, datetime, time, timedelta
+from datetime import date, time, timedelta
 
-from rmc_cp.io import headers
-from rmc_cp.io.sheets import FAILED_FORMULA, Cell, unprotected
-from rmc_cp.units import clock
+from rmc_cp.io import measures
+from rmc_cp.io.sheets import FAILED_FORMULA, UNCALCULATED, Cell, Quantity, unprotected
+from rmc_cp.io.times import moment, normal
+from rmc_cp.units import DAY, clock
+
+ON_A_CLOCK = "h:mm"
+"""The unit of a duration that is written as a time, whatever its column says."""
 
 _NUMBER = re.compile(r"([+-]?[0-9.,' ]*[0-9][.,]?(?:[eE][+-]?[0-9]{1,3})?) ?([^0-9.,:].*)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _DECIMAL = re.compile(r"[+-]?[0-9]+([.,])[0-9]+")
-_CLOCK = re.compile(
-    r"([0-9]{1,3})(?: ?([:h]) ?(?:([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?)?)? ?(?:([ap])\.? ?m\.?|h|min|uhr)?"
-)
-_DATED = re.compile(r"([0-9]{1,4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,4})[ t,]+(.+)")
-_EXCEL_DAY_ZERO = date(1899, 12, 31)
 _FLAGS = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
+_LONGEST_PAUSE = 8 * 60  # across midnight: 12:30-1:00 is no such pause
 _NO_LIMIT = ("none", "null", "nolimit", "unlimited")
+_NO_ROAD = ("nan", "na", "inf", "infinity", "unreachable", "noroute")
 _MAY_BE_HOURS = ("early", "late", "max_age", "max_drive_minutes", "minutes")
 _MAY_BE_HOURS_AT_WORK = ("max_work_minutes", "break_after", "min_paid_minutes", "overtime_after")
 
 
 def is_no_limit(cell: Cell) -> bool:
-    return isinstance(cell, str) and headers.plain(cell) in _NO_LIMIT
+    return isinstance(cell, str) and measures.plain(cell) in _NO_LIMIT
+
+
+def is_no_road(cell: Cell) -> bool:
+    return isinstance(cell, str) and measures.plain(cell) in _NO_ROAD
 
 
 def refuse_failed_formula(cell: Cell) -> None:
+    if cell == UNCALCULATED:
+        advice = "open the file in a spreadsheet, recalculate it all, and save it"
+        raise ValueError(f"a formula that has no value, since it was never calculated; {advice}")
     if isinstance(cell, str) and FAILED_FORMULA.fullmatch(cell):
         raise ValueError("a formula that has no value; mend it, and save the file from the spreadsheet")
 
@@ -56,7 +63,7 @@ def names(cell: Cell) -> list[str]:
 def remark(cell: Cell) -> str:
     """Text that is only ever shown, so a cell that the spreadsheet took for a date or a time will do."""
     if isinstance(cell, time | timedelta):
-        return clock(moment(cell)[1])
+        return clock(moment(cell).minutes)
     return str(cell) if isinstance(cell, bool | date) else text(cell)
 
 
@@ -65,7 +72,8 @@ def spans(cell: Cell) -> list[tuple[int, int]]:
     pairs = [re.split(r"[-–—]|\bto\b", span) for span in names(str(cell))]
     if not isinstance(cell, str) or any(len(pair) != 2 for pair in pairs):
         raise ValueError("but must be times from and to, such as 12:00-12:30")
-    found = [(_clock(_normal(first).lower()), _clock(_normal(last).lower())) for first, last in pairs]
+    found = [(moment(first).minutes, moment(last).minutes) for first, last in pairs]
+    found = [(first, last + DAY * (first - last >= DAY - _LONGEST_PAUSE)) for first, last in found]
     if any(last < first for first, last in found):
         raise ValueError("but must not end before it starts; hours go on past 24:00")
     return found
@@ -97,28 +105,27 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     return {match[1] for match in found if match and not _EITHER.fullmatch(match[0])}
 
 
-def number(cell: Cell, field: str, factor: float, marks: set[str]) -> float:
-    """In the field's own unit. `marks` are the decimal marks that the file is known to use."""
-    if headers.measure(field) == "minutes" and (isinstance(cell, time | timedelta) or ":" in str(cell)):
-        return _duration(cell, field)
+def number(cell: Cell, field: str, marks: set[str]) -> tuple[float, str]:
+    """With the unit that the cell itself shows, if any. `marks` are the decimal marks that the file is known to use."""
+    if measures.measure(field) == "minutes" and (isinstance(cell, time | timedelta) or ":" in str(cell)):
+        return _duration(cell, field), ON_A_CLOCK
     if isinstance(cell, str):
-        written = _normal(cell).strip("$€£¥₹ " if headers.measure(field) == "money" else "")
+        written = normal(cell).strip("$€£¥₹ " if measures.measure(field) == "money" else "")
         found = _NUMBER.fullmatch(written.replace("−", "-").replace("’", "'").removesuffix("°"))
-        unit = headers.plain(found[2] or "") if found else ""
-        if not found or (found[2] and not headers.is_unit_of(field, unit)):
+        unit = measures.unit_named(found[2]) if found else ""
+        if not found or (found[2] and not measures.is_unit_of(field, unit)):
             raise ValueError("but must be a number")
-        cell, factor = _digits(found[1], field, marks), headers.unit_factor(field, unit) if unit else factor
+        return _digits(found[1], field, marks), unit
     if isinstance(cell, bool) or not isinstance(cell, int | float):
         raise ValueError("but must be a number")
-    value = cell if factor == 1 else round(cell * factor, 9)
-    return int(value) if abs(value) < 1e15 and abs(value - round(value)) < 1e-9 else value
+    return cell, cell.unit if isinstance(cell, Quantity) and measures.is_unit_of(field, cell.unit) else ""
 
 
 def _digits(digits: str, field: str, marks: set[str]) -> float:
     if either := _EITHER.fullmatch(digits):
         mark = either[1]
         # Volumes have two decimals and minutes none, so there a comma before three digits may well mark thousands.
-        has_three_decimals = mark == "." or headers.measure(field) not in ("volume", "minutes")
+        has_three_decimals = mark == "." or measures.measure(field) not in ("volume", "minutes")
         if field not in ("lat", "lon") and not (marks == {mark} and has_three_decimals):
             small, large = float(digits.replace(",", ".")), digits.replace(mark, "")
             raise ValueError(f"which is ambiguous: write {small:g} as {digits}0, or {large} without a separator")
@@ -130,66 +137,8 @@ def _digits(digits: str, field: str, marks: set[str]) -> float:
         raise ValueError("but must be a number") from None
 
 
-def _duration(cell: Cell, field: str) -> int:
-    day, minutes = moment(cell)
-    if day or (minutes >= 120 and field not in _MAY_BE_HOURS + _MAY_BE_HOURS_AT_WORK):
+def _duration(cell: Cell, field: str) -> float:
+    at = moment(cell)
+    if at.dates or at.zone is not None or (at.minutes >= 120 and field not in _MAY_BE_HOURS + _MAY_BE_HOURS_AT_WORK):
         raise ValueError("which is ambiguous: write the minutes as a plain number")
-    return minutes
-
-
-def moment(cell: Cell) -> tuple[tuple[date, ...], int]:
-    """The dates that the cell may mean, if it has one, and its minutes after midnight."""
-    if isinstance(cell, timedelta):
-        return (), _whole_minutes(cell.total_seconds())
-    if isinstance(cell, time):
-        return (), _whole_minutes(3600 * cell.hour + 60 * cell.minute + cell.second + cell.microsecond / 1e6)
-    if isinstance(cell, date):
-        day, minutes = (cell.date(), moment(cell.time())[1]) if isinstance(cell, datetime) else (cell, None)
-        if day.year <= 1900:  # how Excel holds a time past 24:00
-            return (), max((day - _EXCEL_DAY_ZERO).days, 0) * 24 * 60 + (minutes or 0)
-        if minutes is None:
-            raise ValueError("a date with no time of day; for midnight, write 0:00 or 24:00")
-        return (day,), minutes
-    written = _normal(str(cell)).lower()
-    if dated := _DATED.fullmatch(written):
-        days = _dates(*map(int, dated.group(1, 2, 3)))
-        return (
-            moment(datetime.combine(days[0], time()) + timedelta(minutes=_clock(dated[4])))
-            if days[0].year <= 1900
-            else (days, _clock(dated[4]))
-        )
-    return (), _clock(written)
-
-
-def _clock(written: str) -> int:
-    found = _CLOCK.fullmatch(written)
-    if not found or not (found[3] or found[5] or found[2] == "h") or (found[2] == ":" and not found[3]):
-        is_bare = re.fullmatch(r"[0-9.,]+", written)
-        raise ValueError(f"{'which is ambiguous: write' if is_bare else 'but must be'} a time such as 7:30")
-    hours = int(found[1])
-    if found[5]:
-        if not 1 <= hours <= 12:
-            raise ValueError("but with AM or PM the hour must be from 1 to 12")
-        hours = hours % 12 + 12 * (found[5] == "p")
-    return _whole_minutes(3600 * hours + 60 * int(found[3] or 0) + float((found[4] or "0").replace(",", ".")))
-
-
-def _dates(first: int, second: int, third: int) -> tuple[date, ...]:
-    year = third + 2000 * (third < 100)
-    days = []
-    for parts in [(first, second, third)] if first > 31 else [(year, second, first), (year, first, second)]:
-        with suppress(ValueError):
-            days.append(date(*parts))
-    if not days:
-        raise ValueError("but there is no such date")
-    return tuple(days)
-
-
-def _whole_minutes(seconds: float) -> int:
-    if abs(seconds - 60 * round(seconds / 60)) > 1:
-        raise ValueError("but times are whole minutes")
-    return round(seconds / 60)
-
-
-def _normal(cell: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", cell).split())
+    return at.seconds / 60

@@ -1,161 +1,223 @@
-"""A day as a workbook, or as a folder of CSV files."""
+"""A day out of a workbook, or a folder of CSV files."""
 
-import json
-import logging
 import re
-import unicodedata
-from collections import defaultdict
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Mapping, Set
 from pathlib import Path
 from statistics import mode
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
 from rmc_cp.domain.consistency import Location
 from rmc_cp.domain.day import Costs, Day, Economics, Leg, Order, Plant, Truck
 from rmc_cp.domain.validation import build, build_day
-from rmc_cp.errors import InputError, suggestion
-from rmc_cp.io import cells
-from rmc_cp.io.headers import Names
+from rmc_cp.errors import InputError, Warn, listed, suggestion, warn
+from rmc_cp.io import mornings
+from rmc_cp.io.headers import LAST_RESORT, Names
+from rmc_cp.io.layout import Table, find_table
+from rmc_cp.io.legs import LegReader, ReadLeg, joined
 from rmc_cp.io.namesakes import Column, namesakes
-from rmc_cp.io.roads import build_day_on_roads
-from rmc_cp.io.sheets import FAILED_FORMULA, Cell, Rows, Sheet, read_csv, trimmed
-from rmc_cp.io.tables import TableReader, as_cell, fields_of
+from rmc_cp.io.references import ids_in, mend_references, mender
+from rmc_cp.io.roles import ROLES, Cast, cast, doubt_of
+from rmc_cp.io.sheets import Cell, Sheet, read_csv
+from rmc_cp.io.statuses import name_of, withdrawn_rows
+from rmc_cp.io.tables import TableReader, fields_of
+from rmc_cp.io.travel import build_whole_day, provisional
 from rmc_cp.io.workbooks import read_workbook
-from rmc_cp.units import clock
-
-log = logging.getLogger("rmc_cp")
+from rmc_cp.units import WEEK
 
 TABLES: dict[str, type[BaseModel]] = {"plants": Plant, "trucks": Truck, "orders": Order, "legs": Leg}
-_SHEETS = Names([*TABLES, "settings"])
 _SETTINGS: dict[str, Location] = {
-    **dict.fromkeys(("format", "name", "objective"), ()),
+    **dict.fromkeys(("format", "name", "objective", "volume_unit", "show_miles", "distance_unit", "time_zone"), ()),
     **dict.fromkeys(("speed_kmh", "detour", "roads"), ("travel",)),
     **dict.fromkeys(Economics.model_fields, ("economics",)),
     **dict.fromkeys(Costs.model_fields, ("costs",)),
 }
 _HEADERS = Names({"name", "value", *_SETTINGS}.union(*map(fields_of, TABLES.values())))
+_TEXT_FILES = (".csv", ".tsv", ".txt")
+_OTHER_DATA_FILES = (".json", ".graphml", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
 
-def read_day_workbook(path: Path) -> Day:
-    return _as_day(path, path.stem, path.parent, read_workbook(path, lambda name: bool(_SHEETS.match(name))))
-
-
-def read_day_folder(path: Path) -> Day:
-    try:
-        files = sorted(file for file in path.iterdir() if file.suffix.lower() in (".csv", ".tsv", ".txt"))
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    sheets = [read_csv(file, lambda cell: bool(_HEADERS.match(cell))) for file in files if _SHEETS.match(file.stem)]
-    return _as_day(path, path.resolve().name, path, sheets)
-
-
-def _as_day(source: Path, name: str, folder: Path, found: list[Sheet]) -> Day:
-    sheets, missing = _by_role(source, found)
-
-    def faults_without(columns: Set[Column]) -> list[str]:
-        try:
-            data, reader = _read(source, name, sheets, missing, columns)
-            reader.finish(quietly=True)
-            if data["travel"].pop("roads", None):  # no need to load the network for this
-                data["travel"].setdefault("speed_kmh", 1)
-            build_day(_with_mended_references(data), reader.locate, reader.problems)
-        except InputError as error:
-            return list(error.problems)
-        return []
-
-    passed_over = namesakes(sheets, faults_without)
-    for (_, field), fault in passed_over.items():
-        log.warning("warning: %s. So none of it is read as %s", fault, field)
-    data, reader = _read(source, name, sheets, missing, passed_over.keys())
-    reader.finish()
-
-    def locate(path: Location) -> str:
-        place = reader.locate(path)
-        return f"{source}: Settings: speed_kmh" if place == f"{source}: speed_kmh" else place
-
-    return build_day_on_roads(_with_mended_references(data), locate, reader.problems, folder)
-
-
-def _read(
-    source: Path, name: str, sheets: Mapping[str, Sheet], missing: list[str], without: Set[Column]
-) -> tuple[dict[str, Any], TableReader]:
-    reader, fatal = TableReader(source, sheets.values()), list(missing)
-    data: dict[str, Any] = {"name": name, "travel": {}}
-    for role, sheet in sheets.items():
-        if role in TABLES and (role != "legs" or any(map(any, sheet.rows))):
-            parent, at = (data["travel"], ("travel", role)) if role == "legs" else (data, (role,))
-            fields = {field: required for field, required in _columns(role).items() if (role, field) not in without}
-            try:
-                parent[role] = reader.records(sheet, fields, at)
-            except InputError as error:
-                fatal += error.problems
-    if fatal:
-        raise InputError(*fatal)
-    homes = {field: home for field, home in _SETTINGS.items() if ("settings", field) not in without}
-    for field, value in (reader.settings(sheets["settings"], homes) if "settings" in sheets else {}).items():
-        (data.setdefault(str(homes[field][0]), {}) if homes[field] else data)[field] = value
-    return data, reader
-
-
-def _columns(role: str) -> dict[str, bool]:
+def columns_of(role: str) -> dict[str, bool]:
     """Each with whether it is required. The reader lets `pour_rate` stand in for `unload_minutes`."""
     return fields_of(TABLES[role]) | ({"unload_minutes": True} if role == "orders" else {})
 
 
-def _by_role(source: Path, found: list[Sheet]) -> tuple[dict[str, Sheet], list[str]]:
-    matches = [(match, sheet) for sheet in found if (match := _SHEETS.match(sheet.name))]
-    sheets: dict[str, Sheet] = {}
-    doubts, problems = dict[str, int](), []
-    for match, sheet in sorted(matches, key=lambda entry: entry[0].doubt):
-        first = sheets.setdefault(match.field, sheet)
-        if first is not sheet and (doubts[match.field] or not match.doubt):
-            problems.append(f"{source}: both {first.name} and {sheet.name} hold {match.field}; keep one")
-        doubts.setdefault(match.field, match.doubt)
-    others = [sheet.name for sheet in found if not _SHEETS.match(sheet.name)]
-    for role in (role for role in ("plants", "trucks", "orders") if role not in sheets):
-        wanted = f"file {role}.csv" if source.is_dir() else f"sheet {role.title()}"
-        problems.append(f"{source}: the {wanted} is missing{suggestion(role, others)}")
-    return sheets, problems
+def read_day_workbook(path: Path) -> Day:
+    sheets = read_workbook(path, lambda name: bool(ROLES.match(name)))
+    return _as_day(
+        _Source(path, path.stem, cast(path, sheets, is_folder=False), {s.place: s.name for s in sheets}, None)
+    )
 
 
-def _mender(known: Set[str]) -> Callable[[str], str]:
-    """People vary the case, and Excel makes 7 of 007 in one sheet only. A name still finds the only id like it."""
+def read_day_folder(path: Path) -> Day:
+    try:
+        files = sorted(file for file in path.iterdir() if not file.name.startswith((".", "~$")))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    files = [file for file in files if file.suffix.lower() in _TEXT_FILES + _OTHER_DATA_FILES]
+    sheets = [_sheet_in(file) for file in files if file.suffix.lower() in _TEXT_FILES]
+    tables = [file.name for file in files if file.suffix.lower() == ".json" and _is_named_as_a_table(file.stem)]
+    names, table = {str(file): file.name for file in files}, tables[0] if len(tables) == 1 else None
+    return _as_day(_Source(path, path.resolve().name, cast(path, sheets, is_folder=True), names, table, is_folder=True))
 
-    def essence(name: str) -> str:
-        return re.sub(r"^0*([0-9]+)(\.0)?$", r"\1", unicodedata.normalize("NFKC", name).casefold())
 
-    alike = defaultdict(list)
-    for name in known:
-        alike[essence(name)].append(name)
-    return lambda name: name if name in known or len(alike[essence(name)]) != 1 else alike[essence(name)][0]
+def _sheet_in(file: Path) -> Sheet:
+    if not (match := ROLES.match(file.stem)):
+        return Sheet(file.stem, str(file), [])
+    try:
+        return read_csv(file, lambda cell: bool(_HEADERS.match(cell)))
+    except InputError:
+        if match.doubt < LAST_RESORT:
+            raise
+        return Sheet(file.stem, str(file), [])
 
 
-def _with_mended_references(data: dict[str, Any]) -> dict[str, Any]:
-    known = {
-        "plants": {place["id"] for place in data["plants"] + data["orders"] if "id" in place},
-        "truck_types": {truck["type"] for truck in data["trucks"] if "type" in truck},
-        "assigned": {truck["id"] for truck in data["trucks"] if "id" in truck},
-    }
-    mended = {field: _mender(names) for field, names in known.items()}
+def _is_named_as_a_table(name: str) -> bool:
+    match = ROLES.match(name)
+    return match.field == "legs" if match else bool(re.search("osrm|^table$", name.lower()))
 
-    def with_places(record: dict[str, Any]) -> dict[str, Any]:
-        return record | {field: mended["plants"](record[field]) for field in ("home", "from", "to") if field in record}
 
-    def with_names(order: dict[str, Any]) -> dict[str, Any]:
-        order = dict(order)
-        for field in ("plants", "truck_types"):
-            if names := order.get(field):
-                means_all = [name.lower() for name in names] in (["all"], ["any"]) and names[0] not in known[field]
-                order[field] = None if means_all else [mended[field](name) for name in names]
-        if trucks := order.get("assigned"):
-            order["assigned"] = {number: mended["assigned"](truck) for number, truck in trucks.items()}
-        return order
+class _Source(NamedTuple):
+    path: Path
+    name: str
+    cast: Cast
+    parts: dict[str, str]
+    """The name of each sheet or file, by its place."""
+    table: str | None
+    """A file that seems to hold a router's answer."""
+    is_folder: bool = False
 
-    legs = {"legs": list(map(with_places, data["travel"]["legs"]))} if "legs" in data["travel"] else {}
-    trucks, orders = list(map(with_places, data["trucks"])), list(map(with_names, data["orders"]))
-    return data | {"trucks": trucks, "orders": orders, "travel": data["travel"] | legs}
+
+def _as_day(source: _Source) -> Day:
+    def faults_without(columns: Set[Column]) -> list[str]:
+        try:
+            draft = _Draft(source, columns, lambda _: None)
+            build_day(provisional(draft.data, draft.given_legs), draft.locate, draft.reader.problems)
+        except InputError as error:
+            return list(error.problems)
+        return []
+
+    passed_over = namesakes(source.cast.sheets, faults_without)
+    for (_, field), fault in passed_over.items():
+        warn(f"{fault}. So none of it is read as {field}")
+    draft, folder = _Draft(source, passed_over.keys(), warn), source.path if source.is_folder else source.path.parent
+    return build_whole_day(draft.data, draft.locate, draft.reader.problems, folder, draft.given_legs)
+
+
+class _Draft:
+    """One reading of the sheets, as plain data. Raises InputError if some table cannot be read at all."""
+
+    def __init__(self, source: _Source, without: Set[Column], warn: Warn) -> None:
+        self._source, self._without, self._sheets = source, without, source.cast.sheets
+        self._fatal, self._unread = list(source.cast.problems), dict(source.parts)
+        self._gone: dict[str, set[str]] = {role: set() for role in ("plants", "trucks", "orders")}
+        self.reader = TableReader(source.path, [*self._sheets.values(), *source.cast.legs], warn=warn)
+        self.data: dict[str, Any] = {"name": source.name, "travel": {}}
+        for role in ("trucks", "plants", "orders"):  # a plant that is out of use may still be a truck's home
+            self.data[role] = self._records(role)
+        self._settings = self._read_settings()
+        self._legs = self._read_legs()
+        self._name_what_is_unread()
+        if self._fatal:
+            raise InputError(*self._fatal)
+        self.reader.finish(self._settings.pop("time_zone", None))
+        self._settle_units()
+        mend_references(self.data, self._gone)
+        self._refuse_trucks_that_are_gone()
+        mornings.count_on(self.data, source.path, self.locate, warn)
+        self.given_legs = [leg.fields for leg in self._legs]
+
+    def locate(self, path: Location) -> str:
+        if path[:2] == ("travel", "legs") and len(path) > 2:
+            path = (*self._legs[int(path[2])].path, *path[3:])
+        place = self.reader.locate(path)
+        return f"{self._source.path}: Settings: speed_kmh" if place == f"{self._source.path}: speed_kmh" else place
+
+    def _records(self, role: str) -> list[dict[str, Any]]:
+        fields = {field: required for field, required in columns_of(role).items() if (role, field) not in self._without}
+        try:
+            table = find_table(self._sheets[role], fields) if role in self._sheets else None
+        except InputError as error:
+            self._fatal += error.problems
+            return []
+        if table is None:
+            return []
+        closed = self._withdraw(role, table)
+        records = self.reader.records(table, fields, (role,))
+        for row, record in zip(table.rows, records, strict=True):
+            record |= {"pauses": [(0, WEEK)]} if row.at in closed else {}
+        return records
+
+    def _withdraw(self, role: str, table: Table) -> set[int]:
+        """Take out the rows that are not part of the day. Returns those of plants that stay, as homes only."""
+        causes, names = withdrawn_rows(table, self.reader.warn), {row.at: name_of(table, row) for row in table.rows}
+        mended, live = mender(set(names.values())), {name for at, name in names.items() if at not in causes}
+        homes = {mended(truck.get("home", "")) for truck in self.data["trucks"]} - live if role == "plants" else set()
+        closed = {at for at in causes if names[at] in homes}
+        by_cause: dict[str, list[str]] = {}
+        for at in sorted(causes):
+            by_cause.setdefault(
+                causes[at] + "; it loads nothing, but stays its trucks' home" * (at in closed), []
+            ).append(names[at])
+        if by_cause:
+            groups = (f"{listed(own, most=200)} ({cause})" for cause, own in by_cause.items())
+            self.reader.warn(f"{table.sheet.place}: left out: {listed(groups, '; ')}")
+        table.rows = [row for row in table.rows if row.at not in causes or row.at in closed]
+        self._gone[role] = set(names.values()) - live - homes
+        return closed
+
+    def _read_settings(self) -> dict[str, Any]:
+        homes = {field: home for field, home in _SETTINGS.items() if ("settings", field) not in self._without}
+        return self.reader.settings(self._sheets["settings"], homes) if "settings" in self._sheets else {}
+
+    def _read_legs(self) -> list[ReadLeg]:
+        """From the first table of legs, and from a second one if that adds the km to its minutes or the reverse."""
+        plants, orders = (ids_in(self.data[role]) | self._gone[role] for role in ("plants", "orders"))
+        legs, tables, covered = LegReader(self.reader, plants, orders), [], set[str]()
+        first = next(iter(self._source.cast.legs), None)
+        for sheet in self._source.cast.legs:
+            figures, is_empty = legs.figures_in(sheet), not any(map(any, sheet.rows))
+            is_twin = sheet is not first and first and doubt_of(sheet) == doubt_of(first) < LAST_RESORT
+            if is_twin and first and figures & covered and sheet.looks.is_hidden == first.looks.is_hidden:
+                self._fatal.append(f"{self._source.path}: both {first.name} and {sheet.name} hold legs; keep one")
+            elif sheet is first and is_empty and doubt_of(sheet) < LAST_RESORT:
+                del self._unread[sheet.place]
+                break
+            elif (figures and not figures & covered) or (sheet is first and doubt_of(sheet) < LAST_RESORT):
+                del self._unread[sheet.place]
+                covered |= figures or {"km", "minutes"}
+                try:
+                    tables.append(legs.read(sheet))
+                except InputError as error:
+                    self._fatal += error.problems
+        gone = (self._gone["plants"] | self._gone["orders"]) - ids_in(self.data["plants"], self.data["orders"])
+        return [leg for leg in joined(tables) if gone.isdisjoint((leg.fields.get("from"), leg.fields.get("to")))]
+
+    def _name_what_is_unread(self) -> None:
+        source, roads = self._source, self._settings.get("roads")
+        if source.table and not roads and not self._legs:
+            roads = self._settings["roads"] = source.table
+        read = {sheet.place for sheet in self._sheets.values()} | {str(source.path / (roads or ""))}
+        if names := [name for place, name in self._unread.items() if place not in read]:
+            known = [f"{role}.csv" if source.is_folder else role.title() for role in ROLES.fields]
+            self.reader.warn(f"{source.path}: not read: {listed(names)}. The names that are read are {listed(known)}")
+
+    def _settle_units(self) -> None:
+        readings, settings, reader = self.reader.readings, self._settings, self.reader
+        unit, faults = readings.volume_unit(settings.pop("volume_unit", None), reader.locate, reader.warn)
+        reader.problems += faults
+        reader.problems += readings.settle_distances(
+            settings.pop("distance_unit", None), unit == "yd3", reader.locate, reader.warn
+        )
+        self.data |= {"volume_unit": unit or "m3", "show_miles": readings.has_miles}
+        for field, value in settings.items():
+            (self.data.setdefault(str(_SETTINGS[field][0]), {}) if _SETTINGS[field] else self.data)[field] = value
+
+    def _refuse_trucks_that_are_gone(self) -> None:
+        for index, order in enumerate(self.data["orders"]):
+            for truck in sorted(self._gone["trucks"].intersection((order.get("assigned") or {}).values())):
+                self.reader.problems.append((("orders", index, "assigned"), f"names {truck}, which is left out"))
 
 
 def typed_order(day: Day, typed: Mapping[str, Cell]) -> Order:
@@ -171,43 +233,13 @@ def typed_order(day: Day, typed: Mapping[str, Cell]) -> Order:
     usual = dict(zip(habits, mode(pours or [(15, 0, 0, 0, None, None)]), strict=True))
     sheet = Sheet("", "the new order", [list(typed), list(typed.values())], ",")
     reader = TableReader("the new order", [sheet])
-    [fields] = reader.records(sheet, dict.fromkeys(typed, False), ())
+    [fields] = reader.records(find_table(sheet, dict.fromkeys(typed, False)), (), ())
+    reader.problems += reader.readings.volume_unit(day.volume_unit, lambda _: "the day", warn)[1]
+    if "start" in fields:
+        fields["start"] = mornings.in_the_night(day, fields["start"], "the new order's start")
     return build(
         Order,
         usual | fields,
         lambda path: f"the new order: {path[-1]}",
         [(path[1:], cause) for path, cause in reader.problems],
     )
-
-
-def day_sheets(day: Day, *, every_column: bool = False) -> dict[str, Rows]:
-    """Unless `every_column`, those that hold nothing but defaults are left out."""
-    settings = {"format": day.format, "name": day.name, "objective": day.objective}
-    settings |= day.travel.model_dump(exclude={"legs"}) | (day.economics.model_dump() if day.economics else {})
-    settings |= day.costs.model_dump() if day.costs else {}
-    sheets: dict[str, Rows] = {}
-    for role in TABLES:
-        records = day.travel.legs if role == "legs" else getattr(day, role)
-        given = {field for record in records for field in record.model_dump(exclude_defaults=True)}
-        columns = [field for field, required in _columns(role).items() if required or every_column or field in given]
-        rows = (record.model_dump() for record in records)
-        if records or role != "legs" or every_column:
-            sheets[role.title()] = [columns, *([_cell(field, row[field]) for field in columns] for row in rows)]
-    sheets["Settings"] = [["name", "value"], *([name, _cell(name, value)] for name, value in settings.items())]
-    return sheets
-
-
-def _cell(field: str, value: Any) -> Cell:
-    if field == "pauses" and not value:
-        return None
-    if field in ("peak_hours", "pauses"):
-        value = tuple(f"{clock(start)}-{clock(end)}" for start, end in value)
-    if isinstance(value, dict):
-        pairs = [f"{number}={truck}" for number, truck in value.items()]
-        is_plain = bool(pairs) and all(cells.names(truck) == [truck] == [trimmed(truck)] for truck in value.values())
-        return "; ".join(pairs) if is_plain else json.dumps(value, ensure_ascii=False)
-    if isinstance(value, tuple):
-        joined = ", ".join(value)
-        is_plain = bool(value) and cells.names(joined) == list(value) and not joined.startswith(("[", '"'))
-        return joined if is_plain and not FAILED_FORMULA.fullmatch(joined) else json.dumps(value, ensure_ascii=False)
-    return "none" if value is None and field == "max_age" else as_cell(field, value)

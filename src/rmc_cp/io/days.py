@@ -1,18 +1,20 @@
 """Reading and writing a day, whatever its format."""
 
+import os
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from rmc_cp.domain.day import Day
 from rmc_cp.domain.validation import json_places
-from rmc_cp.errors import InputError, suggestion
-from rmc_cp.io import workbooks
-from rmc_cp.io.day_sheets import day_sheets, read_day_folder, read_day_workbook
+from rmc_cp.errors import InputError, suggestion, warn
+from rmc_cp.io import mornings, workbooks
+from rmc_cp.io.day_rows import day_rows
+from rmc_cp.io.day_sheets import read_day_folder, read_day_workbook
 from rmc_cp.io.files import json_by_rows, read_json, write_atomically
 from rmc_cp.io.kinable import read_kinable
-from rmc_cp.io.roads import build_day_on_roads
 from rmc_cp.io.sheets import csv_bytes
+from rmc_cp.io.travel import build_whole_day
 
 _SAMPLE = "sample:"
 
@@ -38,13 +40,13 @@ def read_day(path: str | PathLike[str]) -> Day:
         InputError: With all that is wrong in the file, each with its place.
     """
     path = Path(path)
-    if str(path).startswith(_SAMPLE) and not path.exists():
+    if str(path).startswith(_SAMPLE) and not os.path.exists(path):
         known, name = samples(), str(path).removeprefix(_SAMPLE)
         if name not in known:
             raise InputError(f"{path}: no such sample{suggestion(name, known) or '.'} There are {', '.join(known)}.")
         path = known[name]
     suffix = path.suffix.lower()
-    if path.is_dir():
+    if os.path.isdir(path):
         return read_day_folder(path)
     if suffix in workbooks.SUFFIXES:
         return read_day_workbook(path)
@@ -61,7 +63,18 @@ def _read_json_day(path: Path) -> Day:
         raise InputError(f"{path}: is a plan, but a day is needed here")
     unmarked = isinstance(data, dict) and "format" not in data
     earlier = [(("format",), 'is missing; a day has "format": "rmc-day/1"')] if unmarked else []
-    return build_day_on_roads(data, json_places(path, data), earlier, path.parent)
+    locate, too_early = json_places(path, data), list(mornings.to_be_rewritten(data)) if isinstance(data, dict) else []
+    try:
+        day = build_whole_day(data, locate, earlier, path.parent)
+    except InputError as error:  # with every time to rewrite, or mending the first would leave the others wrong
+        unnamed = (
+            fault for fault in too_early if not any(p.startswith(locate(fault[0])) for p in error.problems[:500])
+        )
+        raise InputError(*error.problems, *(f"{locate(at)} {cause}" for at, cause in unnamed)) from None
+    for at, cause in too_early[:50]:
+        warn(f"{locate(at)} {cause}")
+    mornings.warn_of_the_unclear(data, locate, warn)
+    return day
 
 
 def write_day(day: Day, path: str | PathLike[str]) -> None:
@@ -75,10 +88,10 @@ def write_day(day: Day, path: str | PathLike[str]) -> None:
         InputError: For any other suffix, or if the path cannot be written.
     """
     path = Path(path)
-    if path.is_dir() or not path.suffix:
+    if os.path.isdir(path) or not path.suffix:
         _write_folder(day, path)
     elif path.suffix.lower() == ".xlsx":
-        write_atomically(path, workbooks.workbook_bytes(day_sheets(day)))
+        write_atomically(path, workbooks.workbook_bytes(day_rows(day)))
     elif path.suffix.lower() == ".json":
         write_atomically(path, day_json(day))
     else:
@@ -91,9 +104,9 @@ def _write_folder(day: Day, folder: Path) -> None:
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
     # An earlier day's legs must not live on in this one.
-    sheets = day_sheets(day)
-    if (folder / "legs.csv").exists():
-        sheets.setdefault("Legs", day_sheets(day, every_column=True)["Legs"])
+    sheets = day_rows(day)
+    if os.path.exists(folder / "legs.csv"):
+        sheets.setdefault("Legs", day_rows(day, every_column=True)["Legs"])
     for name, rows in sheets.items():
         write_atomically(folder / f"{name.lower()}.csv", csv_bytes(rows))
 
@@ -107,6 +120,6 @@ def day_schema() -> dict[str, Any]:
     schema["required"].insert(0, "format")
     schema["$defs"]["Travel"]["properties"]["roads"] = {
         "type": "string",
-        "description": "A road network in OSMnx's GraphML, relative to the day's file.",
+        "description": "A road network in GraphML, or a table from OSRM in JSON, relative to the day's file.",
     }
     return schema

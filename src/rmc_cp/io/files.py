@@ -2,20 +2,18 @@
 
 import codecs
 import json
-import logging
 import math
 import os
 import re
 import secrets
 from collections import Counter
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
-from rmc_cp.errors import InputError
-
-log = logging.getLogger("rmc_cp")
+from rmc_cp.errors import InputError, warn
 
 MAX_BYTES = 50_000_000
 
@@ -39,6 +37,8 @@ def read_bytes(path: Path) -> bytes:
             data = b"".join(islice(iter(lambda: file.read(_BLOCK), b""), MAX_BYTES // _BLOCK + 1))
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except ValueError:
+        raise InputError(f"{str(path)!r}: is not the name of a file") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"{path}: is larger than the limit of {MAX_BYTES // 10**6} MB")
     return data
@@ -58,7 +58,7 @@ def read_text(path: Path) -> str:
             raise InputError(f"{path}: line {line} is not {encoding.upper()} text; save the file as UTF-8") from None
         text = data.decode(code_page)
         example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
-        log.warning("warning: %s: is not UTF-8; read it as %s, as in %r", path, code_page, example and example[0])
+        warn(f"{path}: is not UTF-8; read it as {code_page}, as in {example and example[0]!r}")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -135,25 +135,32 @@ def json_by_rows(value: Any, depth: int = 0) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
+def is_same_file(a: Path, b: Path) -> bool:
+    try:
+        return a.samefile(b)
+    except (OSError, ValueError):
+        return False
+
+
 def ensure_writable(path: Path, *inputs: Path | None) -> None:
-    """Refuse an output path before any time is spent on what would go there."""
-    if path.is_dir():
+    """Refuse an output path before any time is spent on what would go there. Only trying tells for sure."""
+    if os.path.isdir(path):
         raise InputError(f"{path}: is a folder, not a file")
-    if not path.resolve().parent.is_dir():
-        raise InputError(f"{path}: cannot be written: the folder {path.parent} does not exist")
-    if not os.access(path if path.exists() else path.resolve().parent, os.W_OK):
-        raise InputError(f"{path}: cannot be written: permission denied")
-    if path.exists() and any(given and given.exists() and path.samefile(given) for given in inputs):
+    if any(given and is_same_file(path, given) for given in inputs):
         raise InputError(f"{path}: is an input of this command, and would be overwritten")
+    with _writing(path) as (target, draft):
+        if _is_a_device(path):
+            return
+        with suppress(FileNotFoundError):
+            target.open("r+b").close()  # on Windows, this fails while a spreadsheet has the file open
+        draft.touch(exist_ok=False)
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Replace the file in one step, so that a failure leaves the old one as it was."""
     data = content.encode() if isinstance(content, str) else content
-    target = path.resolve()
-    draft = target.with_name(f".rmc-{secrets.token_hex(8)}.tmp")
-    try:
-        if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+    with _writing(path) as (target, draft):
+        if _is_a_device(path):
             path.write_bytes(data)
             return
         with draft.open("xb") as file:
@@ -163,8 +170,29 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         if target.exists():
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
+
+
+def _is_a_device(path: Path) -> bool:
+    """Or a pipe. Neither can be replaced."""
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[tuple[Path, Path]]:
+    """The file that the path leads to, and a draft beside it that is gone afterwards. Raises InputError."""
+    if "\0" in str(path):
+        raise InputError(f"{str(path)!r}: is not the name of a file")
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".rmc-{secrets.token_hex(8)}.tmp"
+    try:
+        yield target, draft
+    except FileNotFoundError:
+        raise InputError(f"{path}: cannot be written: the folder {path.parent} does not exist") from None
+    except PermissionError:
+        causes = "is it or its folder read-only, or is it open in another program?"
+        raise InputError(f"{path}: cannot be written: permission denied; {causes}") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     finally:
-        if os.path.lexists(draft):
+        with suppress(OSError):
             draft.unlink()

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from rmc_cp.io.measures import plain, unit_named
+
 _OTHER_NAMES = {
     "plants": "plant, depots, depot, batch plants, allowed plants, plant ids",
     "trucks": "truck, vehicles, fleet, mixers",
@@ -53,27 +55,26 @@ _OTHER_NAMES = {
     "pour_at": "pour, pour time",
 }
 
-_MINUTES = dict.fromkeys(("min", "mins", "minute", "minutes"), 1) | dict.fromkeys(("h", "hr", "hrs", "hours"), 60)
-_UNITS: dict[str, dict[str, float]] = {
-    "minutes": {**_MINUTES},
-    "volume": dict.fromkeys(("m3", "cbm", "cum", "cubicmetres", "cubicmeters"), 1),
-    "km": {"km": 1, "kilometres": 1, "kilometers": 1, "m": 0.001, "metres": 0.001, "meters": 0.001},
-    "speed": dict.fromkeys(("kmh", "kph"), 1),
-    "flow": dict.fromkeys(("m3h", "m3hr", "m3hour", "m3perhour", "cbmh"), 1),
+_LAST_RESORTS = {
+    "legs": "road legs, travel times, drive times, travel matrix, distance matrix, time matrix, duration matrix, "
+    "durations",
+    "volume": "ordered qty, order quantity, ordered quantity, order volume, yd3, yards, cubic yards, cy",
+    "from": "source, from id, origin id, source id, plant",
+    "to": "target, dest, to id, destination id, order, site, job",
+    "km": "miles, mi, metres, meters, kilometres, kilometers, dist, distances, travel distance",
+    "minutes": "seconds, mins, durations, times, travel times, drive times, driving time, travel",
+    "speed_kmh": "mph",
+    "per_km": "per mile, cost per mile",
+    "price_per_km": "price per mile",
+    "price_per_m3": "price per yd3, price per yard, price per cy",
+    "volume_unit": "volume units, volume uom, qty unit, quantity unit",
+    "distance_unit": "distance units, length unit",
 }
-_FOREIGN = {"yd3", "yd", "yds", "cy", "cuyd", "yards", "ft3", "ft", "mi", "miles", "mph", "s", "sec", "seconds"}
-_FOREIGN |= {"t", "kg", "tonnes", "tons", "l", "litres", "liters", "days", "loads"}
-_FOREIGN |= {"m3min", "yd3h", "yd3hr", "ydh", "ydhr", "cyh", "cyhr"}
-_ALL_UNITS = _FOREIGN.union(*_UNITS.values())
-_MEASURES = {
-    **dict.fromkeys(("early", "late", "spacing", "max_gap", "max_age", "break_after", "overtime_after"), "minutes"),
-    **dict.fromkeys(("volume", "capacity", "load_size", "min_load"), "volume"),
-    **dict.fromkeys(("x", "y", "km"), "km"),
-    **dict.fromkeys(("material_cost", "cost_per_day", "price", "per_km", "per_hour", "overtime_per_hour"), "money"),
-    **dict.fromkeys(("late_per_minute", "wait_per_minute"), "money"),
-    "speed_kmh": "speed",
-    "pour_rate": "flow",
-}
+"""These give way to any name above, where two of those would clash."""
+LAST_RESORT = 100
+
+_REMARK = re.compile(r"(.+?)[(\[](.*)[)\]]\W*", re.DOTALL)
+_LAST_WORD = re.compile(r"(.+?)[\s_,]+(?:in[ _])?((?:cubic[ _]|cu\.?[ _])?[^\s_]+)", re.DOTALL | re.IGNORECASE)
 
 
 class Match(NamedTuple):
@@ -81,28 +82,6 @@ class Match(NamedTuple):
     """0 for the field's own name, and more for each later one of its other names."""
     field: str
     unit: str
-
-
-def plain(text: str) -> str:
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
-
-
-def measure(field: str) -> str | None:
-    return "minutes" if field.endswith("minutes") else _MEASURES.get(field)
-
-
-def unit_factor(field: str, unit: str) -> float:
-    """Raises ValueError for a unit that the field is not converted from."""
-    known = _UNITS.get(measure(field) or "", {})
-    if unit in known:
-        return known[unit]
-    if known and unit in _ALL_UNITS:
-        raise ValueError(f"is in {unit}, which is not converted: give it in {next(iter(known))}")
-    return 1
-
-
-def is_unit_of(field: str, unit: str) -> bool:
-    return unit in _UNITS.get(measure(field) or "", {})
 
 
 class Names:
@@ -113,21 +92,31 @@ class Names:
         others = [
             (doubt, field, name)
             for field in self.fields
-            for doubt, name in enumerate([field, *filter(None, _OTHER_NAMES.get(field, "").split(","))])
+            for least, names in (
+                (0, f"{field},{_OTHER_NAMES.get(field, '')}"),
+                (LAST_RESORT, _LAST_RESORTS.get(field, "")),
+            )
+            for doubt, name in enumerate(filter(None, names.split(",")), least)
         ]
         self._known = {plain(name): (doubt, field) for doubt, field, name in sorted(others, reverse=True)}
 
     def match(self, header: object) -> Match | None:
         if not isinstance(header, str) or len(header) > 100:
             return None
-        header = unicodedata.normalize("NFKC", header).casefold().strip()
-        readings = [(header, "")]
-        if remark := re.fullmatch(r"(.+?)[(\[](.*)[)\]]\W*", header, re.DOTALL):
-            readings.insert(0, (remark[1], plain(remark[2])))
-        last_word = re.fullmatch(r"(.+?)[\s_,]+(?:in )?([^\s_]+)", header, re.DOTALL)
-        if last_word and plain(last_word[2]) in _ALL_UNITS:
-            readings.append((last_word[1], plain(last_word[2])))
-        for name, unit in readings:
+        for name, unit in readings(header):
             if plain(name) in self._known:
-                return Match(*self._known[plain(name)], unit)
+                return Match(*self._known[plain(name)], unit or unit_named(name) or _last_word(name)[1])
         return None
+
+
+def readings(header: str) -> list[tuple[str, str]]:
+    """The ways to take it as a name and a unit, the likeliest first."""
+    header = unicodedata.normalize("NFKC", header).strip()
+    remark, (name, unit) = _REMARK.fullmatch(header), _last_word(header)
+    found = [(remark[1].strip(), unit_named(remark[2].strip().removeprefix("in ")))] if remark else []
+    return [*found, (header, ""), *[(name, unit)] * bool(unit)]
+
+
+def _last_word(header: str) -> tuple[str, str]:
+    found = _LAST_WORD.fullmatch(re.sub(r"(?<=[a-z])(?=[A-Z][A-Za-z0-9])", " ", header))
+    return (found[1], unit_named(found[2])) if found else (header, "")

@@ -18,19 +18,22 @@ from rmc_cp.domain.plan import Load, Plan
 from rmc_cp.domain.result import Result, Start
 from rmc_cp.domain.scenario import FREE, SCENARIOS
 from rmc_cp.domain.validation import build, json_places
-from rmc_cp.errors import InputError
+from rmc_cp.errors import InputError, listed, warn
 from rmc_cp.io import workbooks
 from rmc_cp.io.files import json_by_rows, read_json, write_atomically
-from rmc_cp.io.headers import Names, plain
+from rmc_cp.io.headers import Names
+from rmc_cp.io.layout import find_table
+from rmc_cp.io.measures import plain
 from rmc_cp.io.sheets import Cell, Rows, Sheet, csv_bytes, read_csv
 from rmc_cp.io.tables import TableReader, as_cell, fields_of
-from rmc_cp.units import clock
+from rmc_cp.units import SYMBOLS, VolumeUnit, clock
 
 LABELS = ("customer", "mix", "note")
 """An order's text for people. Dispatch lists may show it, and it is not read back."""
 
 _BY_TRUCK = ("truck", "plant", "load_at", "order", "pour_at", "volume")
 _BY_PLANT = ("plant", "load_at", "truck", "order", "pour_at", "volume")
+_FOR_READING = ("summary", "leftout", "drivers", "byorder")
 
 
 class LoadRecord(Record, extra="ignore"):
@@ -54,12 +57,14 @@ class PlanRecord(Record, extra="ignore", title="Plan"):
     abandoned: tuple[Id, ...] = ()
     objective: Any = None
     day_digest: str | None = None
+    volume_unit: Any = None
 
     def plan(self) -> Plan:
         loads = tuple(Load(**dict(load)) for load in self.loads)
         name = self.objective.get("name") if isinstance(self.objective, dict) else None
         objective = name if isinstance(name, str) and name in LEVELS else None
-        return Plan(loads, self.scenario, self.events, self.abandoned, objective, self.day_digest)
+        unit = self.volume_unit if self.volume_unit in tuple(SYMBOLS) else None
+        return Plan(loads, self.scenario, self.events, self.abandoned, objective, self.day_digest, unit)
 
 
 def is_plan(path: Path) -> bool:
@@ -105,7 +110,10 @@ def _read_workbook(path: Path) -> Plan:
         raise InputError(f"{path}: is a day, but a plan is needed here")
     summary = sheets["summary"].rows if "summary" in sheets else []
     record = next((_record(path, row[1]) for row in summary if len(row) > 1 and row[0] == "record"), {})
-    lists = [sheets[name] for name in ("bytruck", "byplant") if name in sheets] or list(sheets.values())[:1]
+    lists = [sheets[name] for name in ("bytruck", "byplant") if name in sheets]
+    lists = lists or sorted(sheets.values(), key=lambda sheet: sheet.looks.is_hidden)[:1]
+    if unread := [sheet.name for name, sheet in sheets.items() if sheet not in lists and name not in _FOR_READING]:
+        warn(f"{path}: not read: {listed(unread)}. The plan is that of the sheet {lists[0].name}")
     plans = {_fingerprint(plan.loads): plan for plan in (_read_list(path, sheet, record) for sheet in lists)}
     if len(plans) > 1:
         plans.pop(str(record.get("as_written")), None)
@@ -116,10 +124,14 @@ def _read_workbook(path: Path) -> Plan:
 
 def _read_list(path: Path, sheet: Sheet, record: dict[str, Any]) -> Plan:
     reader = TableReader(path, [sheet], unread=LABELS)
-    loads = reader.records(sheet, fields_of(LoadRecord) | {"record": False}, ("loads",))
+    columns = fields_of(LoadRecord) | {"record": False}
+    loads = reader.records(find_table(sheet, columns), columns, ("loads",))
     reader.finish()
+    unit, faults = reader.readings.volume_unit(None, reader.locate, warn)
     record = next((_record(path, load["record"]) for load in loads if "record" in load), record)
-    return build(PlanRecord, record | {"loads": loads}, reader.locate, reader.problems).plan()
+    return build(
+        PlanRecord, {"volume_unit": unit} | record | {"loads": loads}, reader.locate, reader.problems + faults
+    ).plan()
 
 
 def _record(path: Path, text: Any) -> dict[str, Any]:
@@ -157,6 +169,10 @@ def write_plan(result: Result | Plan, path: str | PathLike[str]) -> None:
         write_atomically(path, plan_json(result))
 
 
+def volume_header(unit: VolumeUnit | None) -> str:
+    return "volume (yd³)" if unit == "yd3" else "volume"
+
+
 def _dispatch_list(plan: Plan, columns: tuple[str, ...], orders: Mapping[str, Order] = {}) -> Rows:
     loads = sorted(plan.loads, key=lambda load: (len(owner := getattr(load, columns[0])), owner, load.load_at))
     labels = [label for label in LABELS if any(getattr(order, label) for order in orders.values())]
@@ -165,12 +181,16 @@ def _dispatch_list(plan: Plan, columns: tuple[str, ...], orders: Mapping[str, Or
         cells = [as_cell(field, getattr(load, field)) for field in columns]
         return cells + [getattr(orders.get(load.order), label, None) for label in labels]
 
-    return [[*columns, *labels], *map(row, loads)]
+    header = [volume_header(plan.volume_unit) if field == "volume" else field for field in columns]
+    return [[*header, *labels], *map(row, loads)]
 
 
-def plan_sheets(result: Result | Plan, orders: Mapping[str, Order] = {}, score: Score | None = None) -> dict[str, Rows]:
-    """A plan's workbook. The `orders`, by id, add their labels, and a `score` its figures to a bare plan."""
+def plan_sheets(
+    result: Result | Plan, orders: Mapping[str, Order] = {}, score: Score | None = None, unit: VolumeUnit | None = None
+) -> dict[str, Rows]:
+    """A plan's workbook. The `orders`, by id, add their labels; a `score` and a `unit` complete a bare plan."""
     plan = result if isinstance(result, Plan) else result.plan
+    plan = replace(plan, volume_unit=unit or plan.volume_unit)
     sheets = {"By truck": _dispatch_list(plan, _BY_TRUCK, orders), "By plant": _dispatch_list(plan, _BY_PLANT, orders)}
     summary: dict[str, Any] = {}
     if isinstance(result, Result):
@@ -180,6 +200,7 @@ def plan_sheets(result: Result | Plan, orders: Mapping[str, Order] = {}, score: 
         score = result.score
     summary |= asdict(score) if score else {}
     summary |= {f"cost: {part}": money for part, money in (summary.pop("cost_parts", None) or {}).items()}
+    summary |= {"volume_unit": "yd3"} if plan.volume_unit == "yd3" else {}
     summary["record"] = json.dumps(_history(plan) | {"as_written": _fingerprint(plan.loads)})
     if len(summary["record"]) > 32_000:
         raise InputError("the plan's events are too long for a workbook's cell; write it as JSON")
@@ -193,6 +214,8 @@ def _history(plan: Plan) -> dict[str, Any]:
         history["objective"] = {"name": plan.objective}
     if plan.day_digest:
         history["day_digest"] = plan.day_digest
+    if plan.volume_unit == "yd3":
+        history["volume_unit"] = plan.volume_unit
     if plan.events or plan.abandoned:
         history["events"] = [event.model_dump(mode="json", exclude_defaults=True) for event in plan.events]
         history["abandoned"] = list(plan.abandoned)
@@ -243,6 +266,7 @@ def plan_schema() -> dict[str, Any]:
         "seed": {"type": "integer"},
         "status": {"enum": ["optimal", "feasible"]},
         "seconds": number,
+        "volume_unit": {"enum": list(SYMBOLS)},
         "objective": {"type": "object", "properties": figures, "additionalProperties": number},
         "profit": number,
         "bound": {"type": "object", "additionalProperties": number},

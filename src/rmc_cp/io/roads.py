@@ -1,106 +1,128 @@
-"""Legs from a road network in OSMnx's GraphML: the fastest paths between the nodes nearest to each place."""
+"""Legs from a road network in OSMnx's GraphML: the fastest paths between the points of road nearest to each place."""
 
 import io
 import math
-from collections.abc import Iterable
+import re
+from collections import defaultdict
+from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import ParseError
 
-from rmc_cp.domain.consistency import Fault
+import networkx as nx
+import numpy as np
+
 from rmc_cp.domain.day import Day, Leg, Place
-from rmc_cp.domain.travel import EARTH_RADIUS_KM
-from rmc_cp.domain.validation import Locate, build_day
+from rmc_cp.domain.travel import EARTH_RADIUS_KM, IMPASSABLE
+from rmc_cp.domain.validation import Locate
 from rmc_cp.errors import InputError
 from rmc_cp.io.files import read_bytes
 
-if TYPE_CHECKING:
-    import networkx as nx
-
 _FARTHEST_METRES = 2000
 _OFF_ROAD_KMH = 20
+_METRES_PER_DEGREE = 1000 * math.radians(EARTH_RADIUS_KM)
+_AS_NEAR_METRES = 0.05  # the two ways of one street, or the streets of one junction
+
+Node = str | tuple[str]
+"""A node of the file's, or in a tuple the id of a place."""
 
 
-def build_day_on_roads(data: Any, locate: Locate, earlier: Iterable[Fault], folder: Path) -> Day:
-    """As `build_day`, but `travel` may name a file of `roads`, relative to the folder."""
-    travel = data.get("travel") if isinstance(data, dict) else None
-    if not isinstance(travel, dict) or travel.get("roads") is None:
-        return build_day(data, locate, earlier)
-    file, speed = travel["roads"], travel.get("speed_kmh")
-    if not isinstance(file, str):
-        raise InputError(f"{locate(('travel', 'roads'))} must be the name of a GraphML file")
-    without_roads = {name: value for name, value in travel.items() if name != "roads"}
-    day = build_day(data | {"travel": without_roads | {"speed_kmh": 1 if speed is None else speed}}, locate, earlier)
-    given = {pair for leg in day.travel.legs for pair in ((leg.origin, leg.destination), (leg.destination, leg.origin))}
-    found = _Network(folder / file, speed).legs(day, locate)
-    legs = (*day.travel.legs, *(leg for leg in found if (leg.origin, leg.destination) not in given))
-    return day.model_copy(update={"travel": day.travel.model_copy(update={"legs": legs, "speed_kmh": speed})})
+class _Road(NamedTuple):
+    """One way along an edge."""
+
+    start: str
+    end: str
+    seconds: float
+    metres: float
+    line: list[tuple[float, float]]
+    """The lat and lon of each of its bends and ends."""
+
+
+def legs_on_roads(path: Path, day: Day, locate: Locate) -> list[Leg]:
+    network, off_road, problems = _Network(path, day.travel.speed_kmh), {}, []
+    for table in ("plants", "orders"):
+        for index, place in enumerate(getattr(day, table)):
+            try:
+                off_road[place.id] = network.join(place)
+            except ValueError as error:
+                problems.append(f"{locate((table, index))} {error}")
+    if problems:
+        raise InputError(*problems)
+    graph, legs = network.with_places(), {}
+    for plant in day.plants:
+        for outward in (True, False):
+            drives = _fastest_from(graph if outward else graph.reverse(copy=False), (plant.id,))
+            for name in (name for name in off_road if name != plant.id):
+                (seconds, metres), extra = drives[name,], off_road[plant.id] + off_road[name]
+                km, minutes = (
+                    round(metres + extra) / 1000,
+                    math.ceil((seconds + 3.6 * extra / _OFF_ROAD_KMH) / 60 - 1e-6),
+                )
+                start, end = (plant.id, name) if outward else (name, plant.id)
+                if km > 100_000 or minutes > IMPASSABLE:
+                    raise InputError(f"{path}: the way from {start} to {end} is too long to be real")
+                legs[start, end] = Leg.model_validate({"from": start, "to": end, "km": km, "minutes": minutes})
+    return list(legs.values())
 
 
 class _Network:
     def __init__(self, path: Path, speed_kmh: float | None) -> None:
-        import networkx as nx
-        import numpy as np
-
         self.path, self.speed_kmh, content = path, speed_kmh, read_bytes(path)
         try:
-            roads = nx.read_graphml(io.BytesIO(content), force_multigraph=True)
+            graph = nx.read_graphml(io.BytesIO(content), force_multigraph=True).to_directed(as_view=True)
         except (ParseError, nx.NetworkXError, KeyError, LookupError, TypeError, ValueError, RecursionError) as error:
             raise InputError(f"{path}: cannot be read as GraphML: {error}") from None
-        self.graph: nx.DiGraph[str] = nx.DiGraph()
-        for start, end, road in roads.to_directed(as_view=True).edges(data=True):
-            seconds, metres = self._drive(f"the edge from {start} to {end}", road)
-            if seconds < self.graph.get_edge_data(start, end, {"seconds": math.inf})["seconds"]:
-                self.graph.add_edge(start, end, seconds=seconds, metres=metres)
-        if not self.graph:
-            raise InputError(f"{path}: has no roads")
-        # A place must not snap to a one-way stub that trucks could enter and never leave.
-        regions: list[set[str]] = list(nx.strongly_connected_components(self.graph))
-        largest = max(regions, key=len)
-        self.nodes = sorted(largest)
-        self.lat, self.lon = np.radians([self._position(node, roads.nodes[node]) for node in self.nodes]).T
+        # A place must not join a one-way stub that trucks could enter and never leave.
+        region: set[str] = max(nx.strongly_connected_components(graph), key=len, default=set())
+        at = {node: self._position(node, graph.nodes[node]) for node in sorted(region)}
+        self._roads = [
+            _Road(start, end, *self._drive(f"the edge from {start} to {end}", edge), _line(at[start], at[end], edge))
+            for start, end, edge in graph.edges(data=True)
+            if start in region and end in region
+        ]
+        if not self._roads:
+            raise InputError(f"{path}: has no roads that lead back to where they begin")
+        pieces = [(index, *a, *b) for index, road in enumerate(self._roads) for a, b in pairwise(road.line)]
+        self._pieces = np.array(pieces)
+        """A row for each straight piece of road: the road's index, and the lat and lon of both ends."""
+        self._south, self._north = np.sort(self._pieces[:, (1, 3)]).T.copy()
+        self._stops = defaultdict[int, list[tuple[float, str]]](list)
+        """By road: each place on it, after the share of the road that comes before it."""
 
-    def legs(self, day: Day, locate: Locate) -> list[Leg]:
-        snapped, problems = {}, []
-        for table in ("plants", "orders"):
-            for index, place in enumerate(getattr(day, table)):
-                try:
-                    snapped[place.id] = self._nearest(place)
-                except ValueError as error:
-                    problems.append(f"{locate((table, index))} {error}")
-        if problems:
-            raise InputError(*problems)
-        legs = {}
-        for plant in day.plants:
-            node, off_plant = snapped[plant.id]
-            for outward, graph in ((True, self.graph), (False, self.graph.reverse(copy=False))):
-                drives = _fastest_from(graph, node)
-                for place in (place for place in snapped if place != plant.id):
-                    (seconds, metres), off_road = drives[snapped[place][0]], off_plant + snapped[place][1]
-                    minutes = math.ceil((seconds + 3.6 * off_road / _OFF_ROAD_KMH) / 60 - 1e-6)
-                    ends = (plant.id, place) if outward else (place, plant.id)
-                    leg: dict[str, Any] = {
-                        "from": ends[0],
-                        "to": ends[1],
-                        "km": round(metres + off_road) / 1000,
-                        "minutes": minutes,
-                    }
-                    if leg["km"] > 100_000 or minutes > 1_000_000:
-                        raise InputError(f"{self.path}: the way from {ends[0]} to {ends[1]} is too long to be real")
-                    legs[ends] = Leg.model_validate(leg)
-        return list(legs.values())
-
-    def _nearest(self, place: Place) -> tuple[str, float]:
-        import numpy as np
-
+    def join(self, place: Place) -> int:
+        """Put the place on the nearest point of a road. Returns the metres to there."""
         if place.lat is None or place.lon is None:
             raise ValueError("needs lat and lon, to be found on the road network")
-        lat, lon = math.radians(place.lat), math.radians(place.lon)
-        east = ((self.lon - lon + math.pi) % math.tau - math.pi) * math.cos(lat)
-        metres = 1000 * EARTH_RADIUS_KM * np.hypot(self.lat - lat, east)
-        if metres.min() > _FARTHEST_METRES:
-            raise ValueError(f"lies {metres.min() / 1000:,.1f} km from the nearest road in {self.path}")
-        return self.nodes[metres.argmin()], round(float(metres.min()))
+        for band in (_FARTHEST_METRES / _METRES_PER_DEGREE, 180):  # all pieces are only measured for the message
+            near = np.flatnonzero((self._south <= place.lat + band) & (self._north >= place.lat - band))
+            starts, ends = (_seen_from(place, self._pieces[near, at : at + 2]) for at in (1, 3))
+            along = ends - starts
+            shares = np.clip(-(starts * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-12), 0, 1)
+            metres = np.hypot(*(starts + shares[:, None] * along).T)
+            if (least := metres.min(initial=math.inf)) <= _FARTHEST_METRES:
+                break
+        else:
+            raise ValueError(f"lies {least / 1000:,.1f} km from the nearest road in {self.path}")
+        for at in np.flatnonzero(metres <= least + _AS_NEAR_METRES):
+            road = int(self._pieces[near[at], 0])
+            lengths = np.hypot(*np.diff(_seen_from(place, np.array(self._roads[road].line)), axis=0).T)
+            piece = near[at] - np.searchsorted(self._pieces[:, 0], road)
+            share = (lengths[:piece].sum() + shares[at] * lengths[piece]) / max(lengths.sum(), 1e-9)
+            self._stops[road].append((float(share), place.id))
+        return round(float(least))
+
+    def with_places(self) -> "nx.DiGraph[Node]":
+        """The network, with each road cut where places have joined it."""
+        graph: nx.DiGraph[Node] = nx.DiGraph()
+        for index, road in enumerate(self._roads):
+            places = ((share, (name,)) for share, name in sorted(self._stops.get(index, ())))
+            stops: list[tuple[float, Node]] = [(0, road.start), *places, (1, road.end)]
+            for (before, a), (after, b) in pairwise(stops):
+                seconds, metres = (after - before) * road.seconds, (after - before) * road.metres
+                for ends in [(a, b), (b, a)] if after - before < 1e-9 else [(a, b)]:
+                    if seconds < graph.get_edge_data(*ends, {"seconds": math.inf})["seconds"]:
+                        graph.add_edge(*ends, seconds=seconds, metres=metres)
+        return graph
 
     def _drive(self, edge: str, road: dict[str, Any]) -> tuple[float, float]:
         metres = self._number(edge, road, "length")
@@ -127,10 +149,28 @@ class _Network:
         raise InputError(f"{self.path}: {owner}: {name} is {fields.get(name, 'missing')}, but must be a valid number")
 
 
-def _fastest_from(graph: "nx.DiGraph[str]", source: str) -> dict[str, tuple[float, float]]:
-    """The seconds and the metres of the fastest path to each node."""
-    import networkx as nx
+def _line(start: tuple[float, float], end: tuple[float, float], edge: dict[str, Any]) -> list[tuple[float, float]]:
+    """OSMnx keeps a winding edge's shape as `LINESTRING (lon lat, …)`, which may run backwards."""
+    found = re.findall(
+        r"(-?[0-9.]{1,30}(?:e-[0-9]+)?) +(-?[0-9.]{1,30}(?:e-[0-9]+)?)[^,]*", str(edge.get("geometry", ""))
+    )
+    try:
+        bends = [(float(lat), float(lon)) for lon, lat in found]
+    except ValueError:
+        bends = []
+    if bends and math.dist(bends[0], end) < math.dist(bends[0], start):
+        bends.reverse()
+    return [start, *(bend for bend in bends[1:-1] if abs(bend[0]) <= 90 and abs(bend[1]) <= 180), end]
 
+
+def _seen_from(place: Place, degrees: "np.ndarray[Any, Any]") -> "np.ndarray[Any, Any]":
+    """Rows of lat and lon, as metres north and east of the place."""
+    offsets = (degrees - (place.lat, place.lon) + 180) % 360 - 180
+    return offsets * (_METRES_PER_DEGREE, _METRES_PER_DEGREE * math.cos(math.radians(place.lat or 0)))
+
+
+def _fastest_from(graph: "nx.DiGraph[Node]", source: Node) -> dict[Node, tuple[float, float]]:
+    """The seconds and the metres of the fastest path to each node."""
     before, seconds = nx.dijkstra_predecessor_and_distance(graph, source, weight="seconds")
     metres = {source: 0.0}
     for node in list(seconds)[1:]:  # in the order in which they were settled

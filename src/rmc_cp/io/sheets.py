@@ -5,18 +5,26 @@ import io
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from rmc_cp.errors import InputError
 from rmc_cp.io.files import read_text
+from rmc_cp.io.measures import unit_named
 from rmc_cp.units import clock
 
 Cell = str | float | date | time | timedelta | None
 """A boolean counts as a number. To write a time, give a timedelta."""
 Rows = Sequence[Sequence[Cell]]
+Address = tuple[int, int]
+"""A row and a column, counted from 0."""
+
+MOST_CELLS = 10_000_000  # a workbook's sheet is laid out as a full rectangle
+LONGEST_TIME = 60
+"""In days. A time cell that holds more is a date."""
 
 HEADER_WITHIN = 30
 """The rows in which a header is looked for."""
@@ -24,10 +32,52 @@ HEADER_WITHIN = 30
 TOTALS = ("Total", "Totals", "TOTAL", "total", "Total:", "Sum", "Grand Total")
 """A last row that starts with one of these sums up the others."""
 
-FAILED_FORMULA = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|UNCALCULATED!)")
+UNCALCULATED = "#UNCALCULATED!"
+FAILED_FORMULA = re.compile(rf"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)|{UNCALCULATED}")
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f]")  # workbooks and line ends would change these
 _FORMULA = re.compile(r"'*[=+\-@]")
+
+
+class Quantity(float):
+    """A number that its cell's format shows with a unit."""
+
+    unit: str
+
+    @classmethod
+    def of(cls, number: float, unit: str) -> "Quantity":
+        quantity = cls(number)
+        quantity.unit = unit
+        return quantity
+
+
+class Style(NamedTuple):
+    """What a cell's format adds to its value."""
+
+    unit: str = ""
+    is_struck: bool = False
+
+    @classmethod
+    def of(cls, number_format: str, is_struck: bool) -> "Style":
+        found = re.fullmatch(r'[#0,. \\]+((?:"[^"]*"|\\.| )+)', number_format.partition(";")[0][:100])
+        return cls(unit_named(found[1]) if found else "", bool(is_struck))
+
+
+@dataclass(frozen=True)
+class Looks:
+    """How a workbook's sheet differs, to the eye, from a plain grid."""
+
+    is_hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    struck: set[Address] = field(default_factory=set)
+    maybe_uncalculated: set[Address] = field(default_factory=set)
+    merged: list[tuple[Address, Address]] = field(default_factory=list)
+    """The first and the last cell of each range."""
+    copies: set[Address] = field(default_factory=set)
+    """The cells that took their value from the first of their range."""
+    banners: set[Address] = field(default_factory=set)
+    """Text that is merged across columns."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +88,7 @@ class Sheet:
     rows: Rows
     delimiter: str | None = None
     """None in a workbook."""
+    looks: Looks = field(default_factory=Looks)
 
 
 def read_csv(path: Path, is_header: Callable[[str], bool]) -> Sheet:

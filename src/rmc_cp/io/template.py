@@ -1,10 +1,12 @@
 """The example day that a planner starts from."""
 
+import os
 from pathlib import Path
 
 from rmc_cp.domain.day import Costs, Day, Economics, Travel
 from rmc_cp.errors import InputError
-from rmc_cp.io.day_sheets import TABLES, day_sheets
+from rmc_cp.io.day_rows import day_rows
+from rmc_cp.io.day_sheets import TABLES
 from rmc_cp.io.days import write_day
 from rmc_cp.io.files import write_atomically
 from rmc_cp.io.tables import TIMES
@@ -92,7 +94,7 @@ _NOTATIONS = {
 
 def write_template(path: Path) -> None:
     """Raises InputError if the path exists: it may well be a template that has been filled in."""
-    if path.exists():
+    if os.path.lexists(path):
         raise InputError(f"{path}: exists already; choose another name, or delete it first")
     day = Day.model_validate(_EXAMPLE)
     if path.suffix.lower() == ".xlsx":
@@ -103,7 +105,7 @@ def write_template(path: Path) -> None:
 
 def _with_notes(day: Day) -> bytes:
     """The day as a workbook with every column, and a note on each."""
-    sheets, notes = day_sheets(day, every_column=True), {}
+    sheets, notes = day_rows(day, every_column=True), {}
     for role, model in TABLES.items():
         for column, (name, field) in enumerate(model.model_fields.items()):
             default = "Required." if field.is_required() else "May be left empty."
@@ -111,9 +113,11 @@ def _with_notes(day: Day) -> bytes:
                 default = f"Empty means {clock(field.default) if name in TIMES else field.default}."
             words = filter(None, (field.description, _NOTATIONS.get(name), default))
             notes[role.title(), 0, column] = " ".join(words).replace("`", "")
-    described = Day.model_fields | Travel.model_fields | Economics.model_fields | Costs.model_fields
+    fields = Day.model_fields | Travel.model_fields | Economics.model_fields | Costs.model_fields
+    described = {name: field.description for name, field in fields.items()}
+    described["distance_unit"] = "km, m, miles or feet: that of x and y, and of distances whose header names none."
     notes["Settings", 0, 0] = "One setting to a row. Add a row called roads to name a GraphML road network."
     notes["Settings", 0, 1] = "Its value. speed_kmh is needed unless Legs covers the day."
     for row, (setting, _) in enumerate(sheets["Settings"][1:], 1):
-        notes["Settings", row, 0] = (described[str(setting)].description or "").replace("`", "")
+        notes["Settings", row, 0] = (described[str(setting)] or "").replace("`", "")
     return workbook_bytes(sheets, notes)

@@ -1,99 +1,57 @@
 """Sheets out of and into workbooks."""
 
 import io
-import re
-import zipfile
-import zlib
 from collections.abc import Callable, Mapping
 from datetime import timedelta
+from itertools import product
 from pathlib import Path
-from xml.etree import ElementTree
+from typing import Any, cast
 
 from rmc_cp.errors import InputError
-from rmc_cp.io.files import MAX_BYTES, read_bytes
-from rmc_cp.io.sheets import Rows, Sheet
+from rmc_cp.io.files import read_bytes
+from rmc_cp.io.sheets import MOST_CELLS, Rows, Sheet
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls")
 
 _TYPED_AS_TEXT = ("mix", "type", "truck_types")  # or a spreadsheet makes 7 of a 007 that is typed in later
-_MOST_CELLS = 10_000_000  # the reader lays a sheet out as a full rectangle
-_FILLED = re.compile(rb"<(?:\w+:)?c\s([^<>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
-_ADDRESS = re.compile(rb"""\br=["']([A-Za-z]{1,9})([0-9]{1,12})["']""")
-_FAILED = re.compile(rb"""\bt=["']e["']""")
-_VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)<")
-
-Overlay = dict[tuple[int, int], str]
+_XLS_MARK = b"\xd0\xcf\x11\xe0"
 
 
 def read_workbook(path: Path, is_wanted: Callable[[str], bool]) -> list[Sheet]:
-    """Every sheet, but only the wanted ones have their rows."""
-    from python_calamine import CalamineError, CalamineWorkbook
-
+    """The sheets that hold anything, as a person sees them. Only the wanted ones have their rows."""
     data = read_bytes(path)
+    if data.startswith(_XLS_MARK):
+        from rmc_cp.io.xls import read_xls as read
+    else:
+        from rmc_cp.io.xlsx import read_xlsx as read
     try:
-        overlays = _inspect(path, data, is_wanted) if zipfile.is_zipfile(io.BytesIO(data)) else {}
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = []
-        for name in book.sheet_names:
-            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False) if is_wanted(name) else []
-            for (row, column), text in overlays.get(name, {}).items():
-                rows += [[] for _ in range(row + 1 - len(rows))]
-                rows[row][column : column + 1] = [""] * (column - len(rows[row])) + [text]
-            sheets.append(Sheet(name, f"{path}: sheet {name}", rows))
+        sheets = read(path, data, is_wanted)
     except InputError:
         raise
-    except (
-        CalamineError,
-        zipfile.BadZipFile,
-        zlib.error,
-        ElementTree.ParseError,
-        EOFError,
-        KeyError,
-        OSError,
-        OverflowError,
-        RuntimeError,
-        ValueError,
-    ) as error:
+    except Exception as error:  # a damaged file fails in any way at all, inside three libraries
         raise InputError(f"{path}: cannot be read as a workbook; is it damaged or locked? ({error})") from None
+    for sheet in sheets:
+        _spread_merged_cells(sheet)
     return sheets
 
 
-def _inspect(path: Path, data: bytes, is_wanted: Callable[[str], bool]) -> dict[str, Overlay]:
-    """Refuse a workbook that would fill the memory, and find its failed formulas."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
-            raise InputError(f"{path}: unpacks to more than the limit of {MAX_BYTES // 10**6} MB")
-        if damaged := archive.testzip():  # also an entry that is larger than it says
-            raise zipfile.BadZipFile(f"bad checksum in {damaged}")
-        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-        targets = {link.get("Id"): link.get("Target", "") for link in links}
-        overlays = {}
-        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-            if is_wanted(name := sheet.get("name", "")):
-                target = targets[next((value for key, value in sheet.items() if key.endswith("}id")), None)]
-                content = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-                overlays[name] = _failed_formulas(f"{path}: sheet {name}", content)
-        return overlays
-
-
-def _failed_formulas(place: str, content: bytes) -> Overlay:
-    """The reader gives #N/A and formulas never calculated as empty cells, which would pass for defaults."""
-    overlay, height, width = {}, 0, 0
-    for attributes, inside in (cell.groups() for cell in _FILLED.finditer(content)):
-        if address := _ADDRESS.search(attributes):
-            row, column = int(address[2]), 0
-            for letter in address[1].upper():
-                column = 26 * column + letter - 64
-            height, width = max(height, row), max(width, column)
-            if height * width > _MOST_CELLS:
-                far = (address[1] + address[2]).decode()
-                raise InputError(f"{place}: spans over {_MOST_CELLS:,} cells; is {far} a stray value?")
-            value = _VALUE.search(inside)
-            if _FAILED.search(attributes):
-                overlay[row - 1, column - 1] = value[1].decode(errors="replace") if value else "#VALUE!"
-            elif inside.startswith(b"<f") and not value and b'"str"' not in attributes:
-                overlay[row - 1, column - 1] = "#UNCALCULATED!"
-    return overlay
+def _spread_merged_cells(sheet: Sheet) -> None:
+    """A value holds for all its range. But text that runs across columns is a title or a remark, and only goes down."""
+    rows, covered = cast(list[list[Any]], sheet.rows), 0
+    width = max(map(len, rows), default=0)
+    for (top, left), (bottom, right) in sheet.looks.merged:
+        if top >= len(rows) or left >= len(rows[top]) or (value := rows[top][left]) == "":
+            continue
+        if isinstance(value, str) and right > left:
+            sheet.looks.banners.add((top, left))
+        down, across = range(top, min(bottom + 1, len(rows))), range(left, min(right + 1, width))
+        if (covered := covered + len(down) * len(across)) > MOST_CELLS:
+            raise InputError(f"{sheet.place}: its merged cells cover over {MOST_CELLS:,} cells")
+        for row, column in product(down, across):
+            rows[row] += [""] * (column + 1 - len(rows[row]))
+            rows[row][column] = "" if isinstance(value, str) and column > left else value
+            if (row, column) != (top, left):
+                sheet.looks.copies.add((row, column))
 
 
 def workbook_bytes(sheets: Mapping[str, Rows], notes: Mapping[tuple[str, int, int], str] = {}) -> bytes:

@@ -21,7 +21,7 @@ from rmc_cp.models.proofs import prove_by_flow
 from rmc_cp.models.timelines import FLOW, Timelines
 from rmc_cp.models.tours import TourModel
 from rmc_cp.models.widening import minimise_by_prices
-from rmc_cp.units import cubic_metres
+from rmc_cp.units import from_hundredths
 
 _LOADS_IN_A_PART = 130
 _LOADS_IN_A_QUICK_PART, _LOADS_IN_TOURS = 60, 8  # which take a fraction of a second
@@ -126,7 +126,7 @@ def _one_order_for_each_load(problem: Problem, loads: list[IndexedLoad], trucks:
     for load, terms in problem.with_terms(loads):
         if load.truck in trucks:
             order, name = day.orders[load.order], f"\t{len(orders)}"  # no real id holds a tab
-            rigid = {"id": name, "start": load.pour_at, "early": 0, "late": 0, "volume": cubic_metres(terms.volume)}
+            rigid = {"id": name, "start": load.pour_at, "early": 0, "late": 0, "volume": from_hundredths(terms.volume)}
             orders.append(order.model_copy(update=rigid | _likely_loadings(problem, load, terms) | {"assigned": None}))
             copies.setdefault(order.id, []).append(name)
             classes = {problem.trucks[truck].truck_class for truck in trucks}

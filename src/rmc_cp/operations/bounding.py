@@ -18,7 +18,7 @@ from rmc_cp.operations.loosened import Loosened
 from rmc_cp.operations.past import Past
 from rmc_cp.rules.referee import check
 from rmc_cp.runtime.timer import Stopped, Timer
-from rmc_cp.units import cubic_metres, hundredths
+from rmc_cp.units import from_hundredths, hundredths
 
 
 class Bounder:
@@ -45,7 +45,7 @@ class Bounder:
         if self.objective == "volume":
             begun = self.past.begun.by("order")
             most = sum(max(hundredths(order.volume), volume_of(begun.get(order.id, ()))) for order in orders)
-            shown["served"] = cubic_metres(most + -bounds[0] // max((order.priority for order in orders), default=1))
+            shown["served"] = from_hundredths(most + -bounds[0] // max((order.priority for order in orders), default=1))
         total = len(orders) if self.objective == "profit" else sum(hundredths(o.volume) * o.priority for o in orders)
         pairs = [(total - self.rank[0], total - bounds[0]), *zip(self.rank[1:], bounds[1:], strict=True)]
         return shown, next((abs(own - bound) / max(abs(own), abs(bound)) for own, bound in pairs if own != bound), 0.0)

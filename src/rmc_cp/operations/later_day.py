@@ -15,7 +15,7 @@ from rmc_cp.domain.travel import Drive
 from rmc_cp.domain.under_way import RestOfOrder, TruckUnderWay
 from rmc_cp.operations.past import Past
 from rmc_cp.operations.worked import terms_as_loaded
-from rmc_cp.units import cubic_metres
+from rmc_cp.units import from_hundredths
 
 _NO_WAY = Drive(0, 1_000_000)
 
@@ -61,7 +61,7 @@ def rest_of_pour(past: Past, order: RestOfOrder) -> RestOfOrder:
     last, done = pour.loads[-1], len(pour.loads)
     due = last.pour_at + terms_as_loaded(order, past.trucks[last.truck], last).step
     assigned = {str(int(n) - done): truck for n, truck in (order.assigned or {}).items() if int(n) > done}
-    changes = {"volume": cubic_metres(pour.rest), "start": due, "early": 0, "late": order.max_gap, "begun": True}
+    changes = {"volume": from_hundredths(pour.rest), "start": due, "early": 0, "late": order.max_gap, "begun": True}
     return order.model_copy(update=changes | {"assigned": assigned or None})
 
 

@@ -2,11 +2,11 @@
 
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.reach import Reach
-from rmc_cp.domain.day import Day
+from rmc_cp.domain.day import Day, units_of
 from rmc_cp.domain.plan import Plan, volume_of
 from rmc_cp.finishing.reasons import Reason, reasons
 from rmc_cp.operations.remainder import Remainder, remainder_after_events
-from rmc_cp.units import clock, cubic_metres
+from rmc_cp.units import clock, from_hundredths
 
 
 def reasons_after_events(day: Day, plan: Plan, seconds: float) -> dict[str, Reason]:
@@ -23,7 +23,7 @@ def reasons_after_events(day: Day, plan: Plan, seconds: float) -> dict[str, Reas
 
 def why_abandoned(remainder: Remainder, plan: Plan, name: str) -> str:
     loads = plan.by("order")[name]
-    volume = cubic_metres(volume_of(loads))
+    volume = from_hundredths(volume_of(loads))
     pour = remainder.past.pours.get(name)
     cause = (pour and pour.lost) or "no truck and plant were found that bring its next load in time"
-    return f"{cause}. It gets {volume} m³, the last at {clock(loads[-1].pour_at)}"
+    return f"{cause}. It gets {volume} {units_of(remainder.day).volume}, the last at {clock(loads[-1].pour_at)}"

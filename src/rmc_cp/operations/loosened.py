@@ -14,7 +14,7 @@ from rmc_cp.domain.under_way import RestOfOrder
 from rmc_cp.operations.later_day import Start, drives_from, later_day, open_order, rest_of_pour, under_way
 from rmc_cp.operations.past import Past
 from rmc_cp.operations.worked import terms_as_loaded
-from rmc_cp.units import cubic_metres, hundredths
+from rmc_cp.units import from_hundredths, hundredths
 
 
 class Loosened:
@@ -58,7 +58,7 @@ class Loosened:
         self.interleaved.add(order.id)
         opens = min(soonest, rest.start)
         slack = rest.start - opens + 2 * order.max_gap
-        changes = {"volume": cubic_metres(volume), "start": opens, "late": slack, "max_gap": slack}
+        changes = {"volume": from_hundredths(volume), "start": opens, "late": slack, "max_gap": slack}
         return rest.model_copy(update=changes | {"assigned": None, "priority": 0})
 
     def _soonest_pour(self, order: Order) -> int:

@@ -150,7 +150,7 @@ class _Booking:
         drops_some = was.by("order").keys() - plan.by("order").keys() or set(plan.abandoned) - set(was.abandoned)
         if not after or drops_some or len(after.beyond_repair) > len(self.before.beyond_repair):
             return None
-        plan = replace(plan, objective=self.plan.objective, day_digest=digest(day))
+        plan = replace(plan, objective=self.plan.objective, day_digest=digest(day), volume_unit=day.volume_unit)
         old, new = self.before.score, after.score
         cost = None if old.cost is None or new.cost is None else round(new.cost - old.cost, 2)
         return Offer(plan.by("order")[self.name][0].pour_at, new.metres - old.metres, day, plan, cost)

@@ -22,7 +22,7 @@ from rmc_cp.operations.past import Past, past_of
 from rmc_cp.operations.worked import terms_as_loaded
 from rmc_cp.rules.referee import Verdict, check
 from rmc_cp.rules.repair import valid_part
-from rmc_cp.units import cubic_metres, hundredths
+from rmc_cp.units import from_hundredths, hundredths
 
 
 class Remainder:
@@ -59,7 +59,7 @@ class Remainder:
         rest, orders = self.old.by("order"), []
         for order in self.day.orders:
             if order.id in rest:
-                volume = cubic_metres(volume_of(rest[order.id]))
+                volume = from_hundredths(volume_of(rest[order.id]))
                 orders.append(order.model_copy(update={"volume": volume}))
             elif real_order(order.id) not in self.past.pours:
                 orders.append(order)

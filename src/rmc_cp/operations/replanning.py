@@ -27,7 +27,7 @@ from rmc_cp.operations.remainder import Remainder
 from rmc_cp.operations.stability import Stabiliser
 from rmc_cp.options import WARM_SHARE, checked_buffer, prepare, seeded
 from rmc_cp.rules.referee import check
-from rmc_cp.units import cubic_metres
+from rmc_cp.units import from_hundredths
 
 _BOUND_SHARE = 0.15  # of the time limit
 _MOST_SECONDS_FOR_REASONS = 1.5
@@ -146,7 +146,7 @@ def replan(
         seed=seed,
         status="feasible",
         seconds=time.monotonic() - started,
-        plan=replace(new, objective=objective, day_digest=digest(day)),
+        plan=replace(new, objective=objective, day_digest=digest(day), volume_unit=day.volume_unit),
         score=verdict.score,
         bound=bound,
         gap=gap,
@@ -187,7 +187,7 @@ def _with_most_of(order: int, reach: Reach, rest: Refereed) -> tuple[Reach, Refe
     plan, whole, full = rest.plan, problem.orders[order].volume, int(problem.table.largest[order])
     while fails - fits > 1:
         loads = (fits + fails) // 2
-        day = with_changed_orders(problem.day, [order], volume=cubic_metres(min(loads * full, whole)))
+        day = with_changed_orders(problem.day, [order], volume=from_hundredths(min(loads * full, whole)))
         longer = Fitter(day, plan, objective=problem.objective).fit(order)
         if longer and all(load.truck in problem.carriers.get(load.order, {load.truck}) for load in longer.loads):
             cut = Problem.of(day, problem.objective, carriers=problem.carriers)

@@ -10,7 +10,7 @@ from rmc_cp.domain.day import Day, Leg, Order
 from rmc_cp.domain.events import Cancelled, Event
 from rmc_cp.domain.plan import Load, Plan, volume_of
 from rmc_cp.rules.referee import check
-from rmc_cp.units import WEEK, cubic_metres, hundredths
+from rmc_cp.units import WEEK, from_hundredths, hundredths
 
 
 def stand_ins(day: Day, plan: Plan, names: list[str], now: int) -> tuple[Cancelled, ...]:
@@ -59,7 +59,7 @@ def _order(day: Day, loads: list[Load], now: int) -> Order:
     part_loads = [load.volume for load in begun[:-1] if load.volume < capacity[load.truck]]
     return Order(
         id=loads[0].order,
-        volume=cubic_metres(max(volume_of(begun), 1)),
+        volume=from_hundredths(max(volume_of(begun), 1)),
         start=loads[0].pour_at,
         early=WEEK,
         late=WEEK,

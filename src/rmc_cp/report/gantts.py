@@ -5,22 +5,23 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from rmc_cp.core.timetable import TimedLoad
-from rmc_cp.domain.day import Day
+from rmc_cp.domain.day import Day, units_of
 from rmc_cp.report.accounts import WorkingDay
 from rmc_cp.report.charts import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, YELLOW, Bar, Figure, Span, gantt
 from rmc_cp.report.demand import requested_pours
 from rmc_cp.units import amount
 
 
-def _about(timed: TimedLoad) -> str:
-    return f"{timed.truck.id} takes {amount(timed.load.volume)} m³ from {timed.plant.id} to {timed.order.id}"
+def _about(day: Day, timed: TimedLoad) -> str:
+    volume = f"{amount(timed.load.volume)} {units_of(day).volume}"
+    return f"{timed.truck.id} takes {volume} from {timed.plant.id} to {timed.order.id}"
 
 
-def by_truck(drivers: list[WorkingDay], span: Span) -> list[Figure]:
+def by_truck(day: Day, drivers: list[WorkingDay], span: Span) -> list[Figure]:
     row = {driver.truck.id: index for index, driver in enumerate(drivers)}
 
     def bars(timed: TimedLoad) -> Iterator[Bar]:
-        at, about = row[timed.truck.id], _about(timed)
+        at, about = row[timed.truck.id], _about(day, timed)
         yield Bar(at, "driving empty", timed.sets_out, timed.at_plant, f"{timed.truck.id} to {timed.plant.id}")
         wait = "break" if timed.follows_break else "waiting"
         yield Bar(at, wait, timed.at_plant, timed.load.load_at, f"{timed.truck.id} at {timed.plant.id}")
@@ -66,13 +67,13 @@ def by_site(day: Day, loads: list[TimedLoad], span: Span) -> list[Figure]:
             continue
         bars.append(Bar(row, "site waits", order.start, own[0].load.pour_at, f"{order.id} starts later than requested"))
         for timed, following in zip(own, [*own[1:], None], strict=True):
-            bars.append(Bar(row, "pouring", timed.load.pour_at, timed.poured, _about(timed), timed.truck.id))
+            bars.append(Bar(row, "pouring", timed.load.pour_at, timed.poured, _about(day, timed), timed.truck.id))
             bars += (
                 [Bar(row, "site waits", timed.next_due, following.load.pour_at, f"{order.id}'s next load is due")]
                 if following
                 else []
             )
-    names = [f"{order.id} ({amount(order.volume)} m³)" for order in orders]
+    names = [f"{order.id} ({amount(order.volume)} {units_of(day).volume})" for order in orders]
     return gantt(names, bars, {"pouring": GREEN, "site waits": YELLOW, "left out": RED}, span)
 
 
@@ -83,7 +84,7 @@ def by_plant(day: Day, loads: list[TimedLoad], span: Span) -> list[Figure]:
         bays = max(Counter(timed.load.load_at for timed in own).values(), default=0)
         for time, sharing in groupby(own, key=lambda timed: timed.load.load_at):
             bars += [
-                Bar(len(names) + bay, "loading", time, max(timed.loaded, time + 1), _about(timed))
+                Bar(len(names) + bay, "loading", time, max(timed.loaded, time + 1), _about(day, timed))
                 for bay, timed in enumerate(sharing)
             ]
         pauses = [(max(start, span[0]), min(end, span[1])) for start, end in plant.pauses]

@@ -5,18 +5,18 @@ from collections import Counter
 from collections.abc import Sequence
 
 from rmc_cp.core.timetable import TimedLoad
-from rmc_cp.domain.day import Day
+from rmc_cp.domain.day import Day, units_of
 from rmc_cp.domain.result import Progress
 from rmc_cp.domain.travel import EARTH_RADIUS_KM
 from rmc_cp.report.canvas import Canvas, Point, padded, round_ticks
 from rmc_cp.report.charts import BLUE, GREY, INK, RED, SERIES, WIDTH, Figure, over_time
-from rmc_cp.units import amount
+from rmc_cp.units import Units, amount
 
 _LEVELS = {
-    "unserved": "m³ left out, by priority",
+    "unserved": "{units.volume} left out, by priority",
     "left_out": "Orders left out",
     "trucks": "Trucks",
-    "metres": "km",
+    "metres": "{units.length}",
     "profit": "Profit",
     "cost": "Cost",
 }
@@ -25,12 +25,15 @@ _MAP_HEIGHT = 800
 
 def flow_map(day: Day, loads: list[TimedLoad]) -> list[Figure]:
     """Places with no position are not on it."""
-    km = _positions(day)
-    colour = {plant.id: SERIES[index % len(SERIES)] for index, plant in enumerate(day.plants) if plant.id in km}
+    units = units_of(day)
+    spots = {
+        name: (1000 * x / units.metres_each, 1000 * y / units.metres_each) for name, (x, y) in _positions(day).items()
+    }
+    colour = {plant.id: SERIES[index % len(SERIES)] for index, plant in enumerate(day.plants) if plant.id in spots}
     if not colour:
         return []
-    canvas = _to_scale(list(km.values()))
-    at = {name: (canvas.x(east), canvas.y(north)) for name, (east, north) in km.items()}
+    canvas = _to_scale(list(spots.values()))
+    at = {name: (canvas.x(east), canvas.y(north)) for name, (east, north) in spots.items()}
     for (plant, site), count in Counter((timed.plant.id, timed.order.id) for timed in loads).items():
         if plant in at and site in at:
             ends = dict(zip(("x1", "y1", "x2", "y2"), at[plant] + at[site], strict=True))
@@ -49,7 +52,7 @@ def flow_map(day: Day, loads: list[TimedLoad]) -> list[Figure]:
         (x, y), radius = at[order.id], 3 + 7 * math.sqrt(order.volume / largest)
         canvas.add(
             "circle",
-            tip=f"{order.id}: {amount(order.volume)} m³",
+            tip=f"{order.id}: {amount(order.volume)} {units.volume}",
             cx=x,
             cy=y,
             r=radius,
@@ -63,7 +66,7 @@ def flow_map(day: Day, loads: list[TimedLoad]) -> list[Figure]:
         canvas.add("rect", tip=name, x=at[name][0] - 8, y=at[name][1] - 8, width=16, height=16, fill=shade, stroke=INK)
         canvas.add("text", name, kind="middle plant", x=at[name][0], y=at[name][1] + 20)
     legend = {"site": GREY} | ({"site left out": RED} if len(served) < len(day.orders) else {})
-    return [Figure(canvas.svg(), legend, "Squares are plants. The grid is in km, with north at the top.")]
+    return [Figure(canvas.svg(), legend, f"Squares are plants. The grid is in {units.length}, with north at the top.")]
 
 
 def _positions(day: Day) -> dict[str, Point]:
@@ -90,16 +93,15 @@ def _to_scale(points: list[Point]) -> Canvas:
     return canvas
 
 
-def convergence(history: Sequence[Progress], levels: Sequence[str]) -> list[Figure]:
+def convergence(history: Sequence[Progress], levels: Sequence[str], units: Units) -> list[Figure]:
     """A chart for each level that ever moved, from the moment when the levels before it had settled."""
     figures, moments = [], [moment for moment in history if moment.score.served]
     for level in levels if moments else ():
-        scale = 0.001 if level == "metres" else 1
+        scale = 1 / units.metres_each if level == "metres" else 1
         plan = [(moment.seconds, getattr(moment.score, level) * scale) for moment in moments]
         bound = [(moment.seconds, moment.bound[level] * scale) for moment in moments if level in moment.bound]
         if len({value for _, value in plan + bound}) > 1 or level == levels[-1]:
-            figures.append(
-                over_time(_LEVELS[level], {"bound: no plan can pass it": bound, "best plan": plan}, (RED, BLUE))
-            )
+            lines = {"bound: no plan can pass it": bound, "best plan": plan}
+            figures.append(over_time(_LEVELS[level].format(units=units), lines, (RED, BLUE)))
         moments = [moment for moment in moments if getattr(moment.score, level) == getattr(moments[-1].score, level)]
     return figures

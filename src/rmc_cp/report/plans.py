@@ -4,7 +4,7 @@ from os import PathLike
 from pathlib import Path
 
 from rmc_cp.core.timetable import timetable
-from rmc_cp.domain.day import Day
+from rmc_cp.domain.day import Day, units_of
 from rmc_cp.domain.events import with_stand_ins
 from rmc_cp.domain.objective import LEVELS
 from rmc_cp.domain.plan import Plan
@@ -46,7 +46,7 @@ def write_report(day: Day, result: Result | Plan, path: str | PathLike[str], *, 
     shown = with_stand_ins(under_scenario(day, plan.scenario), plan.events)
     loads, rates = timetable(shown, plan), accounts.rates_of(day, score)
     drivers, served = accounts.working_days(loads, rates), accounts.services(loads, rates)
-    used = {driver.truck.id for driver in drivers}
+    used, units = {driver.truck.id for driver in drivers}, units_of(day)
     times = [
         time for timed in loads for time in (timed.sets_out, timed.washed + (timed.way_home or timed.haul).minutes)
     ]
@@ -57,12 +57,13 @@ def write_report(day: Day, result: Result | Plan, path: str | PathLike[str], *, 
         "plan.html",
         title=day.name,
         day=day,
+        units=units,
         plan=plan,
         result=solved,
         score=score,
         rates=rates,
         beyond_repair=verdict.beyond_repair,
-        claim=open_claim(solved) if solved and solved.gap else None,
+        claim=open_claim(solved, units) if solved and solved.gap else None,
         ordered=sum(order.volume for order in day.orders),
         trucks_wait=sum(timed.load.pour_at - timed.at_site for timed in loads),
         left_out=[(order, left_out[order.id]) for order in day.orders if order.id in left_out],
@@ -72,10 +73,10 @@ def write_report(day: Day, result: Result | Plan, path: str | PathLike[str], *, 
         unused=[truck for truck in day.trucks if truck.id not in used],
         charts={
             "demand": demand.trucks_needed(shown, loads, span, drivers if rates else None),
-            "trucks": gantts.by_truck(drivers, span),
+            "trucks": gantts.by_truck(day, drivers, span),
             "sites": gantts.by_site(shown, loads, span),
             "plants": gantts.by_plant(shown, loads, span),
             "map": overview.flow_map(shown, loads),
-            "progress": overview.convergence(solved.history, LEVELS[solved.objective]) if solved else [],
+            "progress": overview.convergence(solved.history, LEVELS[solved.objective], units) if solved else [],
         },
     )

@@ -5,13 +5,13 @@ from datetime import timedelta
 from pathlib import Path
 
 from rmc_cp.core.timetable import timetable
-from rmc_cp.domain.day import Day
+from rmc_cp.domain.day import Day, units_of
 from rmc_cp.domain.events import with_stand_ins
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.result import Result
 from rmc_cp.domain.scenario import under_scenario
 from rmc_cp.io.files import write_atomically
-from rmc_cp.io.plans import plan_sheets
+from rmc_cp.io.plans import plan_sheets, volume_header
 from rmc_cp.io.sheets import Cell, Rows
 from rmc_cp.io.workbooks import workbook_bytes
 from rmc_cp.report.accounts import Service, WorkingDay, rates_of, services, working_days
@@ -25,10 +25,12 @@ def write_workbook(day: Day, result: Result | Plan, path: Path) -> None:
     score = result.score if isinstance(result, Result) else require_valid(day, plan).score
     shown = with_stand_ins(under_scenario(day, plan.scenario), plan.events)
     loads, rates = timetable(shown, plan), rates_of(day, score)
-    sheets = plan_sheets(result, {order.id: order for order in shown.orders}, score)
+    sheets = plan_sheets(result, {order.id: order for order in shown.orders}, score, day.volume_unit)
+    if day.show_miles:
+        sheets["Summary"] = [*sheets["Summary"], ["miles", round(score.metres / units_of(day).metres_each, 3)]]
     if loads:
         sheets["Drivers"] = _table([_driver(working_day) for working_day in working_days(loads, rates)])
-        sheets["By order"] = _table([_order(service) for service in services(loads, rates)])
+        sheets["By order"] = _table([_order(day, service) for service in services(loads, rates)])
     write_atomically(path, workbook_bytes(sheets))
 
 
@@ -46,11 +48,11 @@ def _driver(day: WorkingDay) -> dict[str, Cell]:
     }
 
 
-def _order(service: Service) -> dict[str, Cell]:
+def _order(day: Day, service: Service) -> dict[str, Cell]:
     return {
         "order": service.order.id,
         "customer": service.order.customer,
-        "volume": service.order.volume,
+        volume_header(day.volume_unit): service.order.volume,
         "loads": len(service.loads),
         "start": timedelta(minutes=service.order.start),
         "first_pour": timedelta(minutes=service.loads[0].load.pour_at),

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from rmc_cp.domain.day import Costs, Day, Economics, Order, Plant, Truck
+from rmc_cp.domain.day import Costs, Day, Economics, Order, Plant, Truck, units_of
 from rmc_cp.domain.events import with_stand_ins
 from rmc_cp.domain.objective import Score, checked_objective
 from rmc_cp.domain.plan import Load, Plan
@@ -17,7 +17,7 @@ from rmc_cp.errors import InputError
 from rmc_cp.rules.scoring import score
 from rmc_cp.rules.tours import Move, Tours
 from rmc_cp.rules.working_day import overwork
-from rmc_cp.units import WEEK, clock, cubic_metres, hundredths
+from rmc_cp.units import WEEK, clock, from_hundredths, hundredths
 
 
 @dataclass(frozen=True)
@@ -74,8 +74,11 @@ def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
         A `Verdict`, which is true if the plan is valid.
 
     Raises:
-        InputError: For an unknown objective or scenario. An invalid plan raises nothing.
+        InputError: For an unknown objective or scenario, or a plan in another `volume_unit` than the day. An invalid
+            plan raises nothing.
     """
+    if plan.volume_unit not in (None, day.volume_unit):
+        raise InputError(f"the plan's volumes are in {plan.volume_unit}, but the day's are in {day.volume_unit}")
     objective = checked_objective(day, objective or plan.objective)
     economics = day.economics or (Economics() if objective == "profit" else None)
     costs = day.costs or (Costs() if objective == "cost" else None)
@@ -124,6 +127,7 @@ class _Referee(Tours):
     def __init__(self, day: Day, plan: Plan) -> None:
         super().__init__(with_stand_ins(day, plan.events))
         self.events, self.scenario = plan.events, checked_scenario(plan.scenario)
+        self.unit = units_of(day).volume
 
     def unknown_ids(self, load: Load) -> Iterator[Violation]:
         for kind, known in (("order", self.orders), ("truck", self.trucks), ("plant", self.plants)):
@@ -134,28 +138,29 @@ class _Referee(Tours):
     def served_whole(self, order: Order, loads: list[Load], may_stop: bool) -> Iterator[Violation]:
         delivered = sum(hundredths(load.volume) for load in loads)
         if delivered != hundredths(order.volume) and not may_stop:
-            text = f"{order.id} gets {cubic_metres(delivered)} m³, but ordered {order.volume} m³"
+            text = f"{order.id} gets {from_hundredths(delivered)} {self.unit}, but ordered {order.volume} {self.unit}"
             yield Violation(1, text, tuple(loads))
         rest = hundredths(order.volume)
         for number, load in enumerate(loads, 1):
             volume, capacity = hundredths(load.volume), self.trucks[load.truck].capacity
             full = min(capacity, order.load_size or capacity)
-            brings = f"{load.truck} brings {load.volume} m³ to {order.id} at {clock(load.pour_at)}"
+            brings = f"{load.truck} brings {load.volume} {self.unit} to {order.id} at {clock(load.pour_at)}"
             if volume <= 0:
                 yield Violation(1, f"{brings}: a load cannot be empty", (load,))
             elif volume > hundredths(capacity):
-                yield Violation(1, f"{brings}, but holds only {capacity} m³", (load,))
+                yield Violation(1, f"{brings}, but holds only {capacity} {self.unit}", (load,))
             elif volume > hundredths(full):
-                yield Violation(1, f"{brings}, but the site takes only {full} m³ at a time", (load,))
+                yield Violation(1, f"{brings}, but the site takes only {full} {self.unit} at a time", (load,))
             elif number < len(loads) and not order.min_load and volume < hundredths(full):
-                text = f"{brings}, but only an order's last load may be less than its full {full} m³"
+                text = f"{brings}, but only an order's last load may be less than its full {full} {self.unit}"
                 yield Violation(1, text, (load,))
             elif number < len(loads) and order.min_load and not may_stop:
                 evened = max(rest - hundredths(order.min_load), rest - rest // 2)
                 due = rest if rest <= hundredths(full) else min(hundredths(full), evened)
                 if volume != due:
-                    why = f"with {cubic_metres(rest)} m³ to go and a least load of {order.min_load} m³"
-                    yield Violation(1, f"{brings}, but {why} it must bring {cubic_metres(due)} m³", (load,))
+                    why = f"with {from_hundredths(rest)} {self.unit} to go"
+                    why += f" and a least load of {order.min_load} {self.unit}"
+                    yield Violation(1, f"{brings}, but {why} it must bring {from_hundredths(due)} {self.unit}", (load,))
             rest -= volume
 
     def starts_on_time(self, order: Order, first: Load) -> Iterator[Violation]:

@@ -8,7 +8,7 @@ from rmc_cp.domain.under_way import weight_of
 from rmc_cp.rules.costing import cost_of
 from rmc_cp.rules.pricing import profit_in_cents
 from rmc_cp.rules.tours import Move, Tours
-from rmc_cp.units import cubic_metres, hundredths
+from rmc_cp.units import from_hundredths, hundredths
 
 
 def score(tours: Tours, moves: list[list[Move]], economics: Economics | None, costs: Costs | None) -> Score:
@@ -21,8 +21,8 @@ def score(tours: Tours, moves: list[list[Move]], economics: Economics | None, co
     missing = [(max(hundredths(o.volume) - delivered[o.id], 0), weight_of(o)) for o in tours.orders.values()]
     cost, cost_parts = cost_of(tours, costs, moves, metres) if costs else (None, None)
     return Score(
-        unserved=cubic_metres(sum(volume * priority for volume, priority in missing)),
-        served=cubic_metres(delivered.total()),
+        unserved=from_hundredths(sum(volume * priority for volume, priority in missing)),
+        served=from_hundredths(delivered.total()),
         metres=metres,
         trucks=len(moves),
         left_out=sum(volume > 0 for volume, _ in missing),

@@ -3,6 +3,7 @@
 problems.csv holds the figures of Table 1 of Mayteekriengkrai and Wongthatsanekorn (2015), with misprints mended.
 """
 
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,6 +14,7 @@ from rmc_cp.domain.validation import build, json_places
 from rmc_cp.errors import InputError
 from rmc_cp.io.files import read_json
 from rmc_cp.io.headers import Names
+from rmc_cp.io.layout import find_table
 from rmc_cp.io.sheets import read_csv
 from rmc_cp.io.tables import TableReader, fields_of
 
@@ -46,7 +48,7 @@ def read_problem(name: str) -> Sequencing:
     known, path = paper_problems(), Path(name)
     if name.upper() in known:
         return known[name.upper()]
-    if not path.exists():
+    if not os.path.exists(path):
         raise InputError(f"{name}: is neither a file nor one of the paper's problems, which are {', '.join(known)}")
     if path.suffix.lower() not in (".csv", ".tsv"):
         data = read_json(path)
@@ -64,7 +66,7 @@ def _read_table(path: Path) -> dict[str, Sequencing]:
     names = Names(columns)
     sheet = read_csv(path, lambda cell: bool(names.match(cell)))
     reader = TableReader(path, [sheet])
-    rows = reader.records(sheet, columns, ("sites",))
+    rows = reader.records(find_table(sheet, columns), columns, ("sites",))
     reader.finish()
     problems: dict[str, dict[str, Any]] = {}
     for index, row in enumerate(rows):

@@ -1,0 +1,159 @@
+"""Positions and legs that are valid, but can hardly be meant.
+
+They are warned of and never refused: a stored day must open, and each of these tests could be wrong.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from statistics import median
+from typing import NamedTuple
+
+from rmc_cp.domain.consistency import Location
+from rmc_cp.domain.day import Day, Place
+from rmc_cp.domain.travel import IMPASSABLE, arc_of, on_the_globe
+
+Pair = tuple[float, float]
+"""lat and lon, or x and y."""
+
+_FAR_KM = 200
+_FAR_MINUTES = 150
+_MENDS: dict[str, Callable[[float, float], Pair]] = {
+    "{0} and {1} may be exchanged": lambda a, b: (b, a),
+    "{0} may have lost its sign": lambda a, b: (-a, b),
+    "{1} may have lost its sign": lambda a, b: (a, -b),
+    "{0} and {1} may have lost their signs": lambda a, b: (-a, -b),
+}
+_IN_METRES = "x and y look like metres, but are read as km; divide them by 1,000, or in a sheet write x (m) and y (m)"
+
+
+class Doubt(NamedTuple):
+    path: Location
+    cause: str
+    orders: Sequence[int]
+    """Those that it may put out of reach."""
+
+
+class _Spot(NamedTuple):
+    path: Location
+    id: str
+    pair: Pair
+    point: tuple[float, ...]
+
+
+def doubts(day: Day) -> list[Doubt]:
+    """Of its legs, and of its positions if trucks drive by them."""
+    return [*(position_doubts(day) if day.travel.speed_kmh else ()), *leg_doubts(day)]
+
+
+def position_doubts(day: Day) -> Iterator[Doubt]:
+    atlas = _Atlas(day)
+    if atlas.plants and atlas.orders:
+        whole = atlas.wrong_unit()
+        yield from [Doubt(atlas.orders[0].path, whole, range(len(day.orders)))] if whole else atlas.strays()
+
+
+def leg_doubts(day: Day) -> Iterator[Doubt]:
+    """Judged by each order's quickest leg, since the others may be of any length."""
+    orders, quickest = {order.id for order in day.orders}, dict[str, int]()
+    for index, leg in enumerate(legs := day.travel.legs):
+        ends = {leg.origin, leg.destination}
+        if len(ends) == 2 and len(own := ends & orders) == 1 and leg.minutes < IMPASSABLE:
+            order = own.pop()
+            quickest[order] = min(quickest.get(order, index), index, key=lambda index: legs[index].minutes)
+    if not quickest:
+        return
+    index = sorted(quickest.values(), key=lambda index: legs[index].minutes)[(len(quickest) - 1) // 2]
+    leg, guesses = legs[index], []
+    if leg.km > _FAR_KM:
+        guesses.append("km may be metres")
+    if leg.minutes > _FAR_MINUTES:
+        guesses.append("minutes may be seconds")
+    if leg.km > 5 * leg.minutes == 5 and not guesses:
+        guesses.append("minutes may be hours")
+    if guesses:
+        size = f"the leg from {leg.origin} to {leg.destination} is {leg.km:,g} km and {leg.minutes:,} min"
+        cause = f"{size}; the legs' {' and their '.join(guesses)}. In a sheet, name the unit in the header"
+        yield Doubt(("travel", "legs", index), cause, range(len(day.orders)))
+
+
+class _Atlas:
+    def __init__(self, day: Day) -> None:
+        self.in_degrees = any(place.lat is not None for place in (*day.plants, *day.orders))
+        self.axes = ("lat", "lon") if self.in_degrees else ("x", "y")
+        self.plants, self.orders = self._spots("plants", day.plants), self._spots("orders", day.orders)
+        self.reach = max(2 * (day.travel.speed_kmh or 0) / day.travel.detour, 50)
+        """In km: two hours' drive."""
+
+    def wrong_unit(self) -> str | None:
+        if self.in_degrees:
+            return None
+        sample = self.orders[:: -(-len(self.orders) // 100)]
+        usual = median(self._nearest(order.point, self.plants)[0] for order in sample)
+        sizes = sorted(median(abs(order.pair[axis]) for order in sample) for axis in (0, 1))
+        if 0 < usual < 0.7 and sizes[0] <= 90 and 4 < sizes[1] <= 180:
+            advice = "call the columns lon and lat instead, for longitude and latitude"
+            effect = f"sites are {1000 * usual:.0f} m from a plant"
+            return f"x and y look like degrees, but are read as km, so that {effect}; {advice}"
+        spread = max(math.dist(order.point, sample[0].point) for order in sample)
+        if max(_FAR_KM, self.reach) < usual < 1000 * _FAR_KM and not 0 < spread < self.reach:
+            return f"{_IN_METRES}. As they are, sites lie {usual:,.0f} km from a plant"
+        return None
+
+    def strays(self) -> Iterator[Doubt]:
+        orders = [order for order in self.orders if self._is_stray(order, self.plants)]
+        plants = [plant for plant in self.plants if self._is_stray(plant, self.orders)]
+        are_apart = len(orders) == len(self.orders)
+        # Where no order is near any plant, the fewer rows are the likelier to be wrong.
+        blames_plants = are_apart and (len(plants) < len(orders) or any(map(self._is_null, plants)))
+        everyone = [int(order.path[1]) for order in orders]
+        for order in (order for order in orders if self._is_null(order) or not blames_plants):
+            if cause := self._cause(order, self.plants, are_apart):
+                yield Doubt(order.path, cause, [int(order.path[1])])
+        for plant in plants if blames_plants or not are_apart else ():
+            if cause := self._cause(plant, self.orders, are_apart, may_be_idle=not are_apart):
+                yield Doubt(plant.path, cause, everyone)
+
+    def _cause(self, spot: _Spot, others: list[_Spot], are_apart: bool, may_be_idle: bool = False) -> str | None:
+        if self._is_null(spot):
+            return f"{spot.id} has lat 0 and lon 0, which is no real position; was its address not found?"
+        km, nearest = self._nearest(spot.point, others)
+        if km < _FAR_KM and (may_be_idle or not self.in_degrees):
+            return None
+        mends = _MENDS | (
+            {} if self.in_degrees or km < 500 else {"x and y may be in metres": lambda x, y: (x / 1000, y / 1000)}
+        )
+        mended = {guess: self._nearest(self._point(mend(*spot.pair)), others)[0] for guess, mend in mends.items()}
+        guess = min(mended, key=mended.__getitem__)
+        if spot.pair == (0, 0):
+            guess = "{0} and {1} are 0; was its address not found?"
+        elif mended[guess] > min(self.reach, km / 2):
+            if km < _FAR_KM or may_be_idle:
+                return None
+            guess = "{0} and {1} may be wrong"
+        either = f", or those of {nearest.id}" * (are_apart and spot.pair != (0, 0))
+        return f"{spot.id} lies {km:,.0f} km from {nearest.id}, the nearest; its {guess.format(*self.axes)}{either}"
+
+    def _is_null(self, spot: _Spot) -> bool:
+        return self.in_degrees and spot.pair == (0, 0)
+
+    def _is_stray(self, spot: _Spot, others: list[_Spot]) -> bool:
+        is_null = self._is_null(spot)
+        return not any(
+            math.dist(spot.point, o.point) <= self.reach and not (is_null and o.pair == (0, 0)) for o in others
+        )
+
+    def _nearest(self, point: tuple[float, ...], others: list[_Spot]) -> tuple[float, _Spot]:
+        nearest = min(others, key=lambda other: math.dist(point, other.point))
+        chord = math.dist(point, nearest.point)
+        return arc_of(chord) if self.in_degrees else chord, nearest
+
+    def _point(self, pair: Pair) -> tuple[float, ...]:
+        return on_the_globe(*pair) if self.in_degrees else pair
+
+    def _spots(self, table: str, places: Sequence[Place]) -> list[_Spot]:
+        pairs = ((getattr(place, self.axes[0]), getattr(place, self.axes[1])) for place in places)
+        return [
+            _Spot((table, index), place.id, pair, self._point(pair))
+            for index, (place, pair) in enumerate(zip(places, pairs, strict=True))
+            if None not in pair
+        ]

@@ -1,0 +1,108 @@
+"""Nights typed as the clock shows them: which of a day's times belong to the next morning.
+
+Like the checks in `consistency`, this works on plain data, and passes over values of the wrong kind.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rmc_cp.domain.consistency import Fields, Location, minutes_of, records_of
+from rmc_cp.units import DAY
+
+HOURS = {"plants": ("open", "close"), "trucks": ("shift_start", "shift_end")}
+
+_NOON = 12 * 60
+_DAWN = 6 * 60
+_LONGEST_NIGHT = 16 * 60
+
+
+class Night(NamedTuple):
+    begins: int
+    """Nothing can be delivered earlier."""
+    ends: int
+    """The last end of a plant's hours or a shift."""
+    turn: int
+    """A time before this is nearer to the night's end, on the next morning, than to its beginning."""
+
+
+def is_overnight(first: int, last: int) -> bool:
+    """Whether `last` is plainly on the next morning. From 7:00 to 5:00 is not: it may mean the afternoon."""
+    return last < first < DAY and (last == 0 or (last <= _NOON <= first and last + DAY - first <= _LONGEST_NIGHT))
+
+
+def night_of(day: Fields) -> Night:
+    """Its `turn` is 0 if the day's hours do not run through a night."""
+    hours = [[_hours(row, table) for _, row in records_of(day, table)] for table in HOURS]
+    begins = max(min((first for first, _ in own), default=0) for own in hours)
+    ends = max((last or 0 for own in hours for _, last in own), default=0)
+    if ends > DAY or (ends == DAY and begins >= _NOON):
+        return Night(begins, ends, (ends - DAY + begins) // 2 if ends - DAY <= begins < DAY else 0)
+    is_open_ended = _NOON <= begins < DAY and all(any(last is None for _, last in own) for own in hours)
+    return Night(begins, DAY + _DAWN, _DAWN) if is_open_ended else Night(begins, ends, 0)
+
+
+def next_morning(day: Fields) -> Iterator[tuple[Location, int, int]]:
+    """Each time that makes sense only after midnight: its place, its minutes as written, and as they are meant."""
+    night = night_of(day)
+    for path, order in records_of(day, "orders"):
+        yield from _changes(path, order, _order_times(order, night))
+    for table, fields in HOURS.items():
+        for path, row in records_of(day, table):
+            first, last = _hours(row, table)
+            if last is None:
+                last_meant, is_later = None, 0 < first < min(night.turn, night.ends - DAY)
+            else:
+                is_later = first < last <= night.begins and first < night.turn and last <= _NOON
+                last_meant = last + DAY * is_later
+            yield from _changes(path, row, dict(zip(fields, (first + DAY * is_later, last_meant), strict=True)))
+            yield from _pauses((*path, "pauses"), row.get("pauses"), night)
+
+
+def on_either_morning(day: Fields) -> list[tuple[Location, int]]:
+    """The starts in the small hours that could be served as written, but may be meant as the next morning's."""
+    night = night_of(day)
+    starts = {path: minutes_of(order.get("start")) for path, order in records_of(day, "orders")}
+    known = {(*path, "start"): start for path, start in starts.items() if start is not None}
+    only_by_night = not any(_DAWN + 120 < start < _NOON + 240 for start in known.values())
+    is_night = only_by_night and any(DAY - _DAWN <= start < DAY for start in known.values())
+    latest = _DAWN - 1 if is_night else min(night.ends - DAY, _DAWN - 1) if DAY < night.ends <= DAY + _NOON else -1
+    return [(path, start) for path, start in known.items() if night.turn <= start <= latest]
+
+
+def without_hours(day: Fields, table: str) -> list[int]:
+    """The plants or trucks whose hours end as they begin, which a person may mean as all day."""
+    return [int(path[1]) for path, row in records_of(day, table) if len(set(_hours(row, table))) == 1]
+
+
+def _hours(row: Fields, table: str) -> tuple[int, int | None]:
+    first, last = (minutes_of(row.get(field)) for field in HOURS[table])
+    return first or 0, None if last is None else last + DAY * is_overnight(first or 0, last)
+
+
+def _order_times(order: Fields, night: Night) -> dict[str, int | None]:
+    start, finish_by, booked = (minutes_of(order.get(field)) for field in ("start", "finish_by", "booked_at"))
+    if start is None:
+        return {}
+    late = order.get("late", 0)
+    can_wait = late is None or (isinstance(late, int) and start + late >= night.begins)
+    start += DAY * (start < night.turn and not (can_wait and start + DAY > night.ends))
+    if finish_by is not None and finish_by < min(start, DAY):
+        days, on_the_clock = divmod(start, DAY)
+        finish_by += DAY * (days + is_overnight(on_the_clock, finish_by))
+    if booked and booked < night.turn and booked + DAY <= start:
+        booked += DAY
+    return {"start": start, "finish_by": finish_by, "booked_at": booked}
+
+
+def _changes(path: Location, row: Fields, meant: dict[str, int | None]) -> Iterator[tuple[Location, int, int]]:
+    for field, minutes in meant.items():
+        if (written := minutes_of(row.get(field))) is not None and minutes is not None and written != minutes:
+            yield (*path, field), written, minutes
+
+
+def _pauses(path: Location, pauses: object, night: Night) -> Iterator[tuple[Location, int, int]]:
+    for index, pause in enumerate(pauses if isinstance(pauses, list | tuple) else ()):
+        ends = pause.split("-") if isinstance(pause, str) else pause if isinstance(pause, list | tuple) else ()
+        times = [minutes for minutes in map(minutes_of, ends) if minutes is not None]
+        if len(times) == 2 and times[1] <= night.begins and times[0] < min(night.turn, night.ends - DAY):
+            yield from (((*path, index, end), minutes, minutes + DAY) for end, minutes in enumerate(times))

@@ -1,0 +1,55 @@
+"""What reading does about times after midnight. A sheet is read as the clock shows it, and JSON to the letter."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from rmc_cp import errors
+from rmc_cp.domain import nights
+from rmc_cp.domain.consistency import Fault
+from rmc_cp.domain.day import Day
+from rmc_cp.domain.validation import Locate
+from rmc_cp.errors import Warn, listed
+from rmc_cp.units import DAY, clock
+
+
+def count_on(data: dict[str, Any], source: object, locate: Locate, warn: Warn) -> None:
+    """Move a sheet's times that belong to the next morning past 24:00, and say so."""
+    moves = []
+    for (table, index, field, *within), written, meant in list(nights.next_morning(data)):
+        record = data[str(table)][index]
+        if within:
+            record[field][within[0]] = pause = list(record[field][within[0]])
+            pause[int(within[1])] = meant
+        else:
+            record[field] = meant
+        moves.append(f"{record.get('id')}'s {field} {clock(written)} as {clock(meant)}")
+    if moves:
+        warn(f"{source}: the night runs past midnight, so these are read as the next morning: {listed(moves)}")
+    warn_of_the_unclear(data, locate, warn)
+
+
+def in_the_night(day: Day, minutes: int, name: str) -> int:
+    """A time that was typed for a day, as the next morning's if the day's night is still on then."""
+    night = nights.night_of(day.model_dump(include=set(nights.HOURS)))
+    if minutes >= min(night.turn, night.ends - DAY + 1):
+        return minutes
+    errors.warn(f"the night runs past midnight, so {name} {clock(minutes)} is read as {clock(minutes + DAY)}")
+    return minutes + DAY
+
+
+def to_be_rewritten(data: dict[str, Any]) -> Iterator[Fault]:
+    for path, written, meant in nights.next_morning(data):
+        yield (
+            path,
+            f"is {clock(written)}, in a night that runs past midnight; for the next morning, write {clock(meant)}",
+        )
+
+
+def warn_of_the_unclear(data: dict[str, Any], locate: Locate, warn: Warn) -> None:
+    if early := nights.on_either_morning(data):
+        (path, start), others = early[0], f", and likewise for {len(early) - 1:,} more orders" * (len(early) > 1)
+        advice = f"for the morning after, write {clock(start + DAY)}{others}"
+        warn(f"{locate(path)} is {clock(start)}, which is read as the start of this day; {advice}")
+    for table, (first, last) in nights.HOURS.items():
+        for index in nights.without_hours(data, table)[:1]:
+            warn(f"{locate((table, index, last))} is the same as {first}, so it never works; for 24 hours, give none")

@@ -1,0 +1,154 @@
+"""Times as clocks and logs give them."""
+
+import json
+import random
+import re
+
+import pytest
+
+from rmc_cp import InputError, read_day, write_day, write_plan
+from rmc_cp.units import DAY, clock
+from tests.days import SMALL_PLAN, small_data, small_day
+from tests.io.typed import PLAIN, typed, with_column
+
+OPEN = with_column("plants", "open", "06:00", "06:00")
+
+
+def starting(*starts):
+    return PLAIN["orders"].replace("08:00", "{}").replace("10:00", "{}").format(*starts)
+
+
+def starts_of(day):
+    return tuple(clock(order.start) for order in day.orders)
+
+
+def night(seed, write=clock):
+    """The small day's fields, for a night that begins between 18:00 and 22:00 and lasts ten hours."""
+    rng = random.Random(seed)
+    begins = 60 * rng.randint(18, 22)
+    ends, pause, second = begins + 600, rng.randrange(begins, begins + 540, 15), rng.randrange(begins, begins + 400, 30)
+    fields = {name: {"open": write(begins), "close": write(ends)} for name in ("P1", "P2")}
+    fields["P1"]["pauses"] = [[write(pause), write(pause + 30)]]
+    fields["T1"] = {"shift_start": write(begins), "shift_end": write(ends + 30)}
+    fields["T2"] = {"shift_start": write(second), "shift_end": write(ends)}
+    for name in ("J1", "J2"):
+        start = rng.randrange(begins + 65, ends, 10)
+        fields[name] = {"start": write(start), "finish_by": write(start + 90), "booked_at": write(start - 60)}
+    return fields
+
+
+def on_the_clock(minutes):
+    return clock(minutes % DAY)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_night_typed_as_the_clock_shows_it(tmp_path, caplog, seed):
+    write_day(day := small_day(**night(seed)), tmp_path)
+    assert (read_day(tmp_path), caplog.text) == (day, "")
+    for file in tmp_path.iterdir():
+        text = re.sub(r"(\d\d):(\d\d)", lambda time: f"{int(time[1]) % 24}:{time[2]}", file.read_text("utf-8"))
+        file.write_text(text, "utf-8")
+    assert read_day(tmp_path) == day
+    assert "P1's close" in caplog.text
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_following_the_advice_on_a_json_night_leads_to_the_right_day(tmp_path, caplog, seed):
+    fields, meant = night(seed, on_the_clock), night(seed)
+    fields["P1"]["pauses"] = meant["P1"]["pauses"]
+    (path := tmp_path / "day.json").write_text(json.dumps(small_data(**fields)))
+    with pytest.raises(InputError) as refusal:
+        read_day(path)
+    for name, field, time in re.findall(r"'(\w+)' \(number \d\): (\w+) .* write ([\d:]+)", str(refusal.value)):
+        fields[name][field] = time
+    path.write_text(json.dumps(small_data(**fields)))
+    assert (read_day(path), caplog.text) == (small_day(**meant), "")
+
+
+def test_json_is_read_to_the_letter_with_a_warning(tmp_path, caplog):
+    write_day(day := small_day(**night(0) | {"J1": {"start": "01:00"}}), tmp_path / "day.json")
+    assert read_day(tmp_path / "day.json") == day
+    assert re.search(r"order 'J1' .* start is 01:00, .* write 25:00", caplog.text)
+
+
+@pytest.mark.parametrize(
+    ("plant", "truck", "meant", "warning"),
+    [
+        ("20:00,", ",", "25:00", "as 25:00"),
+        (",", "20:00,04:00", "25:00", "as 25:00"),
+        ("18:00,00:00", ",", "25:00", "as 24:00"),
+        (",", ",", "01:00", "for the morning after, write 25:00"),
+        ("06:00,", ",", "01:00", "for the morning after, write 25:00"),
+        ("00:00,48:00", ",", "01:00", "for the morning after, write 25:00"),
+        ("06:00,06:00", ",", "01:00", "the same as open, so it never works"),
+    ],
+)
+def test_a_start_in_the_small_hours(tmp_path, caplog, plant, truck, meant, warning):
+    plants = with_column("plants", "open,close", plant, plant)
+    trucks = with_column("trucks", "shift_start,shift_end", truck, truck)
+    assert starts_of(typed(tmp_path, plants=plants, trucks=trucks, orders=starting("23:00", "01:00")))[1] == meant
+    assert warning in caplog.text
+
+
+def test_an_early_order_of_an_ordinary_day_stays_where_it_is(tmp_path, caplog):
+    plants = with_column("plants", "open,close", "06:00,22:00", "06:00,24:00")
+    assert starts_of(typed(tmp_path, plants=plants, orders=starting("02:00", "12:00"))) == ("02:00", "12:00")
+    assert not caplog.text
+
+
+def test_hours_that_may_end_in_the_afternoon_are_refused_with_both_readings(tmp_path):
+    with pytest.raises(InputError, match="for the afternoon, write 17:00; for the next morning, write 29:00"):
+        typed(tmp_path, trucks=with_column("trucks", "shift_start,shift_end", "7:00,5:00", ","))
+
+
+@pytest.mark.parametrize(
+    ("starts", "zone", "meant", "warning"),
+    [
+        (("08:00:45", "2026-12-22 10:00:01.5"), None, ("08:00", "10:00"), "seconds are dropped, here and in 1 more"),
+        (("2026-12-22T08:00:00+01:00", "2026-12-22T10:00+0100"), None, ("08:00", "10:00"), "read as written"),
+        (("12/22/2026 8:00 AM EST", "12/22/2026 10:00 AM EST"), None, ("08:00", "10:00"), "read as written"),
+        (("2026-12-22T08:00:00-06:00", "2026-12-22T16:00:00.000Z"), None, ("08:00", "10:00"), "are all counted in"),
+        (("2026-12-22T07:00:00Z", "2026-12-22 09:00 UTC"), "Europe/Paris", ("08:00", "10:00"), ""),
+        (("2026-07-22T06:00:00Z", "2026-07-22T08:00:00Z"), "Europe/Paris", ("08:00", "10:00"), ""),
+        (("2026-12-21T22:00:00Z", "2026-12-22T00:00:00Z"), "UTC+10", ("08:00", "10:00"), ""),
+        (("13:00Z", "15:00Z"), "-05:00", ("08:00", "10:00"), ""),
+        # The clocks go back between these two, which are five hours apart.
+        (("2026-10-24T23:00+02:00", "2026-10-25T03:00+01:00"), None, ("23:00", "28:00"), "several dates"),
+    ],
+)
+def test_timestamps(tmp_path, caplog, starts, zone, meant, warning):
+    settings = PLAIN["settings"] + f"Time zone,{zone}\n" * bool(zone)
+    assert starts_of(typed(tmp_path, plants=OPEN, orders=starting(*starts), settings=settings)) == meant
+    assert warning in caplog.text if warning else not caplog.text
+
+
+@pytest.mark.parametrize(
+    ("starts", "zone", "words"),
+    [
+        (("2026-12-22T07:00:00Z", "10:00"), "", "is in UTC, but other times name no zone; add the row time_zone"),
+        (("2026-12-22T07:00:00Z", "10:00"), "Eastern", "cannot be put in the time_zone 'Eastern'"),
+        (("07:00Z", "10:00"), "Europe/Paris", "cannot be put in the time_zone 'Europe/Paris'"),
+        (("8:00 CET", "10:00 EST"), "", "give offsets"),
+    ],
+)
+def test_a_zone_that_cannot_be_placed(tmp_path, starts, zone, words):
+    with pytest.raises(InputError, match=rf"row 2, column E \(start\) .*{words}"):
+        typed(tmp_path, plants=OPEN, orders=starting(*starts), settings=PLAIN["settings"] + f"time_zone,{zone}\n")
+
+
+def test_a_column_of_dates_beside_the_times(tmp_path, caplog):
+    orders = with_column("orders", "Date,finish_by", "22/12/2026,", "23/12/2026,03:00", text=starting("23:00", "01:00"))
+    day = typed(tmp_path, orders=orders)
+    assert (starts_of(day), clock(day.orders[1].finish_by)) == (("23:00", "25:00"), "27:00")
+    assert typed(tmp_path, orders=with_column("orders", "Date", "2026-11-02", "2026-12-01")) == typed(tmp_path)
+    assert "So all its rows are planned on one day" in caplog.text
+
+
+def test_now_is_read_as_the_clock_shows_it(rmc, tmp_path):
+    hours = {"open": "20:00", "close": "28:00"}
+    write_day(small_day(P1=hours, P2=hours, J1={"start": "22:00"}, J2={"start": "27:00"}), tmp_path / "day.json")
+    write_plan(type(SMALL_PLAN)(), tmp_path / "plan.json")
+    done = rmc("replan", "day.json", "plan.json", "--now", "01:00", "--iterations", 50, "--out", "-")
+    plan = json.loads(done.stdout)
+    assert (plan["events"][0]["time"], [load["order"] for load in plan["loads"]]) == ("25:00", ["J2"])
+    assert "--now 01:00 is read as 25:00" in done.stderr
