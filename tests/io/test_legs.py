@@ -29,6 +29,8 @@ def drives(day, *pairs):
         {"distance_matrix": KM.replace("km", ""), "durations": "Seconds\n,p1,p2\nj1,481,1200\nj2,1500,480\n"},
         {"legs": "Plant \\ site (min);J1;J2\nP1;8,5;25\nP2;20;8\n", "distances": "from,to,km\nJ1,P1,7\nJ2,P1,15\n"},
         {"legs": "Order,Customer,P1 km,P1 (min),P2 km,P2 (min)\nJ1,A,7,9,11,20\nJ2,B,15,25,6,8\n"},
+        {"legs": ",P1,,P2,\n,km,min,km,min\nJ1,7,9,11,20\nJ2,15,25,6,8\nTotal,22,34,17,28\n"},
+        {"distances": ";P1;P2\nJ1;7,0;11,0\nJ2;15,0;6,0\n", "durations": "P2,P1,min\n-,-,\n20,9,J1\n8,25,J2\n"},
         {"legs": "plant,order,Distance (m),duration_s\nP1,J1,7000.4,480.1\nP1,J2,14999.5,1500\n"},
     ],
 )
@@ -65,9 +67,16 @@ def test_a_pair_with_no_road_never_falls_back(tmp_path, gap):
     assert read_day(tmp_path / "day.xlsx") == day
 
 
+def test_a_gap_in_one_column_is_filled_from_the_way_back_or_with_a_warning(tmp_path, caplog):
+    day = typed(tmp_path, legs="from,to,km,minutes\nP1,J1,7,9\nJ1,P1,8,\nP1,J2,15,-\n")
+    assert drives(day) == [(7000, 9), (8000, 9), (15_000, 30)]
+    [warning] = caplog.messages
+    assert warning.endswith("row 4 has no minutes, so they are worked out from speed_kmh, for P1 to J2")
+
+
 def test_an_empty_cell_falls_back_with_a_warning(tmp_path, caplog):
     assert drives(typed(tmp_path, legs=MINUTES.replace("25", "")))[2] == (13_000, 26)
-    assert "legs.csv: row 3, column B (P1) is empty, so the straight line is used, for P1 to J2" in caplog.text
+    assert "legs.csv: row 3, column B (P1) is empty, so the straight line is used, for J2 to P1" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -83,6 +92,7 @@ def test_an_empty_cell_falls_back_with_a_warning(tmp_path, caplog):
         ({"legs": "from,to,km,minutes\nP1,J1,null,null\n", **NOWHERE}, "has no position"),
         ({"legs": "from,to,km,minutes\nP1,J9,1,1\n"}, r"row 2, column B \(to\) names the unknown place"),
         ({"legs": "a,b,km,minutes\nP1,J1,1,1\n"}, "the column from is missing"),
+        ({"legs": "minutes,A,B\nC,1,2\n"}, "nor is it a matrix with ids"),
         ({"legs": KM, "legs (1)": KM}, "both legs.* and legs.* hold legs"),
     ],
 )

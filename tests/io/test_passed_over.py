@@ -15,7 +15,7 @@ def test_files_and_sheets_that_are_not_read_are_named(tmp_path, caplog):
     files, sheets = caplog.messages
     assert "not read: jobs.csv, legs_today.csv, rates.xlsx, travel_times.csv. The names" in files
     assert "legs.csv" in files
-    assert "not read: Legs_Today, Jobs, Travel_Times. The names" in sheets
+    assert "not read: Jobs, Legs_Today, Travel_Times. The names" in sheets
 
 
 def test_a_missing_file_is_looked_for_among_the_others(tmp_path):
@@ -53,10 +53,11 @@ def test_an_unclear_status_is_kept_and_named(tmp_path, caplog, header, value):
 
 
 def test_columns_that_only_look_like_a_status_or_a_unit(tmp_path, caplog):
-    trucks = with_column("trucks", "Unit,State", "101,OK", "102,IA")
+    trucks = with_column("trucks", "Unit,State,Pump status", "101,OK,Cancelled", "102,IA,")
     assert typed(tmp_path, trucks=trucks) == typed(tmp_path)
     assert "'Unit' is not read, though it may change what the others mean" in caplog.messages[0]
-    assert "ignored 'State' in trucks" in caplog.messages[1]
+    assert "'Pump status' is not read, though" in caplog.messages[1]
+    assert "ignored 'State' in trucks" in caplog.messages[2]
 
 
 def test_a_row_that_is_left_out_may_hold_anything_and_takes_its_legs_along(tmp_path):
@@ -64,7 +65,7 @@ def test_a_row_that_is_left_out_may_hold_anything_and_takes_its_legs_along(tmp_p
     day = typed(tmp_path, orders=orders, legs="from,to,km,minutes\nP1,J1,7,9\nP1,j2,7,9\n")
     assert (ids(day.orders), [leg.destination for leg in day.travel.legs]) == (["J1"], ["J1"])
     day = typed(tmp_path, orders=orders, legs="minutes,P1\nJ1,9\nJ2,9\n")
-    assert [leg.destination for leg in day.travel.legs] == ["J1"]
+    assert [leg.origin for leg in day.travel.legs] == ["J1"]
 
 
 def test_a_plant_that_is_out_of_use_loads_nothing(tmp_path, caplog):

@@ -111,6 +111,7 @@ def test_hours_that_may_end_in_the_afternoon_are_refused_with_both_readings(tmp_
         (("2026-12-22T07:00:00Z", "2026-12-22 09:00 UTC"), "Europe/Paris", ("08:00", "10:00"), ""),
         (("2026-07-22T06:00:00Z", "2026-07-22T08:00:00Z"), "Europe/Paris", ("08:00", "10:00"), ""),
         (("2026-12-21T22:00:00Z", "2026-12-22T00:00:00Z"), "UTC+10", ("08:00", "10:00"), ""),
+        (("13:00", "04:00 (+1)"), None, ("13:00", "28:00"), ""),
         (("13:00Z", "15:00Z"), "-05:00", ("08:00", "10:00"), ""),
         # The clocks go back between these two, which are five hours apart.
         (("2026-10-24T23:00+02:00", "2026-10-25T03:00+01:00"), None, ("23:00", "28:00"), "several dates"),

@@ -66,7 +66,10 @@ def test_units_that_disagree_are_refused_by_name(tmp_path, tables, words):
 
 def test_a_row_of_units(tmp_path, caplog):
     assert typed(tmp_path, orders=with_units("-,km,km,m³,hh:mm,(min)")) == typed(tmp_path)
+    assert typed(tmp_path, orders=with_units(",-,-,-,,-")) == typed(tmp_path)
     assert not caplog.text
+    assert typed(tmp_path, orders=with_units(",,,kubik,,")) == typed(tmp_path)
+    assert "ignored the unit 'kubik' of volume" in caplog.text
     order = typed(
         tmp_path, orders=with_units(",m,m,,,s").replace(",3,4,", ",3000,4000,").replace(",15", ",900")
     ).orders[0]

@@ -53,10 +53,12 @@ class Readings:
             warn(f"{locate(silent)} names no unit, so that column is taken to be in yd³ too")
         return unit, faults
 
-    def settle_distances(self, setting: str | None, in_yards: bool, locate: Locate, warn: Warn) -> Iterator[Fault]:
+    def settle_distances(
+        self, setting: str | None, volume_unit: str | None, locate: Locate, warn: Warn
+    ) -> Iterator[Fault]:
         """Give the distances and speeds that name no unit the one of the setting `distance_unit`."""
         if setting is None:
-            if self._lengths and (in_yards or self.has_miles):
+            if self._lengths and (volume_unit == "yd3" or self.has_miles):
                 advice = (
                     "If that is wrong, add the row distance_unit to Settings, with miles; or with km, if it is right"
                 )

@@ -1,8 +1,10 @@
 """Legs as tables give them, with a figure missing or with no road, made whole."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from itertools import starmap
+from typing import Any, NamedTuple
 
 from rmc_cp.domain.day import Day, Leg, Place
 from rmc_cp.domain.travel import IMPASSABLE, straight_km
@@ -19,59 +21,72 @@ def rounded_up(minutes: float | None) -> float:
 
 def whole_legs(day: Day, given: Sequence[GivenLeg], place_of: Callable[[int], str]) -> tuple[Leg, ...]:
     """`place_of` names where a leg was given, by its index."""
-    filler, legs = _Filler(day, given), []
-    for index, leg in enumerate(given):
+    filler, guesses = _Filler(day, given), defaultdict(list)
+
+    def whole(index: int, leg: GivenLeg) -> Leg | None:
         try:
-            figures = filler.figures(leg, index)
+            km, minutes, guess = filler.figures(leg)
         except ValueError as error:
             raise InputError(f"{place_of(index)} {error}") from None
-        if figures:
-            fields = {"from": leg["from"], "to": leg["to"], "km": figures[0], "minutes": rounded_up(figures[1])}
-            legs.append(build(Leg, fields, lambda path: f"{place_of(index)} {path[-1]}"))  # noqa: B023
-    for indices, how in (
-        (filler.by_line, "is empty, so the straight line is used"),
-        (filler.by_speed, "has no km, so they are worked out from speed_kmh"),
-    ):
-        if indices:
-            pairs = listed(f"{given[index]['from']} to {given[index]['to']}" for index in indices)
-            warn(f"{place_of(indices[0])} {how}, for {pairs}")
-    return tuple(legs)
+        if guess:
+            guesses[guess].append(index)
+        fields = {"from": leg["from"], "to": leg["to"], "km": km, "minutes": rounded_up(minutes)}
+        return None if km is None else build(Leg, fields, lambda path: f"{place_of(index)} {path[-1]}")
+
+    legs = tuple(filter(None, starmap(whole, enumerate(given))))
+    for guess, indices in guesses.items():
+        pairs = listed(f"{given[index]['from']} to {given[index]['to']}" for index in indices)
+        warn(f"{place_of(indices[0])} {guess}, for {pairs}")
+    return legs
 
 
-def _figures(leg: GivenLeg) -> list[float | None]:
-    return [leg[name] for name in ("km", "minutes") if name in leg]
+class _Figures(NamedTuple):
+    km: float | None = None
+    """None if the leg need not be listed."""
+    minutes: float = 0
+    guess: str = ""
+    """What a person should be told of how they were found."""
+
+
+def _given(leg: GivenLeg) -> dict[str, Any]:
+    return {name: leg[name] for name in ("km", "minutes") if name in leg}
 
 
 class _Filler:
     def __init__(self, day: Day, given: Sequence[GivenLeg]) -> None:
         self._speed, self._detour = day.travel.speed_kmh, day.travel.detour
         self._places: dict[str, Place] = {place.id: place for place in (*day.plants, *day.orders)}
-        self._driven = {(leg["from"], leg["to"]): leg for leg in given if _figures(leg) and None not in _figures(leg)}
-        self._closed = {(leg["from"], leg["to"]) for leg in given if None in _figures(leg)}
-        self.by_line: list[int] = []
-        self.by_speed: list[int] = []
+        self._given = {(leg["from"], leg["to"]): own for leg in given if (own := _given(leg))}
+        self._columns = {name for own in self._given.values() for name in own}
 
-    def figures(self, leg: GivenLeg, index: int) -> tuple[float, float] | None:
-        """The km and the minutes, or None if it need not be listed. Raises ValueError if they cannot be had."""
-        if leg.get("km") is not None and leg.get("minutes") is not None:
-            return leg["km"], leg["minutes"]
-        if (origin := leg["from"]) == (end := leg["to"]):
-            return None
-        line, back = straight_km(self._places[origin], self._places[end]), self._driven.get((end, origin))
+    def figures(self, leg: GivenLeg) -> _Figures:
+        """Raises ValueError if they cannot be had."""
+        own, ends = _given(leg), (leg["from"], leg["to"])
+        if len(own) == 2 and None not in own.values():
+            return _Figures(**own)
+        if ends[0] == ends[1]:
+            return _Figures()
+        line, back = straight_km(*(self._places[end] for end in ends)), self._given.get(ends[::-1], {})
         km = None if line is None else math.floor(1000 * self._detour * line + 0.5) / 1000
         falls_back = km is not None and self._speed is not None
-        if not _figures(leg):
-            self.by_line += [index] * (falls_back and not back and (end, origin) not in self._closed)
-            return None
-        if None in _figures(leg):  # it is listed only where it would otherwise be driven
-            return (km or (back or {}).get("km", 0), IMPASSABLE) if back or falls_back else None
-        if "km" in leg:
-            if self._speed is None:
-                raise ValueError("has no minutes; give them, or a speed_kmh to work them out from")
-            return leg["km"], 60 * leg["km"] / self._speed
-        if km is not None:
-            return km, leg["minutes"]
+        if not own:
+            return _Figures(guess="is empty, so the straight line is used" * (falls_back and not back))
+        way_back = {} if None in back.values() else back
+        if None in own.values():  # it is listed only where it would otherwise be driven
+            return _Figures(km or way_back.get("km", 0), IMPASSABLE) if way_back or falls_back else _Figures()
+        own = way_back | own
+        return _Figures(**own) if len(own) == 2 else self._from_one_figure(own, km)
+
+    def _from_one_figure(self, own: dict[str, float], straight: float | None) -> _Figures:
+        is_a_gap = len(self._columns) == 2  # and not a whole table that lacks the figure
+        if "km" in own and self._speed:
+            guess = "has no minutes, so they are worked out from speed_kmh"
+            return _Figures(own["km"], 60 * own["km"] / self._speed, guess * is_a_gap)
+        if "km" in own:
+            raise ValueError("has no minutes; give them, or a speed_kmh to work them out from")
+        if straight is not None:
+            return _Figures(straight, own["minutes"], "has no km, so those of the straight line are used" * is_a_gap)
         if self._speed is None:
             raise ValueError("has no km; give them, or positions or a speed_kmh to work them out from")
-        self.by_speed.append(index)
-        return round(leg["minutes"] * self._speed / 60, 3), leg["minutes"]
+        guess = "has no km, so they are worked out from speed_kmh"
+        return _Figures(round(own["minutes"] * self._speed / 60, 3), own["minutes"], guess)

@@ -12,6 +12,7 @@ from rmc_cp.io.measures import plain, unit_named
 from rmc_cp.io.sheets import HEADER_WITHIN, TOTALS, Cell, Sheet, trimmed
 
 REMARKS = ("customer", "note")
+OVERFULL = "has more values than the header; quote any that hold a delimiter"
 
 _STAND_INS = {"unload_minutes": "pour_rate", "km": "minutes", "minutes": "km"}
 """A required column may be absent where this other one is there."""
@@ -21,7 +22,8 @@ _UNIT_COLUMNS = {
     r"coord(inates?)?|position|xy": ("x", "y"),
 }
 """By the start of the header, the fields that a column of units may speak of."""
-_NOTATIONS = ("hhmm", "hmm", "hhmmss", "deg", "degrees")
+_NOTATIONS = ("hhmm", "hmm", "hhmmss", "24h", "deg", "degrees", "wgs84")
+_NAMING = ("id", "from", "to", "order", "truck", "name")
 
 
 class Row(NamedTuple):
@@ -64,8 +66,9 @@ def headers_in(sheet: Sheet, names: Names) -> tuple[int, dict[int, Match]]:
 def find_table(sheet: Sheet, fields: Mapping[str, bool]) -> Table:
     """`fields` says of each whether it is required. Raises InputError if there is no header that can be used."""
     table = _with_header(sheet, fields)
-    table.rows = list(filled_rows(sheet, table.top + 1))
-    _take_row_of_units(table)
+    table.rows = [row for row in filled_rows(sheet, table.top + 1) if not is_a_rule(row)]
+    if table.rows:
+        _take_row_of_units(table)
     if len(table.rows) > 1 and (first := table.rows[-1].cells.get(0)) in TOTALS:
         table.skipped.append(f"the row {first!r}")
         table.rows.pop()
@@ -110,27 +113,27 @@ def _with_header(sheet: Sheet, fields: Mapping[str, bool]) -> Table:
 
 
 def _take_row_of_units(table: Table) -> None:
-    """Under the header, a row that names some unit and holds no number."""
-    if not table.rows:
-        return
+    """Under the header, a row that holds no number, and either names some unit or names no record."""
     row, copies = table.rows[0], table.sheet.looks.copies
-    own = {index: row.cells[index] for index in table.columns if index in row.cells and (row.at, index) not in copies}
-    units = {index: unit_named(cell) or unit_named(str(cell).removeprefix("in ")) for index, cell in own.items()}
-    measured = {index for index in own if measures.measure(table.columns[index].field)}
-    if any(re.search("[0-9]", str(own[index])) and not units[index] for index in own):
+    own = {at: str(cell) for at, cell in row.cells.items() if at in table.columns and (row.at, at) not in copies}
+    units = {at: unit_named(text) or unit_named(text.removeprefix("in ")) for at, text in own.items()}
+    measured = [at for at in sorted(own) if measures.measure(table.columns[at].field) not in (None, "money")]
+    is_a_notation = {at: text == "°" or plain(text) in _NOTATIONS for at, text in own.items()}
+    is_nameless = not any(plain(text) for at, text in own.items() if table.columns[at].field in _NAMING)
+    has_numbers = any(re.search("[0-9]", text) and not (units[at] or is_a_notation[at]) for at, text in own.items())
+    if has_numbers or not (any(map(units.get, measured)) or any(is_a_notation.values()) or (measured and is_nameless)):
         return
-    if any(units[index] for index in measured) or any(
-        cell == "°" or plain(str(cell)) in _NOTATIONS for cell in own.values()
-    ):
-        table.rows.pop(0)
-        for index in sorted(measured):
-            if units[index]:
-                table.columns[index] = table.columns[index]._replace(unit=units[index])
-            elif (
-                plain(str(own[index])) not in ("", "hhmm", "hmm")
-                and measures.measure(table.columns[index].field) != "money"
-            ):
-                table.skipped.append(f"the unit {own[index]!r} of {table.title(index)}")
+    table.rows.pop(0)
+    for at in measured:
+        if units[at]:
+            table.columns[at] = table.columns[at]._replace(unit=units[at])
+        elif plain(own[at]) not in ("", "hhmm", "hmm", "hhmmss"):
+            table.skipped.append(f"the unit {own[at][:40]!r} of {table.title(at)}")
+
+
+def is_a_rule(row: Row) -> bool:
+    """Nothing but dashes, as a line under the header or as a row of units where there are none."""
+    return all(isinstance(cell, str) and not cell.strip("-–—=_[]() ") for cell in row.cells.values())
 
 
 def _is_record(table: Table, row: Row) -> bool:

@@ -1,23 +1,23 @@
-"""Tables of legs: a list of pairs, or a matrix with places along both sides."""
+"""Legs out of sheets, each a list of pairs or a matrix."""
 
-import re
-from collections.abc import Sequence, Set
+from collections.abc import Iterator, Sequence, Set
 from contextlib import suppress
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 from rmc_cp.domain.consistency import Location
 from rmc_cp.domain.day import Leg
 from rmc_cp.errors import InputError, suggestion
-from rmc_cp.io import cells, measures
-from rmc_cp.io.headers import Match, Names, readings
-from rmc_cp.io.layout import Row, filled_rows, find_table, headers_in, letters
+from rmc_cp.io import cells
+from rmc_cp.io.headers import LAST_RESORT, Names, readings
+from rmc_cp.io.layout import OVERFULL, Row, find_table, headers_in, letters
+from rmc_cp.io.matrices import FIGURES, Matrix, find_matrix
 from rmc_cp.io.references import mender
-from rmc_cp.io.sheets import HEADER_WITHIN, Cell, Sheet
+from rmc_cp.io.sheets import Cell, Sheet
+from rmc_cp.io.sources import doubt_of
 from rmc_cp.io.tables import TableReader, fields_of
 
-_FIGURES = ("km", "minutes")
 _DASHES = ("-", "–", "—")
+"""Each stands for an empty cell."""
 
 
 class ReadLeg(NamedTuple):
@@ -27,132 +27,107 @@ class ReadLeg(NamedTuple):
     """Where it was read."""
 
 
-class _Matrix(NamedTuple):
-    header: Row
-    side: int
-    """The column that names the rows."""
-    places: dict[int, tuple[str, str]]
-    """By column: a place, and the unit beside its name."""
-
-
 class LegReader:
     def __init__(self, reader: TableReader, plants: Set[str], orders: Set[str]) -> None:
         """With the ids of all places, those that are left out too."""
         self._reader, self._plants, self._known = reader, plants, plants | orders
         self._mended = mender(self._known)
+        self.taken: set[str] = set()
+        """The places of the sheets that were read."""
 
-    def figures_in(self, sheet: Sheet) -> set[str]:
-        """Which of km and minutes it gives. None, if it is no table of legs."""
-        if matrix := self._matrix(sheet):
-            return {match.field for match in self._measures(sheet, matrix).values()}
+    def read(self, sheets: Sequence[Sheet]) -> list[ReadLeg]:
+        """From the first table, and from a second one if that adds the km to its minutes or the reverse."""
+        legs, covered = list[ReadLeg](), set[str]()
+        for sheet in sheets:
+            first, (figures, matrix) = sheets[0], self._layout(sheet)
+            is_as_likely = (doubt_of(sheet), sheet.looks.is_hidden) == (doubt_of(first), first.looks.is_hidden)
+            is_meant = is_as_likely and doubt_of(sheet) < LAST_RESORT
+            if is_meant and not any(map(any, sheet.rows)):
+                self._reader.warn(f"{sheet.place}: is empty, so it gives no legs")
+                self.taken.add(sheet.place)
+            elif is_meant and figures & covered:
+                raise InputError(f"{sheet.place}: both {first.name} and {sheet.name} hold legs; keep one")
+            elif is_meant or (figures and not figures & covered):
+                self.taken.add(sheet.place)
+                at: Location = ("table of legs", sheet.place)
+                legs = _joined(legs, list(self._in_matrix(sheet, matrix, at) if matrix else self._in_list(sheet, at)))
+                covered |= figures
+        return legs
+
+    def _layout(self, sheet: Sheet) -> tuple[set[str], Matrix | None]:
+        """Which of km and minutes it gives, and its matrix unless it is a list."""
         columns = {match.field for match in headers_in(sheet, Names(fields_of(Leg)))[1].values()}
-        return columns.intersection(_FIGURES) if {"from", "to"} <= columns else set()
+        if {"from", "to"} <= columns:
+            return columns.intersection(FIGURES), None
+        matrix = find_matrix(sheet, self._place_in)
+        return {match.field for match in matrix.figures.values()} if matrix else set(), matrix
 
-    def read(self, sheet: Sheet) -> list[ReadLeg]:
-        at: Location = ("table of legs", sheet.name)
-        if matrix := self._matrix(sheet):
-            return self._read_matrix(sheet, matrix, at)
-        table = find_table(sheet, fields_of(Leg))
-        for row in table.rows:
-            for column in (column for column, match in table.columns.items() if match.field in _FIGURES):
-                if row.cells.get(column) in _DASHES:
-                    del row.cells[column]
-        records = self._reader.records(table, fields_of(Leg), at)
-        for leg in records:
-            leg |= {end: self._mended(leg[end]) for end in ("from", "to") if end in leg}
-        return [ReadLeg(leg, (*at, index)) for index, leg in enumerate(records)]
-
-    def _place(self, cell: Cell) -> tuple[str, str] | None:
+    def _place_in(self, cell: Cell) -> tuple[str, str] | None:
         with suppress(ValueError):
             for name, unit in [(cells.text(cell), ""), *readings(cells.text(cell)[:300])]:
                 if self._mended(name) in self._known:
                     return self._mended(name), unit
         return None
 
-    def _matrix(self, sheet: Sheet) -> _Matrix | None:
-        if {"from", "to"} <= {match.field for match in headers_in(sheet, Names(("from", "to")))[1].values()}:
-            return None
-        rows = list(filled_rows(Sheet("", "", sheet.rows[: HEADER_WITHIN + 1]), 0))
-        for header, below in pairwise(rows):
-            side = min(below.cells)
-            places = {column: place for column, cell in header.cells.items() if (place := self._place(cell))}
-            if places:
-                return _Matrix(header, side, places) if side < min(places) else None
-        return None
+    def _in_list(self, sheet: Sheet, at: Location) -> Iterator[ReadLeg]:
+        if len(headers_in(sheet, Names(fields_of(Leg)))[1]) < 2:
+            matrix = "nor is it a matrix with ids of plants and orders along its top and side"
+            raise InputError(f"{sheet.place}: has no header row with the columns from, to, km, minutes; {matrix}")
+        table = find_table(sheet, fields_of(Leg))
+        for row in table.rows:
+            for column in (column for column, match in table.columns.items() if match.field in FIGURES):
+                if row.cells.get(column) in _DASHES:
+                    del row.cells[column]
+        for index, leg in enumerate(self._reader.records(table, fields_of(Leg), at)):
+            yield ReadLeg(leg | {end: self._mended(leg[end]) for end in ("from", "to") if end in leg}, (*at, index))
 
-    def _measures(self, sheet: Sheet, matrix: _Matrix) -> dict[int, Match]:
-        """By column. It says itself what it holds, or the corner does, or a title, or the sheet's name."""
-        titles = [cell for row in reversed(sheet.rows[: matrix.header.at]) for cell in row[:10]]
-        hints = [_measure(text) for text in (matrix.header.cells.get(matrix.side), *titles, sheet.name)]
-        whole = max(filter(None, hints), key=lambda match: bool(match.unit), default=None)
-        own = {column: _measure(unit) or whole for column, (_, unit) in matrix.places.items()}
-        return {column: match for column, match in own.items() if match}
-
-    def _read_matrix(self, sheet: Sheet, matrix: _Matrix, at: Location) -> list[ReadLeg]:
-        reader, header, columns = self._reader, matrix.header, self._measures(sheet, matrix)
+    def _in_matrix(self, sheet: Sheet, matrix: Matrix, at: Location) -> Iterator[ReadLeg]:
+        reader, header = self._reader, matrix.header
         corner = f"{sheet.place}: row {header.at + 1}, column {letters(matrix.side)}"
-        if len(columns) < len(matrix.places):
+        if len(matrix.figures) < len(matrix.places):
             raise InputError(f"{corner} must say what this matrix holds: minutes, seconds, km, metres or miles")
-        if unsure := next((match.field for match in columns.values() if not match.unit), None):
+        if unsure := next((match.field for match in matrix.figures.values() if not match.unit), None):
             reader.warn(f"{corner} names no unit, so the matrix is taken to hold {unsure}")
-        for column in sorted(header.cells.keys() - columns.keys() - {matrix.side}):
-            reader.ignore(sheet, header.cells[column], self._plants)
-        rows = list(filled_rows(sheet, header.at + 1))
-        reader.name_what_is_unseen(sheet, rows, columns)
-        origins = {row.at: place[0] for row in rows if (place := self._place(row.cells.get(matrix.side)))}
-        is_one_way = set(origins.values()).isdisjoint(name for name, _ in matrix.places.values())
-        legs: list[ReadLeg] = []
-        for row in rows:
+        filled = {column for row in (header, *matrix.rows) for column in row.cells}
+        for column in sorted(filled - matrix.places.keys() - {matrix.side}):
+            reader.ignore(sheet, header.cells.get(column, f"column {letters(column)}"), self._plants)
+        reader.name_what_is_unseen(sheet, matrix.rows, matrix.places)
+        for row in matrix.rows:
             reader.places[*at, row.at] = f"{sheet.place}: row {row.at + 1}"
-            if fault := self._fault_of(sheet, matrix, row, origins.get(row.at)):
-                reader.problems.append(((*at, row.at), fault))
+            if sheet.delimiter and max(row.cells) >= len(sheet.rows[header.at]):
+                reader.problems.append(((*at, row.at), OVERFULL))
+            elif origin := self._place_in(row.cells.get(matrix.side)):
+                yield from self._in_row(sheet, matrix, row, origin[0], (*at, row.at))
+            else:
+                name = str(row.cells.get(matrix.side, ""))[:60]
+                hint = suggestion(name, self._known) if len(reader.problems) < 50 else ""
+                reader.problems.append(((*at, row.at), f"names the unknown place {name!r}{hint}"))
+
+    def _in_row(self, sheet: Sheet, matrix: Matrix, row: Row, origin: str, at: Location) -> list[ReadLeg]:
+        reader, legs = self._reader, dict[str, ReadLeg]()
+        for column, (_, field, unit) in matrix.figures.items():
+            end = matrix.places[column]
+            if end == origin or self._plants.isdisjoint((origin, end)):  # no truck drives from site to site
                 continue
-            own: dict[str, ReadLeg] = {}
-            for column, (_, field, unit) in columns.items():
-                ends = origins[row.at], matrix.places[column][0]
-                if ends[0] != ends[1] and not self._plants.isdisjoint(ends):  # no truck drives from site to site
-                    start, end = reversed(ends) if is_one_way and ends[0] not in self._plants else ends
-                    leg = own.setdefault(ends[1], ReadLeg({"from": start, "to": end}, (*at, row.at, column)))
-                    cell = f"{reader.places[*at, row.at]}, column {letters(column)} ({header.cells[column]})"
-                    reader.places[leg.path] = reader.places[*leg.path, field] = cell
-                    if field in leg.fields:
-                        reader.problems.append(((*leg.path, field), "repeats an earlier column"))
-                    elif row.cells.get(column, "-") not in _DASHES:
-                        reader.read(sheet, leg.fields, (*leg.path, field), row.cells[column], (unit,))
-            legs += own.values()
-        return legs
-
-    def _fault_of(self, sheet: Sheet, matrix: _Matrix, row: Row, origin: str | None) -> str | None:
-        if sheet.delimiter and max(row.cells) >= len(sheet.rows[matrix.header.at]):
-            return "has more values than the header; quote any that hold a delimiter"
-        if origin is None:
-            name = str(row.cells.get(matrix.side, ""))[:60]
-            hint = suggestion(name, self._known) if len(self._reader.problems) < 50 else ""
-            return f"names the unknown place {name!r}{hint}"
-        return None
+            leg = legs.setdefault(end, ReadLeg({"from": origin, "to": end}, (*at, column)))
+            reader.places[leg.path] = f"{reader.places[at]}, column {letters(column)} ({end})"
+            reader.places[*leg.path, field] = reader.places[leg.path]
+            if field in leg.fields:
+                reader.problems.append(((*leg.path, field), "repeats an earlier column"))
+            elif row.cells.get(column, "-") not in _DASHES:
+                reader.read(sheet, leg.fields, (*leg.path, field), row.cells[column], (unit,))
+        return list(legs.values())
 
 
-def _measure(text: object) -> Match | None:
-    """From words such as `Travel time (s)` or `distances_km`."""
-    words = re.findall(r"[^\W_]+", text.casefold()[:200]) if isinstance(text, str) else []
-    for unit in map(measures.unit_named, words):
-        if field := next((field for field in _FIGURES if measures.is_unit_of(field, unit)), None):
-            return Match(0, field, unit)
-    kinds = {"km": ("distance", "length"), "minutes": ("time", "duration")}
-    return next((Match(0, field, "") for field in kinds for word in words if word.startswith(kinds[field])), None)
+def _joined(first: list[ReadLeg], second: list[ReadLeg]) -> list[ReadLeg]:
+    """Each table's legs take the figure that they lack from the other's, in either direction."""
+    in_first, in_second = ({_ends(leg): leg for leg in table} for table in (first, second))
+    legs = [(leg, in_second) for leg in first] + [(leg, in_first) for leg in second if _ends(leg) not in in_first]
+    for leg, other in legs:
+        if twin := other.get(_ends(leg)) or other.get(_ends(leg)[::-1]):
+            leg.fields.update({name: twin.fields[name] for name in twin.fields.keys() - leg.fields.keys()})
+    return [leg for leg, _ in legs]
 
 
-def joined(tables: Sequence[list[ReadLeg]]) -> list[ReadLeg]:
-    """One table may give the km, and another the minutes."""
-    if len(tables) < 2:
-        return [leg for table in tables for leg in table]
-    first, second = ({(leg.fields.get("from"), leg.fields.get("to")): leg for leg in table} for table in tables)
-    legs = []
-    for own, other, table in ((first, second, tables[0]), (second, first, tables[1])):
-        for leg in table:
-            ends = leg.fields.get("from"), leg.fields.get("to")
-            if own is first or ends not in first:
-                twin = other.get(ends) or other.get(ends[::-1])
-                figures = {name: twin.fields[name] for name in _FIGURES if twin and name in twin.fields}
-                legs.append(leg._replace(fields=figures | leg.fields))
-    return legs
+def _ends(leg: ReadLeg) -> tuple[object, ...]:
+    return leg.fields.get("from"), leg.fields.get("to")

@@ -3,8 +3,10 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Set
+from collections.abc import Callable, Mapping, Set
 from typing import Any
+
+from rmc_cp.domain.consistency import Fault
 
 
 def mender(known: Set[str]) -> Callable[[str], str]:
@@ -23,7 +25,7 @@ def ids_in(*tables: list[dict[str, Any]]) -> set[str]:
     return {record["id"] for table in tables for record in table if "id" in record}
 
 
-def mend_references(data: dict[str, Any], gone: dict[str, set[str]]) -> None:
+def mend_references(data: dict[str, Any], gone: Mapping[str, set[str]]) -> list[Fault]:
     """In the day's plain data. `gone` has, by table, the ids of rows that are left out."""
     known = {
         "plants": ids_in(data["plants"], data["orders"]) | gone["plants"],
@@ -42,3 +44,8 @@ def mend_references(data: dict[str, Any], gone: dict[str, set[str]]) -> None:
             order["plants"] = [name for name in order["plants"] if name not in gone["plants"]]
         if trucks := order.get("assigned"):
             order["assigned"] = {number: mended["assigned"](truck) for number, truck in trucks.items()}
+    return [
+        (("orders", index, "assigned"), f"names {truck}, which is left out")
+        for index, order in enumerate(data["orders"])
+        for truck in sorted(gone["trucks"].intersection((order.get("assigned") or {}).values()))
+    ]

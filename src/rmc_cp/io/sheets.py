@@ -92,15 +92,15 @@ class Sheet:
 
 
 def read_csv(path: Path, is_header: Callable[[str], bool]) -> Sheet:
-    """The delimiter is the one that yields the most known headers in a row."""
+    """The delimiter is the one that yields the most known headers in a row, and then the most cells."""
     text = read_text(path)
 
     def rows(delimiter: str) -> Iterator[list[str]]:
         return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
 
-    def headers(delimiter: str) -> tuple[int, int]:
-        top = islice(rows(delimiter), HEADER_WITHIN)
-        return max(((sum(map(is_header, row[:200])), len(row)) for row in top), default=(0, 0))
+    def headers(delimiter: str) -> tuple[int, ...]:
+        top = list(islice(rows(delimiter), HEADER_WITHIN))
+        return *max(((sum(map(is_header, row[:200])), len(row)) for row in top), default=(0, 0)), sum(map(len, top))
 
     try:
         delimiter = max(",;\t|", key=headers)

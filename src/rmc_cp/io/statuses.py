@@ -10,17 +10,18 @@ from rmc_cp.io.layout import Row, Table
 from rmc_cp.io.measures import plain
 from rmc_cp.io.sheets import Cell
 
-_OWNER = "(?:is)?(?:order|job|truck|vehicle|plant)?(?:is)?"
+_OWNER = "(?:is|current)?(?:order|job|pour|delivery|dispatch|booking|credit|truck|vehicle|mixer|plant)?(?:is)?"
+"""A column such as Pump status speaks of something else."""
 _OFF = re.compile(
-    r"(?!not?cancel).*cancel.*|cxl|void(ed)?|deleted|removed|rejected|postponed|(on|credit)?hold(?!er).*|.+hold|held"
-    r"|willcall.*|wc|oncall|waitlist(ed)?|(in|not|de)activ(e|ated)|disabled|(un|not)available|(outof|notin)(service|use)"
-    r"|oos|down|broken(down)?|breakdown|(in|under)?(maintenance|repair|shop|workshop)|off(duty|road)?|closed|retired|sold"
+    r"(?!not?cancel).*cancel.*|cxl|void(ed)?|deleted|removed|rejected|postponed|(on|credit|weather)?hold(?!er|.*released).*|held"
+    r"|willcall.*|wc|waitlist(ed)?|(in|not|de)activ(e|ated)|disabled|(un|not)available|(outof|notin)(service|use)"
+    r"|oos|down|broken(down)?|breakdown|(in|under)?(maintenance|repair|shop|workshop)|off(duty|road)?|closed|retired"
 )
 _ON = re.compile(
     r"normal|firm|confirmed|open|active|ok|go|new|booked|scheduled|planned|released|approved|accepted|ready"
     r"|weatherpermitting|available|enabled|inservice|inuse|on(duty)?|working|operational|idle|yes|true"
 )
-_STATUS = re.compile(rf".*status(?:code|name|text|desc|description)?|{_OWNER}(?:state|availability)")
+_STATUS = re.compile(rf"{_OWNER}(?:status|state|availability)(?:code|name|text|desc|description)?")
 _SAYS_ON = re.compile(rf"{_OWNER}(?:active|enabled|available|inservice|inuse|included?)(?:today|flag|yn|yesno)?")
 _SAYS_OFF = re.compile(
     rf"{_OWNER}(?:cancel(?:l?ed)?|void(?:ed)?|deleted|removed|(?:on|credit)?hold|held|willcall|inactive|disabled"

@@ -13,7 +13,7 @@ from rmc_cp.errors import InputError, Warn, listed, suggestion
 from rmc_cp.io import cells, measures, times
 from rmc_cp.io.day_units import Readings
 from rmc_cp.io.headers import Names
-from rmc_cp.io.layout import REMARKS, Row, Table, filled_rows, find_table, letters
+from rmc_cp.io.layout import OVERFULL, REMARKS, Row, Table, filled_rows, find_table, letters
 from rmc_cp.io.sheets import Cell, Sheet, protected, trimmed
 from rmc_cp.units import clock
 
@@ -59,8 +59,8 @@ class TableReader:
         for row in table.rows:
             path = (*at, len(records))
             self.places[path] = f"{sheet.place}: row {row.at + 1}"
-            if sheet.delimiter and max(row.cells) >= len(sheet.rows[table.top]):
-                self.problems.append((path, "has more values than the header; quote any that hold a delimiter"))
+            if sheet.delimiter and max(row.cells, default=0) >= len(sheet.rows[table.top]):
+                self.problems.append((path, OVERFULL))
             records.append({})
             for index, (_, field, unit) in table.columns.items():
                 if index in row.cells:
@@ -202,7 +202,9 @@ class TableReader:
     def _unit_in(self, table: Table, row: Row, path: Location, field: str) -> str:
         if field not in table.unit_columns or (cell := row.cells.get(table.unit_columns[field])) is None:
             return ""
-        if not measures.is_unit_of(field, unit := measures.unit_named(cell)):
+        unit = measures.unit_named(cell)
+        unit = "m3" if (measures.measure(field), unit) == ("volume", "m") else unit  # as yards are said for yd³
+        if not measures.is_unit_of(field, unit):
             title = table.title(table.unit_columns[field])
             self.problems.append((path, f"has the unit {_shown(cell)} under {title}, which is not one for {field}"))
             return ""

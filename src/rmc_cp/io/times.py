@@ -18,6 +18,7 @@ _CLOCK = re.compile(
 _DATED = re.compile(r"([0-9]{1,4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,4})(?:([ t,]+)(.+))?")
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])([01]?[0-9]):?([0-5][0-9])?")
 _ZONED = re.compile(rf"(.+?) ?(z|utc|gmt|(?<= )[a-z]{{2,3}}t|{_OFFSET.pattern})(?: ?\[[\w/+-]+\])?")
+_DAYS_LATER = re.compile(r"(.*[0-9m.]) ?\(?\+([1-6]) ?(?:d|days?)?\)?")
 _DAYS_ZERO = {1899: date(1899, 12, 31), 1900: date(1899, 12, 31), 1904: date(1904, 1, 1)}
 """By year: a spreadsheet shows a time past 24:00 as a date so early."""
 
@@ -76,6 +77,8 @@ def _on(dates: tuple[date, ...], at: Moment | None) -> Moment:
 
 
 def _zoned(written: str, is_iso: bool) -> Moment:
+    if later := _DAYS_LATER.fullmatch(written):
+        return Moment(_clock(later[1]) + int(later[2]) * DAY * 60)
     found = _ZONED.fullmatch(written)
     # 08:00-10:00 is a span. Only a machine writes a zone with a bare minus, and it writes the seconds or a T.
     if not found or (found[2].startswith("-") and not is_iso and found[1].count(":") < 2):

@@ -20,6 +20,10 @@ _XLS_MARK = b"\xd0\xcf\x11\xe0"
 def read_workbook(path: Path, is_wanted: Callable[[str], bool]) -> list[Sheet]:
     """The sheets that hold anything, as a person sees them. Only the wanted ones have their rows."""
     data = read_bytes(path)
+    if data.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<"):  # as many a system's "export to Excel" is
+        raise InputError(
+            f"{path}: is a web page or XML, and no workbook; open it in a spreadsheet, and save it as .xlsx"
+        )
     if data.startswith(_XLS_MARK):
         from rmc_cp.io.xls import read_xls as read
     else:

@@ -15,7 +15,13 @@ _XLWT_SIGNATURE = b"\x5c\x00\x70\x00None "
 
 def read_xls(path: Path, data: bytes, is_wanted: Callable[[str], bool]) -> list[Sheet]:
     """The sheets that hold anything. Only the wanted ones have their rows."""
-    book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+    book = xlrd.open_workbook(
+        file_contents=data,
+        formatting_info=True,
+        ragged_rows=True,
+        logfile=io.StringIO(),
+        ignore_workbook_corruption=True,
+    )
     codes = {key: each.format_str or "" for key, each in book.format_map.items()}
     styles = [Style.of(codes.get(xf.format_key, ""), book.font_list[xf.font_index].struck_out) for xf in book.xf_list]
     sheets, is_by_xlwt = [], _XLWT_SIGNATURE in data

@@ -132,7 +132,8 @@ class _Referee(Tours):
     def unknown_ids(self, load: Load) -> Iterator[Violation]:
         for kind, known in (("order", self.orders), ("truck", self.trucks), ("plant", self.plants)):
             if (name := getattr(load, kind)) not in known:
-                text = f"The load poured at {clock(load.pour_at)} names {kind} {name}, which the day lacks"
+                shown = name if name.isprintable() else repr(name)  # a no-break space looks like any other
+                text = f"The load poured at {clock(load.pour_at)} names {kind} {shown}, which the day lacks"
                 yield Violation(0, text, (load,))
 
     def served_whole(self, order: Order, loads: list[Load], may_stop: bool) -> Iterator[Violation]:
