@@ -24,6 +24,14 @@ def measured(function, *arguments):
     return f"{1000 * seconds:.0f} ms, {megabytes:.1f} MB"
 
 
+def write_with_matrix(day, folder):
+    """As CSV files, with the seconds from each order to eight of the plants."""
+    rmc.write_day(day, folder)
+    plants = [plant.id for plant in day.plants[:8]]
+    rows = [["seconds", *plants], *([order.id, *["642.4"] * len(plants)] for order in day.orders)]
+    (folder / "legs.csv").write_text("".join(",".join(row) + "\n" for row in rows))
+
+
 def command_seconds(*arguments, runs, **environment):
     return python_seconds("-m", "rmc_cp", *arguments, runs=runs, **environment)
 
@@ -40,15 +48,18 @@ def python_seconds(*arguments, runs, **environment):
 
 with tempfile.TemporaryDirectory() as folder:
     json, workbook, page = (Path(folder, name) for name in ("day.json", "day.xlsx", "report.html"))
-    print("| loads | read JSON | read workbook | check | report |")
+    export = Path(folder, "export")
+    print("| loads | read JSON | read workbook | read CSV with a matrix | check | report |")
     for loads in (200, 500, 2000, 5000):
         day = rmc.generate(loads=loads, trucks=loads // 3, flexible=True)
         result = rmc.solve(day, method="search", time_limit=1 + loads / 1000)
         rmc.write_day(day, json)
         rmc.write_day(day, workbook)
+        write_with_matrix(day, export)
         jobs = (
             (rmc.read_day, json),
             (rmc.read_day, workbook),
+            (rmc.read_day, export),
             (rmc.check, day, result.plan),
             (rmc.write_report, day, result, page),
         )

@@ -22,6 +22,13 @@ def files(tmp_path):
     return "day.json", "plan.json"
 
 
+def test_help_and_a_missing_argument(rmc):
+    assert "A JSON day, a workbook" in rmc("solve", "--help").stdout
+    for arguments, missing in ((("solve",), "DAY"), (("replan", "day.json", "plan.json"), "--now")):
+        done = rmc(*arguments)
+        assert (done.returncode, "Missing" in done.stderr, missing in done.stderr) == (2, True, True)
+
+
 def test_the_installed_command_prints_the_plan_of_the_contract():
     command = [Path(sys.executable).with_name("rmc"), "solve", "sample:fixed-19", "--method", "exact", "--out", "-"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)

@@ -30,3 +30,13 @@ def test_a_stored_order_book_and_its_plan_at_the_lowest_cost(day, plan):
     assert (day.orders[0].mix, day.orders[2].assigned, day.orders[3].booked_at) == ("007", {"1": "T4"}, 580)
     verdict = check(day, plan)
     assert (verdict.valid, verdict.score.served, plan.objective) == (True, 81.5, "cost")
+
+
+@pytest.mark.parametrize("day", ["day.json", "day.xlsx", "day"])
+@pytest.mark.parametrize("plan", ["plan.json", "plan.xlsx", "plan.csv"])
+def test_a_stored_day_in_cubic_yards_and_miles(day, plan):
+    day, plan = read_day(STORED / "yards" / day), read_plan(STORED / "yards" / plan)
+    assert (day, plan) == (read_day(STORED / "yards/day.json"), read_plan(STORED / "yards/plan.json"))
+    assert (day.volume_unit, plan.volume_unit, day.show_miles, day.orders[0].x) == ("yd3", "yd3", True, 10)
+    verdict = check(day, plan)
+    assert (verdict.valid, verdict.score.served, verdict.score.metres) == (True, 18.5, 80_000)

@@ -121,3 +121,9 @@ def test_the_reports_of_sequence_and_bench(opened, rmc, tmp_path):
 
 def test_a_truck_is_needed_from_loading_until_it_is_back_at_a_plant():
     assert busy_spans(timetable(small_day(), SMALL_PLAN)) == {"P1": [(465, 520), (485, 530)], "P2": [(550, 605)]}
+
+
+def test_a_misplaced_order_does_not_stretch_the_charts(tmp_path):
+    write_report(small_day(J2={"x": 3000}), Plan(SMALL_PLAN.loads[:2]), tmp_path / "report.html")
+    hours = [int(hour) for hour in re.findall(r">(-?\d+):\d\d</text>", (tmp_path / "report.html").read_text("utf-8"))]
+    assert 6 <= min(hours) < max(hours) <= 11

@@ -69,9 +69,9 @@ def named_values(pairs: list[str] | None, option: str) -> dict[str, str]:
 
 def start_of(warm_start: str | None) -> "Plan | str | None":
     """The plan that --warm-start names, unless it names a method."""
-    from rmc_cp.io.plans import read_plan
+    import rmc_cp
 
-    return read_plan(warm_start) if warm_start and not warm_start.startswith("method:") else warm_start or None
+    return rmc_cp.read_plan(warm_start) if warm_start and not warm_start.startswith("method:") else warm_start or None
 
 
 def time_of(day: "Day", text: str, option: str) -> int:

@@ -47,50 +47,47 @@ class Output:
     def write(self, content: str, write_report: Writer | None = None) -> None:
         from rmc_cp.io.files import write_atomically
 
-        if self.to_stdout:
-            sys.stdout.buffer.write(content.encode())
-        save(
-            {self.out: partial(write_atomically, content=content), self.report: write_report},
-            None if self.to_stdout else lambda: content,
-        )
+        self.save({self.out: partial(write_atomically, content=content), self.report: write_report}, lambda: content)
 
     def write_result(self, day: "Day", result: "Result", summary: str) -> None:
         """The files come first, so that a closed pipe cannot cost the plan."""
         import rmc_cp
-        from rmc_cp.io.plans import plan_json
 
-        write_report = partial(rmc_cp.write_report, day, result)
-        is_workbook = self.out and self.out.suffix.lower() == ".xlsx"
-        write_plan = write_report if is_workbook else partial(rmc_cp.write_plan, result)
-        if self.to_stdout:
-            sys.stdout.buffer.write(plan_json(result).encode())
+        def write_report(path: Path) -> None:
+            rmc_cp.write_report(day, result, path)
+
+        def write_plan(path: Path) -> None:
+            if path.suffix.lower() == ".xlsx":
+                write_report(path)
+            else:
+                rmc_cp.write_plan(result, path)
+
+        def as_text() -> str:
+            from rmc_cp.io.plans import plan_json
+
+            return plan_json(result)
+
         try:
-            save(
-                {self.out: write_plan, self.report: write_report},
-                None if self.to_stdout else partial(plan_json, result),
-            )
+            self.save({self.out: write_plan, self.report: write_report}, as_text)
         finally:
             for note in result.notes:
                 print(note, file=sys.stderr)
             self.say(summary)
 
-
-def save(writers: Mapping[Path | None, Writer | None], as_text: Callable[[], str] | None) -> None:
-    """Write each file, if need be under another name, or else print the result. Then raises InputError, to say so."""
-    problems, is_lost = [], False
-    for path, write in writers.items():
-        try:
-            if path and write:
+    def save(self, writers: Mapping[Path | None, Writer | None], as_text: Callable[[], str]) -> None:
+        """Write each file, if need be under another name, or else print the result. InputError then says so."""
+        problems, is_lost = [], False
+        for path, write in ((path, write) for path, write in writers.items() if path and write):
+            try:
                 write(path)
-        except InputError as error:
-            spare = path and write and _saved_elsewhere(path, write)
-            problems.append(f"{error}\n  It is saved as {spare} instead." if spare else str(error))
-            is_lost |= not spare
-    if is_lost and as_text:
-        sys.stdout.buffer.write(as_text().encode())
-        problems.append("no other place would take it, so the result is printed")
-    if problems:
-        raise InputError(*problems)
+            except InputError as error:
+                spare = _saved_elsewhere(path, write)
+                problems.append(f"{error}\n  It is saved as {spare} instead." if spare else str(error))
+                is_lost |= not spare
+        if self.to_stdout or is_lost:
+            sys.stdout.buffer.write(as_text().encode())
+        if problems:
+            raise InputError(*problems, *["no other place would take it, so the result is printed"] * is_lost)
 
 
 def _saved_elsewhere(path: Path, write: Writer) -> Path | None:

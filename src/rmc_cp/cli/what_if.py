@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from rmc_cp.cli import options as o
-from rmc_cp.cli.output import Output, save
+from rmc_cp.cli.output import Output
 from rmc_cp.cli.solve import Tolerance
 
 _SPREAD = "The standard deviation of each {} time, as a share of the planned one."
@@ -59,10 +59,8 @@ def quote(
     answer = rmc_cp.quote(day, plan, order, now=o.time_of(day, now, "--now") if now else None, site=site)
     output.say(quote_summary(day, order, plan, answer))
     if offer := answer.offer:
-        if output.to_stdout:
-            output.write(plan_json(offer.plan))
         writers = {out_day: partial(rmc_cp.write_day, offer.day), output.out: partial(rmc_cp.write_plan, offer.plan)}
-        save(writers, None if output.to_stdout else partial(plan_json, offer.plan))
+        output.save(writers, partial(plan_json, offer.plan))
 
 
 def _terms(pairs: list[str]) -> dict[str, str]:
@@ -113,7 +111,7 @@ def simulate(
     output.say(risk_summary(risk))
     orders = [{"order": name, **asdict(own)} for name, own in risk.orders.items()]
     figures = {"replays": replays, "seed": seed, **risk.spreads, "orders": orders}
-    output.write(json_by_rows(figures), partial(rmc_cp.write_report, day, plan, risk=risk))
+    output.write(json_by_rows(figures), lambda path: rmc_cp.write_report(day, plan, path, risk=risk))
 
 
 def replay(

@@ -1,5 +1,6 @@
 """A day out of a workbook, or a folder of CSV files."""
 
+import os
 from collections import defaultdict
 from collections.abc import Set
 from pathlib import Path
@@ -38,15 +39,9 @@ def columns_of(role: str) -> dict[str, bool]:
     return fields_of(TABLES[role]) | ({"unload_minutes": True} if role == "orders" else {})
 
 
-def read_day_workbook(path: Path) -> Day:
-    return _as_day(workbook_source(path))
+def read_day_in_sheets(path: Path) -> Day:
+    source = folder_source(path, _HEADERS.match) if os.path.isdir(path) else workbook_source(path)
 
-
-def read_day_folder(path: Path) -> Day:
-    return _as_day(folder_source(path, lambda cell: bool(_HEADERS.match(cell))))
-
-
-def _as_day(source: Source) -> Day:
     def faults_without(columns: Set[Column]) -> list[str]:
         try:
             draft = _Draft(source, columns, lambda _: None)

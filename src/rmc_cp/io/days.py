@@ -9,11 +9,9 @@ from rmc_cp.domain.day import Day
 from rmc_cp.domain.validation import json_places
 from rmc_cp.errors import InputError, suggestion, warn
 from rmc_cp.io import mornings, workbooks
-from rmc_cp.io.day_rows import day_rows
-from rmc_cp.io.day_sheets import read_day_folder, read_day_workbook
 from rmc_cp.io.files import json_by_rows, read_json, write_atomically
 from rmc_cp.io.kinable import read_kinable
-from rmc_cp.io.sheets import csv_bytes
+from rmc_cp.io.sheets import Rows, csv_bytes
 from rmc_cp.io.travel import build_whole_day
 
 _SAMPLE = "sample:"
@@ -46,10 +44,10 @@ def read_day(path: str | PathLike[str]) -> Day:
             raise InputError(f"{path}: no such sample{suggestion(name, known) or '.'} There are {', '.join(known)}.")
         path = known[name]
     suffix = path.suffix.lower()
-    if os.path.isdir(path):
-        return read_day_folder(path)
-    if suffix in workbooks.SUFFIXES:
-        return read_day_workbook(path)
+    if os.path.isdir(path) or suffix in workbooks.SUFFIXES:
+        from rmc_cp.io.day_sheets import read_day_in_sheets  # a JSON day starts sooner without it
+
+        return read_day_in_sheets(path)
     if suffix in (".csv", ".tsv"):
         raise InputError(f"{path}: a day is several CSV files; name the folder that holds them")
     if suffix in (".ods", ".xlsb", ".numbers"):
@@ -87,9 +85,11 @@ def write_day(day: Day, path: str | PathLike[str]) -> None:
     Raises:
         InputError: For any other suffix, or if the path cannot be written.
     """
+    from rmc_cp.io.day_rows import day_rows
+
     path = Path(path)
     if os.path.isdir(path) or not path.suffix:
-        _write_folder(day, path)
+        _write_folder(day_rows(day), path)
     elif path.suffix.lower() == ".xlsx":
         write_atomically(path, workbooks.workbook_bytes(day_rows(day)))
     elif path.suffix.lower() == ".json":
@@ -98,15 +98,14 @@ def write_day(day: Day, path: str | PathLike[str]) -> None:
         raise InputError(f"{path}: a day is written as .json, as .xlsx, or as a folder (no suffix) of CSV files")
 
 
-def _write_folder(day: Day, folder: Path) -> None:
+def _write_folder(sheets: dict[str, Rows], folder: Path) -> None:
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
     # An earlier day's legs must not live on in this one.
-    sheets = day_rows(day)
     if os.path.exists(folder / "legs.csv"):
-        sheets.setdefault("Legs", day_rows(day, every_column=True)["Legs"])
+        sheets.setdefault("Legs", [["from", "to", "km", "minutes"]])
     for name, rows in sheets.items():
         write_atomically(folder / f"{name.lower()}.csv", csv_bytes(rows))
 

@@ -91,7 +91,7 @@ class Sheet:
     looks: Looks = field(default_factory=Looks)
 
 
-def read_csv(path: Path, is_header: Callable[[str], bool]) -> Sheet:
+def read_csv(path: Path, is_header: Callable[[str], object]) -> Sheet:
     """The delimiter is the one that yields the most known headers in a row, and then the most cells."""
     text = read_text(path)
 
@@ -100,7 +100,9 @@ def read_csv(path: Path, is_header: Callable[[str], bool]) -> Sheet:
 
     def headers(delimiter: str) -> tuple[int, ...]:
         top = list(islice(rows(delimiter), HEADER_WITHIN))
-        return *max(((sum(map(is_header, row[:200])), len(row)) for row in top), default=(0, 0)), sum(map(len, top))
+        return *max(((len(list(filter(is_header, row[:200]))), len(row)) for row in top), default=(0, 0)), sum(
+            map(len, top)
+        )
 
     try:
         delimiter = max(",;\t|", key=headers)

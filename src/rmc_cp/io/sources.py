@@ -64,7 +64,7 @@ def workbook_source(path: Path) -> Source:
     return Source(path, read_workbook(path, lambda name: bool(_ROLES.match(name))))
 
 
-def folder_source(path: Path, is_header: Callable[[str], bool]) -> Source:
+def folder_source(path: Path, is_header: Callable[[str], object]) -> Source:
     try:
         files = sorted(file for file in path.iterdir() if not file.name.startswith((".", "~$")))
     except OSError as error:
@@ -74,7 +74,7 @@ def folder_source(path: Path, is_header: Callable[[str], bool]) -> Source:
     return Source(path, [_with_rows(sheet, is_header) for sheet in sheets], files)
 
 
-def _with_rows(sheet: Sheet, is_header: Callable[[str], bool]) -> Sheet:
+def _with_rows(sheet: Sheet, is_header: Callable[[str], object]) -> Sheet:
     try:
         return read_csv(Path(sheet.place), is_header) if _ROLES.match(sheet.name) else sheet
     except InputError:

@@ -13,6 +13,8 @@ from rmc_cp.report.canvas import Canvas, round_ticks
 from rmc_cp.report.charts import BLUE, INK, RED, WIDTH, Figure, Span
 from rmc_cp.units import hundredths
 
+_LONGEST_HAUL = 6 * 60  # a misplaced site would stretch every chart over weeks
+
 
 def requested_pours(day: Day, order: Order) -> tuple[range, Terms]:
     """As they would be with the largest trucks, and the terms on those."""
@@ -32,14 +34,14 @@ def busy_spans(loads: list[TimedLoad]) -> dict[str, list[Span]]:
 
 
 def unmet_spans(day: Day, loads: list[TimedLoad]) -> dict[str, list[Span]]:
-    """The same for the orders left out, each at its nearest plant."""
+    """The same for the orders left out, each at its nearest plant. One that is far out of reach does not count."""
     roads, served, spans = Roads(day), {timed.order.id for timed in loads}, defaultdict[str, list[Span]](list)
     for order in (order for order in day.orders if order.id not in served):
         allowed = (plant for plant in day.plants if order.plants is None or plant.id in order.plants)
         options = [
             (drive.minutes, plant.load_minutes + plant.prepare_minutes, plant.id)
             for plant in allowed
-            if (drive := roads.drive(plant.id, order.id))
+            if (drive := roads.drive(plant.id, order.id)) and drive.minutes <= _LONGEST_HAUL
         ]
         if options:
             haul, loading, plant = min(options)
