@@ -1,4 +1,4 @@
-"""Small synthetic files of the kinds that planners bring. Each figure was worked out by hand from its file."""
+"""Small synthetic files of the kinds that planners bring. Most have a clean twin that gives the right result."""
 
 from pathlib import Path
 

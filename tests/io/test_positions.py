@@ -2,7 +2,7 @@
 
 import pytest
 
-from rmc_cp import InputError, generate, read_day, solve, write_day
+from rmc_cp import InputError, generate, read_day, replan, solve, write_day
 from rmc_cp.domain.doubts import doubts
 from rmc_cp.io.days import samples
 from tests.io.typed import typed
@@ -59,6 +59,39 @@ def test_plants_or_whole_tables_that_are_misplaced(tmp_path, caplog, positions, 
     day = placed(tmp_path, positions, axes)
     assert words in caplog.text
     assert all("input looks wrong" in reason for reason in solve(day, time_limit=60, workers=1).unserved.values())
+
+
+@pytest.mark.parametrize("position", ["0,0", "41.6,73.3"])
+@pytest.mark.parametrize(
+    ("homes", "plants", "left_out"),
+    [("P2 P2", "", 2), ("P1 P2", "", 1), ("P1 P1", "P2", 1)],
+    ids=["all trucks are there", "the second truck is there", "only it makes the mix"],
+)
+def test_an_order_that_a_misplaced_plant_costs_says_so_first(tmp_path, position, homes, plants, left_out):
+    day = typed(
+        tmp_path,
+        plants=f"id,lat,lon,load_minutes\nP1,{GOOD['P1']},5\nP2,{position},5\n",
+        trucks="id,capacity,home\nT1,8,{}\nT2,8,{}\n".format(*homes.split()),
+        orders="id,lat,lon,volume,start,unload_minutes,plants\n"
+        f"J1,{GOOD['J1']},8,8:00,15,\nJ2,{GOOD['J2']},8,8:00,15,{plants}\n",
+    )
+    reasons = solve(day, time_limit=60, workers=1).unserved.values()
+    assert [reason.startswith("the input looks wrong: P2 ") for reason in reasons] == [True] * left_out, reasons
+
+
+def test_the_rest_of_a_day_raises_no_doubt_that_the_whole_does_not(tmp_path):
+    """All that is left is a site 300 m from a plant, which alone would look like degrees."""
+    day = placed(tmp_path, {"P1": "40,50", "P2": "50,50", "J1": "45,55", "J2": "35,45", "J3": "40,50.3"}, "x,y")
+    plan = solve(day, time_limit=60, workers=1).plan
+    result = replan(day, plan, now=11 * 60 + 30, trucks_down=["T1", "T2"], iterations=20, workers=1)
+    assert list(result.unserved) == ["J3"]
+    assert "input looks wrong" not in result.unserved["J3"]
+
+
+def test_a_look_up_that_failed_is_named_once_for_each_cell(tmp_path):
+    with pytest.raises(InputError) as refusal:
+        placed(tmp_path, GOOD | {"J2": "#N/A,#N/A"})
+    assert ["a formula that has no value" in problem for problem in refusal.value.problems] == [True, True]
 
 
 @pytest.mark.parametrize(

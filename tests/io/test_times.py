@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from rmc_cp import InputError, read_day, write_day, write_plan
+from rmc_cp import InputError, check, read_day, read_plan, write_day, write_plan
 from rmc_cp.units import DAY, clock
 from tests.days import SMALL_PLAN, small_data, small_day
 from tests.io.typed import PLAIN, typed, with_column
@@ -143,6 +143,19 @@ def test_a_column_of_dates_beside_the_times(tmp_path, caplog):
     assert (starts_of(day), clock(day.orders[1].finish_by)) == (("23:00", "25:00"), "27:00")
     assert typed(tmp_path, orders=with_column("orders", "Date", "2026-11-02", "2026-12-01")) == typed(tmp_path)
     assert "So all its rows are planned on one day" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("start", "load_at", "pour_at", "advice"),
+    [("25:00", "00:40", "01:00", "25:00"), ("24:10", "23:50", "00:10", "24:10"), ("10:00", "07:40", "08:00", None)],
+)
+def test_a_plan_typed_as_the_clock_shows_it_is_told_what_to_write(tmp_path, start, load_at, pour_at, advice):
+    day, path = typed(tmp_path, orders=starting(start, "10:00")), tmp_path / "plan.csv"
+    path.write_text(f"order,truck,plant,load_at,pour_at,volume\nJ1,T1,P1,{load_at},{pour_at},8\n")
+    faults = " ".join(map(str, check(day, read_plan(path)).violations))
+    assert re.findall(r"for the next morning, write (\d+:\d+)", faults) == [advice] * bool(advice)
+    path.write_text(path.read_text().replace(",00:", ",24:").replace(",01:", ",25:"))
+    assert check(day, read_plan(path)).valid == bool(advice)
 
 
 def test_now_is_read_as_the_clock_shows_it(rmc, tmp_path):

@@ -17,6 +17,8 @@ Fault = tuple[Location, str]
 """Where a value is, and what is wrong with it."""
 Fields = Mapping[str, Any]
 
+AXES = ("x", "y", "lat", "lon")
+
 _SUGGESTIONS = 50  # finding the nearest name costs a pass over all names
 
 
@@ -97,10 +99,10 @@ def _no_time_to_pour(day: Fields) -> Iterator[Fault]:
 
 def minutes_of(value: object) -> int | None:
     try:
-        minutes = value if isinstance(value, int) else parse_clock(str(value))
+        minutes = parse_clock(value) if isinstance(value, str) else value
     except ValueError:
         return None
-    return minutes if 0 <= minutes <= WEEK else None
+    return minutes if isinstance(minutes, int) and 0 <= minutes <= WEEK else None
 
 
 def _reversed_hours(day: Fields, table: str, first: str, last: str) -> Iterator[Fault]:
@@ -118,7 +120,7 @@ def _unclear_travel(day: Fields) -> Iterator[Fault]:
         yield ("travel", "speed_kmh"), "is missing, and no legs are listed"
     first_system = None
     for path, place in records_of(day, "plants", "orders"):
-        given = [axis for axis in ("x", "y", "lat", "lon") if place.get(axis) is not None]
+        given = [axis for axis in AXES if place.get(axis) is not None]
         if not given:
             if not travel.get("legs"):
                 yield path, "has no position: give x and y, or lat and lon, or list the legs"
@@ -134,7 +136,7 @@ def _unclear_travel(day: Fields) -> Iterator[Fault]:
 def _off_the_map(day: Fields) -> Iterator[Fault]:
     """The likely cause of a coordinate that is out of its range."""
     for path, place in records_of(day, "plants", "orders"):
-        size = {axis: abs(place[axis]) for axis in ("x", "y", "lat", "lon") if isinstance(place.get(axis), int | float)}
+        size = {axis: abs(place[axis]) for axis in AXES if isinstance(place.get(axis), int | float)}
         if 90 < size.get("lat", 0) <= 180 and size.get("lon", 0) <= 90:
             yield path, "seems to have lat and lon exchanged"
         elif max(size.get("x", 0), size.get("y", 0)) > 100_000:

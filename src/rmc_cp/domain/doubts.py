@@ -29,8 +29,8 @@ _IN_METRES = "x and y look like metres, but are read as km; divide them by 1,000
 class Doubt(NamedTuple):
     path: Location
     cause: str
-    orders: Sequence[int]
-    """Those that it may put out of reach."""
+    orders: Sequence[str]
+    """The ids of those that it may put out of reach."""
 
 
 class _Spot(NamedTuple):
@@ -48,8 +48,8 @@ def doubts(day: Day) -> list[Doubt]:
 def position_doubts(day: Day) -> Iterator[Doubt]:
     atlas = _Atlas(day)
     if atlas.plants and atlas.orders:
-        whole = atlas.wrong_unit()
-        yield from [Doubt(atlas.orders[0].path, whole, range(len(day.orders)))] if whole else atlas.strays()
+        whole, everyone = atlas.wrong_unit(), [order.id for order in day.orders]
+        yield from [Doubt(atlas.orders[0].path, whole, everyone)] if whole else atlas.strays()
 
 
 def leg_doubts(day: Day) -> Iterator[Doubt]:
@@ -73,7 +73,7 @@ def leg_doubts(day: Day) -> Iterator[Doubt]:
     if guesses:
         size = f"the leg from {leg.origin} to {leg.destination} is {leg.km:,g} km and {leg.minutes:,} min"
         cause = f"{size}; the legs' {' and their '.join(guesses)}. In a sheet, name the unit in the header"
-        yield Doubt(("travel", "legs", index), cause, range(len(day.orders)))
+        yield Doubt(("travel", "legs", index), cause, list(orders))
 
 
 class _Atlas:
@@ -105,10 +105,10 @@ class _Atlas:
         are_apart = len(orders) == len(self.orders)
         # Where no order is near any plant, the fewer rows are the likelier to be wrong.
         blames_plants = are_apart and (len(plants) < len(orders) or any(map(self._is_null, plants)))
-        everyone = [int(order.path[1]) for order in orders]
+        everyone = [order.id for order in orders]
         for order in (order for order in orders if self._is_null(order) or not blames_plants):
             if cause := self._cause(order, self.plants, are_apart):
-                yield Doubt(order.path, cause, [int(order.path[1])])
+                yield Doubt(order.path, cause, [order.id])
         for plant in plants if blames_plants or not are_apart else ():
             if cause := self._cause(plant, self.orders, are_apart, may_be_idle=not are_apart):
                 yield Doubt(plant.path, cause, everyone)

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from rmc_cp.domain.consistency import Fault, Location, conflicts
+from rmc_cp.domain.consistency import AXES, Fault, Location, conflicts
 from rmc_cp.domain.day import Day
 from rmc_cp.errors import InputError, suggestion
 
@@ -56,6 +56,7 @@ def build(
     conflicts_in: Callable[[Mapping[str, Any]], list[Fault]] = lambda _: [],
 ) -> Model:
     problems = list(earlier)
+    unplaced = {path[:-1] for path, _ in problems if path and path[-1] in AXES}  # no need to say "has no position"
     try:
         record = model.model_validate(data, by_name=False)
         if not problems:
@@ -67,7 +68,7 @@ def build(
             if not is_conflict and error["loc"] not in reported:
                 problems.append((error["loc"], _cause(model, error)))
         if isinstance(data, Mapping):
-            reported = {path for path, _ in problems}
+            reported = {path for path, _ in problems} | unplaced
             problems += [problem for problem in conflicts_in(data) if problem[0] not in reported]
     raise InputError(*(f"{locate(path)} {cause}" for path, cause in problems))
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from rmc_cp.core.load_table import terms_of
 from rmc_cp.core.reach import Reach
-from rmc_cp.domain.day import Truck, units_of
+from rmc_cp.domain.day import Day, Truck, units_of
 from rmc_cp.domain.doubts import doubts
 from rmc_cp.domain.plan import Plan, volume_of
 from rmc_cp.finishing.fitting import Fitter
@@ -28,22 +28,29 @@ class Reason:
         return f"{self.cause}; {self.remedy}" if self.remedy else self.cause
 
 
-def reasons(reach: Reach, plan: Plan, seconds: float) -> dict[str, Reason]:
-    """By order id. The largest orders are looked into first, for as long as the time lasts."""
+def reasons(reach: Reach, plan: Plan, seconds: float, whole: Day | None = None) -> dict[str, Reason]:
+    """By order id. The largest orders are looked into first, for as long as the time lasts.
+
+    Where `reach` is of only the rest of a day, mistakes in the input are looked for in the `whole` one.
+    """
     problem, deadline = reach.problem, time.monotonic() + seconds
-    served = {load.order for load in plan.loads}
-    missing = [index for index, order in enumerate(problem.day.orders) if order.id not in served]
+    served, names = {load.order for load in plan.loads}, [order.id for order in problem.day.orders]
+    missing = [index for index, name in enumerate(names) if name not in served]
     found = {index: Reason(reach.impossible.get(index, _UNCHECKED)) for index in missing}
-    misplaced = (
-        {index: doubt for doubt in doubts(problem.day)[::-1] for index in doubt.orders} if reach.impossible else {}
-    )
-    mistakes = misplaced.keys() & reach.impossible.keys() & found.keys()
-    found |= {index: Reason(f"the input looks wrong: {misplaced[index].cause}") for index in mistakes}
+    suspects = doubts(whole or problem.day) if missing else []
+    own = {name: doubt for doubt in reversed(suspects) for name in doubt.orders}
+    explained = {index for index in reach.impossible if names[index] in own}
     diagnosis = _Diagnosis(reach, plan, missing)
-    for index in sorted(sorted(found.keys() - mistakes), key=lambda index: -problem.orders[index].penalty):
+    for index in sorted(sorted(found.keys() - explained), key=lambda index: -problem.orders[index].penalty):
         if time.monotonic() < deadline:
             found[index] = diagnosis.reason(index)
-    return {problem.day.orders[index].id: reason for index, reason in found.items()}
+    # A misplaced plant takes its bays and its trucks from every order.
+    of_a_plant = next((doubt for doubt in suspects if doubt.path[0] == "plants"), None)
+    for index, reason in found.items():
+        if doubt := own.get(names[index], of_a_plant):
+            rest = "" if index in explained else f"; as it stands, {reason.cause}"
+            found[index] = Reason(f"the input looks wrong: {doubt.cause}{rest}", reason.remedy)
+    return {names[index]: reason for index, reason in found.items()}
 
 
 class _Diagnosis:

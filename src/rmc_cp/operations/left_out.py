@@ -16,7 +16,7 @@ def reasons_after_events(day: Day, plan: Plan, seconds: float) -> dict[str, Reas
     remainder = remainder_after_events(day, plan)
     found = {name: Reason(why_abandoned(remainder, plan, name)) for name in plan.abandoned}
     later, rest = remainder.as_planned()
-    found |= reasons(Reach(Problem.of(later, "distance")), rest, seconds)
+    found |= reasons(Reach(Problem.of(later, "distance")), rest, seconds, day)
     missing = {order.id for order in day.orders} - (plan.by("order").keys() - set(plan.abandoned))
     return {name: reason for name, reason in found.items() if name in missing}
 

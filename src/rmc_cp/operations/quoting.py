@@ -101,7 +101,7 @@ def quote(day: Day, plan: Plan, order: Order, *, now: int | None = None, site: s
         others += islice(
             filter(None, (booking.offer(found, start=start, finish_by=None) for start, found in starts)), 2
         )
-    cause = reasons(fitter.reach, booking.rest, 1)[order.id].cause
+    cause = reasons(fitter.reach, booking.rest, 1, day)[order.id].cause
     return Quote(None, cause, tuple(sorted(others, key=lambda other: abs(other.start - order.start))))
 
 

@@ -17,7 +17,7 @@ from rmc_cp.errors import InputError
 from rmc_cp.rules.scoring import score
 from rmc_cp.rules.tours import Move, Tours
 from rmc_cp.rules.working_day import overwork
-from rmc_cp.units import WEEK, clock, from_hundredths, hundredths
+from rmc_cp.units import DAY, WEEK, clock, from_hundredths, hundredths
 
 
 @dataclass(frozen=True)
@@ -172,7 +172,10 @@ class _Referee(Tours):
             early = late = int(self.scenario.partition("-")[2])
         starts = f"{order.id} gets its first pour at {clock(first.pour_at)}"
         if first.pour_at < (earliest := order.start - early):
-            yield Violation(2, f"{starts}, but cannot take it before {clock(earliest)}", (first,))
+            advice = f"; for the next morning, write {clock(first.pour_at + DAY)}, and likewise all times past midnight"
+            is_clock_time = earliest - first.pour_at > DAY // 2
+            text = f"{starts}, but cannot take it before {clock(earliest)}"
+            yield Violation(2, text + advice * is_clock_time, (first,))
         if first.pour_at > (latest := order.start + late):
             yield Violation(2, f"{starts}, but needs it by {clock(latest)}", (first,))
 
