@@ -87,7 +87,7 @@ def test_a_papers_method_leans_on_no_other():
 
 def test_the_referee_takes_only_data_from_the_rest_and_gives_it_only_verdicts():
     data = {"Day", "Economics", "Order", "Place", "Plant", "Truck", "Drive", "Load", "Plan", "Score", "InputError"}
-    data |= {"FREE", "WEEK", "buffer_of", "with_stand_ins", "checked_objective", "checked_scenario"}
+    data |= {"DAY", "FREE", "WEEK", "buffer_of", "with_stand_ins", "checked_objective", "checked_scenario"}
     data |= {"Costs", "CostParts", "TruckUnderWay", "has_begun", "weight_of", "units_of"}
     data |= {"clock", "from_hundredths", "hundredths"}
     verdicts = {"check", "require_valid", "valid_part", "Verdict", "Violation"}

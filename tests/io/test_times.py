@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from rmc_cp import InputError, check, read_day, read_plan, write_day, write_plan
+from rmc_cp import InputError, check, read_day, read_plan, solve, write_day, write_plan
 from rmc_cp.units import DAY, clock
 from tests.days import SMALL_PLAN, small_data, small_day
 from tests.io.typed import PLAIN, typed, with_column
@@ -69,6 +69,8 @@ def test_json_is_read_to_the_letter_with_a_warning(tmp_path, caplog):
     write_day(day := small_day(**night(0) | {"J1": {"start": "01:00"}}), tmp_path / "day.json")
     assert read_day(tmp_path / "day.json") == day
     assert re.search(r"order 'J1' .* start is 01:00, .* write 25:00", caplog.text)
+    reason = solve(day, time_limit=60, workers=1).unserved["J1"]
+    assert re.fullmatch(r"the input looks wrong: J1's start is 01:00, .* write 25:00", reason)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Positions and legs that are valid, but can hardly be meant.
+"""Positions, legs and times that are valid, but can hardly be meant.
 
 They are warned of and never refused: a stored day must open, and each of these tests could be wrong.
 """
@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from rmc_cp.domain.consistency import Location
 from rmc_cp.domain.day import Day, Place
+from rmc_cp.domain.nights import HOURS, to_be_rewritten
 from rmc_cp.domain.travel import IMPASSABLE, arc_of, on_the_globe
 
 Pair = tuple[float, float]
@@ -41,8 +42,14 @@ class _Spot(NamedTuple):
 
 
 def doubts(day: Day) -> list[Doubt]:
-    """Of its legs, and of its positions if trucks drive by them."""
-    return [*(position_doubts(day) if day.travel.speed_kmh else ()), *leg_doubts(day)]
+    """Its positions count only if trucks drive by them."""
+    return [*(position_doubts(day) if day.travel.speed_kmh else ()), *leg_doubts(day), *_night_doubts(day)]
+
+
+def _night_doubts(day: Day) -> Iterator[Doubt]:
+    for path, cause in to_be_rewritten({table: list(map(vars, getattr(day, table))) for table in (*HOURS, "orders")}):
+        name = getattr(day, str(path[0]))[path[1]].id
+        yield Doubt(path, f"{name}'s {path[2]} {cause}", [name] * (path[0] == "orders"))
 
 
 def position_doubts(day: Day) -> Iterator[Doubt]:

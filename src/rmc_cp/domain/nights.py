@@ -6,8 +6,8 @@ Like the checks in `consistency`, this works on plain data, and passes over valu
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rmc_cp.domain.consistency import Fields, Location, minutes_of, records_of
-from rmc_cp.units import DAY
+from rmc_cp.domain.consistency import Fault, Fields, Location, minutes_of, records_of
+from rmc_cp.units import DAY, clock
 
 HOURS = {"plants": ("open", "close"), "trucks": ("shift_start", "shift_end")}
 
@@ -56,6 +56,12 @@ def next_morning(day: Fields) -> Iterator[tuple[Location, int, int]]:
                 last_meant = last + DAY * is_later
             yield from _changes(path, row, dict(zip(fields, (first + DAY * is_later, last_meant), strict=True)))
             yield from _pauses((*path, "pauses"), row.get("pauses"), night)
+
+
+def to_be_rewritten(day: Fields) -> Iterator[Fault]:
+    for path, written, meant in next_morning(day):
+        advice = f"for the next morning, write {clock(meant)}"
+        yield path, f"is {clock(written)}, in a night that runs past midnight; {advice}"
 
 
 def on_either_morning(day: Fields) -> list[tuple[Location, int]]:

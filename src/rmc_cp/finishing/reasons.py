@@ -44,10 +44,10 @@ def reasons(reach: Reach, plan: Plan, seconds: float, whole: Day | None = None) 
     for index in sorted(sorted(found.keys() - explained), key=lambda index: -problem.orders[index].penalty):
         if time.monotonic() < deadline:
             found[index] = diagnosis.reason(index)
-    # A misplaced plant takes its bays and its trucks from every order.
-    of_a_plant = next((doubt for doubt in suspects if doubt.path[0] == "plants"), None)
+    # A mistake in a plant or a truck can cost any order.
+    shared = next((doubt for doubt in suspects if doubt.path[0] in ("plants", "trucks")), None)
     for index, reason in found.items():
-        if doubt := own.get(names[index], of_a_plant):
+        if doubt := own.get(names[index], shared):
             rest = "" if index in explained else f"; as it stands, {reason.cause}"
             found[index] = Reason(f"the input looks wrong: {doubt.cause}{rest}", reason.remedy)
     return {names[index]: reason for index, reason in found.items()}

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from rmc_cp.domain.day import Day
+from rmc_cp.domain.nights import to_be_rewritten
 from rmc_cp.domain.validation import json_places
 from rmc_cp.errors import InputError, suggestion, warn
 from rmc_cp.io import mornings, workbooks
@@ -61,7 +62,7 @@ def _read_json_day(path: Path) -> Day:
         raise InputError(f"{path}: is a plan, but a day is needed here")
     unmarked = isinstance(data, dict) and "format" not in data
     earlier = [(("format",), 'is missing; a day has "format": "rmc-day/1"')] if unmarked else []
-    locate, too_early = json_places(path, data), list(mornings.to_be_rewritten(data)) if isinstance(data, dict) else []
+    locate, too_early = json_places(path, data), list(to_be_rewritten(data)) if isinstance(data, dict) else []
     try:
         day = build_whole_day(data, locate, earlier, path.parent)
     except InputError as error:  # with every time to rewrite, or mending the first would leave the others wrong

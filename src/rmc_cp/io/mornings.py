@@ -1,11 +1,9 @@
 """What reading does about times after midnight. A sheet is read as the clock shows it, and JSON to the letter."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from rmc_cp import errors
 from rmc_cp.domain import nights
-from rmc_cp.domain.consistency import Fault
 from rmc_cp.domain.day import Day
 from rmc_cp.domain.validation import Locate
 from rmc_cp.errors import Warn, listed
@@ -35,14 +33,6 @@ def in_the_night(day: Day, minutes: int, name: str) -> int:
         return minutes
     errors.warn(f"the night runs past midnight, so {name} {clock(minutes)} is read as {clock(minutes + DAY)}")
     return minutes + DAY
-
-
-def to_be_rewritten(data: dict[str, Any]) -> Iterator[Fault]:
-    for path, written, meant in nights.next_morning(data):
-        yield (
-            path,
-            f"is {clock(written)}, in a night that runs past midnight; for the next morning, write {clock(meant)}",
-        )
 
 
 def warn_of_the_unclear(data: dict[str, Any], locate: Locate, warn: Warn) -> None:
