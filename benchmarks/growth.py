@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 import tracemalloc
 from pathlib import Path
 from statistics import median
@@ -13,10 +14,7 @@ import rmc_cp as rmc
 
 
 def measured(function, *arguments):
-    function(*arguments)
-    started = time.monotonic()
-    function(*arguments)
-    seconds = time.monotonic() - started
+    seconds = median(timeit.repeat(lambda: function(*arguments), "gc.enable()", repeat=7, number=1))
     tracemalloc.start()
     function(*arguments)
     megabytes = tracemalloc.get_traced_memory()[1] / 1e6
