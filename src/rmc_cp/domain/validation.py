@@ -45,7 +45,9 @@ _CAUSES = {
 
 def build_day(data: object, locate: Locate, earlier: Iterable[Fault] = ()) -> Day:
     """Raises InputError with all that is wrong, the reader's own `earlier` findings included."""
-    return build(Day, data, locate, earlier, conflicts)
+    earlier = list(earlier)
+    unplaced = {path[:-1] for path, _ in earlier if path and path[-1] in AXES}  # no need to say "has no position"
+    return build(Day, data, locate, earlier, lambda day: [own for own in conflicts(day) if own[0] not in unplaced])
 
 
 def build(
@@ -56,7 +58,6 @@ def build(
     conflicts_in: Callable[[Mapping[str, Any]], list[Fault]] = lambda _: [],
 ) -> Model:
     problems = list(earlier)
-    unplaced = {path[:-1] for path, _ in problems if path and path[-1] in AXES}  # no need to say "has no position"
     try:
         record = model.model_validate(data, by_name=False)
         if not problems:
@@ -68,7 +69,7 @@ def build(
             if not is_conflict and error["loc"] not in reported:
                 problems.append((error["loc"], _cause(model, error)))
         if isinstance(data, Mapping):
-            reported = {path for path, _ in problems} | unplaced
+            reported = {path for path, _ in problems}
             problems += [problem for problem in conflicts_in(data) if problem[0] not in reported]
     raise InputError(*(f"{locate(path)} {cause}" for path, cause in problems))
 
