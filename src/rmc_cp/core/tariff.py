@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from rmc_cp.core.roads import NO_ROAD, Drives
 from rmc_cp.domain.day import Day, Economics
+from rmc_cp.units import DAY
 
 
 class Tariff:
@@ -31,7 +32,7 @@ class Tariff:
 
     def is_peak(self, time: int) -> bool:
         """Peak hours come round each day. They include their start, and not their end."""
-        return any((time - start) % (24 * 60) < end - start for start, end in self.economics.peak_hours)
+        return any((time - start) % DAY < end - start for start, end in self.economics.peak_hours)
 
     def leg(self, metres: int, *, loaded: bool, peak: bool) -> int:
         return _rounded(metres, self._a_metre[loaded, peak])

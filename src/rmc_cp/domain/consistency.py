@@ -18,6 +18,7 @@ Fault = tuple[Location, str]
 Fields = Mapping[str, Any]
 
 AXES = ("x", "y", "lat", "lon")
+ADVICE_ON_METRES = "divide them by 1,000, or in a sheet write x (m) and y (m)"
 
 _SUGGESTIONS = 50  # finding the nearest name costs a pass over all names
 
@@ -47,8 +48,8 @@ def records_of(parent: Fields, *tables: str) -> Iterator[tuple[Location, Fields]
                 yield (table, index), row
 
 
-def _travel(day: Fields) -> Fields:
-    return day["travel"] if isinstance(day.get("travel"), Mapping) else {}
+def travel_of(day: object) -> Fields:
+    return day["travel"] if isinstance(day, Mapping) and isinstance(day.get("travel"), Mapping) else {}
 
 
 def _ids(day: Fields, *tables: str) -> set[str]:
@@ -69,7 +70,7 @@ def _unknown_places(day: Fields) -> Iterator[Fault]:
     for path, order in records_of(day, "orders"):
         if isinstance(order.get("plants"), list | tuple):
             mentions += [((*path, "plants"), name, plants) for name in order["plants"]]
-    for path, leg in records_of(_travel(day), "legs"):
+    for path, leg in records_of(travel_of(day), "legs"):
         mentions += [(("travel", *path, end), leg.get(end), places) for end in ("from", "to")]
     unknown = (entry for entry in mentions if isinstance(entry[1], str) and entry[1] not in entry[2])
     for count, (path, name, known) in enumerate(unknown):
@@ -115,7 +116,7 @@ def _reversed_hours(day: Fields, table: str, first: str, last: str) -> Iterator[
 
 
 def _unclear_travel(day: Fields) -> Iterator[Fault]:
-    travel = _travel(day)
+    travel = travel_of(day)
     if isinstance(day.get("travel"), Mapping) and not travel.get("legs") and travel.get("speed_kmh") is None:
         yield ("travel", "speed_kmh"), "is missing, and no legs are listed"
     first_system = None
@@ -140,12 +141,12 @@ def _off_the_map(day: Fields) -> Iterator[Fault]:
         if 90 < size.get("lat", 0) <= 180 and size.get("lon", 0) <= 90:
             yield path, "seems to have lat and lon exchanged"
         elif max(size.get("x", 0), size.get("y", 0)) > 100_000:
-            yield path, "seems to have x and y in metres; divide them by 1,000, or in a sheet write x (m) and y (m)"
+            yield path, f"seems to have x and y in metres; {ADVICE_ON_METRES}"
 
 
 def _repeated_legs(day: Fields) -> Iterator[Fault]:
     seen: dict[tuple[str, str], tuple[object, object]] = {}
-    for path, leg in records_of(_travel(day), "legs"):
+    for path, leg in records_of(travel_of(day), "legs"):
         ends, size = (str(leg.get("from")), str(leg.get("to"))), (leg.get("km"), leg.get("minutes"))
         if seen.setdefault(ends, size) != size:
             yield ("travel", *path), f"repeats the leg from {ends[0]} to {ends[1]} with other figures"

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from statistics import median
 from typing import NamedTuple
 
-from rmc_cp.domain.consistency import Location
+from rmc_cp.domain.consistency import ADVICE_ON_METRES, Location
 from rmc_cp.domain.day import Day, Place
 from rmc_cp.domain.nights import HOURS, to_be_rewritten
 from rmc_cp.domain.travel import IMPASSABLE, arc_of, on_the_globe
@@ -24,7 +24,7 @@ _MENDS: dict[str, Callable[[float, float], Pair]] = {
     "{1} may have lost its sign": lambda a, b: (a, -b),
     "{0} and {1} may have lost their signs": lambda a, b: (-a, -b),
 }
-_IN_METRES = "x and y look like metres, but are read as km; divide them by 1,000, or in a sheet write x (m) and y (m)"
+_IN_METRES = f"x and y look like metres, but are read as km; {ADVICE_ON_METRES}"
 
 
 class Doubt(NamedTuple):

@@ -41,8 +41,8 @@ def reasons(reach: Reach, plan: Plan, seconds: float, whole: Day | None = None) 
     own = {name: doubt for doubt in reversed(suspects) for name in doubt.orders}
     explained = {index for index in reach.impossible if names[index] in own}
     diagnosis = _Diagnosis(reach, plan, missing)
-    for index in sorted(sorted(found.keys() - explained), key=lambda index: -problem.orders[index].penalty):
-        if time.monotonic() < deadline:
+    for index in sorted(missing, key=lambda index: -problem.orders[index].penalty):
+        if index not in explained and time.monotonic() < deadline:
             found[index] = diagnosis.reason(index)
     # A mistake in a plant or a truck can cost any order.
     shared = next((doubt for doubt in suspects if doubt.path[0] in ("plants", "trucks")), None)

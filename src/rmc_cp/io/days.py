@@ -100,13 +100,15 @@ def write_day(day: Day, path: str | PathLike[str]) -> None:
 
 
 def _write_folder(sheets: dict[str, Rows], folder: Path) -> None:
+    from rmc_cp.io.day_sheets import columns_of
+
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
     # An earlier day's legs must not live on in this one.
     if os.path.exists(folder / "legs.csv"):
-        sheets.setdefault("Legs", [["from", "to", "km", "minutes"]])
+        sheets.setdefault("Legs", [list(columns_of("legs"))])
     for name, rows in sheets.items():
         write_atomically(folder / f"{name.lower()}.csv", csv_bytes(rows))
 

@@ -5,7 +5,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from rmc_cp.domain.consistency import Fault, records_of
+from rmc_cp.domain.consistency import Fault, records_of, travel_of
 from rmc_cp.domain.day import Day, Leg
 from rmc_cp.domain.doubts import leg_doubts, position_doubts
 from rmc_cp.domain.validation import Locate, build_day
@@ -17,13 +17,13 @@ _MOST_DOUBTS = 50
 
 def provisional(data: Any, given: Sequence[GivenLeg]) -> Any:
     """The data as it can be validated before any file of roads is read, or any gap in a leg filled."""
-    travel = dict(_travel(data))
+    travel = dict(travel_of(data))
     if given:
         travel["legs"] = [{**leg, "km": leg.get("km") or 0, "minutes": rounded_up(leg.get("minutes"))} for leg in given]
     if travel.pop("roads", None) and not travel.get("legs"):  # any one leg shows that no speed is needed
         names = [plant["id"] for _, plant in records_of(data, "plants") if isinstance(plant.get("id"), str)]
         travel["legs"] = [{"from": name, "to": name, "km": 0, "minutes": 0} for name in names[:1]]
-    return data | {"travel": travel} if given or _travel(data) else data
+    return data | {"travel": travel} if given or travel_of(data) else data
 
 
 def build_whole_day(
@@ -33,14 +33,14 @@ def build_whole_day(
 
     `travel` may name a file of `roads`, relative to the folder. Legs that are `given` apart may have gaps.
     """
-    roads = _travel(data).get("roads")
+    roads = travel_of(data).get("roads")
     if not isinstance(roads, str | None) or roads == "":
         raise InputError(f"{locate(('travel', 'roads'))} must be the name of a GraphML file, or of a router's table")
     day = build_day(provisional(data, given), locate, earlier)
     uses_positions = day.travel.speed_kmh or roads or any("km" not in leg for leg in given)
     for doubt in islice(chain(position_doubts(day) if uses_positions else (), leg_doubts(day)), _MOST_DOUBTS):
         warn(f"{locate(doubt.path)}: {doubt.cause}")
-    legs = day.travel.legs if _travel(data).get("legs") else ()
+    legs = day.travel.legs if travel_of(data).get("legs") else ()
     legs += whole_legs(day, given, lambda index: locate(("travel", "legs", index)))
     if roads:
         known = {pair for leg in legs for pair in ((leg.origin, leg.destination), (leg.destination, leg.origin))}
@@ -50,10 +50,6 @@ def build_whole_day(
     if not legs and day.travel.legs:  # then the day must do with a speed and positions
         return build_day(data | {"travel": day.travel.model_dump(exclude={"legs"})}, locate)
     return day.model_copy(update={"travel": day.travel.model_copy(update={"legs": legs})})
-
-
-def _travel(data: Any) -> dict[str, Any]:
-    return data["travel"] if isinstance(data, dict) and isinstance(data.get("travel"), dict) else {}
 
 
 def _legs_in(path: Path, day: Day, locate: Locate) -> Sequence[Leg]:

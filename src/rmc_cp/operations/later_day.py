@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 
 from rmc_cp.core.slots import Slots
 from rmc_cp.domain.day import Day, Order, Truck
-from rmc_cp.domain.travel import Drive
+from rmc_cp.domain.travel import IMPASSABLE, Drive
 from rmc_cp.domain.under_way import RestOfOrder, TruckUnderWay
 from rmc_cp.operations.past import Past
 from rmc_cp.operations.worked import terms_as_loaded
 from rmc_cp.units import from_hundredths
 
-_NO_WAY = Drive(0, 1_000_000)
+_NO_WAY = Drive(0, IMPASSABLE)
 
 
 class Start(NamedTuple):

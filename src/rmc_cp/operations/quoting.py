@@ -8,7 +8,7 @@ from rmc_cp.core.incumbent import Incumbent, refereed
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.reach import Reach
 from rmc_cp.core.roads import NO_ROAD, Roads
-from rmc_cp.domain.consistency import Location
+from rmc_cp.domain.consistency import AXES, Location
 from rmc_cp.domain.day import Day, Order, digest
 from rmc_cp.domain.objective import checked_objective
 from rmc_cp.domain.plan import Plan
@@ -111,7 +111,7 @@ def _with_order(day: Day, order: Order, site: str | None) -> Day:
         known = {other["id"]: other for other in data["orders"]}
         if site not in known:
             raise InputError(f"the new order's site: the day has no order {site!r}{suggestion(site, known)}")
-        new |= {axis: known[site][axis] for axis in ("x", "y", "lat", "lon")}
+        new |= {axis: known[site][axis] for axis in AXES}
         legs = data["travel"]["legs"]
         data["travel"]["legs"] += tuple(
             leg | {end: order.id} for leg in legs for end in ("from", "to") if leg[end] == site

@@ -6,9 +6,9 @@ from decimal import ROUND_FLOOR, Decimal, localcontext
 from rmc_cp.domain.day import Economics, Order
 from rmc_cp.domain.travel import Drive
 from rmc_cp.rules.tours import Move, Tours
+from rmc_cp.units import DAY
 
 _DIGITS = 200  # more than any product of a day's figures has, so that only cents are rounded
-_DAY = 24 * 60
 
 
 def profit_in_cents(tours: Tours, economics: Economics, moves: Iterable[list[Move]]) -> int:
@@ -45,7 +45,7 @@ def _litres(tours: Tours, economics: Economics, tour: list[Move]) -> Iterable[De
 
 def _in_a_peak(economics: Economics, time: int) -> bool:
     """Each peak comes round every day."""
-    return any(time - (time - start) // _DAY * _DAY < end for start, end in economics.peak_hours)
+    return any(time - (time - start) // DAY * DAY < end for start, end in economics.peak_hours)
 
 
 def _decimal(figure: float) -> Decimal:
