@@ -25,6 +25,7 @@ LAYERS = [
     "solver",
     "grading operations",
     "report bench",
+    "server",
     "cli __init__",
     "__main__",
 ]

@@ -1,10 +1,14 @@
 """The one error that bad input raises, and the warning for input that may be bad."""
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 
 Warn = Callable[[str], None]
+
+_collected = ContextVar[list[str] | None]("collected", default=None)
 
 
 class InputError(ValueError):
@@ -22,8 +26,31 @@ class InputError(ValueError):
         return "\n".join(self.problems)
 
 
+class Mistakes(InputError):
+    """With the `places` of the problems as plain data, for a screen to mark."""
+
+    places: dict[str, object]
+
+    def at(self, **places: object) -> "Mistakes":
+        self.places = places
+        return self
+
+
 def warn(message: str) -> None:
-    logging.getLogger("rmc_cp").warning("warning: %s", message)
+    if (collected := _collected.get()) is None:
+        logging.getLogger("rmc_cp").warning("warning: %s", message)
+    else:
+        collected.append(message)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Those of the code inside go to this list, and not to the log."""
+    token = _collected.set(collected := list[str]())
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)
 
 
 def listed(things: Iterable[str], between: str = ", ", most: int = 20) -> str:

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 from rmc_cp import Costs, InputError, Order, Plant, Truck, read_day, write_day
 from rmc_cp.io.days import day_schema
-from rmc_cp.io.new_order import typed_order
 from rmc_cp.io.template import write_template
+from rmc_cp.io.typed import typed_order
 from tests.days import small_day
 
 FORMATS = ("day.json", "day.xlsx", "folder")

@@ -30,7 +30,7 @@ def test_any_plan_of_the_remainder_is_valid_and_costs_the_whole_day_less_a_const
     assert remainder.whole_day(remainder.usable(remainder.old), None)[0].loads == plan.loads
     constant = uncounted(day, remainder, remainder.old)
     needed = {truck for truck, worked in remainder.past.worked.items() if not worked.may_stop}
-    overtaken = {load.order for load in remainder.overtaken.values()}
+    overtaken = {load.order for load in remainder.pinned.values()}
     pinned = {order.id for order in remainder.day.orders if real_order(order.id) in overtaken}
     for rest in other_plans(remainder.day, remainder.old, now, random.Random(seed), tries=100):
         if needed <= rest.by("truck").keys() and pinned <= rest.by("order").keys() and remainder.usable(rest) == rest:

@@ -7,14 +7,14 @@ from typing import Annotated
 
 import typer
 
-from rmc_cp.cli import check, files, research, solve, what_if
+from rmc_cp.cli import check, files, research, serve, solve, what_if
 from rmc_cp.errors import InputError
 
 _MOST_PROBLEMS = 500
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
-    *(solve.solve, check.check, check.report),
+    *(solve.solve, check.check, check.report, serve.serve),
     *(solve.replan, what_if.quote, what_if.fleet, what_if.simulate, what_if.replay),
     *(files.template, files.convert, files.schema, files.generate),
     *(research.bench, research.sequence, research.route),

@@ -41,8 +41,8 @@ def quote(
     """Say whether a new order fits without dropping another, at what cost and distance, and if not, when."""
     import rmc_cp
     from rmc_cp.cli.summary import quote_summary
-    from rmc_cp.io.new_order import typed_order
     from rmc_cp.io.plans import plan_json
+    from rmc_cp.io.typed import typed_order
 
     day, plan = rmc_cp.read_day(day_path), rmc_cp.read_plan(plan_path)
     given: dict[str, str | float | None] = {

@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -215,7 +216,7 @@ class Incumbent:
     def _record(self, source: str) -> None:
         self.history.append(self.standing(source))
         if self._on_progress:
-            self._on_progress(self.history[-1])
+            self._on_progress(replace(self.history[-1], plan=self.plan))
         if self._stops_on_proof and self.open_level() is None:
             self.timer.stop()
 

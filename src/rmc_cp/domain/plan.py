@@ -1,8 +1,9 @@
 """A plan: which plant loads which truck, when, for which site."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from operator import attrgetter
 from typing import Literal
 
@@ -68,3 +69,16 @@ class Plan:
 def volume_of(loads: Iterable[Load]) -> int:
     """In hundredths, so that the sum is exact."""
     return sum(hundredths(load.volume) for load in loads)
+
+
+def time_now(plan: Plan, now: int | None) -> int | None:
+    """The time given, or else that of the last replan. None for a day that has not begun."""
+    return plan.events[-1].time if now is None and plan.events else now
+
+
+def changes_between(old: Plan, new: Plan) -> Iterator[tuple[Load | None, Load | None]]:
+    """Each load that differs, as it was and as it is. None stands for one that is new, or gone."""
+    before, after = old.by("order"), new.by("order")
+    for name in before | after:
+        same = set(before.get(name, ())) & set(after.get(name, ()))
+        yield from zip_longest(*([load for load in side.get(name, ()) if load not in same] for side in (before, after)))

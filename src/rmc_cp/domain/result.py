@@ -19,6 +19,7 @@ class Progress:
         score: The best plan's figures.
         bound: As `Result.bound`.
         gap: As `Result.gap`.
+        plan: The best plan itself, which has passed the referee. `on_progress` gets it; a history does not keep it.
     """
 
     seconds: float
@@ -26,6 +27,7 @@ class Progress:
     score: Score
     bound: Mapping[str, float]
     gap: float | None
+    plan: Plan | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True)

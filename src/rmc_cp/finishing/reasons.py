@@ -2,7 +2,8 @@
 
 import time
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from rmc_cp.core.load_table import terms_of
@@ -23,6 +24,8 @@ class Reason:
     cause: str
     remedy: str | None = None
     """The smallest change to the order that was found to serve it, with no other order dropped."""
+    values: Mapping[str, object] = field(default_factory=dict)
+    """That change, by the order's fields."""
 
     def __str__(self) -> str:
         return f"{self.cause}; {self.remedy}" if self.remedy else self.cause
@@ -49,7 +52,7 @@ def reasons(reach: Reach, plan: Plan, seconds: float, whole: Day | None = None) 
     for index, reason in found.items():
         if doubt := own.get(names[index], shared):
             rest = "" if index in explained else f"; as it stands, {reason.cause}"
-            found[index] = Reason(f"the input looks wrong: {doubt.cause}{rest}", reason.remedy)
+            found[index] = replace(reason, cause=f"the input looks wrong: {doubt.cause}{rest}")
     return {names[index]: reason for index, reason in found.items()}
 
 
@@ -60,10 +63,10 @@ class _Diagnosis:
 
     def reason(self, order: int) -> Reason:
         if order in self.reach.impossible:
-            return Reason(self.reach.impossible[order], self._remedy(order))
+            return self._with_remedy(self.reach.impossible[order], order)
         if self._fitter(False, False).fit(order):
             return Reason(_FITS)
-        return Reason(self._shortage(order), self._remedy(order))
+        return self._with_remedy(self._shortage(order), order)
 
     def _shortage(self, order: int) -> str:
         for trucks, bays in ((True, False), (False, True), (True, True)):
@@ -83,18 +86,19 @@ class _Diagnosis:
             return _FITS
         return f"too few {' and '.join(short)} are free (it fits with {' and '.join(needs)})"
 
-    def _remedy(self, index: int) -> str | None:
+    def _with_remedy(self, cause: str, index: int) -> Reason:
         fitter, order = self._fitter(False, False), self.day.orders[index]
         for start, plan in fitter.other_starts(index):
             last = plan.by("order")[order.id][-1]
             truck = next(truck for truck in self.day.trucks if truck.id == last.truck)
             ends = last.pour_at + terms_of(order, truck, hundredths(last.volume)).unloading
             overruns = order.finish_by is not None and ends > order.finish_by
-            return f"fits if it starts at {clock(start)}" + f" and may end at {clock(ends)}" * overruns
+            remedy = f"fits if it starts at {clock(start)}" + f" and may end at {clock(ends)}" * overruns
+            return Reason(cause, remedy, {"start": start} | ({"finish_by": ends} if overruns else {}))
         if part := fitter.largest_part(index):
             volume = from_hundredths(volume_of(part.by("order")[order.id]))
-            return f"fits if it is cut to {volume:g} {units_of(self.day).volume}"
-        return None
+            return Reason(cause, f"fits if it is cut to {volume:g} {units_of(self.day).volume}", {"volume": volume})
+        return Reason(cause)
 
     def _fitter(self, trucks: bool, bays: bool) -> Fitter:
         if (trucks, bays) not in self._fitters:

@@ -21,7 +21,7 @@ from rmc_cp.io.references import ids_in, mend_references, mender
 from rmc_cp.io.sources import Source, folder_source, workbook_source
 from rmc_cp.io.statuses import name_of, withdrawn_rows
 from rmc_cp.io.tables import TableReader, fields_of
-from rmc_cp.io.travel import build_whole_day, provisional
+from rmc_cp.io.travel import Beside, build_whole_day, provisional
 from rmc_cp.units import WEEK
 
 TABLES: dict[str, type[BaseModel]] = {"plants": Plant, "trucks": Truck, "orders": Order, "legs": Leg}
@@ -39,9 +39,11 @@ def columns_of(role: str) -> dict[str, bool]:
     return fields_of(TABLES[role]) | ({"unload_minutes": True} if role == "orders" else {})
 
 
-def read_day_in_sheets(path: Path) -> Day:
-    source = folder_source(path, _HEADERS.match) if os.path.isdir(path) else workbook_source(path)
+def source_at(path: Path) -> Source:
+    return folder_source(path, _HEADERS.match) if os.path.isdir(path) else workbook_source(path)
 
+
+def day_in(source: Source, beside: Beside) -> Day:
     def faults_without(columns: Set[Column]) -> list[str]:
         try:
             draft = _Draft(source, columns, lambda _: None)
@@ -54,7 +56,7 @@ def read_day_in_sheets(path: Path) -> Day:
     for (_, field), fault in passed_over.items():
         warn(f"{fault}. So none of it is read as {field}")
     draft = _Draft(source, passed_over.keys(), warn)
-    return build_whole_day(draft.data, draft.locate, draft.reader.problems, source.folder, draft.given_legs)
+    return build_whole_day(draft.data, draft.locate, draft.reader.problems, beside, draft.given_legs)
 
 
 class _Draft:

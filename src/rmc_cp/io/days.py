@@ -13,7 +13,7 @@ from rmc_cp.io import mornings, workbooks
 from rmc_cp.io.files import json_by_rows, read_json, write_atomically
 from rmc_cp.io.kinable import read_kinable
 from rmc_cp.io.sheets import Rows, csv_bytes
-from rmc_cp.io.travel import build_whole_day
+from rmc_cp.io.travel import Beside, build_whole_day
 
 _SAMPLE = "sample:"
 
@@ -44,19 +44,28 @@ def read_day(path: str | PathLike[str]) -> Day:
         if name not in known:
             raise InputError(f"{path}: no such sample{suggestion(name, known) or '.'} There are {', '.join(known)}.")
         path = known[name]
-    suffix = path.suffix.lower()
-    if os.path.isdir(path) or suffix in workbooks.SUFFIXES:
-        from rmc_cp.io.day_sheets import read_day_in_sheets  # a JSON day starts sooner without it
+    if is_in_sheets(path):
+        from rmc_cp.io.day_sheets import day_in, source_at  # a JSON day starts sooner without it
 
-        return read_day_in_sheets(path)
+        return day_in(source := source_at(path), source.folder.joinpath)
+    return read_text_day(path, path.parent.joinpath)
+
+
+def is_in_sheets(path: Path) -> bool:
+    return os.path.isdir(path) or path.suffix.lower() in workbooks.SUFFIXES
+
+
+def read_text_day(path: Path, beside: Beside) -> Day:
+    """A day in JSON, or in Kinable's format."""
+    suffix = path.suffix.lower()
     if suffix in (".csv", ".tsv"):
         raise InputError(f"{path}: a day is several CSV files; name the folder that holds them")
     if suffix in (".ods", ".xlsb", ".numbers"):
         raise InputError(f"{path}: save it as .xlsx")
-    return read_kinable(path) if suffix == ".rmc" else _read_json_day(path)
+    return read_kinable(path) if suffix == ".rmc" else _read_json_day(path, beside)
 
 
-def _read_json_day(path: Path) -> Day:
+def _read_json_day(path: Path, beside: Beside) -> Day:
     data = read_json(path)
     if isinstance(data, dict) and str(data.get("format")).startswith("rmc-plan/"):
         raise InputError(f"{path}: is a plan, but a day is needed here")
@@ -64,7 +73,7 @@ def _read_json_day(path: Path) -> Day:
     earlier = [(("format",), 'is missing; a day has "format": "rmc-day/1"')] if unmarked else []
     locate, too_early = json_places(path, data), list(to_be_rewritten(data)) if isinstance(data, dict) else []
     try:
-        day = build_whole_day(data, locate, earlier, path.parent)
+        day = build_whole_day(data, locate, earlier, beside)
     except InputError as error:  # with every time to rewrite, or mending the first would leave the others wrong
         unnamed = (
             fault for fault in too_early if not any(p.startswith(locate(fault[0])) for p in error.problems[:500])

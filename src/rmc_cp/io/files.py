@@ -98,29 +98,34 @@ def _misplaced(text: str) -> int:
 
 
 def read_json(path: Path) -> Any:
+    return parsed_json(read_text(path), path)
+
+
+def parsed_json(text: str, source: object) -> Any:
+    """Raises InputError, which names the `source`."""
+
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         fields = dict(pairs)
         if len(fields) < len(pairs):
             name = Counter(name for name, _ in pairs).most_common(1)[0][0]
             record = f"the record {fields['id']!r}" if "id" in fields else "a record"
-            raise InputError(f"{path}: {record} gives {name!r} more than once")
+            raise InputError(f"{source}: {record} gives {name!r} more than once")
         return fields
 
-    text = read_text(path)
     if not text.strip():
-        raise InputError(f"{path}: is empty")
+        raise InputError(f"{source}: is empty")
     try:
         return json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         cut_short = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
         cause = "the file ends too soon; is it truncated?" if cut_short else f"not valid JSON: {error.msg}"
-        raise InputError(f"{path}: line {error.lineno}, column {error.colno}: {cause}") from None
+        raise InputError(f"{source}: line {error.lineno}, column {error.colno}: {cause}") from None
     except RecursionError:
-        raise InputError(f"{path}: is nested too deeply to be a day or a plan") from None
+        raise InputError(f"{source}: is nested too deeply to be a day or a plan") from None
     except InputError:
         raise
     except ValueError:
-        raise InputError(f"{path}: holds a number with too many digits") from None
+        raise InputError(f"{source}: holds a number with too many digits") from None
 
 
 def json_by_rows(value: Any, depth: int = 0) -> str:

@@ -97,10 +97,14 @@ def read_plan(path: str | PathLike[str]) -> Plan:
     if path.suffix.lower() in (".csv", ".tsv"):
         names = Names(_BY_TRUCK)
         return _read_list(path, read_csv(path, lambda cell: bool(names.match(cell))), {})
-    data = read_json(path)
+    return plan_in(read_json(path), path)
+
+
+def plan_in(data: Any, source: object) -> Plan:
+    """From parsed JSON. Raises InputError, which names the `source`."""
     if isinstance(data, dict) and str(data.get("format")).startswith("rmc-day/"):
-        raise InputError(f"{path}: is a day, but a plan is needed here")
-    return build(PlanRecord, data, json_places(path, data)).plan()
+        raise InputError(f"{source}: is a day, but a plan is needed here")
+    return build(PlanRecord, data, json_places(source, data)).plan()
 
 
 def _read_workbook(path: Path) -> Plan:
@@ -222,9 +226,13 @@ def _history(plan: Plan) -> dict[str, Any]:
     return history
 
 
+def load_json(load: Load) -> dict[str, Any]:
+    return asdict(load) | {"load_at": clock(load.load_at), "pour_at": clock(load.pour_at)}
+
+
 def plan_json(result: Result | Plan) -> str:
     plan = result if isinstance(result, Plan) else result.plan
-    loads = [asdict(load) | {"load_at": clock(load.load_at), "pour_at": clock(load.pour_at)} for load in plan.loads]
+    loads = list(map(load_json, plan.loads))
     if isinstance(result, Plan):
         return json_by_rows({"format": "rmc-plan/1", **_history(plan), "loads": loads})
     figures = {name: value for name, value in asdict(result.score).items() if value is not None}

@@ -115,16 +115,21 @@ def read_csv(path: Path, is_header: Callable[[str], object]) -> Sheet:
 def csv_bytes(rows: Iterable[Sequence[Cell]]) -> bytes:
     """UTF-8 with a mark, without which Excel would take it for a code page."""
     text = io.StringIO()
-    csv.writer(text).writerows([_as_text(cell) for cell in row] for row in rows)
+    csv.writer(text).writerows([_guarded(cell) for cell in row] for row in rows)
     return text.getvalue().encode("utf-8-sig")
 
 
-def _as_text(cell: Cell) -> Cell:
+def as_text(cell: Cell) -> str:
+    """As a person would type it."""
     if isinstance(cell, timedelta):
         return clock(cell // timedelta(minutes=1))
     if isinstance(cell, bool):
         return "yes" if cell else "no"
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell  # or Excel would run it
+    return "" if cell is None else str(cell).removesuffix(".0" * isinstance(cell, float))
+
+
+def _guarded(cell: Cell) -> str:
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else as_text(cell)  # or Excel would run it
 
 
 def _unguarded(cell: str) -> str:

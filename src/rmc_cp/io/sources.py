@@ -10,7 +10,7 @@ from rmc_cp.io.sheets import Sheet, read_csv
 from rmc_cp.io.workbooks import read_workbook
 
 _ROLES = Names(["plants", "trucks", "orders", "legs", "settings"])
-_TEXT_FILES = (".csv", ".tsv", ".txt")
+TEXT_FILES = (".csv", ".tsv", ".txt")
 _OTHER_DATA_FILES = (".json", ".graphml", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
 
@@ -69,8 +69,8 @@ def folder_source(path: Path, is_header: Callable[[str], object]) -> Source:
         files = sorted(file for file in path.iterdir() if not file.name.startswith((".", "~$")))
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    files = [file for file in files if file.suffix.lower() in _TEXT_FILES + _OTHER_DATA_FILES]
-    sheets = [Sheet(file.stem, str(file), []) for file in files if file.suffix.lower() in _TEXT_FILES]
+    files = [file for file in files if file.suffix.lower() in TEXT_FILES + _OTHER_DATA_FILES]
+    sheets = [Sheet(file.stem, str(file), []) for file in files if file.suffix.lower() in TEXT_FILES]
     return Source(path, [_with_rows(sheet, is_header) for sheet in sheets], files)
 
 

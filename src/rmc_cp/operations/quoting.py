@@ -8,15 +8,16 @@ from rmc_cp.core.incumbent import Incumbent, refereed
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.reach import Reach
 from rmc_cp.core.roads import NO_ROAD, Roads
-from rmc_cp.domain.consistency import AXES, Location
+from rmc_cp.domain.consistency import Location
 from rmc_cp.domain.day import Day, Order, digest
 from rmc_cp.domain.objective import checked_objective
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.validation import build_day
-from rmc_cp.errors import InputError, suggestion
-from rmc_cp.finishing.fitting import Fitter, with_changed_orders
+from rmc_cp.errors import InputError
+from rmc_cp.finishing.fitting import START_STEP, Fitter, with_changed_orders
 from rmc_cp.finishing.reasons import reasons
 from rmc_cp.finishing.tidy import tidied
+from rmc_cp.io.edits import share_site
 from rmc_cp.operations.remainder import remainder_after_events
 from rmc_cp.operations.surcharging import at_a_price, with_surcharges
 from rmc_cp.options import prepare
@@ -55,7 +56,8 @@ class Quote:
     Attributes:
         offer: For a yes, the way to take it; otherwise None.
         reason: For a no, what stands in the way.
-        alternatives: For a no, the nearest starts that work, up to two earlier and two later; nearest first.
+        alternatives: For a no, or if asked for, the nearest other starts that work: up to two earlier and two later,
+            nearest first.
     """
 
     offer: Offer | None
@@ -66,7 +68,9 @@ class Quote:
         return self.offer is not None
 
 
-def quote(day: Day, plan: Plan, order: Order, *, now: int | None = None, site: str | None = None) -> Quote:
+def quote(
+    day: Day, plan: Plan, order: Order, *, now: int | None = None, site: str | None = None, every: int | None = None
+) -> Quote:
     """Find out whether a new order fits into a plan without dropping another.
 
     Args:
@@ -77,6 +81,7 @@ def quote(day: Day, plan: Plan, order: Order, *, now: int | None = None, site: s
         now: Minutes after midnight. Loads begun before then stay as they are. By default, the time of the plan's
             last replan, if it has had one.
         site: The id of an order whose site the new one shares. It gets that one's position and listed legs.
+        every: If given, a yes has alternatives too, and they all start on multiples of this many minutes.
 
     Returns:
         A `Quote`, which is true for a yes.
@@ -84,6 +89,8 @@ def quote(day: Day, plan: Plan, order: Order, *, now: int | None = None, site: s
     Raises:
         InputError: For an invalid plan, an id that is taken, an unknown `site`, or a site that no leg leads to.
     """
+    if every is not None and every < 1:
+        raise InputError(f"every is {every}, but must be at least 1 minute")
     before = require_valid(day, plan)
     day = _with_order(day, order, site)
     if (Roads(day).haul.minutes[-1] >= NO_ROAD).all():
@@ -93,29 +100,22 @@ def quote(day: Day, plan: Plan, order: Order, *, now: int | None = None, site: s
     booking = _Booking(day, plan, before, now)
     fitter, new = Fitter(booking.later, booking.rest, objective=booking.objective), len(booking.later.orders) - 1
     direct = booking.offer(fitter.fit(new, best_of=12))
-    if yes := direct or booking.offer(_with_other_loads_moved(booking.later, booking.rest, new)):
+    yes = direct or booking.offer(_with_other_loads_moved(booking.later, booking.rest, new))
+    if yes and not every:
         return Quote(yes)
     others: list[Offer] = []
     for direction in (-1, 1):
-        starts = fitter.other_starts(new, direction)
+        starts = fitter.other_starts(new, direction, every or START_STEP)
         others += islice(
             filter(None, (booking.offer(found, start=start, finish_by=None) for start, found in starts)), 2
         )
-    cause = reasons(fitter.reach, booking.rest, 1, day)[order.id].cause
-    return Quote(None, cause, tuple(sorted(others, key=lambda other: abs(other.start - order.start))))
+    cause = None if yes else reasons(fitter.reach, booking.rest, 1, day)[order.id].cause
+    return Quote(yes, cause, tuple(sorted(others, key=lambda other: abs(other.start - order.start))))
 
 
 def _with_order(day: Day, order: Order, site: str | None) -> Day:
     data, new = day.model_dump(), order.model_dump()
-    if site is not None:
-        known = {other["id"]: other for other in data["orders"]}
-        if site not in known:
-            raise InputError(f"the new order's site: the day has no order {site!r}{suggestion(site, known)}")
-        new |= {axis: known[site][axis] for axis in AXES}
-        legs = data["travel"]["legs"]
-        data["travel"]["legs"] += tuple(
-            leg | {end: order.id} for leg in legs for end in ("from", "to") if leg[end] == site
-        )
+    new |= {} if site is None else share_site(data, order.id, site)
     return build_day(data | {"orders": (*data["orders"], new)}, _in_the_new_order)
 
 

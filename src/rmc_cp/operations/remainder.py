@@ -1,7 +1,9 @@
 """What a replan plans: the rest of the day, with each truck setting out from where the old plan has put it."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Set
 from dataclasses import replace
+from functools import cached_property
 
 from rmc_cp.core.load_table import terms_of
 from rmc_cp.domain.day import Day, Order, Truck
@@ -26,12 +28,21 @@ from rmc_cp.units import from_hundredths, hundredths
 
 
 class Remainder:
-    def __init__(self, past: Past, old: Plan, buffer: int = 0) -> None:
+    def __init__(self, past: Past, old: Plan, buffer: int = 0, *, fixed: Set[str] = frozenset()) -> None:
+        """The `fixed` orders keep the loads and the pours that the old plan gives them, whoever brings those."""
         self.past = past
-        self.overtaken: dict[str, Load] = {}
-        """The loads to come that must pour before one that has begun. Each is an order, for a truck like its own."""
+        self.pinned: dict[str, Load] = {}
+        """The loads to come whose pours cannot move: those of fixed orders, and those before one that has begun.
+
+        Each is an order, for a truck like its own.
+        """
         self.carriers: dict[str, set[str]] = {}
-        orders = [part for order in past.day.orders for part in self._parts(order)]
+        planned = old.by("order")
+        orders = [
+            part
+            for order in past.day.orders
+            for part in (self._fixed_parts(order, planned[order.id]) if order.id in fixed else self._parts(order))
+        ]
         following = {load.truck: load for load in reversed(old.loads) if load.load_at >= past.now}
         starts = [
             (self._from_its_site if truck.id in past.worked else self._from_home)(truck, following.get(truck.id))
@@ -47,7 +58,7 @@ class Remainder:
         return valid_part(self.day, Plan(tuple(load for load in plan.loads if load.order not in unfit))).plan
 
     def rest_of(self, old: Plan) -> Plan:
-        loads, pours = [replace(load, order=name) for name, load in self.overtaken.items()], self.past.pours
+        loads, pours = [replace(load, order=name) for name, load in self.pinned.items()], self.past.pours
         known = {order.id for order in self.day.orders}
         for name, own in old.by("order").items():
             if name in known:
@@ -69,7 +80,7 @@ class Remainder:
     def whole_day(self, rest: Plan, objective: str | None) -> tuple[Plan, Verdict]:
         """The past, then `rest`, with the referee's verdict. Its last event records what the past breaks."""
         past = self.past
-        while broken := {real_order(name) for name in self.overtaken.keys() - rest.by("order").keys()} & {
+        while broken := {real_order(name) for name in self.pinned.keys() - rest.by("order").keys()} & {
             real_order(load.order) for load in rest.loads
         }:  # with a load missing, the pour has gone cold
             rest = self.usable(Plan(tuple(load for load in rest.loads if real_order(load.order) not in broken)))
@@ -99,20 +110,34 @@ class Remainder:
         elif not pour.lost:
             for rank, load in enumerate(pour.loads):
                 if load.load_at >= self.past.now:
-                    yield self._overtaken(order, rank, load, pour.rest + volume_of(pour.loads[rank:]))
+                    yield self._pinned(order, rank, load, pour.rest + volume_of(pour.loads[rank:]))
             if pour.rest:
                 yield rest_of_pour(self.past, order)
 
-    def _overtaken(self, order: Order, rank: int, load: Load, rest: int) -> Order:
+    def _fixed_parts(self, whole: Order, loads: list[Load]) -> Iterator[Order]:
+        order = open_order(self.past, whole)
+        order = order.model_copy(update={"plants": (loads[0].plant,)}) if order.single_plant else order
+        for rank, load in enumerate(loads):
+            if load.load_at >= self.past.now:
+                yield self._pinned(order, rank, load, hundredths(order.volume) - volume_of(loads[:rank]))
+
+    def _pinned(self, order: Order, rank: int, load: Load, rest: int) -> Order:
         """The pours around the load stay where they are only if its truck is replaced by one that pours alike."""
         name, own = f"{order.id}\t{rank}", self.past.trucks.get(load.truck)
         alike = hundredths(load.volume), terms_as_loaded(order, own, load).unloading
-        terms = {truck.id: terms_of(order, truck, rest) for truck in self.past.working_trucks if own}
-        self.overtaken[name] = load
-        self.carriers[name] = {truck for truck, its in terms.items() if (its.volume, its.unloading) == alike}
+        terms = [(terms_of(order, trucks[0], rest), trucks) for trucks in self._alike_trucks if own]
+        self.pinned[name] = load
+        self.carriers[name] = {t.id for its, trucks in terms if (its.volume, its.unloading) == alike for t in trucks}
         named = (order.assigned or {}).get(str(rank + 1))
         changes = {"id": name, "volume": load.volume, "start": load.pour_at, "early": 0, "late": 0}
         return order.model_copy(update=changes | {"assigned": named and {"1": named}})
+
+    @cached_property
+    def _alike_trucks(self) -> list[list[Truck]]:
+        groups = defaultdict(list)
+        for truck in self.past.working_trucks:
+            groups[truck.capacity, truck.unload_minutes].append(truck)
+        return list(groups.values())
 
     def _from_its_site(self, truck: Truck, following: Load | None) -> Start:
         """It is on its way to where the old plan sent it. For anywhere else it sets out now, at the soonest."""

@@ -2,9 +2,8 @@
 
 import math
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from itertools import zip_longest
 from typing import Any
 
 from rmc_cp.core.incumbent import Refereed, refereed
@@ -13,7 +12,7 @@ from rmc_cp.core.reach import Reach
 from rmc_cp.domain.day import Day, digest
 from rmc_cp.domain.events import Event
 from rmc_cp.domain.objective import checked_objective
-from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.domain.plan import Load, Plan, changes_between
 from rmc_cp.domain.result import Result
 from rmc_cp.domain.scenario import FREE
 from rmc_cp.domain.validation import build
@@ -136,7 +135,7 @@ def replan(
     bounder, steps = Bounder(remainder.past, new, verdict.score, objective), 6000 if iterations is None else 200
     deadline = min(time.monotonic() + _BOUND_SHARE * time_limit * (not stabiliser.interrupted), ends)
     bound, gap = bounder.bound_and_gap(deadline, steps if method in ("auto", "exact") else 0)
-    changes = tuple(_changes(plan, new))
+    changes = tuple(changes_between(plan, new))
     later = sum(load.load_at >= event.time for load in plan.loads)
     moved = sum(bool(old and (not load or load.truck != old.truck)) for old, load in changes)
     return Replan(
@@ -195,10 +194,3 @@ def _with_most_of(order: int, reach: Reach, rest: Refereed) -> tuple[Reach, Refe
         else:
             fails = loads
     return reach, rest
-
-
-def _changes(old: Plan, new: Plan) -> Iterator[tuple[Load | None, Load | None]]:
-    before, after = old.by("order"), new.by("order")
-    for name in before | after:
-        same = set(before.get(name, ())) & set(after.get(name, ()))
-        yield from zip_longest(*([load for load in side.get(name, ()) if load not in same] for side in (before, after)))

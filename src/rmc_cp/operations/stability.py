@@ -63,7 +63,7 @@ class Stabiliser:
         if not self.reach.possible:
             return found[0].found
         round_trips = self._round_trips()
-        price = max(round_trips / self.reach.loads, 1) / 2  # of another plant; another truck costs two round trips
+        price = self._first_price(round_trips)
 
         def chosen() -> Candidate:
             leader = min(found, key=lambda c: c[:4])
@@ -71,7 +71,7 @@ class Stabiliser:
             near = (c for c in found if c[:3] == leader[:3] and c.value <= limit)
             return min(near, key=lambda c: (c.changes, c.value))
 
-        found.append(steady := self._search(chosen(), price, 0.35, deadline, is_first=True))
+        found.append(steady := self._search(chosen(), price, 0.35, deadline, inserts=bool(self.problem.rates)))
         is_whole = round(100 * steady.unserved) == self.reach.lost and not (steady.stranded or steady.fresh_trucks)
         is_short = not self.problem.rates and steady.value <= round_trips * (1 + tolerance)
         if is_whole and is_short and not steady.changes:
@@ -82,6 +82,17 @@ class Stabiliser:
                 price /= 3
             found.append(steady := self._search(chosen(), price, share, deadline))
         return chosen().found
+
+    def steadiest(self, plan: Plan, deadline: float) -> Refereed:
+        """One search, in which each change is dear."""
+        start = self._candidate(refereed(self.problem, plan, "start"))
+        if not self.reach.possible:
+            return start.found
+        return self._search(start, self._first_price(self._round_trips()), 1, deadline, inserts=True).found
+
+    def _first_price(self, round_trips: float) -> float:
+        """Of another plant for a load. Another truck then costs two round trips."""
+        return max(round_trips / self.reach.loads, 1) / 2
 
     def _round_trips(self) -> float:
         """Of all loads, each by its nearest plants: in metres, which no plan beats, or roughly in cents."""
@@ -96,7 +107,7 @@ class Stabiliser:
         return rates.cents(rates.per_metre * metres + rates.per_minute * minutes)
 
     def _search(
-        self, start: Candidate, price: float, share: float, deadline: float, is_first: bool = False
+        self, start: Candidate, price: float, share: float, deadline: float, inserts: bool = False
     ) -> Candidate:
         seconds = 0 if self.interrupted else max(deadline - time.monotonic(), 0) * share
         if not seconds:
@@ -107,7 +118,7 @@ class Stabiliser:
         incumbent.keep_if_best(Refereed.of(problem, start.found.plan, start.found.score), "start")
         CheapBounds(incumbent).prove_the_unreachable()
         search = Search(incumbent, self.settings.seed + self.iterations)
-        if is_first and problem.rates:
+        if inserts:
             brief = Timer(timer.remaining / 3)
             if brief.supervise(partial(insert_missing, search, brief)):
                 self.interrupted = True

@@ -2,11 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from markupsafe import Markup
 
+from rmc_cp.domain.plan import Load
 from rmc_cp.report.canvas import Canvas, Point, padded, round_ticks
 from rmc_cp.units import clock
 
@@ -38,6 +39,20 @@ class Bar(NamedTuple):
     end: int
     tip: str
     label: str = ""
+    load: Load | None = None
+
+
+class Row(NamedTuple):
+    id: str
+    """Of its truck, order or plant."""
+    title: str
+
+
+class Gantt(NamedTuple):
+    rows: Sequence[Row]
+    bars: Sequence[Bar]
+    colours: Mapping[str, str]
+    """By the kind of bar."""
 
 
 def rows_canvas(names: Sequence[str], xs: tuple[float, float], width: int, row_height: int) -> Canvas:
@@ -49,8 +64,9 @@ def rows_canvas(names: Sequence[str], xs: tuple[float, float], width: int, row_h
     return canvas
 
 
-def gantt(rows: Sequence[str], bars: Iterable[Bar], colours: dict[str, str], span: Span) -> list[Figure]:
+def gantt(chart: Gantt, span: Span) -> list[Figure]:
     """Several charts if there are many rows, so that a time axis is always near. Idle bars are thin."""
+    rows, bars, colours = [row.title for row in chart.rows], chart.bars, chart.colours
     size = math.ceil(len(rows) / max(math.ceil(len(rows) / _ROWS_IN_A_CHART), 1))
     width, height = max(WIDTH, round(1.1 * (span[1] - span[0]))), 26 if len(rows) <= 25 else 18
     parts = defaultdict(list)

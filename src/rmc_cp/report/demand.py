@@ -3,17 +3,28 @@
 import math
 from collections import Counter, defaultdict
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from rmc_cp.core.load_table import Terms, terms_of
 from rmc_cp.core.roads import Roads
 from rmc_cp.core.timetable import TimedLoad
 from rmc_cp.domain.day import Day, Order
 from rmc_cp.report.accounts import WorkingDay
-from rmc_cp.report.canvas import Canvas, round_ticks
+from rmc_cp.report.canvas import Canvas, Point, round_ticks
 from rmc_cp.report.charts import BLUE, INK, RED, WIDTH, Figure, Span
 from rmc_cp.units import hundredths
 
 _LONGEST_HAUL = 6 * 60  # a misplaced site would stretch every chart over weeks
+
+
+class Demand(NamedTuple):
+    """Numbers of trucks, each from a time on."""
+
+    name: str
+    needed: list[Point]
+    with_left_out: list[Point]
+    """Empty if no order is left out."""
+    on_shift: list[Point]
 
 
 def requested_pours(day: Day, order: Order) -> tuple[range, Terms]:
@@ -50,8 +61,11 @@ def unmet_spans(day: Day, loads: list[TimedLoad]) -> dict[str, list[Span]]:
     return spans
 
 
-def trucks_needed(day: Day, loads: list[TimedLoad], span: Span, called_in: list[WorkingDay] | None) -> list[Figure]:
-    """Where drivers are paid by the hour, only those `called_in` are on shift: the rest would dwarf the curves."""
+def by_plant(day: Day, loads: list[TimedLoad], span: Span, called_in: list[WorkingDay] | None) -> list[Demand]:
+    """The first is of all plants together.
+
+    Where drivers are paid by the hour, only those `called_in` are on shift: the rest would dwarf the curves.
+    """
     busy, unmet, shifts = busy_spans(loads), unmet_spans(day, loads), defaultdict(list)
     for driver in called_in or ():
         shifts[driver.truck.home].append((driver.call_in, driver.ends))
@@ -62,11 +76,15 @@ def trucks_needed(day: Day, loads: list[TimedLoad], span: Span, called_in: list[
     if len(panels) > 1:
         every = [[span for spans in kind.values() for span in spans] for kind in (busy, unmet, shifts)]
         panels.insert(0, ("All plants", every[0], every[1], every[2]))
-    return [_panel(*panel, span) for panel in panels]
+    return [
+        Demand(name, _counts(own, span), _counts(own + more, span) if more else [], _counts(working, span))
+        for name, own, more, working in panels
+    ]
 
 
-def _panel(name: str, busy: list[Span], unmet: list[Span], shifts: list[Span], span: Span) -> Figure:
-    wanted, needed, on_shift = (_counts(spans, span) for spans in (busy + unmet, busy, shifts))
+def figure(demand: Demand, span: Span) -> Figure:
+    name, needed, unmet, on_shift = demand
+    wanted = unmet or needed
     canvas = Canvas(WIDTH // 2, 190, span, (0, 1.1 * max(count for _, count in wanted + on_shift) + 0.5), left=40)
     canvas.time_axis()
     canvas.y_axis(round_ticks(canvas.ys, least_step=1))
@@ -78,7 +96,7 @@ def _panel(name: str, busy: list[Span], unmet: list[Span], shifts: list[Span], s
     return Figure(canvas.svg(), legend, name, WIDTH // 2)
 
 
-def _counts(spans: list[Span], whole: Span) -> list[tuple[float, float]]:
+def _counts(spans: list[Span], whole: Span) -> list[Point]:
     change = Counter(start for start, _ in spans)
     change.subtract(end for _, end in spans)
     times = sorted({*change, *whole})

@@ -7,7 +7,7 @@ from itertools import groupby
 from rmc_cp.core.timetable import TimedLoad
 from rmc_cp.domain.day import Day, units_of
 from rmc_cp.report.accounts import WorkingDay
-from rmc_cp.report.charts import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, YELLOW, Bar, Figure, Span, gantt
+from rmc_cp.report.charts import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, YELLOW, Bar, Gantt, Row, Span
 from rmc_cp.report.demand import requested_pours
 from rmc_cp.units import amount
 
@@ -17,7 +17,7 @@ def _about(day: Day, timed: TimedLoad) -> str:
     return f"{timed.truck.id} takes {volume} from {timed.plant.id} to {timed.order.id}"
 
 
-def by_truck(day: Day, drivers: list[WorkingDay], span: Span) -> list[Figure]:
+def by_truck(day: Day, drivers: list[WorkingDay]) -> Gantt:
     row = {driver.truck.id: index for index, driver in enumerate(drivers)}
 
     def bars(timed: TimedLoad) -> Iterator[Bar]:
@@ -50,11 +50,12 @@ def by_truck(day: Day, drivers: list[WorkingDay], span: Span) -> list[Figure]:
         "waiting": GREY,
         "break": INK,
     }
-    names = [f"{driver.truck.id} ({driver.truck.home})" for driver in drivers]
-    return gantt(names, (bar for driver in drivers for timed in driver.loads for bar in bars(timed)), colours, span)
+    rows = [Row(driver.truck.id, f"{driver.truck.id} ({driver.truck.home})") for driver in drivers]
+    loads = [timed for driver in drivers for timed in driver.loads]
+    return Gantt(rows, [bar._replace(load=timed.load) for timed in loads for bar in bars(timed)], colours)
 
 
-def by_site(day: Day, loads: list[TimedLoad], span: Span) -> list[Figure]:
+def by_site(day: Day, loads: list[TimedLoad]) -> Gantt:
     pours = defaultdict(list)
     for timed in sorted(loads, key=lambda timed: timed.load.pour_at):
         pours[timed.order.id].append(timed)
@@ -65,29 +66,30 @@ def by_site(day: Day, loads: list[TimedLoad], span: Span) -> list[Figure]:
             times, terms = requested_pours(day, order)
             bars.append(Bar(row, "left out", order.start, times[-1] + terms.unloading, f"{order.id}, as requested"))
             continue
-        bars.append(Bar(row, "site waits", order.start, own[0].load.pour_at, f"{order.id} starts later than requested"))
+        bars.append(Bar(row, "late start", order.start, own[0].load.pour_at, f"{order.id} starts later than requested"))
         for timed, following in zip(own, [*own[1:], None], strict=True):
-            bars.append(Bar(row, "pouring", timed.load.pour_at, timed.poured, _about(day, timed), timed.truck.id))
+            about = _about(day, timed)
+            bars.append(Bar(row, "pouring", timed.load.pour_at, timed.poured, about, timed.truck.id, timed.load))
             bars += (
                 [Bar(row, "site waits", timed.next_due, following.load.pour_at, f"{order.id}'s next load is due")]
                 if following
                 else []
             )
-    names = [f"{order.id} ({amount(order.volume)} {units_of(day).volume})" for order in orders]
-    return gantt(names, bars, {"pouring": GREEN, "site waits": YELLOW, "left out": RED}, span)
+    rows = [Row(order.id, f"{order.id} ({amount(order.volume)} {units_of(day).volume})") for order in orders]
+    return Gantt(rows, bars, {"pouring": GREEN, "late start": ORANGE, "site waits": YELLOW, "left out": RED})
 
 
-def by_plant(day: Day, loads: list[TimedLoad], span: Span) -> list[Figure]:
-    names, bars = list[str](), []
+def by_plant(day: Day, loads: list[TimedLoad], span: Span) -> Gantt:
+    rows, bars = list[Row](), []
     for plant in day.plants:
         own = sorted((timed for timed in loads if timed.plant is plant), key=lambda timed: timed.load.load_at)
         bays = max(Counter(timed.load.load_at for timed in own).values(), default=0)
         for time, sharing in groupby(own, key=lambda timed: timed.load.load_at):
             bars += [
-                Bar(len(names) + bay, "loading", time, max(timed.loaded, time + 1), _about(day, timed))
+                Bar(len(rows) + bay, "loading", time, max(timed.loaded, time + 1), _about(day, timed), load=timed.load)
                 for bay, timed in enumerate(sharing)
             ]
         pauses = [(max(start, span[0]), min(end, span[1])) for start, end in plant.pauses]
-        bars += [Bar(len(names) + bay, "pause", *pause, plant.id) for bay in range(bays) for pause in pauses]
-        names += [plant.id if bays == 1 else f"{plant.id}, bay {bay + 1}" for bay in range(bays)]
-    return gantt(names, bars, {"loading": ORANGE, "pause": INK}, span)
+        bars += [Bar(len(rows) + bay, "pause", *pause, plant.id) for bay in range(bays) for pause in pauses]
+        rows += [Row(plant.id, plant.id if bays == 1 else f"{plant.id}, bay {bay + 1}") for bay in range(bays)]
+    return Gantt(rows, bars, {"loading": ORANGE, "pause": INK})

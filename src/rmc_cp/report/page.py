@@ -10,6 +10,10 @@ from rmc_cp.units import amount, clock
 
 
 def write_page(path: Path, template: str, **context: Any) -> None:
+    write_atomically(path, filled(template, **context))
+
+
+def filled(template: str, **context: Any) -> str:
     pages = Environment(
         loader=PackageLoader("rmc_cp.report"),
         autoescape=True,
@@ -19,4 +23,4 @@ def write_page(path: Path, template: str, **context: Any) -> None:
     )
     pages.filters |= {"clock": clock, "amount": amount, "percent": "{:.1%}".format, "money": "{:,.2f}".format}
     pages.filters["hours"] = lambda minutes: f"{minutes // 60}:{minutes % 60:02d}"
-    write_atomically(path, pages.get_template(template).render(**context))
+    return pages.get_template(template).render(**context)

@@ -3,18 +3,17 @@
 from os import PathLike
 from pathlib import Path
 
-from rmc_cp.core.timetable import timetable
 from rmc_cp.domain.day import Day, units_of
-from rmc_cp.domain.events import with_stand_ins
 from rmc_cp.domain.objective import LEVELS
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.result import Result, open_claim
-from rmc_cp.domain.scenario import under_scenario
 from rmc_cp.operations.left_out import reasons_after_events
 from rmc_cp.operations.risk import Risk
 from rmc_cp.options import prepare
-from rmc_cp.report import accounts, demand, gantts, overview
-from rmc_cp.report.page import write_page
+from rmc_cp.report import demand, gantts, overview
+from rmc_cp.report.charts import gantt
+from rmc_cp.report.page import filled, write_page
+from rmc_cp.report.shown import Shown
 from rmc_cp.report.workbook import write_workbook
 from rmc_cp.rules.referee import require_valid
 
@@ -43,15 +42,8 @@ def write_report(day: Day, result: Result | Plan, path: str | PathLike[str], *, 
     if verdict.score.left_out:
         prepare("search", 0, 0, 1)
         left_out = reasons_after_events(day, plan, _SECONDS_FOR_REASONS)
-    shown = with_stand_ins(under_scenario(day, plan.scenario), plan.events)
-    loads, rates = timetable(shown, plan), accounts.rates_of(day, score)
-    drivers, served = accounts.working_days(loads, rates), accounts.services(loads, rates)
-    used, units = {driver.truck.id for driver in drivers}, units_of(day)
-    times = [
-        time for timed in loads for time in (timed.sets_out, timed.washed + (timed.way_home or timed.haul).minutes)
-    ]
-    times += [time for spans in demand.unmet_spans(shown, loads).values() for span in spans for time in span]
-    span = (min(times, default=6 * 60), max(times, default=18 * 60))
+    shown, units = Shown(day, plan, score), units_of(day)
+    loads, span = shown.loads, shown.span
     write_page(
         Path(path),
         "plan.html",
@@ -61,22 +53,29 @@ def write_report(day: Day, result: Result | Plan, path: str | PathLike[str], *, 
         plan=plan,
         result=solved,
         score=score,
-        rates=rates,
+        rates=shown.rates,
         beyond_repair=verdict.beyond_repair,
         claim=open_claim(solved, units) if solved and solved.gap else None,
         ordered=sum(order.volume for order in day.orders),
         trucks_wait=sum(timed.load.pour_at - timed.at_site for timed in loads),
         left_out=[(order, left_out[order.id]) for order in day.orders if order.id in left_out],
         risk=risk,
-        served=served,
-        drivers=drivers,
-        unused=[truck for truck in day.trucks if truck.id not in used],
+        served=shown.services,
+        drivers=shown.drivers,
+        unused=shown.unused,
         charts={
-            "demand": demand.trucks_needed(shown, loads, span, drivers if rates else None),
-            "trucks": gantts.by_truck(day, drivers, span),
-            "sites": gantts.by_site(shown, loads, span),
-            "plants": gantts.by_plant(shown, loads, span),
-            "map": overview.flow_map(shown, loads),
+            "demand": [demand.figure(own, span) for own in shown.demand],
+            "trucks": gantt(gantts.by_truck(day, shown.drivers), span),
+            "sites": gantt(gantts.by_site(shown.day, loads), span),
+            "plants": gantt(gantts.by_plant(shown.day, loads, span), span),
+            "map": overview.flow_map(shown.day, loads),
             "progress": overview.convergence(solved.history, LEVELS[solved.objective], units) if solved else [],
         },
     )
+
+
+def drivers_page(day: Day, plan: Plan) -> str:
+    """The part of the report that is printed each morning. Raises InputError if the plan is not valid."""
+    shown = Shown(day, plan, require_valid(day, plan).score)
+    context = {"drivers": shown.drivers, "unused": shown.unused, "rates": shown.rates, "units": units_of(day)}
+    return filled("sheets.html", title=day.name, day=day, **context)

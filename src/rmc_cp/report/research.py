@@ -21,6 +21,8 @@ from rmc_cp.report.charts import (
     YELLOW,
     Bar,
     Figure,
+    Gantt,
+    Row,
     gantt,
     over_time,
     rows_canvas,
@@ -52,10 +54,11 @@ def write_sequence_report(result: Sequenced, path: Path) -> None:
     trucks = [f"truck {number + 1}" for number in range(max(dispatch.truck for dispatch in replay.dispatches))]
     sites = [f"site {number + 1}" for number in range(len(problem.sites))]
     colours = {"mixing": ORANGE, "driving loaded": BLUE, "truck waits": YELLOW, "casting": GREEN, "driving back": SKY}
+    at_sites = {"casting": GREEN, "site waits": YELLOW, "interrupted": RED}
     points = [*result.trace.history, (result.trace.seconds, replay.fitness)]
     sections = {
-        "By truck": gantt(trucks, _truck_bars(result), colours, span),
-        "By site": gantt(sites, _site_bars(result), {"casting": GREEN, "site waits": YELLOW, "interrupted": RED}, span),
+        "By truck": gantt(Gantt([Row(name, name) for name in trucks], list(_truck_bars(result)), colours), span),
+        "By site": gantt(Gantt([Row(name, name) for name in sites], list(_site_bars(result)), at_sites), span),
         "Convergence": [over_time("1,440 × interruptions + minutes that trucks wait", {result.method: points})],
     }
     facts = {"Method": result.method, "Status": result.status, "Sequence": " ".join(map(str, result.sequence))}

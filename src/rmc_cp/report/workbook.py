@@ -4,17 +4,15 @@ from collections.abc import Mapping
 from datetime import timedelta
 from pathlib import Path
 
-from rmc_cp.core.timetable import timetable
 from rmc_cp.domain.day import Day, units_of
-from rmc_cp.domain.events import with_stand_ins
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.result import Result
-from rmc_cp.domain.scenario import under_scenario
 from rmc_cp.io.files import write_atomically
 from rmc_cp.io.plans import plan_sheets, volume_header
 from rmc_cp.io.sheets import Cell, Rows
 from rmc_cp.io.workbooks import workbook_bytes
-from rmc_cp.report.accounts import Service, WorkingDay, rates_of, services, working_days
+from rmc_cp.report.accounts import Service, WorkingDay
+from rmc_cp.report.shown import Shown
 from rmc_cp.rules.referee import require_valid
 from rmc_cp.units import clock
 
@@ -23,14 +21,13 @@ def write_workbook(day: Day, result: Result | Plan, path: Path) -> None:
     """The sheets of `write_plan`, and two that are only for reading. Raises InputError if the plan is not valid."""
     plan = result.plan if isinstance(result, Result) else result
     score = result.score if isinstance(result, Result) else require_valid(day, plan).score
-    shown = with_stand_ins(under_scenario(day, plan.scenario), plan.events)
-    loads, rates = timetable(shown, plan), rates_of(day, score)
-    sheets = plan_sheets(result, {order.id: order for order in shown.orders}, score, day.volume_unit)
+    shown = Shown(day, plan, score)
+    sheets = plan_sheets(result, {order.id: order for order in shown.day.orders}, score, day.volume_unit)
     if day.show_miles:
         sheets["Summary"] = [*sheets["Summary"], ["miles", round(score.metres / units_of(day).metres_each, 3)]]
-    if loads:
-        sheets["Drivers"] = _table([_driver(working_day) for working_day in working_days(loads, rates)])
-        sheets["By order"] = _table([_order(day, service) for service in services(loads, rates)])
+    if shown.loads:
+        sheets["Drivers"] = _table([_driver(working_day) for working_day in shown.drivers])
+        sheets["By order"] = _table([_order(day, service) for service in shown.services])
     write_atomically(path, workbook_bytes(sheets))
 
 

@@ -44,7 +44,8 @@ def _in_a_fresh_process(work: Callable[[Task], Outcome], task: Task) -> Outcome:
     return outcome
 
 
-def _serve_the_parent() -> None:
+def serve_the_parent() -> None:
+    """For a child process to call first. It ends when its parent does, however that ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent: a run cut short must not pass for whole
 
     def end_with_it() -> None:
@@ -65,7 +66,7 @@ def _locally(
     pool = ProcessPoolExecutor(
         most_at_once(min(jobs, len(tasks))),
         multiprocessing.get_context("spawn"),
-        initializer=_serve_the_parent,
+        initializer=serve_the_parent,
         max_tasks_per_child=1 if fresh else None,
     )
     try:

@@ -1,0 +1,92 @@
+"""A day with some of its orders, trucks or plants changed, added or removed."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal
+
+from rmc_cp.domain.consistency import AXES, Fault, Location
+from rmc_cp.domain.day import Day, Order, Plant, Truck
+from rmc_cp.domain.fields import Id, Record
+from rmc_cp.domain.validation import build_day
+from rmc_cp.errors import InputError, Mistakes, suggestion
+from rmc_cp.io.typed import typed_fields, usual_pouring
+
+_TABLES: dict[str, type[Record]] = {"orders": Order, "trucks": Truck, "plants": Plant}
+
+
+class Edit(Record):
+    """A change to one order, truck or plant."""
+
+    table: Literal["orders", "trucks", "plants"]
+    id: Id
+    action: Literal["change", "add", "remove"] = "change"
+    values: Mapping[str, Any] = {}
+    """By field. Text is read as a sheet's cell is, and empty text gives the default."""
+    site: Id | None = None
+    """For a new order, the id of one at the same site."""
+
+    @property
+    def name(self) -> str:
+        return f"{self.table[:-1]} {self.id}"
+
+
+def edited(day: Day, edits: Iterable[Edit]) -> Day:
+    """Raises InputError. Its `Mistakes` name the `table`, `id` and `field` of each cell at fault."""
+    data = day.model_dump(exclude_defaults=True)
+    tables = {table: {record["id"]: record for record in data[table]} for table in _TABLES}
+    faults: dict[tuple[str, str], list[Fault]] = {}
+    for edit in edits:
+        records = tables[edit.table]
+        if edit.action == "add" and edit.id in records:
+            raise InputError(f"the day has {edit.name} already")
+        if edit.action != "add" and edit.id not in records:
+            raise InputError(f"the day has no {edit.table[:-1]} {edit.id!r}{suggestion(edit.id, records)}")
+        if "id" in edit.values:
+            raise InputError(f"{edit.name}: an id cannot be changed; remove the one, and add another")
+        if edit.action == "remove":
+            del records[edit.id]
+            _remove_legs(data, edit)
+            continue
+        fields, faults[edit.table, edit.id] = typed_fields(day, _TABLES[edit.table], edit.name, edit.values)
+        kept = {field: value for field, value in records.get(edit.id, {}).items() if field not in edit.values}
+        records[edit.id] = record = kept | fields | {"id": edit.id}
+        if edit.action == "add" and edit.table == "orders":
+            records[edit.id] = usual_pouring(day) | record | (share_site(data, edit.id, edit.site) if edit.site else {})
+    return _built(data | {table: list(records.values()) for table, records in tables.items()}, faults)
+
+
+def share_site(data: dict[str, Any], name: str, site: str) -> dict[str, Any]:
+    """Copy the listed legs of the order `site` for a new one, in a day as plain data. Returns its position."""
+    known = {order["id"]: order for order in data["orders"]}
+    if site not in known:
+        raise InputError(f"the new order's site: the day has no order {site!r}{suggestion(site, known)}")
+    legs = data["travel"].get("legs", ())
+    data["travel"]["legs"] = (*legs, *(leg | {end: name} for leg in legs for end in ("from", "to") if leg[end] == site))
+    return {axis: known[site].get(axis) for axis in AXES}
+
+
+def _remove_legs(data: dict[str, Any], edit: Edit) -> None:
+    if edit.table != "trucks":
+        legs = data["travel"].get("legs", ())
+        data["travel"]["legs"] = [leg for leg in legs if edit.id not in (leg["from"], leg["to"])]
+
+
+def _built(data: dict[str, Any], faults: Mapping[tuple[str, str], list[Fault]]) -> Day:
+    cells = []
+
+    def locate(path: Location) -> str:
+        if len(path) < 2 or not isinstance(path[1], int):
+            return " ".join(["the day:", *map(str, path[-1:])])
+        table, name = str(path[0]), data[str(path[0])][path[1]]["id"]
+        cells.append({"table": table, "id": name, "field": path[2] if path[2:] else None})
+        return " ".join([f"{table[:-1]} {name}:", *map(str, path[2:3])])
+
+    earlier = [
+        ((table, index, *path), cause)
+        for table in _TABLES
+        for index, record in enumerate(data[table])
+        for path, cause in faults.get((table, record["id"]), ())
+    ]
+    try:
+        return build_day(data, locate, earlier)
+    except InputError as error:
+        raise Mistakes(*error.problems).at(cells=cells) from None

@@ -1,0 +1,95 @@
+"""What a change of plan means for each driver and each customer, in words for a call."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+from rmc_cp.domain.day import Day, units_of
+from rmc_cp.domain.plan import Load, Plan, changes_between, volume_of
+from rmc_cp.io.plans import load_json
+from rmc_cp.report.shown import Shown
+from rmc_cp.rules.referee import check
+from rmc_cp.units import amount, clock, from_hundredths, hundredths
+
+
+def comparison(old_day: Day, old: Plan, day: Day, new: Plan) -> dict[str, Any]:
+    """Of two plans that are each valid for its day, as plain data."""
+    before, after = check(old_day, old, new.objective).score, check(day, new).score
+    changes = list(changes_between(old, new))
+    calls = [
+        {own.truck.id: own.call_in for own in Shown(*it).drivers} for it in ((old_day, old, before), (day, new, after))
+    ]
+    lines = defaultdict[str, list[str]](list)
+    for truck in day.trucks:
+        lines[truck.id] += _of_the_call_in(*(own.get(truck.id) for own in calls))
+    for was, now in sorted(changes, key=lambda pair: min(load.load_at for load in pair if load)):
+        for name, line in _for_drivers(was, now, units_of(day).volume):
+            lines[name].append(line)
+    return {
+        "before": asdict(before),
+        "after": asdict(after),
+        "extra_cost": None if before.cost is None or after.cost is None else round(after.cost - before.cost, 2),
+        "extra_metres": after.metres - before.metres,
+        "changes": [{"was": _as_json(was), "now": _as_json(now)} for was, now in changes],
+        "drivers": [{"truck": name, "lines": own} for name, own in lines.items() if own],
+        "customers": sorted(_for_customers(old_day, old, day, new), key=lambda entry: not entry["is_short"]),
+    }
+
+
+def _as_json(load: Load | None) -> dict[str, Any] | None:
+    return load_json(load) if load else None
+
+
+def _of_the_call_in(was: int | None, now: int | None) -> Iterator[str]:
+    if now is None and was is not None:
+        yield "is no longer needed"
+    elif now is not None and now != was:
+        yield f"is called in at {clock(now)}" + ("" if was is None else f", not {clock(was)}")
+
+
+def _for_drivers(was: Load | None, now: Load | None, unit: str) -> Iterator[tuple[str, str]]:
+    if was and now and (was.truck, was.volume) == (now.truck, now.volume):
+        parts = [f"loads at {_loading(now)}, not {_loading(was)}"] * (_loading(was) != _loading(now))
+        parts += [f"pours at {clock(now.pour_at)}, not {clock(was.pour_at)}"] * (was.pour_at != now.pour_at)
+        yield now.truck, f"for {now.order}, {'; '.join(parts)}"
+        return
+    if was:
+        yield was.truck, f"gives up the load for {was.order} at {_loading(was)}"
+    if now:
+        yield (
+            now.truck,
+            f"takes {amount(now.volume)} {unit} at {_loading(now)}, for {now.order} at {clock(now.pour_at)}",
+        )
+
+
+def _loading(load: Load) -> str:
+    return f"{load.plant} {clock(load.load_at)}"
+
+
+def _for_customers(old_day: Day, old: Plan, day: Day, new: Plan) -> Iterator[dict[str, Any]]:
+    before, after, unit = old.by("order"), new.by("order"), units_of(day).volume
+    ordered, known = {order.id for order in day.orders}, {order.id for order in old_day.orders}
+    for order in {order.id: order for order in (*old_day.orders, *day.orders)}.values():
+        was, now = before.get(order.id, []), after.get(order.id, [])
+        is_short = order.id in ordered and volume_of(now) < hundredths(order.volume)
+        if order.id not in ordered:
+            line = "is cancelled"
+        elif not now:
+            line = "is left out" * (bool(was) or order.id not in known)
+        elif volume_of(was) != volume_of(now):
+            share = f" of its {amount(order.volume)}" * is_short
+            line = f"gets {amount(from_hundredths(volume_of(now)))}{share} {unit}, from {clock(now[0].pour_at)}"
+        else:
+            line = "; ".join(_of_the_pours([load.pour_at for load in was], [load.pour_at for load in now]))
+        if line:
+            yield {"order": order.id, "customer": order.customer, "line": line, "is_short": is_short}
+
+
+def _of_the_pours(was: list[int], now: list[int]) -> Iterator[str]:
+    if was[0] != now[0]:
+        yield f"starts at {clock(now[0])}, not {clock(was[0])}"
+    if was[-1] != now[-1] and len(now) > 1:
+        yield f"last load at {clock(now[-1])}, not {clock(was[-1])}"
+    elif was[0] == now[0] and was != now:
+        yield "its loads come at other times, between the same first and last"

@@ -1,0 +1,59 @@
+"""The report's charts and figures as plain data, for a screen that draws them itself."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from rmc_cp.domain.day import Day, units_of
+from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.report import gantts
+from rmc_cp.report.charts import Gantt
+from rmc_cp.report.shown import Shown
+from rmc_cp.rules.referee import require_valid
+
+
+def timeline(day: Day, plan: Plan) -> dict[str, Any]:
+    """Times are minutes after midnight. A bar is its kind, start, end, the index of its load, and its label."""
+    verdict = require_valid(day, plan)
+    shown, units = Shown(day, plan, verdict.score), units_of(day)
+    index = {timed.load: number for number, timed in enumerate(t for own in shown.services for t in own.loads)}
+    down = {name: event.time for event in plan.events for name in event.trucks_down}
+    demand = shown.demand[0]._asdict() if shown.demand else None
+    return {
+        "name": day.name,
+        "units": units._asdict(),
+        "span": shown.span,
+        "score": asdict(verdict.score),
+        "ordered": round(sum(order.volume for order in day.orders), 2),
+        "demand": demand,
+        "charts": {
+            "trucks": _rows(gantts.by_truck(day, shown.drivers), index),
+            "orders": _rows(gantts.by_site(shown.day, shown.loads), index),
+            "plants": _rows(gantts.by_plant(shown.day, shown.loads, shown.span), index),
+        },
+        "loads": [
+            asdict(timed.load)
+            | {"number": number, "of": len(service.loads), "overdue": overdue}
+            | {"assigned": str(number) in (service.order.assigned or {})}
+            for service in shown.services
+            for number, (timed, overdue) in enumerate(
+                zip(service.loads, [service.late, *service.waits], strict=True), 1
+            )
+        ],
+        "orders": [own.model_dump(include={"id", "volume", "start", "customer", "mix", "note"}) for own in day.orders],
+        "trucks": [
+            own.model_dump(include={"id", "capacity", "home"}) | {"down": down.get(own.id)} for own in day.trucks
+        ],
+        "plants": [own.model_dump(include={"id", "x", "lat"}) for own in day.plants],
+        "events": [event.model_dump(exclude={"cancelled"}) for event in plan.events],
+        "beyond_repair": [str(violation) for violation in verdict.beyond_repair],
+    }
+
+
+def _rows(chart: Gantt, index: Mapping[Load, int]) -> list[dict[str, Any]]:
+    bars = defaultdict(list)
+    for bar in chart.bars:
+        if bar.end > bar.start:
+            bars[bar.row].append((bar.kind, bar.start, bar.end, bar.load and index[bar.load], bar.label))
+    return [{"id": row.id, "title": row.title, "bars": bars[number]} for number, row in enumerate(chart.rows)]
