@@ -5,6 +5,6 @@ from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8"))["project"]
 extras = project["optional-dependencies"]
-for requirement in (*project["dependencies"], *extras["dask"], *extras["peers"]):
+for requirement in (*project["dependencies"], *extras["dask"], *extras["peers"], *extras["serve"]):
     assert ">=" in requirement, f"{requirement} has no floor"
     print(requirement.replace(">=", "==", 1))

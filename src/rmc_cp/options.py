@@ -7,8 +7,11 @@ from importlib import import_module
 from typing import Any
 
 from rmc_cp.core.settings import Settings
+from rmc_cp.domain.day import Day
 from rmc_cp.domain.fields import Parameters
+from rmc_cp.domain.objective import checked_objective
 from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.scenario import checked_scenario
 from rmc_cp.domain.validation import build_parameters
 from rmc_cp.errors import InputError
 from rmc_cp.methods.lookup import method_named
@@ -36,8 +39,7 @@ def prepare(
     objective: str | None = None,
 ) -> Settings[Parameters]:
     """Check the options, and compile or load whatever the method will call."""
-    known, workers = method_named(method).parameters, check_limits(time_limit, workers, iterations)
-    own = build_parameters(known, method, parameters)
+    workers, own = _checked(method, time_limit, workers, iterations, parameters)
     if method == "auto" and iterations is None and time_limit < _SHORT:
         import_module("rmc_cp.methods.proving")
     warm_up(method, objective == "volume", **own.model_dump(include={"variant"}))
@@ -46,12 +48,8 @@ def prepare(
 
 def seeded(settings: Settings[Parameters], warm_start: Plan | str | None, share: float) -> Settings[Parameters]:
     """With the method that `warm_start` names, if it names one."""
-    if not 0 < share < 1:
-        raise InputError(f"the warm share is {share}, but must be above 0 and below 1")
-    if not isinstance(warm_start, str):
+    if (method := _seeding_method(warm_start, share)) is None:
         return settings
-    if (method := warm_start.removeprefix("method:")) == warm_start:
-        raise InputError(f"the warm start is {warm_start!r}, but must be a plan or method:NAME")
     seeder = prepare(method, 0, settings.seed, settings.workers, settings.iterations)
     warm_up_drafts()
     return replace(settings, seeder=seeder, warm_share=share)
@@ -62,3 +60,28 @@ def grader_for(settings: Settings[Parameters], seconds: float) -> Settings[Param
     if not (math.isfinite(seconds) and seconds >= 0):
         raise InputError(f"the time to grade is {seconds}, but must be a finite number of seconds, 0 or more")
     return prepare("auto", seconds, settings.seed, settings.workers) if seconds else None
+
+
+def check_options(day: Day, options: Mapping[str, Any]) -> None:
+    """Raises the InputError that `solve` would for these arguments, without waiting for anything to compile."""
+    checked_objective(day, options["objective"])
+    checked_scenario(options["scenario"])
+    checked_buffer(options["buffer"])
+    _checked(*(options[name] for name in ("method", "time_limit", "workers", "iterations", "parameters")))
+    if (method := _seeding_method(options["warm_start"], options["warm_share"])) is not None:
+        method_named(method)
+
+
+def _checked(
+    method: str, time_limit: float, workers: int | None, iterations: int | None, parameters: Mapping[str, Any] | None
+) -> tuple[int, Parameters]:
+    known = method_named(method).parameters
+    return check_limits(time_limit, workers, iterations), build_parameters(known, method, parameters)
+
+
+def _seeding_method(warm_start: Plan | str | None, share: float) -> str | None:
+    if not 0 < share < 1:
+        raise InputError(f"the warm share is {share}, but must be above 0 and below 1")
+    if isinstance(warm_start, str) and not warm_start.startswith("method:"):
+        raise InputError(f"the warm start is {warm_start!r}, but must be a plan or method:NAME")
+    return warm_start.removeprefix("method:") if isinstance(warm_start, str) else None

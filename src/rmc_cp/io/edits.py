@@ -10,7 +10,7 @@ from rmc_cp.domain.validation import build_day
 from rmc_cp.errors import InputError, Mistakes, suggestion
 from rmc_cp.io.typed import typed_fields, usual_pouring
 
-_TABLES: dict[str, type[Record]] = {"orders": Order, "trucks": Truck, "plants": Plant}
+TABLES: dict[str, type[Record]] = {"orders": Order, "trucks": Truck, "plants": Plant}
 
 
 class Edit(Record):
@@ -32,7 +32,7 @@ class Edit(Record):
 def edited(day: Day, edits: Iterable[Edit]) -> Day:
     """Raises InputError. Its `Mistakes` name the `table`, `id` and `field` of each cell at fault."""
     data = day.model_dump(exclude_defaults=True)
-    tables = {table: {record["id"]: record for record in data[table]} for table in _TABLES}
+    tables = {table: {record["id"]: record for record in data[table]} for table in TABLES}
     faults: dict[tuple[str, str], list[Fault]] = {}
     for edit in edits:
         records = tables[edit.table]
@@ -46,7 +46,7 @@ def edited(day: Day, edits: Iterable[Edit]) -> Day:
             del records[edit.id]
             _remove_legs(data, edit)
             continue
-        fields, faults[edit.table, edit.id] = typed_fields(day, _TABLES[edit.table], edit.name, edit.values)
+        fields, faults[edit.table, edit.id] = typed_fields(day, TABLES[edit.table], edit.name, edit.values)
         kept = {field: value for field, value in records.get(edit.id, {}).items() if field not in edit.values}
         records[edit.id] = record = kept | fields | {"id": edit.id}
         if edit.action == "add" and edit.table == "orders":
@@ -82,7 +82,7 @@ def _built(data: dict[str, Any], faults: Mapping[tuple[str, str], list[Fault]]) 
 
     earlier = [
         ((table, index, *path), cause)
-        for table in _TABLES
+        for table in TABLES
         for index, record in enumerate(data[table])
         for path, cause in faults.get((table, record["id"]), ())
     ]

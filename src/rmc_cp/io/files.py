@@ -45,8 +45,11 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    """The file's text, with plain line ends and no byte-order mark."""
-    data = read_bytes(path)
+    return decoded(read_bytes(path), path)
+
+
+def decoded(data: bytes, source: object) -> str:
+    """With plain line ends and no byte-order mark. Raises InputError, which names the `source`."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     encoding = encoding or json.detect_encoding(data)
     try:
@@ -55,10 +58,10 @@ def read_text(path: Path) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         code_page = _code_page(data) if encoding == "utf-8" else None
         if code_page is None:
-            raise InputError(f"{path}: line {line} is not {encoding.upper()} text; save the file as UTF-8") from None
+            raise InputError(f"{source}: line {line} is not {encoding.upper()} text; save the file as UTF-8") from None
         text = data.decode(code_page)
         example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
-        warn(f"{path}: is not UTF-8; read it as {code_page}, as in {example and example[0]!r}")
+        warn(f"{source}: is not UTF-8; read it as {code_page}, as in {example and example[0]!r}")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 

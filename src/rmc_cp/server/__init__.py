@@ -1,0 +1,1 @@
+"""`rmc serve`: the dispatcher's page and the HTTP API. It stores and forwards; the library plans."""

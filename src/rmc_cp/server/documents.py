@@ -1,0 +1,66 @@
+"""Between a stored step, which is text, and the library's days and results."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from rmc_cp.domain.day import Day, digest
+from rmc_cp.domain.objective import checked_objective
+from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.result import Result
+from rmc_cp.io.days import day_json
+from rmc_cp.io.plans import plan_in, plan_json
+from rmc_cp.operations.left_out import reasons_after_events
+from rmc_cp.rules.referee import require_valid
+from rmc_cp.server.store import Kind, Step
+
+
+@lru_cache(maxsize=4)
+def day_of(text: str) -> Day:
+    return Day.model_validate(json.loads(text))
+
+
+def opened(step: Step) -> tuple[Day, Plan]:
+    """The plan is empty if there is none."""
+    return day_of(step.day), plan_in(json.loads(step.plan), "the plan") if step.plan else Plan()
+
+
+def step_of(kind: Kind, what: str, day: Day, plan: Plan | Result | None, warnings: Sequence[str] = ()) -> Step:
+    """Raises InputError unless the plan is valid for the day as it will be read back."""
+    day = day_of(text := day_json(day))
+    if isinstance(plan, Result):
+        require_valid(day, plan.plan)
+    elif plan is not None:
+        plan = unproved(day, plan, "given" if kind == "plan" else kind)
+    return Step(kind, what, day.name, text, plan_json(plan) if plan else None, warnings)
+
+
+def unproved(day: Day, plan: Plan, method: str, unserved: Mapping[str, str] | None = None) -> Result:
+    """A plan with its figures, and no claim to be good. Only such reasons are given as take no search."""
+    objective = checked_objective(day, plan.objective)
+    score = require_valid(day, plan, objective).score
+    if unserved is None:
+        unserved = (
+            {name: str(why) for name, why in reasons_after_events(day, plan, 0).items()} if score.left_out else {}
+        )
+    return Result(
+        day=day.name,
+        method=method,
+        objective=objective,
+        seed=0,
+        status="feasible",
+        seconds=0,
+        plan=replace(plan, objective=objective, day_digest=digest(day), volume_unit=day.volume_unit),
+        score=score,
+        bound={},
+        gap=None,
+        unserved=unserved,
+    )
+
+
+def claims_of(step: Step) -> dict[str, Any]:
+    """What a stored plan says of itself. The server wrote it, so it can be trusted."""
+    stored = json.loads(step.plan or "{}")
+    return {name: stored[name] for name in ("method", "seed", "status", "seconds", "bound", "gap") if name in stored}

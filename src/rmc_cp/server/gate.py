@@ -1,0 +1,69 @@
+"""Who is let in. It stands before every route."""
+
+import base64
+import ipaddress
+import re
+import secrets
+
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from rmc_cp.server.refusals import Refused, answer_to
+
+_HOST = re.compile(r"(?:\[(?P<six>[0-9a-f:.]+)\]|(?P<name>[^:]+))(?::[0-9]*)?")
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-cache",
+}
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+class Gate:
+    def __init__(self, app: ASGIApp, token: str | None) -> None:
+        self._app, self._token = app, token
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_guarded(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                for name, value in _HEADERS.items():
+                    headers.setdefault(name, value)
+            await send(message)
+
+        refusal = self._refusal(Headers(scope=scope))
+        await (answer_to(refusal) if refusal else self._app)(scope, receive, send_guarded)
+
+    def _refusal(self, headers: Headers) -> Refused | None:
+        """Any site's page can make a browser call this machine, and can point its own name here."""
+        host = headers.get("host", "").lower()
+        found = _HOST.fullmatch(host)
+        if not self._token and not (found and is_loopback(found["six"] or found["name"])):
+            return Refused(403, "the Host is not this machine's loopback address; any other needs a token")
+        if (origin := headers.get("origin")) is not None and origin.lower() not in (
+            f"http://{host}",
+            f"https://{host}",
+        ):
+            return Refused(403, "the Origin is another site")
+        if self._token and not secrets.compare_digest(_secret_in(headers), self._token.encode()):
+            problem = "the token is missing or wrong: give it as a Bearer token, or as the password with any name"
+            return Refused(401, problem, {"WWW-Authenticate": 'Basic realm="rmc", charset="UTF-8"'})
+        return None
+
+
+def _secret_in(headers: Headers) -> bytes:
+    """A program sends it as a bearer token. A browser asks for it as a password."""
+    scheme, _, value = headers.get("authorization", "").partition(" ")
+    if scheme.lower() != "basic":
+        return value.strip().encode("latin-1") if scheme.lower() == "bearer" else b""
+    try:
+        return base64.b64decode(value).partition(b":")[2]
+    except ValueError:
+        return b""

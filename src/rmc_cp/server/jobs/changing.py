@@ -1,0 +1,101 @@
+"""A new day, and the changes that a dispatcher makes to one."""
+
+from collections.abc import Sequence
+from itertools import count
+from typing import Any, NamedTuple
+
+from rmc_cp.domain.day import Day, units_of
+from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.result import Result
+from rmc_cp.errors import Mistakes, collected_warnings, listed
+from rmc_cp.io.days import read_day
+from rmc_cp.io.edits import Edit, edited
+from rmc_cp.io.typed import typed_order
+from rmc_cp.io.uploads import Correction, read_upload
+from rmc_cp.operations import amending, moving, quoting, replanning
+from rmc_cp.report.changes import comparison
+from rmc_cp.server.bodies import Drag, Edits, Enquiry, Events
+from rmc_cp.server.documents import opened, step_of
+from rmc_cp.server.store import Kind, Step
+from rmc_cp.units import amount, clock
+
+_DONE = {"change": "changed", "add": "added", "remove": "removed"}
+
+
+class Upload(NamedTuple):
+    files: Sequence[tuple[str, bytes]]
+    corrections: Sequence[Correction] = ()
+
+
+class Change(NamedTuple):
+    step: Step
+    effects: dict[str, Any]
+    """On the figures, the drivers and the customers."""
+
+
+def upload(sent: Upload, base: Step | None = None, now: int | None = None) -> Step:
+    """The plan of the `base` that it replaces is mended to fit."""
+    with collected_warnings() as warnings:
+        day = read_upload(*sent)
+    plan = amending.mended(day, opened(base)[1], now) if base and base.plan else None
+    return step_of("upload", f"Read {listed(name[:100] for name, _ in sent.files)}", day, plan, warnings)
+
+
+def sample(name: str) -> Step:
+    return step_of("upload", f"Opened the synthetic sample {name}", read_day(f"sample:{name}"), None)
+
+
+def edit(base: Step, body: Edits) -> Change:
+    day, plan = opened(base)
+    with collected_warnings() as warnings:
+        day = edited(day, amending.keeping_what_is_loaded(day, plan, body.edits, body.now))
+    what = listed((f"{_DONE[own.action]} {own.name}" for own in body.edits), most=5)
+    new = amending.mended(day, plan, body.now) if base.plan else None
+    return _change(base, "edit", what[0].upper() + what[1:], day, new, warnings)
+
+
+def drag(base: Step, body: Drag) -> Change:
+    found = moving.move(*opened(base), body.order, body.load, body.truck, body.now)
+    load = f"load {body.load} of {body.order}"
+    if isinstance(found, moving.Refusal):
+        problems = (f"{body.truck} cannot take {load}: {found.cause}", *map(str, found.broken))
+        raise Mistakes(*problems).at(rules=sorted({violation.rule for violation in found.broken}))
+    return _change(base, "move", f"Gave {load} to {body.truck}", *found)
+
+
+def quote(base: Step, body: Enquiry) -> tuple[dict[str, Any], list[Change]]:
+    """The answer, and a change for each start that can be offered."""
+    day, plan = opened(base)
+    taken = {place.id for place in (*day.plants, *day.orders)}
+    free = next(name for number in count(1) if (name := f"N{number}") not in taken)
+    with collected_warnings() as warnings:
+        order = typed_order(day, body.order | ({} if body.order.get("id") else {"id": free}))
+    answer = quoting.quote(day, plan, order, now=body.now, site=body.site, every=body.every)
+    changes = []
+    for offer in filter(None, (answer.offer, *answer.alternatives)):
+        what = f"Booked {order.id}: {amount(order.volume)} {units_of(day).volume} at {clock(offer.start)}"
+        step, effects = _change(base, "booking", what, offer.day, offer.plan, warnings)
+        changes.append(Change(step, {"start": clock(offer.start), "as_asked": offer is answer.offer, **effects}))
+    return {"fits": bool(answer), "reason": answer.reason, "order": order.model_dump(mode="json")}, changes
+
+
+def replan(base: Step, body: Events) -> Change:
+    day, plan = opened(base)
+    cancelled = [Edit(table="orders", id=name, action="remove") for name in dict.fromkeys(body.cancelled)]
+    with collected_warnings() as warnings:
+        edits = [*amending.releasing(day, plan, body.trucks_down, body.now)]
+        day = edited(day, [*edits, *amending.keeping_what_is_loaded(day, plan, cancelled, body.now)])
+    new = replanning.replan(day, plan, **body.model_dump(exclude={"cancelled"}))
+    warnings += [f"{name} cannot be finished: {cause}" for name, cause in new.abandoned.items()]
+    news = [f"{name} is down" for name in (*body.trucks_down, *body.plants_down)]
+    news += [f"{name} runs {minutes} min late" for name, minutes in body.delays.items()]
+    news += [f"{name} is cancelled" for name in body.cancelled]
+    what = f"Replanned at {clock(body.now)}" + f": {listed(news, most=5)}" * bool(news)
+    return _change(base, "replan", what, day, new, [*warnings, *new.notes])
+
+
+def _change(
+    base: Step, kind: Kind, what: str, day: Day, new: Plan | Result | None, warnings: Sequence[str] = ()
+) -> Change:
+    step = step_of(kind, what, day, new, warnings)
+    return Change(step, {"what": what, "warnings": warnings, **comparison(*opened(base), *opened(step))})

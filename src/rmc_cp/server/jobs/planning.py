@@ -1,0 +1,72 @@
+"""A whole plan: from a solve, or as someone gives it."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from rmc_cp import solver
+from rmc_cp.domain.day import Day
+from rmc_cp.domain.objective import checked_objective
+from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.result import Progress, Result
+from rmc_cp.errors import InputError, Mistakes
+from rmc_cp.io.files import decoded, parsed_json
+from rmc_cp.io.plans import plan_in, plan_json
+from rmc_cp.options import check_options, prepare
+from rmc_cp.rules.referee import check
+from rmc_cp.server.bodies import SolveOptions
+from rmc_cp.server.documents import day_of, opened, step_of, unproved
+from rmc_cp.server.store import Step
+from rmc_cp.server.workers import Tell
+
+
+def warm_up() -> None:
+    prepare("auto", 0, 0, 1)
+
+
+def check_solve(base: Step, options: SolveOptions) -> None:
+    check_options(day_of(base.day), _arguments(base, options))
+
+
+def solve(base: Step, options: SolveOptions, tell: Tell) -> Step | None:
+    """None if it was stopped before it had a plan."""
+    day = day_of(base.day)
+
+    def on_progress(progress: Progress) -> None:
+        if progress.plan and progress.plan.loads:
+            tell(partial(_so_far, base, day, options, progress))
+
+    result = solver.solve(day, on_progress=on_progress, **_arguments(base, options))
+    return None if result.interrupted and not result.plan.loads else _step(base, result)
+
+
+def given(base: Step, body: bytes) -> Step:
+    day, plan = day_of(base.day), plan_in(parsed_json(decoded(body, "the plan"), "the plan"), "the plan")
+    if broken := check(day, plan).violations:
+        raise Mistakes(*map(str, broken)).at(rules=sorted({violation.rule for violation in broken}))
+    return step_of("plan", "A plan was sent", day, plan)
+
+
+def _arguments(base: Step, options: SolveOptions) -> dict[str, Any]:
+    start = options.warm_start
+    if start == "current":
+        start = opened(base)[1] if base.plan else None
+    elif isinstance(start, str) and not start.startswith("method:"):
+        raise InputError("warm_start must be current, method:NAME or a plan itself; the server reads no file")
+    elif not isinstance(start, str | None):
+        start = plan_in(start, "warm_start")
+    return dict(options) | {"warm_start": start}
+
+
+def _so_far(base: Step, day: Day, options: SolveOptions, progress: Progress) -> Step:
+    plan = replace(progress.plan or Plan(), objective=checked_objective(day, options.objective))
+    missing = {order.id for order in day.orders} - plan.by("order").keys()
+    result = unproved(day, plan, options.method, dict.fromkeys(sorted(missing), "the solve had not yet found room"))
+    if not options.buffer:  # what is proved with one does not hold for all plans
+        result = replace(result, bound=progress.bound, gap=progress.gap)
+    return _step(base, replace(result, seed=options.seed, seconds=progress.seconds, interrupted=True))
+
+
+def _step(base: Step, result: Result) -> Step:
+    what = f"Planned {'until stopped, for' if result.interrupted else 'in'} {result.seconds:.1f} s"
+    return base._replace(kind="solve", what=what, plan=plan_json(result), warnings=result.notes)

@@ -1,0 +1,73 @@
+"""What is made from a step for people: tables, reasons, pages and workbooks."""
+
+import tempfile
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from rmc_cp.domain.day import Day
+from rmc_cp.domain.plan import Plan
+from rmc_cp.finishing.reasons import Reason
+from rmc_cp.io.day_rows import day_rows
+from rmc_cp.io.days import write_day
+from rmc_cp.io.edits import TABLES
+from rmc_cp.io.sheets import as_text
+from rmc_cp.io.template import write_template
+from rmc_cp.operations.left_out import reasons_after_events
+from rmc_cp.options import prepare
+from rmc_cp.report.plans import drivers_page, write_report
+from rmc_cp.rules.referee import check
+from rmc_cp.server.documents import claims_of, day_of, opened, unproved
+from rmc_cp.server.store import Step
+
+_SECONDS_FOR_REASONS = 4
+
+
+def tables(step: Step) -> dict[str, Any]:
+    """Each cell as the text that an edit would give it."""
+    day, found = day_of(step.day), {}
+    sheets, plain = day_rows(day, every_column=True), day_rows(day)
+    for table, model in TABLES.items():
+        (header, *rows), used = sheets[table.title()], plain[table.title()][0]
+        notes = [(model.model_fields[str(name)].description or "").replace("`", "") for name in header]
+        columns = [{"name": name, "note": note, "used": name in used} for name, note in zip(header, notes, strict=True)]
+        records = zip(getattr(day, table), rows, strict=True)
+        found[table] = {"columns": columns, "rows": [[record.id, *map(as_text, row[1:])] for record, row in records]}
+    return found
+
+
+def left_out(step: Step) -> list[dict[str, Any]]:
+    return [{"order": name, **vars(reason)} for name, reason in _reasons(*opened(step)).items()]
+
+
+def sheets(step: Step) -> str:
+    return drivers_page(*opened(step))
+
+
+def report(step: Step, suffix: str) -> bytes:
+    day, plan = opened(step)
+    result = unproved(day, plan, "given", {name: str(reason) for name, reason in _reasons(day, plan).items()})
+    return _written(partial(write_report, day, replace(result, **claims_of(step))), suffix)
+
+
+def day_workbook(step: Step) -> bytes:
+    return _written(partial(write_day, day_of(step.day)), ".xlsx")
+
+
+def template() -> bytes:
+    return _written(write_template, ".xlsx")
+
+
+def _reasons(day: Day, plan: Plan) -> dict[str, Reason]:
+    if not check(day, plan).score.left_out:
+        return {}
+    prepare("search", 0, 0, 1)
+    return reasons_after_events(day, plan, _SECONDS_FOR_REASONS)
+
+
+def _written(write: Callable[[Path], None], suffix: str) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        write(path := Path(folder, f"file{suffix}"))
+        return path.read_bytes()

@@ -1,0 +1,1 @@
+"""The routes under /api. docs/http.md lists them."""

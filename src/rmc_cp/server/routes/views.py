@@ -1,0 +1,104 @@
+"""What is shown, printed and downloaded."""
+
+import json
+import re
+import threading
+from functools import lru_cache
+from typing import Any
+from urllib.parse import quote
+
+from fastapi import APIRouter, Response
+from fastapi.responses import HTMLResponse, JSONResponse
+
+from rmc_cp.report.timeline import timeline
+from rmc_cp.server.documents import claims_of, opened
+from rmc_cp.server.jobs import showing
+from rmc_cp.server.routes.reading import Shown, Site, etag, planned
+from rmc_cp.server.store import Step
+from rmc_cp.server.workers import Pool
+
+router = APIRouter(tags=["views"])
+
+_WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+# A report has its style and its one script inline. In the sandbox it cannot reach the API.
+_REPORT = {
+    "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; "
+    "img-src data:; frame-ancestors 'none'; sandbox allow-scripts allow-modals"
+}
+_DRAWING, _EXPLAINING = threading.Lock(), threading.Lock()  # so that many readers of one version work it out once
+
+
+@router.get("/days/{id}/timeline")
+def get_timeline(shown: Shown) -> Response:
+    """The figures, and the bars by truck, order and plant. This is for the page, and may gain or lose fields."""
+    with _DRAWING:
+        return Response(_timeline(_bare(shown.step)), headers=etag(shown), media_type="application/json")
+
+
+@router.get("/proposals/{id}/timeline")
+def get_proposed_timeline(site: Site, id: str) -> Response:
+    """The same of a proposal."""
+    return Response(_timeline(_bare(site.proposals.get(id).step)), media_type="application/json")
+
+
+@router.get("/days/{id}/tables")
+def get_tables(site: Site, shown: Shown) -> Response:
+    """The orders, trucks and plants, with each cell as the text that an edit takes."""
+    return JSONResponse(site.pool.call(showing.tables, shown.step), headers=etag(shown))
+
+
+@router.get("/days/{id}/left-out")
+def get_left_out(site: Site, shown: Shown) -> Response:
+    """Each order that is left out, with the `cause`, any `remedy`, and the `values` of the edit that applies it."""
+    with _EXPLAINING:
+        return JSONResponse(_left_out(site.pool, _bare(planned(shown, 404).step)), headers=etag(shown))
+
+
+@router.get("/days/{id}/sheets.html", response_class=HTMLResponse)
+def get_sheets(site: Site, shown: Shown) -> Response:
+    """The drivers' sheets, to print."""
+    return HTMLResponse(site.pool.call(showing.sheets, planned(shown, 404).step), headers=_REPORT)
+
+
+@router.get("/days/{id}/report.html", response_class=HTMLResponse)
+def get_report(site: Site, shown: Shown) -> Response:
+    """The whole report, with its charts and map."""
+    return HTMLResponse(site.pool.call(showing.report, planned(shown, 404).step, ".html"), headers=_REPORT)
+
+
+@router.get("/days/{id}/plan.xlsx", response_class=Response)
+def get_plan_workbook(site: Site, shown: Shown) -> Response:
+    """The plan's workbook."""
+    return _workbook(site.pool.call(showing.report, planned(shown, 404).step, ".xlsx"), f"{shown.step.name} plan")
+
+
+@router.get("/days/{id}/day.xlsx", response_class=Response)
+def get_day_workbook(site: Site, shown: Shown) -> Response:
+    """The day as it now stands, as a workbook."""
+    return _workbook(site.pool.call(showing.day_workbook, shown.step), shown.step.name)
+
+
+@router.get("/template.xlsx", response_class=Response)
+def get_template(site: Site) -> Response:
+    """An example day to fill in, with a note on each column."""
+    return _workbook(site.pool.call(showing.template), "template")
+
+
+def _bare(step: Step) -> Step:
+    """Alike for all versions with one day and plan."""
+    return step._replace(kind="plan", what="", warnings=())
+
+
+@lru_cache(maxsize=16)
+def _timeline(step: Step) -> str:
+    return json.dumps(timeline(*opened(step)) | {"claims": claims_of(step) if step.plan else None})
+
+
+@lru_cache(maxsize=16)
+def _left_out(pool: Pool, step: Step) -> list[dict[str, Any]]:
+    return pool.call(showing.left_out, step)
+
+
+def _workbook(content: bytes, name: str) -> Response:
+    file = quote(re.sub(r"[^\w .-]", "_", name)[-100:].strip(" .") or "day")
+    return Response(content, 200, {"Content-Disposition": f"attachment; filename*=UTF-8''{file}.xlsx"}, _WORKBOOK)
