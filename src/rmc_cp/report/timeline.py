@@ -19,6 +19,7 @@ def timeline(day: Day, plan: Plan) -> dict[str, Any]:
     shown, units = Shown(day, plan, verdict.score), units_of(day)
     index = {timed.load: number for number, timed in enumerate(t for own in shown.services for t in own.loads)}
     down = {name: event.time for event in plan.events for name in event.trucks_down}
+    stopped = {name: event.time for event in plan.events for name in event.plants_down}
     demand = shown.demand[0]._asdict() if shown.demand else None
     return {
         "name": day.name,
@@ -45,7 +46,7 @@ def timeline(day: Day, plan: Plan) -> dict[str, Any]:
         "trucks": [
             own.model_dump(include={"id", "capacity", "home"}) | {"down": down.get(own.id)} for own in day.trucks
         ],
-        "plants": [own.model_dump(include={"id", "x", "lat"}) for own in day.plants],
+        "plants": [own.model_dump(include={"id", "x", "lat"}) | {"down": stopped.get(own.id)} for own in day.plants],
         "events": [event.model_dump(exclude={"cancelled"}) for event in plan.events],
         "beyond_repair": [str(violation) for violation in verdict.beyond_repair],
     }

@@ -1,0 +1,80 @@
+// What a dispatcher should look at: a solve that failed, orders left out, warnings, late starts and waits.
+
+import { call, callDay } from "./api.js";
+import { refresh } from "./days.js";
+import { $, button, fill, h } from "./dom.js";
+import { attempt, report } from "./notices.js";
+import { propose } from "./proposal.js";
+import { hasPlan, lockedBefore, state, update, watch } from "./state.js";
+import { capital, clock, orderName, overdue, volume } from "./words.js";
+
+const MOST_OVERDUE = 40;
+/** Why orders are left out of the version shown. Null while the server works it out. */
+let reasons = null;
+
+const part = (title, items) => items.length > 0 && [h("h3", {}, title), h("ul", { class: "list" }, items)];
+
+function failedSolve() {
+  const { solve, day } = state;
+  if (!(solve?.state === "failed" && solve.base === day.version)) return [];
+  const use = () => attempt("Storing", () => callDay("PUT", "plan", solve.plan).then(refresh));
+  return [h("li", { class: "grave" }, h("div", {}, capital(solve.problems[0])), solve.plan && button("Use its best plan", use))];
+}
+
+function leftOut({ order: id, cause, remedy, values }) {
+  const { orders, units } = state.day.timeline;
+  const order = orders.find((own) => own.id === id);
+  const body = () => ({ edits: [{ table: "orders", id, values }], now: lockedBefore() });
+  const apply = () => attempt("Fitting it in", async () => propose(await callDay("POST", "edits", body())));
+  return h(
+    "li",
+    { class: "grave" },
+    h("b", {}, orderName(order)),
+    h("span", { class: "quiet" }, ` ${volume(order.volume, units)} at ${order.start}`),
+    h("div", {}, capital(cause)),
+    remedy && h("div", { class: "group" }, h("i", { class: "spring" }, capital(remedy)), Object.keys(values).length > 0 && button("Try", apply)),
+  );
+}
+
+function overdueLoad(load) {
+  const show = () => update({ selected: { order: load.order, number: load.number }, table: null });
+  const text = [h("span", { class: "quiet" }, clock(load.pour_at)), " ", h("b", {}, load.order), ` ${overdue(load)}`];
+  return h("li", {}, button(text, show, { class: "entry" }));
+}
+
+/** Those of the reading of the day hold for as long as it does; those of a later step, until the next. */
+function warnings({ history, timeline }) {
+  const steps = [history.findLast(({ kind }) => kind === "upload"), history.at(-1)];
+  const broken = timeline.beyond_repair.map((text) => `Beyond repair: ${text}.`);
+  return [...new Set([...broken, ...steps.flatMap((step) => step.warnings)])].map((text) => h("li", {}, text));
+}
+
+function draw() {
+  if (!state.day) return;
+  const { loads, score } = state.day.timeline;
+  const missing = hasPlan() ? score.left_out : 0;
+  const toCome = loads.filter((load) => load.overdue > 0 && load.pour_at >= (lockedBefore() ?? 0));
+  const longest = toCome.sort((a, b) => b.overdue - a.overdue).slice(0, MOST_OVERDUE);
+  const [failed, noted] = [failedSolve(), warnings(state.day)];
+  fill($("#count"), missing + failed.length + noted.length || "");
+  fill(
+    $("#attention"),
+    !hasPlan() && h("p", {}, "The day has no plan yet. Press Plan."),
+    part("Planning failed", failed),
+    missing > 0 && part(`Left out (${missing})`, reasons?.map(leftOut) ?? [h("li", {}, "Looking for the reasons…")]),
+    hasPlan() && !missing && h("p", { class: "well" }, "Every order is served."),
+    part("Warnings", noted),
+    part("Longest late starts and waits", longest.map(overdueLoad)),
+  );
+}
+
+watch(["day"], async () => {
+  const { day } = state;
+  reasons = null;
+  if (!(hasPlan() && day.timeline.score.left_out)) return;
+  const found = await call("GET", `days/${day.id}/left-out?version=${day.version}`).catch(report);
+  if (day !== state.day) return;
+  reasons = found ?? [];
+  draw();
+});
+watch(["day", "solve", "now", "isUnderWay"], draw);

@@ -1,0 +1,88 @@
+// A customer calls: the times that can be offered for a new order.
+
+import { callDay } from "./api.js";
+import { $, $$, button, fill, fillSelect, h, onSubmit } from "./dom.js";
+import { attempt } from "./notices.js";
+import { propose } from "./proposal.js";
+import { hasPlan, lockedBefore, state, watch } from "./state.js";
+import { capital, counted, extra, orderName } from "./words.js";
+
+const EVERY = 30; // minutes between the other times that are offered
+const AXES = { x: "x, km", y: "y, km", lat: "Latitude", lon: "Longitude" };
+const form = $("#enquiry");
+/** Answers to any other than this are out of date. */
+let asked = null;
+
+async function ask({ site, ...typed }) {
+  const order = Object.fromEntries(Object.entries(typed).filter(([, text]) => text.trim()));
+  const body = { order, site: site || null, now: lockedBefore() };
+  withdraw();
+  asked = body;
+  const answer = await callDay("POST", "quotes", body);
+  if (asked !== body) return;
+  show(answer, answer.fits);
+  if (answer.fits) addOtherTimes(body, answer);
+}
+
+/** The yes is on the screen, and can be booked, while these are worked out. */
+async function addOtherTimes(body, answer) {
+  const more = await callDay("POST", "quotes", { ...body, every: EVERY }).catch(() => ({ offers: [] }));
+  const others = more.offers.filter((offer) => !offer.as_asked && offer.start !== answer.offers[0].start);
+  if (asked === body) show({ ...answer, offers: [...answer.offers, ...others] }, false);
+}
+
+function show({ fits, reason, offers, order }, isLooking) {
+  const line = (offer) => {
+    const moved = offer.changes.filter(({ was }) => was).length;
+    const text = [
+      h("b", {}, offer.start),
+      h("span", { class: "spring" }, extra(offer, state.day.timeline.units)),
+      h("span", { class: "quiet" }, moved ? `${counted(moved, "other load")} changed` : "no other load changed"),
+    ];
+    const look = () => attempt("Drawing", () => propose(offer, { verb: "Book", onAccepted: reset }));
+    return h("li", { class: offer.as_asked && "well" }, button(text, look, { class: "entry group" }));
+  };
+  const inTurn = offers.toSorted((a, b) => a.start.localeCompare(b.start, "en", { numeric: true }));
+  fill(
+    $("#offers"),
+    h("h2", {}, fits ? `Yes, it fits at ${offers[0].start}` : `No way was found at ${order.start}`),
+    reason && h("p", {}, capital(reason)),
+    h("ul", { class: "list" }, inTurn.map(line)),
+    h("p", { class: "quiet" }, isLooking ? "Looking for other times…" : offers.length ? "Pick a time to see it and book it." : "No other time was found."),
+  );
+}
+
+function withdraw() {
+  asked = null;
+  fill($("#offers"));
+}
+
+function reset() {
+  form.reset();
+  showPosition();
+}
+
+function showPosition() {
+  const [plant = {}] = state.day.timeline.plants;
+  const axes = plant.lat !== null ? ["lat", "lon"] : ["x", "y"];
+  for (const [index, label] of $$("#enquiry .position").entries()) {
+    label.hidden = Boolean(form.site.value);
+    fill(label.firstElementChild, AXES[axes[index]]);
+    Object.assign(label.lastElementChild, { name: axes[index], disabled: label.hidden });
+  }
+}
+
+watch(["day"], () => {
+  withdraw();
+  if (!state.day) return;
+  const { orders, plants } = state.day.timeline;
+  const hasPositions = plants.some(({ x, lat }) => x !== null || lat !== null);
+  const sites = orders.map((order) => [order.id, `As for ${orderName(order)}`]);
+  fillSelect(form.site, hasPositions ? [["", "A new site"], ...sites] : sites);
+  form.querySelector("[type=submit]").disabled = !hasPlan();
+  showPosition();
+});
+
+form.site.addEventListener("change", showPosition);
+form.addEventListener("input", withdraw);
+onSubmit(form, (values) => attempt("Looking for times", () => ask(values)));

@@ -1,0 +1,39 @@
+// Something has happened: replan from now.
+
+import { callDay } from "./api.js";
+import { $, fillSelect, onSubmit } from "./dom.js";
+import { attempt } from "./notices.js";
+import { propose } from "./proposal.js";
+import { hasPlan, selectedLoad, state, watch } from "./state.js";
+import { clock, orderName } from "./words.js";
+
+const ABOUT = { trucks_down: "truck", delays: "truck", plants_down: "plant", cancelled: "order" };
+const form = $("#news");
+
+/** The truck, plant or order of the load that is selected is the first guess. */
+function showChoices() {
+  if (!state.day) return;
+  const about = ABOUT[form.kind.value];
+  const records = (state.day.timeline[`${about}s`] ?? []).filter(({ down = null }) => down === null);
+  const options = [["", "Choose…"], ...records.map((record) => [record.id, orderName(record)])];
+  fillSelect(form.which, options, selectedLoad()?.[about]);
+  for (const [field, shows] of [
+    [form.which, about],
+    [form.minutes, form.kind.value === "delays"],
+  ]) {
+    field.disabled = field.parentElement.hidden = !shows;
+  }
+}
+
+async function replan({ kind, which, minutes }) {
+  const news = kind === "delays" ? { delays: { [which]: Number(minutes) } } : kind && { [kind]: [which] };
+  await propose(await callDay("POST", "replans", { now: state.now, ...news }));
+}
+
+watch(["day", "selected"], showChoices);
+watch(["day", "now"], () => {
+  const submit = form.querySelector("[type=submit]");
+  Object.assign(submit, { textContent: `Replan from ${clock(state.now)}`, disabled: !hasPlan() });
+});
+form.kind.addEventListener("change", showChoices);
+onSubmit(form, (values) => attempt("Replanning", () => replan(values)));

@@ -1,0 +1,68 @@
+// The strip of figures: of a solve's best plan so far, or else of the plan on the screen.
+
+import { $, fill, h } from "./dom.js";
+import { isOpen } from "./solving.js";
+import { shown, state, watch } from "./state.js";
+import { number, signed, volume } from "./words.js";
+
+const GAP = "The most by which a better plan could beat this one. It is not known after a change by hand.";
+
+function figure(name, value, { note, change, title, isGrave } = {}) {
+  const after = change ? h("small", { class: "change" }, signed(change, 1)) : note && h("small", {}, note);
+  return h("div", { class: isGrave && "grave", title }, h("dt", {}, name), h("dd", {}, h("b", {}, value), after));
+}
+
+function gapIn({ status, gap }) {
+  if (status === "optimal") return "optimal";
+  if (typeof gap !== "number") return "–";
+  return gap > 0 && gap < 0.0001 ? "under 0.01 %" : `${(100 * gap).toFixed(2)} %`;
+}
+
+function ofTheBook({ orders, ordered, trucks, plants, units }) {
+  return [
+    figure("Orders", number(orders.length)),
+    figure("Ordered", volume(ordered, units)),
+    figure("Trucks", number(trucks.length)),
+    figure("Plants", number(plants.length)),
+  ];
+}
+
+function ofAPlan(score, claims, { ordered, trucks, units }) {
+  const before = state.proposal?.before ?? score;
+  const change = (name, each = 1) => (score[name] - before[name]) / each || 0;
+  const parts = Object.entries(score.cost_parts ?? {}).map(([name, value]) => `${name} ${number(value)}`);
+  const money = (name, label, title) =>
+    typeof score[name] === "number" && figure(label, number(score[name]), { change: change(name), title });
+  const distance = `${number(score.metres / units.metres_each)} ${units.length}`;
+  return [
+    money("cost", "Cost", parts.join("\n")),
+    money("profit", "Profit"),
+    figure("Gap", gapIn(claims), { title: GAP }),
+    figure("Served", number(score.served, 1), { note: `of ${volume(ordered, units)}`, change: change("served") }),
+    figure("Left out", number(score.left_out), { change: change("left_out"), isGrave: score.left_out > 0 }),
+    figure("Trucks", number(score.trucks), { note: `of ${number(trucks.length)}`, change: change("trucks") }),
+    figure("Distance", distance, { change: change("metres", units.metres_each) }),
+  ];
+}
+
+function ofTheLoads({ loads }) {
+  const tally = (name, own) => {
+    const minutes = own.reduce((sum, load) => sum + load.overdue, 0);
+    return figure(name, number(own.length), { note: minutes > 0 && `${number(minutes)} min` });
+  };
+  const late = loads.filter((load) => load.overdue > 0);
+  return [
+    tally("Late starts", late.filter((load) => load.number === 1)),
+    tally("Site waits", late.filter((load) => load.number > 1)),
+  ];
+}
+
+watch(["day", "proposal", "solve"], () => {
+  const timeline = shown();
+  if (!timeline) return;
+  const live = !state.proposal && isOpen(state.solve) && state.solve.plan;
+  $("#figures").classList.toggle("live", Boolean(live));
+  if (live) fill($("#figures"), ofAPlan(live.objective, live, timeline));
+  else if (timeline.claims) fill($("#figures"), ofAPlan(timeline.score, timeline.claims, timeline), ofTheLoads(timeline));
+  else fill($("#figures"), ofTheBook(timeline));
+});

@@ -1,0 +1,27 @@
+// A table whose cells can be typed in.
+
+import { fill, h } from "./dom.js";
+
+const STEPS = { ArrowUp: -1, ArrowDown: 1, Enter: 1 };
+
+export function cell(text, onTyped, attributes) {
+  const oninput = ({ target }) => onTyped(target.textContent, target);
+  return h("td", { contenteditable: "plaintext-only", oninput, ...attributes }, text);
+}
+
+export function drawGrid(holder, headings, rows) {
+  const head = h("thead", {}, h("tr", {}, headings));
+  fill(holder, h("table", { spellcheck: "false", onkeydown: step, onfocusin: selectAll }, head, h("tbody", {}, rows)));
+}
+
+/** As in a spreadsheet, typing replaces what a cell holds. */
+function selectAll({ target }) {
+  if (target.isContentEditable) getSelection().selectAllChildren(target);
+}
+
+function step(event) {
+  if (!(event.key in STEPS && event.target.isContentEditable)) return;
+  event.preventDefault();
+  const row = event.target.parentElement;
+  row.parentElement.rows[row.sectionRowIndex + STEPS[event.key]]?.cells[event.target.cellIndex].focus();
+}

@@ -1,0 +1,81 @@
+// A change before it is made: what it costs, and what it means for whom.
+
+import { call } from "./api.js";
+import { refresh } from "./days.js";
+import { $, button, fill, h } from "./dom.js";
+import { attempt } from "./notices.js";
+import { state, update, watch } from "./state.js";
+import { capital, clock, counted, extra, minutesIn, orderName } from "./words.js";
+
+/** Shows it on the timeline. `verb` labels its button, and `onAccepted` is called once it is stored. */
+export async function propose(proposal, { verb = "Accept", onAccepted } = {}) {
+  const { id } = state.day;
+  const timeline = await call("GET", `proposals/${proposal.id}/timeline`);
+  if (id !== state.day?.id) return;
+  update({ proposal: { ...proposal, timeline, verb, onAccepted }, table: null });
+  $("#accept").focus();
+}
+
+/** Edits that touch no load need no second look. */
+export function proposeEdits(proposal, onAccepted) {
+  const isHarmless = !(proposal.changes.length || proposal.warnings.length || proposal.customers.length);
+  return isHarmless || !state.day.timeline.claims ? accept({ ...proposal, onAccepted }) : propose(proposal, { onAccepted });
+}
+
+async function accept({ id, onAccepted }) {
+  await call("POST", `proposals/${id}/accept`);
+  onAccepted?.();
+  await refresh();
+}
+
+function discard() {
+  update({ proposal: null });
+  $("#timeline").focus();
+}
+
+async function acceptShown() {
+  await accept(state.proposal);
+  $("#timeline").focus();
+}
+
+function reminder({ changes, timeline }) {
+  const begun = changes.filter(({ was }) => was && minutesIn(was.load_at) < state.now).length;
+  if (!begun || timeline.events.length || state.now > timeline.span[1]) return null;
+  return `It changes ${counted(begun, "load")} from before ${clock(state.now)}. If this is today, tick “Day under way” first.`;
+}
+
+function part(title, entries) {
+  const items = entries.map(([name, lines, isGrave]) => {
+    const details = lines.map((line) => h("div", {}, capital(line)));
+    return h("li", { class: isGrave && "grave" }, h("b", {}, name), details);
+  });
+  return items.length > 0 && [h("h3", {}, `${title} (${items.length})`), h("ul", { class: "list" }, items)];
+}
+
+watch(["proposal"], () => {
+  const { proposal } = state;
+  if (!proposal) return fill($("#proposal"));
+  const customers = proposal.customers.map(({ order, customer, line, is_short }) => [
+    orderName({ id: order, customer }),
+    [line],
+    is_short,
+  ]);
+  const drivers = proposal.drivers.map(({ truck, lines }) => [truck, lines]);
+  fill(
+    $("#proposal"),
+    h("h3", {}, "Proposed, not stored yet"),
+    h("h2", {}, proposal.what),
+    h("p", {}, h("b", { id: "extra" }, extra(proposal, proposal.timeline.units)), `, ${counted(proposal.changes.length, "load")} changed`),
+    h(
+      "div",
+      { class: "group" },
+      button(proposal.verb, () => attempt("Storing", acceptShown), { id: "accept", class: "primary" }),
+      button("Discard", discard),
+    ),
+    [reminder(proposal), ...proposal.warnings].map((text) => text && h("p", { class: "warning" }, text)),
+    part("Customers", customers),
+    part("Drivers", drivers),
+  );
+});
+
+addEventListener("keydown", ({ key }) => key === "Escape" && state.proposal && discard());

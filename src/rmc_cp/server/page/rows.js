@@ -1,0 +1,82 @@
+// Which rows the timeline has, and what stands in each.
+
+import { clock, volume } from "./words.js";
+
+const keyOf = ({ order, truck, plant, load_at, pour_at, volume }) =>
+  JSON.stringify([order, truck, plant, load_at, pour_at, volume]);
+
+/** Each has an id, a name, a note, its bars and its trips. A trip is one load with its bars in that row. */
+export function rowsOf(timeline, chart) {
+  const rows = timeline.charts[chart].map(({ id, title, bars }) => ({ id, name: title, ...sorted(bars, timeline) }));
+  return { trucks: ofTrucks, orders: ofOrders, plants: ofPlants }[chart](rows, timeline);
+}
+
+function sorted(all, { loads, claims }) {
+  const [bars, trips] = [[], new Map()];
+  for (const [kind, start, end, index, label] of all) {
+    if (index !== null && !trips.has(index)) trips.set(index, { load: loads[index], bars: [] });
+    (trips.get(index)?.bars ?? bars).push({ kind: claims ? kind : "requested", start, end, label });
+  }
+  for (const trip of trips.values()) {
+    const last = trip.bars.findLast(({ kind }) => kind === "pouring" || kind === "loading") ?? trip.bars.at(-1);
+    const first = trip.bars.find(({ kind }) => kind === "loading") ?? last;
+    Object.assign(trip, { start: first.start, end: last.end });
+  }
+  return { bars, trips: [...trips.values()] };
+}
+
+/** By home plant. Those without a load come last: one can be dropped on them too. */
+function ofTrucks(rows, { trucks, plants, units, span }) {
+  const used = new Map(rows.map((row) => [row.id, row]));
+  const rank = new Map(plants.map(({ id }, index) => [id, index]));
+  const all = trucks.map(({ id, home, capacity, down }) => ({
+    id,
+    name: id,
+    note: `${home} · ${volume(capacity, units)}`,
+    group: rank.get(home) + (used.has(id) ? 0 : plants.length),
+    isSpare: !used.has(id),
+    isDown: down !== null,
+    trips: used.get(id)?.trips ?? [],
+    bars: downFrom(down, span),
+  }));
+  return all.sort((a, b) => a.group - b.group);
+}
+
+function ofOrders(rows, { orders, units }) {
+  const known = new Map(orders.map((order) => [order.id, order]));
+  return rows.map((row) => {
+    const order = known.get(row.id);
+    const note = order ? [volume(order.volume, units), order.customer].filter(Boolean).join(" · ") : "cancelled";
+    return { ...row, name: row.id, note };
+  });
+}
+
+function ofPlants(rows, { plants, span }) {
+  const down = new Map(plants.map((plant) => [plant.id, plant.down]));
+  return rows.map((row) => ({ ...row, group: row.id, bars: [...downFrom(down.get(row.id), span), ...row.bars] }));
+}
+
+const downFrom = (start, [, end]) =>
+  start === null ? [] : [{ kind: "down", start, end: Math.max(end, start + 60), label: `down from ${clock(start)}` }];
+
+/** Marks the trips that are new, and gives each row the ones that it has lost. */
+export function withChanges(rows, earlier) {
+  const keys = (own) => new Set(own.flatMap(({ trips }) => trips.map(({ load }) => keyOf(load))));
+  const [now, before] = [keys(rows), keys(earlier)];
+  const lost = new Map(earlier.map(({ name, trips }) => [name, trips.filter(({ load }) => !now.has(keyOf(load)))]));
+  return rows.map((row) => ({
+    ...row,
+    trips: row.trips.map((trip) => ({ ...trip, isNew: !before.has(keyOf(trip.load)) })),
+    lost: lost.get(row.name) ?? [],
+  }));
+}
+
+export const hasChanged = (row) => row.lost.length > 0 || row.trips.some((trip) => trip.isNew);
+
+/** By its own name or note, or by the truck, plant, order or customer of one of its loads. */
+export function matching(rows, text, { orders }) {
+  const customers = new Map(orders.map(({ id, customer }) => [id, customer]));
+  const words = ({ load }) => [load.truck, load.plant, load.order, customers.get(load.order)];
+  const has = (word) => word?.toLowerCase().includes(text);
+  return text ? rows.filter((row) => [row.name, row.note, ...row.trips.flatMap(words)].some(has)) : rows;
+}

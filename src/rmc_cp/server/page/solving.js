@@ -1,0 +1,89 @@
+// Plan and Stop, and following a solve, whoever began it.
+
+import { call, callDay } from "./api.js";
+import { refresh } from "./days.js";
+import { $, fill, h, onSubmit, svg } from "./dom.js";
+import { attempt, notify, report } from "./notices.js";
+import { state, update, watch } from "./state.js";
+import { number } from "./words.js";
+
+const POLL = 300; // ms
+const FROM_SCRATCH = "The day is under way. Plan makes the whole day anew, with its past; Replan keeps what has begun.";
+let followed = null;
+/** The seconds and the figure of each plan seen, and when it began to run. */
+let [curve, began] = [[], null];
+
+export const isOpen = (solve) => ["queued", "running"].includes(solve?.state);
+
+async function follow(id) {
+  [followed, curve, began] = [id, [], null];
+  for (let wasOpen = false; followed === id; wasOpen = true) {
+    const solve = await call("GET", `solves/${id}`).catch(() => null);
+    if (followed !== id) return;
+    if (!solve) followed = null; // the next look at the days takes it up again
+    else if (isOpen(solve)) update({ solve });
+    else return end(solve, wasOpen);
+    await new Promise((resolve) => setTimeout(resolve, POLL));
+  }
+}
+
+async function end(solve, wasOpen) {
+  if (solve.state === "done" && solve.version > state.day.version) await refresh().catch(report);
+  if (solve.day !== state.day?.id) return;
+  update({ solve });
+  if (wasOpen && solve.state === "failed" && !(solve.plan && solve.base === state.day.version)) {
+    notify("Planning failed", solve.problems);
+  }
+}
+
+async function plan(seconds) {
+  const start = state.day.timeline.events.length ? {} : { warm_start: "current" };
+  await callDay("POST", "solves", { time_limit: Number(seconds), ...start });
+  update({ proposal: null });
+  await refresh();
+}
+
+function drawCurve(limit) {
+  const values = curve.map(([, value]) => value);
+  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const y = (value) => 5 + (50 * (most - value)) / (most - least || 1);
+  const steps = curve.map(([seconds, value]) => `H${(100 * seconds) / limit}V${y(value)}`).join("");
+  const path = curve.length > 0 && svg("path", { d: `M0 ${y(values[0])}${steps}` });
+  return svg("svg", { viewBox: "0 0 100 60", preserveAspectRatio: "none", "aria-hidden": "true" }, path);
+}
+
+watch(["solve"], () => {
+  const { solve } = state;
+  $("#stop").hidden = $("#progress").hidden = !isOpen(solve);
+  $("#plan").hidden = isOpen(solve);
+  if (!isOpen(solve)) return;
+  if (solve.plan) began ??= Date.now() - 1000 * solve.plan.seconds;
+  const seconds = began ? Math.min((Date.now() - began) / 1000, solve.time_limit) : 0;
+  if (solve.plan) {
+    const { unserved, cost, metres } = solve.plan.objective;
+    if (unserved !== curve.at(-1)?.[2]) curve = []; // plans that serve less are no cheaper for it
+    curve.push([seconds, cost ?? metres, unserved]);
+  }
+  const waiting = "Waiting for its turn. The first use on a machine compiles for half a minute.";
+  fill(
+    $("#progress"),
+    h("h2", {}, `Planning: ${number(seconds)} of ${number(solve.time_limit)} s`),
+    solve.state === "queued" ? h("p", {}, waiting) : drawCurve(solve.time_limit),
+    h("p", { class: "quiet" }, "Stop keeps the best plan so far."),
+  );
+});
+
+function takeUp() {
+  const id = state.days.find((day) => day.id === state.day?.id)?.solve ?? null;
+  if (id === null) followed = null;
+  else if (id !== followed) follow(id);
+}
+
+watch(["days", "day"], takeUp);
+setInterval(takeUp, 10 * POLL);
+
+onSubmit($("#solve"), ({ seconds }) => {
+  if (isOpen(state.solve) || (state.isUnderWay && !confirm(`${FROM_SCRATCH}\n\nPlan it anew?`))) return;
+  attempt("Starting", () => plan(seconds));
+});
+$("#stop").addEventListener("click", () => attempt("Stopping", () => call("DELETE", `solves/${state.solve.id}`)));

@@ -1,0 +1,47 @@
+// Figures and times as text.
+
+const formats = [0, 1, 2].map((digits) => new Intl.NumberFormat("en", { maximumFractionDigits: digits }));
+
+export const number = (value, digits = 0) => formats[digits].format(value);
+
+export const signed = (value, digits = 0) => (value < 0 ? "−" : "+") + number(Math.abs(value), digits);
+
+export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+export const capital = (text) => text[0].toUpperCase() + text.slice(1);
+
+/** Hours go on past 24, as they do in a day's file. */
+export const clock = (minutes) =>
+  [Math.floor(minutes / 60), minutes % 60].map((part) => String(part).padStart(2, "0")).join(":");
+
+/** From 9:30, 9.30 or 0930; or else null. */
+export function minutesIn(text) {
+  const found = text.trim().match(/^(\d{1,3}?)[:.h]?([0-5]\d)$/);
+  return found && 60 * found[1] + Number(found[2]);
+}
+
+export const volume = (value, units) => `${number(value, 2)} ${units.volume}`;
+
+/** What a proposal adds: in money if the day has costs, or else in distance. */
+export const extra = (proposal, units) =>
+  proposal.extra_cost === null
+    ? `${signed(proposal.extra_metres / units.metres_each, 1)} ${units.length}`
+    : `${signed(proposal.extra_cost, 2)} in cost`;
+
+export const orderName = (order) => [order.id, order.customer].filter(Boolean).join(" · ");
+
+export const overdue = (load) =>
+  load.number === 1 ? `starts ${load.overdue} min late` : `the site waits ${load.overdue} min`;
+
+export function aboutLoad(load, { orders, units }) {
+  const order = orders.find((own) => own.id === load.order) ?? { id: load.order };
+  return [
+    `${orderName(order)}, load ${load.number} of ${load.of}: ${volume(load.volume, units)} on ${load.truck}`,
+    load.assigned && "assigned",
+    `loads at ${load.plant} ${clock(load.load_at)}`,
+    `pours ${clock(load.pour_at)}`,
+    load.overdue > 0 && overdue(load),
+  ]
+    .filter(Boolean)
+    .join(", ");
+}
