@@ -18,7 +18,14 @@ function failedSolve() {
   const { solve, day } = state;
   if (!(solve?.state === "failed" && solve.base === day.version)) return [];
   const use = () => attempt("Storing", () => callDay("PUT", "plan", solve.plan).then(refresh));
-  return [h("li", { class: "grave" }, h("div", {}, capital(solve.problems[0])), solve.plan && button("Use its best plan", use))];
+  return [
+    h(
+      "li",
+      { class: "grave" },
+      h("div", {}, capital(solve.problems[0])),
+      solve.plan && button("Use its best plan", use),
+    ),
+  ];
 }
 
 function leftOut({ order: id, cause, remedy, values }) {
@@ -32,14 +39,28 @@ function leftOut({ order: id, cause, remedy, values }) {
     h("b", {}, orderName(order)),
     h("span", { class: "quiet" }, ` ${volume(order.volume, units)} at ${order.start}`),
     h("div", {}, capital(cause)),
-    remedy && h("div", { class: "group" }, h("i", { class: "spring" }, capital(remedy)), Object.keys(values).length > 0 && button("Try", apply)),
+    remedy &&
+      h(
+        "div",
+        { class: "group" },
+        h("i", { class: "spring" }, capital(remedy)),
+        Object.keys(values).length > 0 && button("Try", apply),
+      ),
   );
 }
 
-function overdueLoad(load) {
-  const show = () => update({ selected: { order: load.order, number: load.number }, table: null });
-  const text = [h("span", { class: "quiet" }, clock(load.pour_at)), " ", h("b", {}, load.order), ` ${overdue(load)}`];
-  return h("li", {}, button(text, show, { class: "entry" }));
+/** An order's loads that are overdue, the longest first. */
+function overdueOrder([id, loads]) {
+  const show = () => update({ selected: { order: id, number: loads[0].number }, table: null });
+  const [late, waits] = [loads.find(({ number }) => number === 1), loads.filter(({ number }) => number > 1)];
+  const waiting = waits.length > 1 ? `${waits.length} waits of up to ${waits[0].overdue} min` : waits.map(overdue)[0];
+  const text = [late && overdue(late), waiting].filter(Boolean).join(", ");
+  const parts = [
+    h("b", {}, id),
+    h("span", { class: "spring" }, text),
+    h("span", { class: "quiet" }, clock(loads[0].pour_at)),
+  ];
+  return h("li", {}, button(parts, show, { class: "entry group" }));
 }
 
 /** Those of the reading of the day hold for as long as it does; those of a later step, until the next. */
@@ -54,17 +75,18 @@ function draw() {
   const { loads, score } = state.day.timeline;
   const missing = hasPlan() ? score.left_out : 0;
   const toCome = loads.filter((load) => load.overdue > 0 && load.pour_at >= (lockedBefore() ?? 0));
-  const longest = toCome.sort((a, b) => b.overdue - a.overdue).slice(0, MOST_OVERDUE);
+  toCome.sort((a, b) => b.overdue - a.overdue);
+  const longest = [...Map.groupBy(toCome, (load) => load.order)].slice(0, MOST_OVERDUE);
   const [failed, noted] = [failedSolve(), warnings(state.day)];
   fill($("#count"), missing + failed.length + noted.length || "");
   fill(
     $("#attention"),
-    !hasPlan() && h("p", {}, "The day has no plan yet. Press Plan."),
+    !hasPlan() && h("p", {}, "The day has no plan yet."),
     part("Planning failed", failed),
     missing > 0 && part(`Left out (${missing})`, reasons?.map(leftOut) ?? [h("li", {}, "Looking for the reasons…")]),
     hasPlan() && !missing && h("p", { class: "well" }, "Every order is served."),
     part("Warnings", noted),
-    part("Longest late starts and waits", longest.map(overdueLoad)),
+    part("Longest late starts and waits", longest.map(overdueOrder)),
   );
 }
 

@@ -1,14 +1,13 @@
 // A customer calls: the times that can be offered for a new order.
 
 import { callDay } from "./api.js";
-import { $, $$, button, fill, fillSelect, h, onSubmit } from "./dom.js";
+import { $, button, fill, fillSelect, h, onSubmit, showField } from "./dom.js";
 import { attempt } from "./notices.js";
 import { propose } from "./proposal.js";
 import { hasPlan, lockedBefore, state, watch } from "./state.js";
 import { capital, counted, extra, orderName } from "./words.js";
 
 const EVERY = 30; // minutes between the other times that are offered
-const AXES = { x: "x, km", y: "y, km", lat: "Latitude", lon: "Longitude" };
 const form = $("#enquiry");
 /** Answers to any other than this are out of date. */
 let asked = null;
@@ -48,7 +47,15 @@ function show({ fits, reason, offers, order }, isLooking) {
     h("h2", {}, fits ? `Yes, it fits at ${offers[0].start}` : `No way was found at ${order.start}`),
     reason && h("p", {}, capital(reason)),
     h("ul", { class: "list" }, inTurn.map(line)),
-    h("p", { class: "quiet" }, isLooking ? "Looking for other times…" : offers.length ? "Pick a time to see it and book it." : "No other time was found."),
+    h(
+      "p",
+      { class: "quiet" },
+      isLooking
+        ? "Looking for other times…"
+        : offers.length
+          ? "Pick a time to see it and book it."
+          : "No other time was found.",
+    ),
   );
 }
 
@@ -62,14 +69,10 @@ function reset() {
   showPosition();
 }
 
+/** A new site's position is given as the plants' are. */
 function showPosition() {
-  const [plant = {}] = state.day.timeline.plants;
-  const axes = plant.lat !== null ? ["lat", "lon"] : ["x", "y"];
-  for (const [index, label] of $$("#enquiry .position").entries()) {
-    label.hidden = Boolean(form.site.value);
-    fill(label.firstElementChild, AXES[axes[index]]);
-    Object.assign(label.lastElementChild, { name: axes[index], disabled: label.hidden });
-  }
+  const axes = state.day.timeline.plants.some(({ lat }) => lat !== null) ? ["lat", "lon"] : ["x", "y"];
+  for (const axis of ["x", "y", "lat", "lon"]) showField(form[axis], !form.site.value && axes.includes(axis));
 }
 
 watch(["day"], () => {

@@ -25,6 +25,11 @@ export function fillSelect(select, options, chosen = select.value) {
   );
 }
 
+/** A field that is hidden, with its label, is neither checked nor sent. */
+export function showField(field, shows) {
+  field.disabled = field.parentElement.hidden = !shows;
+}
+
 export function onSubmit(form, action) {
   form.addEventListener("submit", (event) => {
     event.preventDefault();

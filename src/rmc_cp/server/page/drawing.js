@@ -30,6 +30,7 @@ function drawTrip(trip, scale) {
   trip.element = svg(
     "g",
     { class: `trip${isNew ? " new" : ""}` },
+    svg("rect", { class: "under", ...box(start, end, 16, scale) }),
     bars.map((bar) => drawBar(bar, scale)),
     label(text, trip, scale),
     svg("rect", { class: "frame", ...box(start, end, 16, scale) }),

@@ -1,7 +1,7 @@
 // Something has happened: replan from now.
 
 import { callDay } from "./api.js";
-import { $, fillSelect, onSubmit } from "./dom.js";
+import { $, fillSelect, onSubmit, showField } from "./dom.js";
 import { attempt } from "./notices.js";
 import { propose } from "./proposal.js";
 import { hasPlan, selectedLoad, state, watch } from "./state.js";
@@ -17,12 +17,8 @@ function showChoices() {
   const records = (state.day.timeline[`${about}s`] ?? []).filter(({ down = null }) => down === null);
   const options = [["", "Choose…"], ...records.map((record) => [record.id, orderName(record)])];
   fillSelect(form.which, options, selectedLoad()?.[about]);
-  for (const [field, shows] of [
-    [form.which, about],
-    [form.minutes, form.kind.value === "delays"],
-  ]) {
-    field.disabled = field.parentElement.hidden = !shows;
-  }
+  showField(form.which, about);
+  showField(form.minutes, form.kind.value === "delays");
 }
 
 async function replan({ kind, which, minutes }) {

@@ -38,7 +38,7 @@ function ofAPlan(score, claims, { ordered, trucks, units }) {
     money("cost", "Cost", parts.join("\n")),
     money("profit", "Profit"),
     figure("Gap", gapIn(claims), { title: GAP }),
-    figure("Served", number(score.served, 1), { note: `of ${volume(ordered, units)}`, change: change("served") }),
+    figure("Served", number(score.served, 2), { note: `of ${volume(ordered, units)}`, change: change("served") }),
     figure("Left out", number(score.left_out), { change: change("left_out"), isGrave: score.left_out > 0 }),
     figure("Trucks", number(score.trucks), { note: `of ${number(trucks.length)}`, change: change("trucks") }),
     figure("Distance", distance, { change: change("metres", units.metres_each) }),
@@ -52,8 +52,14 @@ function ofTheLoads({ loads }) {
   };
   const late = loads.filter((load) => load.overdue > 0);
   return [
-    tally("Late starts", late.filter((load) => load.number === 1)),
-    tally("Site waits", late.filter((load) => load.number > 1)),
+    tally(
+      "Late starts",
+      late.filter((load) => load.number === 1),
+    ),
+    tally(
+      "Site waits",
+      late.filter((load) => load.number > 1),
+    ),
   ];
 }
 
@@ -63,6 +69,7 @@ watch(["day", "proposal", "solve"], () => {
   const live = !state.proposal && isOpen(state.solve) && state.solve.plan;
   $("#figures").classList.toggle("live", Boolean(live));
   if (live) fill($("#figures"), ofAPlan(live.objective, live, timeline));
-  else if (timeline.claims) fill($("#figures"), ofAPlan(timeline.score, timeline.claims, timeline), ofTheLoads(timeline));
+  else if (timeline.claims)
+    fill($("#figures"), ofAPlan(timeline.score, timeline.claims, timeline), ofTheLoads(timeline));
   else fill($("#figures"), ofTheBook(timeline));
 });

@@ -49,7 +49,11 @@ function carryTo(index) {
   const { trip } = carried;
   const { x } = drawn.scale;
   carried.index = Math.max(0, Math.min(index, drawn.rows.length - 1));
-  const box = { left: `${x(trip.start)}px`, width: `${x(trip.end) - x(trip.start)}px`, top: `${carried.index * ROW}px` };
+  const box = {
+    left: `${x(trip.start)}px`,
+    width: `${x(trip.end) - x(trip.start)}px`,
+    top: `${carried.index * ROW}px`,
+  };
   Object.assign($("#ghost").style, box);
   showCarried();
 }
@@ -74,9 +78,13 @@ function showCarried() {
 
 function showSelected() {
   const load = selectedLoad();
-  const others = load && canGive(load) ? shown().trucks.filter(({ id, down }) => id !== load.truck && down === null) : [];
+  const others =
+    load && canGive(load) ? shown().trucks.filter(({ id, down }) => id !== load.truck && down === null) : [];
   $("#give").hidden = !others.length;
-  fillSelect($("#give").truck, others.map(({ id }) => [id, `to ${id}`]));
+  fillSelect(
+    $("#give").truck,
+    others.map(({ id }) => [id, `to ${id}`]),
+  );
   showCarried();
 }
 

@@ -13,7 +13,8 @@ let files = [];
 const corrections = new Map();
 
 const place = ({ sheet, row, column }) => JSON.stringify([sheet, row, column]);
-const letters = (index) => (index > 25 ? letters(Math.floor(index / 26) - 1) : "") + String.fromCharCode(65 + (index % 26));
+const letters = (index) =>
+  (index > 25 ? letters(Math.floor(index / 26) - 1) : "") + String.fromCharCode(65 + (index % 26));
 
 function take(chosen) {
   const given = [...chosen];
@@ -66,7 +67,12 @@ function showSheet(chosen) {
   function line(texts, index) {
     const fault = faults.get(place({ sheet: chosen.name, row: index + 1, column: null }));
     const heading = h("th", { scope: "row", class: fault && "fault", title: fault }, index + 1);
-    return h("tr", {}, heading, columns.map((column) => typedCell(index + 1, column + 1, texts[column])));
+    return h(
+      "tr",
+      {},
+      heading,
+      columns.map((column) => typedCell(index + 1, column + 1, texts[column])),
+    );
   }
 
   fill($("#sheets"), sheets.map(tab));

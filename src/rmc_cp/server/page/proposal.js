@@ -19,7 +19,9 @@ export async function propose(proposal, { verb = "Accept", onAccepted } = {}) {
 /** Edits that touch no load need no second look. */
 export function proposeEdits(proposal, onAccepted) {
   const isHarmless = !(proposal.changes.length || proposal.warnings.length || proposal.customers.length);
-  return isHarmless || !state.day.timeline.claims ? accept({ ...proposal, onAccepted }) : propose(proposal, { onAccepted });
+  return isHarmless || !state.day.timeline.claims
+    ? accept({ ...proposal, onAccepted })
+    : propose(proposal, { onAccepted });
 }
 
 async function accept({ id, onAccepted }) {
@@ -65,7 +67,12 @@ watch(["proposal"], () => {
     $("#proposal"),
     h("h3", {}, "Proposed, not stored yet"),
     h("h2", {}, proposal.what),
-    h("p", {}, h("b", { id: "extra" }, extra(proposal, proposal.timeline.units)), `, ${counted(proposal.changes.length, "load")} changed`),
+    h(
+      "p",
+      {},
+      h("b", { id: "extra" }, extra(proposal, proposal.timeline.units)),
+      `, ${counted(proposal.changes.length, "load")} changed`,
+    ),
     h(
       "div",
       { class: "group" },

@@ -10,7 +10,7 @@ import { number } from "./words.js";
 const POLL = 300; // ms
 const FROM_SCRATCH = "The day is under way. Plan makes the whole day anew, with its past; Replan keeps what has begun.";
 let followed = null;
-/** The seconds and the figure of each plan seen, and when it began to run. */
+/** Each plan seen, and when it began to run. */
 let [curve, began] = [[], null];
 
 export const isOpen = (solve) => ["queued", "running"].includes(solve?.state);
@@ -20,7 +20,8 @@ async function follow(id) {
   for (let wasOpen = false; followed === id; wasOpen = true) {
     const solve = await call("GET", `solves/${id}`).catch(() => null);
     if (followed !== id) return;
-    if (!solve) followed = null; // the next look at the days takes it up again
+    if (!solve)
+      followed = null; // the next look at the days takes it up again
     else if (isOpen(solve)) update({ solve });
     else return end(solve, wasOpen);
     await new Promise((resolve) => setTimeout(resolve, POLL));
@@ -43,13 +44,18 @@ async function plan(seconds) {
   await refresh();
 }
 
-function drawCurve(limit) {
-  const values = curve.map(([, value]) => value);
-  const [least, most] = [Math.min(...values), Math.max(...values)];
-  const y = (value) => 5 + (50 * (most - value)) / (most - least || 1);
-  const steps = curve.map(([seconds, value]) => `H${(100 * seconds) / limit}V${y(value)}`).join("");
-  const path = curve.length > 0 && svg("path", { d: `M0 ${y(values[0])}${steps}` });
-  return svg("svg", { viewBox: "0 0 100 60", preserveAspectRatio: "none", "aria-hidden": "true" }, path);
+/** The best plan's figure falls, and the bound rises towards it. */
+function drawCurves(limit) {
+  const [first, last] = [curve[0], curve.at(-1)];
+  const [most, least] = [first?.value, last?.bound ?? last?.value];
+  const y = (value) => 5 + (45 * (most - value)) / (most - least || 1);
+  const line = (name) => {
+    const known = curve.filter((point) => point[name] !== undefined);
+    const steps = known.map((point) => `H${(100 * point.seconds) / limit}V${y(point[name])}`).join("");
+    return known.length > 0 && svg("path", { class: name, d: `M0 ${y(known[0][name])}${steps}` });
+  };
+  const view = { viewBox: "0 0 100 60", preserveAspectRatio: "none", "aria-hidden": "true" };
+  return svg("svg", view, line("bound"), line("value"));
 }
 
 watch(["solve"], () => {
@@ -60,16 +66,17 @@ watch(["solve"], () => {
   if (solve.plan) began ??= Date.now() - 1000 * solve.plan.seconds;
   const seconds = began ? Math.min((Date.now() - began) / 1000, solve.time_limit) : 0;
   if (solve.plan) {
-    const { unserved, cost, metres } = solve.plan.objective;
-    if (unserved !== curve.at(-1)?.[2]) curve = []; // plans that serve less are no cheaper for it
-    curve.push([seconds, cost ?? metres, unserved]);
+    const { objective, bound } = solve.plan;
+    const level = objective.name === "cost" ? "cost" : "metres";
+    if (objective.unserved !== curve.at(-1)?.unserved) curve = []; // plans that serve less are not comparable
+    curve.push({ seconds, unserved: objective.unserved, value: objective[level], bound: bound[level] });
   }
   const waiting = "Waiting for its turn. The first use on a machine compiles for half a minute.";
   fill(
     $("#progress"),
     h("h2", {}, `Planning: ${number(seconds)} of ${number(solve.time_limit)} s`),
-    solve.state === "queued" ? h("p", {}, waiting) : drawCurve(solve.time_limit),
-    h("p", { class: "quiet" }, "Stop keeps the best plan so far."),
+    solve.state === "queued" ? h("p", {}, waiting) : drawCurves(solve.time_limit),
+    h("p", { class: "quiet" }, "The best plan so far, which Stop keeps. No plan can get below the dashed line."),
   );
 });
 

@@ -4,8 +4,8 @@ import { call, exchange } from "./api.js";
 import { $, button, h } from "./dom.js";
 import { cell, drawGrid } from "./grid.js";
 import { attempt, notify, report } from "./notices.js";
-import { lockedBefore, state, watch } from "./state.js";
 import { proposeEdits } from "./proposal.js";
+import { lockedBefore, state, watch } from "./state.js";
 
 /** The tables as they were read, with their day and version. They are not read again under what is being typed. */
 let read = null;

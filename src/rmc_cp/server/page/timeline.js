@@ -17,6 +17,7 @@ const frame = $("#timeline");
 let zoom = 1;
 /** Where it was scrolled to before a proposal. */
 let topBefore = null;
+let widthDrawn = 0;
 
 /** What is on the screen. */
 export const drawn = { rows: [], scale: null };
@@ -32,6 +33,7 @@ function draw() {
   }
   rows = matching(rows, state.filter, timeline);
   const scale = scaleOf(timeline.span);
+  widthDrawn = frame.clientWidth;
   Object.assign(drawn, { rows, scale });
   frame.classList.toggle("proposed", Boolean(state.proposal));
   frame.classList.toggle("unplanned", !claims);
@@ -41,8 +43,14 @@ function draw() {
   const classes = rows.map((row, index) => rowClass(row, rows[index - 1] ?? row));
   fill($("#corner"), keyToDemand(demand, claims));
   fill($("#scale"), drawScale(demand, scale), h("span", { id: "now-label" }));
-  fill($("#names"), rows.map((row, index) => drawName(row, classes[index])));
-  fill($("#rows"), rows.map((row, index) => h("div", { class: classes[index] }, drawRow(row, scale))));
+  fill(
+    $("#names"),
+    rows.map((row, index) => drawName(row, classes[index])),
+  );
+  fill(
+    $("#rows"),
+    rows.map((row, index) => h("div", { class: classes[index] }, drawRow(row, scale))),
+  );
   fill($("#legend"), legend(claims));
   placeNow();
   markSelected();
@@ -76,7 +84,11 @@ function keyToDemand(demand, isPlanned) {
 function legend(isPlanned) {
   if (!isPlanned) return key("requested", "as requested");
   const marks = [key("late start"), key("site waits"), key("assigned")];
-  return [KINDS[state.chart].map((kind) => key(kind)), state.chart !== "plants" && marks, state.proposal && key("lost", "before")];
+  return [
+    KINDS[state.chart].map((kind) => key(kind)),
+    state.chart !== "plants" && marks,
+    state.proposal && key("lost", "before"),
+  ];
 }
 
 function placeNow() {
@@ -102,7 +114,12 @@ function markSelected() {
 export function reveal(index, { start, end }) {
   const into = (from, to, at, room) => Math.min(Math.max(at, to + ROW - room), from - ROW);
   const { x } = drawn.scale;
-  frame.scrollTop = into(index * ROW, (index + 1) * ROW, frame.scrollTop, frame.clientHeight - $("#scale").offsetHeight);
+  frame.scrollTop = into(
+    index * ROW,
+    (index + 1) * ROW,
+    frame.scrollTop,
+    frame.clientHeight - $("#scale").offsetHeight,
+  );
   frame.scrollLeft = into(x(start), x(end), frame.scrollLeft, frame.clientWidth - $("#names").offsetWidth);
 }
 
@@ -131,7 +148,7 @@ export function followState() {
   });
   watch(["now", "isUnderWay"], placeNow);
   watch(["selected"], markSelected);
-  addEventListener("resize", draw);
+  new ResizeObserver(() => frame.clientWidth !== widthDrawn && draw()).observe(frame);
   frame.addEventListener("wheel", onWheel, { passive: false });
   $("#only-changes").addEventListener("change", draw);
   $("#zoom-in").addEventListener("click", () => zoomBy(1.5));
