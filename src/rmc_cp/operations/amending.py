@@ -8,6 +8,7 @@ from rmc_cp.domain.plan import Plan, time_now, volume_of
 from rmc_cp.errors import warn
 from rmc_cp.io.edits import Edit
 from rmc_cp.operations.replanning import replan
+from rmc_cp.operations.undoing import without_needless_changes
 from rmc_cp.rules.referee import check
 from rmc_cp.units import from_hundredths
 
@@ -24,7 +25,7 @@ def mended(day: Day, plan: Plan, now: int | None) -> Plan:
         now = time_now(plan, now)
         new = replan(day, plan, now=now or 0, time_limit=_SECONDS)
         if not verdict or new.score.unserved < verdict.score.unserved:
-            plan = replace(new.plan, events=() if now is None else new.plan.events)
+            plan = without_needless_changes(day, plan, replace(new.plan, events=() if now is None else new.plan.events))
     return replace(plan, day_digest=digest(day))
 
 

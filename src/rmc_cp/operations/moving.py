@@ -7,13 +7,14 @@ from typing import NamedTuple
 from rmc_cp.domain.day import Day, Order, digest
 from rmc_cp.domain.events import Event
 from rmc_cp.domain.objective import checked_objective
-from rmc_cp.domain.plan import Load, Plan, changes_between, time_now, volume_of
+from rmc_cp.domain.plan import Load, Plan, time_now, volume_of
 from rmc_cp.errors import InputError, listed, suggestion
 from rmc_cp.finishing.fitting import with_changed_orders
 from rmc_cp.finishing.tidy import tidied
 from rmc_cp.operations.past import past_of
 from rmc_cp.operations.remainder import Remainder
 from rmc_cp.operations.stability import Stabiliser
+from rmc_cp.operations.undoing import without_needless_changes
 from rmc_cp.options import prepare
 from rmc_cp.rules.referee import Violation, check, require_valid
 from rmc_cp.units import clock, from_hundredths
@@ -21,7 +22,6 @@ from rmc_cp.units import clock, from_hundredths
 _STEPS = 2000
 _SECONDS_FOR_TRYING = 0.8  # after which no further search begins
 _SECONDS_FOR_A_SEARCH = 0.4
-_SECONDS_FOR_UNDOING = 0.15
 _TOUR_RULES = (6, 8, 9)
 _FIRST = 1000
 """A priority that gets the moved load its place before any other."""
@@ -91,7 +91,7 @@ class _Mover:
             after = mended.by("order")
             lost = [name for name, loads in self.served.items() if volume_of(after.get(name, ())) < volume_of(loads)]
             if not lost and len(after[self.load.order]) >= self.number and self._holds(mended):
-                return Move(self.day, self._with_needless_changes_undone(mended))
+                return Move(self.day, without_needless_changes(self.day, self.old, mended, lambda *_: True))
         cause = "no way was found to mend the plan" + f" without leaving out {listed(lost)}" * bool(lost)
         return Refusal(cause, self._broken())
 
@@ -119,15 +119,6 @@ class _Mover:
     def _holds(self, plan: Plan) -> bool:
         verdict = check(self.day, plan)
         return verdict.valid and len(verdict.beyond_repair) <= self.excused
-
-    def _with_needless_changes_undone(self, new: Plan) -> Plan:
-        """The search also gains a little here and there. That is not worth a call to a driver, nor the move's doing."""
-        deadline = time.monotonic() + _SECONDS_FOR_UNDOING
-        for name in dict.fromkeys(load.order for pair in changes_between(self.old, new) for load in pair if load):
-            if name != self.load.order and time.monotonic() < deadline:
-                undone = replace(new, loads=(*(own for own in new.loads if own.order != name), *self.served[name]))
-                new = undone if self._holds(undone) else new
-        return new
 
     def _broken(self) -> tuple[Violation, ...]:
         """What it breaks even if others take the truck's later loads; or else, what it breaks beside them."""

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -61,8 +62,10 @@ def unmet_spans(day: Day, loads: list[TimedLoad]) -> dict[str, list[Span]]:
     return spans
 
 
-def by_plant(day: Day, loads: list[TimedLoad], span: Span, called_in: list[WorkingDay] | None) -> list[Demand]:
-    """The first is of all plants together.
+def by_plant(
+    day: Day, loads: list[TimedLoad], span: Span, called_in: list[WorkingDay] | None, down: Mapping[str, int]
+) -> list[Demand]:
+    """The first is of all plants together. A truck's shift ends at the time from which it is `down`.
 
     Where drivers are paid by the hour, only those `called_in` are on shift: the rest would dwarf the curves.
     """
@@ -70,7 +73,8 @@ def by_plant(day: Day, loads: list[TimedLoad], span: Span, called_in: list[Worki
     for driver in called_in or ():
         shifts[driver.truck.home].append((driver.call_in, driver.ends))
     for truck in day.trucks if called_in is None else ():
-        shifts[truck.home].append((truck.shift_start, span[1] + 5 if truck.shift_end is None else truck.shift_end))
+        end = min(time for time in (span[1] + 5, truck.shift_end, down.get(truck.id)) if time is not None)
+        shifts[truck.home].append((truck.shift_start, max(end, truck.shift_start)))
     panels = [(plant.id, busy[plant.id], unmet[plant.id], shifts[plant.id]) for plant in day.plants]
     panels = [panel for panel in panels if any(panel[1:])]
     if len(panels) > 1:

@@ -19,6 +19,8 @@ class Shown:
         self.loads, self.rates = timetable(self.day, plan), accounts.rates_of(day, score)
         self.drivers = accounts.working_days(self.loads, self.rates)
         self.services = accounts.services(self.loads, self.rates)
+        self.down = {name: event.time for event in reversed(plan.events) for name in event.trucks_down}
+        """By truck, the time from which it takes no load."""
         used = {driver.truck.id for driver in self.drivers}
         self.unused = [truck for truck in day.trucks if truck.id not in used]
 
@@ -33,4 +35,4 @@ class Shown:
 
     @cached_property
     def demand(self) -> list[demand.Demand]:
-        return demand.by_plant(self.day, self.loads, self.span, self.drivers if self.rates else None)
+        return demand.by_plant(self.day, self.loads, self.span, self.drivers if self.rates else None, self.down)

@@ -18,8 +18,7 @@ def timeline(day: Day, plan: Plan) -> dict[str, Any]:
     verdict = require_valid(day, plan)
     shown, units = Shown(day, plan, verdict.score), units_of(day)
     index = {timed.load: number for number, timed in enumerate(t for own in shown.services for t in own.loads)}
-    down = {name: event.time for event in plan.events for name in event.trucks_down}
-    stopped = {name: event.time for event in plan.events for name in event.plants_down}
+    stopped = {name: event.time for event in reversed(plan.events) for name in event.plants_down}
     demand = shown.demand[0]._asdict() if shown.demand else None
     return {
         "name": day.name,
@@ -44,7 +43,7 @@ def timeline(day: Day, plan: Plan) -> dict[str, Any]:
         ],
         "orders": [own.model_dump(include={"id", "volume", "start", "customer", "mix", "note"}) for own in day.orders],
         "trucks": [
-            own.model_dump(include={"id", "capacity", "home"}) | {"down": down.get(own.id)} for own in day.trucks
+            own.model_dump(include={"id", "capacity", "home"}) | {"down": shown.down.get(own.id)} for own in day.trucks
         ],
         "plants": [own.model_dump(include={"id", "x", "lat"}) | {"down": stopped.get(own.id)} for own in day.plants],
         "events": [event.model_dump(exclude={"cancelled"}) for event in plan.events],

@@ -27,14 +27,11 @@ def opened(step: Step) -> tuple[Day, Plan]:
     return day_of(step.day), plan_in(json.loads(step.plan), "the plan") if step.plan else Plan()
 
 
-def step_of(kind: Kind, what: str, day: Day, plan: Plan | Result | None, warnings: Sequence[str] = ()) -> Step:
+def step_of(kind: Kind, what: str, day: Day, plan: Plan | None, warnings: Sequence[str] = ()) -> Step:
     """Raises InputError unless the plan is valid for the day as it will be read back."""
     day = day_of(text := day_json(day))
-    if isinstance(plan, Result):
-        require_valid(day, plan.plan)
-    elif plan is not None:
-        plan = unproved(day, plan, "given" if kind == "plan" else kind)
-    return Step(kind, what, day.name, text, plan_json(plan) if plan else None, warnings)
+    result = None if plan is None else unproved(day, plan, "given" if kind == "plan" else kind)
+    return Step(kind, what, day.name, text, plan_json(result) if result else None, warnings)
 
 
 def unproved(day: Day, plan: Plan, method: str, unserved: Mapping[str, str] | None = None) -> Result:

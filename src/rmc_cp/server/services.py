@@ -13,7 +13,7 @@ from rmc_cp.server.store import Step, Store, Version
 from rmc_cp.server.workers import Pool
 
 _WORKERS = 2  # so that a drag need not wait for someone else's replan
-_MOST_PROPOSALS = 200
+_MOST_PROPOSALS, _MOST_CHARACTERS = 500, 200_000_000
 
 
 class Proposal(NamedTuple):
@@ -30,7 +30,8 @@ class Proposals:
     def add(self, proposal: Proposal) -> str:
         with self._lock:
             self._waiting[proposal_id := secrets.token_hex(6)] = proposal
-            if len(self._waiting) > _MOST_PROPOSALS:
+            size = len(proposal.step.day) + len(proposal.step.plan or "")
+            while len(self._waiting) > min(_MOST_PROPOSALS, 10 + _MOST_CHARACTERS // size):
                 del self._waiting[next(iter(self._waiting))]
         return proposal_id
 

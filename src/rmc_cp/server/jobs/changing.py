@@ -6,20 +6,18 @@ from typing import Any, NamedTuple
 
 from rmc_cp.domain.day import Day, units_of
 from rmc_cp.domain.plan import Plan
-from rmc_cp.domain.result import Result
 from rmc_cp.errors import Mistakes, collected_warnings, listed
 from rmc_cp.io.days import read_day
 from rmc_cp.io.edits import Edit, edited
 from rmc_cp.io.typed import typed_order
 from rmc_cp.io.uploads import Correction, read_upload
 from rmc_cp.operations import amending, moving, quoting, replanning
+from rmc_cp.operations.undoing import without_needless_changes
 from rmc_cp.report.changes import comparison
 from rmc_cp.server.bodies import Drag, Edits, Enquiry, Events
 from rmc_cp.server.documents import opened, step_of
 from rmc_cp.server.store import Kind, Step
 from rmc_cp.units import amount, clock
-
-_DONE = {"change": "changed", "add": "added", "remove": "removed"}
 
 
 class Upload(NamedTuple):
@@ -49,7 +47,7 @@ def edit(base: Step, body: Edits) -> Change:
     day, plan = opened(base)
     with collected_warnings() as warnings:
         day = edited(day, amending.keeping_what_is_loaded(day, plan, body.edits, body.now))
-    what = listed((f"{_DONE[own.action]} {own.name}" for own in body.edits), most=5)
+    what = listed((f"{own.action} {own.name}" for own in body.edits), most=5)
     new = amending.mended(day, plan, body.now) if base.plan else None
     return _change(base, "edit", what[0].upper() + what[1:], day, new, warnings)
 
@@ -60,7 +58,7 @@ def drag(base: Step, body: Drag) -> Change:
     if isinstance(found, moving.Refusal):
         problems = (f"{body.truck} cannot take {load}: {found.cause}", *map(str, found.broken))
         raise Mistakes(*problems).at(rules=sorted({violation.rule for violation in found.broken}))
-    return _change(base, "move", f"Gave {load} to {body.truck}", *found)
+    return _change(base, "move", f"Move {load} to {body.truck}", *found)
 
 
 def quote(base: Step, body: Enquiry) -> tuple[dict[str, Any], list[Change]]:
@@ -73,8 +71,9 @@ def quote(base: Step, body: Enquiry) -> tuple[dict[str, Any], list[Change]]:
     answer = quoting.quote(day, plan, order, now=body.now, site=body.site, every=body.every)
     changes = []
     for offer in filter(None, (answer.offer, *answer.alternatives)):
-        what = f"Booked {order.id}: {amount(order.volume)} {units_of(day).volume} at {clock(offer.start)}"
-        step, effects = _change(base, "booking", what, offer.day, offer.plan, warnings)
+        what = f"New order {order.id}: {amount(order.volume)} {units_of(day).volume} at {clock(offer.start)}"
+        new = without_needless_changes(offer.day, plan, offer.plan)
+        step, effects = _change(base, "booking", what, offer.day, new, warnings)
         changes.append(Change(step, {"start": clock(offer.start), "as_asked": offer is answer.offer, **effects}))
     return {"fits": bool(answer), "reason": answer.reason, "order": order.model_dump(mode="json")}, changes
 
@@ -90,12 +89,10 @@ def replan(base: Step, body: Events) -> Change:
     news = [f"{name} is down" for name in (*body.trucks_down, *body.plants_down)]
     news += [f"{name} runs {minutes} min late" for name, minutes in body.delays.items()]
     news += [f"{name} is cancelled" for name in body.cancelled]
-    what = f"Replanned at {clock(body.now)}" + f": {listed(news, most=5)}" * bool(news)
-    return _change(base, "replan", what, day, new, [*warnings, *new.notes])
+    what = f"Replan at {clock(body.now)}" + f": {listed(news, most=5)}" * bool(news)
+    return _change(base, "replan", what, day, without_needless_changes(day, plan, new.plan), [*warnings, *new.notes])
 
 
-def _change(
-    base: Step, kind: Kind, what: str, day: Day, new: Plan | Result | None, warnings: Sequence[str] = ()
-) -> Change:
+def _change(base: Step, kind: Kind, what: str, day: Day, new: Plan | None, warnings: Sequence[str] = ()) -> Change:
     step = step_of(kind, what, day, new, warnings)
     return Change(step, {"what": what, "warnings": warnings, **comparison(*opened(base), *opened(step))})

@@ -36,7 +36,7 @@ function show({ fits, reason, offers, order }, isLooking) {
     const text = [
       h("b", {}, offer.start),
       h("span", { class: "spring" }, extra(offer, state.day.timeline.units)),
-      h("span", { class: "quiet" }, moved ? `${counted(moved, "other load")} changed` : "no other load changed"),
+      h("span", { class: "quiet" }, moved > 0 && `changes ${counted(moved, "load")}`),
     ];
     const look = () => attempt("Drawing", () => propose(offer, { verb: "Book", onAccepted: reset }));
     return h("li", { class: offer.as_asked && "well" }, button(text, look, { class: "entry group" }));

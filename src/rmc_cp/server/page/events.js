@@ -14,15 +14,14 @@ const form = $("#news");
 function showChoices() {
   if (!state.day) return;
   const about = ABOUT[form.kind.value];
-  const records = (state.day.timeline[`${about}s`] ?? []).filter(({ down = null }) => down === null);
+  const records = state.day.timeline[`${about}s`].filter(({ down = null }) => down === null);
   const options = [["", "Choose…"], ...records.map((record) => [record.id, orderName(record)])];
   fillSelect(form.which, options, selectedLoad()?.[about]);
-  showField(form.which, about);
   showField(form.minutes, form.kind.value === "delays");
 }
 
 async function replan({ kind, which, minutes }) {
-  const news = kind === "delays" ? { delays: { [which]: Number(minutes) } } : kind && { [kind]: [which] };
+  const news = kind === "delays" ? { delays: { [which]: Number(minutes) } } : { [kind]: [which] };
   await propose(await callDay("POST", "replans", { now: state.now, ...news }));
 }
 

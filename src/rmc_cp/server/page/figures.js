@@ -8,7 +8,9 @@ import { number, signed, volume } from "./words.js";
 const GAP = "The most by which a better plan could beat this one. It is not known after a change by hand.";
 
 function figure(name, value, { note, change, title, isGrave } = {}) {
-  const after = change ? h("small", { class: "change" }, signed(change, 1)) : note && h("small", {}, note);
+  const after = change
+    ? h("small", { class: "change" }, signed(change, Math.abs(change) < 10 ? 1 : 0))
+    : note && h("small", {}, note);
   return h("div", { class: isGrave && "grave", title }, h("dt", {}, name), h("dd", {}, h("b", {}, value), after));
 }
 

@@ -20,7 +20,8 @@ let carried = null;
 let pointer = null;
 
 const select = (trip) => update({ selected: trip ? { order: trip.load.order, number: trip.load.number } : null });
-const canGive = (load) => !state.proposal && load.load_at >= (lockedBefore() ?? 0);
+const hasBegun = (load) => load.load_at < (lockedBefore() ?? 0);
+const canGive = (load) => !(state.proposal || hasBegun(load));
 const rowAt = (clientY) => Math.floor((clientY - $("#rows").getBoundingClientRect().top) / ROW);
 const tripUnder = ({ clientY, target }) =>
   drawn.rows[rowAt(clientY)]?.trips.find(({ element }) => element.contains(target));
@@ -73,7 +74,8 @@ function showCarried() {
   const load = selectedLoad();
   const idle = state.chart === "trucks" && hasPlan() && !state.proposal && HINT;
   const over = carried && `Give it to ${drawn.rows[carried.index].id}? Trucks in green have no load then. Esc cancels.`;
-  fill($("#about-load"), over || (load ? aboutLoad(load, shown()) : idle));
+  const about = load && aboutLoad(load, shown()) + (hasBegun(load) ? ". It has begun, and cannot be moved." : "");
+  fill($("#about-load"), over || about || idle);
 }
 
 function showSelected() {

@@ -70,7 +70,7 @@ watch(["proposal"], () => {
     h(
       "p",
       {},
-      h("b", { id: "extra" }, extra(proposal, proposal.timeline.units)),
+      h("b", { id: "extra" }, capital(extra(proposal, proposal.timeline.units))),
       `, ${counted(proposal.changes.length, "load")} changed`,
     ),
     h(

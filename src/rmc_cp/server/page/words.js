@@ -23,10 +23,10 @@ export function minutesIn(text) {
 export const volume = (value, units) => `${number(value, 2)} ${units.volume}`;
 
 /** What a proposal adds: in money if the day has costs, or else in distance. */
-export const extra = (proposal, units) =>
-  proposal.extra_cost === null
-    ? `${signed(proposal.extra_metres / units.metres_each, 1)} ${units.length}`
-    : `${signed(proposal.extra_cost, 2)} in cost`;
+export const extra = ({ extra_cost, extra_metres }, units) =>
+  extra_cost === null
+    ? `${signed(extra_metres / units.metres_each, 1)} ${units.length}`
+    : `cost ${signed(extra_cost, Math.abs(extra_cost) < 10 ? 1 : 0)}`;
 
 export const orderName = (order) => [order.id, order.customer].filter(Boolean).join(" · ");
 
