@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 import rmc_cp
-from tests import processes
+from tests import chromium, processes
+from tests.serving import Server
 
 NEED_NO_SEARCH = ("tests/papers/", "tests/rules/test_referee.py", "tests/runtime/", "tests/schedule/")
 
@@ -65,3 +66,17 @@ def solved():
         return day, rmc_cp.solve(day, method="search", iterations=2000, workers=1, time_limit=600)
 
     return solve
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not chromium.PATH:
+        pytest.skip("install Chromium to test the pages")
+    with chromium.launched() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("store")) as running:
+        yield running

@@ -1,11 +1,9 @@
 """The pages, in a real browser."""
 
 import re
-import shutil
 from contextlib import contextmanager
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from rmc_cp import Plan, replan, simulate, solve, write_report
 from rmc_cp.core.timetable import timetable
@@ -13,37 +11,24 @@ from rmc_cp.report.demand import busy_spans
 from tests.days import SMALL_PLAN, small_day
 from tests.report.priced import PRICED, PRICED_PLAN
 
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-    "--no-first-run",
-]
 
-
-@pytest.fixture(scope="module")
-def opened():
+@pytest.fixture
+def opened(browser):
     """Opens a page, and afterwards insists on no error, dialog or request."""
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
-        pytest.skip("install Chromium to test the reports")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
 
-        @contextmanager
-        def open_page(path):
-            page, trouble = browser.new_page(), []
-            page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-            page.on("pageerror", lambda error: trouble.append(error))
-            page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
-            page.on("request", lambda request: request.url != path.as_uri() and trouble.append(request.url))
-            page.goto(path.as_uri())
-            yield page
-            page.close()
-            assert trouble == []
+    @contextmanager
+    def open_page(path):
+        page, trouble = browser.new_page(), []
+        page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+        page.on("pageerror", lambda error: trouble.append(error))
+        page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+        page.on("request", lambda request: request.url != path.as_uri() and trouble.append(request.url))
+        page.goto(path.as_uri())
+        yield page
+        page.close()
+        assert trouble == []
 
-        yield open_page
-        browser.close()
+    return open_page
 
 
 def test_a_plans_report_has_every_part(opened, solved, tmp_path):
