@@ -1,4 +1,4 @@
-"""A dispatcher's day, in Chromium against the real server. RMC_SCREENSHOTS names a folder for a picture of each step."""
+"""A dispatcher's day, in Chromium against the real server. RMC_SCREENSHOTS names a folder for pictures of it."""
 
 import os
 import re
@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 from rmc_cp import Day, check, read_plan, write_day
 from rmc_cp.io.plans import plan_in
+from rmc_cp.units import clock
 from tests.days import SMALL_PLAN, small_data, small_day
 from tests.report.priced import PRICED, PRICED_PLAN
 from tests.serving import PATIENCE
@@ -107,6 +108,7 @@ def test_1_a_workbooks_mistakes_are_corrected_in_place(screen, tmp_path):
     expect(page.locator("#notice")).to_contain_text("Truck T2: capacity")
     capacity.fill("9")
     page.locator("#table tr", has_text="Spare").get_by_text("Remove").click()
+    expect(capacity).to_have_class("changed")
     screen.press("Add")
     for text in ("T9", "7", "P2"):
         page.keyboard.type(text)
@@ -139,13 +141,13 @@ def test_3_the_timeline_by_truck_order_and_plant(screen):
     page = screen.page
     screen.open(screen.server.add(PRICED, PRICED_PLAN))
     screen.set_now("8:04")
-    first_pour, minutes = page.locator("#rows .pouring").first, 15
+    first_pour = page.locator("#rows .pouring").first
     assert first_pour.bounding_box()["x"] == pytest.approx(page.locator("#now-line").bounding_box()["x"], abs=1)
     assert (page.locator(".mark.late-start").count(), page.locator(".mark.site-waits").count()) == (2, 1)
     expect(page.locator("#corner")).to_contain_text("2 needed2 on shift")
     width = first_pour.bounding_box()["width"]
     screen.press("Zoom in")
-    assert first_pour.bounding_box()["width"] / minutes == pytest.approx(1.5 * width / minutes, abs=0.1)
+    assert first_pour.bounding_box()["width"] == pytest.approx(1.5 * width, abs=1)
     screen.press("Fit")
     for chart, names in {"order": ["J1", "J2"], "plant": ["P1", "P2"], "truck": ["T1", "T2", "Spare"]}.items():
         screen.press(chart)
@@ -159,6 +161,8 @@ def test_3_an_order_that_is_left_out_has_its_reason_and_its_remedy(screen, solve
     screen.open(screen.server.add(day, result.plan))
     expect(screen.page.locator("#attention .grave")).to_have_count(len(result.unserved))
     expect(screen.page.locator("#attention")).to_contain_text("Fits if it starts at")
+    first = next(order for order in day.orders if order.id in result.unserved)
+    expect(screen.page.locator("#attention .grave", has_text=first.id)).to_contain_text(f"m³ at {clock(first.start)}")
     for chart in ("plant", "order"):
         screen.press(chart)
         screen.snap(f"3-by-{chart}")
@@ -279,7 +283,7 @@ def test_7_undo_print_and_download(screen, tmp_path):
     screen.page = opened.value
     expect(screen.page.locator(".sheet h3")).to_contain_text(["T1", "T2"])
     screen.snap("7-sheets")
-    assert len(re.findall(rb"/Type /Page\b", screen.page.pdf())) == 2
+    assert len(re.findall(rb"/Type /Page\b", screen.page.pdf())) == 3  # the working days, then one for each
 
 
 def test_another_dispatchers_change_shows_and_is_not_overwritten(screen):

@@ -37,7 +37,7 @@ function leftOut({ order: id, cause, remedy, values }) {
     "li",
     { class: "grave" },
     h("b", {}, orderName(order)),
-    h("span", { class: "quiet" }, ` ${volume(order.volume, units)} at ${order.start}`),
+    h("span", { class: "quiet" }, ` ${volume(order.volume, units)} at ${clock(order.start)}`),
     h("div", {}, capital(cause)),
     remedy &&
       h(

@@ -61,7 +61,7 @@ export const peakOf = (counts = []) => Math.max(0, ...counts.map(([, count]) => 
 /** Trucks needed against trucks on shift, over the hours. */
 export function drawScale(demand, scale) {
   const { start, end, x, width } = scale;
-  const curves = ["with_left_out", "needed", "on_shift"].filter((name) => demand?.[name].length);
+  const curves = ["with_left_out", "needed", "on_shift"].filter((name) => peakOf(demand?.[name]) > 0);
   const most = Math.max(1, ...curves.map((name) => peakOf(demand[name])));
   const y = (count) => DEMAND.top + DEMAND.height * (1 - count / most);
   const curve = (name) => {

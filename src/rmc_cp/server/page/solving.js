@@ -45,13 +45,13 @@ async function plan(seconds) {
 }
 
 /** The best plan's figure falls, and the bound rises towards it. */
-function drawCurves(limit) {
+function drawCurves() {
   const [first, last] = [curve[0], curve.at(-1)];
   const [most, least] = [first?.value, last?.bound ?? last?.value];
   const y = (value) => 5 + (45 * (most - value)) / (most - least || 1);
   const line = (name) => {
     const known = curve.filter((point) => point[name] !== undefined);
-    const steps = known.map((point) => `H${(100 * point.seconds) / limit}V${y(point[name])}`).join("");
+    const steps = known.map((point) => `H${(100 * point.seconds) / (last.seconds || 1)}V${y(point[name])}`).join("");
     return known.length > 0 && svg("path", { class: name, d: `M0 ${y(known[0][name])}${steps}` });
   };
   const view = { viewBox: "0 0 100 60", preserveAspectRatio: "none", "aria-hidden": "true" };
@@ -75,7 +75,7 @@ watch(["solve"], () => {
   fill(
     $("#progress"),
     h("h2", {}, `Planning: ${number(seconds)} of ${number(solve.time_limit)} s`),
-    solve.state === "queued" ? h("p", {}, waiting) : drawCurves(solve.time_limit),
+    solve.state === "queued" ? h("p", {}, waiting) : drawCurves(),
     h("p", { class: "quiet" }, "The best plan so far, which Stop keeps. No plan can get below the dashed line."),
   );
 });

@@ -50,6 +50,7 @@ function storedRow(row, fields) {
       const values = { ...editOf(id)?.values, [name]: text };
       if (text === row[index]) delete values[name];
       replace(editOf(id), Object.keys(values).length && { table: state.table, id, action: "change", values });
+      faults = faults.filter((own) => !isAt(own, id, name));
       element.className = name in values ? "changed" : "";
     };
     const marks = { class: faultClass(id, name) || (typed !== undefined && "changed") };
@@ -66,7 +67,9 @@ function storedRow(row, fields) {
 function newRow(edit, fields) {
   const cells = fields.map(({ name }) => {
     const holder = name === "id" ? edit : edit.values;
-    const onTyped = (text) => {
+    const onTyped = (text, element) => {
+      faults = faults.filter((own) => !isAt(own, edit.id, name));
+      element.className = "changed";
       holder[name] = text.trim();
       if (!holder[name] && name !== "id") delete holder[name];
     };
@@ -81,8 +84,9 @@ function newRow(edit, fields) {
 
 const lastCell = (label, action) => h("td", {}, button(label, action, { class: "link" }));
 
-const faultClass = (id, field) =>
-  faults.some((own) => own.table === state.table && own.id === id && own.field === field) && "fault";
+const isAt = (fault, id, field) => fault.table === state.table && fault.id === id && fault.field === field;
+
+const faultClass = (id, field) => faults.some((own) => isAt(own, id, field)) && "fault";
 
 function replace(old, edit) {
   edits = [...edits.filter((own) => own !== old), ...(edit ? [edit] : [])];

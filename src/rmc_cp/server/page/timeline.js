@@ -32,6 +32,7 @@ function draw() {
     if ($("#only-changes input").checked && rows.some(hasChanged)) rows = rows.filter(hasChanged);
   }
   rows = matching(rows, state.filter, timeline);
+  frame.classList.toggle("by-order", state.chart === "orders");
   const scale = scaleOf(timeline.span);
   widthDrawn = frame.clientWidth;
   Object.assign(drawn, { rows, scale });

@@ -1,0 +1,113 @@
+"""How soon the real server and its page answer. Run it as `python -m benchmarks.server`, with RMC_DATA and Chromium."""
+
+import os
+import random
+import tempfile
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from itertools import cycle
+from pathlib import Path
+from statistics import median, quantiles
+
+import httpx
+
+import rmc_cp as rmc
+from tests import chromium
+from tests.serving import Server
+
+# Sets `drawnAt` once the first frame with loads in it is on the screen.
+STOPWATCH = """new MutationObserver((_, observer) => {
+    if (!document.querySelector(".trip")) return;
+    observer.disconnect();
+    requestAnimationFrame(() => setTimeout(() => { window.drawnAt = performance.now() }));
+}).observe(document, { childList: true, subtree: true })"""
+
+
+def show(what, seconds):
+    tail = quantiles(seconds, n=20, method="inclusive")[-1]
+    print(f"{what}: median {median(seconds):.3f} s, 95 % within {tail:.3f} s, at most {max(seconds):.3f} s")
+
+
+def drawing(server, day):
+    """From entering the address to the loads on the screen. Nothing is cached, in the browser or in the server."""
+    seconds = []
+    with chromium.launched() as browser:
+        for seed in range(10):
+            plan = rmc.solve(day, method="search", time_limit=1, seed=seed).plan
+            route = server.add(day, plan)
+            with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
+                context.add_init_script(STOPWATCH)
+                (page := context.new_page()).goto("about:blank")
+                time.sleep(1)  # the browser's new process starts up
+                page.goto(f"{server.url}/#{route.removeprefix('days/')}")
+                seconds.append(page.wait_for_function("window.drawnAt", polling=500).json_value() / 1000)
+    show(f"{day.name}, {len(plan.loads)} loads drawn", seconds)
+
+
+def asked(server, route, bodies):
+    seconds, answers = [], []
+    for body in bodies:
+        started = time.monotonic()
+        answers.append(server.api.post(route, json=body))
+        seconds.append(time.monotonic() - started)
+    show(f"{route.rpartition('/')[2]}, {dict(Counter(answer.status_code for answer in answers))}", seconds)
+    return [answer.json() for answer in answers if answer.is_success]
+
+
+def drags(server, route, plan):
+    """Any load to any other truck that is in use, busy then or not."""
+    draw, tours = random.Random(0), plan.by("truck")
+    loads = [(load, number) for own in plan.by("order").values() for number, load in enumerate(own, 1)]
+    bodies = [
+        {"order": load.order, "load": number, "truck": draw.choice(sorted(tours.keys() - {load.truck}))}
+        for load, number in draw.sample(loads, 100)
+    ]
+    changed = [len(proposal["changes"]) for proposal in asked(server, f"{route}/moves", bodies)]
+    print(
+        f"  loads changed: median {median(changed)}, 90 % within {quantiles(changed, n=10)[-1]}, at most {max(changed)}"
+    )
+
+
+def quotes(server, route, day):
+    """As much again for each of the day's sites, an hour later. Then the same, with other times too."""
+    bodies = [{"site": own.id, "order": {"volume": own.volume, "start": own.start + 60}} for own in day.orders]
+    for more in ({}, {"every": 30}):
+        answers = asked(server, f"{route}/quotes", [body | more for body in bodies])
+        print(f"  {sum(answer['fits'] for answer in answers)} fit, {more}")
+
+
+def readers(server, route):
+    """Twenty clients read with no pause, for as long as a solve of 30 s runs."""
+    server.with_a_plan(solve := server.solve(route, time_limit=30))
+    routes = ["days", route, f"{route}/plan", f"{route}/timeline", f"{route}/versions", solve]
+
+    def read(first):
+        with httpx.Client(base_url=server.api.base_url, timeout=30, trust_env=False, verify=False) as client:
+            found = []
+            for own in cycle(routes[first:] + routes[:first]):
+                started = time.monotonic()
+                answer = client.get(own)
+                found.append((answer.status_code, time.monotonic() - started))
+                if own == solve and b'"state": "running"' not in answer.content[:200]:
+                    break
+        return found
+
+    with ThreadPoolExecutor(20) as pool:
+        reads = [own for found in pool.map(read, (number % len(routes) for number in range(20))) for own in found]
+    statuses, seconds = zip(*reads, strict=True)
+    show(f"reads during a solve, {dict(Counter(statuses))}", seconds)
+    print(f"  the solve is {server.call('GET', solve)['state']}")
+
+
+if __name__ == "__main__":
+    day = rmc.read_day(Path(os.environ["RMC_DATA"], "real/o80-02d.json"))
+    plan = rmc.solve(day, time_limit=10).plan
+    with tempfile.TemporaryDirectory() as folder, Server(folder) as server:
+        server.ended(server.solve(server.add("fixed-19")))  # by now the server has loaded its solvers
+        drawing(server, day)
+        drawing(server, rmc.read_day("sample:flex-2000"))
+        route = server.add(day, plan)
+        drags(server, route, plan)
+        quotes(server, route, day)
+        readers(server, route)
