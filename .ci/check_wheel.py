@@ -15,6 +15,9 @@ with tempfile.TemporaryDirectory() as folder:
     [wheel] = scratch.glob("*.whl")
     names = zipfile.ZipFile(wheel).namelist()
     assert "rmc_cp/py.typed" in names
+    source = Path(__file__).parents[1] / "src"
+    served = [*source.glob("rmc_cp/server/page/*"), *source.glob("rmc_cp/server/migrations/*")]
+    assert served and {path.relative_to(source).as_posix() for path in served} <= set(names)
     assert not [name for name in names if name.endswith((".rmc", ".vrp", ".sol", ".nbi")) or "quebec" in name]
     subprocess.run([*pip, "install", "--no-deps", "--no-compile", "--target", site, wheel], check=True)
     for package in site.rglob("__init__.py"):  # a file in the cache folder's place stops even root

@@ -16,12 +16,12 @@ import rmc_cp as rmc
 from tests import chromium
 from tests.serving import Server
 
-# Sets `drawnAt` once the first frame with loads in it is on the screen.
-STOPWATCH = """new MutationObserver((_, observer) => {
+# The milliseconds until the first frame with loads in it has been painted.
+STOPWATCH = """window.drawnAt = new Promise((resolve) => new MutationObserver((_, observer) => {
     if (!document.querySelector(".trip")) return;
     observer.disconnect();
-    requestAnimationFrame(() => setTimeout(() => { window.drawnAt = performance.now() }));
-}).observe(document, { childList: true, subtree: true })"""
+    requestAnimationFrame(() => setTimeout(() => resolve(performance.now())));
+}).observe(document, { childList: true, subtree: true }))"""
 
 
 def show(what, seconds):
@@ -41,7 +41,7 @@ def drawing(server, day):
                 (page := context.new_page()).goto("about:blank")
                 time.sleep(1)  # the browser's new process starts up
                 page.goto(f"{server.url}/#{route.removeprefix('days/')}")
-                seconds.append(page.wait_for_function("window.drawnAt", polling=500).json_value() / 1000)
+                seconds.append(page.evaluate("window.drawnAt") / 1000)
     show(f"{day.name}, {len(plan.loads)} loads drawn", seconds)
 
 

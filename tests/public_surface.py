@@ -18,6 +18,7 @@ from rmc_cp.operations.risk import OrderRisk
 from rmc_cp.papers.sequencing.solver import METHODS as SEQUENCE_METHODS
 from rmc_cp.papers.vrptw.solver import METHODS as ROUTE_METHODS
 from rmc_cp.rules.referee import Violation
+from rmc_cp.server.app import new_app
 
 RECEIVED = (Cancelled, Delay, Event, Offer, OrderRisk, Violation)
 """What users get inside other results, whether or not it is exported."""
@@ -39,6 +40,7 @@ def surface():
     yield from (f"--preset {name}" for name in PRESETS)
     for table in (experiment.Experiment, experiment.Method, experiment.Instance, experiment.Published):
         yield from (f"experiment file: {table.__name__}.{name}" for name in table.model_fields)
+    yield from _routes(new_app(None).openapi())
 
 
 def _arguments(name, function):
@@ -76,6 +78,14 @@ def _flags(name, command):
         p.opts[0] if p not in arguments else f"argument {arguments.index(p)}" for p in command.params if p.required
     ]
     yield f"{name}: needs {', '.join(needed) or 'nothing'}"
+
+
+def _routes(description):
+    for path, methods in description["paths"].items():
+        yield from (f"{method.upper()} {path}" for method in methods if not path.endswith("/timeline"))
+    for name, schema in description["components"]["schemas"].items():
+        yield from (f"body {name}: field {field}" for field in schema.get("properties", ()))
+        yield f"body {name}: needs {', '.join(schema.get('required', ())) or 'nothing'}"
 
 
 if __name__ == "__main__":

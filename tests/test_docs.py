@@ -1,12 +1,15 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import json
 import re
 import shlex
+import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 
+from rmc_cp import read_plan
 from tests import processes
 
 ROOT = Path(__file__).parents[1]
@@ -14,6 +17,9 @@ PAGES = [
     ROOT / "README.md",
     *(page for folder in ("docs", "models", "heuristics") for page in sorted(ROOT.glob(f"{folder}/*.md"))),
 ]
+
+
+HTTP = ROOT / "docs/http.md"
 
 
 def examples(page):
@@ -34,11 +40,41 @@ def run_shell(folder, code):
             yield subprocess.run(["sh", "-ec", part], cwd=folder, capture_output=True, text=True, check=False)
 
 
-@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if examples(page) and page != HTTP], ids=lambda page: page.name
+)
 def test_a_pages_examples_run_in_turn(page, tmp_path):
     for language, code in ((language, hurried(code)) for language, code in examples(page)):
         for done in run_shell(tmp_path, code) if language == "sh" else [processes.python(tmp_path, code)]:
             assert done.returncode == 0, code + done.stderr
+
+
+@pytest.mark.skipif(not all(map(shutil.which, ("bash", "curl", "jq"))), reason="install curl and jq")
+def test_the_curl_examples_run_in_one_shell(server, tmp_path):
+    script = "".join(code for _, code in examples(HTTP)).replace("http://localhost:8000", server.url)
+    command = [
+        "bash",
+        "-eo",
+        "pipefail",
+        "-c",
+        f"export no_proxy='*'\n{script}curl -fsS $day/versions -o versions.json",
+    ]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr, "null" in done.stdout.replace('"customer": null', "")) == (0, "", False)
+    kinds = [own["kind"] for own in json.loads((tmp_path / "versions.json").read_text())]
+    assert kinds == ["upload", "solve", "move", "booking", "replan", "undo"]
+    assert read_plan(tmp_path / "plan.xlsx").by("order")["Footings"][0].truck == "T5"
+
+
+def test_the_manual_names_every_route(server):
+    text, described = HTTP.read_text(), server.api.get(f"{server.url}/openapi.json").json()
+    for path, methods in described["paths"].items():
+        for method in map(str.upper, methods):
+            is_a_view = method == "GET" and f"`{path.rpartition('/')[2]}`" in text
+            assert is_a_view or f"`{method} {path.removeprefix('/api/')}`" in text
+    assert (
+        set(re.findall(r"#/components/schemas/([\w-]+)", str(described))) <= described["components"]["schemas"].keys()
+    )
 
 
 def test_the_models_example_proves_its_day(tmp_path):

@@ -18,6 +18,14 @@ def test_a_warm_start_that_no_longer_fits_is_repaired():
     assert "Dropped J2" in result.notes[1]
 
 
+def test_progress_brings_the_best_plan_but_the_history_keeps_none(solved):
+    day, seen = solved("supplier-150")[0], []
+    result = solve(day, method="search", iterations=500, on_progress=seen.append, **QUICK)
+    assert len(seen) > 1
+    assert [check(day, progress.plan).score for progress in seen] == [progress.score for progress in seen]
+    assert {progress.plan for progress in result.history} == {None}
+
+
 def test_a_buffer_is_kept_and_proves_nothing_about_the_day(solved):
     day, plain = solved("flex-198")
     result = solve(day, method="search", buffer=10, iterations=500, **QUICK)

@@ -1,10 +1,13 @@
 """Files that releases wrote. They must open, whole, in every later one: never regenerate them."""
 
+import shutil
 from pathlib import Path
 
 import pytest
 
-from rmc_cp import Costs, check, read_day, read_plan
+from rmc_cp import Costs, Day, check, read_day, read_plan
+from rmc_cp.io.plans import plan_in
+from tests.serving import Server
 
 STORED = Path(__file__).parent / "stored"
 
@@ -40,3 +43,18 @@ def test_a_stored_day_in_cubic_yards_and_miles(day, plan):
     assert (day.volume_unit, plan.volume_unit, day.show_miles, day.orders[0].x) == ("yd3", "yd3", True, 10)
     verdict = check(day, plan)
     assert (verdict.valid, verdict.score.served, verdict.score.metres) == (True, 18.5, 80_000)
+
+
+def test_a_servers_store_with_every_kind_of_step(tmp_path):
+    with Server(shutil.copytree(STORED / "server", tmp_path / "store")) as server:
+        [listed] = server.call("GET", "days")
+        route, costs = f"days/{listed['id']}", []
+        kinds = [own["kind"] for own in server.call("GET", f"{route}/versions")]
+        assert kinds == ["upload", "plan", "move", "undo", "edit", "solve", "booking", "replan"]
+        for version in range(2, 9):
+            day, plan = (server.call("GET", f"{route}{part}?version={version}") for part in ("", "/plan"))
+            costs.append(check(Day.model_validate(day), plan_in(plan, "")).score.cost)
+        assert (costs, day["orders"][0]["customer"]) == ([470.5, 403, 470.5, 470.5, 261, 499, 261], "Société Exemple")
+        solve = server.call("GET", f"solves/{listed['solve']}")
+        assert (solve["state"], solve["plan"]) == ("done", server.call("GET", f"{route}/plan?version=6"))
+        assert server.call("POST", f"{route}/undo", base=8)["what"] == "Went back to version 7"
