@@ -101,10 +101,9 @@ class LoadTable:
             for order in day.orders
         ]
         """Of a full load, indexed [order][truck class]."""
-        any_load, followed = [], []
-        for order in range(len(day.orders)):
-            any_load.append([*self._extreme_loads(order, last_too=True)])
-            followed.append([*self._extreme_loads(order, last_too=False)])
+        extremes = [[*self._extreme_loads(order)] for order in range(len(day.orders))]
+        any_load = [[terms for terms, _ in row] for row in extremes]
+        followed = [[terms for terms, is_last in row if not is_last] for row in extremes]
 
         def by_order(extreme: Callable[[list[int]], int], field: str, rows: list[list[Terms]]) -> Ints:
             return np.array([extreme([getattr(terms, field) for terms in row]) for row in rows], np.int64)
@@ -128,22 +127,21 @@ class LoadTable:
         is_its_turn = rank is None or not own.assigned or own.assigned.get(str(rank + 1), truck.id) == truck.id
         return terms_of(own, truck, rest, self.terms[order][truck_class].allowed and is_its_turn)
 
-    def _extreme_loads(self, index: int, last_too: bool) -> Iterator[Terms]:
-        """The largest and the smallest that each class can bring: of any load, or of one that another follows."""
+    def _extreme_loads(self, index: int) -> Iterator[tuple[Terms, bool]]:
+        """The largest and the smallest that each class can bring, and whether that can only be the order's last."""
         order = self._orders[index]
         alike = {terms: self._examples[truck_class] for truck_class, terms in self.allowed(index).items()}
         if not alike:
-            yield terms_of(order, None)
+            yield terms_of(order, None), False
         if order.pour_rate is None:  # the volume changes no time
-            yield from alike
+            yield from ((terms, False) for terms in alike)
             return
         volume, is_uniform = hundredths(order.volume), len({terms.full for terms in alike}) == 1
         for (_, full, *_), truck in alike.items():
-            yield terms_of(order, truck, min(volume, full))
+            yield terms_of(order, truck, min(volume, full)), False
             if volume > full:
                 least_rest = (volume - 1) % full + 1 if is_uniform else 1
-                yield (before_last := terms_of(order, truck, full + least_rest))
-                if last_too:
-                    yield terms_of(order, truck, full + least_rest - before_last.volume if is_uniform else 1)
-            elif last_too and not is_uniform:
-                yield terms_of(order, truck, volume if all(volume <= terms.full for terms in alike) else 1)
+                yield (before_last := terms_of(order, truck, full + least_rest)), False
+                yield terms_of(order, truck, full + least_rest - before_last.volume if is_uniform else 1), True
+            elif not is_uniform:
+                yield terms_of(order, truck, volume if all(volume <= terms.full for terms in alike) else 1), True

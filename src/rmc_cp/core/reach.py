@@ -128,7 +128,10 @@ class Reach:
             return f"no truck is of the type {' or '.join(types)}" if types else "no truck may carry it"
         if not problem.makes_mix[order].any():
             return "no plant can make its mix"
-        if reason := self._assigned_in_vain(order) or self._too_far(order) or self._too_long(order):
+        if reason := self._assigned_in_vain(order):
+            return reason
+        unloading = self._first_unloading(order)
+        if reason := self._too_far(order, unloading) or self._too_long(order, unloading):
             return reason
         first_loading = self._first_loading_for(order)
         working = self._fresh[order] & (first_loading <= self._last_loading)
@@ -193,11 +196,11 @@ class Reach:
         lead = np.where(self.problem.makes_mix[order], self.problem.lead[order], NO_ROAD)
         return int(lead.min()), int(lead.argmin())
 
-    def _too_far(self, order: int) -> str | None:
+    def _too_far(self, order: int, unloading: int) -> str | None:
         (lead, plant), max_age = self._shortest_lead(order), self.problem.orders[order].max_age
         if lead >= IMPASSABLE:
             return "no plant can reach it: no leg leads there"
-        if (minutes := lead + self._first_unloading(order)) <= max_age:
+        if (minutes := lead + unloading) <= max_age:
             return None
         return (
             f"no plant can reach it in time: from {self.problem.day.plants[plant].id}, loading, "
@@ -208,12 +211,12 @@ class Reach:
     def _longest_stretch(self) -> int:
         return max(min(truck.max_work, truck.break_after) for truck in self.problem.trucks)
 
-    def _too_long(self, order: int) -> str | None:
+    def _too_long(self, order: int, unloading: int) -> str | None:
         """No break can come between a loading and the truck's next arrival at a plant."""
         if self._longest_stretch == NO_LIMIT:
             return None
         problem = self.problem
-        stay = self._first_unloading(order) + problem.orders[order].wash
+        stay = unloading + problem.orders[order].wash
         minutes = self._shortest_lead(order)[0] + stay + int(problem.back.minutes[order].min())
         if not self._longest_stretch < minutes < NO_ROAD:
             return None

@@ -31,7 +31,9 @@ class Reason:
         return f"{self.cause}; {self.remedy}" if self.remedy else self.cause
 
 
-def reasons(reach: Reach, plan: Plan, seconds: float, whole: Day | None = None) -> dict[str, Reason]:
+def reasons(
+    reach: Reach, plan: Plan, seconds: float, whole: Day | None = None, *, remedies: bool = True
+) -> dict[str, Reason]:
     """By order id. The largest orders are looked into first, for as long as the time lasts.
 
     Where `reach` is of only the rest of a day, mistakes in the input are looked for in the `whole` one.
@@ -46,7 +48,8 @@ def reasons(reach: Reach, plan: Plan, seconds: float, whole: Day | None = None) 
     diagnosis = _Diagnosis(reach, plan, missing)
     for index in sorted(missing, key=lambda index: -problem.orders[index].penalty):
         if index not in explained and time.monotonic() < deadline:
-            found[index] = diagnosis.reason(index)
+            cause = diagnosis.cause(index)
+            found[index] = diagnosis.with_remedy(cause, index) if remedies and cause != _FITS else Reason(cause)
     # A mistake in a plant or a truck can cost any order.
     shared = next((doubt for doubt in suspects if doubt.path[0] in ("plants", "trucks")), None)
     for index, reason in found.items():
@@ -61,15 +64,10 @@ class _Diagnosis:
         self.reach, self.day, self.plan, self.missing = reach, reach.problem.day, plan, missing
         self._fitters: dict[tuple[bool, bool], Fitter] = {}
 
-    def reason(self, order: int) -> Reason:
+    def cause(self, order: int) -> str:
         if order in self.reach.impossible:
-            return self._with_remedy(self.reach.impossible[order], order)
-        if self._fitter(False, False).fit(order):
-            return Reason(_FITS)
-        return self._with_remedy(self._shortage(order), order)
-
-    def _shortage(self, order: int) -> str:
-        for trucks, bays in ((True, False), (False, True), (True, True)):
+            return self.reach.impossible[order]
+        for trucks, bays in ((False, False), (True, False), (False, True), (True, True)):
             if plan := self._fitter(trucks, bays).fit(order):
                 return self._what_it_took(plan)
         return "neither spare trucks nor one more bay at each plant made room for it"
@@ -86,7 +84,7 @@ class _Diagnosis:
             return _FITS
         return f"too few {' and '.join(short)} are free (it fits with {' and '.join(needs)})"
 
-    def _with_remedy(self, cause: str, index: int) -> Reason:
+    def with_remedy(self, cause: str, index: int) -> Reason:
         fitter, order = self._fitter(False, False), self.day.orders[index]
         for start, plan in fitter.other_starts(index):
             last = plan.by("order")[order.id][-1]

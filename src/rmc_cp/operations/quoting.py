@@ -109,7 +109,7 @@ def quote(
         others += islice(
             filter(None, (booking.offer(found, start=start, finish_by=None) for start, found in starts)), 2
         )
-    cause = None if yes else reasons(fitter.reach, booking.rest, 1, day)[order.id].cause
+    cause = None if yes else reasons(fitter.reach, booking.rest, 1, day, remedies=False)[order.id].cause
     return Quote(yes, cause, tuple(sorted(others, key=lambda other: abs(other.start - order.start))))
 
 

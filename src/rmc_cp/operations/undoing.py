@@ -22,7 +22,7 @@ def without_needless_changes(
 
     All go back at first. Those that the referee then names take their new form again, until it names none.
     """
-    excused = set(check(day, new).beyond_repair)
+    excused = set(check(day, new).beyond_repair if new.events else ())
     pairs = ((was, now) for was, now in changes_between(old, new) if was and now and was.volume == now.volume)
     undone = {now: was for was, now in pairs if may_undo(was, now)}
     while undone:

@@ -13,16 +13,21 @@ from rmc_cp.rules.referee import check
 from rmc_cp.units import amount, clock, from_hundredths, hundredths
 
 
-def comparison(old_day: Day, old: Plan, day: Day, new: Plan) -> dict[str, Any]:
-    """Of two plans that are each valid for its day, as plain data."""
-    before, after = check(old_day, old, new.objective).score, check(day, new).score
-    changes = list(changes_between(old, new))
-    calls = [
-        {own.truck.id: own.call_in for own in Shown(*it).drivers} for it in ((old_day, old, before), (day, new, after))
-    ]
+class Side:
+    """One side of a comparison: a day, and a plan that is valid for it."""
+
+    def __init__(self, day: Day, plan: Plan) -> None:
+        self.day, self.plan, self.score = day, plan, check(day, plan).score
+        self.call_ins = {own.truck.id: own.call_in for own in Shown(day, plan, self.score).drivers}
+
+
+def comparison(old: Side, new: Side) -> dict[str, Any]:
+    """As plain data."""
+    day, before, after = new.day, old.score, new.score
+    changes = list(changes_between(old.plan, new.plan))
     lines = defaultdict[str, list[str]](list)
     for truck in day.trucks:
-        lines[truck.id] += _of_the_call_in(*(own.get(truck.id) for own in calls))
+        lines[truck.id] += _of_the_call_in(old.call_ins.get(truck.id), new.call_ins.get(truck.id))
     for was, now in sorted(changes, key=lambda pair: min(load.load_at for load in pair if load)):
         for name, line in _for_drivers(was, now, units_of(day).volume):
             lines[name].append(line)
@@ -33,7 +38,7 @@ def comparison(old_day: Day, old: Plan, day: Day, new: Plan) -> dict[str, Any]:
         "extra_metres": after.metres - before.metres,
         "changes": [{"was": _as_json(was), "now": _as_json(now)} for was, now in changes],
         "drivers": [{"truck": name, "lines": own} for name, own in lines.items() if own],
-        "customers": sorted(_for_customers(old_day, old, day, new), key=lambda entry: not entry["is_short"]),
+        "customers": sorted(_for_customers(old, new), key=lambda entry: not entry["is_short"]),
     }
 
 
@@ -67,10 +72,10 @@ def _loading(load: Load) -> str:
     return f"{load.plant} {clock(load.load_at)}"
 
 
-def _for_customers(old_day: Day, old: Plan, day: Day, new: Plan) -> Iterator[dict[str, Any]]:
-    before, after, unit = old.by("order"), new.by("order"), units_of(day).volume
-    ordered, known = {order.id for order in day.orders}, {order.id for order in old_day.orders}
-    for order in {order.id: order for order in (*old_day.orders, *day.orders)}.values():
+def _for_customers(old: Side, new: Side) -> Iterator[dict[str, Any]]:
+    before, after, unit = old.plan.by("order"), new.plan.by("order"), units_of(new.day).volume
+    ordered, known = {order.id for order in new.day.orders}, {order.id for order in old.day.orders}
+    for order in {order.id: order for order in (*old.day.orders, *new.day.orders)}.values():
         was, now = before.get(order.id, []), after.get(order.id, [])
         is_short = order.id in ordered and volume_of(now) < hundredths(order.volume)
         if order.id not in ordered:

@@ -13,7 +13,7 @@ from rmc_cp.io.typed import typed_order
 from rmc_cp.io.uploads import Correction, read_upload
 from rmc_cp.operations import amending, moving, quoting, replanning
 from rmc_cp.operations.undoing import without_needless_changes
-from rmc_cp.report.changes import comparison
+from rmc_cp.report.changes import Side, comparison
 from rmc_cp.server.bodies import Drag, Edits, Enquiry, Events
 from rmc_cp.server.documents import opened, step_of
 from rmc_cp.server.store import Kind, Step
@@ -49,16 +49,17 @@ def edit(base: Step, body: Edits) -> Change:
         day = edited(day, amending.keeping_what_is_loaded(day, plan, body.edits, body.now))
     what = listed((f"{own.action} {own.name}" for own in body.edits), most=5)
     new = amending.mended(day, plan, body.now) if base.plan else None
-    return _change(base, "edit", what[0].upper() + what[1:], day, new, warnings)
+    return _change(Side(*opened(base)), "edit", what[0].upper() + what[1:], day, new, warnings)
 
 
 def drag(base: Step, body: Drag) -> Change:
-    found = moving.move(*opened(base), body.order, body.load, body.truck, body.now)
+    day, plan = opened(base)
+    found = moving.move(day, plan, body.order, body.load, body.truck, body.now)
     load = f"load {body.load} of {body.order}"
     if isinstance(found, moving.Refusal):
         problems = (f"{body.truck} cannot take {load}: {found.cause}", *map(str, found.broken))
         raise Mistakes(*problems).at(rules=sorted({violation.rule for violation in found.broken}))
-    return _change(base, "move", f"Move {load} to {body.truck}", *found)
+    return _change(Side(day, plan), "move", f"Move {load} to {body.truck}", *found)
 
 
 def quote(base: Step, body: Enquiry) -> tuple[dict[str, Any], list[Change]]:
@@ -69,11 +70,11 @@ def quote(base: Step, body: Enquiry) -> tuple[dict[str, Any], list[Change]]:
     with collected_warnings() as warnings:
         order = typed_order(day, body.order | ({} if body.order.get("id") else {"id": free}))
     answer = quoting.quote(day, plan, order, now=body.now, site=body.site, every=body.every)
-    changes = []
+    before, changes = Side(day, plan), []
     for offer in filter(None, (answer.offer, *answer.alternatives)):
         what = f"New order {order.id}: {amount(order.volume)} {units_of(day).volume} at {clock(offer.start)}"
         new = without_needless_changes(offer.day, plan, offer.plan)
-        step, effects = _change(base, "booking", what, offer.day, new, warnings)
+        step, effects = _change(before, "booking", what, offer.day, new, warnings)
         changes.append(Change(step, {"start": clock(offer.start), "as_asked": offer is answer.offer, **effects}))
     return {"fits": bool(answer), "reason": answer.reason, "order": order.model_dump(mode="json")}, changes
 
@@ -90,9 +91,10 @@ def replan(base: Step, body: Events) -> Change:
     news += [f"{name} runs {minutes} min late" for name, minutes in body.delays.items()]
     news += [f"{name} is cancelled" for name in body.cancelled]
     what = f"Replan at {clock(body.now)}" + f": {listed(news, most=5)}" * bool(news)
-    return _change(base, "replan", what, day, without_needless_changes(day, plan, new.plan), [*warnings, *new.notes])
+    steadied = without_needless_changes(day, plan, new.plan)
+    return _change(Side(*opened(base)), "replan", what, day, steadied, [*warnings, *new.notes])
 
 
-def _change(base: Step, kind: Kind, what: str, day: Day, new: Plan | None, warnings: Sequence[str] = ()) -> Change:
+def _change(before: Side, kind: Kind, what: str, day: Day, new: Plan | None, warnings: Sequence[str] = ()) -> Change:
     step = step_of(kind, what, day, new, warnings)
-    return Change(step, {"what": what, "warnings": warnings, **comparison(*opened(base), *opened(step))})
+    return Change(step, {"what": what, "warnings": warnings, **comparison(before, Side(*opened(step)))})
