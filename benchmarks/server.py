@@ -16,12 +16,14 @@ import rmc_cp as rmc
 from tests import chromium
 from tests.serving import Server
 
-# The milliseconds until the first frame with loads in it has been painted.
-STOPWATCH = """window.drawnAt = new Promise((resolve) => new MutationObserver((_, observer) => {
-    if (!document.querySelector(".trip")) return;
+# `painted` gives the time at which the next drawing of the loads is on the screen, in ms since the address was entered.
+STOPWATCH = """window.painted = () => new Promise((resolve) => new MutationObserver((changes, observer) => {
+    if (!changes.some(({ target }) => target.id === "rows")) return;
     observer.disconnect();
     requestAnimationFrame(() => setTimeout(() => resolve(performance.now())));
-}).observe(document, { childList: true, subtree: true }))"""
+}).observe(document, { childList: true, subtree: true }));
+window.first = painted();"""
+OPEN_ANOTHER = "async (id) => { const from = performance.now(); location.hash = id; return await painted() - from }"
 
 
 def show(what, seconds):
@@ -30,19 +32,20 @@ def show(what, seconds):
 
 
 def drawing(server, day):
-    """From entering the address to the loads on the screen. Nothing is cached, in the browser or in the server."""
-    seconds = []
+    """In a new browser window, and then in that open page. Each plan is one that the server has not drawn yet."""
+    plans = [rmc.solve(day, method="search", time_limit=1, seed=seed).plan for seed in range(20)]
+    ids, first, later = [server.add(day, plan).removeprefix("days/") for plan in plans], [], []
     with chromium.launched() as browser:
-        for seed in range(10):
-            plan = rmc.solve(day, method="search", time_limit=1, seed=seed).plan
-            route = server.add(day, plan)
+        for one, another in zip(ids[::2], ids[1::2], strict=True):
             with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
                 context.add_init_script(STOPWATCH)
-                (page := context.new_page()).goto("about:blank")
-                time.sleep(1)  # the browser's new process starts up
-                page.goto(f"{server.url}/#{route.removeprefix('days/')}")
-                seconds.append(page.evaluate("window.drawnAt") / 1000)
-    show(f"{day.name}, {len(plan.loads)} loads drawn", seconds)
+                page = context.new_page()
+                time.sleep(1)  # the window's process starts up
+                page.goto(f"{server.url}/#{one}")
+                first.append(page.evaluate("first") / 1000)
+                later.append(page.evaluate(OPEN_ANOTHER, another) / 1000)
+    show(f"{day.name} drawn in a new window", first)
+    show(f"{day.name} drawn in an open page", later)
 
 
 def asked(server, route, bodies):
@@ -70,11 +73,20 @@ def drags(server, route, plan):
 
 
 def quotes(server, route, day):
-    """As much again for each of the day's sites, an hour later. Then the same, with other times too."""
-    bodies = [{"site": own.id, "order": {"volume": own.volume, "start": own.start + 60}} for own in day.orders]
-    for more in ({}, {"every": 30}):
-        answers = asked(server, f"{route}/quotes", [body | more for body in bodies])
-        print(f"  {sum(answer['fits'] for answer in answers)} fit, {more}")
+    """One of each kind for each of the day's sites."""
+
+    def again(own, **fields):
+        return {"site": own.id, "order": {"volume": own.volume, "start": own.start + 60} | fields}
+
+    kinds = {
+        "as much again, an hour later": again,
+        "with other times too": lambda own: again(own) | {"every": 30},
+        "wanted in five minutes": lambda own: again(own, late=0) | {"now": own.start + 55},
+        "400 m³ with no pause": lambda own: again(own, volume=400, spacing=3, late=0, max_gap=0),
+    }
+    for kind, body in kinds.items():
+        answers = asked(server, f"{route}/quotes", map(body, day.orders))
+        print(f"  {kind}: {sum(answer['fits'] for answer in answers)} fit")
 
 
 def readers(server, route):

@@ -27,11 +27,12 @@ function drawTrip(trip, scale) {
   const pour = scale.x(load.pour_at);
   const isMarked = load.overdue > 0 && bars.some((bar) => bar.kind === "pouring");
   const mark = { class: load.number === 1 ? "mark late-start" : "mark site-waits", d: `M${pour - 4.5} 0h9l-4.5 7z` };
+  const waitsAtTheSite = (bar) => bar.kind === "waiting" && bar.start > start && bar.end < end; // `under` shows it
   trip.element = svg(
     "g",
     { class: `trip${isNew ? " new" : ""}` },
     svg("rect", { class: "under", ...box(start, end, 16, scale) }),
-    bars.map((bar) => drawBar(bar, scale)),
+    bars.map((bar) => !waitsAtTheSite(bar) && drawBar(bar, scale)),
     label(text, trip, scale),
     svg("rect", { class: "frame", ...box(start, end, 16, scale) }),
     isMarked && svg("path", mark),
