@@ -75,3 +75,13 @@ def test_only_the_retimings_that_are_needed_stay():
     new = Plan((*needed, replace(last, pour_at=575)))
     assert check(day, new)
     assert without_needless_changes(day, SMALL_PLAN, new) == Plan((*needed, last))
+
+
+def test_a_load_whose_slot_is_taken_stays_and_the_others_go_back():
+    trucks = [{"id": name, "capacity": 8, "home": "P1"} for name in ("T1", "T2", "T3")]
+    day, (first, second, _) = small_day(J2={"start": "08:30"}, trucks=trucks), SMALL_PLAN.loads
+    old = Plan((first, second, Load("J2", "T3", "P2", 490, 510, 6)))
+    needed = (replace(first, load_at=460), Load("J2", "T3", "P1", first.load_at, 510, 6))
+    new = Plan((*needed, replace(second, load_at=480)))
+    assert check(day, old) and check(day, new)
+    assert without_needless_changes(day, old, new) == Plan((*needed, second))

@@ -36,6 +36,12 @@ def without_needless_changes(
 
 
 def _to_blame(named: tuple[Load, ...], undone: set[Load]) -> set[Load]:
-    """A rule on a whole pour or working day may name only some of its loads."""
+    """A rule on a slot, a whole pour or a working day may name only some of its loads."""
+    slots = {(load.plant, load.load_at) for load in named}
     orders, trucks = {load.order for load in named}, {load.truck for load in named}
-    return undone.intersection(named) or {own for own in undone if own.order in orders or own.truck in trucks} or undone
+    return (
+        undone.intersection(named)
+        or {own for own in undone if (own.plant, own.load_at) in slots}
+        or {own for own in undone if own.order in orders or own.truck in trucks}
+        or undone
+    )
