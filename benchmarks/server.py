@@ -80,7 +80,6 @@ def quotes(server, route, day):
 
     kinds = {
         "as much again, an hour later": again,
-        "with other times too": lambda own: again(own) | {"every": 30},
         "wanted in five minutes": lambda own: again(own, late=0) | {"now": own.start + 55},
         "400 m³ with no pause": lambda own: again(own, volume=400, spacing=3, late=0, max_gap=0),
     }

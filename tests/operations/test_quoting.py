@@ -77,10 +77,3 @@ def test_the_command_takes_the_fields_of_real_orders(rmc, tmp_path):
     assert "loads of up to 4 m³, 12 m³ an hour" in said
     assert "in cost and +20.0 km" in said
     assert said.count("T2 loads 4 m³") == 2
-
-
-def test_a_yes_has_other_starts_too_if_they_are_asked_for():
-    answer = quote(small_day(), SMALL_PLAN, order(start="12:10"), every=30)
-    assert (answer.offer.start, [offer.start for offer in answer.alternatives]) == (730, [720, 750, 690, 780])
-    with pytest.raises(InputError, match="at least 1 minute"):
-        quote(small_day(), SMALL_PLAN, order(), every=0)

@@ -47,22 +47,20 @@ def test_a_proposal_that_is_stale_or_discarded_cannot_be_accepted(server):
     server.call("POST", f"{day}/moves", 412, base=2, json=move)
 
 
-def test_a_quote_offers_times_and_one_is_booked(server):
-    day = server.add(small_day(), SMALL_PLAN)
-    answer = server.call("POST", f"{day}/quotes", json={"order": NEW_ORDER, "every": 30})
-    offers = {offer["start"]: offer for offer in answer["offers"]}
-    assert sorted(offers) == ["11:00", "11:30", "12:00", "12:30", "13:00"]
-    assert (answer["fits"], offers["12:00"]["as_asked"], offers["12:00"]["extra_metres"]) == (True, True, 10_000)
-    server.accept(offers["12:30"])
-    booked, plan = stored(server, day)
-    assert (booked.orders[-1].id, booked.orders[-1].start, plan.by("order")["N1"][0].pour_at) == ("N1", 750, 750)
+def test_a_yes_has_one_offer(server):
+    answer = server.call("POST", f"{server.add(small_day(), SMALL_PLAN)}/quotes", json={"order": NEW_ORDER})
+    [offer] = answer["offers"]
+    assert (answer["fits"], offer["start"], offer["extra_metres"]) == (True, "12:00", 10_000)
 
 
-def test_a_no_has_its_reason_and_other_times(server):
+def test_a_no_has_its_reason_and_other_times_and_one_is_booked(server):
     day = server.add(small_day(), SMALL_PLAN)
     answer = server.call("POST", f"{day}/quotes", json={"order": NEW_ORDER | {"start": "08:05"}})
     assert (answer["fits"], "too few trucks" in answer["reason"]) == (False, True)
     assert [offer["start"] for offer in answer["offers"]] == ["07:55", "07:50", "08:40", "08:45"]
+    server.accept(answer["offers"][2])
+    booked, plan = stored(server, day)
+    assert (booked.orders[-1].id, booked.orders[-1].start, plan.by("order")["N1"][0].pour_at) == ("N1", 520, 520)
 
 
 @pytest.mark.parametrize(

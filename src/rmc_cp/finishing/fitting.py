@@ -19,7 +19,7 @@ from rmc_cp.units import WEEK, from_hundredths
 
 _ATTEMPTS = 12
 _FARTHEST_START = 12 * 60
-START_STEP = 5
+_START_STEP = 5
 
 
 def with_changed_orders(day: Day, orders: Iterable[int], **changes: object) -> Day:
@@ -70,7 +70,7 @@ class Fitter:
             fits, fails, best = (loads, fails, plan) if plan else (fits, loads, best)
         return best
 
-    def other_starts(self, order: int, direction: int = 0, step: int = START_STEP) -> Iterator[tuple[int, Plan]]:
+    def other_starts(self, order: int, direction: int = 0) -> Iterator[tuple[int, Plan]]:
         """Starts outside the order's window that fit, nearest first; only earlier or later for a direction of -1 or 1.
 
         The order's `finish_by` is lifted.
@@ -79,7 +79,7 @@ class Fitter:
         if order in loose.reach.impossible:
             return
         opens, closes = int(loose.reach.opens[order]), int(loose.reach.closes[order])
-        starts = range(opens + -opens % step, min(closes, wanted + _FARTHEST_START) + 1, step)
+        starts = range(opens + -opens % _START_STEP, min(closes, wanted + _FARTHEST_START) + 1, _START_STEP)
         for start in sorted(starts, key=lambda start: (abs(start - wanted), -start)):
             is_new = not row.earliest <= start <= row.latest or row.finish_by < WEEK
             if not is_new or direction * (start - wanted) < 0:

@@ -14,7 +14,7 @@ from rmc_cp.domain.objective import checked_objective
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.validation import build_day
 from rmc_cp.errors import InputError
-from rmc_cp.finishing.fitting import START_STEP, Fitter, with_changed_orders
+from rmc_cp.finishing.fitting import Fitter, with_changed_orders
 from rmc_cp.finishing.reasons import reasons
 from rmc_cp.finishing.tidy import tidied
 from rmc_cp.io.edits import share_site
@@ -56,8 +56,7 @@ class Quote:
     Attributes:
         offer: For a yes, the way to take it; otherwise None.
         reason: For a no, what stands in the way.
-        alternatives: For a no, or if asked for, the nearest other starts that work: up to two earlier and two later,
-            nearest first.
+        alternatives: For a no, the nearest starts that work, up to two earlier and two later; nearest first.
     """
 
     offer: Offer | None
@@ -68,9 +67,7 @@ class Quote:
         return self.offer is not None
 
 
-def quote(
-    day: Day, plan: Plan, order: Order, *, now: int | None = None, site: str | None = None, every: int | None = None
-) -> Quote:
+def quote(day: Day, plan: Plan, order: Order, *, now: int | None = None, site: str | None = None) -> Quote:
     """Find out whether a new order fits into a plan without dropping another.
 
     Args:
@@ -81,7 +78,6 @@ def quote(
         now: Minutes after midnight. Loads begun before then stay as they are. By default, the time of the plan's
             last replan, if it has had one.
         site: The id of an order whose site the new one shares. It gets that one's position and listed legs.
-        every: If given, a yes has alternatives too, and they all start on multiples of this many minutes.
 
     Returns:
         A `Quote`, which is true for a yes.
@@ -89,8 +85,6 @@ def quote(
     Raises:
         InputError: For an invalid plan, an id that is taken, an unknown `site`, or a site that no leg leads to.
     """
-    if every is not None and every < 1:
-        raise InputError(f"every is {every}, but must be at least 1 minute")
     before = require_valid(day, plan)
     day = _with_order(day, order, site)
     if (Roads(day).haul.minutes[-1] >= NO_ROAD).all():
@@ -100,17 +94,16 @@ def quote(
     booking = _Booking(day, plan, before, now)
     fitter, new = Fitter(booking.later, booking.rest, objective=booking.objective), len(booking.later.orders) - 1
     direct = booking.offer(fitter.fit(new, best_of=12))
-    yes = direct or booking.offer(_with_other_loads_moved(booking.later, booking.rest, new))
-    if yes and not every:
+    if yes := direct or booking.offer(_with_other_loads_moved(booking.later, booking.rest, new)):
         return Quote(yes)
     others: list[Offer] = []
     for direction in (-1, 1):
-        starts = fitter.other_starts(new, direction, every or START_STEP)
+        starts = fitter.other_starts(new, direction)
         others += islice(
             filter(None, (booking.offer(found, start=start, finish_by=None) for start, found in starts)), 2
         )
-    cause = None if yes else reasons(fitter.reach, booking.rest, 1, day, remedies=False)[order.id].cause
-    return Quote(yes, cause, tuple(sorted(others, key=lambda other: abs(other.start - order.start))))
+    cause = reasons(fitter.reach, booking.rest, 1, day, remedies=False)[order.id].cause
+    return Quote(None, cause, tuple(sorted(others, key=lambda other: abs(other.start - order.start))))
 
 
 def _with_order(day: Day, order: Order, site: str | None) -> Day:

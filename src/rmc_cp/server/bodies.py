@@ -66,8 +66,6 @@ class Enquiry(Timed):
     """Its fields. Unless they say, it pours as the day's orders most often do, and gets an id that is free."""
     site: Id | None = None
     """The id of an order at the same site, in place of a position."""
-    every: Minutes | None = None
-    """If given, other starts are offered even if it fits as asked, on multiples of this many minutes."""
 
 
 class Events(Record):

@@ -1,6 +1,5 @@
 """Starting the server, and ending it."""
 
-import gc
 import socket
 import sys
 from contextlib import closing, suppress
@@ -29,7 +28,6 @@ def run(host: str, port: int, data: Path, token: str | None) -> None:
         print(f"Days and plans are kept in {data.resolve()}. Ctrl-C stops the server.", file=sys.stderr)
         app = Gate(new_app(services), token)
         config = uvicorn.Config(app, log_level="warning", ws="none", lifespan="off", timeout_graceful_shutdown=3)
-        gc.freeze()  # or every reader waits now and then while all that was imported is searched for garbage
         with suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
 

@@ -69,13 +69,13 @@ def quote(base: Step, body: Enquiry) -> tuple[dict[str, Any], list[Change]]:
     free = next(name for number in count(1) if (name := f"N{number}") not in taken)
     with collected_warnings() as warnings:
         order = typed_order(day, body.order | ({} if body.order.get("id") else {"id": free}))
-    answer = quoting.quote(day, plan, order, now=body.now, site=body.site, every=body.every)
+    answer = quoting.quote(day, plan, order, now=body.now, site=body.site)
     before, changes = Side(day, plan), []
     for offer in filter(None, (answer.offer, *answer.alternatives)):
         what = f"New order {order.id}: {amount(order.volume)} {units_of(day).volume} at {clock(offer.start)}"
         new = without_needless_changes(offer.day, plan, offer.plan)
         step, effects = _change(before, "booking", what, offer.day, new, warnings)
-        changes.append(Change(step, {"start": clock(offer.start), "as_asked": offer is answer.offer, **effects}))
+        changes.append(Change(step, {"start": clock(offer.start), **effects}))
     return {"fits": bool(answer), "reason": answer.reason, "order": order.model_dump(mode="json")}, changes
 
 

@@ -5,9 +5,9 @@ import { $, button, fill, fillSelect, h, onSubmit, showField } from "./dom.js";
 import { attempt } from "./notices.js";
 import { propose } from "./proposal.js";
 import { hasPlan, lockedBefore, state, watch } from "./state.js";
-import { capital, counted, extra, orderName } from "./words.js";
+import { capital, clock, counted, extra, minutesIn, orderName } from "./words.js";
 
-const EVERY = 30; // minutes between the other times that are offered
+const SHIFTS = [30, -30, 60, -60]; // minutes to the other times that are offered beside a yes
 const form = $("#enquiry");
 /** Answers to any other than this are out of date. */
 let asked = null;
@@ -25,9 +25,12 @@ async function ask({ site, ...typed }) {
 
 /** The yes is on the screen, and can be booked, while these are worked out. */
 async function addOtherTimes(body, answer) {
-  const more = await callDay("POST", "quotes", { ...body, every: EVERY }).catch(() => ({ offers: [] }));
-  const others = more.offers.filter((offer) => !offer.as_asked && offer.start !== answer.offers[0].start);
-  if (asked === body) show({ ...answer, offers: [...answer.offers, ...others] }, false);
+  const quoteAt = (start) =>
+    callDay("POST", "quotes", { ...body, order: { ...body.order, start: clock(start) } }).catch(() => null);
+  const starts = SHIFTS.map((shift) => minutesIn(answer.order.start) + shift).filter((at) => at >= (body.now ?? 0));
+  const others = (await Promise.all(starts.map(quoteAt))).filter((other) => other?.fits);
+  const byStart = Map.groupBy([answer, ...others], ({ offers }) => offers[0].start);
+  if (asked === body) show({ ...answer, offers: [...byStart.values()].map(([first]) => first.offers[0]) }, false);
 }
 
 function show({ fits, reason, offers, order }, isLooking) {
@@ -39,7 +42,7 @@ function show({ fits, reason, offers, order }, isLooking) {
       h("span", { class: "quiet" }, moved > 0 && `changes ${counted(moved, "load")}`),
     ];
     const look = () => attempt("Drawing", () => propose(offer, { verb: "Book", onAccepted: reset }));
-    return h("li", { class: offer.as_asked && "well" }, button(text, look, { class: "entry group" }));
+    return h("li", { class: fits && offer === offers[0] && "well" }, button(text, look, { class: "entry group" }));
   };
   const inTurn = offers.toSorted((a, b) => a.start.localeCompare(b.start, "en", { numeric: true }));
   fill(
