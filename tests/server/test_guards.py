@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import os
 from contextlib import closing
 from pathlib import Path
 
@@ -37,8 +38,9 @@ def test_a_foreign_host_or_origin_is_refused(server, headers, status):
         assert server.api.get(f"{server.url}/{route}", headers=headers).status_code == status
 
 
+@pytest.mark.skipif(bool(os.environ.get("RMC_TOKEN")), reason="with RMC_TOKEN set, this would start a server")
 def test_any_other_address_needs_a_token(rmc):
-    done = rmc("serve", "--host", "0.0.0.0", "--port", 0, "--token", "")
+    done = rmc("serve", "--host", "0.0.0.0", "--port", 0)
     assert (done.returncode, "needs a token" in done.stderr) == (2, True)
 
 

@@ -1,5 +1,6 @@
 """`rmc serve`."""
 
+import os
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
@@ -17,7 +18,7 @@ def serve(
     data: Annotated[Path, typer.Option(help="Keep the days and plans here.", metavar="FOLDER")] = Path("rmc-data"),
     token: Annotated[
         str | None,
-        typer.Option(help="A secret that every request must carry.", metavar="TEXT", envvar="RMC_TOKEN"),
+        typer.Option(help="A secret that every request must carry. By default, RMC_TOKEN.", metavar="TEXT"),
     ] = None,
 ) -> None:
     """Start the dispatcher's screen in the browser, and the HTTP API."""
@@ -25,4 +26,4 @@ def serve(
         raise InputError("the server needs its extra: in the project's folder, run pip install '.[serve]'")
     from rmc_cp.server.running import run
 
-    run(host, port, data, token or None)
+    run(host, port, data, token or os.environ.get("RMC_TOKEN") or None)  # typer 0.26.0 ignores an option's envvar
