@@ -1,13 +1,14 @@
 """The one error that bad input raises, and the warning for input that may be bad."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from difflib import get_close_matches
 
 Warn = Callable[[str], None]
 
+_MOST_PROBLEMS = 500
 _collected = ContextVar[list[str] | None]("collected", default=None)
 
 
@@ -34,6 +35,12 @@ class Mistakes(InputError):
     def at(self, **places: object) -> "Mistakes":
         self.places = places
         return self
+
+
+def first_problems(problems: Sequence[str]) -> list[str]:
+    """As many as are worth showing, and then how many more there are."""
+    more = len(problems) - _MOST_PROBLEMS
+    return [*problems[:_MOST_PROBLEMS]] + [f"and {more:,} more"] * (more > 0)
 
 
 def warn(message: str) -> None:

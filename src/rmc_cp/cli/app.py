@@ -8,9 +8,7 @@ from typing import Annotated
 import typer
 
 from rmc_cp.cli import check, files, research, serve, solve, what_if
-from rmc_cp.errors import InputError
-
-_MOST_PROBLEMS = 500
+from rmc_cp.errors import InputError, first_problems
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -48,10 +46,8 @@ def main() -> None:
     try:
         app(prog_name="rmc")
     except InputError as error:
-        for problem in error.problems[:_MOST_PROBLEMS]:
+        for problem in first_problems(error.problems):
             print(f"error: {problem}", file=sys.stderr)
-        if len(error.problems) > _MOST_PROBLEMS:
-            print(f"error: and {len(error.problems) - _MOST_PROBLEMS:,} more", file=sys.stderr)
         sys.exit(2)
     finally:
         gc.freeze()  # or the interpreter would sift through them all once more before it exits

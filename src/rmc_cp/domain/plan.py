@@ -71,7 +71,7 @@ def volume_of(loads: Iterable[Load]) -> int:
     return sum(hundredths(load.volume) for load in loads)
 
 
-def time_now(plan: Plan, now: int | None) -> int | None:
+def time_now(plan: Plan, now: int | None = None) -> int | None:
     """The time given, or else that of the last replan. None for a day that has not begun."""
     return plan.events[-1].time if now is None and plan.events else now
 

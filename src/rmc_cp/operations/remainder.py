@@ -8,7 +8,7 @@ from functools import cached_property
 from rmc_cp.core.load_table import terms_of
 from rmc_cp.domain.day import Day, Order, Truck
 from rmc_cp.domain.events import Event
-from rmc_cp.domain.plan import Load, Plan, volume_of
+from rmc_cp.domain.plan import Load, Plan, time_now, volume_of
 from rmc_cp.domain.scenario import FREE
 from rmc_cp.domain.travel import Drive, with_buffer
 from rmc_cp.operations.later_day import (
@@ -176,4 +176,4 @@ def _delayed(truck: Truck, arrives: int, events: Iterable[Event]) -> int:
 
 def remainder_after_events(day: Day, plan: Plan, now: int | None = None) -> Remainder:
     """What is left of a valid plan at its last replan, or at a later time."""
-    return Remainder(past_of(day, plan, Event(time=plan.events[-1].time if now is None else now)), plan)
+    return Remainder(past_of(day, plan, Event(time=time_now(plan, now) or 0)), plan)

@@ -13,7 +13,7 @@ from rmc_cp.core.timetable import TimedLoad, timetable
 from rmc_cp.domain.day import Day
 from rmc_cp.domain.events import with_stand_ins
 from rmc_cp.domain.fields import Parameters
-from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.plan import Plan, time_now
 from rmc_cp.domain.scenario import under_scenario
 from rmc_cp.domain.validation import build
 from rmc_cp.operations.playing import Durations, Outcome, Pause, PlayedLoad, play
@@ -107,7 +107,7 @@ def simulate(
     times = timetable(with_stand_ins(under_scenario(day, plan.scenario), plan.events), plan)
     names = list(dict.fromkeys(timed.order.id for timed in times))
     loads, pauses, planned, bays = _lay_out(times, names)
-    is_to_come = loads["load_at"] >= (plan.events[-1].time if plan.events else 0)
+    is_to_come = loads["load_at"] >= (time_now(plan) or 0)
     rng, totals = np.random.default_rng(seed % 2**64), np.zeros((4, len(names)))
     batch = max(500_000 // max(len(times), 1), 1)
     for done in range(0, replays, batch):

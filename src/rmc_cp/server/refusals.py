@@ -1,13 +1,12 @@
 """The answers that say no. Each has `problems`, in the command line's words."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from starlette.responses import Response
 
-from rmc_cp.errors import InputError
-
-_MOST_PROBLEMS = 500
+from rmc_cp.errors import InputError, Mistakes, first_problems
+from rmc_cp.rules.referee import Violation
 
 
 class Refused(Exception):
@@ -30,8 +29,11 @@ def stale() -> Refused:
     return Refused(412, "the day or its plan was changed meanwhile; look at it again first")
 
 
+def against_the_rules(broken: Sequence[Violation], *headline: str) -> Mistakes:
+    return Mistakes(*headline, *map(str, broken)).at(rules=sorted({violation.rule for violation in broken}))
+
+
 def answer_to(error: Refused | InputError) -> Response:
-    problems, more = list(error.problems[:_MOST_PROBLEMS]), len(error.problems) - _MOST_PROBLEMS
-    body = {"problems": problems + [f"and {more:,} more"] * (more > 0), **getattr(error, "places", {})}
+    body = {"problems": first_problems(error.problems), **getattr(error, "places", {})}
     status, headers = (error.status, error.headers) if isinstance(error, Refused) else (422, None)
     return Response(json.dumps(body), status, headers, "application/json")

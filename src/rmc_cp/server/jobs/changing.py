@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from rmc_cp.domain.day import Day, units_of
 from rmc_cp.domain.plan import Plan
-from rmc_cp.errors import Mistakes, collected_warnings, listed
+from rmc_cp.errors import collected_warnings, listed
 from rmc_cp.io.days import read_day
 from rmc_cp.io.edits import Edit, edited
 from rmc_cp.io.typed import typed_order
@@ -16,6 +16,7 @@ from rmc_cp.operations.undoing import without_needless_changes
 from rmc_cp.report.changes import Side, comparison
 from rmc_cp.server.bodies import Drag, Edits, Enquiry, Events
 from rmc_cp.server.documents import opened, step_of
+from rmc_cp.server.refusals import against_the_rules
 from rmc_cp.server.store import Kind, Step
 from rmc_cp.units import amount, clock
 
@@ -46,10 +47,10 @@ def sample(name: str) -> Step:
 def edit(base: Step, body: Edits) -> Change:
     day, plan = opened(base)
     with collected_warnings() as warnings:
-        day = edited(day, amending.keeping_what_is_loaded(day, plan, body.edits, body.now))
+        new_day = edited(day, amending.keeping_what_is_loaded(day, plan, body.edits, body.now))
     what = listed((f"{own.action} {own.name}" for own in body.edits), most=5)
-    new = amending.mended(day, plan, body.now) if base.plan else None
-    return _change(Side(*opened(base)), "edit", what[0].upper() + what[1:], day, new, warnings)
+    new = amending.mended(new_day, plan, body.now) if base.plan else None
+    return _change(Side(day, plan), "edit", what[0].upper() + what[1:], new_day, new, warnings)
 
 
 def drag(base: Step, body: Drag) -> Change:
@@ -57,8 +58,7 @@ def drag(base: Step, body: Drag) -> Change:
     found = moving.move(day, plan, body.order, body.load, body.truck, body.now)
     load = f"load {body.load} of {body.order}"
     if isinstance(found, moving.Refusal):
-        problems = (f"{body.truck} cannot take {load}: {found.cause}", *map(str, found.broken))
-        raise Mistakes(*problems).at(rules=sorted({violation.rule for violation in found.broken}))
+        raise against_the_rules(found.broken, f"{body.truck} cannot take {load}: {found.cause}")
     return _change(Side(day, plan), "move", f"Move {load} to {body.truck}", *found)
 
 
@@ -84,15 +84,15 @@ def replan(base: Step, body: Events) -> Change:
     cancelled = [Edit(table="orders", id=name, action="remove") for name in dict.fromkeys(body.cancelled)]
     with collected_warnings() as warnings:
         edits = [*amending.releasing(day, plan, body.trucks_down, body.now)]
-        day = edited(day, [*edits, *amending.keeping_what_is_loaded(day, plan, cancelled, body.now)])
-    new = replanning.replan(day, plan, **body.model_dump(exclude={"cancelled"}))
+        new_day = edited(day, [*edits, *amending.keeping_what_is_loaded(day, plan, cancelled, body.now)])
+    new = replanning.replan(new_day, plan, **body.model_dump(exclude={"cancelled"}))
     warnings += [f"{name} cannot be finished: {cause}" for name, cause in new.abandoned.items()]
     news = [f"{name} is down" for name in (*body.trucks_down, *body.plants_down)]
     news += [f"{name} runs {minutes} min late" for name, minutes in body.delays.items()]
     news += [f"{name} is cancelled" for name in body.cancelled]
     what = f"Replan at {clock(body.now)}" + f": {listed(news, most=5)}" * bool(news)
-    steadied = without_needless_changes(day, plan, new.plan)
-    return _change(Side(*opened(base)), "replan", what, day, steadied, [*warnings, *new.notes])
+    steadied = without_needless_changes(new_day, plan, new.plan)
+    return _change(Side(day, plan), "replan", what, new_day, steadied, [*warnings, *new.notes])
 
 
 def _change(before: Side, kind: Kind, what: str, day: Day, new: Plan | None, warnings: Sequence[str] = ()) -> Change:

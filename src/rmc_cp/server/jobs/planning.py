@@ -9,13 +9,14 @@ from rmc_cp.domain.day import Day
 from rmc_cp.domain.objective import checked_objective
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.result import Progress, Result
-from rmc_cp.errors import InputError, Mistakes
+from rmc_cp.errors import InputError
 from rmc_cp.io.files import decoded, parsed_json
 from rmc_cp.io.plans import plan_in, plan_json
 from rmc_cp.options import check_options, prepare
 from rmc_cp.rules.referee import check
 from rmc_cp.server.bodies import SolveOptions
 from rmc_cp.server.documents import day_of, opened, step_of, unproved
+from rmc_cp.server.refusals import against_the_rules
 from rmc_cp.server.store import Step
 from rmc_cp.server.workers import Tell
 
@@ -43,7 +44,7 @@ def solve(base: Step, options: SolveOptions, tell: Tell) -> Step | None:
 def given(base: Step, body: bytes) -> Step:
     day, plan = day_of(base.day), plan_in(parsed_json(decoded(body, "the plan"), "the plan"), "the plan")
     if broken := check(day, plan).violations:
-        raise Mistakes(*map(str, broken)).at(rules=sorted({violation.rule for violation in broken}))
+        raise against_the_rules(broken)
     return step_of("plan", "A plan was sent", day, plan)
 
 
