@@ -86,7 +86,8 @@ def solve(
         grade: Seconds beyond the time limit, in which to prove the optimum or bound it. The plan stays as it is.
         parameters: The method's own, by name. Its page in heuristics/ or models/ lists them. `variant="paper"` runs
             a paper's method as printed.
-        on_progress: Called from the solver's threads with each gain in the plan or the bound.
+        on_progress: Called from the solver's threads with each gain in the plan or the bound. With it, a long search
+            for the least cost spends an eighth of its time on having good plans early, in case it is stopped.
 
     Returns:
         A `Result`, whose plan has passed the referee, and is never worse than a valid `warm_start`.

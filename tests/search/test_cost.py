@@ -1,5 +1,6 @@
 """The schedule prices its plan step by step. The referee does so from nothing, and the two must agree to the cent."""
 
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -8,8 +9,10 @@ import pytest
 from rmc_cp import check, read_day, solve
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.problem import Problem
+from rmc_cp.runtime.timer import Stopped
 from rmc_cp.schedule import layout
 from rmc_cp.schedule.transfer import loads_of
+from rmc_cp.search.budget import Budget
 from rmc_cp.search.chains import Search
 from rmc_cp.search.kernels import NO_ORDERS, advance, new_worker
 from rmc_cp.search.regions import advance_in_regions
@@ -58,6 +61,30 @@ def test_the_search_mostly_finds_the_optimum_of_a_tiny_day():
     pairs = [(solve(day, iterations=3000, **QUICK).score.rank("cost"), optimum(day, "cost")) for day in days]
     assert all(found >= best for found, best in pairs)
     assert sum(found == best for found, best in pairs) >= 26
+
+
+class CountedSeconds(Budget):
+    """A second is 1,000 steps on any machine. Ctrl-C comes at `stop`."""
+
+    def __init__(self, seconds, stop):
+        super().__init__(seconds)
+        self.stop = stop
+
+    def used(self, steps):
+        if steps > 1000 * self.stop:
+            raise Stopped
+        return steps / 1000 / self.seconds
+
+
+def test_a_long_search_that_is_watched_and_stopped_is_nearly_as_cheap_as_a_short_one():
+    def cost(seconds):
+        incumbent = Incumbent(Problem.of(read_day("sample:supplier-150"), "cost"), on_progress=lambda _: None)
+        with suppress(Stopped):
+            Search(incumbent, 0).add_thread(CountedSeconds(seconds, stop=20))()
+        assert incumbent.score.unserved == 0
+        return incumbent.score.cost
+
+    assert cost(600) < 1.04 * cost(20)
 
 
 def test_a_real_day_comes_close_to_its_reference_cost(public_data):

@@ -91,6 +91,11 @@ class Incumbent:
     def rank(self) -> Rank:
         return self.best.rank
 
+    @property
+    def is_watched(self) -> bool:
+        """Whoever follows the progress may stop the solve long before its time limit."""
+        return self._on_progress is not None
+
     @cached_property
     def rules(self) -> frozenset[str]:
         """Those in force."""

@@ -2,6 +2,9 @@
 
 import time
 
+_GROWTH = 8  # from one early end to the next
+_EARLIEST_END = 2  # seconds
+
 
 class Budget:
     """The length of one round of cooling: a number of steps if given, or else of seconds."""
@@ -14,3 +17,11 @@ class Budget:
         if self.steps is not None:
             return steps / self.steps if self.steps else 1.0
         return (time.monotonic() - self._started) / self.seconds
+
+    def early_ends(self) -> list[float]:
+        """Rising shares of a long time, by each of which a plan should be ready in case the search is stopped."""
+        shares, share = list[float](), 1 / _GROWTH
+        while self.steps is None and share * self.seconds >= _EARLIEST_END:
+            shares.insert(0, share)
+            share /= _GROWTH
+        return shares

@@ -158,14 +158,18 @@ class _Chain:
         if self.s.policy["counts_trucks"]:
             self.s.policy["truck_cost"] = self.stages.economy["volume_price"] / 100
         table, economy = self.incumbent.problem.table, self.stages.economy
-        is_mixed = (table.smallest < table.largest).any() and not self.s.policy[0].prices_time
-        if is_mixed and self._most_regions == 1 and economy["hot"] > economy["cold"]:
+        is_hot, prices_time = economy["hot"] > economy["cold"], self.s.policy[0].prices_time
+        if is_hot and prices_time and self.incumbent.is_watched:
+            # While dead time is free, the plans are poor at the true prices. So shorter coolings go first.
+            for until in (*self.budget.early_ends(), 1):
+                self._cool(economy, until)
+        elif is_hot and not prices_time and self._most_regions == 1 and (table.smallest < table.largest).any():
             self._cool_with_mixed_sizes(for_mixed_sizes(economy))
         else:
             self._cool(economy)
 
-    def _cool(self, stage: Table[Stage], most_steps: float = math.inf) -> None:
-        for _ in self._anneal(stage, 1, most_steps):
+    def _cool(self, stage: Table[Stage], until: float = 1, most_steps: float = math.inf) -> None:
+        for _ in self._anneal(stage, until, most_steps):
             if self._best_rank() == self._bounds():
                 return
 
@@ -176,7 +180,7 @@ class _Chain:
         """
         self.s.policy["near_trucks"] = layout.MANY_TRUCKS  # a large one may be worth fetching from afar
         loads, first_heat = self.incumbent.reach.loads, stage[0].hot
-        self._cool(stage, _STEPS_FOR_A_LOAD * loads)
+        self._cool(stage, most_steps=_STEPS_FOR_A_LOAD * loads)
         while self.budget.used(self.steps) < 1 and not self.w.stop[0] and self._best_rank() != self._bounds():
             self._cool_with_cheap_detours(stage, 10_000 + 15 * loads**2)
             stage["hot"] = 2 * first_heat
