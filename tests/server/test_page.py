@@ -13,7 +13,7 @@ from rmc_cp.io.plans import plan_in
 from rmc_cp.units import clock
 from tests.days import SMALL_PLAN, small_data, small_day
 from tests.report.priced import PRICED, PRICED_PLAN
-from tests.serving import PATIENCE
+from tests.serving import PATIENCE, until
 
 expect.set_options(timeout=PATIENCE * 1000 / 4)
 
@@ -35,6 +35,9 @@ class Screen:
 
     def figure(self, name):
         return self.page.locator(f"#figures dt:text-is('{name}') + dd b")
+
+    def number(self, name):
+        return float(self.figure(name).inner_text().replace(",", "").removesuffix(" %"))
 
     def row(self, name):
         return self.page.locator("#rows .row").nth(self.page.locator("#names b").all_inner_texts().index(name))
@@ -125,14 +128,16 @@ def test_2_cost_and_gap_improve_live_and_stop_keeps_the_best(screen):
     screen.press("supplier-150")
     screen.page.locator("#solve input").fill("600")
     screen.press("Plan")
-    expect(screen.figure("Gap")).to_have_text(re.compile(r"^\d\.\d\d %"))  # it starts at over 10 %
-    live = float(screen.figure("Cost").inner_text().replace(",", ""))
+    expect(screen.figure("Left out")).to_have_text("0", timeout=PATIENCE * 1000)  # from here on, the gap is in cost
+    first_cost, first_gap = screen.number("Cost"), screen.number("Gap")
+    until(lambda: screen.number("Cost") < first_cost and screen.number("Gap") < first_gap)
+    live = screen.number("Cost")
     screen.snap("2-planning")
     screen.press("Stop")
     expect(screen.page.locator(".trip").first).to_be_visible()
     day, plan = screen.stored()
     assert round(cost := check(day, plan).score.cost) <= live
-    assert abs(float(screen.figure("Cost").inner_text().replace(",", "")) - cost) <= 0.5
+    assert abs(screen.number("Cost") - cost) <= 0.5
     expect(screen.page.locator(".trip")).to_have_count(len(plan.loads))
     screen.snap("2-planned")
 
