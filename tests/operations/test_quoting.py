@@ -28,6 +28,13 @@ def test_a_no_comes_with_the_nearest_starts_that_work():
     assert all(check(offer.day, offer.plan).score.unserved == 0 for offer in answer.alternatives)
 
 
+def test_another_load_gives_way_if_the_new_order_needs_its_slot():
+    """P2 is open for one loading, which J2 has. But P1 can supply J2 too."""
+    day = small_day(P2={"open": "09:10", "close": "09:20"})
+    loads = quote(day, SMALL_PLAN, order(x=28, start="09:30", plants=["P2"])).offer.plan.by("order")
+    assert (loads["N"][0].plant, loads["J2"][0].plant) == ("P2", "P1")
+
+
 def test_a_quote_leaves_the_past_and_broken_trucks_alone():
     plan = replan(small_day(), SMALL_PLAN, now="09:00", trucks_down=["T2"], iterations=10).plan
     assert not quote(small_day(), plan, order(start="07:00"))

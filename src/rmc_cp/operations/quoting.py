@@ -164,7 +164,16 @@ def _with_other_loads_moved(day: Day, plan: Plan, new: int) -> Plan | None:
         return None
     incumbent.submit(plan, "start")
     started, search = time.monotonic(), Search(incumbent, 0)
-    for _ in range(4):
-        if incumbent.rank[0] and time.monotonic() < started + _SECONDS:
-            search.run(Budget(_SECONDS, _STEPS // 4), workers=1)
-    return None if incumbent.rank[0] else incumbent.plan
+    for turn in range(4):
+        search.run(Budget(_SECONDS, _STEPS // 4), workers=1)
+        if not incumbent.rank[0]:
+            return incumbent.plan
+        if time.monotonic() > started + _SECONDS or (turn == 0 and not _fits_alone(day, new, plan.scenario)):
+            break
+    return None
+
+
+def _fits_alone(day: Day, new: int, scenario: str) -> bool:
+    """If not, the other loads are not what is in its way, and moving them is in vain."""
+    alone = day.model_copy(update={"orders": (day.orders[new],)})
+    return Fitter(alone, Plan(scenario=scenario)).fit(0, best_of=4) is not None
