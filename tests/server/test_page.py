@@ -49,6 +49,12 @@ class Screen:
         self.page.mouse.move(box["x"] + 3, to["y"] + 11, steps=3)
         self.page.mouse.up()
 
+    def scroll_to_the_end(self):
+        """A row is drawn when it comes near the screen."""
+        for row in self.page.locator("#rows .row").all()[::-20][::-1]:
+            row.evaluate("row => row.scrollIntoView()")
+            expect(row.locator("svg")).to_be_attached()
+
     def shows_version(self, number):
         expect(self.page.locator("#versions li")).to_have_count(number)
 
@@ -138,8 +144,9 @@ def test_2_cost_and_gap_improve_live_and_stop_keeps_the_best(screen):
     day, plan = screen.stored()
     assert round(cost := check(day, plan).score.cost) <= live
     assert abs(screen.number("Cost") - cost) <= 0.5
-    expect(screen.page.locator(".trip")).to_have_count(len(plan.loads))
     screen.snap("2-planned")
+    screen.scroll_to_the_end()
+    expect(screen.page.locator(".trip")).to_have_count(len(plan.loads))
 
 
 def test_3_the_timeline_by_truck_order_and_plant(screen):
@@ -161,6 +168,19 @@ def test_3_the_timeline_by_truck_order_and_plant(screen):
     assert page.locator("#names b").all_inner_texts() == ["T1"]
 
 
+def test_3_rows_far_down_are_drawn_when_they_are_reached(screen, solved):
+    page, (day, result) = screen.page, solved("flex-500")
+    screen.open(screen.server.add(day, result.plan))
+    assert page.locator(".trip").count() < len(result.plan.loads)
+    page.locator("#timeline").focus()
+    for key in ("ArrowDown", *["PageDown"] * 20):
+        page.keyboard.press(key)
+    last = page.locator("#names .row:not(.spare) b").last.inner_text()
+    expect(screen.row(last).locator(".selected")).to_be_in_viewport()
+    screen.press("Zoom in")
+    assert screen.row(last).locator(".trip").count() == len(result.plan.by("truck")[last])
+
+
 def test_3_an_order_that_is_left_out_has_its_reason_and_its_remedy(screen, solved):
     day, result = solved("short-125")
     screen.open(screen.server.add(day, result.plan))
@@ -171,6 +191,7 @@ def test_3_an_order_that_is_left_out_has_its_reason_and_its_remedy(screen, solve
     for chart in ("plant", "order"):
         screen.press(chart)
         screen.snap(f"3-by-{chart}")
+    screen.scroll_to_the_end()
     assert screen.page.locator("#rows .left-out").count() == len(result.unserved)
     screen.page.get_by_role("button", name="Try").first.click()
     screen.press("Accept")
@@ -246,6 +267,7 @@ def test_6_a_breakdown_is_replanned_from_now(screen, solved):
     loads = screen.stored()[1].loads
     assert {own for own in loads if own.load_at < 600} == {own for own in result.plan.loads if own.load_at < 600}
     assert all(own.load_at < 600 for own in loads if own.truck == truck)
+    screen.scroll_to_the_end()
     expect(screen.row(truck)).to_contain_text("down from 10:00")
 
 

@@ -24,7 +24,7 @@ const hasBegun = (load) => load.load_at < (lockedBefore() ?? 0);
 const canGive = (load) => !(state.proposal || hasBegun(load));
 const rowAt = (clientY) => Math.floor((clientY - $("#rows").getBoundingClientRect().top) / ROW);
 const tripUnder = ({ clientY, target }) =>
-  drawn.rows[rowAt(clientY)]?.trips.find(({ element }) => element.contains(target));
+  drawn.rows[rowAt(clientY)]?.trips.find(({ element }) => element?.contains(target));
 
 /** The selected trip, and the index of its row. */
 function located() {

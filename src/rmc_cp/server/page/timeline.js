@@ -7,6 +7,7 @@ import { isSelected, shown, state, watch } from "./state.js";
 import { clock } from "./words.js";
 
 const MOST_PIXELS_A_MINUTE = 12;
+const ROWS_AHEAD = 20; // above and below the screen
 const KINDS = {
   trucks: ["loading", "preparing", "driving loaded", "pouring", "washing", "driving empty", "waiting", "break"],
   orders: ["pouring", "left out"],
@@ -50,10 +51,21 @@ function draw() {
   );
   fill(
     $("#rows"),
-    rows.map((row, index) => h("div", { class: classes[index] }, drawRow(row, scale))),
+    classes.map((kind) => h("div", { class: kind })),
   );
   fill($("#legend"), legend(claims));
   placeNow();
+  drawRowsInView();
+}
+
+/** A large day has too many bars to draw them all at each turn of the wheel. The others follow as they come near. */
+function drawRowsInView() {
+  const first = Math.max(0, Math.floor(frame.scrollTop / ROW) - ROWS_AHEAD);
+  const last = Math.ceil((frame.scrollTop + frame.clientHeight) / ROW) + ROWS_AHEAD;
+  for (const [index, row] of drawn.rows.slice(first, last).entries()) {
+    const place = $("#rows").children[first + index];
+    if (!place.hasChildNodes()) place.append(drawRow(row, drawn.scale));
+  }
   markSelected();
 }
 
@@ -106,8 +118,8 @@ function placeNow() {
 /** The selected load stands out, and so do the others of its order. */
 function markSelected() {
   for (const { load, element } of drawn.rows.flatMap((row) => row.trips)) {
-    element.classList.toggle("selected", isSelected(load));
-    element.classList.toggle("same-order", load.order === state.selected?.order);
+    element?.classList.toggle("selected", isSelected(load));
+    element?.classList.toggle("same-order", load.order === state.selected?.order);
   }
 }
 
@@ -149,7 +161,8 @@ export function followState() {
   });
   watch(["now", "isUnderWay"], placeNow);
   watch(["selected"], markSelected);
-  new ResizeObserver(() => frame.clientWidth !== widthDrawn && draw()).observe(frame);
+  new ResizeObserver(() => (frame.clientWidth === widthDrawn ? drawRowsInView() : draw())).observe(frame);
+  frame.addEventListener("scroll", drawRowsInView);
   frame.addEventListener("wheel", onWheel, { passive: false });
   $("#only-changes").addEventListener("change", draw);
   $("#zoom-in").addEventListener("click", () => zoomBy(1.5));
