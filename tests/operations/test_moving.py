@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from rmc_cp import InputError, Load, Plan, check
+from rmc_cp import InputError, Load, Plan, check, read_day, solve
 from rmc_cp.domain.plan import changes_between, volume_of
 from rmc_cp.operations.moving import Move, Refusal, move
 from rmc_cp.operations.undoing import without_needless_changes
@@ -26,6 +26,15 @@ def test_a_smaller_truck_takes_less_and_the_order_is_still_served():
     day, plan = move(small_day(T2={"capacity": 6}), SMALL_PLAN, "J1", 1, "T2")
     assert [(load.truck, load.volume) for load in plan.by("order")["J1"]] == [("T2", 6), ("T1", 6.5)]
     assert check(day, plan).score.unserved == 0
+
+
+def test_a_small_truck_that_no_other_can_replace_does_not_unsettle_the_whole_day(public_data, monkeypatch):
+    """T84 is the only one of 4.5 m³, so the order that loses it needs other loads. With every pour free, 19 change."""
+    for limit in ("_SECONDS_FOR_TRYING", "_SECONDS_FOR_A_SEARCH"):
+        monkeypatch.setattr(f"rmc_cp.operations.moving.{limit}", 600)
+    day = read_day(public_data / "real/o40-01d.json")
+    plan = solve(day, method="search", iterations=5000, workers=1, time_limit=600).plan
+    assert len(list(changes_between(plan, move(day, plan, "J33", 6, "T84").plan))) < 10
 
 
 def test_a_refusal_names_the_rule():

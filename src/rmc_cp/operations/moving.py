@@ -1,6 +1,7 @@
 """Giving one load to another truck, and mending the rest of the plan with few changes. See docs/server.md."""
 
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -76,24 +77,33 @@ class _Mover:
         self.served, self.objective = old.by("order"), checked_objective(day, old.objective)
         self.moved, self.number = replace(load, truck=truck), self.served[load.order].index(load) + 1
         self.plain = replace(old, loads=tuple(self.moved if own == load else own for own in old.loads))
+        self.lost: list[str] = []
+        """The orders that the latest try served less of."""
 
     def outcome(self) -> Move | Refusal:
-        """First nothing else may change; then trucks and plants; then the order's own pours; and last, any pour."""
+        """First nothing else may change; then trucks and plants; and then ever more pours."""
         if self.now is None and self._holds(self.plain):  # later on, the truck may be on its way elsewhere
             return Move(self.day, self.plain)
-        past, lost = past_of(self.day, self.old, Event(time=self.now or 0)), list[str]()
+        past = past_of(self.day, self.old, Event(time=self.now or 0))
         deadline = time.monotonic() + _SECONDS_FOR_TRYING
-        for fixed in (self.served.keys(), self.served.keys() - {self.load.order}, set[str]()):
+        for free in self._orders_whose_pours_may_move():
             if time.monotonic() > deadline:
                 break
-            if not (mended := self._mended(Remainder(past, self.old, fixed=fixed))):
+            if not (mended := self._mended(Remainder(past, self.old, fixed=self.served.keys() - free))):
                 continue
             after = mended.by("order")
-            lost = [name for name, loads in self.served.items() if volume_of(after.get(name, ())) < volume_of(loads)]
-            if not lost and len(after[self.load.order]) >= self.number and self._holds(mended):
+            self.lost = [name for name, own in self.served.items() if volume_of(after.get(name, ())) < volume_of(own)]
+            if not self.lost and len(after[self.load.order]) >= self.number and self._holds(mended):
                 return Move(self.day, without_needless_changes(self.day, self.old, mended, lambda *_: True))
-        cause = "no way was found to mend the plan" + f" without leaving out {listed(lost)}" * bool(lost)
+        cause = "no way was found to mend the plan" + f" without leaving out {listed(self.lost)}" * bool(self.lost)
         return Refusal(cause, self._broken())
+
+    def _orders_whose_pours_may_move(self) -> Iterator[set[str]]:
+        yield set()
+        yield (own := {self.load.order})
+        if others := set(self.lost) - own:  # such as one whose load needs a truck of just the same size
+            yield own | others
+        yield set(self.served)
 
     def _mended(self, remainder: Remainder) -> Plan | None:
         """The truck's loads are taken off it, and put back or given to others once the moved one has its place."""
