@@ -179,6 +179,7 @@ def test_3_rows_far_down_are_drawn_when_they_are_reached(screen, solved):
     expect(screen.row(last).locator(".selected")).to_be_in_viewport()
     screen.press("Zoom in")
     assert screen.row(last).locator(".trip").count() == len(result.plan.by("truck")[last])
+    assert screen.row(last).locator(".selected").count() == 1
 
 
 def test_3_an_order_that_is_left_out_has_its_reason_and_its_remedy(screen, solved):

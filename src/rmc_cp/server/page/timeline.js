@@ -64,9 +64,10 @@ function drawRowsInView() {
   const last = Math.ceil((frame.scrollTop + frame.clientHeight) / ROW) + ROWS_AHEAD;
   for (const [index, row] of drawn.rows.slice(first, last).entries()) {
     const place = $("#rows").children[first + index];
-    if (!place.hasChildNodes()) place.append(drawRow(row, drawn.scale));
+    if (place.hasChildNodes()) continue;
+    place.append(drawRow(row, drawn.scale));
+    markSelected(row);
   }
-  markSelected();
 }
 
 function scaleOf([first, last]) {
@@ -116,8 +117,8 @@ function placeNow() {
 }
 
 /** The selected load stands out, and so do the others of its order. */
-function markSelected() {
-  for (const { load, element } of drawn.rows.flatMap((row) => row.trips)) {
+function markSelected(row) {
+  for (const { load, element } of row.trips) {
     element?.classList.toggle("selected", isSelected(load));
     element?.classList.toggle("same-order", load.order === state.selected?.order);
   }
@@ -160,7 +161,7 @@ export function followState() {
     [frame.scrollTop, topBefore] = [topBefore, null];
   });
   watch(["now", "isUnderWay"], placeNow);
-  watch(["selected"], markSelected);
+  watch(["selected"], () => drawn.rows.forEach(markSelected));
   new ResizeObserver(() => (frame.clientWidth === widthDrawn ? drawRowsInView() : draw())).observe(frame);
   frame.addEventListener("scroll", drawRowsInView);
   frame.addEventListener("wheel", onWheel, { passive: false });
