@@ -8,11 +8,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from rmc_cp.domain.alerts import Alert
     from rmc_cp.domain.day import Costs, Day, Economics, Leg, Order, Plant, Travel, Truck
     from rmc_cp.domain.events import Event
     from rmc_cp.domain.objective import CostParts, Score
     from rmc_cp.domain.plan import Load, Plan
     from rmc_cp.domain.result import Grade, Progress, Result, Start
+    from rmc_cp.domain.tickets import Ticket
     from rmc_cp.errors import InputError
     from rmc_cp.grading import grade
     from rmc_cp.io.days import read_day, write_day
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Alert",
     "CostParts",
     "Costs",
     "Day",
@@ -53,6 +56,7 @@ __all__ = [
     "Risk",
     "Score",
     "Start",
+    "Ticket",
     "Travel",
     "Truck",
     "Verdict",
@@ -78,6 +82,8 @@ __all__ = [
 _MODULES = {
     "domain.day": "Costs Day Economics Leg Order Plant Travel Truck",
     "domain.events": "Event",
+    "domain.alerts": "Alert",
+    "domain.tickets": "Ticket",
     "errors": "InputError",
     "io.synthetic.generator": "generate",
     "grading": "grade",

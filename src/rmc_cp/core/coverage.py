@@ -15,11 +15,12 @@ from rmc_cp.domain.under_way import TruckUnderWay
 
 _NO_RULE = {
     Order: "id customer mix note",
-    Truck: "id type",
+    Truck: "id type notice_minutes",
     Plant: "id",
+    Costs: "change",
     Day: "format name objective travel plants trucks orders economics costs volume_unit show_miles",
 }
-"""Names, notes and units, and fields that only hold other records."""
+"""Names, notes and units, fields that only hold other records, and those that only a replan reads."""
 _TRAVEL = {
     Order: "x y lat lon",
     Plant: "x y lat lon",

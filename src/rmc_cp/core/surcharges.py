@@ -6,9 +6,6 @@ from dataclasses import dataclass
 
 from rmc_cp.core.indexed import IndexedLoad
 
-TRUCK_CHANGE = 4
-"""Another truck for a load counts as this many changes of plant."""
-
 
 @dataclass(frozen=True)
 class Surcharges:
@@ -20,23 +17,20 @@ class Surcharges:
     earlier: Mapping[int, Sequence[tuple[int, int]]]
     """For an order, the truck and the plant that each of its loads had."""
     per_change: int
-    """The surcharge for giving a load another plant. Another truck costs TRUCK_CHANGE times as much."""
+    """The surcharge for giving a load another truck or plant."""
     per_truck: Sequence[int]
     """The surcharge for using each truck. It may be below 0."""
     base: int
     """The surcharge on every plan."""
 
     def changes(self, loads: Iterable[IndexedLoad]) -> int:
-        """Count the changes from the earlier plan, in changes of plant. The loads are in the order of their pours."""
+        """Count the loads that have another truck or plant than before. They must be in the order of their pours."""
         ordinals = Counter[int]()
         changes = 0
         for order, truck, plant, _, _ in loads:
-            if ordinals[order] < len(self.earlier.get(order, ())):
-                earlier_truck, earlier_plant = self.earlier[order][ordinals[order]]
-                if truck != earlier_truck:
-                    changes += TRUCK_CHANGE
-                if plant != earlier_plant:
-                    changes += 1
+            earlier = self.earlier.get(order, ())
+            if ordinals[order] < len(earlier) and earlier[ordinals[order]] != (truck, plant):
+                changes += 1
             ordinals[order] += 1
         return changes
 

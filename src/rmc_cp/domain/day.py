@@ -113,6 +113,8 @@ class Truck(Record):
     """The minutes that the truck must wait, empty at a plant, for the wait to count as a break."""
     cost_per_day: Rate = 0
     """A fixed cost that is paid if the truck carries any load, as for a hired truck."""
+    notice_minutes: Minutes = 0
+    """A replan makes, moves or cancels this driver's call-in only if it is at least so many minutes ahead."""
 
 
 @with_fields_in_docstring
@@ -238,6 +240,8 @@ class Costs(Record):
     """The cost of each minute that a first pour starts after `start`, times the order's priority."""
     wait_per_minute: Rate = 1.5
     """The cost of each minute that a later pour starts after it is due, times the order's priority."""
+    change: Rate = 15
+    """What a replan must gain to give a load another truck or plant. It is no part of a plan's cost."""
 
 
 @with_fields_in_docstring

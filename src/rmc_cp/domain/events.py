@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from rmc_cp.domain.day import Day, Leg, Order
 from rmc_cp.domain.fields import Id, Minutes, Record, Time, with_fields_in_docstring
+from rmc_cp.domain.tickets import Ticket
 
 
 class Cancelled(Record):
@@ -18,6 +19,13 @@ class Delay(Record):
 
     truck: Id
     minutes: Minutes
+
+
+class CallIn(Record):
+    """A driver's call-in that has passed, or is too near to be moved. The working day and its pay begin then."""
+
+    truck: Id
+    time: Time
 
 
 @with_fields_in_docstring
@@ -36,6 +44,14 @@ class Event(Record, extra="ignore"):
     """The orders that were removed after they had begun. Each has an `order` and `legs` that stand in for its site."""
     beyond_repair: tuple[Id, ...] = ()
     """The ids of the orders with a kept load that breaks a rule, because of a delay or of a change to the day."""
+    trucks_back: tuple[Id, ...] = ()
+    """The ids of the trucks that were down, and work again from then on."""
+    plants_back: tuple[Id, ...] = ()
+    """The ids of the plants that were down, and load again from then on."""
+    called_in: tuple[CallIn, ...] = ()
+    """The call-ins that can no longer change. Each entry has the id of a `truck`, and the `time` of its call-in."""
+    lost: tuple[Ticket, ...] = ()
+    """A ticket for each load that was reported lost by naming its truck."""
 
 
 def with_stand_ins(day: Day, events: Iterable[Event]) -> Day:

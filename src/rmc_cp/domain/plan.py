@@ -7,7 +7,9 @@ from itertools import zip_longest
 from operator import attrgetter
 from typing import Literal
 
+from rmc_cp.domain.alerts import Alert
 from rmc_cp.domain.events import Event
+from rmc_cp.domain.tickets import Ticket
 from rmc_cp.units import VolumeUnit, hundredths
 
 
@@ -22,6 +24,8 @@ class Load:
         load_at: The start of its loading, in minutes after midnight.
         pour_at: The start of its pour, in minutes after midnight.
         volume: The volume that it carries, in the day's `volume_unit`.
+        ticket: The id of its ticket, if it has one. Then `load_at` is true, and `pour_at` is true or a forecast.
+            Two loads that differ only in this are equal.
     """
 
     order: str
@@ -30,6 +34,7 @@ class Load:
     load_at: int
     pour_at: int
     volume: float
+    ticket: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,9 @@ class Plan:
         objective: The objective that the plan was made for. Grading and replanning use it by default.
         day_digest: A hash of the day that the plan was made for, by which a replan can tell that nothing has changed.
         volume_unit: The unit of the plan's volumes, if known. `check` refuses a plan whose day has another unit.
+        tickets: The tickets that the plan follows, as they were sent. Once it has any, or an empty tuple, a load with
+            no ticket has not begun. With None, its own loads that began before the last replan stand in for them.
+        alerts: What has gone wrong or is going to, the most urgent first, as of the last replan.
     """
 
     loads: tuple[Load, ...] = ()
@@ -53,6 +61,8 @@ class Plan:
     objective: str | None = field(default=None, compare=False, repr=False)
     day_digest: str | None = field(default=None, compare=False, repr=False)
     volume_unit: VolumeUnit | None = field(default=None, compare=False, repr=False)
+    tickets: tuple[Ticket, ...] | None = field(default=None, repr=False)
+    alerts: tuple[Alert, ...] = ()
 
     def __post_init__(self) -> None:
         in_order = sorted(self.loads, key=attrgetter("pour_at", "load_at", "order", "truck", "plant", "volume"))

@@ -152,7 +152,7 @@ def _record(path: Path, text: Any) -> dict[str, Any]:
 
 def _fingerprint(loads: Iterable[Load]) -> str:
     """Return a digest of the loads, whatever their order. It tells whether a list was edited since it was written."""
-    rows = sorted((*astuple(load)[:-1], float(load.volume)) for load in loads)
+    rows = sorted((*astuple(load)[:5], float(load.volume)) for load in loads)
     return hashlib.sha256(repr(rows).encode()).hexdigest()[:16]
 
 
@@ -245,7 +245,8 @@ def _history(plan: Plan) -> dict[str, Any]:
 
 
 def load_json(load: Load) -> dict[str, Any]:
-    return asdict(load) | {"load_at": clock(load.load_at), "pour_at": clock(load.pour_at)}
+    fields = asdict(load) | {"load_at": clock(load.load_at), "pour_at": clock(load.pour_at)}
+    return {name: value for name, value in fields.items() if value is not None}
 
 
 def plan_json(result: Result | Plan) -> str:

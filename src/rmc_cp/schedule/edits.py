@@ -1,6 +1,5 @@
 """Every change to who carries what. Each keeps the totals, and queues the windows that `propagate` must check."""
 
-from rmc_cp.core.surcharges import TRUCK_CHANGE
 from rmc_cp.runtime.chance import below
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.bays import release_slot
@@ -236,9 +235,9 @@ def hand_over(s: Schedule, node: int, last: int, truck: int) -> None:
 
 @compiled
 def change_cost(s: Schedule, load: Node, truck: int, plant: int) -> int:
-    if load.earlier_truck == NONE:
+    if load.earlier_truck == NONE or (load.earlier_truck == truck and load.earlier_plant == plant):
         return 0
-    return s.policy[0].change_cost * (TRUCK_CHANGE * (load.earlier_truck != truck) + (load.earlier_plant != plant))
+    return s.policy[0].change_cost
 
 
 @compiled
