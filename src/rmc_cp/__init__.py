@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from rmc_cp.io.days import read_day, write_day
     from rmc_cp.io.plans import read_plan, write_plan
     from rmc_cp.io.synthetic.generator import generate
+    from rmc_cp.io.tickets import read_tickets
     from rmc_cp.operations.multi_start import solve_many
     from rmc_cp.operations.replan.replanning import Replan, replan
     from rmc_cp.operations.what_if.fleet_size import Fleet, fleet
@@ -27,7 +28,8 @@ if TYPE_CHECKING:
     from rmc_cp.operations.what_if.replaying import Replay, replay
     from rmc_cp.operations.what_if.risk import Risk, simulate
     from rmc_cp.report.plans import write_report
-    from rmc_cp.rules.referee import Verdict, Violation, check
+    from rmc_cp.rules.referee import Verdict, check
+    from rmc_cp.rules.violation import Violation
     from rmc_cp.solver import solve
 
 __version__ = "0.1.0"
@@ -68,6 +70,7 @@ __all__ = [
     "quote",
     "read_day",
     "read_plan",
+    "read_tickets",
     "replan",
     "replay",
     "simulate",
@@ -89,6 +92,7 @@ _MODULES = {
     "grading": "grade",
     "io.days": "read_day write_day",
     "io.plans": "read_plan write_plan",
+    "io.tickets": "read_tickets",
     "domain.objective": "CostParts Score",
     "operations.what_if.quoting": "Offer Quote quote",
     "operations.replan.replanning": "Replan replan",
@@ -97,7 +101,8 @@ _MODULES = {
     "operations.multi_start": "solve_many",
     "operations.what_if.fleet_size": "Fleet fleet",
     "domain.plan": "Load Plan",
-    "rules.referee": "Verdict Violation check",
+    "rules.referee": "Verdict check",
+    "rules.violation": "Violation",
     "report.plans": "write_report",
     "domain.result": "Grade Progress Result Start",
     "solver": "solve",

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from rmc_cp.io.tables.measures import plain, unit_named
@@ -91,15 +91,15 @@ class Match(NamedTuple):
 class Names:
     """All the names by which people call some fields."""
 
-    def __init__(self, fields: Iterable[str]) -> None:
+    def __init__(
+        self, fields: Iterable[str], usual: Mapping[str, str] = _OTHER_NAMES, rare: Mapping[str, str] = _LAST_RESORTS
+    ) -> None:
+        """By default the fields have the `usual` and the `rare` names of the columns of days and plans."""
         self.fields = list(fields)
         others = [
             (doubt, field, name)
             for field in self.fields
-            for least, names in (
-                (0, f"{field},{_OTHER_NAMES.get(field, '')}"),
-                (LAST_RESORT, _LAST_RESORTS.get(field, "")),
-            )
+            for least, names in ((0, f"{field},{usual.get(field, '')}"), (LAST_RESORT, rare.get(field, "")))
             for doubt, name in enumerate(filter(None, names.split(",")), least)
         ]
         self._known = {plain(name): (doubt, field) for doubt, field, name in sorted(others, reverse=True)}

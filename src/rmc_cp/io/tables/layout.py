@@ -68,9 +68,10 @@ def headers_in(sheet: Sheet, names: Names) -> tuple[int, dict[int, Match]]:
     return max(enumerate(found), key=lambda entry: len({match.field for match in entry[1].values()}))
 
 
-def find_table(sheet: Sheet, fields: Mapping[str, bool]) -> Table:
+def find_table(sheet: Sheet, fields: Mapping[str, bool], names: Names | None = None) -> Table:
     """Find the sheet's table. `fields` says of each whether it is required. Raises InputError for a bad header."""
-    table = _with_header(sheet, fields)
+    names = names or Names(fields)
+    table = _with_header(sheet, fields, names)
     table.rows = [row for row in filled_rows(sheet, table.top + 1) if not is_a_rule(row)]
     if table.rows:
         _take_row_of_units(table)
@@ -78,7 +79,7 @@ def find_table(sheet: Sheet, fields: Mapping[str, bool]) -> Table:
         table.skipped.append(f"the row {first!r}")
         table.rows.pop()
     table.rows = [row for row in table.rows if _is_record(table, row)]
-    _claim_columns_of_units(table, Names(fields))
+    _claim_columns_of_units(table, names)
     problems = []
     for index, match in table.columns.items():
         try:
@@ -92,9 +93,9 @@ def find_table(sheet: Sheet, fields: Mapping[str, bool]) -> Table:
     return table
 
 
-def _with_header(sheet: Sheet, fields: Mapping[str, bool]) -> Table:
+def _with_header(sheet: Sheet, fields: Mapping[str, bool], names: Names) -> Table:
     """Return a table with no rows yet, and one column chosen for each field that the header names."""
-    top, found = headers_in(sheet, Names(fields))
+    top, found = headers_in(sheet, names)
     if len(found) < 2:
         wanted = ", ".join(name for name, required in fields.items() if required)
         raise InputError(f"{sheet.place}: has no header row with the columns {wanted}")

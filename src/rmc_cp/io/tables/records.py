@@ -135,7 +135,7 @@ class TableReader:
                 number, own = cells.number(cell, field, self._marks[sheet.place])
                 self.stated_units.enter(record, path, number, ("min",) if own == cells.ON_A_CLOCK else (*units, own))
         except (ValueError, OverflowError) as error:
-            self.problems.append((path, f"is {_shown(cell)}, {error}"))
+            self.problems.append((path, f"is {shown(cell)}, {error}"))
 
     def finish(self, time_zone: str | None = None) -> None:
         """Put all times on one clock, and warn of what was ignored."""
@@ -220,7 +220,7 @@ class TableReader:
         unit = "m3" if (measures.measure(field), unit) == ("volume", "m") else unit  # as yards are said for yd³
         if not measures.is_unit_of(field, unit):
             title = table.title(table.unit_columns[field])
-            self.problems.append((path, f"has the unit {_shown(cell)} under {title}, which is not one for {field}"))
+            self.problems.append((path, f"has the unit {shown(cell)} under {title}, which is not one for {field}"))
             return ""
         return unit
 
@@ -252,7 +252,7 @@ def _decimal_marks(sheets: Collection[Sheet]) -> dict[str, set[str]]:
     }
 
 
-def _shown(cell: Cell) -> str:
+def shown(cell: Cell) -> str:
     if isinstance(cell, timedelta) and not cell % timedelta(minutes=1):
         return clock(cell // timedelta(minutes=1))
     return reprlib.repr(cell) if isinstance(cell, str) else str(cell).removesuffix(".0")

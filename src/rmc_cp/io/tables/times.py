@@ -26,7 +26,7 @@ _DAYS_ZERO = {1899: date(1899, 12, 31), 1900: date(1899, 12, 31), 1904: date(190
 class Moment(NamedTuple):
     """A time as it was written, with its date and zone if it has them."""
 
-    seconds: int
+    seconds: float
     """The seconds after midnight."""
     dates: tuple[date, ...] = ()
     """The dates that the text may mean: read with the day first, then with the month first."""
@@ -36,7 +36,7 @@ class Moment(NamedTuple):
     @property
     def minutes(self) -> int:
         """The minutes after midnight, with the seconds dropped as a clock drops them."""
-        return self.seconds // 60
+        return int(self.seconds // 60)
 
 
 def normal(text: str) -> str:
@@ -44,15 +44,21 @@ def normal(text: str) -> str:
 
 
 def moment(cell: Cell) -> Moment:
-    """Read a cell as a time. Raises ValueError with the cause."""
+    """Read a cell as a time that a person meant. Raises ValueError with the cause."""
+    at = exact_moment(cell)
+    return at._replace(seconds=_whole(at.seconds))
+
+
+def exact_moment(cell: Cell) -> Moment:
+    """Read a cell as a time that a machine took, and round nothing. Raises ValueError with the cause."""
     if isinstance(cell, timedelta):
-        if (seconds := _whole(cell.total_seconds())) < 0:
+        if _whole(cell.total_seconds()) < 0:
             raise ValueError("but a time cannot be negative; does a formula count back past midnight?")
-        return Moment(seconds)
+        return Moment(cell.total_seconds())
     if isinstance(cell, time):
-        return Moment(_whole(3600 * cell.hour + 60 * cell.minute + cell.second + cell.microsecond / 1e6))
+        return Moment(3600 * cell.hour + 60 * cell.minute + cell.second + cell.microsecond / 1e6)
     if isinstance(cell, datetime):
-        return _on((cell.date(),), moment(cell.time()))
+        return _on((cell.date(),), exact_moment(cell.time()))
     if isinstance(cell, date):
         return _on((cell,), None)
     written = normal(str(cell)).lower()
@@ -99,7 +105,7 @@ def _offset(zone: str) -> int | None:
     return 0 if zone in ("z", "utc", "gmt") else None
 
 
-def _clock(written: str) -> int:
+def _clock(written: str) -> float:
     """Return the seconds after midnight of a time such as `7:30`, `7h30` or `7 pm`."""
     found = _CLOCK.fullmatch(written)
     if not found or not (found[3] or found[5] or found[2] == "h") or (found[2] == ":" and not found[3]):
@@ -110,7 +116,7 @@ def _clock(written: str) -> int:
         if not 1 <= hours <= 12:
             raise ValueError("but with AM or PM the hour must be from 1 to 12")
         hours = hours % 12 + (12 if found[5] == "p" else 0)
-    return _whole(3600 * hours + 60 * int(found[3] or 0) + float((found[4] or "0").replace(",", ".")))
+    return 3600 * hours + 60 * int(found[3] or 0) + float((found[4] or "0").replace(",", "."))
 
 
 def _whole(seconds: float) -> int:
