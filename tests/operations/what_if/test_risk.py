@@ -3,7 +3,8 @@ from statistics import NormalDist
 
 import pytest
 
-from rmc_cp import InputError, Load, Plan, simulate, solve
+from rmc_cp import InputError, Load, Plan, Ticket, simulate, solve
+from rmc_cp.domain.events import Event
 from tests.days import SMALL_PLAN, small_day
 from tests.operations.replan.pasts import under_way
 
@@ -63,3 +64,10 @@ def test_a_late_truck_waits_for_the_end_of_a_pause_and_still_has_its_break(load_
     days = (small_day(J2={"start": load_at + 15}, **changes) for changes in ({}, rule))
     without, kept = (simulate(day, plan, **NO_NOISE | {"pouring": 0.3}).orders["J2"].delay for day in days)
     assert kept > without + 1
+
+
+def test_a_load_with_a_ticket_is_not_drawn_again():
+    """It was loaded off the slots and drove faster than the plan allows, so only its ticket has it on time."""
+    ticket = Ticket(id="7", order="J1", truck="T1", plant="P1", volume=8, load_at=468, arrived_at=480, pour_at=480)
+    plan = Plan((Load("J1", "T1", "P1", 468, 480, 8, "7"),), events=(Event(time=485),), tickets=(ticket,))
+    assert not any(vars(simulate(small_day(J1={"volume": 8}), plan, replays=50).orders["J1"]).values())

@@ -4,6 +4,6 @@ Each file stands alone, so read them in any order:
 
 - `quoting`: whether a new order fits, by insertion and a short local search.
 - `fleet_size`: the fewest trucks that serve the day, and what fewer would serve.
-- `risk`: Monte Carlo simulation of a plan under random delays. `risk_kernel` is its discrete-event simulation.
+- `risk`: Monte Carlo simulation of a plan under random delays. It plays the days with the kernel in `driving/`.
 - `replaying`: the day planned online, as its orders are booked, against the plan made with hindsight.
 """

@@ -1,9 +1,8 @@
 """Monte Carlo simulation of a plan under random delays. See docs/what-if.md."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import groupby
 from typing import Annotated
 
 import numpy as np
@@ -13,15 +12,14 @@ from rmc_cp.core.timetable import TimedLoad, timetable
 from rmc_cp.domain.day import Day
 from rmc_cp.domain.events import with_stand_ins
 from rmc_cp.domain.fields import Parameters
-from rmc_cp.domain.plan import Plan, time_now
+from rmc_cp.domain.plan import Plan, has_begun
 from rmc_cp.domain.scenario import under_scenario
 from rmc_cp.domain.validation import build
-from rmc_cp.operations.what_if.risk_kernel import Durations, Outcome, Pause, PlayedLoad, play
+from rmc_cp.operations.driving.kernel import FIRST_POUR, Durations, Times
+from rmc_cp.operations.driving.layout import NO_BREAK, SURE_BREAK, Layout, rested_enough
+from rmc_cp.operations.driving.uncertainty import Spread, factors
 from rmc_cp.rules.referee import require_valid
-from rmc_cp.runtime.arrays import Table, table, table_of
-from rmc_cp.runtime.jit import announcing_compilation
-
-Spread = Annotated[float, Field(ge=0, le=5)]
+from rmc_cp.runtime.arrays import Ints, Table, table, table_of
 
 _LOADS_IN_A_BATCH = 500_000  # whose durations are drawn at once, which limits the memory
 _NO_MAX_AGE = 2**40
@@ -93,7 +91,7 @@ def simulate(
 
     Args:
         day: The day that the plan is for.
-        plan: A valid plan. Loads begun before its last replan keep their planned durations.
+        plan: A valid plan. Loads that have begun keep their durations, as planned or as their tickets tell them.
         replays: The number of days to simulate.
         seed: The seed of the random durations.
         driving: The standard deviation of each drive, as a share of its mean, from 0 to 5.
@@ -110,80 +108,85 @@ def simulate(
     build(_Options, {"replays": replays, **spreads}, lambda path: str(path[0]))
     require_valid(day, plan)
     times = timetable(with_stand_ins(under_scenario(day, plan.scenario), plan.events), plan)
-    names = list(dict.fromkeys(timed.order.id for timed in times))
-    loads, pauses, planned, bays = _lay_out(times, names)
-    is_to_come = loads["load_at"] >= (time_now(plan) or 0)
+    layout = _held_to_the_plan(times)
+    planned = table_of(Durations, [_planned_durations(timed) for timed in times])
+    is_to_come = np.array([not has_begun(plan, timed.load) for timed in times], bool)
     rng = np.random.default_rng(seed % 2**64)
-    totals = np.zeros((4, len(names)))
+    totals = np.zeros((len(layout.orders), 4))
     batch = max(_LOADS_IN_A_BATCH // max(len(times), 1), 1)
     for done in range(0, replays, batch):
         drawn = table(Durations, (min(batch, replays - done), len(times)))
         for name, spread in (("approach", driving), ("loading", loading), ("haul", driving), ("unloading", pouring)):
-            sigma = math.sqrt(math.log1p(spread**2)) * is_to_come
-            drawn[name] = np.rint(planned[name] * np.exp(sigma * rng.standard_normal(drawn.shape) - sigma**2 / 2))
-        outcomes = table(Outcome, (len(drawn), len(names)))
-        with announcing_compilation():
-            play(loads, pauses, planned, drawn, outcomes, bays)
-        totals += [outcomes[name].sum(axis=0) for name in Outcome.fields]
-    return Risk(
-        replays,
-        spreads,
-        {name: OrderRisk(*row) for name, row in zip(names, (totals.T / replays).tolist(), strict=True)},
-    )
+            factor = np.where(is_to_come, factors(spread, rng.standard_normal(drawn.shape)), 1)
+            drawn[name] = np.rint(planned[name] * factor)
+        for column, by_load in enumerate(_mishaps(times, layout.play(drawn))):
+            totals[:, column] += _worst_by_order(by_load, layout.loads["order"]).sum(axis=0)
+    means = (totals / replays).tolist()
+    return Risk(replays, spreads, {name: OrderRisk(*row) for name, row in zip(layout.orders, means, strict=True)})
 
 
-def _lay_out(times: list[TimedLoad], names: list[str]) -> tuple[Table[PlayedLoad], Table[Pause], Table[Durations], int]:
-    """Return the kernel's tables of loads, pauses and planned durations, and the number of bays in all."""
-    bays = {timed.plant.id: min(timed.plant.bays, len(times)) if timed.plant.load_minutes else 0 for timed in times}
-    first_bay = dict(zip(bays, np.cumsum([0, *bays.values()]).tolist(), strict=False))
-    pauses = {timed.plant.id: sorted(timed.plant.pauses) for timed in times}
-    first_pause = dict(zip(pauses, np.cumsum([0, *map(len, pauses.values())]).tolist(), strict=False))
-    number = {name: index for index, name in enumerate(names)}
-    continues = [before.truck is after.truck for before, after in pairwise(times)]
-    loads = table(
-        PlayedLoad,
-        len(times),
-        order=[number[timed.order.id] for timed in times],
-        first_bay=[first_bay[timed.plant.id] for timed in times],
-        bays=[bays[timed.plant.id] for timed in times],
-        following=[index if goes_on else -1 for index, goes_on in enumerate([*continues, False], 1)][: len(times)],
-        is_first=[True, *(not goes_on for goes_on in continues)][: len(times)],
-        rest=[rest for _, tour in groupby(times, lambda timed: timed.truck.id) for rest in _needed_breaks([*tour])],
-        first_pause=[first_pause[timed.plant.id] for timed in times],
-        pauses=[len(timed.plant.pauses) for timed in times],
-        prepare=[timed.plant.prepare_minutes for timed in times],
-        load_at=[timed.load.load_at for timed in times],
-        pour_at=[timed.load.pour_at for timed in times],
-        max_age=[_NO_MAX_AGE if timed.order.max_age is None else timed.order.max_age for timed in times],
-        wash=[timed.order.wash_minutes for timed in times],
-        spacing=[timed.order.spacing for timed in times],
-        max_gap=[timed.order.max_gap for timed in times],
-        last_start=[timed.order.start + timed.order.late for timed in times],
-    )
-    durations = [
-        (timed.approach.minutes, timed.plant.load_minutes, timed.haul.minutes, timed.terms.unloading) for timed in times
-    ]
-    spans = table_of(Pause, [span for own in pauses.values() for span in own])
-    return loads, spans, table_of(Durations, durations), sum(bays.values())
+def _held_to_the_plan(times: list[TimedLoad]) -> Layout:
+    """Lay out the loads so that no pour starts before its planned time, and none is due sooner for a quick one."""
+    layout = Layout(times)
+    layout.loads["held_until"] = [timed.load.pour_at for timed in times]
+    layout.loads["least_headway"] = [timed.terms.unloading for timed in times]
+    tours = (list(tour) for _, tour in groupby(times, lambda timed: timed.truck.id))
+    layout.loads["rested_enough"] = [since for tour in tours for since in _needed_breaks(tour)]
+    for index, timed in enumerate(times):
+        if timed.load.ticket is not None:
+            _pin_to_its_ticket(layout, index, timed)
+    return layout
+
+
+def _pin_to_its_ticket(layout: Layout, index: int, timed: TimedLoad) -> None:
+    """Let nothing hold up a loading that has happened: no late truck, break, full bay or pause."""
+    layout.start_anew(index, timed.load.load_at, timed.load.load_at)
+    load = layout.loads[index]
+    load.rested_enough = NO_BREAK
+    load.bays = 0
+    load.pauses = 0
+    load.prepare = timed.prepared - timed.loaded
+    load.wash = timed.washed - timed.poured
+    load.least_headway = 0
 
 
 def _needed_breaks(tour: list[TimedLoad]) -> list[int]:
-    """Return the minutes of break that the driver must have before each load.
-
-    A break is needed only if the next chance of one would come too late. Any other wait is slack, which a late truck
-    gives up.
-    """
-    truck = tour[0].truck
-    minutes = [0] * len(tour)
-    if truck.break_after is None:
-        return minutes
-    breaks = [n for n, timed in enumerate(tour) if timed.wait.is_break]
-    last = tour[-1]
-    back_home = last.washed + (last.way_home or last.haul).minutes
-    chances = [*(tour[n].wait.begins for n in breaks), back_home]
+    """Return SURE_BREAK for each load before which the driver needs a break on paper, and NO_BREAK for the others."""
+    breaks = []
     rested = tour[0].sets_out
-    for n, next_chance in zip(breaks, chances[1:], strict=True):
-        if next_chance - rested > truck.break_after:
-            minutes[n] = truck.break_minutes
-            rested = tour[n].wait.ends
-    return minutes
+    for timed, since in zip(tour, rested_enough(tour), strict=True):
+        if rested < since:
+            breaks.append(SURE_BREAK)
+            rested = timed.wait.ends
+        else:
+            breaks.append(NO_BREAK)
+    return breaks
+
+
+def _planned_durations(timed: TimedLoad) -> tuple[int, int, int, int]:
+    """Return the load's row of `Durations`."""
+    load = timed.load
+    if load.ticket is not None:
+        return 0, timed.loaded - load.load_at, timed.at_site - timed.prepared, timed.poured - load.pour_at
+    return timed.approach.minutes, timed.plant.load_minutes, timed.haul.minutes, timed.terms.unloading
+
+
+def _mishaps(times: list[TimedLoad], played: Table[Times]) -> tuple[np.ndarray, ...]:
+    """Return each field of `OrderRisk` for single loads, indexed [day, load]."""
+    orders = [timed.order for timed in times]
+    is_first = played["due"] == FIRST_POUR
+    waited = played["pour_at"] - played["due"]
+    age = played["poured_at"] - played["load_at"]
+    return (
+        ~is_first & (waited > [order.max_gap for order in orders]),
+        age > [_NO_MAX_AGE if order.max_age is None else order.max_age for order in orders],
+        is_first & (played["pour_at"] > [order.start + order.late for order in orders]),
+        played["pour_at"] - [timed.load.pour_at for timed in times],
+    )
+
+
+def _worst_by_order(by_load: np.ndarray, orders: Ints) -> np.ndarray:
+    """Return the greatest value among each order's loads, indexed [day, order]."""
+    ranked = np.argsort(orders)
+    _, firsts = np.unique(orders[ranked], return_index=True)
+    return np.maximum.reduceat(by_load[:, ranked], firsts, axis=1)
