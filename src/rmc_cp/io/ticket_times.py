@@ -7,8 +7,9 @@ The date on which most tickets then agree is that of the day's 00:00.
 import math
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime, timedelta
 
 from rmc_cp.domain import nights
 from rmc_cp.domain.day import Day, Order
@@ -26,6 +27,10 @@ _SMALL_HOURS = 4 * _HOUR
 _YEAR_ZERO = r"(?:000[01]|1[789][0-9]{2})"
 _NO_DATE = re.compile(rf"(?:{_YEAR_ZERO}(?:[-/.][0-9]{{1,2}}){{2}}|(?:[0-9]{{1,2}}[-/.]){{2}}{_YEAR_ZERO})(?:[ T,]+|$)")
 """A date that a database stores for want of one, such as 1899-12-30 or 1900-01-01."""
+_WITH_MONTH = re.compile(r"((?:[0-9]{1,2}\W+[a-z]{3,9}|[a-z]{3,9}\W+[0-9]{1,2})\W+[0-9]{2,4})( .*|,.*)?", re.IGNORECASE)
+_MONTH_FORMATS = ("%d %b %Y", "%d %B %Y", "%d %b %y", "%b %d %Y", "%B %d %Y")
+_SERIAL = re.compile(r"[4-6][0-9]{4}(?:[.,][0-9]+)?")
+"""A spreadsheet's date that has lost its format: the days since 1899-12-30, for the years 2009 to 2091."""
 
 
 @dataclass
@@ -35,19 +40,34 @@ class Stamps:
     order: str
     written: dict[str, Moment]
     """Each time as it was written, by field."""
-    is_fixed: bool = False
-    """Whether the loading was given in minutes, which are on the day's clock already."""
+    fixed: set[str]
+    """The times that were given in minutes, and so are on the day's clock already."""
     minutes: dict[str, int] = field(default_factory=dict)
     """Each time on the day's clock, once it is placed. One of another date is absent, and with the loading all are."""
 
 
 def stamp(cell: Cell) -> Moment | None:
     """Read a time on a ticket, or return None for a placeholder. Raises ValueError with the cause."""
+    cell = with_plain_date(cell)
     if no_date := _NO_DATE.match(str(cell)):
         at = times.exact_moment(str(cell)[no_date.end() :] or "0:00")
         return at if at.seconds else None
     at = times.exact_moment(cell)
     return at if isinstance(cell, str) else at._replace(seconds=round(at.seconds))  # a cell misses by a little
+
+
+def with_plain_date(cell: Cell) -> Cell:
+    """Return the cell, with a serial number or a date such as 30 Mar 2027 made into a date that `times` reads."""
+    if _SERIAL.fullmatch(str(cell)):
+        days = float(str(cell).replace(",", "."))
+        when = datetime(1899, 12, 30) + timedelta(days)
+        return when if days % 1 else when.date()
+    if found := _WITH_MONTH.fullmatch(str(cell)):
+        for pattern in _MONTH_FORMATS:
+            with suppress(ValueError):
+                when = datetime.strptime(re.sub(r"\W+", " ", found[1]), pattern)
+                return f"{when.date()}{found[2] or ''}"
+    return cell
 
 
 def put_in_one_zone(tickets: list[Stamps]) -> str | None:
@@ -65,8 +85,12 @@ def put_in_one_zone(tickets: list[Stamps]) -> str | None:
 
 
 def place(tickets: list[Stamps], day: Day | None) -> None:
-    """Fill in each ticket's `minutes`."""
+    """Fill in each ticket's `minutes`, and take the placeholders out of what was `written`."""
     clock = _Clock(day, [ticket.written["load_at"].minutes for ticket in tickets])
+    for ticket in tickets:
+        if _may_be_a_placeholder(ticket, "load_at") and not clock.fitting(ticket):
+            ticket.written.clear()
+    tickets = [ticket for ticket in tickets if ticket.written]
     way = _way_of_dates({at.dates for ticket in tickets for at in ticket.written.values() if at.dates})
     date_zero = _date_zero(tickets, clock, way)
     for ticket in tickets:
@@ -98,11 +122,15 @@ class _Clock:
     def midnights_before(self, ticket: Stamps) -> list[int]:
         """Return how many midnights may lie between the day's 00:00 and the loading, the likeliest first."""
         minutes = ticket.written["load_at"].minutes
-        if ticket.is_fixed or minutes >= DAY:
+        if "load_at" in ticket.fixed or minutes >= DAY:
             return [0]
+        return self.fitting(ticket) or [1 if minutes < self._turn else 0]
+
+    def fitting(self, ticket: Stamps) -> list[int]:
+        """Return each number of days that, added to the loading's time, puts it where its order may be loaded."""
+        minutes = ticket.written["load_at"].minutes
         first, last = self.spans.get(ticket.order, self._whole)
-        fitting = [days for days in range(WEEK // DAY) if first <= minutes + days * DAY <= last]
-        return fitting or [1 if minutes < self._turn else 0]
+        return [days for days in range(WEEK // DAY) if first <= minutes + days * DAY <= last]
 
 
 def _span(order: Order, day: Day) -> tuple[int, int]:
@@ -135,17 +163,22 @@ def _date_zero(tickets: list[Stamps], clock: _Clock, way: int) -> int:
 
 
 def _place_later_times(ticket: Stamps, date_zero: int | None, way: int) -> None:
-    """Place each time by its date, or else near the time before it. Take placeholders out of what was `written`."""
+    """Place each time by its date, or else near the time before it."""
     before = ticket.minutes["load_at"]
     for name in filter(ticket.written.__contains__, STAMPS[1:]):
         at = ticket.written[name]
         minutes = at.minutes
         if at.dates and date_zero is not None:
             minutes += (at.dates[way].toordinal() - date_zero) * DAY
-        elif minutes < DAY:
+        elif minutes < DAY and name not in ticket.fixed:
             minutes += max(round((before - minutes) / DAY), 0) * DAY
-        if at.seconds % (60 * DAY) == 0 and not 0 <= minutes - before <= _LONGEST_STEP:
-            del ticket.written[name]  # 00:00 stands for a time that has not come
+        if _may_be_a_placeholder(ticket, name) and not 0 <= minutes - before <= _LONGEST_STEP:
+            del ticket.written[name]
         elif 0 <= minutes <= WEEK and abs(minutes - before) < DAY:
             ticket.minutes[name] = minutes
             before = max(before, minutes)
+
+
+def _may_be_a_placeholder(ticket: Stamps, name: str) -> bool:
+    """Return whether the time is midnight sharp, which many systems write for a time that has not come."""
+    return name not in ticket.fixed and ticket.written[name].seconds % (60 * DAY) == 0

@@ -1,5 +1,6 @@
 """Tickets, as dispatch systems export them. A row that cannot be read is named, and never stops the others."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -19,7 +20,7 @@ from rmc_cp.io.grids.sheets import Cell, Sheet, read_csv, trimmed
 from rmc_cp.io.grids.sources import TEXT_FILES
 from rmc_cp.io.tables import cells, measures, times
 from rmc_cp.io.tables.headers import Match, Names
-from rmc_cp.io.tables.layout import OVERFULL, find_table, letters
+from rmc_cp.io.tables.layout import OVERFULL, find_table, headers_in, letters
 from rmc_cp.io.tables.measures import plain
 from rmc_cp.io.tables.records import TableReader, fields_of, shown
 from rmc_cp.units import SYMBOLS, WEEK, clock
@@ -44,14 +45,14 @@ _OTHER_NAMES = {
     "void": "voided, is void, is voided, void flag, cancelled, canceled",
 }
 """An export may have several of a field's names, and then the first of them counts."""
-_NULLS = ("", "null", "nan", "nat", "na", "none", "nil", "n")  # as `plain` leaves them: also -, #N/A and \N
+_NULLS = ("", "null", "nan", "nat", "na", "none", "nil")  # as `plain` leaves them, so also - and #N/A
 _STATUSES = {
     "void": re.compile(r"void(ed)?|cancel(l?ed)?|cxl|deleted|removed"),
     "lost": re.compile(r"lost|reject(ed)?|refused|dump(ed)?|spoil(ed|t)|scrapped|broken?down|breakdown"),
     "ok": re.compile(
         r"|ok|normal|valid|active|new|open|closed|ticketed|printed|(load|batch|unload|pour|wash|return)(ing|ed)?"
         r"|dispatched|(to|on|at|left)(job|site|plant)|enroute|in(transit|progress|yard)|arrived|(begin|end)(pour|unload)"
-        r"|back|delivered|accepted|signed|complete[d]?|done|finished|invoiced|billed"
+        r"|back|delivered|accepted|signed|completed?|done|finished|invoiced|billed"
     ),
 }
 _VOID = {"order": "?", "truck": "?", "plant": "?", "volume": 0.01, "load_at": 0}
@@ -96,8 +97,8 @@ def read_tickets(path: str | PathLike[str], day: Day | None = None) -> list[Tick
     last counts. Unknown columns are ignored. Ids and the order of the times are not checked here: `replan` does that.
 
     Args:
-        path: A CSV or TSV file; a workbook, of which the sheet Tickets or else the first is read; or a JSON file with
-            a list of tickets, or with an object that has such a list under `tickets`.
+        path: A CSV or TSV file; a workbook, of which the sheet Tickets is read, or else the first with their
+            columns; or a JSON file with a list of tickets, or with an object that has such a list under `tickets`.
         day: The day that the tickets belong to. With it, a night's tickets are put on its clock even if all are from
             after midnight, ids are spelt as it spells them, and the unit of volume is checked.
 
@@ -106,7 +107,7 @@ def read_tickets(path: str | PathLike[str], day: Day | None = None) -> list[Tick
         with the seconds cut off. Tickets of other dates are left out, with a warning.
 
     Raises:
-        InputError: If the file holds no tickets table, lacks a required column, has volumes in another unit than
+        InputError: If the file is no list of tickets, lacks a required column, has volumes in another unit than
             the day's, or has rows of which none can be read.
     """
     path = Path(path)
@@ -114,7 +115,7 @@ def read_tickets(path: str | PathLike[str], day: Day | None = None) -> list[Tick
         sheets = workbooks.read_workbook(path, lambda _: True)
         if not sheets:
             raise InputError(f"{path}: is empty")
-        sheet = min(sheets, key=lambda sheet: (plain(sheet.name) != "tickets", sheet.looks.is_hidden))
+        sheet = min(sheets, key=_doubt_of)
     elif path.suffix.lower() in TEXT_FILES:
         sheet = read_csv(path, _NAMES.match)
     else:
@@ -128,6 +129,13 @@ def tickets_in(data: Any, source: object, day: Day | None = None) -> list[Ticket
     if not isinstance(records, list | tuple):
         raise InputError(f'{source}: must be a list of tickets, or an object with such a list under "tickets"')
     return _tickets(list(_rows_of_json(list(records), source, day)), source, day)
+
+
+def _doubt_of(sheet: Sheet) -> tuple[bool, ...]:
+    """Return a key that is least for the sheet that is likeliest to hold the tickets."""
+    found = {match.field for match in headers_in(sheet, _NAMES)[1].values()}
+    lacks_columns = any(is_required and name not in found for name, is_required in _COLUMNS.items())
+    return plain(sheet.name) != "tickets", lacks_columns, sheet.looks.is_hidden
 
 
 def _rows_of_sheet(sheet: Sheet, day: Day | None) -> Iterator[_Row]:
@@ -176,22 +184,22 @@ def _tickets(rows: list[_Row], source: object, day: Day | None) -> list[Ticket]:
     for row in rows:
         reader.read(row)
     tickets: dict[str, Ticket] = {}
-    problems = []
+    problems: list[tuple[str, str]] = []
     for row in _on_the_clock(rows, source, day):
         try:
             ticket = _ticket(row, tickets)
         except InputError as error:
-            problems += [f"{problem}. The row is left out" for problem in error.problems]
+            problems += [(problem, "The row is left out") for problem in error.problems]
             continue
-        problems += [f"{row.locate(name)} {cause}. The ticket is read without it" for name, cause in row.faults.items()]
+        problems += [(f"{row.locate(name)} {cause}", "The rest is read") for name, cause in row.faults.items()]
         earlier = tickets.get(ticket.id, ticket)
         if earlier.plant != ticket.plant and earlier.truck != ticket.truck and earlier.status != "void":
-            problems.append(f"{row.place} replaces another plant's ticket {ticket.id}; each load needs its own id")
+            problems.append((f"{row.place} replaces another plant's ticket {ticket.id}", "Each load needs its own id"))
         tickets[ticket.id] = ticket
     if problems and not tickets:
-        causes = [problem.removesuffix(". The row is left out") for problem in problems]
+        causes = [cause for cause, _ in problems]
         raise InputError(f"{source}: none of its tickets can be read", *first_problems(causes))
-    for problem in first_problems(problems):
+    for problem in first_problems([f"{cause}. {outcome}" for cause, outcome in problems]):
         warn(problem)
     if reader.unclear:
         advice = "For a load that was not delivered, write lost or void"
@@ -238,13 +246,13 @@ class _RowReader:
         if name in STAMPS:
             return ticket_times.stamp(cell)
         if name == "date":
-            return times.dates_of(cell)
+            return times.dates_of(ticket_times.with_plain_date(cell))
         if name == "volume":
             return self._volume(cell, row.unit)
         if name == "status":
             return self._status(cell)
         if name == "void":
-            return cell in ("x", "X", "-1", -1) or self._is_void(cell)  # -1 is true in Access
+            return _says_void(cell)
         text = re.sub(r"^([0-9]+)\.0+$", r"\1", cells.text(cell))
         return self._matchers[name](text) if name in self._matchers else text
 
@@ -263,14 +271,16 @@ class _RowReader:
             self.unclear[shown(cell)[:60]] = None
         return status or "ok"
 
-    def _is_void(self, cell: Cell) -> bool:
-        return bool(_STATUSES["void"].fullmatch(plain(str(cell)))) or cells.flag(cell)
+
+def _says_void(cell: Cell) -> bool:
+    is_ticked = cell in ("x", "X", "-1", -1)  # some databases write true as -1
+    return is_ticked or bool(_STATUSES["void"].fullmatch(plain(str(cell)))) or cells.flag(cell)
 
 
 def _is_null(cell: Any) -> bool:
     if isinstance(cell, str):
-        return plain(cell) in _NULLS and cell not in ("N", "n")
-    return cell is None or cell != cell
+        return plain(cell) in _NULLS or cell == r"\N"
+    return cell is None or (isinstance(cell, float) and math.isnan(cell))
 
 
 def _on_the_clock(rows: list[_Row], source: object, day: Day | None) -> list[_Row]:
@@ -279,21 +289,23 @@ def _on_the_clock(rows: list[_Row], source: object, day: Day | None) -> list[_Ro
     stamps = []
     for row in timed:
         written = {name: row.values.pop(name) for name in STAMPS if name in row.values}
-        is_fixed = row.is_json and not isinstance(row.given["load_at"], str)
-        stamps.append(ticket_times.Stamps(row.values.get("order", ""), written, is_fixed))
+        fixed = {name for name in written if row.is_json and not isinstance(row.given[name], str)}
+        stamps.append(ticket_times.Stamps(row.values.get("order", ""), written, fixed))
     if doubt := ticket_times.put_in_one_zone(stamps):
         warn(f"{source}: {doubt}")
     ticket_times.place(stamps, day)
     others = {}
     guesses = []
     for row, own in zip(timed, stamps, strict=True):
+        if not own.written:
+            continue
         name = row.values.get("id") or row.place.rpartition(": ")[2]
         if not own.minutes:
             others[row.place] = f"{name} ({row.given.get('date', row.given['load_at'])})"
             continue
         row.values |= own.minutes
-        for lost in (stamp for stamp in own.written if stamp not in own.minutes):
-            row.faults[lost] = f"is {shown(row.given[lost])}, a day or more from the times before it"
+        for stamp in sorted(own.written.keys() - own.minutes.keys(), key=STAMPS.index):
+            row.faults[stamp] = f"is {shown(row.given[stamp])}, which is on another date than the loading"
         loading = own.written["load_at"]
         if own.minutes["load_at"] != loading.minutes and not (day and loading.dates):
             guesses.append(f"{name}'s {clock(loading.minutes)} as {clock(own.minutes['load_at'])}")
@@ -306,7 +318,9 @@ def _on_the_clock(rows: list[_Row], source: object, day: Day | None) -> list[_Ro
 
 def _ticket(row: _Row, earlier: dict[str, Ticket]) -> Ticket:
     """Return the row's ticket. Raises InputError if a required value is missing or bad."""
-    values = row.values if "load_at" in row.values else {n: v for n, v in row.values.items() if n not in STAMPS}
+    values = row.values
+    if "load_at" not in values:  # then its other times were never placed
+        values = {name: value for name, value in values.items() if name not in STAMPS}
     if "" in row.faults:
         raise InputError(f"{row.place} {row.faults['']}")
     if values.get("status") == "void" and ("id" in values or {"truck", "load_at"} <= values.keys()):
