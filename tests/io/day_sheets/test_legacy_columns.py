@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pytest
 
-from rmc_cp import InputError
+from rmc_cp import InputError, read_day, write_day
 from tests.days import small_day
 from tests.io.day_sheets.added_columns import with_columns
 
@@ -38,3 +38,17 @@ def test_only_the_column_that_does_not_fit_is_passed_over(tmp_path):
 def test_a_column_that_is_plainly_the_field_is_never_passed_over(tmp_path, column):
     with pytest.raises(InputError, match="sheet Orders: row"):
         with_columns(tmp_path, "Orders", column)
+
+
+@pytest.mark.parametrize("name", ["day.json", "day.xlsx", "day"])
+def test_the_fields_for_replans_survive_every_format(tmp_path, name):
+    write_day(day := small_day(T2={"notice_minutes": 45}, costs={"change": 2.5}), tmp_path / name)
+    assert read_day(tmp_path / name) == day
+
+
+def test_a_planners_own_row_called_change_is_passed_over_on_a_day_with_costs(tmp_path):
+    write_day(day := small_day(objective="cost", costs={}), tmp_path)
+    settings = (tmp_path / "settings.csv").read_bytes()
+    assert b"change" not in settings
+    (tmp_path / "settings.csv").write_bytes(settings + b"Change,second draft")
+    assert read_day(tmp_path) == day

@@ -16,10 +16,11 @@ Column = tuple[str, str]
 
 _LATER_FIELDS = {
     "plants": "prepare_minutes pauses material_cost",
-    "trucks": "type max_work_minutes break_after break_minutes cost_per_day",
+    "trucks": "type max_work_minutes break_after break_minutes cost_per_day notice_minutes",
     "orders": "load_size pour_rate min_load booked_at truck_types assigned customer mix note",
     "settings": " ".join(Costs.model_fields),
 }
+_LATER_THAN_COST = {("trucks", "notice_minutes"), ("settings", "change")}
 _NOTATIONS: dict[str, Callable[[Cell], object]] = {"assigned": cells.assignments, "pauses": cells.spans}
 
 
@@ -31,7 +32,9 @@ def columns_to_ignore(
     `faults_without` reads the day without some columns. None is ignored unless that leaves the day free of faults.
     """
     doubtful = set(_doubtful(sheets))
-    if not doubtful or _asks_for_cost(sheets) or not faults_without(set()):
+    if _asks_for_cost(sheets):
+        doubtful &= _LATER_THAN_COST
+    if not doubtful or not faults_without(set()):
         return {}
     anyway = set(faults_without(doubtful))
     found = {}
@@ -43,7 +46,7 @@ def columns_to_ignore(
 
 
 def _asks_for_cost(sheets: Mapping[str, Sheet]) -> bool:
-    """Return whether the objective is `cost`. The first release had none such, so the later fields are meant."""
+    """Return whether the objective is `cost`. The first release had none such, so the fields for costs are meant."""
     rows = sheets["settings"].rows if "settings" in sheets else []
     return any({"objective", "cost"} <= {trimmed(str(cell)).lower() for cell in row} for row in rows)
 

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from rmc_cp.domain.day import Day
+from rmc_cp.domain.day import Costs, Day
 from rmc_cp.io.day_sheets.read import TABLES, columns_of
 from rmc_cp.io.grids.sheets import FAILED_FORMULA, Cell, Rows, trimmed
 from rmc_cp.io.tables import cells
@@ -16,6 +16,8 @@ def day_rows(day: Day, *, every_column: bool = False) -> dict[str, Rows]:
     settings = {"format": day.format, "name": day.name, "objective": day.objective}
     settings |= day.travel.model_dump(exclude={"legs"}) | (day.economics.model_dump() if day.economics else {})
     settings |= day.costs.model_dump() if day.costs else {}
+    if not every_column and settings.get("change") == Costs().change:  # so that an earlier release reads it all
+        del settings["change"]
     settings |= day.model_dump(include={"volume_unit", "show_miles"}, exclude_defaults=not every_column)
     if every_column or day.show_miles or day.volume_unit != "m3":  # or a reader might doubt what x and y are in
         settings["distance_unit"] = "km"

@@ -59,6 +59,7 @@ _LAST_RESORTS = {
     "legs": "road legs, travel times, drive times, travel matrix, distance matrix, time matrix, duration matrix, "
     "durations",
     "volume": "ordered qty, order quantity, ordered quantity, order volume, yd3, yards, cubic yards, cy",
+    "notice_minutes": "notice min, notice mins",
     "from": "source, from id, origin id, source id, plant",
     "to": "target, dest, to id, destination id, order, site, job",
     "km": "miles, mi, metres, meters, kilometres, kilometers, dist, distances, travel distance",

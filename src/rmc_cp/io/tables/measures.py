@@ -41,7 +41,7 @@ _MEASURES = {
     **dict.fromkeys(("volume", "capacity", "load_size", "min_load"), "volume"),
     **dict.fromkeys(("x", "y", "km"), "km"),
     **dict.fromkeys(("material_cost", "cost_per_day", "price", "per_km", "per_hour", "overtime_per_hour"), "money"),
-    **dict.fromkeys(("late_per_minute", "wait_per_minute"), "money"),
+    **dict.fromkeys(("late_per_minute", "wait_per_minute", "change"), "money"),
     "speed_kmh": "speed",
     "pour_rate": "flow",
 }
