@@ -2,14 +2,16 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, astuple, fields, replace
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, model_validator
 
+from rmc_cp.domain.alerts import Alert
 from rmc_cp.domain.day import Order
 from rmc_cp.domain.events import Event
 from rmc_cp.domain.fields import Id, Number, Record, Time
@@ -17,6 +19,7 @@ from rmc_cp.domain.objective import LEVELS, CostParts, Score
 from rmc_cp.domain.plan import Load, Plan
 from rmc_cp.domain.result import Result, Start
 from rmc_cp.domain.scenario import FREE, SCENARIOS
+from rmc_cp.domain.tickets import Ticket
 from rmc_cp.domain.validation import build, json_places
 from rmc_cp.errors import InputError, listed, warn
 from rmc_cp.io.files import json_by_rows, read_json, write_atomically
@@ -33,9 +36,12 @@ LABELS = ("customer", "mix", "note")
 
 _BY_TRUCK = ("truck", "plant", "load_at", "order", "pour_at", "volume")
 _BY_PLANT = ("plant", "load_at", "truck", "order", "pour_at", "volume")
-_FOR_READING = ("summary", "leftout", "drivers", "byorder")
+_FOR_READING = ("summary", "leftout", "drivers", "byorder", "alerts")
 """The sheets of a plan's workbook that hold no loads."""
 _LONGEST_CELL = 32_000  # characters; Excel's limit is 32,767
+_LONGEST_REPEATED = 2_000  # characters of a record that stands on every row of a CSV file
+_PART = re.compile(r"([0-9]{1,6})/([0-9]{1,6})\|(.*)\|")
+"""One cell of a long record, as in `2/5|...|`. The numbers survive sorting, and the bars keep spaces from trimming."""
 
 
 class LoadRecord(Record, extra="ignore"):
@@ -49,6 +55,8 @@ class LoadRecord(Record, extra="ignore"):
     pour_at: Time
     """The start of the pour."""
     volume: Annotated[Number, Field(ge=-1_000_000, le=1_000_000)]
+    ticket: Annotated[Id | None, BeforeValidator(lambda name: str(name) if type(name) is int else name or None)] = None
+    """The id of its ticket, if it has one."""
 
 
 class PlanRecord(Record, extra="ignore", title="Plan"):
@@ -62,13 +70,25 @@ class PlanRecord(Record, extra="ignore", title="Plan"):
     objective: Any = None
     day_digest: str | None = None
     volume_unit: Any = None
+    tickets: tuple[Ticket, ...] = Field(default_factory=tuple)
+    """The tickets that the plan follows. An empty list says that no load has begun, which its absence does not."""
+    alerts: tuple[Alert, ...] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _null_is_absent(cls, data: object) -> object:
+        if not isinstance(data, dict):
+            return data
+        return {name: value for name, value in data.items() if value is not None or name not in ("tickets", "alerts")}
 
     def plan(self) -> Plan:
         loads = tuple(Load(**dict(load)) for load in self.loads)
         name = self.objective.get("name") if isinstance(self.objective, dict) else None
         objective = name if isinstance(name, str) and name in LEVELS else None
         unit = self.volume_unit if self.volume_unit in tuple(SYMBOLS) else None
-        return Plan(loads, self.scenario, self.events, self.abandoned, objective, self.day_digest, unit)
+        tickets = self.tickets if "tickets" in self.model_fields_set else None
+        plan = Plan(loads, self.scenario, self.events, self.abandoned, objective, self.day_digest, unit)
+        return replace(plan, tickets=tickets, alerts=self.alerts)
 
 
 def is_plan(path: Path) -> bool:
@@ -118,7 +138,8 @@ def _read_workbook(path: Path) -> Plan:
     if "orders" in sheets and "plants" in sheets:
         raise InputError(f"{path}: is a day, but a plan is needed here")
     summary = sheets["summary"].rows if "summary" in sheets else []
-    record = next((_record(path, row[1]) for row in summary if len(row) > 1 and row[0] == "record"), {})
+    record = _record(path, [row[1] for row in summary if len(row) > 1 and row[0] == "record"])
+    tickets = _read_tickets(path, sheets.pop("tickets", None)) if "tickets" in record else None
     lists = [sheets[name] for name in ("bytruck", "byplant") if name in sheets]
     lists = lists or sorted(sheets.values(), key=lambda sheet: sheet.looks.is_hidden)[:1]
     if unread := [sheet.name for name, sheet in sheets.items() if sheet not in lists and name not in _FOR_READING]:
@@ -128,31 +149,66 @@ def _read_workbook(path: Path) -> Plan:
         plans.pop(str(record.get("as_written")), None)
     if len(plans) != 1:
         raise InputError(f"{path}: the sheets By truck and By plant were edited differently; delete one of them")
-    return plans.popitem()[1]
+    plan = plans.popitem()[1]
+    return plan if tickets is None else replace(plan, tickets=tickets)
+
+
+def _read_tickets(path: Path, sheet: Sheet | None) -> tuple[Ticket, ...]:
+    """Read a plan's own tickets. Unlike an export, they count whole or not at all."""
+    if sheet is None:
+        raise InputError(f"{path}: the plan follows tickets, but the sheet Tickets is missing; restore it")
+    reader = TableReader(path, [sheet])
+    columns = fields_of(Ticket)
+    tickets = reader.records(find_table(sheet, columns, Names(columns, {}, {})), columns, ("tickets",))
+    reader.finish()
+    return build(PlanRecord, {"loads": (), "tickets": tickets}, reader.locate, reader.problems).tickets
 
 
 def _read_list(path: Path, sheet: Sheet, record: dict[str, Any]) -> Plan:
     """Read a dispatch list. The `record` is what the plan holds beside its loads, unless a row has its own."""
     reader = TableReader(path, [sheet], unread=LABELS)
     columns = fields_of(LoadRecord) | {"record": False}
-    loads = reader.records(find_table(sheet, columns), columns, ("loads",))
+    del columns["ticket"]  # a planner's own column of that name must not make the loads count as begun
+    table = find_table(sheet, columns)
+    column = table.column_of("record")
+    record = _record(path, [row.cells[column] for row in table.rows if column in row.cells]) or record
+    if record.get("ticket_column"):
+        columns["ticket"] = False
+        table = find_table(sheet, columns)
+    table.rows = [row for row in table.rows if row.cells.keys() != {column}]
+    loads = reader.records(table, columns, ("loads",))
     reader.finish()
     unit, faults = reader.stated_units.volume_unit(None, reader.locate, warn)
-    record = next((_record(path, load["record"]) for load in loads if "record" in load), record)
     data = {"volume_unit": unit} | record | {"loads": loads}
     return build(PlanRecord, data, reader.locate, reader.problems + faults).plan()
 
 
-def _record(path: Path, text: Any) -> dict[str, Any]:
+def _record(path: Path, cells: list[Cell]) -> dict[str, Any]:
+    """Return what the cells called record hold: each the whole of it, or each a part."""
+    if not cells:
+        return {}
+    found = filter(None, (_PART.fullmatch(str(cell)) for cell in cells))
+    parts = {(int(part[1]), int(part[2])): part[3] for part in found}
+    if any(count != len(parts) for _, count in parts):
+        raise InputError(f"{path}: some of the cells called record are missing; restore them, or delete them all")
     try:
-        return dict(json.loads(text))
+        return dict(json.loads("".join(parts[number] for number in sorted(parts)) or str(cells[0])))
     except (TypeError, ValueError, RecursionError):
         raise InputError(f"{path}: the cell called record was changed; restore it or delete it") from None
 
 
+def _record_cells(plan: Plan, **more: object) -> list[str]:
+    """Return what the plan holds beside its loads, as JSON in one cell, or in as many parts as it takes."""
+    if any(load.ticket for load in plan.loads):
+        more["ticket_column"] = True
+    text = json.dumps(_history(plan) | more)
+    parts = [text[start : start + _LONGEST_CELL] for start in range(0, len(text), _LONGEST_CELL)]
+    return parts if len(parts) == 1 else [f"{number}/{len(parts)}|{part}|" for number, part in enumerate(parts, 1)]
+
+
 def _fingerprint(loads: Iterable[Load]) -> str:
     """Return a digest of the loads, whatever their order. It tells whether a list was edited since it was written."""
-    rows = sorted((*astuple(load)[:5], float(load.volume)) for load in loads)
+    rows = sorted((*astuple(load)[:5], float(load.volume), *filter(None, [load.ticket])) for load in loads)
     return hashlib.sha256(repr(rows).encode()).hexdigest()[:16]
 
 
@@ -172,11 +228,7 @@ def write_plan(result: Result | Plan, path: str | PathLike[str]) -> None:
     if path.suffix.lower() == ".xlsx":
         write_atomically(path, workbooks.workbook_bytes(plan_sheets(result)))
     elif path.suffix.lower() == ".csv":
-        header, *rows = _dispatch_list(plan, _BY_TRUCK)
-        if plan.events or plan.scenario != FREE:  # on every row, so that any may be deleted
-            header = [*header, "record"]
-            rows = [[*row, json.dumps(_history(plan))] for row in rows]
-        write_atomically(path, csv_bytes([header, *rows]))
+        write_atomically(path, csv_bytes(_list_with_record(plan)))
     else:
         write_atomically(path, plan_json(result))
 
@@ -189,6 +241,19 @@ def volume_header(unit: VolumeUnit | None) -> str:
     return "volume (yd³)" if unit == "yd3" else "volume"
 
 
+def _list_with_record(plan: Plan) -> Rows:
+    """Return the one table of a CSV file: the loads, and a column for whatever else the plan holds."""
+    header, *rows = _dispatch_list(plan, _BY_TRUCK)
+    is_followed = plan.tickets is not None or "ticket" in header
+    if not (plan.events or plan.alerts or is_followed or plan.scenario != FREE):
+        return [header, *rows]
+    record = _record_cells(plan)
+    if rows and len(record[0]) <= _LONGEST_REPEATED:  # on every row, so that any may be deleted
+        return [[*header, "record"], *([*row, record[0]] for row in rows)]
+    no_load = [None] * len(header)
+    return [[*header, "record"], *([*row, None] for row in rows), *([*no_load, part] for part in record)]
+
+
 def _dispatch_list(plan: Plan, columns: tuple[str, ...], orders: Mapping[str, Order] = {}) -> Rows:
     """Return a header and a row for each load, sorted by the first of the `columns` and then by time."""
 
@@ -197,6 +262,7 @@ def _dispatch_list(plan: Plan, columns: tuple[str, ...], orders: Mapping[str, Or
         return len(owner), owner, load.load_at  # T2 comes before T10
 
     loads = sorted(plan.loads, key=position)
+    columns += ("ticket",) if any(load.ticket for load in loads) else ()
     labels = [label for label in LABELS if any(getattr(order, label) for order in orders.values())]
 
     def row(load: Load) -> list[Cell]:
@@ -223,14 +289,24 @@ def plan_sheets(
     summary |= asdict(score) if score else {}
     summary |= {f"cost: {part}": money for part, money in (summary.pop("cost_parts", None) or {}).items()}
     summary |= {"volume_unit": "yd3"} if plan.volume_unit == "yd3" else {}
-    summary["record"] = json.dumps(_history(plan) | {"as_written": _fingerprint(plan.loads)})
-    if len(summary["record"]) > _LONGEST_CELL:
-        raise InputError("the plan's events are too long for a workbook's cell; write it as JSON")
-    return sheets | {"Summary": [["name", "value"], *(row for row in summary.items() if row[1] is not None)]}
+    if plan.alerts:
+        sheets["Alerts"] = _rows_of(Alert, plan.alerts)
+    if plan.tickets is not None:
+        sheets["Tickets"] = _rows_of(Ticket, plan.tickets, plan.volume_unit)
+        plan = replace(plan, tickets=())  # the record says only that the sheet is to be read
+    record = _record_cells(plan, as_written=_fingerprint(plan.loads))
+    figures = [row for row in summary.items() if row[1] is not None]
+    return sheets | {"Summary": [["name", "value"], *figures, *(["record", part] for part in record)]}
 
 
-def _history(plan: Plan) -> dict[str, Any]:
-    """Return all that a plan holds beside its loads."""
+def _rows_of(model: type[Record], records: Iterable[Record], unit: VolumeUnit | None = None) -> Rows:
+    names = list(model.model_fields)
+    header = [volume_header(unit) if name == "volume" else name for name in names]
+    return [header, *([as_cell(name, getattr(record, name)) for name in names] for record in records)]
+
+
+def _history(plan: Plan, *, says_no_alerts: bool = False) -> dict[str, Any]:
+    """Return all that a plan holds beside its loads. With `says_no_alerts`, a replanned one always has `alerts`."""
     history: dict[str, Any] = {"scenario": plan.scenario}
     if plan.objective:
         history["objective"] = {"name": plan.objective}
@@ -241,6 +317,10 @@ def _history(plan: Plan) -> dict[str, Any]:
     if plan.events or plan.abandoned:
         history["events"] = [event.model_dump(mode="json", exclude_defaults=True) for event in plan.events]
         history["abandoned"] = list(plan.abandoned)
+    if plan.alerts or (says_no_alerts and plan.events):
+        history["alerts"] = [alert.model_dump(mode="json", exclude_none=True) for alert in plan.alerts]
+    if plan.tickets is not None:
+        history["tickets"] = [ticket.model_dump(mode="json", exclude_none=True) for ticket in plan.tickets]
     return history
 
 
@@ -253,7 +333,7 @@ def plan_json(result: Result | Plan) -> str:
     plan = plan_of(result)
     loads = list(map(load_json, plan.loads))
     if isinstance(result, Plan):
-        return json_by_rows({"format": "rmc-plan/1", **_history(plan), "loads": loads})
+        return json_by_rows({"format": "rmc-plan/1", **_history(plan, says_no_alerts=True), "loads": loads})
     figures = {name: value for name, value in asdict(result.score).items() if value is not None}
     return json_by_rows(
         {
@@ -269,7 +349,7 @@ def plan_json(result: Result | Plan) -> str:
             "gap": result.gap,
             **({"start": _start(result.start, result.objective)} if result.start else {}),
             **({"grade": asdict(result.grade) | {"seconds": round(result.grade.seconds, 3)}} if result.grade else {}),
-            **_history(replace(plan, objective=None)),
+            **_history(replace(plan, objective=None), says_no_alerts=True),
             "loads": loads,
             "unserved": [{"order": order, "reason": reason} for order, reason in result.unserved.items()],
         }

@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from rmc_cp import errors
 from rmc_cp.domain.consistency import Fault, Location
+from rmc_cp.domain.tickets import STAMPS
 from rmc_cp.errors import InputError, Warn, listed, suggestion
 from rmc_cp.io.grids.sheets import Cell, Sheet, protected, trimmed
 from rmc_cp.io.tables import cells, measures, times
@@ -17,8 +18,22 @@ from rmc_cp.io.tables.headers import Names
 from rmc_cp.io.tables.layout import OVERFULL, REMARKS, Row, Table, filled_rows, find_table, letters
 from rmc_cp.units import clock
 
-TIMES = ("open", "close", "shift_start", "shift_end", "start", "finish_by", "booked_at", "load_at", "pour_at")
-_TEXTS = ("id", "home", "from", "to", "order", "truck", "plant", "problem", "type", "mix")
+TIMES = ("open", "close", "shift_start", "shift_end", "start", "finish_by", "booked_at", "at", *STAMPS)
+_TEXTS = (
+    "id",
+    "home",
+    "from",
+    "to",
+    "order",
+    "truck",
+    "plant",
+    "problem",
+    "type",
+    "mix",
+    "ticket",
+    "back_to",
+    "status",
+)
 _TEXTS_IN_SETTINGS = ("name", "format", "objective", "roads", "record", "volume_unit", "distance_unit")
 _LISTS = ("plants", "peak_hours", "truck_types")
 _DATE_COLUMNS = ("date", "day", "deliverydate", "pourdate", "startdate", "shipdate")
