@@ -89,3 +89,12 @@ def time_of(day: "Day", text: str, option: str) -> int:
     except ValueError as error:
         raise InputError(f"{option} is {text!r}, {error}") from None
     return in_the_night(day, at.minutes, option)
+
+
+def named_minutes(pairs: list[str] | None, option: str) -> dict[str, int]:
+    """Return the minutes of each NAME=MINUTES, by name."""
+    values = named_values(pairs, option)
+    wrong = {name: text for name, text in values.items() if not (text.isdecimal() and len(text) < 9)}
+    if wrong:
+        raise InputError(*(f"{option} {name}={text}: expected whole minutes" for name, text in wrong.items()))
+    return {name: int(text) for name, text in values.items()}

@@ -8,7 +8,6 @@ import typer
 
 from rmc_cp.cli import options as o
 from rmc_cp.cli.output import Output
-from rmc_cp.errors import InputError
 
 
 def solve(
@@ -85,12 +84,27 @@ def solve(
 def replan(
     day_path: o.DayPath,
     plan_path: o.PlanPath,
-    now: Annotated[str, typer.Option(help="Loads whose loading began before then are kept.", metavar="HH:MM")],
+    now: Annotated[str, typer.Option(help="The time. Nothing new is loaded before then.", metavar="HH:MM")],
+    tickets: Annotated[
+        Path | None,
+        typer.Option(
+            help="What has happened, as JSON, CSV or a workbook. [default: what the plan says]", metavar="FILE"
+        ),
+    ] = None,
     truck_down: Annotated[
         list[str] | None, typer.Option(help="A truck that takes no more loads. Repeatable.", metavar="ID")
     ] = None,
     plant_down: Annotated[
         list[str] | None, typer.Option(help="A plant that loads no more. Repeatable.", metavar="ID")
+    ] = None,
+    truck_back: Annotated[
+        list[str] | None, typer.Option(help="A truck that was down, and works again. Repeatable.", metavar="ID")
+    ] = None,
+    plant_back: Annotated[
+        list[str] | None, typer.Option(help="A plant that was down, and loads again. Repeatable.", metavar="ID")
+    ] = None,
+    load_lost: Annotated[
+        list[str] | None, typer.Option(help="A truck whose load will not be poured. Repeatable.", metavar="TRUCK")
     ] = None,
     delay: Annotated[
         list[str] | None, typer.Option(help="A truck that runs late. Repeatable.", metavar="TRUCK=MINUTES")
@@ -114,22 +128,19 @@ def replan(
     from rmc_cp.cli.summary import replan_summary
 
     day = rmc_cp.read_day(day_path)
-    delays = o.named_values(delay, "--delay")
-    wrong = [
-        f"--delay {truck}={minutes}: expected whole minutes"
-        for truck, minutes in delays.items()
-        if not (minutes.isdecimal() and len(minutes) < 9)
-    ]
-    if wrong:
-        raise InputError(*wrong)
-    output = Output(out, report, day_path)
+    delays = o.named_minutes(delay, "--delay")
+    output = Output(out, report, day_path, tickets)
     result = rmc_cp.replan(
         day,
         rmc_cp.read_plan(plan_path),
         now=o.time_of(day, now, "--now"),
+        tickets=rmc_cp.read_tickets(tickets, day) if tickets else None,
         trucks_down=truck_down or (),
         plants_down=plant_down or (),
-        delays={truck: int(minutes) for truck, minutes in delays.items()},
+        trucks_back=truck_back or (),
+        plants_back=plant_back or (),
+        loads_lost=load_lost or (),
+        delays=delays,
         tolerance=tolerance,
         method=method,
         objective=objective,

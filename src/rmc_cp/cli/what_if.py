@@ -24,6 +24,10 @@ def quote(
     site: Annotated[
         str | None, typer.Option(help="An order at the same site, in place of a position.", metavar="ID")
     ] = None,
+    minutes: Annotated[
+        list[str] | None,
+        typer.Option(help="The drive from a plant, in place of a position. Repeatable.", metavar="PLANT=MINUTES"),
+    ] = None,
     name: Annotated[str, typer.Option("--id", help="What to call the order.", metavar="ID")] = "new",
     term: Annotated[
         list[str] | None,
@@ -56,7 +60,8 @@ def quote(
     }
     order = typed_order(day, {k: v for k, v in given.items() if v is not None} | _terms(term or []))
     output = Output(out, None, day_path)
-    answer = rmc_cp.quote(day, plan, order, now=o.time_of(day, now, "--now") if now else None, site=site)
+    time = o.time_of(day, now, "--now") if now else None
+    answer = rmc_cp.quote(day, plan, order, now=time, site=site, minutes=o.named_minutes(minutes, "--minutes"))
     output.say(quote_summary(day, order, plan, answer))
     if offer := answer.offer:
         writers = {out_day: partial(rmc_cp.write_day, offer.day), output.out: partial(rmc_cp.write_plan, offer.plan)}

@@ -1,6 +1,6 @@
 """A truck's waits at plants, and which of them are breaks (rule 8).
 
-This is the one walk of a finished plan's breaks outside the referee, which has its own in `rules/working_day.py`.
+The referee has a walk of its own, in `rules/working_day.py`.
 """
 
 from collections.abc import Iterable, Iterator
@@ -25,6 +25,11 @@ class Wait(NamedTuple):
     is_break: bool
     """Whether the wait counts as a break, if the driver needs one."""
 
+    @classmethod
+    def of(cls, arrives: int, load_at: int, break_minutes: int) -> "Wait":
+        """Return the wait of a truck that is at work. By a ticket, it may load before it was thought to arrive."""
+        return cls(min(arrives, load_at), load_at, is_break=load_at - arrives >= break_minutes)
+
 
 def waits_at_plants(tour: Iterable[Trip], break_minutes: int) -> Iterator[Wait]:
     """Yield the wait before each loading of one truck.
@@ -37,6 +42,5 @@ def waits_at_plants(tour: Iterable[Trip], break_minutes: int) -> Iterator[Wait]:
         if washed is None:
             yield Wait(trip.load_at, trip.load_at, is_break=False)
         else:
-            arrives = washed + trip.approach
-            yield Wait(arrives, trip.load_at, is_break=trip.load_at - arrives >= break_minutes)
+            yield Wait.of(washed + trip.approach, trip.load_at, break_minutes)
         washed = trip.washed

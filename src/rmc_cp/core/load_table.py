@@ -71,6 +71,20 @@ def terms_of(order: Order, truck: Truck | None, rest: int | None = None, allowed
     )
 
 
+def terms_as_loaded(order: Order, truck: Truck | None, volume: float) -> Terms:
+    """Return the terms of a load with the volume that it has, even if the order or the truck allows less."""
+    terms = terms_of(order, truck, hundredths(volume))
+    if terms.volume == hundredths(volume):
+        return terms
+    order = order.model_copy(update={"load_size": None, "volume": volume})
+    return terms_of(order, truck and truck.model_copy(update={"capacity": volume}))
+
+
+def next_due(order: Order, pour_at: int, poured: int) -> int:
+    """Return when the order's next pour is due, after one with that start and that end."""
+    return max(pour_at + order.spacing, poured)
+
+
 def within_the_week(limit: int | None) -> int:
     """Cap a limit at WEEK, the greatest time on a day's clock. An absent limit becomes WEEK too."""
     return WEEK if limit is None else min(limit, WEEK)

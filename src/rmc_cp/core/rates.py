@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 from rmc_cp.domain.day import Costs, Day, Order, Truck
-from rmc_cp.domain.under_way import has_begun
+from rmc_cp.domain.under_way import continues_a_pour
 from rmc_cp.units import WEEK
 
 _MOST_UNITS = 2**50  # no plan may cost more, so that floats still hold the sums exactly
@@ -56,7 +56,7 @@ class Rates:
     def delays(self, order: Order) -> tuple[int, int]:
         """Return the cost of a minute's delay to the order's first pour, and to a later pour."""
         late, wait = (self._units(rate) * order.priority for rate in (self._late, self._wait))
-        return wait if has_begun(order) else late, wait
+        return wait if continues_a_pour(order) else late, wait
 
     def cents(self, units: float) -> int:
         """Round units to cents, as a plan's cost is rounded. So a bound in units gives a bound in cents."""

@@ -1,21 +1,34 @@
-"""A plan with all its times worked out, for reports and for simulation."""
+"""A plan with all its times worked out, for reports, for simulation and for the past of a replan."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from rmc_cp.core.breaks import Trip, Wait, waits_at_plants
-from rmc_cp.core.load_table import Terms, terms_of
+from rmc_cp.core.breaks import Wait
+from rmc_cp.core.load_table import Terms, next_due, terms_as_loaded
 from rmc_cp.core.roads import Roads
 from rmc_cp.domain.day import Day, Order, Plant, Truck
+from rmc_cp.domain.facts import Facts
 from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.domain.tickets import Ticket
 from rmc_cp.domain.travel import Drive
-from rmc_cp.units import hundredths
+
+NO_DRIVE = Drive(0, 0)
+"""A drive of no length. The referee counts a leg that cannot be driven as one too."""
+
+
+class Return(NamedTuple):
+    """A truck's drive from a site to a plant, as its ticket tells it."""
+
+    plant: str
+    drive: Drive
+    arrives: int
 
 
 class TimedLoad(NamedTuple):
     """One load, from setting out for the plant until the truck is washed.
 
-    A truck leaves home just in time. Anywhere else it leaves at once, and waits where it arrives.
+    A truck leaves home just in time. Anywhere else it leaves at once, and waits where it arrives. Where a ticket has a
+    time, that is the time.
     """
 
     load: Load
@@ -25,14 +38,17 @@ class TimedLoad(NamedTuple):
     terms: Terms
     approach: Drive
     """The empty drive to the plant."""
+    sets_out: int
     wait: Wait
+    prepared: int
     haul: Drive
+    at_site: int
+    poured: int
+    washed: int
+    told_return: Return | None
     way_home: Drive | None
     """The drive home after the truck's last load; None after any other."""
-
-    @property
-    def sets_out(self) -> int:
-        return self.at_plant - self.approach.minutes
+    back_home: int | None
 
     @property
     def at_plant(self) -> int:
@@ -40,7 +56,7 @@ class TimedLoad(NamedTuple):
 
     @property
     def loaded(self) -> int:
-        return self.load.load_at + self.plant.load_minutes
+        return min(self.load.load_at + self.plant.load_minutes, self.prepared)
 
     @property
     def follows_break(self) -> bool:
@@ -48,51 +64,100 @@ class TimedLoad(NamedTuple):
         return self.truck.break_after is not None and self.wait.is_break and self.wait.ends > self.wait.begins
 
     @property
-    def prepared(self) -> int:
-        return self.loaded + self.plant.prepare_minutes
-
-    @property
-    def at_site(self) -> int:
-        return self.prepared + self.haul.minutes
-
-    @property
-    def poured(self) -> int:
-        return self.load.pour_at + self.terms.unloading
-
-    @property
-    def washed(self) -> int:
-        return self.load.pour_at + self.terms.service
-
-    @property
     def next_due(self) -> int:
         """When the order's next load, if it has one, is due."""
-        return self.load.pour_at + self.terms.headway
+        return next_due(self.order, self.load.pour_at, self.poured)
 
 
 def timetable(day: Day, plan: Plan) -> list[TimedLoad]:
     """Return the loads of a valid plan, truck by truck in the day's order, and each truck's by time."""
-    roads = Roads(day)
-    tours = plan.by("truck")
-    plants = {plant.id: plant for plant in day.plants}
-    orders = {order.id: order for order in day.orders}
-    used = (truck for truck in day.trucks if truck.id in tours)
-    return [timed for truck in used for timed in _timed_tour(truck, tours[truck.id], plants, orders, roads)]
+    facts = Facts(day, plan)
+    return [timed for timed in Timekeeper(day, facts, Roads(day)).trips(plan) if not facts.is_lost(timed.load)]
 
 
-def _timed_tour(
-    truck: Truck, loads: list[Load], plants: Mapping[str, Plant], orders: Mapping[str, Order], roads: Roads
-) -> Iterator[TimedLoad]:
-    def drive(origin: str, destination: str) -> Drive:
-        return roads.drive(origin, destination) or Drive(0, 0)
+class Timekeeper:
+    """Works out the times of a day's loads."""
 
-    origins = [truck.home, *(load.order for load in loads[:-1])]
-    approaches = [drive(origin, load.plant) for origin, load in zip(origins, loads, strict=True)]
-    terms = [terms_of(orders[load.order], truck, hundredths(load.volume)) for load in loads]
-    trips = [Trip(approaches[n].minutes, load.load_at, load.pour_at + terms[n].service) for n, load in enumerate(loads)]
-    for n, wait in enumerate(waits_at_plants(trips, truck.break_minutes)):
-        load = loads[n]
-        haul = drive(load.plant, load.order)
-        way_home = drive(load.order, truck.home) if n == len(loads) - 1 else None
-        yield TimedLoad(
-            load, truck, plants[load.plant], orders[load.order], terms[n], approaches[n], wait, haul, way_home
-        )
+    def __init__(self, day: Day, facts: Facts, roads: Roads) -> None:
+        self.facts = facts
+        self.roads = roads
+        self.plants = {plant.id: plant for plant in day.plants}
+        self.trucks = {truck.id: truck for truck in day.trucks}
+        self.orders = {order.id: order for order in day.orders}
+
+    def trips(self, plan: Plan) -> list[TimedLoad]:
+        """Return the `timetable`, with the trips of the loads that were lost."""
+        tours = Plan((*plan.loads, *self.facts.lost_loads(self.lead))).by("truck")
+        used = (truck for name, truck in self.trucks.items() if name in tours)
+        return [timed for truck in used for timed in self._tour(truck, tours[truck.id])]
+
+    def drive(self, origin: str, destination: str) -> Drive:
+        return self.roads.drive(origin, destination) or NO_DRIVE
+
+    def lead(self, load: Load | Ticket) -> int:
+        """Return the minutes that a load should take from the start of its loading to the site."""
+        plant = self.plants[load.plant]
+        return plant.load_minutes + plant.prepare_minutes + self.drive(load.plant, load.order).minutes
+
+    def terms(self, load: Load) -> Terms:
+        return terms_as_loaded(self.orders[load.order], self.trucks.get(load.truck), load.volume)
+
+    def outward(self, load: Load) -> tuple[int, int]:
+        """Return when the load leaves its plant and when it reaches its site, whenever it pours."""
+        plant = self.plants[load.plant]
+        haul = self.drive(load.plant, load.order).minutes
+        leaves = load.load_at + plant.load_minutes + plant.prepare_minutes
+        ticket = self.facts.ticket_of(load)
+        if ticket is None:
+            return leaves, leaves + haul
+        leaves = self.facts.time_of(ticket, "left_plant_at", leaves)
+        return leaves, self.facts.time_of(ticket, "arrived_at", leaves + haul)
+
+    def _tour(self, truck: Truck, loads: list[Load]) -> Iterator[TimedLoad]:
+        approach = self.drive(truck.home, loads[0].plant)
+        in_time = loads[0].load_at - approach.minutes
+        sets_out = min(in_time, self.facts.called_in.get(truck.id, in_time))
+        arrives = sets_out + approach.minutes
+        for number, load in enumerate(loads, 1):
+            is_last = number == len(loads)
+            wait = Wait.of(arrives, load.load_at, truck.break_minutes)
+            if number == 1 and truck.id not in self.facts.called_in:
+                wait = wait._replace(is_break=False)
+            order = self.orders[load.order]
+            terms = self.terms(load)
+            prepared, at_site = (min(time, load.pour_at) for time in self.outward(load))
+            poured, washed = self.facts.ends(load, terms.unloading, order.wash_minutes)
+            next_stop = truck.home if is_last else loads[number].plant
+            told = self._told_return(load, washed, next_stop)
+            onward = self.drive(told.plant if told else load.order, next_stop)
+            arrives = (told.arrives if told else washed) + onward.minutes
+            if told:
+                onward = Drive(told.drive.metres + onward.metres, told.drive.minutes + onward.minutes)
+            yield TimedLoad(
+                load=load,
+                truck=truck,
+                plant=self.plants[load.plant],
+                order=order,
+                terms=terms,
+                approach=approach,
+                sets_out=min(sets_out, wait.begins),
+                wait=wait,
+                prepared=prepared,
+                haul=self.drive(load.plant, load.order),
+                at_site=at_site,
+                poured=poured,
+                washed=washed,
+                told_return=told,
+                way_home=onward if is_last else None,
+                back_home=arrives if is_last else None,
+            )
+            approach = onward
+            sets_out = washed
+
+    def _told_return(self, load: Load, washed: int, next_stop: str) -> Return | None:
+        ticket = self.facts.ticket_of(load)
+        if ticket is None or (ticket.back_to is None and ticket.back_at is None):
+            return None
+        plant = ticket.back_to or next_stop
+        drive = self.drive(load.order, plant)
+        return Return(plant, drive, washed + drive.minutes if ticket.back_at is None else ticket.back_at)

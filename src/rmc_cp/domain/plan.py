@@ -12,6 +12,8 @@ from rmc_cp.domain.events import Event
 from rmc_cp.domain.tickets import Ticket
 from rmc_cp.units import VolumeUnit, hundredths
 
+_SAME_TRIP = 40  # minutes by which a truck's loading for one order may move, and still be the same trip
+
 
 @dataclass(frozen=True, slots=True, order=True)
 class Load:
@@ -86,9 +88,63 @@ def time_now(plan: Plan, now: int | None = None) -> int | None:
     return plan.events[-1].time if now is None and plan.events else now
 
 
+def has_begun(plan: Plan, load: Load, now: int | None = None) -> bool:
+    """Return whether a load of the plan has begun by `now`, or else by the last replan.
+
+    In a plan that follows tickets, that is whether it has one. In any other, its planned loading decides.
+    """
+    if plan.tickets is not None or load.ticket is not None:
+        return load.ticket is not None
+    return load.load_at < (time_now(plan, now) or 0)
+
+
+def planned_for(planned: Iterable[Load], begun: Iterable[Load]) -> dict[str, Load]:
+    """Return the planned load that each of an order's loads with a ticket stands for, by the ticket's id.
+
+    That is the one that had the ticket already, or else its truck's next, or else the order's next.
+    """
+    planned = sorted(planned, key=attrgetter("load_at"))
+    tickets = {load.ticket: load for load in sorted(begun, key=attrgetter("load_at")) if load.ticket}
+    found = {load.ticket: load for load in planned if load.ticket and load.ticket in tickets}
+    free = [load for load in planned if load.ticket not in found]
+    for same_truck in (True, False):
+        for name, load in tickets.items():
+            own = (one for one in free if one.truck == load.truck and one.load_at <= load.load_at + _SAME_TRIP)
+            match = None if name in found else next(own if same_truck else iter(free), None)
+            if match:
+                found[name] = match
+                free.remove(match)
+    return found
+
+
 def changes_between(old: Plan, new: Plan) -> Iterator[tuple[Load | None, Load | None]]:
-    """Yield each load that differs, as it was and as it is. None stands for one that is new, or gone."""
+    """Yield each load that differs, as it was and as it is. None stands for one that is new, or gone.
+
+    A load that has a ticket is a fact and no change, so it is left out, with the load that it stands for.
+    """
     before, after = old.by("order"), new.by("order")
     for name in before | after:
-        same = set(before.get(name, ())) & set(after.get(name, ()))
-        yield from zip_longest(*([load for load in side.get(name, ()) if load not in same] for side in (before, after)))
+        loads = after.get(name, [])
+        same = set(before.get(name, ())) & set(loads)
+        if new.tickets:
+            same |= set(planned_for(before.get(name, ()), loads).values())
+        was = [load for load in before.get(name, ()) if load not in same and not load.ticket]
+        yield from _paired(was, [load for load in loads if load not in same and not load.ticket])
+
+
+def _paired(was: list[Load], now: list[Load]) -> Iterator[tuple[Load | None, Load | None]]:
+    """Pair the loads that are the same trip of one truck, and then the others in the order of their pours."""
+    others = []
+    for load in was:
+        trips = (one for one in now if one.truck == load.truck and abs(one.load_at - load.load_at) <= _SAME_TRIP)
+        if match := next(trips, None):
+            now.remove(match)
+            yield load, match
+        else:
+            others.append(load)
+    yield from zip_longest(others, now)
+
+
+def is_rerouted(was: Load | None, now: Load | None) -> bool:
+    """Return whether a change gives a load another truck or another plant."""
+    return was is not None and now is not None and (was.truck, was.plant) != (now.truck, now.plant)

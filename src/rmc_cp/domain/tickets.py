@@ -50,7 +50,7 @@ class Ticket(Record):
     back_to: Id | None = None
     """The id of the plant that the truck is heading for, or is back at."""
     status: Literal["ok", "lost", "void"] = "ok"
-    """`lost` if the load was rejected, dumped or broke down, so that its volume is still due. `void` if it never was."""
+    """`lost` if the load was rejected, dumped or broke down, so its volume is still due. `void` if it never was."""
 
     @model_validator(mode="after")
     def _has_an_id(self) -> "Ticket":

@@ -28,5 +28,5 @@ def weight_of(order: Order) -> int:
     return order.weight if isinstance(order, RestOfOrder) else order.priority
 
 
-def has_begun(order: Order) -> bool:
+def continues_a_pour(order: Order) -> bool:
     return isinstance(order, RestOfOrder) and order.begun

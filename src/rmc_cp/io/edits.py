@@ -1,6 +1,7 @@
 """A day with some of its orders, trucks or plants changed, added or removed."""
 
 from collections.abc import Iterable, Mapping
+from statistics import median
 from typing import Any, Literal
 
 from rmc_cp.domain.consistency import AXES, Fault, Location
@@ -9,6 +10,7 @@ from rmc_cp.domain.fields import Id, Record
 from rmc_cp.domain.validation import build_day
 from rmc_cp.errors import InputError, Mistakes, suggestion
 from rmc_cp.io.typed import typed_fields, usual_pouring
+from rmc_cp.units import WEEK
 
 TABLES: dict[str, type[Record]] = {"orders": Order, "trucks": Truck, "plants": Plant}
 
@@ -67,6 +69,24 @@ def share_site(data: dict[str, Any], name: str, site: str) -> dict[str, Any]:
     legs = data["travel"].get("legs", ())
     data["travel"]["legs"] = (*legs, *(leg | {end: name} for leg in legs for end in ("from", "to") if leg[end] == site))
     return {axis: known[site].get(axis) for axis in AXES}
+
+
+def legs_by_minutes(day: Day, name: str, minutes: Mapping[str, int]) -> list[dict[str, Any]]:
+    """Return the data of a leg to the new order `name` from each plant in `minutes`, at the day's usual speed."""
+    plants = [plant.id for plant in day.plants]
+    problems = [f"the day has no plant {own!r}{suggestion(own, plants)}" for own in minutes if own not in plants]
+    problems += [
+        f"those from {plant} are {own!r}, but must be whole, from 0 to {WEEK:,}"
+        for plant, own in minutes.items()
+        if not (isinstance(own, int) and 0 <= own <= WEEK)
+    ]
+    if problems:
+        raise InputError(*(f"the new order's minutes: {problem}" for problem in problems))
+    speeds = [leg.km / leg.minutes for leg in day.travel.legs if leg.minutes]
+    km_a_minute = median(speeds) if speeds else (day.travel.speed_kmh or 0) / 60
+    return [
+        {"from": plant, "to": name, "km": round(own * km_a_minute, 3), "minutes": own} for plant, own in minutes.items()
+    ]
 
 
 def _remove_legs(data: dict[str, Any], edit: Edit) -> None:

@@ -73,7 +73,7 @@ def working_days(loads: list[TimedLoad], rates: Costs | None) -> list[WorkingDay
     for _, group in groupby(loads, key=lambda timed: timed.truck.id):
         tour = list(group)
         call_in = tour[0].sets_out
-        ends = tour[-1].washed + (tour[-1].way_home.minutes if tour[-1].way_home else 0)
+        ends = tour[-1].back_home or tour[-1].washed
         overtime = max(ends - call_in - rates.overtime_after, 0) if rates else None
         days.append(WorkingDay(tour[0].truck, tour, call_in, ends, overtime))
     return sorted(days, key=lambda day: (len(day.truck.home), day.truck.home, day.call_in))

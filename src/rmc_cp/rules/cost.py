@@ -7,16 +7,18 @@ from itertools import accumulate, pairwise
 
 from rmc_cp.domain.day import Costs
 from rmc_cp.domain.objective import CostParts
-from rmc_cp.domain.plan import Plan
-from rmc_cp.domain.under_way import has_begun
-from rmc_cp.rules.tours import Move, Tours, working_day
+from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.domain.under_way import continues_a_pour
+from rmc_cp.rules.tours import Move, Tours
 from rmc_cp.units import hundredths
 
 
 def cost_of(tours: Tours, costs: Costs, moves: list[list[Move]], metres: int) -> tuple[float, CostParts]:
     """Return a plan's cost and its parts, from the `moves` of each truck that is used."""
     trucks = [tours.trucks[tour[0].load.truck] for tour in moves]
-    worked = [back - leaves for leaves, back in map(working_day, trucks, moves)]
+    worked = [back - leaves for leaves, back in map(tours.working_day, trucks, moves)]
+    sent_home = (tours.facts.called_in.keys() & tours.trucks.keys()) - {truck.id for truck in trucks}
+    worked += map(tours.facts.minutes_on_call, sent_home)
     plan = Plan(tuple(move.load for tour in moves for move in tour if move.purpose == "haul"))
     late, waited = _weighted_delays(tours, plan)
     loaded = Counter[float]()
@@ -39,14 +41,21 @@ def cost_of(tours: Tours, costs: Costs, moves: list[list[Move]], metres: int) ->
 def _weighted_delays(tours: Tours, plan: Plan) -> tuple[int, int]:
     """Return the minutes of late starts and the minutes of waits, each times its order's priority."""
     late = waited = 0
-    for name, loads in plan.by("order").items():
+    for name, trips in plan.by("order").items():
         order = tours.orders[name]
+        loads = [load for load in trips if not tours.facts.is_lost(load)]
         dues = [order.start, *map(tours.next_due, loads)]
-        delays = [order.priority * max(load.pour_at - due, 0) for load, due in zip(loads, dues, strict=False)]
-        starts_late = 0 if has_begun(order) else delays[0]
+        delays = [order.priority * max(_offered(tours, load) - due, 0) for load, due in zip(loads, dues, strict=False)]
+        starts_late = 0 if continues_a_pour(order) else sum(delays[:1])
         late += starts_late
         waited += sum(delays) - starts_late
     return late, waited
+
+
+def _offered(tours: Tours, load: Load) -> int:
+    """Return when the site could have poured the load. A site's own lateness is not charged."""
+    ticket = tours.facts.ticket_of(load)
+    return load.pour_at if ticket is None or ticket.arrived_at is None else ticket.arrived_at
 
 
 def _exact(figure: float) -> Fraction:

@@ -27,4 +27,4 @@ class Rule:
     SCENARIO: Final = 8
     """Under a scenario, trucks load at home, and a plant serves one order at a time. The number is shared."""
     EVENTS: Final = 9
-    """After a replan, nothing that is down loads, and a late truck is given its time."""
+    """After a replan, loads agree with their tickets, nothing that is down loads, and a driver is given time."""

@@ -18,7 +18,7 @@ def profit_in_cents(tours: Tours, economics: Economics, moves: Iterable[list[Mov
         spent = 0
         money_a_litre = _decimal(economics.fuel_price) * _decimal(economics.maintenance)
         for tour in moves:
-            served |= {move.load.order for move in tour}
+            served |= {move.load.order for move in tour if not tours.facts.is_lost(move.load)}
             spent += sum(_cents(litres * money_a_litre) for litres in _litres(tours, economics, tour))
         return sum(_cents(_price(tours, economics, tours.orders[name])) for name in served) - spent
 
@@ -40,7 +40,7 @@ def _litres(tours: Tours, economics: Economics, tour: list[Move]) -> Iterable[De
         factor = economics.peak_factor if _in_a_peak(economics, leaves) else 1
         yield Decimal(metres) / 1000 * _decimal(a_km) * _decimal(factor)
         if move.purpose == "haul":
-            waits = move.load.pour_at - (leaves + minutes)
+            waits = max(move.load.pour_at - (leaves + minutes), 0)  # a ticket may beat the drive
             yield (waits + tours.orders[move.goal].wash_minutes) * _decimal(economics.litres_per_idle_minute)
 
 

@@ -2,38 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from rmc_cp.domain.day import Costs, Day, Economics, Order, Plant, Truck, units_of
 from rmc_cp.domain.events import with_stand_ins
 from rmc_cp.domain.objective import Score, checked_objective
-from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.domain.plan import Load, Plan, volume_of
 from rmc_cp.domain.scenario import FREE, checked_scenario
 from rmc_cp.errors import InputError
+from rmc_cp.rules import events
 from rmc_cp.rules.numbers import Rule
 from rmc_cp.rules.scoring import score
 from rmc_cp.rules.tours import Move, Tours
+from rmc_cp.rules.violation import Lateness, Violation
 from rmc_cp.rules.working_day import overwork
 from rmc_cp.units import DAY, WEEK, clock, from_hundredths, hundredths
-
-
-@dataclass(frozen=True)
-class Violation:
-    """One broken rule.
-
-    Attributes:
-        rule: The rule's number in docs/formats.md. Rule 0 is broken by a load with an id that the day lacks.
-        message: What is wrong, in a dispatcher's words. `str()` of the violation gives it too.
-        loads: The loads at fault.
-    """
-
-    rule: int
-    message: str
-    loads: tuple[Load, ...]
-
-    def __str__(self) -> str:
-        return self.message
 
 
 @dataclass(frozen=True)
@@ -45,11 +29,13 @@ class Verdict:
         score: The plan's figures. Loads with an id that the day lacks are not counted.
         beyond_repair: Breaches by loads that were already under way at a replan, which recorded them. They leave the
             plan valid.
+        excused: The lateness that the plan's alerts name, or that its tickets show. It leaves the plan valid too.
     """
 
     violations: tuple[Violation, ...]
     score: Score
     beyond_repair: tuple[Violation, ...] = ()
+    excused: tuple[Violation, ...] = ()
 
     @property
     def valid(self) -> bool:
@@ -65,7 +51,8 @@ def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
 
     Args:
         day: The day that the plan is for.
-        plan: A plan from this or any other tool. It is checked under its own `scenario` and `events`.
+        plan: A plan from this or any other tool. It is checked under its own `scenario`, `events`, `tickets`
+            and `alerts`.
         objective: With `cost` or `profit`, the score has that figure even if the day gives no rates for it; the
             default rates are used. By default, this is the plan's objective, or else the day's.
 
@@ -87,8 +74,7 @@ def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
     known = Plan(tuple(load for load in plan.loads if load not in strangers))
     for name, loads in known.by("order").items():
         order = referee.orders[name]
-        may_stop = name in plan.abandoned and any(loads[0].load_at < event.time for event in plan.events)
-        violations += referee.served_whole(order, loads, may_stop)
+        violations += referee.served_whole(order, loads, name in plan.abandoned)
         violations += referee.starts_on_time(order, loads[0])
         violations += referee.pours_without_stopping(order, loads)
         violations += referee.meets_its_terms(order, loads)
@@ -97,21 +83,21 @@ def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
         violations += referee.loads_in_slots(referee.plants[name], loads)
         if plan.scenario != FREE:
             violations += referee.keeps_to_itself(referee.plants[name], loads)
-    moves = {name: list(referee.moves(referee.trucks[name], loads)) for name, loads in known.by("truck").items()}
+    delivered = (load for load in known.loads if not referee.facts.is_lost(load))
+    trips = Plan((*delivered, *referee.facts.lost_loads(referee.lead)))
+    moves = {name: list(referee.moves(referee.trucks[name], loads)) for name, loads in trips.by("truck").items()}
     hauls = {move.load: move for tour in moves.values() for move in tour if move.purpose == "haul"}
     for load in known.loads:
-        violations += referee.arrives_fresh(hauls[load])
-        violations += referee.uses_nothing_that_is_down(load)
+        violations += referee.arrives_fresh(hauls[load]) if load in hauls else ()
+        violations += events.uses_nothing_that_is_down(referee, load)
     for name, tour in moves.items():
         violations += referee.drives_its_tour(referee.trucks[name], tour)
         violations += referee.keeps_its_hours(referee.trucks[name], tour)
-        violations += referee.allows_for_delays(referee.trucks[name], tour)
-    past = tuple(found for found in violations if referee.is_beyond_repair(found))
-    return Verdict(
-        tuple(found for found in violations if found not in past),
-        score(referee, list(moves.values()), economics, costs),
-        past,
-    )
+        violations += events.allows_for_delays(referee, referee.trucks[name], tour)
+        violations += events.gives_notice(referee, referee.trucks[name], tour)
+    broken, beyond_repair, excused = events.sorted_out(referee, plan, violations)
+    broken += tuple(events.agrees_with_its_tickets(referee, plan))
+    return Verdict(broken, score(referee, day.orders, list(moves.values()), economics, costs), beyond_repair, excused)
 
 
 def require_valid(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
@@ -126,8 +112,7 @@ class _Referee(Tours):
     """The checks for one day and plan. Each yields its violations, and is named for what a valid plan does."""
 
     def __init__(self, day: Day, plan: Plan) -> None:
-        super().__init__(with_stand_ins(day, plan.events))
-        self.events = plan.events
+        super().__init__(with_stand_ins(day, plan.events), plan)
         self.scenario = checked_scenario(plan.scenario)
         self.unit = units_of(day).volume
 
@@ -138,12 +123,25 @@ class _Referee(Tours):
                 text = f"The load poured at {clock(load.pour_at)} names {kind} {shown}, which the day lacks"
                 yield Violation(Rule.KNOWN_IDS, text, (load,))
 
-    def served_whole(self, order: Order, loads: list[Load], may_stop: bool) -> Iterator[Violation]:
-        delivered = sum(hundredths(load.volume) for load in loads)
-        if delivered != hundredths(order.volume) and not may_stop:
+    def served_whole(self, order: Order, loads: list[Load], is_abandoned: bool) -> Iterator[Violation]:
+        """Check rule 1. It starts anew on what is still due after the loads that have begun."""
+        begun = [load for load in loads if self.facts.has_begun(load)]
+        to_come = [load for load in loads if not self.facts.has_begun(load)]
+        may_stop = is_abandoned and bool(begun)
+        ordered = hundredths(order.volume)
+        delivered = volume_of(loads)
+        if not may_stop and (delivered < ordered or (delivered > ordered and to_come)):
             text = f"{order.id} gets {from_hundredths(delivered)} {self.unit}, but ordered {order.volume} {self.unit}"
-            yield Violation(Rule.VOLUMES, text, tuple(loads))
-        rest = hundredths(order.volume)
+            # No ticket is to blame for it, or a short order would be excused as a fact.
+            yield Violation(Rule.VOLUMES, text, tuple(replace(load, ticket=None) for load in loads))
+        for load in begun:
+            yield from self._sized_in_turn(order, [load], hundredths(load.volume), may_stop)
+        anew = list(self._sized_in_turn(order, to_come, ordered - volume_of(begun), may_stop))
+        # Earlier releases did not start anew. That gives other sizes if a load to come pours before a begun one.
+        if anew and any(self._sized_in_turn(order, loads, ordered, may_stop)):
+            yield from anew
+
+    def _sized_in_turn(self, order: Order, loads: list[Load], rest: int, may_stop: bool) -> Iterator[Violation]:
         for number, load in enumerate(loads, 1):
             volume = hundredths(load.volume)
             capacity = self.trucks[load.truck].capacity
@@ -183,7 +181,8 @@ class _Referee(Tours):
                 text += advice
             yield Violation(Rule.FIRST_POUR, text, (first,))
         if first.pour_at > (latest := order.start + late):
-            yield Violation(Rule.FIRST_POUR, f"{starts}, but needs it by {clock(latest)}", (first,))
+            text = f"{starts}, but needs it by {clock(latest)}"
+            yield Violation(Rule.FIRST_POUR, text, (first,), Lateness("late_start", first.pour_at - latest, latest))
 
     def pours_without_stopping(self, order: Order, loads: list[Load]) -> Iterator[Violation]:
         for before, load in pairwise(loads):
@@ -191,14 +190,16 @@ class _Referee(Tours):
             pours = f"{load.truck} pours at {order.id} at {clock(load.pour_at)}"
             if load.pour_at < due:
                 text = f"{pours}, but after the pour at {clock(before.pour_at)} none is due until {clock(due)}"
-                yield Violation(Rule.CONTINUOUS_POUR, text, (load,))
+                at_fault = (load, before) if load.ticket else (load,)  # a load to come must leave a ticket its turn
+                yield Violation(Rule.CONTINUOUS_POUR, text, at_fault)
             elif load.pour_at > due + order.max_gap:
                 text = f"{pours}, a cold joint: it was due at {clock(due)} and the site can wait {order.max_gap} min"
-                yield Violation(Rule.CONTINUOUS_POUR, text, (load,))
+                lateness = Lateness("cold_joint", load.pour_at - due - order.max_gap, due + order.max_gap)
+                yield Violation(Rule.CONTINUOUS_POUR, text, (load,), lateness)
 
     def loads_in_slots(self, plant: Plant, loads: list[Load]) -> Iterator[Violation]:
         slots = defaultdict(list)
-        for load in loads:
+        for load in sorted(loads, key=lambda load: load.ticket is None):  # a ticket has its bay, whoever else wants it
             slots[load.load_at].append(load)
             loading = f"{load.truck} loads at {plant.id} at {clock(load.load_at)}"
             if load.load_at < plant.open:
@@ -222,34 +223,38 @@ class _Referee(Tours):
     def arrives_fresh(self, haul: Move) -> Iterator[Violation]:
         yield from _in_time(Rule.HAUL, haul)
         load = haul.load
-        age = load.pour_at + self.unloading(load) - load.load_at
+        age = self.ends(load)[0] - load.load_at
         limit = self.orders[load.order].max_age
         if limit is not None and age > limit:
             text = (
                 f"{load.truck}'s concrete for {load.order}, loaded at {clock(load.load_at)}, "
                 f"is {age} min old when its pour ends; the limit is {limit} min"
             )
-            yield Violation(Rule.HAUL, text, (load,))
+            lateness = Lateness("over_age", age - limit, load.load_at + limit) if self.facts.has_begun(load) else None
+            yield Violation(Rule.HAUL, text, (load,), lateness)
 
     def drives_its_tour(self, truck: Truck, tour: list[Move]) -> Iterator[Violation]:
         for move in tour:
             if move.purpose != "haul":
-                yield from _in_time(Rule.TOUR, move)
+                yield from _in_time(Rule.TOUR, move, is_back=move is not tour[0])
         driven = sum(move.minutes for move in tour)
         if truck.max_drive_minutes is not None and driven > truck.max_drive_minutes:
             text = f"{truck.id} drives for {driven} min, but may drive for {truck.max_drive_minutes} min"
-            yield Violation(Rule.TOUR, text, (tour[-1].load,))
+            lateness = Lateness("hours", driven - truck.max_drive_minutes, tour[-1].arrives)
+            yield Violation(Rule.TOUR, text, (tour[-1].load,), lateness)
 
     def keeps_its_hours(self, truck: Truck, tour: list[Move]) -> Iterator[Violation]:
-        for text, load in overwork(truck, tour):
-            yield Violation(Rule.WORKING_DAY, text, (load,))
+        for text, load, minutes, ends in overwork(self, truck, tour):
+            yield Violation(Rule.WORKING_DAY, text, (load,), Lateness("hours", minutes, ends - minutes))
 
     def meets_its_terms(self, order: Order, loads: list[Load]) -> Iterator[Violation]:
-        ends = loads[-1].pour_at + self.unloading(loads[-1])
+        ends = self.ends(loads[-1])[0]
         deadline = WEEK if order.finish_by is None else order.finish_by
         if ends > deadline:
             text = f"{order.id}'s last pour ends at {clock(ends)}, but must end by {clock(deadline)}"
-            yield Violation(Rule.SIDE_CONSTRAINTS, text, (loads[-1],))
+            yield Violation(
+                Rule.SIDE_CONSTRAINTS, text, (loads[-1],), Lateness("late_start", ends - deadline, deadline)
+            )
         for load in loads:
             if order.plants is not None and load.plant not in order.plants:
                 text = f"{load.truck} loads for {order.id} at {load.plant}, which cannot make its mix"
@@ -260,7 +265,9 @@ class _Referee(Tours):
                 yield Violation(Rule.SIDE_CONSTRAINTS, text, (load,))
         from_one_plant = order.single_plant or self.scenario != FREE
         plants = {load.plant for load in loads}
-        if from_one_plant and len(plants) > 1:
+        begun = {load.plant for load in loads if load.ticket}
+        to_come = {load.plant for load in loads if not load.ticket}
+        if from_one_plant and (len(to_come) > 1 or (begun and to_come - begun)):
             text = f"{order.id} must come from one plant, but gets loads from {', '.join(sorted(plants))}"
             yield Violation(Rule.SIDE_CONSTRAINTS, text, tuple(loads))
 
@@ -270,7 +277,8 @@ class _Referee(Tours):
                 types = " or ".join(order.truck_types) or "none"
                 text = f"{load.truck} serves {order.id}, which needs a truck of the type {types}"
                 yield Violation(Rule.SIDE_CONSTRAINTS, text, (load,))
-            if order.assigned and (truck := order.assigned.get(str(number), load.truck)) != load.truck:
+            truck = (order.assigned or {}).get(str(number), load.truck)
+            if truck != load.truck and not self.facts.is_down(truck):
                 text = f"{load.truck} carries load {number} of {order.id}, which is assigned to {truck}"
                 yield Violation(Rule.SIDE_CONSTRAINTS, text, (load,))
 
@@ -291,36 +299,8 @@ class _Referee(Tours):
                 yield Violation(Rule.SCENARIO, text, (own[0],))
             last = last if last and last.load_at >= own[-1].load_at else own[-1]
 
-    def uses_nothing_that_is_down(self, load: Load) -> Iterator[Violation]:
-        for event in self.events:
-            for name, down in ((load.truck, event.trucks_down), (load.plant, event.plants_down)):
-                if name in down and load.load_at >= event.time:
-                    loading = f"{load.truck} loads at {load.plant} at {clock(load.load_at)}"
-                    yield Violation(Rule.EVENTS, f"{loading}, but {name} is down from {clock(event.time)}", (load,))
 
-    def allows_for_delays(self, truck: Truck, tour: list[Move]) -> Iterator[Violation]:
-        """A delay holds up the truck's first loading or pour from the moment of the report."""
-        reports = [(e.time, delay.minutes) for e in self.events for delay in e.delays if delay.truck == truck.id]
-        for move in tour[:-1] if reports else ():
-            due = move.due or 0
-            on_time = arrives = move.arrives
-            while reports and reports[0][0] <= due:
-                time, minutes = reports.pop(0)
-                arrives = (max(arrives, time) if move.purpose == "fetch" else arrives) + minutes
-            if on_time <= due < arrives:
-                why = f"it runs late, and arrives at {clock(arrives)}"
-                text = f"{truck.id} cannot reach {move.goal} by {clock(due)}: {why}"
-                yield Violation(Rule.EVENTS, text, (move.load,))
-
-    def is_beyond_repair(self, violation: Violation) -> bool:
-        """Whether each load at fault had begun by a replan that recorded its order as beyond repair."""
-        return violation.rule != Rule.KNOWN_IDS and all(
-            any(load.load_at < event.time and load.order in event.beyond_repair for event in self.events)
-            for load in violation.loads
-        )
-
-
-def _in_time(rule: int, move: Move) -> Iterator[Violation]:
+def _in_time(rule: int, move: Move, is_back: bool = False) -> Iterator[Violation]:
     """Yield a violation of the `rule` if the move cannot be driven, or arrives after it is due."""
     load, purpose, origin, goal, free, due, drive = move
     if drive and (due is None or free + drive.minutes <= due):
@@ -328,8 +308,9 @@ def _in_time(rule: int, move: Move) -> Iterator[Violation]:
     cannot = f"{load.truck} cannot {'get home to' if purpose == 'home' else 'reach'} {goal}"
     if drive is None or due is None:
         yield Violation(rule, f"{cannot}: no leg leads there from {origin}", (load,))
-    elif origin == goal:
-        yield Violation(rule, f"{cannot} by {clock(due)}: its shift starts there at {clock(free)}", (load,))
-    else:
-        why = f"it leaves {origin} at {clock(free)} and the drive takes {drive.minutes} min"
-        yield Violation(rule, f"{cannot} by {clock(due)}: {why}", (load,))
+        return
+    why = f"it leaves {origin} at {clock(free)} and the drive takes {drive.minutes} min"
+    if origin == goal:
+        why = f"it is back there at {clock(free)}" if is_back else f"its shift starts there at {clock(free)}"
+    lateness = Lateness("hours", move.arrives - due, due) if purpose == "home" else None
+    yield Violation(rule, f"{cannot} by {clock(due)}: {why}", (load,), lateness)

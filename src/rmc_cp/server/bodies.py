@@ -70,6 +70,8 @@ class Enquiry(Timed):
     """The order's fields. Unless they say otherwise, it pours as the day's orders most often do, and gets a free id."""
     site: Id | None = None
     """The id of an order at the same site, in place of a position."""
+    minutes: dict[Id, Minutes] | None = None
+    """The minutes to drive to a new site from each plant that may serve it, in place of a position."""
 
 
 class Events(Record):
@@ -78,6 +80,12 @@ class Events(Record):
     now: Time
     trucks_down: tuple[Id, ...] = ()
     plants_down: tuple[Id, ...] = ()
+    trucks_back: tuple[Id, ...] = ()
+    plants_back: tuple[Id, ...] = ()
+    loads_lost: tuple[Id, ...] = ()
+    """The ids of the trucks whose loads will not be poured."""
+    tickets: tuple[Any, ...] | None = None
+    """Tickets to add to the plan's. One that cannot be read is named in the warnings, and the others count."""
     delays: dict[Id, Minutes] = Field(default_factory=dict)
     """For each truck that is delayed, the minutes that it runs late."""
     cancelled: tuple[Id, ...] = ()

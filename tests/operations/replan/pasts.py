@@ -5,7 +5,7 @@ import random
 from dataclasses import replace
 
 from rmc_cp import Event, Load, check, solve
-from rmc_cp.operations.replan.past import past_of
+from rmc_cp.operations.replan.news import past_of
 from rmc_cp.rules.legs import Legs
 from rmc_cp.rules.tours import Tours
 from tests.tiny import tiny_day

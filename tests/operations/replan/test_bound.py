@@ -9,7 +9,7 @@ from rmc_cp.cli.summary import replan_summary
 from rmc_cp.core.incumbent import refereed
 from rmc_cp.domain.objective import LEVELS
 from rmc_cp.operations.replan.bound import Bounder
-from rmc_cp.operations.replan.past import past_of
+from rmc_cp.operations.replan.news import past_of
 from tests.days import SMALL_PLAN, small_day
 from tests.operations.replan.pasts import QUICK, other_plans, under_way
 from tests.tiny import optimum, tiny_day

@@ -7,7 +7,7 @@ from rmc_cp import Event, check, read_day, read_plan
 from rmc_cp.core.incumbent import refereed
 from rmc_cp.core.problem import Problem
 from rmc_cp.domain.derived_ids import real_id
-from rmc_cp.operations.replan.past import past_of
+from rmc_cp.operations.replan.news import past_of
 from rmc_cp.operations.replan.remainder import Remainder
 from rmc_cp.operations.replan.surcharges import with_surcharges
 from tests.operations.replan.pasts import other_plans, under_way

@@ -1,15 +1,15 @@
 """Keeping a plan in step with a day that is edited, before it begins or while it is under way."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from rmc_cp.domain.day import Day, digest, units_of
-from rmc_cp.domain.plan import Plan, time_now, volume_of
-from rmc_cp.errors import warn
+from rmc_cp.domain.plan import Plan, has_begun, time_now, volume_of
+from rmc_cp.errors import listed, warn
 from rmc_cp.io.edits import Edit
-from rmc_cp.operations.editing.revert_changes import without_needless_changes
-from rmc_cp.operations.replan.replanning import replan
+from rmc_cp.operations.replan.replanning import Replan, replan
 from rmc_cp.rules.referee import check
+from rmc_cp.rules.valid_part import valid_part
 from rmc_cp.units import from_hundredths
 
 _SECONDS = 1.5  # for the replan, while a dispatcher waits
@@ -23,12 +23,20 @@ def mended(day: Day, plan: Plan, now: int | None) -> Plan:
     """
     verdict = check(day, plan)
     plan = replace(plan, day_digest=None)
-    if not verdict or verdict.score.left_out > len(plan.abandoned):
-        now = time_now(plan, now)
-        new = replan(day, plan, now=now or 0, time_limit=_SECONDS)
+    if not verdict or verdict.score.left_out:
+        new = _replanned(day, plan, time_now(plan, now))
         if not verdict or new.score.unserved < verdict.score.unserved:
-            plan = without_needless_changes(day, plan, replace(new.plan, events=() if now is None else new.plan.events))
+            plan = new.plan
     return replace(plan, day_digest=digest(day))
+
+
+def _replanned(day: Day, plan: Plan, now: int | None) -> Replan:
+    if now is not None:
+        return replan(day, plan, now=now, time_limit=_SECONDS)
+    new = replan(day, plan, now=0, time_limit=_SECONDS)
+    if check(day, new.plan).excused:  # before the day begins, an order is on time or it is left out
+        new = replan(day, valid_part(day, plan).plan, now=0, time_limit=_SECONDS)
+    return replace(new, plan=replace(new.plan, events=(), alerts=()))
 
 
 def keeping_what_is_loaded(day: Day, plan: Plan, edits: Iterable[Edit], now: int | None) -> Iterator[Edit]:
@@ -37,22 +45,13 @@ def keeping_what_is_loaded(day: Day, plan: Plan, edits: Iterable[Edit], now: int
     now = time_now(plan, now)
     for edit in edits:
         loads = served.get(edit.id, []) if (edit.table, edit.action) == ("orders", "remove") else []
-        begun = max((number for number, load in enumerate(loads, 1) if load.load_at < (now or 0)), default=0)
+        begun = [load for load in loads if has_begun(plan, load, now)]
         if begun:
-            volume = from_hundredths(volume_of(loads[:begun]))
-            warn(f"{edit.id} has begun, so it stays in the day with the {volume} {units_of(day).volume} on their way")
-            edit = Edit(table="orders", id=edit.id, values={"volume": volume, "min_load": 0})
+            volume = from_hundredths(volume_of(begun))
+            kept = (
+                f"{edit.id} has begun, so it stays in the day with the {volume} {units_of(day).volume} that are loaded"
+            )
+            trucks = [load.truck for load in begun if load.pour_at >= (now or 0)]
+            warn(f"{kept}. On the road or waiting with it: {listed(trucks)}" if trucks else kept)
+            edit = Edit(table="orders", id=edit.id, values={"volume": volume})
         yield edit
-
-
-def releasing(day: Day, plan: Plan, trucks_down: Collection[str], now: int) -> Iterator[Edit]:
-    """Yield edits that free the coming loads `assigned` to a truck that is down, or their orders would be lost."""
-    served = plan.by("order")
-    for order in day.orders:
-        begun = {str(number) for number, load in enumerate(served.get(order.id, ()), 1) if load.load_at < now}
-        assigned = order.assigned or {}
-        freed = [number for number, truck in assigned.items() if truck in trucks_down and number not in begun]
-        if freed:
-            warn(f"{order.id}: load {', '.join(freed)} is no longer assigned, since its truck is down")
-            kept = {number: truck for number, truck in assigned.items() if number not in freed}
-            yield Edit(table="orders", id=order.id, values={"assigned": kept or None})

@@ -8,14 +8,18 @@ from typing import NamedTuple
 from rmc_cp.domain.day import Day, Order, digest
 from rmc_cp.domain.events import Event
 from rmc_cp.domain.objective import checked_objective
-from rmc_cp.domain.plan import Load, Plan, time_now, volume_of
+from rmc_cp.domain.plan import Load, Plan, has_begun, time_now, volume_of
 from rmc_cp.errors import InputError, listed, suggestion
 from rmc_cp.finishing.fitting import with_changed_orders
-from rmc_cp.finishing.tidy import tidied
-from rmc_cp.operations.editing.revert_changes import without_needless_changes
+from rmc_cp.operations.replan.alerts import with_alerts
 from rmc_cp.operations.replan.fewest_changes import Stabiliser
-from rmc_cp.operations.replan.past import past_of
+from rmc_cp.operations.replan.judging import Judged, judged
+from rmc_cp.operations.replan.neighbourhood import MOST_LOADS, around
+from rmc_cp.operations.replan.news import past_of
+from rmc_cp.operations.replan.past import Past
 from rmc_cp.operations.replan.remainder import Remainder
+from rmc_cp.operations.replan.revert_changes import without_needless_changes
+from rmc_cp.operations.replan.up_to_date import as_published, up_to_date
 from rmc_cp.options import prepare
 from rmc_cp.rules.numbers import Rule
 from rmc_cp.rules.referee import Violation, check, require_valid
@@ -53,17 +57,30 @@ def move(day: Day, plan: Plan, order: str, number: int, truck: str, now: int | N
     Loads begun before `now`, or else before the last replan, stay as they are.
     Raises InputError for an invalid plan, or a load or a truck that is not there.
     """
-    excused = len(require_valid(day, plan).beyond_repair)
+    require_valid(day, plan)
     load = _load_of(plan, order, number)
     trucks = [own.id for own in day.trucks]
     if truck not in trucks:
         raise InputError(f"the day has no truck {truck!r}{suggestion(truck, trucks)}")
     now = time_now(plan, now)
-    if load.load_at < (now or 0):
+    if has_begun(plan, load, now):
         return Refusal(f"{load.truck} began to load it at {clock(load.load_at)}")
+    before = up_to_date(day, plan, now)[1]
+    load = _load_of(before.plan, order, number)
+    if load.ticket:
+        return Refusal(f"{load.truck}, which is loaded already, will pour as load {number} by then")
     index = [own.id for own in day.orders].index(order)
     day = with_changed_orders(day, [index], assigned={**(day.orders[index].assigned or {}), str(number): truck})
-    return _Mover(day, replace(plan, day_digest=digest(day)), load, truck, now, excused).outcome()
+    old = replace(plan, day_digest=digest(day))
+    if now is None:  # later on, the truck may be on its way elsewhere
+        plain = _with_load(old, load, replace(load, truck=truck))
+        if check(day, plain):
+            return Move(day, plain)
+    return _Mover(past_of(day, old, Event(time=now or 0)), before, load, truck).outcome()
+
+
+def _with_load(plan: Plan, load: Load, other: Load) -> Plan:
+    return replace(plan, loads=tuple(other if own == load else own for own in plan.loads))
 
 
 def _load_of(plan: Plan, order: str, number: int) -> Load:
@@ -78,38 +95,37 @@ def _load_of(plan: Plan, order: str, number: int) -> Load:
 class _Mover:
     """One move, and the tries at repairing the plan around it."""
 
-    def __init__(self, day: Day, old: Plan, load: Load, truck: str, now: int | None, excused: int) -> None:
-        """`excused` counts the breaches that were beyond repair before."""
-        self.day = day
-        self.old = old
+    def __init__(self, past: Past, before: Judged, load: Load, truck: str) -> None:
+        """The `past` is of the day with the load assigned, and `before` is the plan that has the load as it is."""
+        self.past = past
+        self.day = past.ordered
+        self.before = before
+        self.old = before.plan
         self.load = load
         self.truck = truck
-        self.now = now
-        self.excused = excused
-        self.served = old.by("order")
-        self.objective = checked_objective(day, old.objective)
+        self.served = self.old.by("order")
+        self.objective = checked_objective(self.day, self.old.objective)
         self.moved = replace(load, truck=truck)
         self.number = self.served[load.order].index(load) + 1
-        self.plain = replace(old, loads=tuple(self.moved if own == load else own for own in old.loads))
         self.lost: list[str] = []
         """The orders that the latest try served less of."""
 
     def outcome(self) -> Move | Refusal:
-        """Try the move with no other change; then let trucks and plants change; then let ever more pours move."""
-        if self.now is None and self._holds(self.plain):  # later on, the truck may be on its way elsewhere
-            return Move(self.day, self.plain)
-        past = past_of(self.day, self.old, Event(time=self.now or 0))
+        """Let trucks and plants change; then let ever more pours move."""
         deadline = time.monotonic() + _SECONDS_FOR_TRYING
+        near = around(self.past, self.old, self.load.order, MOST_LOADS).with_truck(self.past, self.old, self.truck)
         for free in self._orders_whose_pours_may_move():
             if time.monotonic() > deadline:
                 break
-            repaired = self._repaired(Remainder(past, self.old, fixed=self.served.keys() - free))
-            if not repaired:
+            remainder = Remainder(self.past, self.old, near._replace(orders=free & near.orders))
+            rest = self._repaired(remainder)
+            if rest is None:
                 continue
-            after = repaired.by("order")
-            self.lost = [name for name, own in self.served.items() if volume_of(after.get(name, ())) < volume_of(own)]
-            if not self.lost and len(after[self.load.order]) >= self.number and self._holds(repaired):
-                return Move(self.day, without_needless_changes(self.day, self.old, repaired, lambda *_: True))
+            found = judged(self.past, remainder.whole_day(rest), self.objective)
+            self.lost = found.serves_less_than(self.before)
+            if found.is_as_sound_as(self.before) and len(found.plan.by("order")[self.load.order]) >= self.number:
+                found = without_needless_changes(self.past, self.old, found, lambda *_: True)
+                return Move(self.day, as_published(self.past, found))
         cause = "no way was found to mend the plan"
         if self.lost:
             cause += f" without leaving out {listed(self.lost)}"
@@ -129,32 +145,24 @@ class _Mover:
         if part and self.truck not in remainder.carriers[part]:
             return None
         remainder.day = _as_served(remainder.day, remainder.old, part)
-        start = remainder.usable(remainder.rest_of(self.old))
+        start = remainder.usable(remainder.old)
         if part:
             plain = _with_truck(remainder.old, part, self.truck)
             if check(remainder.day, plain):
-                return self._whole(remainder, plain)
+                return plain
         stabiliser = Stabiliser(remainder, self.objective, prepare("search", 0, 0, 1, _STEPS))
         if stabiliser.reach.impossible:
             return None
         kept = (own for own in start.loads if own.truck != self.truck or own.order not in remainder.pinned)
-        found = stabiliser.steadiest(remainder.usable(Plan(tuple(kept))), time.monotonic() + _SECONDS_FOR_A_SEARCH)
-        return self._whole(remainder, tidied(stabiliser.reach, found, earlier=remainder.old).plan)
-
-    def _whole(self, remainder: Remainder, rest: Plan) -> Plan:
-        plan = remainder.whole_day(rest, self.objective)[0]
-        events = () if self.now is None else plan.events
-        return replace(self.old, loads=plan.loads, scenario=plan.scenario, events=events, abandoned=plan.abandoned)
-
-    def _holds(self, plan: Plan) -> bool:
-        verdict = check(self.day, plan)
-        return verdict.valid and len(verdict.beyond_repair) <= self.excused
+        start = remainder.usable(Plan(tuple(kept)))
+        return stabiliser.searched(start, stabiliser.high_weight(), time.monotonic() + _SECONDS_FOR_A_SEARCH)
 
     def _broken(self) -> tuple[Violation, ...]:
         """Return what the move breaks even if others take the truck's later loads; or else, beside those loads."""
-        beside = check(self.day, self.plain).violations
-        begun = [own for own in self.old.by("truck").get(self.truck, ()) if own.load_at < (self.now or 0)]
-        alone = check(self.day, replace(self.old, loads=(*begun, self.moved))).violations
+        old = with_alerts(self.past, self.before)
+        beside = check(self.day, _with_load(old, self.load, self.moved)).violations
+        begun = [own for own in old.by("truck").get(self.truck, ()) if self.past.facts.has_begun(own)]
+        alone = check(self.day, replace(old, loads=(*begun, self.moved))).violations
         broken = [found for found in beside if found.rule not in _TOUR_RULES]
         broken += [found for found in alone if found.rule in _TOUR_RULES and self.moved in found.loads]
         return tuple(broken) or beside

@@ -1,14 +1,17 @@
-"""A replan's lower bound, which no valid plan with the same past and events beats. See docs/replanning.md."""
+"""A replan's lower bound, which no valid plan with the same past and alerts beats. See docs/replanning.md."""
 
 import time
+from collections.abc import Set
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 from rmc_cp.core.incumbent import Incumbent, Refereed, refereed_if_valid
 from rmc_cp.core.problem import Problem
+from rmc_cp.core.rates import Rates
 from rmc_cp.core.reach import Reach
 from rmc_cp.core.surcharges import Surcharges
+from rmc_cp.core.tariff import Tariff
 from rmc_cp.domain.objective import LEVELS, Rank, Score, as_figure
 from rmc_cp.domain.plan import Plan, volume_of
 from rmc_cp.finishing.fitting import with_changed_orders
@@ -25,30 +28,57 @@ class Bounder:
     """Works out a replan's bound and gap for the whole day, from what is spent and a relaxation of the rest."""
 
     def __init__(self, past: Past, plan: Plan, score: Score, objective: str) -> None:
-        self.past, self.objective, self.rank = past, objective, score.rank(objective)
-        self.relaxed = RelaxedRemainder(past, plan)
-        problem = Problem.of(self.relaxed.day, "cost" if objective == "cost" else "distance")
-        histories, trucks = past.histories, problem.day.trucks
-        idle = [histories[truck.id].if_it_stops(problem.rates) if truck.id in histories else 0 for truck in trucks]
-        self.problem = replace(problem, surcharges=Surcharges({}, 0, [-own for own in idle], sum(idle)))
-        """The problem of the relaxed remainder. Its last level is all that is not `spent`."""
+        self.past = past
+        self.plan = plan
+        self.objective = objective
+        self.rank = score.rank(objective)
         self.interrupted = False
         self._down = past.histories.keys() - {truck.id for truck in past.working_trucks}
 
-    def bound_and_gap(self, deadline: float, most_steps: int) -> tuple[dict[str, float], float]:
-        """Return the bound and the gap, as in a `Result`. The Lagrangian bound takes up to `most_steps`."""
-        bounds, levels = self._bounds(deadline, most_steps), LEVELS[self.objective]
+    @cached_property
+    def relaxed(self) -> RelaxedRemainder:
+        return RelaxedRemainder(self.past, self.plan)
+
+    @cached_property
+    def problem(self) -> Problem:
+        """The problem of the relaxed remainder. Its last level is all that is not `spent`."""
+        problem = Problem.of(self.relaxed.day, "cost" if self.objective == "cost" else "distance")
+        histories, trucks = self.past.histories, problem.day.trucks
+        idle = [histories[truck.id].if_it_stops(problem.rates) if truck.id in histories else 0 for truck in trucks]
+        return replace(problem, surcharges=Surcharges({}, 0, [-own for own in idle], sum(idle)))
+
+    def bound_and_gap(self, deadline: float | None, most_steps: int) -> tuple[dict[str, float], float]:
+        """Return the bound and the gap, as in a `Result`. The Lagrangian bound takes up to `most_steps`.
+
+        With no `deadline`, there is no time for a relaxation, and only the km and the hours so far count.
+        """
+        bounds = self._bounds_so_far() if deadline is None else self._bounds(deadline, most_steps)
+        levels = LEVELS[self.objective]
         if any(bound > own for bound, own in zip(bounds, self.rank, strict=True)):
             raise AssertionError(f"the bounds {bounds} pass a valid replan's {self.rank}")
         shown = {name: as_figure(name, bound) for name, bound in zip(levels, bounds, strict=True)}
-        orders = self.past.day.orders
+        orders = self.past.ordered.orders
         if self.objective == "volume":
             begun = self.past.begun.by("order")
             most = sum(max(hundredths(order.volume), volume_of(begun.get(order.id, ()))) for order in orders)
+            most += sum(volume_of(begun.get(name, ())) for name in self.past.removed)
             shown["served"] = from_hundredths(most + -bounds[0] // max((order.priority for order in orders), default=1))
         total = len(orders) if self.objective == "profit" else sum(hundredths(o.volume) * o.priority for o in orders)
         pairs = [(total - self.rank[0], total - bounds[0]), *zip(self.rank[1:], bounds[1:], strict=True)]
         return shown, next((abs(own - bound) / max(abs(own), abs(bound)) for own, bound in pairs if own != bound), 0.0)
+
+    def _bounds_so_far(self) -> Rank:
+        past = self.past
+        if self.objective == "profit":
+            return 0, -sum(Tariff(past.day).prices(past.roads.haul))
+        rates = Rates(past.day, int(past.roads.haul.metres.max(initial=0))) if self.objective == "cost" else None
+        metres = sum(own.driven.metres for own in past.histories.values())
+        cents = 100 * rates.per_metre * metres // rates.scale + self._pay_so_far(rates) if rates else 0
+        by_level = {"unserved": 0, "trucks": self._trucks_so_far(), "metres": metres, "cost": cents}
+        return tuple(by_level[level] for level in LEVELS[self.objective])
+
+    def _trucks_so_far(self, among: Set[str] | None = None) -> int:
+        return sum(bool(own.last) for name, own in self.past.histories.items() if among is None or name in among)
 
     def _bounds(self, deadline: float, most_steps: int) -> Rank:
         relaxed, problem = self.relaxed, self.problem
@@ -56,14 +86,14 @@ class Bounder:
         if self.objective == "profit":
             return len(hopeless), -self._most_earned(hopeless)
         unserved = sum(problem.orders[order].penalty for order in hopeless)
-        trucks, to_come = len(self.past.histories), self._pay_so_far()
+        trucks, to_come = self._trucks_so_far(), self._pay_so_far(problem.rates)
         # A plan that leaves out no more than every plan must has finished each pour that can go on at all.
         if relaxed.holds and (unserved == self.rank[0] or not relaxed.open_pours) and (rest := self._rest(deadline)):
             if not rest.reach.possible:  # there is no other plan
                 return self.rank
             CombinatorialBounds(rest).prove(thorough=False)
             if self.objective == "fleet":
-                trucks = max(trucks, self._fewest_trucks(rest) + len(self._down))
+                trucks = max(trucks, self._fewest_trucks(rest) + self._trucks_so_far(self._down))
             self.interrupted = rest.timer.supervise(partial(self._tighten, rest, most_steps))
             unserved, to_come = max(unserved, rest.bounds()[0]), max(to_come, rest.bounds()[1])
         by_level = {"unserved": unserved, "trucks": trucks, problem.levels[1]: self.spent() + to_come}
@@ -108,11 +138,12 @@ class Bounder:
             CombinatorialBounds(counted).prove()
         return counted.bounds()[1]
 
-    def _pay_so_far(self) -> int:
+    def _pay_so_far(self, rates: Rates | None) -> int:
         """Return the cents owed so far to the drivers who may go on; 0 unless the objective is cost."""
-        if not (rates := self.problem.rates):
+        if not rates:
             return 0
-        days = (own.free - own.left_home for name, own in self.past.histories.items() if name not in self._down)
+        working = (own for name, own in self.past.histories.items() if name not in self._down)
+        days = (min(own.free, own.back_home) - own.left_home for own in working)
         return 100 * sum(map(rates.pay, days)) // rates.scale
 
     def spent(self) -> int:
@@ -122,8 +153,8 @@ class Bounder:
         stopped = sum(past.histories[name].if_it_stops(rates) for name in self._down)
         if not rates:
             return metres + stopped
-        free = [index for index, order in enumerate(past.day.orders) if order.id in self.relaxed.interleaved]
-        parts = check(with_changed_orders(past.day, free, priority=0), past.begun, "cost").score.cost_parts
+        free = [index for index, order in enumerate(past.ordered.orders) if order.id in self.relaxed.interleaved]
+        parts = check(with_changed_orders(past.ordered, free, priority=0), past.begun, "cost").score.cost_parts
         assert parts
         others = round(100 * (parts.late + parts.waiting + parts.hire + parts.material))
         return 100 * rates.per_metre * metres // rates.scale + stopped + max(others - 1, 0)  # the parts are rounded

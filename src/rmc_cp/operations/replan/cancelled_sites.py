@@ -11,27 +11,34 @@ from itertools import pairwise
 from rmc_cp.core.load_table import terms_of
 from rmc_cp.core.roads import Roads
 from rmc_cp.domain.day import Day, Leg, Order
-from rmc_cp.domain.events import Cancelled, Event
-from rmc_cp.domain.plan import Load, Plan, volume_of
+from rmc_cp.domain.events import Cancelled, Event, with_stand_ins
+from rmc_cp.domain.plan import Load, Plan, has_begun, volume_of
 from rmc_cp.rules.numbers import Rule
 from rmc_cp.rules.referee import check
 from rmc_cp.units import WEEK, from_hundredths, hundredths
 
 
-def stand_ins(day: Day, plan: Plan, names: list[str], now: int) -> tuple[Cancelled, ...]:
+def stand_ins(day: Day, plan: Plan) -> tuple[Cancelled, ...]:
+    """Return a stand-in for each order of the plan that has begun by its last event, and is new to be missing."""
+    begun = {load.order for load in plan.loads if has_begun(plan, load)}
+    begun |= {ticket.order for ticket in plan.tickets or () if ticket.status != "void"}
+    known = {order.id for order in with_stand_ins(day, plan.events).orders}
+    plants = {plant.id for plant in day.plants}
+    names = sorted((begun - known) & {load.order for load in plan.loads if load.plant in plants})
     if not names:
         return ()
-    cautious = tuple(_stand_in(day, plan, name, now, set()) for name in names)
+    cautious = tuple(_stand_in(day, plan, name, set()) for name in names)
     # Where so long a way back leaves no room for a break that the plan must have had, it was shorter.
-    verdict = check(day, replace(plan, events=(*plan.events, Event(time=now, cancelled=cautious))))
+    event = Event(time=0, cancelled=cautious)
+    verdict = check(day, replace(plan, events=(event, *plan.events[:-1]), tickets=None))
     resting = {found.loads[0].truck for found in verdict.violations if found.rule == Rule.WORKING_DAY}
-    return tuple(_stand_in(day, plan, name, now, resting) for name in names) if resting else cautious
+    return tuple(_stand_in(day, plan, name, resting) for name in names) if resting else cautious
 
 
-def _stand_in(day: Day, plan: Plan, name: str, now: int, resting: Set[str]) -> Cancelled:
+def _stand_in(day: Day, plan: Plan, name: str, resting: Set[str]) -> Cancelled:
     plants, trucks = {plant.id for plant in day.plants}, {truck.id: truck for truck in day.trucks}
     loads = [load for load in plan.by("order")[name] if load.plant in plants]
-    order, there = _order(day, loads, now), _minutes_there(day, loads)
+    order, there = _order(day, loads), _minutes_there(day, loads)
     unload, wash, back = order.unload_minutes or 1, order.wash_minutes, dict(there)
     for truck, tour in plan.by("truck").items():  # what the plan did next is known to be possible
         for load, following in (pair for pair in pairwise(tour) if pair[0].order == name):
@@ -55,16 +62,14 @@ def _stand_in(day: Day, plan: Plan, name: str, now: int, resting: Set[str]) -> C
     )
 
 
-def _order(day: Day, loads: list[Load], now: int) -> Order:
-    """Return an order that asks for what the site has got, with the longest pours that the plan leaves room for."""
-    begun, largest = [load for load in loads if load.load_at < now], hundredths(max(load.volume for load in loads))
+def _order(day: Day, loads: list[Load]) -> Order:
+    """Return an order that asks for what the plan brings, with the longest pours that the plan leaves room for."""
+    largest = hundredths(max(load.volume for load in loads))
     slowest = max((terms_of(order, None, largest).unloading for order in day.orders), default=30)
     apart = min((after.pour_at - before.pour_at for before, after in pairwise(loads)), default=slowest)
-    capacity = {truck.id: truck.capacity for truck in day.trucks}
-    part_loads = [load.volume for load in begun[:-1] if load.volume < capacity[load.truck]]
     return Order(
         id=loads[0].order,
-        volume=from_hundredths(max(volume_of(begun), 1)),
+        volume=from_hundredths(max(volume_of(loads), 1)),
         start=loads[0].pour_at,
         early=WEEK,
         late=WEEK,
@@ -72,7 +77,6 @@ def _order(day: Day, loads: list[Load], now: int) -> Order:
         max_gap=WEEK,
         wash_minutes=max((order.wash_minutes for order in day.orders), default=0),
         max_age=None,
-        min_load=min(part_loads, default=0),  # with one, an abandoned order's loads need not be full
     )
 
 

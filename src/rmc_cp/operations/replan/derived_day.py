@@ -10,12 +10,11 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from rmc_cp.core.slots import Slots
-from rmc_cp.domain.day import Day, Order, Truck
+from rmc_cp.domain.day import Day, Order, Plant, Truck
 from rmc_cp.domain.derived_ids import derived_id, real_id
 from rmc_cp.domain.travel import IMPASSABLE, Drive
 from rmc_cp.domain.under_way import RestOfOrder, TruckUnderWay
 from rmc_cp.operations.replan.past import Past
-from rmc_cp.operations.replan.truck_history import terms_as_loaded
 from rmc_cp.units import from_hundredths
 
 _NO_WAY = Drive(0, IMPASSABLE)
@@ -41,48 +40,40 @@ class _Leg(NamedTuple):
         return self._replace(**update)
 
 
-def open_order(past: Past, order: Order) -> RestOfOrder:
-    """Return the whole order, with only those plants that can still supply it."""
-    plants = order.plants
-    if order.single_plant and order.id in past.pours:
-        plants = (next(load.plant for load in past.pours[order.id].loads if load.load_at < past.now),)
-    allowed = tuple(name for name in past.working_plants if plants is None or name in plants)
-    fields: dict[str, Any] = vars(order) | {"plants": allowed, "weight": order.priority}
-    return RestOfOrder.model_construct(**fields)
+def open_order(past: Past, order: Order, plants: Sequence[str]) -> RestOfOrder:
+    """Return the whole order, with only those of the `plants` that can still supply it."""
+    own = past.plants_for(order)
+    allowed = tuple(plants if own is None else (name for name in own if name in plants))
+    fields: dict[str, Any] = vars(order) | {"plants": allowed, "assigned": past.assigned(order) or None}
+    return RestOfOrder.model_construct(**fields, weight=order.priority)
 
 
-def rest_of_pour(past: Past, order: RestOfOrder) -> RestOfOrder:
-    """Return what is to come after the last load that has begun. Rule 1 needs only the volume that is still due."""
-    pour = past.pours[order.id]
-    last, done = pour.loads[-1], len(pour.loads)
-    due = last.pour_at + terms_as_loaded(order, past.trucks[last.truck], last).headway
+def rest_of_pour(order: RestOfOrder, done: int, rest: int, due: int) -> RestOfOrder:
+    """Return the `rest` of an order after so many loads. Rule 1 needs only the volume that is still due."""
     assigned = {str(int(n) - done): truck for n, truck in (order.assigned or {}).items() if int(n) > done}
-    changes = {"volume": from_hundredths(pour.rest), "start": due, "early": 0, "late": order.max_gap, "begun": True}
+    changes = {"volume": from_hundredths(rest), "start": due, "early": 0, "late": order.max_gap, "begun": True}
     return order.model_copy(update=changes | {"assigned": assigned or None})
 
 
-def under_way(past: Past, truck: Truck, sets_out: int) -> TruckUnderWay:
-    """Return a truck that has worked as the remainder sees it. Its hire is spent, whatever it does next."""
+def under_way(past: Past, truck: Truck, sets_out: int, rested: int) -> TruckUnderWay:
+    """Return a truck that has a history as the remainder sees it. If it has loaded, its hire is spent."""
     history, limit = past.histories[truck.id], truck.max_drive_minutes
     fields: dict[str, Any] = vars(truck) | {
         "shift_start": sets_out,
         "max_drive_minutes": None if limit is None else max(limit - history.driven.minutes, 0),
-        "cost_per_day": 0,
+        "cost_per_day": 0 if history.last else truck.cost_per_day,
         "left_home": history.left_home,
-        "rested": history.rested,
+        "rested": rested,
     }
     return TruckUnderWay.model_construct(**fields)
 
 
-def drives_from(past: Past, place: str) -> dict[str, Drive]:
-    """Return the drive to each working plant that a leg leads to."""
-    return {plant: drive for plant in past.working_plants if (drive := past.roads.drive(place, plant))}
-
-
-def later_day(past: Past, orders: Sequence[Order], starts: Sequence[Start]) -> Day:
-    day, homes = past.day, {plant.id: plant for plant in past.day.plants}
-    plants = [plant.model_copy(update={"open": Slots(plant).first_from(past.now)}) for plant in day.plants]
-    legs, trucks, homeward = list(_legs_to_sites(day, orders)), [], defaultdict(list)
+def later_day(past: Past, given: Sequence[Plant], orders: Sequence[Order], starts: Sequence[Start]) -> Day:
+    """Return the day from now on, with these plants, orders and trucks. Each truck's home must be among the plants."""
+    day, homes = past.day, {plant.id: plant for plant in given}
+    plants = [plant.model_copy(update={"open": Slots(plant).first_from(past.now)}) for plant in given]
+    working = [name for name in homes if not past.facts.is_stopped(name)]
+    legs, trucks, homeward = list(_legs_to_sites(day, given, orders)), [], defaultdict(list)
     for order, plant in product(orders, homes):
         if drive := past.roads.listed.get((real_id(order.id), plant)):
             homeward[plant].append((order.id, drive.metres / 1000, drive.minutes))
@@ -93,7 +84,7 @@ def later_day(past: Past, orders: Sequence[Order], starts: Sequence[Start]) -> D
         home = derived_id(truck.id)
         plants.append(homes[truck.home].model_copy(update={"id": home, "load_minutes": 0, "pauses": ()}))
         trucks.append(truck.model_copy(update={"home": home}))
-        for plant in past.working_plants:
+        for plant in working:
             metres, minutes = drives.get(plant, _NO_WAY)
             legs.append(_Leg(home, plant, metres / 1000, minutes))
         legs += [_Leg(site, home, km, minutes) for site, km, minutes in homeward[truck.home]]
@@ -102,9 +93,9 @@ def later_day(past: Past, orders: Sequence[Order], starts: Sequence[Start]) -> D
     return day.model_copy(update=records | {"travel": travel})
 
 
-def _legs_to_sites(day: Day, orders: Sequence[Order]) -> Iterator[_Leg]:
+def _legs_to_sites(day: Day, plants: Sequence[Plant], orders: Sequence[Order]) -> Iterator[_Leg]:
     """Yield the listed legs between plants, and those of each order once for each of its parts."""
-    copies = defaultdict(list, {plant.id: [plant.id] for plant in day.plants})
+    copies = defaultdict(list, {plant.id: [plant.id] for plant in plants})
     for order in orders:
         copies[real_id(order.id)].append(order.id)
     for leg in day.travel.legs:

@@ -1,144 +1,209 @@
-"""What a replan cannot change: the loads under way, with the delays that they have met."""
+"""The one past: each site's and each truck's state at a replan, and what follows from it for the loads to come."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections import defaultdict
+from dataclasses import replace
 from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple
 
-from rmc_cp.core.load_table import terms_of
 from rmc_cp.core.roads import Roads
-from rmc_cp.domain.day import Day, Order, Truck
-from rmc_cp.domain.events import Event, with_stand_ins
+from rmc_cp.core.timetable import TimedLoad, Timekeeper
+from rmc_cp.domain.day import Day, Order, Truck, digest
+from rmc_cp.domain.events import with_stand_ins
+from rmc_cp.domain.facts import Facts
 from rmc_cp.domain.plan import Load, Plan, volume_of
-from rmc_cp.errors import InputError, suggestion
-from rmc_cp.operations.replan.cancelled_sites import stand_ins
-from rmc_cp.operations.replan.truck_history import TruckHistory, terms_as_loaded
-from rmc_cp.rules.numbers import Rule
-from rmc_cp.rules.referee import check
-from rmc_cp.units import clock, hundredths
-
-_ORDER_RULES = (Rule.FIRST_POUR, Rule.CONTINUOUS_POUR, Rule.HAUL, Rule.SIDE_CONSTRAINTS)
+from rmc_cp.operations.replan import forecast
+from rmc_cp.operations.replan.truck_history import TruckHistory
+from rmc_cp.units import hundredths
 
 
-@dataclass
-class Pour:
+class Pour(NamedTuple):
     """An order that has a load under way."""
 
     loads: list[Load]
-    """Its loads, up to the last that has begun. One before that may have yet to load, at a nearer plant."""
+    """The loads that have begun, in the order of their pours."""
     rest: int
-    """The volume still due after those, in hundredths."""
-    lost: str | None = None
-    """Why it cannot be finished, whatever is planned from now on."""
+    """The volume still due, in hundredths. It is 0 for an order that was cancelled, and below 0 if it got too much."""
 
 
-@dataclass
 class Past:
-    """The day, its events so far, and the pours that have begun by the last of them."""
+    """A day as it stands at the last event of a plan. `news.past_of` makes one."""
 
-    day: Day
-    """The day, with stand-ins for the orders that were cancelled part-way."""
-    events: tuple[Event, ...]
-    pours: dict[str, Pour] = field(default_factory=dict)
+    def __init__(self, day: Day, plan: Plan, old: Plan, roads: Roads, slower: dict[str, int]) -> None:
+        self.ordered = day
+        """The day as it was given."""
+        self.day = with_stand_ins(day, plan.events)
+        """The day, with stand-ins for the orders that were cancelled part-way."""
+        self.plan = plan
+        """The begun loads with their forecasts, and the old plan's loads to come, which may no longer be possible."""
+        self.old = old
+        """The plan that the drivers have been following."""
+        self.roads = roads
+        self.slower = slower
+        """By order, the minutes that each of its pours is expected to take beyond what the order says."""
+        self.facts = Facts(self.day, plan)
+        self.keeper = Timekeeper(self.day, self.facts, roads)
+        self.now = self.facts.now
+        self.orders = self.keeper.orders
+        self.trucks = self.keeper.trucks
+        self.begun = replace(plan, loads=tuple(load for load in plan.loads if self.facts.has_begun(load)))
 
-    @property
-    def now(self) -> int:
-        return self.events[-1].time
+    def followed_by(self, plan: Plan) -> "Past":
+        """Return this past with the forecasts of a new plan, which may have let a load overtake a begun one."""
+        if set(self.begun.loads) <= set(plan.loads):
+            return self
+        loads = (*(load for load in plan.loads if self.facts.has_begun(load)), *self.to_come(self.plan).loads)
+        return Past(self.ordered, replace(self.plan, loads=loads), self.old, self.roads, self.slower)
+
+    def to_come(self, plan: Plan) -> Plan:
+        return Plan(tuple(load for load in plan.loads if not self.facts.has_begun(load)))
 
     @cached_property
-    def begun(self) -> Plan:
-        return Plan(tuple(load for pour in self.pours.values() for load in pour.loads if load.load_at < self.now))
+    def removed(self) -> set[str]:
+        """The ids of the orders that left the day after they had begun."""
+        return self.orders.keys() - {order.id for order in self.ordered.orders}
 
     @cached_property
-    def orders(self) -> dict[str, Order]:
-        return {order.id: order for order in self.day.orders}
+    def pours(self) -> dict[str, Pour]:
+        pours = {}
+        for name, loads in self.begun.by("order").items():
+            rest = 0 if name in self.removed else hundredths(self.orders[name].volume) - volume_of(loads)
+            pours[name] = Pour(loads, rest)
+        return pours
 
     @cached_property
-    def trucks(self) -> dict[str, Truck]:
-        return {truck.id: truck for truck in self.day.trucks}
+    def promised(self) -> set[str]:
+        """The ids of the orders that the old plan served, or that have had a ticket. Lateness drops none of them."""
+        named = {load.order for load in self.old.loads} | {ticket.order for ticket in self.facts.tickets.values()}
+        return (named & self.orders.keys()) - self.removed
 
     @cached_property
     def working_plants(self) -> tuple[str, ...]:
-        down = {name for event in self.events for name in event.plants_down}
-        return tuple(plant.id for plant in self.day.plants if plant.id not in down)
+        return tuple(plant.id for plant in self.day.plants if not self.facts.is_stopped(plant.id))
 
     @cached_property
     def working_trucks(self) -> tuple[Truck, ...]:
-        down = {name for event in self.events for name in event.trucks_down}
-        return tuple(truck for truck in self.day.trucks if truck.id not in down)
+        return tuple(truck for truck in self.day.trucks if not self.facts.is_down(truck.id))
 
     @cached_property
-    def roads(self) -> Roads:
-        return Roads(self.day)
+    def trips(self) -> list[TimedLoad]:
+        """The loads that have begun, truck by truck, with those that were lost."""
+        return self.keeper.trips(self.begun)
 
     @cached_property
     def histories(self) -> dict[str, TruckHistory]:
-        """The history of each truck that has begun a load, by its id."""
-        tours = self.begun.by("truck").items()
-        return {name: TruckHistory.of(self.trucks[name], loads, self.orders, self.roads) for name, loads in tours}
+        """The history of each truck whose working day has begun or is fixed, by its id."""
+        called_in = self.facts.called_in.keys() & self.trucks.keys()
+        histories = {name: TruckHistory.on_call(self.trucks[name], self.facts) for name in sorted(called_in)}
+        for name, tour in groupby(self.trips, lambda timed: timed.truck.id):
+            histories[name] = TruckHistory.of(list(tour), self.facts, self.roads)
+        return histories
 
+    def is_cancelled(self, name: str) -> bool:
+        """Return whether a begun order has left the day, or was cut to less than it has got.
 
-def past_of(day: Day, plan: Plan, event: Event) -> Past:
-    """Return the past at the event's time. Raises InputError if the event or a begun load names what the day lacks."""
-    _check_names(day, plan, event)
-    begun = {load.order for load in plan.loads if load.load_at < event.time}
-    known = {order.id for order in with_stand_ins(day, plan.events).orders}
-    gone = stand_ins(day, plan, sorted(begun - known), event.time)
-    events = (*plan.events, event.model_copy(update={"cancelled": gone}))
-    past = Past(with_stand_ins(day, events), events)
-    orders, trucks, ordered = past.orders, past.trucks, {order.id for order in day.orders}
-    delayed = _delayed_loads(plan, event)
-    moved = set()
-    for name, loads in plan.by("order").items():
-        if name not in begun:
-            continue
-        order, kept = orders[name], list[Load]()
-        for load in loads[: max(n for n, load in enumerate(loads) if load.load_at < event.time) + 1]:
-            pour_at = load.pour_at + delayed.get(load, 0)
-            if name in moved:  # it waits its turn behind the late one
-                headway = terms_as_loaded(order, trucks.get(kept[-1].truck), kept[-1]).headway
-                pour_at = max(pour_at, kept[-1].pour_at + headway)
-            if pour_at != load.pour_at:
-                moved.add(name)
-            kept.append(replace(load, pour_at=pour_at))
-        pour = past.pours[name] = Pour(kept, hundredths(order.volume) - volume_of(kept))
-        last = hundredths(kept[-1].volume)
-        if name not in ordered or pour.rest < 0:
-            pour.lost = "it was cancelled, or cut to less than is already loaded"
-        elif pour.rest and last < terms_of(order, trucks[kept[-1].truck], pour.rest + last).volume:
-            pour.lost = "a part load, which must be its last, is already loaded; book the rest as a new order"
-    for name, cause in _broken_pours(past, moved | set(plan.abandoned)):
-        past.pours[name].lost = past.pours[name].lost or cause
-    return past
+        Tickets often bring a little more than was ordered, so with them it takes a whole load too many.
+        """
+        loads, rest = self.pours[name]
+        return name in self.removed or rest <= (-1 if self.plan.tickets is None else -hundredths(loads[-1].volume))
 
+    def is_cut_short(self, name: str) -> bool:
+        """Return whether a begun order was cut to what it has got, so that it loses planned loads."""
+        return self.pours[name].rest == 0 and not self.is_same_day and name in self._orders_with_planned_loads
 
-def _check_names(day: Day, plan: Plan, event: Event) -> None:
-    trucks, plants = {truck.id for truck in day.trucks}, {plant.id for plant in day.plants}
-    problems = []
-    if plan.events and event.time < plan.events[-1].time:
-        problems.append(f"now is {clock(event.time)}, but the plan was last replanned at {clock(plan.events[-1].time)}")
-    begun = [load for load in plan.loads if load.load_at < event.time]
-    for kind, known, named in (
-        ("truck", trucks, [*event.trucks_down, *(delay.truck for delay in event.delays)]),
-        ("plant", plants, event.plants_down),
-    ):
-        problems += [f"the day has no {kind} {name!r}{suggestion(name, known)}" for name in named if name not in known]
-        for name in sorted({getattr(load, kind) for load in begun} - known):
-            problems.append(f"the day lacks {kind} {name!r}, which has already worked; keep it, and report it as down")
-    if problems:
-        raise InputError(*problems)
+    @cached_property
+    def _orders_with_planned_loads(self) -> set[str]:
+        return {load.order for load in self.to_come(self.plan).loads}
 
+    @cached_property
+    def is_same_day(self) -> bool:
+        """Whether the old plan is known to be made for the day as it stands."""
+        return self.old.day_digest == digest(self.ordered)
 
-def _delayed_loads(plan: Plan, event: Event) -> dict[Load, int]:
-    """Return the delay of each load that is on its way. An empty truck's delay holds up its next loading instead."""
-    minutes = {delay.truck: delay.minutes for delay in event.delays}
-    on_the_way = (load for load in plan.loads if load.load_at < event.time <= load.pour_at)
-    return {load: minutes[load.truck] for load in on_the_way if load.truck in minutes}
+    def may_stop(self, truck: str) -> bool:
+        """Return whether a driver with no further load gets home within the limits, or is there already."""
+        history = self.histories.get(truck)
+        return history is None or history.may_stop or history.back_home <= self.now
 
+    def next_due(self, load: Load) -> int:
+        """Return when the site will be ready for the load after this begun one."""
+        return forecast.next_due(load, self.slower, self.keeper)
 
-def _broken_pours(past: Past, suspects: set[str]) -> Iterator[tuple[str, str]]:
-    for name in suspects & past.pours.keys():
-        loads = past.pours[name].loads
-        for violation in check(past.day, Plan(tuple(loads))).violations:
-            is_future_haul = violation.rule == Rule.HAUL and violation.loads[0].load_at >= past.now
-            if violation.rule in _ORDER_RULES and not is_future_haul:
-                yield name, violation.message
+    def at_its_pace(self, order: Order) -> Order:
+        """Return the order as its site really pours. Loads that keep its rules keep those of the stated order."""
+        slower = self.slower.get(order.id)
+        if not slower:
+            return order
+        unloading = max(self.keeper.terms(load).unloading for load in self.pours[order.id].loads)
+        spacing = max(order.spacing, unloading + slower)
+        max_gap = max(order.max_gap - (spacing - max(order.spacing, unloading)), 0)
+        return order.model_copy(
+            update={"spacing": spacing, "max_gap": max_gap, "wash_minutes": order.wash_minutes + slower}
+        )
+
+    def plants_for(self, order: Order) -> tuple[str, ...] | None:
+        """Return the plants that may make the rest of the order, whether or not they work. None stands for all."""
+        if not (order.single_plant and order.id in self.pours):
+            return order.plants
+        used = dict.fromkeys(load.plant for load in self.pours[order.id].loads)
+        return tuple(name for name in used if order.plants is None or name in order.plants)
+
+    def assigned(self, order: Order) -> dict[str, str]:
+        """Return the order's `assigned`, without the trucks that are down."""
+        return {number: name for number, name in (order.assigned or {}).items() if not self.facts.is_down(name)}
+
+    def call_in_from(self, truck: Truck) -> int:
+        """Return the earliest call-in of a truck that has no history."""
+        notice = self.now + truck.notice_minutes if self.now else 0
+        return max(forecast.delayed(truck.shift_start, self.facts.delays(truck.id)), notice)
+
+    def sets_out(self, truck: str) -> int:
+        """Return when a truck that has a history can start, or could start, its next drive."""
+        history = self.histories[truck]
+        return history.free + (forecast.lag(history.last.load, self.slower, self.keeper) if history.last else 0)
+
+    def heading(self, truck: str) -> str:
+        """Return the plant that a truck drives to if it is told nothing new."""
+        return self._headings.get(truck, self.trucks[truck].home)
+
+    def arrival(self, truck: str, plant: str) -> int | None:
+        """Return when a truck that has a history can be at the plant. None if no leg leads there.
+
+        A truck that has set out gets where it is heading, and is sent on from there no sooner than now.
+        """
+        direct = self._direct_arrival(truck, plant)
+        heading = self.heading(truck)
+        if direct is None or plant == heading or not self.has_set_out(truck):
+            return direct
+        there = self._direct_arrival(truck, heading)
+        onward = self.roads.drive(heading, plant)
+        if there is None or onward is None:
+            return max(direct, self.now + self.keeper.drive(self.histories[truck].place, plant).minutes)
+        return max(direct, max(there, self.now) + onward.minutes)
+
+    def has_set_out(self, truck: str) -> bool:
+        return self.histories[truck].is_back or self.sets_out(truck) < self.now
+
+    def _direct_arrival(self, truck: str, plant: str) -> int | None:
+        history = self.histories[truck]
+        drive = self.roads.drive(history.place, plant)
+        if drive is None:
+            return None
+        arrives = self.sets_out(truck) + (0 if history.is_back else drive.minutes)
+        last_pour = history.last.load.pour_at if history.last else -1  # a report until then held up that load
+        return forecast.delayed(arrives, [report for report in self.facts.delays(truck) if report[0] > last_pour])
+
+    @cached_property
+    def _headings(self) -> dict[str, str]:
+        """Each truck heads for its next loading in the old plan, unless its ticket has just named another plant."""
+        tours = defaultdict(list, self.to_come(self.plan).by("truck"))
+        known = {ticket.id: ticket.back_to for ticket in self.old.tickets or ()}
+        headings = {}
+        for name, history in self.histories.items():
+            ticket = history.last and self.facts.ticket_of(history.last.load)
+            plants = [load.plant for load in tours[name] if load.plant in self.keeper.plants]
+            if ticket and ticket.back_to and (ticket.back_to != known.get(ticket.id) or not plants):
+                headings[name] = ticket.back_to
+            elif plants:
+                headings[name] = plants[0]
+        return headings

@@ -2,28 +2,34 @@
 
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.reach import Reach
-from rmc_cp.domain.day import Day, units_of
-from rmc_cp.domain.plan import Plan, volume_of
+from rmc_cp.domain.day import Day
+from rmc_cp.domain.events import Event
+from rmc_cp.domain.plan import Plan
 from rmc_cp.finishing.reasons import Reason, reasons
-from rmc_cp.operations.replan.remainder import Remainder, remainder_after_events
-from rmc_cp.units import clock, from_hundredths
+from rmc_cp.operations.replan.alerts import NO_ROOM, why_abandoned
+from rmc_cp.operations.replan.neighbourhood import MOST_LOADS, around
+from rmc_cp.operations.replan.news import past_of
+from rmc_cp.operations.replan.past import Past
+from rmc_cp.operations.replan.remainder import Remainder
 
 
 def reasons_after_events(day: Day, plan: Plan, seconds: float) -> dict[str, Reason]:
     """Return the `reasons` on the day that was left at the last replan. The plan must be valid."""
     if not plan.events:
         return reasons(Reach(Problem.of(day, "distance", plan.scenario)), plan, seconds)
-    remainder = remainder_after_events(day, plan)
-    found = {name: Reason(why_abandoned(remainder, plan, name)) for name in plan.abandoned}
-    later, rest = remainder.as_planned()
-    found |= reasons(Reach(Problem.of(later, "distance")), rest, seconds, day)
-    missing = {order.id for order in day.orders} - (plan.by("order").keys() - set(plan.abandoned))
-    return {name: reason for name, reason in found.items() if name in missing}
+    past = past_of(day, plan, Event(time=plan.events[-1].time))
+    abandoned = {name: Reason(why_abandoned(past, plan, name)) for name in plan.abandoned if name not in past.removed}
+    return abandoned | why_left_out(past, plan, seconds)
 
 
-def why_abandoned(remainder: Remainder, plan: Plan, name: str) -> str:
-    loads = plan.by("order")[name]
-    volume = from_hundredths(volume_of(loads))
-    pour = remainder.past.pours.get(name)
-    cause = (pour and pour.lost) or "no truck and plant were found that bring its next load in time"
-    return f"{cause}. It gets {volume} {units_of(remainder.day).volume}, the last at {clock(loads[-1].pour_at)}"
+def why_left_out(past: Past, plan: Plan, seconds: float) -> dict[str, Reason]:
+    """Return why each order gets no load. On a large day, only the most weighty and those near it are looked into."""
+    served = plan.by("order")
+    missing = [order for order in past.ordered.orders if order.id not in served]
+    if not missing:
+        return {}
+    centre = max(missing, key=lambda order: order.volume * order.priority)
+    free = around(past, plan, centre.id, MOST_LOADS, {order.id for order in missing})
+    later, rest = Remainder(past, plan, free).as_planned()
+    found = reasons(Reach(Problem.of(later, "distance")), rest, seconds, past.ordered)
+    return {order.id: found.get(order.id, Reason(NO_ROOM)) for order in missing}

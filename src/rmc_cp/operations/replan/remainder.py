@@ -1,28 +1,21 @@
-"""What a replan plans: the rest of the day, with each truck setting out from where the old plan has put it."""
+"""What a replan searches: the rest of the day, or a neighbourhood of it, with each truck starting where it is."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Set
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Set
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 
-from rmc_cp.core.load_table import terms_of
-from rmc_cp.domain.day import Day, Order, Truck
+from rmc_cp.core.load_table import terms_as_loaded, terms_of
+from rmc_cp.domain.day import Day, Order, Plant, Truck
 from rmc_cp.domain.derived_ids import derived_id, real_id
-from rmc_cp.domain.events import Event
-from rmc_cp.domain.plan import Load, Plan, time_now, volume_of
-from rmc_cp.domain.scenario import FREE
+from rmc_cp.domain.plan import Load, Plan, changes_between, volume_of
 from rmc_cp.domain.travel import Drive, with_buffer
-from rmc_cp.operations.replan.derived_day import (
-    Start,
-    drives_from,
-    later_day,
-    open_order,
-    rest_of_pour,
-    under_way,
-)
-from rmc_cp.operations.replan.past import Past, past_of
-from rmc_cp.operations.replan.truck_history import terms_as_loaded
-from rmc_cp.rules.referee import Verdict, check
+from rmc_cp.domain.under_way import RestOfOrder
+from rmc_cp.operations.replan.derived_day import Start, later_day, open_order, rest_of_pour, under_way
+from rmc_cp.operations.replan.mending.bays import in_use
+from rmc_cp.operations.replan.neighbourhood import Neighbourhood, everything
+from rmc_cp.operations.replan.past import Past
 from rmc_cp.rules.valid_part import valid_part
 from rmc_cp.units import from_hundredths, hundredths
 
@@ -30,45 +23,67 @@ from rmc_cp.units import from_hundredths, hundredths
 class Remainder:
     """What is left of a day at a replan, as a `day` of its own, and the ways between its plans and the whole day's."""
 
-    def __init__(self, past: Past, old: Plan, buffer: int = 0, *, fixed: Set[str] = frozenset()) -> None:
-        """The `fixed` orders keep the loads and the pours that the old plan gives them, whoever brings those."""
-        self.past = past
+    def __init__(
+        self,
+        past: Past,
+        plan: Plan,
+        free: Neighbourhood | None = None,
+        buffer: int = 0,
+        on_time: Set[str] = frozenset(),
+    ) -> None:
+        """`plan` can be driven after this past. An order may be as late as it is there, unless it must be `on_time`."""
+        self.past = past = past.followed_by(plan)
+        self.free = free = free or everything(past)
         self.pinned: dict[str, Load] = {}
-        """The loads to come whose pours cannot move: those of fixed orders, and those before one that has begun.
+        """The loads to come whose pours cannot move: those of orders that are not free, and those before a begun one.
 
         Each is an order, for a truck like its own.
         """
         self.carriers: dict[str, set[str]] = {}
-        planned = old.by("order")
+        self._plan = plan
+        self._trucks = [truck for truck in past.working_trucks if truck.id in free.trucks]
+        self._plants = [name for name in past.working_plants if name in free.plants]
+        to_come = past.to_come(plan).loads
+        self._outside = [load for load in to_come if load.truck not in free.trucks]
+        inside = [load for load in to_come if load.truck in free.trucks]
+        concerned = free.orders | {load.order for load in inside}
+        planned = plan.by("order")
         orders = [
             part
-            for order in past.day.orders
-            for part in (self._fixed_parts(order, planned[order.id]) if order.id in fixed else self._parts(order))
+            for order in past.ordered.orders
+            if order.id in concerned
+            for part in self._parts(order, planned.get(order.id, []), order.id in on_time)
         ]
-        following = {load.truck: load for load in reversed(old.loads) if load.load_at >= past.now}
-        starts = [
-            (self._from_its_site if truck.id in past.histories else self._from_home)(truck, following.get(truck.id))
-            for truck in past.working_trucks
-        ]
-        self.day = with_buffer(later_day(past, orders, starts), buffer)
-        self.old = self.rest_of(old)
-        """The earlier plan's loads for these orders, whether or not they are still possible."""
+        starts = [self._start(truck) for truck in self._trucks]
+        self.day = with_buffer(later_day(past, self._plants_with_room(inside), orders, starts), buffer)
+        self.old = self.rest_of(plan)
+        """The plan's loads for these orders, whether or not they are possible here."""
 
     def usable(self, plan: Plan) -> Plan:
         """Return the plan without the orders that break a rule, or have a truck that is not among their carriers."""
         unfit = {load.order for load in plan.loads if load.truck not in self.carriers.get(load.order, {load.truck})}
         return valid_part(self.day, Plan(tuple(load for load in plan.loads if load.order not in unfit))).plan
 
-    def rest_of(self, old: Plan) -> Plan:
-        loads, pours = [replace(load, order=name) for name, load in self.pinned.items()], self.past.pours
+    def rest_of(self, plan: Plan) -> Plan:
+        """Return the loads of a plan of the whole day as those of this one."""
+        loads = [replace(load, order=name) for name, load in self.pinned.items()]
         known = {order.id for order in self.day.orders}
-        for name, own in old.by("order").items():
+        for name, own in plan.by("order").items():
             if name in known:
-                loads += own[len(pours[name].loads) if name in pours else 0 :]
+                loads += own[self._turns_taken(self._by_order.get(name, [])) :]
         return Plan(tuple(loads))
 
+    def as_told(self) -> Plan:
+        """Return `old`, with each load on the truck and at the plant that the drivers were last told."""
+        concerned = {real_id(order.id) for order in self.day.orders}
+        sides = (self.past.plan, self._plan)
+        was, now = (Plan(tuple(own for own in self.past.to_come(p).loads if own.order in concerned)) for p in sides)
+        told = {new: old for old, new in changes_between(was, now) if old and new}
+        pairs = ((load, told.get(replace(load, order=real_id(load.order)), load)) for load in self.old.loads)
+        return Plan(tuple(replace(load, truck=old.truck, plant=old.plant) for load, old in pairs))
+
     def as_planned(self) -> tuple[Day, Plan]:
-        """Return this day and the old plan for it, with each abandoned order cut to what that still brings it."""
+        """Return this day and the plan for it, with each abandoned order cut to what that still brings it."""
         rest, orders = self.old.by("order"), []
         for order in self.day.orders:
             if order.id in rest:
@@ -79,104 +94,96 @@ class Remainder:
         day = self.day.model_copy(update={"orders": tuple(orders)})
         return day, valid_part(day, self.old).plan
 
-    def whole_day(self, rest: Plan, objective: str | None) -> tuple[Plan, Verdict]:
-        """Join the past and `rest` into one plan, and referee it. Its last event records what the past breaks."""
+    def whole_day(self, rest: Plan) -> Plan:
+        """Join the past, the loads outside the neighbourhood and `rest` into one plan."""
+        loads = (replace(load, order=real_id(load.order)) for load in rest.loads)
+        return replace(self.past.plan, loads=(*self.past.begun.loads, *self._outside, *loads))
+
+    @cached_property
+    def _by_order(self) -> dict[str, list[Load]]:
+        return self._plan.by("order")
+
+    def _turns_taken(self, loads: list[Load]) -> int:
+        """Return the number of an order's loads up to the last that has begun."""
+        return max((number for number, load in enumerate(loads, 1) if self.past.facts.has_begun(load)), default=0)
+
+    def _parts(self, whole: Order, loads: list[Load], on_time: bool) -> Iterator[Order]:
+        """Yield the order's pinned loads, and then what is free of it."""
         past = self.past
-        while broken := {real_id(name) for name in self.pinned.keys() - rest.by("order").keys()} & {
-            real_id(load.order) for load in rest.loads
-        }:  # with a load missing, the pour has gone cold
-            rest = self.usable(Plan(tuple(load for load in rest.loads if real_id(load.order) not in broken)))
-        loads = (*past.begun.loads, *(replace(load, order=real_id(load.order)) for load in rest.loads))
-        by_order = Plan(loads).by("order")
-        abandoned = tuple(
-            name
-            for name, pour in past.pours.items()
-            if pour.lost or volume_of(by_order[name]) != hundredths(past.orders[name].volume)
-        )
-        # The referee lets an order stop short only if the load of its first pour has begun.
-        if unexcused := {name for name in abandoned if by_order[name][0].load_at >= past.now}:
-            others = Plan(tuple(load for load in rest.loads if real_id(load.order) not in unexcused))
-            return self.whole_day(self.usable(others), objective)
-        plan = Plan(loads, FREE, past.events, abandoned)
-        if verdict := check(past.day, plan, objective):
-            return plan, verdict
-        at_fault = {load.order for found in verdict.violations for load in found.loads if load.load_at < past.now}
-        event = past.events[-1].model_copy(update={"beyond_repair": tuple(sorted(at_fault))})
-        plan = replace(plan, events=(*past.events[:-1], event))
-        return plan, check(past.day, plan, objective)
+        order = open_order(past, past.at_its_pace(whole), self._plants)
+        is_free = whole.id in self.free.orders
+        done = self._turns_taken(loads) if is_free else len(loads)
+        rest = past.pours[whole.id].rest if whole.id in past.pours else hundredths(whole.volume)
+        for ordinal, load in enumerate(loads[:done]):
+            if not past.facts.has_begun(load):
+                if order.single_plant:
+                    order = order.model_copy(update={"plants": (load.plant,) if load.plant in self._plants else ()})
+                if load.truck in self.free.trucks:
+                    yield self._pinned(order, ordinal, load, rest)
+                rest -= hundredths(load.volume)
+        if not is_free or rest <= 0:
+            return
+        if done:
+            order = rest_of_pour(order, done, rest, past.next_due(loads[done - 1]))
+            if order.start < (opens := whole.start - whole.early):  # the site has stopped, and goes on then
+                order = order.model_copy(update={"start": opens, "late": max(order.start + order.late - opens, 0)})
+        yield order if on_time else self._as_late_as(order, loads[done:])
 
-    def _parts(self, whole: Order) -> Iterator[Order]:
-        order, pour = open_order(self.past, whole), self.past.pours.get(whole.id)
-        if pour is None:
-            yield order
-        elif not pour.lost:
-            for ordinal, load in enumerate(pour.loads):
-                if load.load_at >= self.past.now:
-                    yield self._pinned(order, ordinal, load, pour.rest + volume_of(pour.loads[ordinal:]))
-            if pour.rest:
-                yield rest_of_pour(self.past, order)
-
-    def _fixed_parts(self, whole: Order, loads: list[Load]) -> Iterator[Order]:
-        order = open_order(self.past, whole)
-        order = order.model_copy(update={"plants": (loads[0].plant,)}) if order.single_plant else order
-        for ordinal, load in enumerate(loads):
-            if load.load_at >= self.past.now:
-                yield self._pinned(order, ordinal, load, hundredths(order.volume) - volume_of(loads[:ordinal]))
+    def _as_late_as(self, order: RestOfOrder, loads: list[Load]) -> Order:
+        """Return the order with its limits moved just so far that these loads keep them."""
+        if not loads:
+            return order
+        terms = {load: terms_as_loaded(order, self.past.trucks[load.truck], load.volume) for load in loads}
+        waits = (after.pour_at - before.pour_at - terms[before].headway for before, after in pairwise(loads))
+        ends = loads[-1].pour_at + terms[loads[-1]].unloading
+        limits = {
+            "late": max(order.late, loads[0].pour_at - order.start),
+            "max_gap": max([order.max_gap, *waits]),
+            "finish_by": None if order.finish_by is None else max(order.finish_by, ends),
+        }
+        return order.model_copy(update=limits)
 
     def _pinned(self, order: Order, ordinal: int, load: Load, rest: int) -> Order:
         """The pours around the load stay where they are only if its truck is replaced by one that pours alike."""
         name = derived_id(ordinal, part_of=order.id)
-        own = self.past.trucks.get(load.truck)
-        alike = hundredths(load.volume), terms_as_loaded(order, own, load).unloading
-        terms = [(terms_of(order, trucks[0], rest), trucks) for trucks in self._alike_trucks if own]
+        alike = hundredths(load.volume), self.past.keeper.terms(load).unloading
+        terms = [(terms_of(order, trucks[0], rest), trucks) for trucks in self._alike_trucks]
         self.pinned[name] = load
         self.carriers[name] = {t.id for its, trucks in terms if (its.volume, its.unloading) == alike for t in trucks}
         named = (order.assigned or {}).get(str(ordinal + 1))
-        changes = {"id": name, "volume": load.volume, "start": load.pour_at, "early": 0, "late": 0}
+        changes = {"id": name, "volume": load.volume, "start": load.pour_at, "early": 0, "late": 0, "finish_by": None}
         return order.model_copy(update=changes | {"assigned": named and {"1": named}})
 
     @cached_property
     def _alike_trucks(self) -> list[list[Truck]]:
         groups = defaultdict(list)
-        for truck in self.past.working_trucks:
+        for truck in self._trucks:
             groups[truck.capacity, truck.unload_minutes].append(truck)
         return list(groups.values())
 
-    def _from_its_site(self, truck: Truck, following: Load | None) -> Start:
-        """Start a truck that has worked. It heads where the old plan sent it, or sets out for another plant now."""
-        past, history = self.past, self.past.histories[truck.id]
-        heading, drives = following.plant if following else truck.home, drives_from(past, history.site)
-        earlier = [event for event in past.events[:-1] if event.delays and event.time > history.last_pour]
-        latest = [event for event in past.events[-1:] if event.time > history.last_pour]
-        arrivals = {}
-        for plant, drive in drives.items():
-            arrives = _delayed(truck, history.free + drive.minutes, earlier)
-            arrives = arrives if plant == heading else max(arrives, past.now + drive.minutes)
-            arrivals[plant] = _delayed(truck, arrives, latest)
-        sets_out = min((arrivals[plant] - drive.minutes for plant, drive in drives.items()), default=history.free)
-        slower = {plant: Drive(drive.metres, arrivals[plant] - sets_out) for plant, drive in drives.items()}
-        return Start(under_way(past, truck, sets_out), slower)
+    def _plants_with_room(self, inside: list[Load]) -> list[Plant]:
+        """Return the plants, each with a pause in the slots that only a begun load or one from outside has.
 
-    def _from_home(self, truck: Truck, first: Load | None) -> Start:
-        """Start a truck that has not loaded. It leaves home just in time; if it has left, it keeps its first plant."""
+        A slot that is shared with a load from inside stays open, and may be overbooked. Mending sets that right.
+        """
+        taken = Counter(in_use(self.past)) + Counter((load.plant, load.load_at) for load in self._outside)
+        pauses = defaultdict(list)
+        for name, time in sorted(taken.keys() - {(load.plant, load.load_at) for load in inside}):
+            if minutes := self.past.keeper.plants[name].load_minutes:
+                pauses[name].append((time, time + minutes))
+        plants = (plant for plant in self.past.day.plants if plant.id in self.free.plants)
+        return [plant.model_copy(update={"pauses": (*plant.pauses, *pauses[plant.id])}) for plant in plants]
+
+    def _start(self, truck: Truck) -> Start:
         past = self.past
-        ready = max(_delayed(truck, truck.shift_start, past.events[:-1]), past.now)
-        drive = first and first.plant in past.working_plants and past.roads.drive(truck.home, first.plant)
-        if first and drive and truck.shift_start <= first.load_at - drive.minutes < ready:
-            arrives = max(first.load_at, _delayed(truck, truck.shift_start + drive.minutes, past.events[:-1]))
-            left = _delayed(truck, arrives, past.events[-1:]) - drive.minutes
-            return Start(truck.model_copy(update={"shift_start": left}), {first.plant: drive})
-        return Start(truck.model_copy(update={"shift_start": _delayed(truck, ready, past.events[-1:])}))
-
-
-def _delayed(truck: Truck, arrives: int, events: Iterable[Event]) -> int:
-    for event in events:
-        for delay in event.delays:
-            if delay.truck == truck.id:
-                arrives = max(arrives, event.time) + delay.minutes
-    return arrives
-
-
-def remainder_after_events(day: Day, plan: Plan, now: int | None = None) -> Remainder:
-    """Return what is left of a valid plan at its last replan, or at a later time."""
-    return Remainder(past_of(day, plan, Event(time=time_now(plan, now) or 0)), plan)
+        history = past.histories.get(truck.id)
+        if history is None:
+            return Start(truck.model_copy(update={"shift_start": past.call_in_from(truck)}))
+        arrivals = {plant: time for plant in self._plants if (time := past.arrival(truck.id, plant)) is not None}
+        drives = {plant: past.keeper.drive(history.place, plant) for plant in arrivals}
+        sets_out = min((arrivals[plant] - drives[plant].minutes for plant in arrivals), default=history.free)
+        rested = history.rested
+        if truck.break_after is not None:  # a stretch that is too long already must not bar the break that ends it
+            rested = max(rested, arrivals.get(past.heading(truck.id), 0) - truck.break_after)
+        slower = {plant: Drive(drive.metres, arrivals[plant] - sets_out) for plant, drive in drives.items()}
+        return Start(under_way(past, truck, sets_out, rested), slower)

@@ -2,48 +2,50 @@
 
 import math
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rmc_cp.core.incumbent import Refereed, refereed
-from rmc_cp.core.problem import Problem
-from rmc_cp.core.reach import Reach
+from rmc_cp.domain.alerts import Alert
 from rmc_cp.domain.day import Day, digest
 from rmc_cp.domain.events import Event
 from rmc_cp.domain.objective import checked_objective
 from rmc_cp.domain.plan import Load, Plan, changes_between
 from rmc_cp.domain.result import Result
 from rmc_cp.domain.scenario import FREE
+from rmc_cp.domain.tickets import Ticket
 from rmc_cp.domain.validation import build
 from rmc_cp.errors import InputError
-from rmc_cp.finishing.fitting import Fitter, most_that_fit, with_changed_orders
-from rmc_cp.finishing.tidy import tidied
+from rmc_cp.operations.replan.alerts import NO_ROOM, earlier_reasons, why_abandoned, with_alerts
 from rmc_cp.operations.replan.bound import Bounder
-from rmc_cp.operations.replan.fewest_changes import Stabiliser
-from rmc_cp.operations.replan.past import past_of
-from rmc_cp.operations.replan.reasons import reasons_after_events, why_abandoned
-from rmc_cp.operations.replan.remainder import Remainder
+from rmc_cp.operations.replan.improving import TOLERANCE, Aims, Improver
+from rmc_cp.operations.replan.judging import drivable
+from rmc_cp.operations.replan.neighbourhood import MOST_LOADS
+from rmc_cp.operations.replan.news import past_of
+from rmc_cp.operations.replan.past import Past
+from rmc_cp.operations.replan.reasons import why_left_out
 from rmc_cp.options import WARM_SHARE, checked_buffer, prepare, seeded
 from rmc_cp.rules.referee import check
-from rmc_cp.units import from_hundredths
 
 _BOUND_SHARE = 0.15  # of the time limit
 _MOST_SECONDS_FOR_REASONS = 1.5
+_CHECKS_TO_FINISH = 2  # the time that the alerts and the last check take, in runs of the referee
+_CHECKS_FOR_A_REMAINDER = 6  # likewise, to set up the rest of the day for the reasons or for the bound
+_MOST_REMARKS = 50
 
 
 @dataclass(frozen=True, kw_only=True)
 class Replan(Result):
     """The `Result` of a replan. Its figures are those of the whole day.
 
-    Its `bound` and `gap` hold among the valid plans with the same begun loads and events. Those are not all plans of
-    the day, so its `status` is `feasible` even at a gap of 0. Its `start`, if it has one, describes a plan of the rest
-    of the day alone.
+    Its `bound` and `gap` hold among the valid plans with the same begun loads, events and alerts. Those are not all
+    plans of the day, so its `status` is `feasible` even at a gap of 0. Its `start`, if it has one, describes a plan of
+    the rest of the day alone.
 
     Attributes:
         abandoned: The reason why each order that has begun cannot be finished, by id.
         changes: Each load that differs from the old plan, as a pair (old, new). The old load is None for a load that
-            was added, and the new one for a load that was dropped.
+            was added, and the new one for a load that was dropped. A load that has a ticket is a fact, and no change.
         kept: The share of the old plan's loads still to come that stay on their trucks.
     """
 
@@ -51,16 +53,25 @@ class Replan(Result):
     changes: tuple[tuple[Load | None, Load | None], ...]
     kept: float
 
+    @property
+    def alerts(self) -> tuple[Alert, ...]:
+        """What has gone wrong or is going to, the most urgent first. The plan holds them."""
+        return self.plan.alerts
+
 
 def replan(
     day: Day,
     plan: Plan,
     *,
     now: int | str,
+    tickets: Iterable[Ticket] | None = None,
     trucks_down: Iterable[str] = (),
     plants_down: Iterable[str] = (),
+    trucks_back: Iterable[str] = (),
+    plants_back: Iterable[str] = (),
+    loads_lost: Iterable[str] = (),
     delays: Mapping[str, int] | None = None,
-    tolerance: float = 0.05,
+    tolerance: float = TOLERANCE,
     method: str = "auto",
     objective: str | None = None,
     time_limit: float = 30,
@@ -77,13 +88,18 @@ def replan(
     Args:
         day: The day as it now stands, with its orders added, changed or removed.
         plan: The latest plan.
-        now: The time, in minutes after midnight or as "HH:MM". Loads whose loading began before then are kept.
-        trucks_down: The ids of trucks that take no more loads.
+        now: The time, in minutes after midnight or as "HH:MM". Nothing new is loaded before then.
+        tickets: What has happened, to be added to the tickets that the plan holds. Once a plan has been given any, or
+            an empty list, a load with no ticket has not begun. Until then, its own loads before `now` have.
+        trucks_down: The ids of trucks that take no more loads. A load that is on board counts unless it is lost.
         plants_down: The ids of plants that load no more.
+        trucks_back: The ids of trucks that were down, and work again.
+        plants_back: The ids of plants that were down, and load again.
+        loads_lost: The ids of the trucks whose loads will not be poured. Their volume is delivered anew.
         delays: The minutes that each late truck is behind, by its id.
-        tolerance: What may be given up for fewer changes: the share by which the rest of the day may cost more than
-            the cheapest plan found. Under any objective but `cost`, the share is of the distance. Under `volume`,
-            distance does not count, and the fewest changes win.
+        tolerance: What may be given up for fewer changes. The rest of the day costs at most this share more than the
+            cheapest plan found, and the price of a change grows with it: at 0.05, that is the day's `change`. Under any
+            objective but `cost`, the share is of the distance. Under `volume`, the fewest changes win.
         method: A method of `solve`. Any but `auto` and `search` gets the first half of the time, and the search gets
             the rest.
         objective: What to optimise, as in `solve`. By default, this is the plan's objective, or else the day's.
@@ -98,7 +114,8 @@ def replan(
         parameters: The method's own parameters, by name.
 
     Returns:
-        A `Replan`, whose plan has passed the referee and records this event.
+        A `Replan`, whose plan has passed the referee and records this event. A ticket that does not count, or
+        not in full, is named in its `notes`.
 
     Raises:
         InputError: For an option that is unknown or out of range, an id that the day lacks, or a time before the
@@ -107,39 +124,46 @@ def replan(
     tolerance = checked_tolerance(tolerance)
     objective, buffer = checked_objective(day, objective or plan.objective), checked_buffer(buffer)
     report: dict[str, object] = {"time": now, "trucks_down": list(trucks_down), "plants_down": list(plants_down)}
+    report |= {"trucks_back": list(trucks_back), "plants_back": list(plants_back)}
     report["delays"] = [{"truck": truck, "minutes": minutes} for truck, minutes in (delays or {}).items()]
     event = build(Event, report, lambda path: "now" if path == ("time",) else f"{path[0]}: {path[-1]}")
     settings = prepare(method, time_limit, seed, workers, iterations, parameters, objective=objective)
     settings = seeded(settings, warm_start, warm_share)
-    other = None if isinstance(warm_start, str) else warm_start
+    started = time.monotonic()
+    ends = started + 0.97 * time_limit
 
-    started, notes = time.monotonic(), []
-    remainder = Remainder(past_of(day, plan, event), plan, buffer)
-    stabiliser = Stabiliser(remainder, objective, settings)
-    # To finish takes longer than it did to set up, and longer still if orders that are left out have to be explained.
-    setting_up, ends = time.monotonic() - started, started + 0.97 * time_limit
-    finishing = max(setting_up * (5 if stabiliser.reach.lost else 3), _BOUND_SHARE * time_limit)
-    deadline = ends - min(finishing, 0.4 * time_limit)
-    has_news = bool(event.trucks_down or event.plants_down or event.delays or buffer or warm_start)
-    verdict = None if has_news or plan.day_digest not in (None, digest(day)) else check(day, plan, objective)
-    new = replace(plan, events=remainder.past.events)
-    if not (verdict and plan.day_digest):
-        found, its = remainder.whole_day(_plan_the_rest(stabiliser, tolerance, other, deadline), objective)
-        # With no digest, only a plan that serves more shows that the day is not the one that it was made for.
-        if not verdict or its.score.unserved < verdict.score.unserved:
-            new, verdict = found, its
-    if new.scenario != plan.scenario:
-        notes.append(f"The rest of the day is planned under the scenario {FREE}, not {plan.scenario}.")
+    past = past_of(day, plan, event, tickets, list(loads_lost))
+    checking = time.monotonic()
+    before = check(day, plan, objective)
+    checking = time.monotonic() - checking
+    found = drivable(past, objective, buffer, started + max(2 * time_limit, 1) if iterations is None else math.inf)
+    has_new_aims = bool(buffer or warm_start or event.trucks_back or event.plants_back)
+    has_new_aims |= objective != (plan.objective or objective)
+    is_as_before = not has_new_aims and (past.is_same_day or (before.valid and plan.day_digest is None))
+    aims = Aims(
+        objective, tolerance, buffer, before.score if is_as_before else None, has_new_aims or not past.is_same_day
+    )
+    improver = Improver(past, found, aims, settings)
+    deadline = ends - _CHECKS_TO_FINISH * checking
+    if not _is_large(past, found.plan) and _BOUND_SHARE * time_limit > _CHECKS_FOR_A_REMAINDER * checking:
+        deadline -= _BOUND_SHARE * time_limit * (2 if found.score.left_out else 1)
+    found = improver.improve(deadline, checking, None if isinstance(warm_start, str) else warm_start)
+
+    past = past.followed_by(found.plan)
+    spare = (ends - time.monotonic()) / 2 - _CHECKS_TO_FINISH * checking
+    left_out = _why_left_out(past, found.plan, min(spare, _MOST_SECONDS_FOR_REASONS))
+    new = replace(with_alerts(past, found, left_out), objective=objective, day_digest=digest(day))
+    verdict = check(day, new)
     if not verdict:
         raise AssertionError(f"the replan is invalid: {verdict.violations[0]}")
-    notes += [f"Beyond repair: {violation}." for violation in verdict.beyond_repair]
-    spare = min((ends - time.monotonic()) / 2 - setting_up, _MOST_SECONDS_FOR_REASONS)
-    left_out = reasons_after_events(day, new, spare) if verdict.score.left_out or new.abandoned else {}
-    bounder, steps = Bounder(remainder.past, new, verdict.score, objective), 6000 if iterations is None else 200
-    deadline = min(time.monotonic() + _BOUND_SHARE * time_limit * (not stabiliser.interrupted), ends)
-    bound, gap = bounder.bound_and_gap(deadline, steps if method in ("auto", "exact") else 0)
+    abandoned = {name: why_abandoned(past, new, name) for name in new.abandoned}
+    bounder = Bounder(past, new, verdict.score, objective)
+    has_time = ends - time.monotonic() > _CHECKS_FOR_A_REMAINDER * checking and not _is_large(past, new)
+    bound_by = min(time.monotonic() + _BOUND_SHARE * time_limit * (not improver.interrupted), ends)
+    steps = (6000 if iterations is None else 200) if method in ("auto", "exact") else 0
+    bound, gap = bounder.bound_and_gap(bound_by if has_time else None, steps)
     changes = tuple(changes_between(plan, new))
-    later = sum(load.load_at >= event.time for load in plan.loads)
+    later = len(past.to_come(past.plan).loads)
     moved = sum(bool(old and (not load or load.truck != old.truck)) for old, load in changes)
     return Replan(
         day=day.name,
@@ -148,18 +172,18 @@ def replan(
         seed=seed,
         status="feasible",
         seconds=time.monotonic() - started,
-        plan=replace(new, objective=objective, day_digest=digest(day), volume_unit=day.volume_unit),
+        plan=replace(new, volume_unit=day.volume_unit),
         score=verdict.score,
         bound=bound,
         gap=gap,
-        unserved={order: str(reason) for order, reason in left_out.items()},
-        iterations=stabiliser.iterations,
-        interrupted=stabiliser.interrupted or bounder.interrupted,
-        notes=tuple(notes),
-        start=stabiliser.start,
-        abandoned={name: why_abandoned(remainder, new, name) for name in new.abandoned},
+        unserved=left_out | {name: cause for name, cause in abandoned.items() if name not in past.removed},
+        iterations=improver.iterations,
+        interrupted=improver.interrupted or bounder.interrupted,
+        notes=(*_notes(past, new), *(f"Beyond repair: {violation}." for violation in verdict.beyond_repair)),
+        start=improver.start,
+        abandoned=abandoned,
         changes=changes,
-        kept=1 - moved / later if later else 1.0,
+        kept=max(1 - moved / later, 0) if later else 1.0,
     )
 
 
@@ -169,32 +193,35 @@ def checked_tolerance(tolerance: float) -> float:
     return tolerance
 
 
-def _plan_the_rest(stabiliser: Stabiliser, tolerance: float, warm_start: Plan | None, deadline: float) -> Plan:
-    remainder = stabiliser.remainder
-    starts = [remainder.usable(remainder.old)]
-    if warm_start:
-        starts.append(remainder.usable(remainder.rest_of(warm_start)))
-    if stabiliser.settings.method not in ("auto", "search") or stabiliser.settings.seeder:
-        starts.append(stabiliser.by_the_chosen_method(starts[-1], deadline))
-    rest, reach = stabiliser.best(starts, tolerance, deadline), stabiliser.reach
-    for index, order in enumerate(remainder.day.orders):
-        if order.id in remainder.past.pours and order.id not in rest.plan.by("order"):
-            reach, rest = _with_most_of(index, reach, rest)
-    return tidied(reach, rest, earlier=remainder.old).plan
+def _is_large(past: Past, plan: Plan) -> bool:
+    return max(len(past.to_come(plan).loads), len(past.histories)) > MOST_LOADS
 
 
-def _with_most_of(order: int, reach: Reach, rest: Refereed) -> tuple[Reach, Refereed]:
-    """A pour that cannot be finished goes on for as long as it can. The order is then cut to what it gets."""
-    problem = reach.problem
-    whole = problem.orders[order].volume
-    full = int(problem.table.largest[order])
+def _why_left_out(past: Past, plan: Plan, seconds: float) -> dict[str, str]:
+    """Return why each order gets no load. What the old plan said of it holds, as long as the day is the same."""
+    served = plan.by("order")
+    missing = [order.id for order in past.ordered.orders if order.id not in served]
+    known = earlier_reasons(past.old) if past.is_same_day else {}
+    if any(name not in known for name in missing):
+        known = {name: str(reason) for name, reason in why_left_out(past, plan, seconds).items()}
+    return {name: known.get(name, NO_ROOM) for name in missing}
 
-    def fit(loads: int) -> tuple[Reach, Refereed] | None:
-        day = with_changed_orders(problem.day, [order], volume=from_hundredths(min(loads * full, whole)))
-        longer = Fitter(day, rest.plan, objective=problem.objective).fit(order)
-        if longer and all(load.truck in problem.carriers.get(load.order, {load.truck}) for load in longer.loads):
-            cut = Problem.of(day, problem.objective, carriers=problem.carriers)
-            return Reach(cut), refereed(cut, longer, "the replan")
-        return None
 
-    return most_that_fit(reach.fewest_loads[order], fit) or (reach, rest)
+def _notes(past: Past, new: Plan) -> Iterator[str]:
+    remarks = past.facts.remarks
+    yield from (f"{remark}." if remark[-1] != "?" else remark for remark in remarks[:_MOST_REMARKS])
+    if len(remarks) > _MOST_REMARKS:
+        yield f"{len(remarks) - _MOST_REMARKS:,} more tickets do not count, or not in full."
+    if new.scenario != past.old.scenario:
+        yield f"The rest of the day is planned under the scenario {FREE}, not {past.old.scenario}."
+    down = new.events[-1].trucks_down
+    for load in past.begun.loads:
+        if load.truck in down and load.pour_at >= past.now:
+            on_board = f"{load.truck} is down with a load for {load.order} on board, which still counts as delivered."
+            yield f"{on_board} If it will not be poured, report it as lost."
+    for order in past.ordered.orders:
+        begun = len(past.pours[order.id].loads) if order.id in past.pours else 0
+        if freed := [
+            number for number, truck in (order.assigned or {}).items() if truck in down and int(number) > begun
+        ]:
+            yield f"{order.id}: load {', '.join(freed)} is no longer assigned, since its truck is down."

@@ -5,6 +5,7 @@ from dataclasses import replace
 from rmc_cp.core.indexed import numbered
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.surcharges import Surcharges
+from rmc_cp.core.tariff import Tariff
 from rmc_cp.domain.day import Day
 from rmc_cp.domain.derived_ids import real_id
 from rmc_cp.domain.plan import Plan
@@ -26,7 +27,8 @@ def with_surcharges(problem: Problem, past: Past | None, old: Plan, counts_truck
     histories = {name: own for name, own in past.histories.items() if name in trucks} if past else {}
     idle = {name: own.if_it_stops(problem.rates) for name, own in histories.items()}
     stranding = 10 * _FRESH_TRUCK if counts_trucks else max(10 * sum(idle.values()), _LEAST_FOR_STRANDING)
-    idle |= {name: stranding for name, own in histories.items() if not own.may_stop}
+    idle |= {name: stranding for name in histories if past and not past.may_stop(name)}
+    fresh = {name: _FRESH_TRUCK * counts_trucks for name in trucks if not (name in histories and histories[name].last)}
     surcharges = Surcharges(
         earlier={  # a truck or a plant that is gone gets an index that none has
             index: [
@@ -36,7 +38,7 @@ def with_surcharges(problem: Problem, past: Past | None, old: Plan, counts_truck
             if order.id in earlier
         },
         per_change=0,
-        per_truck=[-idle[name] if name in idle else _FRESH_TRUCK * counts_trucks for name in trucks],
+        per_truck=[fresh.get(name, 0) - idle.get(name, 0) for name in trucks],
         base=sum(idle.values()),
     )
     return replace(problem, surcharges=surcharges)
@@ -48,15 +50,16 @@ def with_change_weight(problem: Problem, per_change: float) -> Problem:
 
 
 def weighted(day: Day, past: Past, objective: str) -> Day:
-    """Return the remainder's day, with weights that put any pour that has begun above all other orders together."""
+    """Return the remainder's day, with weights that put any begun or pinned pour above all other orders."""
     worth = {order.id: hundredths(order.volume) * order.priority for order in day.orders}
     if objective == "profit":  # the number of orders first, then their prices
-        whole_day, number = Problem.of(past.day, "profit").prices, numbered(past.day.orders)
+        whole_day, number = Tariff(past.day).prices(past.roads.haul), numbered(past.day.orders)
         prices = {name: whole_day[number[real_id(name)]] for name in worth}
         worth = {name: 10**7 + 10**6 * price // max(sum(prices.values()), 1) for name, price in prices.items()}
-    others = sum(value for name, value in worth.items() if real_id(name) not in past.pours)
+    first = {name for name in worth if name in past.pours or name != real_id(name)}
+    others = sum(value for name, value in worth.items() if name not in first)
     orders = []
     for order in day.orders:
-        total = worth[order.id] + (others + 1) * (real_id(order.id) in past.pours)
+        total = worth[order.id] + (others + 1) * (order.id in first)
         orders.append(order.model_copy(update={"weight": -(-total // hundredths(order.volume))}))
     return day.model_copy(update={"orders": tuple(orders)})

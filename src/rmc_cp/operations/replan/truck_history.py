@@ -1,66 +1,71 @@
-"""What a truck has done by the time of a replan."""
+"""What a truck has done by the time of a replan, as the referee counts it."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
-from rmc_cp.core.breaks import Trip, waits_at_plants
-from rmc_cp.core.load_table import Terms, terms_of
 from rmc_cp.core.rates import Rates
 from rmc_cp.core.roads import Roads
-from rmc_cp.domain.day import Order, Truck
-from rmc_cp.domain.plan import Load
+from rmc_cp.core.timetable import NO_DRIVE, TimedLoad
+from rmc_cp.domain.day import Truck
+from rmc_cp.domain.facts import Facts
 from rmc_cp.domain.travel import Drive
-from rmc_cp.units import hundredths
-
-_NOWHERE = Drive(0, 0)  # as the referee counts a leg that cannot be driven
-
-
-def terms_as_loaded(order: Order, truck: Truck | None, load: Load) -> Terms:
-    """Return the terms of a load with the volume that it has, even if the order or the truck now allows less."""
-    terms = terms_of(order, truck, hundredths(load.volume))
-    if terms.volume == hundredths(load.volume):
-        return terms
-    order = order.model_copy(update={"load_size": None, "volume": load.volume})
-    return terms_of(order, truck and truck.model_copy(update={"capacity": load.volume}))
 
 
 class TruckHistory(NamedTuple):
-    """A truck's day up to the end of the last load that it has begun."""
+    """A truck's day from its call-in to the end of the last load that it has begun."""
 
-    site: str
-    last_pour: int
+    last: TimedLoad | None
+    """That load. None for a driver who is called in, and has not loaded yet."""
+    place: str
+    """Where its next drive starts: its last site, the plant that its ticket sends it back to, or its home."""
     free: int
-    """When it is washed there."""
+    """When that drive can start."""
+    is_back: bool
+    """Whether that drive is over by then: its ticket says that it is back, but not where."""
     left_home: int
     rested: int
     """When its last break ended, or else its working day began."""
     driven: Drive
     way_home: Drive
+    back_home: int
+    """When its working day ends if it takes no further load."""
     may_stop: bool
-    """Whether it gets home within its limits if it takes no further load."""
+    """Whether that is within its limits."""
 
     @classmethod
-    def of(cls, truck: Truck, loads: list[Load], orders: Mapping[str, Order], roads: Roads) -> "TruckHistory":
-        place, metres, minutes = truck.home, 0, 0
-        trips = []
-        for load in loads:
-            fetch, haul = (roads.drive(*leg) or _NOWHERE for leg in ((place, load.plant), (load.plant, load.order)))
-            metres, minutes = metres + fetch.metres + haul.metres, minutes + fetch.minutes + haul.minutes
-            place, free = load.order, load.pour_at + terms_as_loaded(orders[load.order], truck, load).service
-            trips.append(Trip(fetch.minutes, load.load_at, free))
-        left_home = trips[0].load_at - trips[0].approach
-        breaks = [wait for wait in waits_at_plants(trips, truck.break_minutes) if wait.is_break]
-        rested = breaks[-1].ends if breaks else left_home
-        way_home = roads.drive(place, truck.home)
-        last = way_home or _NOWHERE
+    def of(cls, tour: list[TimedLoad], facts: Facts, roads: Roads) -> "TruckHistory":
+        last = tour[-1]
+        truck = last.truck
+        drives = [drive for timed in tour for drive in (timed.approach, timed.haul)]
+        place, free, is_back = last.order.id, last.washed, False
+        ticket = facts.ticket_of(last.load)
+        if ticket and last.told_return:
+            free = last.told_return.arrives
+            is_back = ticket.back_to is None
+            if ticket.back_to:
+                place = ticket.back_to
+                drives.append(last.told_return.drive)
+        driven = Drive(sum(drive.metres for drive in drives), sum(drive.minutes for drive in drives))
+        left_home = tour[0].sets_out
+        rested = max((timed.wait.ends for timed in tour if timed.wait.is_break), default=left_home)
+        road_home = roads.drive(place, truck.home)
+        way_home = road_home or NO_DRIVE
+        back_home = last.back_home or free
         limits = (
-            (truck.shift_end, free + last.minutes),
-            (truck.max_drive_minutes, minutes + last.minutes),
-            (truck.max_work_minutes, free + last.minutes - left_home),
-            (truck.break_after, free + last.minutes - rested),
+            (truck.shift_end, back_home),
+            (truck.max_drive_minutes, driven.minutes + way_home.minutes),
+            (truck.max_work_minutes, back_home - left_home),
+            (truck.break_after, back_home - rested),
         )
-        may_stop = way_home is not None and all(limit is None or used <= limit for limit, used in limits)
-        return cls(place, loads[-1].pour_at, free, left_home, rested, Drive(metres, minutes), last, may_stop)
+        may_stop = road_home is not None and all(limit is None or used <= limit for limit, used in limits)
+        return cls(last, place, free, is_back, left_home, rested, driven, way_home, back_home, may_stop)
+
+    @classmethod
+    def on_call(cls, truck: Truck, facts: Facts) -> "TruckHistory":
+        """Return the history of a driver whose call-in is fixed, and who has not loaded yet."""
+        call_in = facts.called_in[truck.id]
+        free = max(call_in, truck.shift_start)
+        released = call_in + facts.minutes_on_call(truck.id)
+        return cls(None, truck.home, free, False, call_in, call_in, NO_DRIVE, NO_DRIVE, released, may_stop=True)
 
     def if_it_stops(self, rates: Rates | None) -> int:
         """Return what a remainder's plan leaves uncounted if it does not use the truck.
@@ -69,5 +74,5 @@ class TruckHistory(NamedTuple):
         """
         if rates is None:
             return self.way_home.metres
-        pay = rates.pay(self.free + self.way_home.minutes - self.left_home)
+        pay = rates.pay(self.back_home - self.left_home)
         return 100 * (rates.per_metre * self.way_home.metres + pay) // rates.scale

@@ -1,6 +1,7 @@
 """Whether a new order can be taken. See docs/what-if.md."""
 
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -10,18 +11,24 @@ from rmc_cp.core.reach import Reach
 from rmc_cp.core.roads import NO_ROAD, Roads
 from rmc_cp.domain.consistency import Location
 from rmc_cp.domain.day import Day, Order, digest
+from rmc_cp.domain.events import Event
 from rmc_cp.domain.objective import checked_objective
-from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.plan import Plan, time_now
 from rmc_cp.domain.validation import build_day
 from rmc_cp.errors import InputError
 from rmc_cp.finishing.fitting import Fitter, with_changed_orders
 from rmc_cp.finishing.reasons import reasons
 from rmc_cp.finishing.tidy import tidied
-from rmc_cp.io.edits import share_site
-from rmc_cp.operations.replan.remainder import remainder_after_events
+from rmc_cp.io.edits import legs_by_minutes, share_site
+from rmc_cp.operations.replan.judging import judged
+from rmc_cp.operations.replan.neighbourhood import MOST_LOADS, around
+from rmc_cp.operations.replan.news import past_of
+from rmc_cp.operations.replan.remainder import Remainder
+from rmc_cp.operations.replan.revert_changes import without_needless_changes
 from rmc_cp.operations.replan.surcharges import with_change_weight, with_surcharges
+from rmc_cp.operations.replan.up_to_date import as_published, up_to_date
 from rmc_cp.options import prepare
-from rmc_cp.rules.referee import Verdict, check, require_valid
+from rmc_cp.rules.referee import require_valid
 from rmc_cp.search.budget import Budget
 from rmc_cp.search.chains import Search
 
@@ -75,7 +82,15 @@ class Quote:
         return self.offer is not None
 
 
-def quote(day: Day, plan: Plan, order: Order, *, now: int | None = None, site: str | None = None) -> Quote:
+def quote(
+    day: Day,
+    plan: Plan,
+    order: Order,
+    *,
+    now: int | None = None,
+    site: str | None = None,
+    minutes: Mapping[str, int] | None = None,
+) -> Quote:
     """Find out whether a new order fits into a plan without dropping another.
 
     Args:
@@ -86,20 +101,22 @@ def quote(day: Day, plan: Plan, order: Order, *, now: int | None = None, site: s
         now: The time in minutes after midnight. Loads begun before then stay as they are. By default, this is the
             time of the plan's last replan, if it has had one.
         site: The id of an order at the same site. The new order takes its position and its listed legs.
+        minutes: For a new site with no position: the minutes that a truck drives to it from each plant that may serve
+            it, by the plant's id. The way back takes as long, and the km are reckoned at the day's usual speed.
 
     Returns:
         A `Quote`, which is true for a yes.
 
     Raises:
-        InputError: For an invalid plan, an id that is taken, an unknown `site`, or a site that no leg leads to.
+        InputError: For an invalid plan, an id that is taken, an unknown `site` or plant, or a site that no leg leads to.
     """
-    before = require_valid(day, plan)
-    day = _with_order(day, order, site)
+    require_valid(day, plan)
+    day = _with_order(day, order, site, minutes)
     if (Roads(day).haul.minutes[-1] >= NO_ROAD).all():
-        remedy = "name an order at the same site, or give its position and the day a speed_kmh"
+        remedy = "give its minutes from the plants, name an order at the same site, or give its position and the day a speed_kmh"
         raise InputError(f"the new order: no leg leads there; {remedy}")
     prepare("search", 0, 0, 1)
-    booking = _Booking(day, plan, before, now)
+    booking = _Booking(day, plan, now)
     fitter = Fitter(booking.later, booking.rest, objective=booking.objective)
     new = len(booking.later.orders) - 1
     direct = booking.offer(fitter.fit(new, best_of=_BEST_OF))
@@ -115,10 +132,12 @@ def quote(day: Day, plan: Plan, order: Order, *, now: int | None = None, site: s
     return Quote(None, cause, tuple(sorted(others, key=lambda other: abs(other.start - order.start))))
 
 
-def _with_order(day: Day, order: Order, site: str | None) -> Day:
+def _with_order(day: Day, order: Order, site: str | None, minutes: Mapping[str, int] | None) -> Day:
     data = day.model_dump()
     new = order.model_dump()
     new |= {} if site is None else share_site(data, order.id, site)
+    if minutes:
+        data["travel"]["legs"] = (*data["travel"]["legs"], *legs_by_minutes(day, order.id, minutes))
     return build_day(data | {"orders": (*data["orders"], new)}, _in_the_new_order)
 
 
@@ -133,14 +152,19 @@ class _Booking:
     days.
     """
 
-    def __init__(self, day: Day, plan: Plan, before: Verdict, now: int | None) -> None:
+    def __init__(self, day: Day, plan: Plan, now: int | None) -> None:
         self.day = day
         self.plan = plan
-        self.before = before
+        self.now = now
         self.name = day.orders[-1].id
         self.objective = "cost" if checked_objective(day, plan.objective) == "cost" else "distance"
-        self.remainder = remainder_after_events(day, plan, now) if plan.events or now is not None else None
-        later, self.rest = self.remainder.as_planned() if self.remainder else (day, plan)
+        past, self.before = up_to_date(day, plan, now)
+        self.remainder = None
+        later, self.rest = day, plan
+        if plan.events or now is not None:
+            near = around(past, self.before.plan, self.name, MOST_LOADS)
+            self.remainder = Remainder(past, self.before.plan, near)
+            later, self.rest = self.remainder.as_planned()
         served = self.rest.by("order")
         orders = [order for order in later.orders if order.id in served or order.id == self.name]
         self.later = later.model_copy(update={"orders": tuple(sorted(orders, key=lambda o: o.id == self.name))})
@@ -154,14 +178,14 @@ class _Booking:
         if self.objective == "cost":
             found = self._cheaper(problem, found)
         found = tidied(Reach(problem), refereed(problem, found, "the quote"), earlier=self.rest).plan
-        was = self.plan
-        plan = self.remainder.whole_day(found, None)[0] if self.remainder else found
-        after = check(day, plan, was.objective)
-        drops_some = was.by("order").keys() - plan.by("order").keys() or set(plan.abandoned) - set(was.abandoned)
-        if not after or drops_some or len(after.beyond_repair) > len(self.before.beyond_repair):
+        past = past_of(day, self.plan, Event(time=time_now(self.plan, self.now) or 0))
+        whole = self.remainder.whole_day(found) if self.remainder else replace(past.plan, loads=found.loads)
+        after = judged(past, whole, self.plan.objective)
+        if not after.is_as_sound_as(self.before):
             return None
-        plan = replace(plan, objective=self.plan.objective, day_digest=digest(day), volume_unit=day.volume_unit)
-        old, new = self.before.score, after.score
+        after = without_needless_changes(past, self.before.plan, after)
+        plan = replace(as_published(past, after), day_digest=digest(day), volume_unit=day.volume_unit)
+        old, new = self.before.score, require_valid(day, plan).score
         cost = None if old.cost is None or new.cost is None else round(new.cost - old.cost, 2)
         return Offer(plan.by("order")[self.name][0].pour_at, new.metres - old.metres, day, plan, cost)
 

@@ -1,23 +1,21 @@
-"""A new day, and the changes that a dispatcher makes to one.
-
-These jobs hold the server's own planning logic: they decide which of the library's operations a change takes, and in
-which order. `replan` has the most.
-"""
+"""A new day, and the changes that a dispatcher makes to one."""
 
 from collections.abc import Sequence
 from itertools import count
 from typing import Any, NamedTuple
 
 from rmc_cp.domain.day import Day, units_of
+from rmc_cp.domain.events import Event
 from rmc_cp.domain.plan import Plan
 from rmc_cp.errors import collected_warnings, listed
 from rmc_cp.io.days import read_day
 from rmc_cp.io.edits import Edit, edited
+from rmc_cp.io.tickets import tickets_in
 from rmc_cp.io.typed import typed_order
 from rmc_cp.io.uploads import Correction, read_upload
 from rmc_cp.operations.editing import edit_day, move_load
-from rmc_cp.operations.editing.revert_changes import without_needless_changes
 from rmc_cp.operations.replan import replanning
+from rmc_cp.operations.replan.news import past_of
 from rmc_cp.operations.what_if import quoting
 from rmc_cp.report.changes import Side, comparison
 from rmc_cp.server.bodies import Drag, Edits, Enquiry, Events
@@ -79,36 +77,33 @@ def quote(base: Step, body: Enquiry) -> tuple[dict[str, Any], list[Change]]:
     free = next(name for name in (f"N{number}" for number in count(1)) if name not in taken)
     with collected_warnings() as warnings:
         order = typed_order(day, body.order | ({} if body.order.get("id") else {"id": free}))
-    answer = quoting.quote(day, plan, order, now=body.now, site=body.site)
+    answer = quoting.quote(day, plan, order, now=body.now, site=body.site, minutes=body.minutes)
     before = Side(day, plan)
     changes = []
     for offer in filter(None, (answer.offer, *answer.alternatives)):
         what = f"New order {order.id}: {amount(order.volume)} {units_of(day).volume} at {clock(offer.start)}"
-        new = without_needless_changes(offer.day, plan, offer.plan)
-        step, effects = _change(before, "booking", what, offer.day, new, warnings)
+        step, effects = _change(before, "booking", what, offer.day, offer.plan, warnings)
         changes.append(Change(step, {"start": clock(offer.start), **effects}))
     return {"fits": bool(answer), "reason": answer.reason, "order": order.model_dump(mode="json")}, changes
 
 
 def replan(base: Step, body: Events) -> Change:
-    """Replan after the events, with two steps that the library's `replan` does not take.
-
-    First the day is edited: loads still to come are no longer assigned to trucks that are down, and a cancelled order
-    is removed, or cut to what is loaded already. After the replan, needless changes of time are reverted.
-    """
+    """Take the cancelled orders out of the day, or cut them to what is loaded, and replan."""
     day, plan = opened(base)
     cancelled = [Edit(table="orders", id=name, action="remove") for name in dict.fromkeys(body.cancelled)]
     with collected_warnings() as warnings:
-        edits = [*edit_day.releasing(day, plan, body.trucks_down, body.now)]
-        new_day = edited(day, [*edits, *edit_day.keeping_what_is_loaded(day, plan, cancelled, body.now)])
-    new = replanning.replan(new_day, plan, **body.model_dump(exclude={"cancelled"}))
-    warnings += [f"{name} cannot be finished: {cause}" for name, cause in new.abandoned.items()]
-    news = [f"{name} is down" for name in (*body.trucks_down, *body.plants_down)]
+        tickets = None if body.tickets is None else tickets_in(list(body.tickets), "tickets", day)
+        begun = past_of(day, plan, Event(time=body.now), tickets).plan if cancelled else plan
+        new_day = edited(day, edit_day.keeping_what_is_loaded(day, begun, cancelled, body.now))
+    new = replanning.replan(new_day, plan, tickets=tickets, **body.model_dump(exclude={"cancelled", "tickets"}))
+    news = [f"{len(tickets)} ticket{'' if len(tickets) == 1 else 's'}"] if tickets else []
+    news += [f"{name} is down" for name in (*body.trucks_down, *body.plants_down)]
+    news += [f"{name} is back" for name in (*body.trucks_back, *body.plants_back)]
+    news += [f"{name} has lost its load" for name in body.loads_lost]
     news += [f"{name} runs {minutes} min late" for name, minutes in body.delays.items()]
     news += [f"{name} is cancelled" for name in body.cancelled]
     what = f"Replan at {clock(body.now)}" + (f": {listed(news, most=5)}" if news else "")
-    steadied = without_needless_changes(new_day, plan, new.plan)
-    return _change(Side(day, plan), "replan", what, new_day, steadied, [*warnings, *new.notes])
+    return _change(Side(day, plan), "replan", what, new_day, new.plan, [*warnings, *new.notes])
 
 
 def _change(before: Side, kind: Kind, what: str, day: Day, new: Plan | None, warnings: Sequence[str] = ()) -> Change:

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from operator import attrgetter
 
-from rmc_cp.domain.day import Day
 from rmc_cp.domain.plan import Load, Plan, changes_between
-from rmc_cp.rules.referee import check
+from rmc_cp.operations.replan.judging import Judged, judged
+from rmc_cp.operations.replan.past import Past
 
 _TRIP = attrgetter("truck", "plant", "volume")
 
@@ -19,24 +19,24 @@ def only_retimed(was: Load, now: Load) -> bool:
 
 
 def without_needless_changes(
-    day: Day, old: Plan, new: Plan, may_undo: Callable[[Load, Load], bool] = only_retimed
-) -> Plan:
-    """Return the valid plan `new`, with loads back as they were in `old` wherever the rules allow.
+    past: Past, old: Plan, new: Judged, may_undo: Callable[[Load, Load], bool] = only_retimed
+) -> Judged:
+    """Return `new`, with loads to come back as they were in `old` wherever the rules allow. Both can be driven.
 
     At first every load that `may_undo` accepts goes back. Those that the referee then names take their new form again,
     until it names none.
     """
-    excused = set(check(day, new).beyond_repair if new.events else ())
-    pairs = ((was, now) for was, now in changes_between(old, new) if was and now and was.volume == now.volume)
+    changes = changes_between(past.to_come(old), past.to_come(new.plan))
+    pairs = ((was, now) for was, now in changes if was and now and was.volume == now.volume)
     undone = {now: was for was, now in pairs if may_undo(was, now)}
     while undone:
-        plan = replace(new, loads=tuple(undone.get(load, load) for load in new.loads))
-        verdict = check(day, plan)
-        broken = [*verdict.violations, *(set(verdict.beyond_repair) - excused)]
-        if not broken:
-            return plan
-        needed = {load for found in broken for load in _to_blame(found.loads, set(undone.values()))}
-        undone = {now: was for now, was in undone.items() if was not in needed}
+        loads = tuple(undone.get(load, load) for load in new.plan.loads)
+        found = judged(past, replace(new.plan, loads=loads), new.plan.objective)
+        if found.is_as_sound_as(new):
+            return found
+        faults = [*found.broken, *(set(found.late) - set(new.late))]
+        needed = {load for fault in faults for load in _to_blame(fault.loads, set(undone.values()))}
+        undone = {now: was for now, was in undone.items() if faults and was not in needed}
     return new
 
 

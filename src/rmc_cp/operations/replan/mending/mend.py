@@ -1,0 +1,251 @@
+"""One pass over the pours to come, in the order of time, that gives each a truck, a slot and a time."""
+
+import heapq
+import time
+from collections import defaultdict
+from collections.abc import Iterator, Set
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+from rmc_cp.core.load_table import Terms, terms_of
+from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.operations.replan.mending.bays import Bays
+from rmc_cp.operations.replan.mending.duties import Duty, Trip
+from rmc_cp.operations.replan.mending.sites import Site
+from rmc_cp.operations.replan.mending.substitutes import KNOCK_ON, LATE, LATE_PER_MINUTE, Substitutes
+from rmc_cp.operations.replan.past import Past
+from rmc_cp.units import WEEK, from_hundredths
+
+_QUEUE_MINUTES = 20  # that a truck may be sent to wait at a site that is behind. A load that would wait longer is held
+_SUBSTITUTES = 8  # that are timed exactly
+_MOST_TRIES = 400  # at finding them
+_OVERTAKERS = 2  # of the order's next loads, which may take the turn of one that is late
+_OVERWORK = 10**6  # the price of a driver's passing a limit, which is the last resort
+_BUMP = 15  # the price of taking the slot of another load
+
+
+class Option(NamedTuple):
+    """A way to bring a site its next load."""
+
+    trip: Trip
+    terms: Terms
+    arrives: int
+    """When its truck is at the plant."""
+    replaces: Trip | None
+    """The trip of the old plan that it stands for."""
+    breaks_a_limit: bool
+    price: float
+
+
+def mended(
+    past: Past, planned: Plan, buffer: int = 0, deadline: float = float("inf"), given_up: Set[str] = frozenset()
+) -> Plan:
+    """Return the begun loads, and loads that bring every promised order the rest of its volume, however late.
+
+    The loads to come follow `planned` as far as they can. An order that nothing can finish gets what can reach it if it
+    has begun, and otherwise nothing. After the deadline, no substitute is sought for a load that is only late.
+    The orders that are `given_up` get no further load.
+    """
+    orders = (past.promised | {load.order for load in planned.loads}) - past.removed - given_up
+    while True:
+        mender = _Mender(past, planned, orders, buffer, deadline)
+        unfinished = mender.run() - past.pours.keys()
+        if not unfinished:
+            return mender.plan()
+        orders = orders - unfinished
+
+
+class _Mender:
+    """The state of one pass."""
+
+    def __init__(self, past: Past, planned: Plan, orders: Set[str], buffer: int, deadline: float) -> None:
+        self.past = past
+        self.buffer = buffer
+        self.deadline = deadline
+        rests = {name: past.pours[name].rest > 0 for name in orders & past.pours.keys()}
+        loads = [load for load in planned.loads if load.order in orders and rests.get(load.order, True)]
+        by_order = defaultdict[str, list[Trip]](list)
+        by_truck = defaultdict[str, list[Trip]](list)
+        for load in loads:
+            has_plant = load.plant in past.keeper.plants
+            trip = Trip(load, past.keeper.lead(load) if has_plant else 0, past.keeper.terms(load).service)
+            by_order[load.order].append(trip)
+            if has_plant:
+                by_truck[load.truck].append(trip)
+        self.sites = [Site(past, order, by_order[order.id]) for order in past.day.orders if order.id in orders]
+        self.others = [load for load in past.begun.loads if load.order not in orders]
+        self.duties = {truck.id: Duty(past, truck, by_truck[truck.id]) for truck in past.working_trucks}
+        self.bays = Bays(past, loads)
+        self.substitutes = Substitutes(past, self.duties, buffer)
+
+    def plan(self) -> Plan:
+        loads = (load for site in self.sites for load in (*site.loads, *site.begun))
+        return replace(self.past.plan, loads=(*self.others, *loads))
+
+    def run(self) -> set[str]:
+        """Place every pour, and return the ids of the orders that could not be finished."""
+        unfinished = set()
+        turns = [(self._turn(site), number) for number, site in enumerate(self.sites) if site.rest > 0]
+        heapq.heapify(turns)
+        while turns:
+            number = heapq.heappop(turns)[1]
+            site = self.sites[number]
+            if not self._step(site):
+                unfinished.add(site.order.id)
+            elif site.rest > 0:
+                heapq.heappush(turns, (self._turn(site), number))
+                continue
+            while site.planned:
+                self._forget(site, site.planned[0])
+        return unfinished
+
+    def _turn(self, site: Site) -> int:
+        """Let the loads that have been poured take their turns, and return the time of the site's next pour."""
+        while site.begun and site.begun[0].pour_at <= self.past.now:
+            self._pour_begun(site)
+        target = site.target(next(iter(site.planned), None))
+        return min(target, site.begun[0].pour_at) if site.begun else target
+
+    def _pour_begun(self, site: Site) -> None:
+        load = site.begun.pop(0)
+        site.pour(load, self.past.next_due(load))
+
+    def _step(self, site: Site) -> bool:
+        """Place the site's next pour, and return whether there is a way to."""
+        option = self._overtaker(site) if site.begun else self._best(site)
+        if option:
+            self._place(site, option)
+        elif site.begun:
+            self._pour_begun(site)
+        else:
+            return False
+        return True
+
+    def _overtaker(self, site: Site) -> Option | None:
+        """Return a load to pour before the next begun one: as planned, or because that one comes too late."""
+        begun = site.begun[0]
+        if begun.pour_at > site.latest:
+            option = self._best(site)
+        elif site.planned and site.planned[0].load.pour_at < begun.pour_at:
+            option = self._best(site)
+            if option and option.trip.load.pour_at + option.terms.headway > begun.pour_at:
+                return None
+        else:
+            return None
+        if not option or option.breaks_a_limit or option.trip.load.pour_at >= begun.pour_at:
+            return None
+        return option if self._make_room(site, option.trip.load.pour_at + option.terms.headway) else None
+
+    def _make_room(self, site: Site, due: int) -> bool:
+        """Put off the site's begun loads until then, and return whether their concrete and their trucks can wait."""
+        queue = []
+        for load in site.begun:
+            later = replace(load, pour_at=max(load.pour_at, due))
+            duty = self.duties.get(load.truck)
+            spoils = later.pour_at - load.load_at > self.past.keeper.terms(load).max_lead
+            if later != load and (spoils or (duty and duty.is_extended)):
+                return False
+            queue.append(later)
+            due = self.past.next_due(later)
+        for load, later in zip(site.begun, queue, strict=True):
+            if later != load and load.truck in self.duties:
+                self.duties[load.truck].put_off(later.pour_at - load.pour_at)
+                self.substitutes.note(load.truck)
+        site.begun = queue
+        return True
+
+    def _best(self, site: Site) -> Option | None:
+        """Return the planned trip if it keeps every limit, and otherwise the cheapest way that is found."""
+        planned = next(iter(site.planned), None)
+        own = planned and self._timed(site, planned.load.truck, planned.load.plant, planned)
+        if own and (not own.breaks_a_limit or time.monotonic() > self.deadline):
+            return own
+        options = [own] if own else []
+        for other in site.planned[1 : 1 + _OVERTAKERS]:
+            duty = self.duties.get(other.load.truck)
+            if (
+                duty
+                and other in duty.planned[:1]
+                and (swapped := self._timed(site, duty.truck.id, other.load.plant, other))
+            ):
+                options.append(swapped._replace(price=swapped.price + _BUMP))
+        if not any(not option.breaks_a_limit for option in options):
+            options += islice(self._substituted(site, planned), _SUBSTITUTES)
+        return min(options, key=lambda option: option.price, default=None)
+
+    def _substituted(self, site: Site, planned: Trip | None) -> Iterator[Option]:
+        """Yield ways with another truck or plant. If the site needs one more load anyway, they replace no trip."""
+        replaces = None if site.is_short_of_loads else planned
+        target = site.target(replaces)
+        ranked = self.substitutes.ranked(site, target, replaces)
+        for truck, plant, price in islice(ranked, _MOST_TRIES):
+            option = self._timed(site, truck, plant, replaces)
+            if option and option.price < _OVERWORK:
+                yield option._replace(price=option.price + price + _BUMP)
+
+    def _timed(self, site: Site, truck: str, plant: str, planned: Trip | None) -> Option | None:
+        """Time the site's next load on this truck from this plant, near the planned trip. None if they cannot do it."""
+        duty, slots = self.duties.get(truck), self.bays.slots.get(plant)
+        if duty is None or slots is None or not site.allows(truck, plant):
+            return None
+        terms = terms_of(site.order, duty.truck, site.rest)
+        haul = self.past.roads.drive(plant, site.order.id)
+        arrives = duty.arrival(plant)
+        if not terms.allowed or haul is None or arrives is None:
+            return None
+        lead = slots.turnaround + haul.minutes + self.buffer
+        if lead > terms.max_lead:
+            return None
+
+        def trip_from(ready: int) -> Trip | None:
+            load_at, pour_at = self._times(site, plant, ready, lead, terms, planned)
+            load = Load(site.order.id, truck, plant, load_at, pour_at, from_hundredths(terms.volume))
+            return Trip(load, lead, terms.service) if pour_at + terms.unloading <= WEEK else None
+
+        ready = max(arrives, self.past.now, site.order.booked_at)
+        later = [other for other in duty.planned if other is not planned]
+        trip = trip_from(ready)
+        if trip and duty.needs_break(trip, arrives, later):
+            trip = trip_from(max(ready, arrives + duty.truck.break_minutes))
+        overwork = duty.overwork(trip, arrives, later) if trip else None
+        if trip is None or overwork is None:
+            return None
+        bumps = not self.bays.is_spare(plant, trip.load.load_at, planned and planned.load)
+        pour_at = trip.load.pour_at
+        late = max(pour_at - min(site.latest, terms.pour_by), 0)
+        price = KNOCK_ON * (pour_at - site.target(planned)) + LATE_PER_MINUTE * late
+        price += sum(
+            cost for cost, applies in ((LATE, late), (_OVERWORK + overwork, overwork), (_BUMP, bumps)) if applies
+        )
+        return Option(trip, terms, arrives, planned, bool(late or overwork), price)
+
+    def _times(
+        self, site: Site, plant: str, ready: int, lead: int, terms: Terms, planned: Trip | None
+    ) -> tuple[int, int]:
+        """Return a loading from `ready` on, and its pour."""
+        target = site.target(planned)
+        in_time = target - lead
+        wanted = in_time
+        if planned and planned.load.plant == plant:
+            planned_wait = planned.load.pour_at - planned.load.load_at - lead
+            wanted = min(max(planned.load.load_at, in_time - max(planned_wait, _QUEUE_MINUTES)), in_time)
+        load_at = self.bays.slot(plant, max(ready, target - terms.max_lead), wanted, in_time, planned and planned.load)
+        return load_at, max(target, load_at + lead)
+
+    def _place(self, site: Site, option: Option) -> None:
+        load = option.trip.load
+        if option.replaces:
+            self._forget(site, option.replaces)
+        site.take(load, option.terms.headway)
+        self.duties[load.truck].take(option.trip, option.arrives)
+        self.bays.take(load)
+        self.substitutes.note(load.truck)
+
+    def _forget(self, site: Site, planned: Trip) -> None:
+        site.planned.remove(planned)
+        self.bays.release(planned.load)
+        duty = self.duties.get(planned.load.truck)
+        if duty and planned in duty.planned:
+            duty.planned.remove(planned)
+            self.substitutes.note(planned.load.truck)
