@@ -21,7 +21,7 @@ def check(
 ) -> None:
     """Check a plan against every rule. The exit status is 1 if it breaks any."""
     import rmc_cp
-    from rmc_cp.cli.summary import figures, grade_summary
+    from rmc_cp.cli.summary import alert_lines, figures, grade_summary
 
     day = rmc_cp.read_day(day_path)
     plan = rmc_cp.read_plan(plan_path)
@@ -32,6 +32,8 @@ def check(
     print("The plan is valid.", figures(day, verdict.score), sep="\n")
     if plan.abandoned:
         print(f"  abandoned {', '.join(plan.abandoned)}")
+    for line in alert_lines(plan):
+        print(line)
     for violation in verdict.beyond_repair:
         print(f"Beyond repair when replanned: {violation}")
     if gap:

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 from rmc_cp.domain.day import Day, Order, units_of
 from rmc_cp.domain.objective import LEVELS, CostParts, Score
-from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.domain.plan import Load, Plan, is_rerouted
 from rmc_cp.domain.result import Grade, Result, open_claim
 from rmc_cp.units import Units, amount, clock
 
 if TYPE_CHECKING:
     from rmc_cp import Fleet, Offer, Quote, Replan, Risk
 
-_LISTED = 20  # orders that are left out
+_LISTED = 20  # alerts, or orders that are left out
 
 
 def figures(day: Day, score: Score) -> str:
@@ -87,20 +87,34 @@ def grade_summary(day: Day, result: Result) -> str:
 
 
 def replan_summary(day: Day, result: "Replan") -> str:
-    lines = [f"{order} CANNOT BE FINISHED: {cause}." for order, cause in result.abandoned.items()]
-    lines.append(summary(day, result))
+    """Return the alerts, then the figures, then the loads that change: first those that need another truck or plant."""
+    lines = [*alert_lines(result.plan), summary(day, result)]
     if not result.changes:
         return "\n".join([*lines, "Nothing changes for any driver."])
-    lines.append(f"{len(result.changes)} loads change; {result.kept:.0%} of the later loads stay on their trucks:")
+    in_time = sorted(result.changes, key=lambda pair: min(load.load_at for load in pair if load))
+    retimed = [(old, new) for old, new in in_time if old and new and not is_rerouted(old, new)]
+    others = [(old, new) for old, new in in_time if not (old and new) or is_rerouted(old, new)]
+    count = f"{len(in_time)} loads change" if len(in_time) > 1 else "1 load changes"
+    lines.append(f"{count}; {result.kept:.0%} of the later loads stay on their trucks.")
     unit = units_of(day).volume
-    for old, new in sorted(result.changes, key=lambda pair: min(load.load_at for load in pair if load)):
-        order = next(load.order for load in (old, new) if load)
-        lines.append(f"  {order}: {_load(old, unit) if old else 'new'} -> {_load(new, unit) if new else 'dropped'}")
+    for title, changes in (("New, dropped, or on another truck or plant:", others), ("At other times:", retimed)):
+        lines += [title] if changes else []
+        for old, new in changes:
+            order = next(load.order for load in (old, new) if load)
+            lines.append(f"  {order}: {_load(old, unit) if old else 'new'} -> {_load(new, unit) if new else 'dropped'}")
     return "\n".join(lines)
 
 
+def alert_lines(plan: Plan) -> list[str]:
+    lines = [f"{alert.kind.replace('_', ' ').upper()}: {alert.message}" for alert in plan.alerts[:_LISTED]]
+    if len(plan.alerts) > _LISTED:
+        lines.append(f"and {len(plan.alerts) - _LISTED} more alerts, which the plan's file lists")
+    return lines
+
+
 def _load(load: Load, unit: str) -> str:
-    return f"{load.truck} loads {load.volume} {unit} at {load.plant} {clock(load.load_at)}, pours {clock(load.pour_at)}"
+    volume = f"{amount(load.volume)} {unit}"
+    return f"{load.truck} loads {volume} at {load.plant} {clock(load.load_at)}, pours {clock(load.pour_at)}"
 
 
 def quote_summary(day: Day, order: Order, plan: Plan, answer: "Quote") -> str:

@@ -1,7 +1,8 @@
 """What is built on top of `solve`: keeping a plan good while the day changes, and answering questions about it.
 
-- `replan/` plans the rest of a day that is under way. Read it first, since the next two packages use it.
+- `replan/` plans the rest of a day that is under way. Read it first, since `editing/` and `what_if/` use it.
 - `editing/` repairs a plan after a dispatcher has moved a load or edited the day.
+- `driving/` plays a day under random durations, as drivers and sites would.
 - `what_if/` quotes a new order, sizes the fleet, simulates delays and replays a day's bookings.
 - `multi_start` solves one day with several seeds, and `export_model` writes its CP-SAT model to a file.
 """

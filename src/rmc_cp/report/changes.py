@@ -24,7 +24,7 @@ class Side:
 
 
 def comparison(old: Side, new: Side) -> dict[str, Any]:
-    """Return the figures of both sides, the loads that change, and what to tell whom, as plain data."""
+    """Return the new alerts, the figures of both sides, the loads that change, and what to tell whom, as plain data."""
     day = new.day
     before, after = old.score, new.score
     changes = list(changes_between(old.plan, new.plan))
@@ -34,7 +34,9 @@ def comparison(old: Side, new: Side) -> dict[str, Any]:
     for was, now in sorted(changes, key=lambda pair: min(load.load_at for load in pair if load)):
         for name, line in _for_drivers(was, now, units_of(day).volume):
             lines[name].append(line)
+    known = {alert.message for alert in old.plan.alerts}
     return {
+        "alerts": [alert.model_dump(mode="json") for alert in new.plan.alerts if alert.message not in known],
         "before": asdict(before),
         "after": asdict(after),
         "extra_cost": None if before.cost is None or after.cost is None else round(after.cost - before.cost, 2),

@@ -32,12 +32,12 @@ def by_truck(day: Day, drivers: list[WorkingDay]) -> Gantt:
         yield Bar(at, "waiting", timed.at_site, timed.load.pour_at, about)
         yield Bar(at, "pouring", timed.load.pour_at, timed.poured, about, timed.order.id)
         yield Bar(at, "washing", timed.poured, timed.washed, about)
-        if timed.way_home:
+        if timed.back_home is not None:
             yield Bar(
                 at,
                 "driving empty",
                 timed.washed,
-                timed.washed + timed.way_home.minutes,
+                timed.back_home,
                 f"{timed.truck.id} home to {timed.truck.home}",
             )
 

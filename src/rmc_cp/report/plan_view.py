@@ -5,6 +5,7 @@ from functools import cached_property
 from rmc_cp.core.timetable import timetable
 from rmc_cp.domain.day import Day
 from rmc_cp.domain.events import with_stand_ins
+from rmc_cp.domain.facts import Facts
 from rmc_cp.domain.objective import Score
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.scenario import under_scenario
@@ -22,8 +23,12 @@ class PlanView:
         self.rates = accounts.rates_of(day, score)
         self.drivers = accounts.working_days(self.loads, self.rates)
         self.served = accounts.served_orders(self.loads, self.rates)
-        self.down = {name: event.time for event in reversed(plan.events) for name in event.trucks_down}
+        self.facts = Facts(self.day, plan)
+        self.down = {name: own[-1][0] for name, own in self.facts.trucks_down.items() if self.facts.is_down(name)}
         """For each truck that is down, the time from which it takes no load."""
+        self.stopped = {name: own[-1][0] for name, own in self.facts.plants_down.items() if self.facts.is_stopped(name)}
+        """Likewise for each plant."""
+        self.lost = [ticket for ticket in self.facts.tickets.values() if ticket.status == "lost"]
         used = {driver.truck.id for driver in self.drivers}
         self.unused = [truck for truck in day.trucks if truck.id not in used]
 

@@ -22,7 +22,6 @@ def timeline(day: Day, plan: Plan) -> dict[str, Any]:
     shown = PlanView(day, plan, verdict.score)
     units = units_of(day)
     index = {timed.load: number for number, timed in enumerate(t for own in shown.served for t in own.loads)}
-    stopped = {name: event.time for event in reversed(plan.events) for name in event.plants_down}
     demand = shown.demand[0]._asdict() if shown.demand else None
     return {
         "name": day.name,
@@ -47,8 +46,11 @@ def timeline(day: Day, plan: Plan) -> dict[str, Any]:
         "trucks": [
             own.model_dump(include={"id", "capacity", "home"}) | {"down": shown.down.get(own.id)} for own in day.trucks
         ],
-        "plants": [own.model_dump(include={"id", "x", "lat"}) | {"down": stopped.get(own.id)} for own in day.plants],
-        "events": [event.model_dump(exclude={"cancelled"}) for event in plan.events],
+        "plants": [
+            own.model_dump(include={"id", "x", "lat"}) | {"down": shown.stopped.get(own.id)} for own in day.plants
+        ],
+        "events": [event.model_dump(exclude={"cancelled", "called_in", "lost"}) for event in plan.events],
+        "alerts": [alert.model_dump() for alert in plan.alerts],
         "beyond_repair": [str(violation) for violation in verdict.beyond_repair],
     }
 

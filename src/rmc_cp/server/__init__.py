@@ -7,10 +7,6 @@
 A route reads a version of a day from the store, and hands it to a job in a worker process. It stores what comes back,
 or keeps it as a proposal until someone accepts it.
 
-The library makes the plans, but the server holds some planning logic of its own, in `jobs/changing.py`. Its replan
-also cancels orders, releases the loads assigned to trucks that are down, and reverts needless changes of time. So it
-can differ from `rmc_cp.replan` for the same events.
-
 Read the files in this order:
 
 1. `store.py` keeps every version of each day, and `documents.py` converts a version to and from the library's objects.

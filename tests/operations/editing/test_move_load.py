@@ -3,10 +3,12 @@ from dataclasses import replace
 
 import pytest
 
-from rmc_cp import InputError, Load, Plan, check, read_day, solve
+from rmc_cp import Event, InputError, Load, Plan, check, read_day, solve
 from rmc_cp.domain.plan import changes_between, volume_of
 from rmc_cp.operations.editing.move_load import Move, Refusal, move
-from rmc_cp.operations.editing.revert_changes import without_needless_changes
+from rmc_cp.operations.replan.judging import judged
+from rmc_cp.operations.replan.news import past_of
+from rmc_cp.operations.replan.revert_changes import without_needless_changes
 from tests.days import SMALL_PLAN, small_day
 from tests.operations.replan.pasts import under_way
 
@@ -74,6 +76,11 @@ def test_any_move_is_valid_keeps_the_past_and_serves_the_same(objective):
     assert moves >= 5
 
 
+def reverted(day, old, new):
+    past = past_of(day, old, Event(time=0))
+    return without_needless_changes(past, old, judged(past, new)).plan
+
+
 def test_only_the_retimings_that_are_needed_stay():
     """N takes the slot of J1's second load, which must then be sooner. Nothing asks J2 to wait."""
     trucks = [{"id": name, "capacity": 8, "home": "P1"} for name in ("T1", "T2", "T3")]
@@ -83,7 +90,7 @@ def test_only_the_retimings_that_are_needed_stay():
     needed = (first, replace(second, load_at=480), Load("N", "T3", "P1", 485, 495, 8))
     new = Plan((*needed, replace(last, pour_at=575)))
     assert check(day, new)
-    assert without_needless_changes(day, SMALL_PLAN, new) == Plan((*needed, last))
+    assert reverted(day, SMALL_PLAN, new) == Plan((*needed, last))
 
 
 def test_a_load_whose_slot_is_taken_stays_and_the_others_go_back():
@@ -93,4 +100,4 @@ def test_a_load_whose_slot_is_taken_stays_and_the_others_go_back():
     needed = (replace(first, load_at=460), Load("J2", "T3", "P1", first.load_at, 510, 6))
     new = Plan((*needed, replace(second, load_at=480)))
     assert check(day, old) and check(day, new)
-    assert without_needless_changes(day, old, new) == Plan((*needed, second))
+    assert reverted(day, old, new) == Plan((*needed, second))

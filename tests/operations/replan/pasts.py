@@ -4,7 +4,10 @@ import math
 import random
 from dataclasses import replace
 
-from rmc_cp import Event, Load, check, solve
+from rmc_cp import Event, Load, Ticket, check, solve
+from rmc_cp.core.timetable import timetable
+from rmc_cp.domain.plan import has_begun
+from rmc_cp.domain.tickets import STAMPS
 from rmc_cp.operations.replan.news import past_of
 from rmc_cp.rules.legs import Legs
 from rmc_cp.rules.tours import Tours
@@ -33,13 +36,32 @@ def under_way(seed, objective):
     return day, plan, rng.choice([now for now in times if _is_awkward(day, plan, now)] or times)
 
 
+def tickets_of(day, plan, now, stamps=STAMPS):
+    """The tickets of a day that has gone just as planned."""
+    times, tickets = timetable(day, plan), []
+    for own, following in zip(times, [*times[1:], None], strict=True):
+        load, is_last = own.load, own.way_home is not None
+        back = own.back_home if is_last else following.at_plant
+        known = (load.load_at, own.prepared, own.at_site, load.pour_at, own.poured, own.washed, back)
+        fields = {stamp: time for stamp, time in zip(STAMPS, known, strict=True) if time < now and stamp in stamps}
+        if "back_at" in fields:
+            fields["back_to"] = own.truck.home if is_last else following.plant.id
+        if fields:
+            tickets.append(Ticket(order=load.order, truck=load.truck, plant=load.plant, volume=load.volume, **fields))
+    return tickets
+
+
 def _with_all(day, records, **fields):
     return day.model_copy(update={records: tuple(one.model_copy(update=fields) for one in getattr(day, records))})
 
 
 def _is_awkward(day, plan, now):
     past = past_of(day, plan, Event(time=now))
-    is_overtaken = any(load.load_at >= now for pour in past.pours.values() for load in pour.loads)
+    is_overtaken = any(
+        load.load_at >= now and load.pour_at < past.pours[load.order].loads[-1].pour_at
+        for load in plan.loads
+        if load.order in past.pours
+    )
     return is_overtaken or not all(history.may_stop for history in past.histories.values())
 
 
@@ -47,7 +69,7 @@ def other_plans(day, plan, now, rng, tries):
     """A random walk among the valid plans with the same begun loads and events. Each step redraws one order."""
     for _ in range(tries if day.orders else 0):
         order = rng.choice(day.orders)
-        begun = [load for load in plan.loads if load.order == order.id and load.load_at < now]
+        begun = [load for load in plan.loads if load.order == order.id and has_begun(plan, load, now)]
         loads = _drawn(day, order, begun, now, rng)
         is_whole = math.isclose(sum(load.volume for load in loads), order.volume)
         abandoned = {*plan.abandoned} - {order.id} | ({order.id} if begun and not is_whole else set())

@@ -1,5 +1,6 @@
 import os
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -7,6 +8,7 @@ from rmc_cp import Event, check, read_day, read_plan
 from rmc_cp.core.incumbent import refereed
 from rmc_cp.core.problem import Problem
 from rmc_cp.domain.derived_ids import real_id
+from rmc_cp.operations.replan.judging import judged
 from rmc_cp.operations.replan.news import past_of
 from rmc_cp.operations.replan.remainder import Remainder
 from rmc_cp.operations.replan.surcharges import with_surcharges
@@ -18,8 +20,8 @@ SEEDS = range(int(os.environ.get("RMC_TINY_DAYS", "30")))
 def uncounted(day, remainder, rest):
     """The cents of the whole day that the remainder and its surcharges leave out."""
     problem = with_surcharges(Problem.of(remainder.day, "cost"), remainder.past, remainder.old)
-    whole = check(day, remainder.whole_day(rest, None)[0], "cost")
-    assert (whole.violations, whole.beyond_repair) == ((), ())
+    whole = judged(remainder.past, replace(remainder.whole_day(rest), objective="cost"))
+    assert (whole.broken, whole.late, whole.plan.events[-1].beyond_repair) == ((), (), ())
     return whole.score.rank("cost")[1] - refereed(problem, rest, "the test").rank[1]
 
 
@@ -27,7 +29,7 @@ def uncounted(day, remainder, rest):
 def test_any_plan_of_the_remainder_is_valid_and_costs_the_whole_day_less_a_constant(seed):
     day, plan, now = under_way(seed, "cost")
     remainder = Remainder(past_of(day, plan, Event(time=now)), plan)
-    assert remainder.whole_day(remainder.usable(remainder.old), None)[0].loads == plan.loads
+    assert remainder.whole_day(remainder.usable(remainder.old)).loads == plan.loads
     constant = uncounted(day, remainder, remainder.old)
     needed = {truck for truck, history in remainder.past.histories.items() if not history.may_stop}
     overtaken = {load.order for load in remainder.pinned.values()}
@@ -42,5 +44,5 @@ def test_a_real_plan_holds_in_its_remainder_where_only_trucks_that_are_out_have_
     day, plan = read_day(public_data / "real/o80-02d.json"), read_plan(public_data / "real/plans/o80-02d.json")
     remainder = Remainder(past_of(day, plan, Event(time=now)), plan)
     assert check(remainder.day, remainder.old)
-    assert remainder.whole_day(remainder.old, None)[0].loads == plan.loads
+    assert remainder.whole_day(remainder.old).loads == plan.loads
     assert len(remainder.day.plants) <= len(day.plants) + len(plan.by("truck"))

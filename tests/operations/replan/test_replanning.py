@@ -64,11 +64,9 @@ def test_chains_of_events_never_rewrite_the_past(seed, tmp_path):
             {(load.truck, load.load_at): load for load in p.loads if load.load_at < now} for p in (plan, new)
         )
         assert before.keys() == after.keys()
-        late = {load.order for load in before.values() if load.truck in delays and load.pour_at >= now}
-        for key, load in before.items():
-            assert after[key] == (
-                replace(load, pour_at=max(load.pour_at, after[key].pour_at)) if load.order in late else load
-            )
+        for key, load in before.items():  # only a pour that has not ended can move
+            assert after[key] == (replace(load, pour_at=after[key].pour_at) if load.pour_at + 60 > now else load)
+            assert after[key].pour_at >= min(load.pour_at, now)
         assert not any(load.truck in down[0] or load.plant in down[1] for load in new.loads if load.load_at >= now)
         assert set(new.abandoned) <= {load.order for load in before.values()}
         plan = new
@@ -120,23 +118,24 @@ def test_a_begun_pour_comes_before_a_larger_order():
     assert [(load.order, load.pour_at) for load in result.plan.loads] == [("J1", 480), ("J1", 525)]
 
 
-def test_a_pour_that_cannot_be_saved_is_abandoned_and_its_rest_is_unserved():
+def test_a_pour_that_cannot_go_on_in_time_goes_on_late():
+    """With T2 down, T1 is back at 08:30 and pours at 08:45. The site can wait until 08:25."""
     result = replan(small_day(), SMALL_PLAN, now="07:50", trucks_down=["T2"], **QUICK)
-    assert (result.plan.abandoned, result.score.unserved) == (("J1",), 4.5)
-    assert "It gets 8 m³" in result.abandoned["J1"]
+    assert (result.abandoned, result.score.unserved) == ({}, 0)
+    assert [(alert.kind, alert.order, alert.minutes) for alert in result.alerts] == [("cold_joint", "J1", 20)]
 
 
-def test_a_lost_pour_goes_on_for_as_long_as_it_can():
-    """With T3 down, T2 brings the second load at 08:20. T1 is back at 08:45, too late for the third at 08:40."""
-    day, plan = three_trucks(J1={"volume": 24, "max_gap": 0}), THREE_LOADS
+def test_a_pour_that_nothing_can_finish_goes_on_for_as_long_as_it_can():
+    """With T3 down, T2 brings the second load at 08:20. By the time that T1 is back, the plant has closed."""
+    day, plan = three_trucks(J1={"volume": 24, "plants": ["P1"]}, P1={"close": "08:30"}), THREE_LOADS
     result = replan(day, plan, now="07:50", trucks_down=["T3"], **QUICK)
     assert (result.plan.by("order")["J1"], result.plan.abandoned) == (list(plan.loads[:2]), ("J1",))
     assert "It gets 16 m³, the last at 08:20" in result.abandoned["J1"]
 
 
 @pytest.mark.parametrize("method", ["auto", "exact", "bee"])
-def test_a_load_that_pours_before_a_begun_one_gets_a_truck_like_its_own(method):
-    """T2 loaded at the far plant at 07:40 for the second pour. Of the spares, T3 is nearer, but would not be full."""
+def test_a_load_that_pours_before_a_begun_one_gets_another_truck(method):
+    """T2 loaded at the far plant at 07:40 for the second pour. Of the spares, T3 is nearer."""
     trucks = [("T1", 8, "P1"), ("T2", 8, "P2"), ("T3", 9, "P1"), ("T4", 8, "P2")]
     day = small_day(
         J1={"x": 2, "start": "08:30"},
@@ -144,13 +143,14 @@ def test_a_load_that_pours_before_a_begun_one_gets_a_truck_like_its_own(method):
     )
     plan = Plan((Load("J1", "T1", "P1", 500, 510, 8), Load("J1", "T2", "P2", 460, 530, 4.5)))
     result = replan(day, plan, now="07:45", trucks_down=["T1"], method=method, **QUICK)
-    assert ([load.truck for load in result.plan.by("order")["J1"]], result.abandoned) == (["T4", "T2"], {})
+    assert ([load.truck for load in result.plan.by("order")["J1"]], result.abandoned) == (["T3", "T2"], {})
 
 
-@pytest.mark.parametrize(("minutes", "abandoned"), [(5, ()), (6, ("J1",))])
-def test_a_delay_moves_the_pour_on_its_way(minutes, abandoned):
+@pytest.mark.parametrize(("minutes", "alerts"), [(5, []), (6, [("cold_joint", 1)])])
+def test_a_delay_moves_the_pour_on_its_way(minutes, alerts):
     result = replan(small_day(), SMALL_PLAN, now="08:10", delays={"T2": minutes}, **QUICK)
-    assert (result.plan.by("truck")["T2"][0].pour_at, result.plan.abandoned) == (500 + minutes, abandoned)
+    assert result.plan.by("truck")["T2"][0].pour_at == 500 + minutes
+    assert [(alert.kind, alert.minutes) for alert in result.alerts] == alerts
 
 
 def test_an_order_cancelled_part_way_keeps_its_begun_load():
@@ -190,10 +190,10 @@ def test_an_assigned_load_keeps_its_number_in_the_rest_of_its_pour():
     assert ([load.truck for load in result.plan.by("order")["J1"][:2]], result.abandoned) == (["T1", "T3"], {})
 
 
-def test_a_pour_goes_on_up_to_the_load_that_is_assigned_to_a_truck_that_is_down():
+def test_a_load_that_is_assigned_to_a_truck_that_is_down_is_freed():
     day = three_trucks(J1={"volume": 24, "assigned": {"3": "T3"}})
     result = replan(day, THREE_LOADS, now="07:50", trucks_down=["T3"], **QUICK)
-    assert "It gets 16 m³" in result.abandoned["J1"]
+    assert (result.score.unserved, result.notes) == (0, ("J1: load 3 is no longer assigned, since its truck is down.",))
 
 
 def test_a_load_that_was_evened_out_does_not_end_its_pour():
@@ -204,8 +204,8 @@ def test_a_load_that_was_evened_out_does_not_end_its_pour():
 
 
 def test_a_pour_may_be_abandoned_while_its_first_load_has_yet_to_begin():
-    """T2 loaded at the far plant for the second pour. With T3 down, the third finds no truck."""
-    day = three_trucks(J1={"x": 2, "start": "08:30", "volume": 24, "max_gap": 0}, P1={"close": "08:30"})
+    """T2 loaded at the far plant for the second pour. With T3 down, no truck can load the third in time."""
+    day = three_trucks(J1={"x": 2, "start": "08:30", "volume": 24}, P1={"close": "08:30"}, P2={"close": "08:40"})
     day = day.model_copy(update={"trucks": tuple(t.model_copy(update={"home": "P2"}) for t in day.trucks)})
     loads = (
         Load("J1", "T1", "P1", 500, 510, 8),

@@ -1,5 +1,4 @@
 """Plan repair after a dispatcher's edit, with as little disturbance to the other loads as can be found.
 
-Read `edit_day` (the day's records change) and `move_load` (one load goes to another truck). Both plan with `replan/`,
-and end with `revert_changes`, which undoes changes that were not needed.
+Read `edit_day` (the day's records change) and `move_load` (one load goes to another truck). Both plan with `replan/`.
 """

@@ -121,7 +121,7 @@ class _Mover:
             rest = self._repaired(remainder)
             if rest is None:
                 continue
-            found = judged(self.past, remainder.whole_day(rest), self.objective)
+            found = judged(self.past, remainder.whole_day(rest))
             self.lost = found.serves_less_than(self.before)
             if found.is_as_sound_as(self.before) and len(found.plan.by("order")[self.load.order]) >= self.number:
                 found = without_needless_changes(self.past, self.old, found, lambda *_: True)

@@ -1,14 +1,16 @@
-"""Reactive rescheduling: the loads that have begun are frozen, and the rest of the day is planned with few changes.
+"""Reactive rescheduling: the past is frozen, the old plan is mended, and a search wins back what the news have cost.
 
-The rest is turned into a day of its own, the *remainder*, so that every method can plan it. Read the files in this
-order:
+Read the files in this order:
 
 1. `replanning`: `replan`, which calls all the rest.
-2. `past`: what can no longer change, with each truck's day so far in `truck_history`, and stand-ins for cancelled
-orders in `cancelled_sites`.
-3. `remainder`: the day that is left to plan, built with `derived_day`.
-4. `fewest_changes`: local search on the remainder, with a penalty on each change. `surcharges` sets up its objective,
-and `insert_orders` gives new orders a first place.
-5. `bound`: a lower bound for the replan, from the relaxation in `relaxed_remainder`.
-6. `reasons`: why orders are left out or abandoned.
+2. `news` turns the old plan, an event and tickets into the one `past`. `forecast` times the loads that have begun,
+`truck_history` is each truck's day so far, and `cancelled_sites` makes stand-ins for orders that have left the day.
+3. `mending/` retimes the old plan until it can be driven, and `judging` has the referee say what is late in it.
+4. `improving`: large neighbourhood search from there. It turns a `neighbourhood` into a day of its own, the
+`remainder`, with the help of `derived_day`, so that every method can plan it.
+5. `fewest_changes`: the search on a remainder, with a price on each change. `surcharges` sets up its objective, and
+`insert_orders` gives new orders a first place. `revert_changes` and `margins` then adjust the times.
+6. `alerts` and `reasons`: what the dispatcher is told.
+7. `bound`: a lower bound for the replan, from the relaxation in `relaxed_remainder`.
+8. `up_to_date`: where quotes and moves start from.
 """

@@ -147,8 +147,8 @@ def _no_tickets(past: Past) -> Iterator[Alert]:
             load = min(overdue, key=lambda load: load.load_at)
             more = f", and so were {len(overdue) - 1} more loads" if len(overdue) > 1 else ""
             message = (
-                f"{load.truck} was to load for {name} at {load.plant} at {clock(load.load_at)}{more}, but no ticket has "
-                "come. The plan takes it as not loaded. If it was, send its ticket."
+                f"{load.truck} was to load for {name} at {load.plant} at {clock(load.load_at)}{more}, but no ticket "
+                "has come. The plan takes it as not loaded. If it was, send its ticket."
             )
             minutes = past.now - load.load_at
             yield Alert(

@@ -48,11 +48,11 @@ class Stabiliser:
         self.start = incumbent.start
         return incumbent.plan
 
-    def searched(self, start: Plan, weight: float, deadline: float, reheat: bool = True) -> Plan:
+    def searched(self, start: Plan, weight: float, deadline: float) -> Plan:
         """Return the best plan found from a valid start, with its times as near the remainder's own as cost nothing."""
         found = refereed(self.problem, start, "start")
         if self.reach.possible and not self.interrupted and deadline > time.monotonic():
-            found = self._search(found, weight, deadline, reheat)
+            found = self._search(found, weight, deadline)
         return tidied(self.reach, found, earlier=self.remainder.old).plan
 
     def high_weight(self) -> float:
@@ -71,7 +71,7 @@ class Stabiliser:
         minutes = float(loads @ (2 * there + problem.table.shortest_service[orders]))
         return rates.cents(rates.per_metre * metres + rates.per_minute * minutes)
 
-    def _search(self, start: Refereed, weight: float, deadline: float, reheat: bool) -> Refereed:
+    def _search(self, start: Refereed, weight: float, deadline: float) -> Refereed:
         reach, timer = copy(self.reach), Timer(deadline - time.monotonic())
         reach.problem = problem = with_change_weight(self._surcharged, weight)  # no weight changes what can reach what
         incumbent = Incumbent(problem, timer, reach=reach)
@@ -83,6 +83,6 @@ class Stabiliser:
             self.interrupted = True
             timer.stop()
         budget = Budget(timer.remaining, self.settings.iterations)
-        self.interrupted |= timer.supervise(partial(search.run, budget, self.settings.workers, reheat=reheat))
+        self.interrupted |= timer.supervise(partial(search.run, budget, self.settings.workers))
         self.iterations += incumbent.iterations
         return Refereed.of(self.problem, incumbent.plan, incumbent.score)

@@ -48,7 +48,7 @@ class Judged(NamedTuple):
         ]
 
 
-def judged(past: Past, plan: Plan, objective: str | None) -> Judged:
+def judged(past: Past, plan: Plan) -> Judged:
     """Referee a plan that keeps the past. Its last event then records the orders whose begun loads break a rule."""
     served = plan.by("order")
     short = {name for name in past.pours if volume_of(served[name]) < hundredths(past.orders[name].volume)}
@@ -56,7 +56,7 @@ def judged(past: Past, plan: Plan, objective: str | None) -> Judged:
     plan = replace(plan, scenario=FREE, abandoned=abandoned, alerts=())
     if past.old.scenario != FREE and check(past.ordered, kept := replace(plan, scenario=past.old.scenario)):
         plan = kept
-    verdict = check(past.ordered, plan, objective)
+    verdict = check(past.ordered, plan)
     late = tuple(found for found in (*verdict.violations, *verdict.beyond_repair, *verdict.excused) if found.lateness)
     others = [found for found in verdict.violations if not found.lateness]
     in_the_past = [
@@ -71,13 +71,13 @@ def judged(past: Past, plan: Plan, objective: str | None) -> Judged:
     return Judged(plan, verdict.score, late, tuple(found for found in others if found not in in_the_past))
 
 
-def drivable(past: Past, objective: str | None, buffer: int = 0, deadline: float = float("inf")) -> Judged:
+def drivable(past: Past, buffer: int = 0, deadline: float = float("inf")) -> Judged:
     """Return the old plan, mended until it breaks no rule that an alert cannot excuse.
 
     A pass plans a driver's hours around the later loads, and some of those may then go to others. The next pass sees
     the tours as they have become.
     """
-    found = judged(past, mended(past, past.to_come(past.plan), buffer, deadline), objective)
+    found = judged(past, mended(past, past.to_come(past.plan), buffer, deadline))
     given_up = set[str]()
     passes = 1
     while found.broken or (passes == 1 and _overworks(past, found)):
@@ -87,7 +87,7 @@ def drivable(past: Past, objective: str | None, buffer: int = 0, deadline: float
                 raise AssertionError(f"the mended plan is invalid: {found.broken[0]}")
             given_up |= at_fault
         later = past.followed_by(found.plan)
-        found = judged(past, mended(later, past.to_come(found.plan), buffer, deadline, given_up), objective)
+        found = judged(past, mended(later, past.to_come(found.plan), buffer, deadline, given_up))
         passes += 1
     return found
 

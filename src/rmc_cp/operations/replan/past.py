@@ -16,6 +16,9 @@ from rmc_cp.operations.replan import forecast
 from rmc_cp.operations.replan.truck_history import TruckHistory
 from rmc_cp.units import hundredths
 
+_STRAY_MINUTES = 2  # by which a drive or a pour may differ from its stated time, and still count as to plan
+_STRAYS = 3  # the tickets that must differ by more, for a day to count as rough
+
 
 class Pour(NamedTuple):
     """An order that has a load under way."""
@@ -89,6 +92,19 @@ class Past:
     def trips(self) -> list[TimedLoad]:
         """The loads that have begun, truck by truck, with those that were lost."""
         return self.keeper.trips(self.begun)
+
+    @cached_property
+    def is_rough(self) -> bool:
+        """Whether the tickets show that drives and pours stray from their stated minutes, so that forecasts do too."""
+        strays = 0
+        for timed in self.trips:
+            if ticket := self.facts.ticket_of(timed.load):
+                drive = (
+                    0 if ticket.arrived_at is None else ticket.arrived_at - ticket.load_at - self.keeper.lead(ticket)
+                )
+                pour = 0 if ticket.poured_at is None else timed.poured - timed.load.pour_at - timed.terms.unloading
+                strays += max(abs(drive), abs(pour)) > _STRAY_MINUTES
+        return strays >= _STRAYS
 
     @cached_property
     def histories(self) -> dict[str, TruckHistory]:

@@ -18,18 +18,21 @@ from rmc_cp.domain.validation import build
 from rmc_cp.errors import InputError
 from rmc_cp.operations.replan.alerts import NO_ROOM, earlier_reasons, why_abandoned, with_alerts
 from rmc_cp.operations.replan.bound import Bounder
-from rmc_cp.operations.replan.improving import TOLERANCE, Aims, Improver
-from rmc_cp.operations.replan.judging import drivable
+from rmc_cp.operations.replan.choosing import TOLERANCE, Aims
+from rmc_cp.operations.replan.improving import Improver
+from rmc_cp.operations.replan.judging import Judged, drivable, judged
+from rmc_cp.operations.replan.margins import with_margins
 from rmc_cp.operations.replan.neighbourhood import MOST_LOADS
 from rmc_cp.operations.replan.news import past_of
 from rmc_cp.operations.replan.past import Past
 from rmc_cp.operations.replan.reasons import why_left_out
 from rmc_cp.options import WARM_SHARE, checked_buffer, prepare, seeded
-from rmc_cp.rules.referee import check
+from rmc_cp.rules.referee import Verdict, check
 
 _BOUND_SHARE = 0.15  # of the time limit
 _MOST_SECONDS_FOR_REASONS = 1.5
-_CHECKS_TO_FINISH = 2  # the time that the alerts and the last check take, in runs of the referee
+_LEAST_MENDING = 2  # seconds for which late loads may get substitutes, however short the time limit is
+_CHECKS_TO_FINISH = 3  # the time that the alerts and the last check take, in runs of the referee
 _CHECKS_FOR_A_REMAINDER = 6  # likewise, to set up the rest of the day for the reasons or for the bound
 _MOST_REMARKS = 50
 
@@ -132,27 +135,26 @@ def replan(
     started = time.monotonic()
     ends = started + 0.97 * time_limit
 
-    past = past_of(day, plan, event, tickets, list(loads_lost))
-    checking = time.monotonic()
+    past = past_of(day, replace(plan, objective=objective), event, tickets, list(loads_lost))
+    checked_at = time.monotonic()
     before = check(day, plan, objective)
-    checking = time.monotonic() - checking
-    found = drivable(past, objective, buffer, started + max(2 * time_limit, 1) if iterations is None else math.inf)
-    has_new_aims = bool(buffer or warm_start or event.trucks_back or event.plants_back)
-    has_new_aims |= objective != (plan.objective or objective)
-    is_as_before = not has_new_aims and (past.is_same_day or (before.valid and plan.day_digest is None))
-    aims = Aims(
-        objective, tolerance, buffer, before.score if is_as_before else None, has_new_aims or not past.is_same_day
-    )
-    improver = Improver(past, found, aims, settings)
+    checking = time.monotonic() - checked_at
+    mend_by = started + max(time_limit, _LEAST_MENDING) if iterations is None else math.inf
+    found = drivable(past, buffer, mend_by)
+    asks_for_more = bool(buffer or warm_start or objective != (plan.objective or objective))
+    aims = _aims(past, found, before, Aims(objective, tolerance, buffer, None, asks_for_more))
+    improver = Improver(past, found, aims, settings, checking)
     deadline = ends - _CHECKS_TO_FINISH * checking
     if not _is_large(past, found.plan) and _BOUND_SHARE * time_limit > _CHECKS_FOR_A_REMAINDER * checking:
         deadline -= _BOUND_SHARE * time_limit * (2 if found.score.left_out else 1)
-    found = improver.improve(deadline, checking, None if isinstance(warm_start, str) else warm_start)
-
+    found = improver.improve(deadline, None if isinstance(warm_start, str) else warm_start)
     past = past.followed_by(found.plan)
+    if past.is_rough and not aims.old_score:
+        found = judged(past, with_margins(past, found.plan))
+
     spare = (ends - time.monotonic()) / 2 - _CHECKS_TO_FINISH * checking
     left_out = _why_left_out(past, found.plan, min(spare, _MOST_SECONDS_FOR_REASONS))
-    new = replace(with_alerts(past, found, left_out), objective=objective, day_digest=digest(day))
+    new = replace(with_alerts(past, found, left_out), day_digest=digest(day))
     verdict = check(day, new)
     if not verdict:
         raise AssertionError(f"the replan is invalid: {verdict.violations[0]}")
@@ -191,6 +193,22 @@ def checked_tolerance(tolerance: float) -> float:
     if not (math.isfinite(tolerance) and tolerance >= 0):
         raise InputError(f"the tolerance is {tolerance}, but must be 0 or more")
     return tolerance
+
+
+def _aims(past: Past, mended: Judged, before: Verdict, asked: Aims) -> Aims:
+    """Return the aims that were asked for, with how far the replan may stray from the old plan.
+
+    While the day is the same, it only wins back what the news have cost. Once the tickets show a rough day, the old
+    plan is no longer the one to get back to.
+    """
+    old, event = past.old, past.plan.events[-1]
+    has_new_means = asked.is_new_day or bool(event.trucks_back or event.plants_back)
+    is_as_before = not has_new_means and (past.is_same_day or (before.valid and old.day_digest is None))
+    has_news = mended.plan.loads != old.loads or past.plan.tickets != old.tickets
+    plans_anew = not is_as_before or (has_news and (past.is_rough or not asked.tolerance))
+    return asked._replace(
+        old_score=None if plans_anew else before.score, is_new_day=has_new_means or not past.is_same_day
+    )
 
 
 def _is_large(past: Past, plan: Plan) -> bool:

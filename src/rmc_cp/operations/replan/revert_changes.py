@@ -31,7 +31,7 @@ def without_needless_changes(
     undone = {now: was for was, now in pairs if may_undo(was, now)}
     while undone:
         loads = tuple(undone.get(load, load) for load in new.plan.loads)
-        found = judged(past, replace(new.plan, loads=loads), new.plan.objective)
+        found = judged(past, replace(new.plan, loads=loads))
         if found.is_as_sound_as(new):
             return found
         faults = [*found.broken, *(set(found.late) - set(new.late))]

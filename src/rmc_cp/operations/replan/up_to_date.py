@@ -17,7 +17,7 @@ def up_to_date(day: Day, plan: Plan, now: int | None) -> tuple[Past, Judged]:
     That is the plan itself, unless it follows tickets, and some that were due by then have not come.
     """
     past = past_of(day, plan, Event(time=time_now(plan, now) or 0))
-    found = drivable(past, plan.objective)
+    found = drivable(past)
     return past.followed_by(found.plan), found
 
 

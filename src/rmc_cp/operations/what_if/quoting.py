@@ -108,12 +108,12 @@ def quote(
         A `Quote`, which is true for a yes.
 
     Raises:
-        InputError: For an invalid plan, an id that is taken, an unknown `site` or plant, or a site that no leg leads to.
+        InputError: For an invalid plan, an id that is taken, an unknown `site` or plant, or a site with no leg.
     """
     require_valid(day, plan)
     day = _with_order(day, order, site, minutes)
     if (Roads(day).haul.minutes[-1] >= NO_ROAD).all():
-        remedy = "give its minutes from the plants, name an order at the same site, or give its position and the day a speed_kmh"
+        remedy = "give its minutes from the plants, an order at the same site, or its position and the day a speed_kmh"
         raise InputError(f"the new order: no leg leads there; {remedy}")
     prepare("search", 0, 0, 1)
     booking = _Booking(day, plan, now)
@@ -180,7 +180,7 @@ class _Booking:
         found = tidied(Reach(problem), refereed(problem, found, "the quote"), earlier=self.rest).plan
         past = past_of(day, self.plan, Event(time=time_now(self.plan, self.now) or 0))
         whole = self.remainder.whole_day(found) if self.remainder else replace(past.plan, loads=found.loads)
-        after = judged(past, whole, self.plan.objective)
+        after = judged(past, whole)
         if not after.is_as_sound_as(self.before):
             return None
         after = without_needless_changes(past, self.before.plan, after)

@@ -1,4 +1,4 @@
-// What a dispatcher should look at: a solve that failed, orders left out, warnings, late starts and waits.
+// What a dispatcher should look at: a solve that failed, alerts, orders left out, warnings, late starts and waits.
 
 import { call, callDay } from "./api.js";
 import { refresh } from "./days.js";
@@ -78,11 +78,15 @@ function draw() {
   toCome.sort((a, b) => b.overdue - a.overdue);
   const longest = [...Map.groupBy(toCome, (load) => load.order)].slice(0, MOST_OVERDUE);
   const [failed, noted] = [failedSolve(), warnings(state.day)];
-  fill($("#count"), missing + failed.length + noted.length || "");
+  const alerts = state.day.timeline.alerts
+    .filter(({ kind, truck }) => kind !== "left_out" || truck) // orders left out have a part of their own
+    .map(({ message }) => h("li", {}, message));
+  fill($("#count"), missing + failed.length + alerts.length + noted.length || "");
   fill(
     $("#attention"),
     !hasPlan() && h("p", {}, "The day has no plan yet."),
     part("Planning failed", failed),
+    part("Alerts", alerts),
     missing > 0 && part(`Left out (${missing})`, reasons?.map(leftOut) ?? [h("li", {}, "Looking for the reasons…")]),
     hasPlan() && !missing && h("p", { class: "well" }, "Every order is served."),
     part("Warnings", noted),

@@ -7,14 +7,24 @@ import { propose } from "./proposal.js";
 import { hasPlan, selectedLoad, state, watch } from "./state.js";
 import { clock, orderName } from "./words.js";
 
-const ABOUT = { trucks_down: "truck", delays: "truck", plants_down: "plant", cancelled: "order" };
+const ABOUT = {
+  trucks_down: "truck",
+  loads_lost: "truck",
+  delays: "truck",
+  plants_down: "plant",
+  trucks_back: "truck",
+  plants_back: "plant",
+  cancelled: "order",
+};
 const form = $("#news");
 
 /** The truck, plant or order of the load that is selected is the first guess. */
 function showChoices() {
   if (!state.day) return;
   const about = ABOUT[form.kind.value];
-  const records = state.day.timeline[`${about}s`].filter(({ down = null }) => down === null);
+  const isDown = form.kind.value.endsWith("_back");
+  const fits = ({ down = null }) => form.kind.value === "loads_lost" || (down !== null) === isDown;
+  const records = state.day.timeline[`${about}s`].filter(fits);
   const options = [["", "Choose…"], ...records.map((record) => [record.id, orderName(record)])];
   fillSelect(form.which, options, selectedLoad()?.[about]);
   showField(form.minutes, form.kind.value === "delays");

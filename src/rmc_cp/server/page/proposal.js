@@ -5,7 +5,7 @@ import { refresh } from "./days.js";
 import { $, button, fill, h } from "./dom.js";
 import { attempt } from "./notices.js";
 import { state, update, watch } from "./state.js";
-import { capital, clock, counted, extra, minutesIn, orderName } from "./words.js";
+import { capital, clock, counted, extra, minutesIn, orderName, volume } from "./words.js";
 
 /** Shows it on the timeline. `verb` labels its button, and `onAccepted` is called once it is stored. */
 export async function propose(proposal, { verb = "Accept", onAccepted } = {}) {
@@ -18,7 +18,7 @@ export async function propose(proposal, { verb = "Accept", onAccepted } = {}) {
 
 /** Edits that touch no load need no second look. */
 export function proposeEdits(proposal, onAccepted) {
-  const isHarmless = !(proposal.changes.length || proposal.warnings.length || proposal.customers.length);
+  const isHarmless = ["changes", "alerts", "warnings", "customers"].every((part) => !proposal[part].length);
   return isHarmless || !state.day.timeline.claims
     ? accept({ ...proposal, onAccepted })
     : propose(proposal, { onAccepted });
@@ -46,6 +46,14 @@ function reminder({ changes, timeline }) {
   return `It changes ${counted(begun, "load")} from before ${clock(state.now)}. If this is today, tick “Day under way” first.`;
 }
 
+/** A plan that delivers less is cheaper too, so the volume comes first. */
+function headline(proposal) {
+  const { before, after, timeline } = proposal;
+  const less = before.served - after.served;
+  const change = extra(proposal, timeline.units);
+  return less > 0.005 ? `${volume(less, timeline.units)} less delivered, ${change}` : change;
+}
+
 function part(title, entries) {
   const items = entries.map(([name, lines, isGrave]) => {
     const details = lines.map((line) => h("div", {}, capital(line)));
@@ -67,10 +75,11 @@ watch(["proposal"], () => {
     $("#proposal"),
     h("h3", {}, "Proposed, not stored yet"),
     h("h2", {}, proposal.what),
+    proposal.alerts.map(({ message }) => h("p", { class: "warning alert" }, message)),
     h(
       "p",
       {},
-      h("b", { id: "extra" }, capital(extra(proposal, proposal.timeline.units))),
+      h("b", { id: "extra" }, capital(headline(proposal))),
       `, ${counted(proposal.changes.length, "load")} changed`,
     ),
     h(

@@ -39,6 +39,12 @@ class Bays:
             time = slots.first_from(time + 1)
         return time
 
+    def nearest_spare(self, load: Load, earliest: int, wanted: int) -> int:
+        """Return the slot nearest to `wanted` that no other load hopes for, from `earliest` up to the load's own."""
+        times = self.slots[load.plant].between(earliest, load.load_at - 1)
+        spare = [time for time in times if self.is_spare(load.plant, time, None)]
+        return min([load.load_at, *spare], key=lambda time: abs(time - wanted))
+
     def is_spare(self, plant: str, time: int, own: Load | None) -> bool:
         """Return whether a load can have the slot with no other having to move."""
         if own and (own.plant, own.load_at) == (plant, time):
@@ -51,8 +57,14 @@ class Bays:
 
 
 def in_use(past: Past) -> Iterator[tuple[str, int]]:
-    """Yield the plant and the time of each slot from now on that a begun loading reaches into."""
+    """Yield the plant and the time of each slot from now on that a begun loading reaches into.
+
+    On a rough day no loading is on its slot, and one takes only the slot that it fills the most. To give up every slot
+    that is touched would cost a busy plant much of its output.
+    """
     for timed in past.trips:
-        if timed.loaded > past.now:
-            for time in Slots(timed.plant).between(past.now, timed.loaded - 1):
+        ends = timed.loaded - (timed.plant.load_minutes // 2 if past.is_rough else 0)
+        last = max(ends - 1, timed.load.load_at)
+        if last >= past.now:
+            for time in Slots(timed.plant).between(past.now, last):
                 yield timed.plant.id, time

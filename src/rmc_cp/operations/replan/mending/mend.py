@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 from rmc_cp.core.load_table import Terms, terms_of
 from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.operations.replan.lateness import price_of_lateness
 from rmc_cp.operations.replan.mending.bays import Bays
 from rmc_cp.operations.replan.mending.duties import Duty, Trip
 from rmc_cp.operations.replan.mending.sites import Site
-from rmc_cp.operations.replan.mending.substitutes import KNOCK_ON, LATE, LATE_PER_MINUTE, Substitutes
+from rmc_cp.operations.replan.mending.substitutes import KNOCK_ON, Substitutes
 from rmc_cp.operations.replan.past import Past
 from rmc_cp.units import WEEK, from_hundredths
 
@@ -214,10 +215,13 @@ class _Mender:
         bumps = not self.bays.is_spare(plant, trip.load.load_at, planned and planned.load)
         pour_at = trip.load.pour_at
         late = max(pour_at - min(site.latest, terms.pour_by), 0)
-        price = KNOCK_ON * (pour_at - site.target(planned)) + LATE_PER_MINUTE * late
-        price += sum(
-            cost for cost, applies in ((LATE, late), (_OVERWORK + overwork, overwork), (_BUMP, bumps)) if applies
-        )
+        price = KNOCK_ON * (pour_at - site.target(planned))
+        if late:
+            price += float(price_of_lateness(late, self.past.is_rough))
+        if overwork:
+            price += _OVERWORK + overwork
+        if bumps:
+            price += _BUMP
         return Option(trip, terms, arrives, planned, bool(late or overwork), price)
 
     def _times(

@@ -10,6 +10,7 @@ from rmc_cp.core.indexed import numbered
 from rmc_cp.core.load_table import terms_of, within_the_week
 from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.domain.day import Costs
+from rmc_cp.operations.replan.lateness import price_of_lateness
 from rmc_cp.operations.replan.mending.duties import Duty, Trip
 from rmc_cp.operations.replan.mending.sites import Site
 from rmc_cp.operations.replan.past import Past
@@ -19,9 +20,6 @@ from rmc_cp.units import WEEK, hundredths
 _PLANTS = 4  # the nearest to the site that are tried together
 KNOCK_ON = 3.0
 """The price of each minute that a pour is put off. Its truck and the site's later loads wait too."""
-LATE = 400.0
-"""The price of a pour that is later than its order allows. It outweighs calling in another driver."""
-LATE_PER_MINUTE = 20.0
 _DISPLACED = 250.0  # of making a truck so late for its next load that this needs a substitute in turn
 
 
@@ -149,7 +147,7 @@ class Substitutes:
         harm = np.where(has_loads, np.maximum(back - rows["next_loading"], 0), 0)
         prices += np.where(harm > rows["slack"], _DISPLACED, 0) + KNOCK_ON * np.minimum(harm, rows["slack"])
         late = np.maximum(pours - site.latest, 0)
-        totals = prices + KNOCK_ON * (pours - target) + LATE * (late > 0) + LATE_PER_MINUTE * late
+        totals = prices + KNOCK_ON * (pours - target) + price_of_lateness(late, self.past.is_rough)
         is_possible = (fetch < NO_ROAD) & (onward < NO_ROAD) & (pours + service <= rows["ends_by"])
         return prices, np.where(is_possible, totals, np.inf)
 
