@@ -39,7 +39,7 @@ def under_way(seed, objective):
 def tickets_of(day, plan, now, stamps=STAMPS):
     """The tickets of a day that has gone just as planned."""
     times, tickets = timetable(day, plan), []
-    for own, following in zip(times, [*times[1:], None], strict=True):
+    for own, following in zip(times, [*times[1:], None], strict=False):
         load, is_last = own.load, own.way_home is not None
         back = own.back_home if is_last else following.at_plant
         known = (load.load_at, own.prepared, own.at_site, load.pour_at, own.poured, own.washed, back)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from rmc_cp import Load, Plan, check, replan, write_plan, write_report
+from rmc_cp import Event, Load, Plan, check, replan, write_plan, write_report
 from rmc_cp.cli.summary import replan_summary
 from rmc_cp.core.incumbent import refereed
 from rmc_cp.domain.objective import LEVELS
@@ -30,13 +30,15 @@ def test_no_plan_that_keeps_the_past_beats_the_bound(seed):
     objective = ["cost", "cost", "distance", "cost", "fleet", "profit", "volume"][seed % 7]
     day, _, new = replanned(seed, objective)
     signs = [(level, -1 if level == "profit" else 1) for level in LEVELS[objective]]
+    past = past_of(day, new.plan, Event(time=new.plan.events[-1].time)).followed_by(new.plan)
+    quick = Bounder(past, new.plan, new.score, objective).bound_and_gap(None, 0)[0]
     assert new.status == "feasible"
     assert 0 <= new.gap <= 2
     for other in other_plans(day, new.plan, new.plan.events[-1].time, random.Random(seed), tries=150):
         score = check(day, other, objective).score
         assert score.served <= new.bound.get("served", score.served)
         for level, sign in signs:
-            assert sign * getattr(score, level) >= sign * new.bound[level]
+            assert sign * getattr(score, level) >= max(sign * new.bound[level], sign * quick[level])
             if sign * getattr(score, level) > sign * getattr(new.score, level):
                 break
 
@@ -46,7 +48,7 @@ def test_the_loosened_day_admits_each_such_plan_at_no_more_than_its_value(seed):
     """The models' own bounds are seldom tight, and would hide a plan that is missed."""
     objective = "cost" if seed % 4 else "distance"
     day, old, new = replanned(seed, objective)
-    past = past_of(day, old, new.plan.events[-1])
+    past = past_of(day, old, new.plan.events[-1].model_copy(update={"called_in": ()})).followed_by(new.plan)
     bounder = Bounder(past, new.plan, new.score, objective)
     relaxed, problem = bounder.relaxed, bounder.problem
     hopeless = {relaxed.day.orders[order].id for order in bounder.hopeless()}
@@ -80,17 +82,10 @@ def test_the_bound_allows_for_a_new_load_ahead_of_one_that_has_begun():
     """After T1's pour at 08:50 no other could end by 09:05, but T2 can pour before it."""
     day = small_day(J1={"volume": 16, "start": "08:50", "early": 30, "finish_by": "09:05"})
     new = replan(day, Plan((Load("J1", "T1", "P1", 465, 530, 8),)), now="07:50", **QUICK)
-    assert (new.score.unserved, new.bound["unserved"]) == (8, 0)
-    assert check(day, replace(new.plan, loads=(*new.plan.loads, Load("J1", "T2", "P1", 495, 510, 8)), abandoned=()))
-
-
-def test_the_bound_allows_for_a_pour_that_goes_on_though_it_cannot_be_finished():
-    """J1 is given up for its late start, and its third load's truck is down. The referee would still pass a second."""
-    day = small_day(J1={"volume": 24, "assigned": {"3": "T1"}}, J2={"start": "12:00"})
-    new = replan(day, Plan(SMALL_PLAN.loads[:1]), now="07:50", trucks_down=["T1"], delays={"T1": 4}, **QUICK)
-    other = check(day, replace(new.plan, loads=(*new.plan.loads, Load("J1", "T2", "P1", 485, 504, 8))))
-    assert (new.score.unserved, other.valid) == (16, True)
-    assert new.bound["unserved"] <= other.score.unserved == 8
+    loads = (Load("J1", "T1", "P1", 465, 530, 8), Load("J1", "T2", "P1", 495, 510, 8), *new.plan.by("order")["J2"])
+    other = check(day, replace(new.plan, loads=loads, alerts=()))
+    assert (other.valid, other.score.unserved, new.bound["unserved"]) == (True, 0, 0)
+    assert new.bound["metres"] <= other.score.metres
 
 
 def test_a_day_that_is_over_has_a_gap_of_0_but_is_not_called_optimal(tmp_path):

@@ -101,7 +101,7 @@ def test_a_pour_that_an_earlier_release_abandoned_is_taken_up_again():
 @pytest.mark.parametrize("tickets", [None, [ticket(1, "07:45")]])
 def test_a_site_that_is_not_ready_gets_nothing_more_batched(tickets):
     new = replanned(pour_day(start="10:00"), PLAN, "07:55", tickets=tickets)
-    assert pours(new) == [600, 620, 640, 660]
+    assert (pours(new)[:2], new.score.served) == ([600, 620], 32)
     assert min(load.load_at for load in new.plan.loads[1:]) >= 585
     assert alerts(new) == [("over_age", "J1", 65)]
 

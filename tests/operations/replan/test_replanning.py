@@ -122,7 +122,10 @@ def test_a_pour_that_cannot_go_on_in_time_goes_on_late():
     """With T2 down, T1 is back at 08:30 and pours at 08:45. The site can wait until 08:25."""
     result = replan(small_day(), SMALL_PLAN, now="07:50", trucks_down=["T2"], **QUICK)
     assert (result.abandoned, result.score.unserved) == ({}, 0)
-    assert [(alert.kind, alert.order, alert.minutes) for alert in result.alerts] == [("cold_joint", "J1", 20)]
+    assert [(alert.kind, alert.order, alert.minutes) for alert in result.alerts] == [
+        ("cold_joint", "J1", 20),
+        ("late_start", "J2", 5),
+    ]
 
 
 def test_a_pour_that_nothing_can_finish_goes_on_for_as_long_as_it_can():

@@ -1,12 +1,13 @@
 """A replan's lower bound, which no valid plan with the same past and alerts beats. See docs/replanning.md."""
 
 import time
-from collections.abc import Set
+from collections.abc import Iterator, Set
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 
 from rmc_cp.core.incumbent import Incumbent, Refereed, refereed_if_valid
+from rmc_cp.core.load_table import terms_of
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.rates import Rates
 from rmc_cp.core.reach import Reach
@@ -50,9 +51,9 @@ class Bounder:
     def bound_and_gap(self, deadline: float | None, most_steps: int) -> tuple[dict[str, float], float]:
         """Return the bound and the gap, as in a `Result`. The Lagrangian bound takes up to `most_steps`.
 
-        With no `deadline`, there is no time for a relaxation, and only the km and the hours so far count.
+        With no `deadline`, there is no time for a relaxation, and the bound is a weak one.
         """
-        bounds = self._bounds_so_far() if deadline is None else self._bounds(deadline, most_steps)
+        bounds = self._quick_bounds() if deadline is None else self._bounds(deadline, most_steps)
         levels = LEVELS[self.objective]
         if any(bound > own for bound, own in zip(bounds, self.rank, strict=True)):
             raise AssertionError(f"the bounds {bounds} pass a valid replan's {self.rank}")
@@ -67,15 +68,41 @@ class Bounder:
         pairs = [(total - self.rank[0], total - bounds[0]), *zip(self.rank[1:], bounds[1:], strict=True)]
         return shown, next((abs(own - bound) / max(abs(own), abs(bound)) for own, bound in pairs if own != bound), 0.0)
 
-    def _bounds_so_far(self) -> Rank:
+    def _quick_bounds(self) -> Rank:
+        """Count what is driven already, and for a plan that serves all, a shortest round trip for each load to come."""
         past = self.past
         if self.objective == "profit":
             return 0, -sum(Tariff(past.day).prices(past.roads.haul))
-        rates = Rates(past.day, int(past.roads.haul.metres.max(initial=0))) if self.objective == "cost" else None
-        metres = sum(own.driven.metres for own in past.histories.values())
-        cents = 100 * rates.per_metre * metres // rates.scale + self._pay_so_far(rates) if rates else 0
+        metres, minutes = (0, 0) if self.rank[0] or not past.day.plants else self._round_trips()
+        metres += sum(own.driven.metres for own in past.histories.values())
+        cents = 0
+        if self.objective == "cost":
+            rates = Rates(past.day, int(past.roads.haul.metres.max(initial=0)))
+            minutes += sum(self._minutes_so_far())
+            pay = max(self._pay_so_far(rates), 100 * rates.per_minute * minutes // rates.scale)
+            cents = 100 * rates.per_metre * metres // rates.scale + pay
         by_level = {"unserved": 0, "trucks": self._trucks_so_far(), "metres": metres, "cost": cents}
         return tuple(by_level[level] for level in LEVELS[self.objective])
+
+    def _round_trips(self) -> tuple[int, int]:
+        """Return the least metres and minutes of the loads that are still due, each from and to its nearest plant."""
+        past = self.past
+        largest = max(past.day.trucks, key=lambda truck: truck.capacity, default=None)
+        loads = []
+        for order in past.day.orders:
+            rest = past.pours[order.id].rest if order.id in past.pours else hundredths(order.volume)
+            loads.append(max(-(-rest // terms_of(order, largest).full), 0))
+        haul, back = past.roads.haul, past.roads.back
+        metres = haul.metres.min(axis=1) + back.metres.min(axis=1)
+        washing = [order.wash_minutes for order in past.day.orders]
+        minutes = haul.minutes.min(axis=1) + back.minutes.min(axis=1) + washing
+        return int(metres @ loads), int(minutes @ loads)
+
+    def _minutes_so_far(self) -> Iterator[int]:
+        """Yield the length of the working day so far of each driver who may go on."""
+        for name, own in self.past.histories.items():
+            if name not in self._down:
+                yield min(own.free, own.back_home) - own.left_home
 
     def _trucks_so_far(self, among: Set[str] | None = None) -> int:
         return sum(bool(own.last) for name, own in self.past.histories.items() if among is None or name in among)
@@ -142,9 +169,7 @@ class Bounder:
         """Return the cents owed so far to the drivers who may go on; 0 unless the objective is cost."""
         if not rates:
             return 0
-        working = (own for name, own in self.past.histories.items() if name not in self._down)
-        days = (min(own.free, own.back_home) - own.left_home for own in working)
-        return 100 * sum(map(rates.pay, days)) // rates.scale
+        return 100 * sum(map(rates.pay, self._minutes_so_far())) // rates.scale
 
     def spent(self) -> int:
         """Return the metres or cents that no plan of the relaxed remainder counts, rounded down."""

@@ -22,7 +22,9 @@ _LOADS_A_SECOND = 1000  # the size of a neighbourhood that is worth setting up f
 _FEWEST_LOADS = 60
 _PART_OF_A_LARGE_DAY = 200  # the most loads of a neighbourhood, if that cannot be the whole day anyway
 _MOST_ROUNDS = 20
-_HARDER = 4  # the factor on the weight of a change, after a search that changed more than the news were worth
+_FACTORS = (8, 1, 3)
+"""On the price of a change, in the searches that only win back what the news have cost. The first finds the least that
+will do, and the last is for when the second has changed more than the news were worth."""
 
 # The Python code around a search takes about as long as so many runs of the referee on as many loads.
 _CHECKS_TO_SET_UP = 8
@@ -63,7 +65,7 @@ class Improver:
             if not troubles or self.interrupted or left < _CHECKS_TO_SET_UP * checking + self.checking:
                 break
             free = around(past, chooser.best.plan, troubles[0], size, chooser.missing())
-            share = 1 if free.orders >= set(troubles) else 1 / 2
+            share = 1 if free.orders >= past.to_come(start.plan).by("order").keys() else 1 / 2
             ends = time.monotonic() + share * left - _CHECKS_TO_TIDY * checking - self.checking
             self._round(free, ends, _CHECKS_TO_SET_UP * checking + self.checking, None if searched else warm_start)
             searched |= free.orders
@@ -75,13 +77,16 @@ class Improver:
         """Search with the late orders on time, then with those that the search could keep so, and then as they are."""
 
         def has_time_for_more() -> bool:
-            return deadline - time.monotonic() > 4 * setting_up
+            return deadline - time.monotonic() > 3 * setting_up
 
+        factors = _FACTORS if self.aims.old_score else (1,)
         on_time = self.chooser.avoidably_late() & free.orders
         for _ in range(2 if on_time else 0):
             is_last = not has_time_for_more()
             stabiliser = self._stabiliser(free, on_time)
-            rest = self._search(stabiliser, stabiliser.remainder.old, 1, _part(deadline, 1 if is_last else 0.4))
+            rest = self._search(
+                stabiliser, stabiliser.remainder.old, factors[0], _part(deadline, 1 if is_last else 0.4)
+            )
             if is_last:
                 return
             dropped = {real_id(name) for name in stabiliser.remainder.old.by("order").keys() - rest.by("order").keys()}
@@ -91,12 +96,12 @@ class Improver:
         stabiliser = self._stabiliser(free, frozenset())
         for start in self._other_starts(stabiliser, warm_start, deadline):
             self._search(stabiliser, start, 1, _part(deadline, 0.3))
-        factor = 1
-        for share in (0.6, 1) if self.aims.old_score and has_time_for_more() else (1,):
-            before = self.chooser.best
-            self._search(stabiliser, stabiliser.remainder.rest_of(before.plan), factor, _part(deadline, share))
-            if self.chooser.best is before:
-                factor *= _HARDER
+        for number, factor in enumerate(factors):
+            is_last = number == len(factors) - 1 or not has_time_for_more()
+            start = stabiliser.remainder.rest_of(self.chooser.best.plan)
+            self._search(stabiliser, start, factor, _part(deadline, 1 if is_last else 0.4))
+            if is_last or not self.chooser.troubles():
+                return
 
     def _other_starts(self, stabiliser: Stabiliser, warm_start: Plan | None, deadline: float) -> list[Plan]:
         """Return the plans of the remainder that the user has asked for: one that is given, and another method's."""

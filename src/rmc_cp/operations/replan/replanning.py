@@ -220,7 +220,8 @@ def _why_left_out(past: Past, plan: Plan, seconds: float) -> dict[str, str]:
     served = plan.by("order")
     missing = [order.id for order in past.ordered.orders if order.id not in served]
     known = earlier_reasons(past.old) if past.is_same_day else {}
-    if any(name not in known for name in missing):
+    has_time = seconds > 0 or not _is_large(past, plan)
+    if has_time and any(name not in known for name in missing):
         known = {name: str(reason) for name, reason in why_left_out(past, plan, seconds).items()}
     return {name: known.get(name, NO_ROOM) for name in missing}
 
