@@ -124,8 +124,9 @@ class Facts:
         tickets = [ticket for ticket in self.tickets.values() if ticket.status == "ok"]
         if self._plan.tickets is None:
             return set(STAMPS)
-        absent = [stamp for stamp in STAMPS if all(getattr(ticket, stamp) is None for ticket in tickets)]
-        return {stamp for stamp in absent if any(self._happened_by(ticket, stamp) is not None for ticket in tickets)}
+        absent = {stamp for stamp in STAMPS if all(getattr(ticket, stamp) is None for ticket in tickets)}
+        passed = {stamp for stamp in absent if any(self._happened_by(ticket, stamp) is not None for ticket in tickets)}
+        return passed | (absent & {"left_plant_at"})  # a truck is not thought to be stuck at its plant on no evidence
 
     def _is_passed(self, ticket: Ticket, stamp: str) -> bool:
         """Whether the site's later pours show that the load is past that time."""

@@ -8,7 +8,7 @@ from rmc_cp import Event, check, read_day, read_plan
 from rmc_cp.core.incumbent import refereed
 from rmc_cp.core.problem import Problem
 from rmc_cp.domain.derived_ids import real_id
-from rmc_cp.operations.replan.judging import judged
+from rmc_cp.operations.replan.judging import drivable, judged
 from rmc_cp.operations.replan.news import past_of
 from rmc_cp.operations.replan.remainder import Remainder
 from rmc_cp.operations.replan.surcharges import with_surcharges
@@ -28,7 +28,9 @@ def uncounted(day, remainder, rest):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_any_plan_of_the_remainder_is_valid_and_costs_the_whole_day_less_a_constant(seed):
     day, plan, now = under_way(seed, "cost")
-    remainder = Remainder(past_of(day, plan, Event(time=now)), plan)
+    past = past_of(day, plan, Event(time=now))
+    plan = drivable(past).plan
+    remainder = Remainder(past, plan)
     assert remainder.whole_day(remainder.usable(remainder.old)).loads == plan.loads
     constant = uncounted(day, remainder, remainder.old)
     needed = {truck for truck, history in remainder.past.histories.items() if not history.may_stop}
