@@ -137,7 +137,7 @@ def test_a_template_is_never_overwritten_and_converts_without_loss(rmc, tmp_path
     assert read_day(tmp_path / "day.json") == read_day(tmp_path / "day.xlsx")
 
 
-def test_replan_names_a_lost_pour_first_and_check_passes_its_plan(rmc, files):
+def test_replan_gives_its_alerts_first_and_check_passes_its_plan(rmc, files):
     done = rmc(
         "replan",
         *files,
@@ -152,9 +152,9 @@ def test_replan_names_a_lost_pour_first_and_check_passes_its_plan(rmc, files):
         "--out",
         "new.csv",
     )
-    assert done.stdout.startswith("J1 CANNOT BE FINISHED")
-    assert "T2 loads 4.5 m³ at P1 08:05, pours 08:20 -> dropped" in done.stdout
-    assert "abandoned J1" in rmc("check", "day.json", "new.csv").stdout
+    assert done.stdout.startswith("COLD JOINT: J1 can wait until 08:25")
+    assert "T2 loads 4.5 m³ at P1 08:05, pours 08:20 -> T1 loads 4.5 m³" in done.stdout
+    assert "COLD JOINT: J1" in rmc("check", "day.json", "new.csv").stdout
 
 
 def test_quote_writes_the_day_and_the_plan_that_prove_it(rmc, files):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from rmc_cp import Costs, Day, check, read_day, read_plan
+from rmc_cp import Costs, Day, check, read_day, read_plan, replan
 from rmc_cp.io.plans import plan_in
 from tests.serving import Server
 
@@ -43,6 +43,28 @@ def test_a_stored_day_in_cubic_yards_and_miles(day, plan):
     assert (day.volume_unit, plan.volume_unit, day.show_miles, day.orders[0].x) == ("yd3", "yd3", True, 10)
     verdict = check(day, plan)
     assert (verdict.valid, verdict.score.served, verdict.score.metres) == (True, 18.5, 80_000)
+
+
+@pytest.mark.parametrize("plan", ["plan.json", "plan.xlsx", "plan.csv"])
+def test_a_stored_plan_that_gave_up_a_late_pour_is_valid_and_a_replan_takes_the_pour_up_again(plan):
+    day, plan = read_day(STORED / "abandoned/day.json"), read_plan(STORED / "abandoned" / plan)
+    verdict = check(day, plan)
+    assert (plan.abandoned, plan.events[0].beyond_repair) == (("J1",), ("J1",))
+    assert (verdict.valid, len(verdict.beyond_repair), verdict.score.served) == (True, 1, 22)
+    new = replan(day, plan, now="08:15", iterations=100, workers=1)
+    assert (new.score.served, new.abandoned, [alert.kind for alert in new.alerts]) == (30, {}, ["cold_joint"])
+
+
+@pytest.mark.parametrize("plan", ["plan.json", "plan.xlsx", "plan.csv"])
+def test_a_stored_plan_with_tickets_and_alerts(plan):
+    day, plan = read_day(STORED / "tickets/day.json"), read_plan(STORED / "tickets" / plan)
+    assert plan == read_plan(STORED / "tickets/plan.json")
+    assert (day.costs.change, day.trucks[0].notice_minutes, len(plan.tickets)) == (20, 20, 4)
+    assert ([load.ticket for load in plan.loads], plan.alerts[0].kind) == (["1", "3", None, None], "cold_joint")
+    first, second = plan.events
+    assert (first.lost[0].id, first.called_in[0].truck, second.trucks_back) == ("2", "T3", ("T2",))
+    verdict = check(day, plan)
+    assert (verdict.valid, verdict.score.served, verdict.score.metres) == (True, 32, 100_000)
 
 
 def test_a_servers_store_with_every_kind_of_step(tmp_path):

@@ -19,7 +19,9 @@ class ValidPart(NamedTuple):
 
 
 def valid_part(day: Day, plan: Plan, objective: str | None = None) -> ValidPart:
-    """Drop whole orders from the plan until it is valid."""
+    """Drop whole orders from the plan until it is valid. It is taken as a plan only, with no tickets."""
+    if plan.tickets is not None or any(load.ticket for load in plan.loads):
+        plan = replace(plan, loads=tuple(replace(load, ticket=None) for load in plan.loads), tickets=None)
     dropped: dict[str, str] = {}
     while violations := (verdict := check(day, plan, objective)).violations:
         # A load that is too heavy or has no truck can put others in the wrong; judge those once it is gone.

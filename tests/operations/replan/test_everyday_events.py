@@ -81,7 +81,7 @@ def test_a_load_one_minute_past_max_gap_is_an_alert_and_the_pour_goes_on():
     tickets = [ticket(1, "07:45", pour_at="08:00", poured_at="08:20"), ticket(2, "08:05", pour_at="08:31")]
     new = replanned(day, PLAN, "08:32", tickets=tickets)
     assert (new.score.served, new.abandoned, alerts(new)[-1]) == (32, {}, ("cold_joint", "J1", 1))
-    assert "COLD JOINT: J1 can wait until 08:30, but T2 pours at 08:31" in replan_summary(day, new)
+    assert "COLD JOINT: J1 could wait until 08:30, but T2 poured at 08:31" in replan_summary(day, new)
 
 
 def test_a_late_load_is_overtaken_where_that_saves_the_pour():

@@ -8,6 +8,7 @@ from rmc_cp.domain.plan import Plan, has_begun, time_now, volume_of
 from rmc_cp.errors import listed, warn
 from rmc_cp.io.edits import Edit
 from rmc_cp.operations.replan.replanning import Replan, replan
+from rmc_cp.operations.replan.up_to_date import as_published, up_to_date
 from rmc_cp.rules.referee import check
 from rmc_cp.rules.valid_part import valid_part
 from rmc_cp.units import from_hundredths
@@ -26,7 +27,9 @@ def mended(day: Day, plan: Plan, now: int | None) -> Plan:
     if not verdict or verdict.score.left_out:
         new = _replanned(day, plan, time_now(plan, now))
         if not verdict or new.score.unserved < verdict.score.unserved:
-            plan = new.plan
+            return new.plan
+    if plan.alerts:  # which the edit may have outdated
+        plan = as_published(*up_to_date(day, plan, None))
     return replace(plan, day_digest=digest(day))
 
 

@@ -7,10 +7,11 @@ Read the files in this order:
 `truck_history` is each truck's day so far, and `cancelled_sites` makes stand-ins for orders that have left the day.
 3. `mending/` retimes the old plan until it can be driven, and `judging` has the referee say what is late in it.
 4. `improving`: large neighbourhood search from there. It turns a `neighbourhood` into a day of its own, the
-`remainder`, with the help of `derived_day`, so that every method can plan it.
+`remainder`, with the help of `derived_day`, so that every method can plan it. `choosing` keeps the best plan, with
+the prices in `lateness`.
 5. `fewest_changes`: the search on a remainder, with a price on each change. `surcharges` sets up its objective, and
 `insert_orders` gives new orders a first place. `revert_changes` and `margins` then adjust the times.
-6. `alerts` and `reasons`: what the dispatcher is told.
+6. `alerts`, `reasons` and `notes`: what the dispatcher is told.
 7. `bound`: a lower bound for the replan, from the relaxation in `relaxed_remainder`.
 8. `up_to_date`: where quotes and moves start from.
 """

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from enum import IntEnum, auto
 
 from rmc_cp.domain.alerts import Alert
 from rmc_cp.domain.day import units_of
@@ -13,32 +14,40 @@ from rmc_cp.rules.numbers import Rule
 from rmc_cp.rules.referee import Violation
 from rmc_cp.units import WEEK, amount, clock, from_hundredths, hundredths
 
-_SILENT_MINUTES = 30  # for which a load may be overdue at its site before its ticket is asked for
 NO_ROOM = "no room was found for it in the rest of the day"
+
+_SILENT_MINUTES = 30  # for which a load may be overdue at its site before its ticket is asked for
+
+
+class _Urgency(IntEnum):
+    """The order in which alerts are given. Those of one urgency go by their times."""
+
+    LOST = auto()
+    """Volume that this replan loses, or concrete that a cancellation leaves on the road."""
+    AHEAD = auto()
+    """A limit that is going to be passed."""
+    UNSURE = auto()
+    """A ticket that is missing."""
+    KNOWN = auto()
+    """An order that was left out before."""
+    OVER = auto()
+    """A limit that has been passed."""
+
+
+_Ranked = tuple[_Urgency, Alert]
 
 
 def with_alerts(past: Past, found: Judged, reasons: Mapping[str, str] | None = None) -> Plan:
     """Return the plan with its alerts. `reasons` says why orders are left out; by default, as the old plan did."""
     past = past.followed_by(found.plan)
-    alerts = [
+    ranked = [
         *_left_out(past, found.plan, earlier_reasons(past.old) | dict(reasons or {})),
-        *_cancelled(past),
+        *((_Urgency.LOST, alert) for alert in _cancelled(past)),
         *_lateness(past, found.late),
-        *_no_tickets(past),
+        *((_Urgency.UNSURE, alert) for alert in _no_tickets(past)),
     ]
-    known = {(alert.kind, alert.order) for alert in past.old.alerts}
-
-    def urgency(alert: Alert) -> tuple[int, int]:
-        """What is lost comes first, then what can still be averted, by its time, and last what is known or over."""
-        at = past.now if alert.at is None else alert.at
-        if alert.kind == "left_out":
-            is_news = alert.order in past.promised and (alert.kind, alert.order) not in known
-            return (0, at) if is_news else (3, at)
-        if alert.kind == "no_ticket":
-            return 2, at
-        return (4, -at) if alert.message.endswith(_OVER) else (1, at)
-
-    return replace(found.plan, alerts=tuple(sorted(alerts, key=urgency)))
+    ranked.sort(key=lambda pair: (pair[0], pair[1].at or 0))
+    return replace(found.plan, alerts=tuple(alert for _, alert in ranked))
 
 
 def earlier_reasons(plan: Plan) -> dict[str, str]:
@@ -59,17 +68,19 @@ def _volume(past: Past, hundredths: int) -> str:
     return f"{amount(from_hundredths(hundredths))} {units_of(past.day).volume}"
 
 
-def _left_out(past: Past, plan: Plan, reasons: Mapping[str, str]) -> Iterator[Alert]:
+def _left_out(past: Past, plan: Plan, reasons: Mapping[str, str]) -> Iterator[_Ranked]:
     served = plan.by("order")
     for order in past.ordered.orders:
-        missing = hundredths(order.volume) - volume_of(served.get(order.id, ()))
-        if order.id not in served:
+        loads = served.get(order.id, [])
+        missing = hundredths(order.volume) - volume_of(loads)
+        if not loads:
             message = f"{order.id} ({_volume(past, missing)}) is left out: {reasons.get(order.id, NO_ROOM)}."
-            yield Alert(kind="left_out", order=order.id, at=order.start, message=message)
+            urgency = _Urgency.LOST if order.id in past.promised else _Urgency.KNOWN
+            yield urgency, Alert(kind="left_out", order=order.id, at=order.start, message=message)
         elif missing > 0:
             stops = f"{order.id} stops {_volume(past, missing)} short: {why_abandoned(past, plan, order.id)}."
             message = f"{stops} Bring back a truck or a plant, or have the site prepare a joint."
-            yield Alert(kind="left_out", order=order.id, at=served[order.id][-1].pour_at, message=message)
+            yield _Urgency.LOST, Alert(kind="left_out", order=order.id, at=loads[-1].pour_at, message=message)
 
 
 def _cancelled(past: Past) -> Iterator[Alert]:
@@ -91,50 +102,49 @@ def _has_poured(past: Past, load: Load) -> bool:
     return load.pour_at < past.now or (ticket is not None and ticket.pour_at is not None)
 
 
-def _lateness(past: Past, late: tuple[Violation, ...]) -> Iterator[Alert]:
-    """Yield the worst breach of each kind for each order or driver, and the worst still to come if that is another."""
-    worst: dict[tuple[object, ...], Alert] = {}
+def _lateness(past: Past, late: tuple[Violation, ...]) -> Iterator[_Ranked]:
+    """Yield the worst breach of each kind for each order or driver: of those that are over, and of those to come."""
+    worst: dict[tuple[object, ...], _Ranked] = {}
     for found in late:
-        alert = _late(past, found)
-        whose = alert.truck if alert.kind in ("hours", "over_age") else None
-        key = alert.kind, found.rule, whose, alert.order, alert.message.endswith(_OVER)
-        if key not in worst or (alert.minutes or 0) > (worst[key].minutes or 0):
-            worst[key] = alert
+        urgency, alert = _late(past, found)
+        truck = alert.truck if alert.kind in ("hours", "over_age") else None
+        key = urgency, alert.kind, found.rule, alert.order, truck
+        if key not in worst or (alert.minutes or 0) > (worst[key][1].minutes or 0):
+            worst[key] = urgency, alert
     yield from worst.values()
 
 
-_OVER = " That has happened."
-
-
-def _late(past: Past, found: Violation) -> Alert:
+def _late(past: Past, found: Violation) -> _Ranked:
     assert found.lateness
     kind, minutes, at = found.lateness
     load = found.loads[0]
     name, truck, pours = load.order, load.truck, clock(load.pour_at)
-    is_over = _has_poured(past, load)
-    if kind == "cold_joint" and not is_over and minutes <= past.slower.get(name, 0):
-        what = f"{name} pours more slowly than it ordered, so its loads come {minutes} min past its max_gap."
-        help_ = "If it speeds up again, it risks a cold joint. If not, give the order its true pace."
+    is_over = at + minutes < past.now
+    if kind == "cold_joint" and _has_poured(past, load):
+        is_over = True
+        message = (
+            f"{name} could wait until {clock(at)}, but {truck} poured at {pours}. Have it checked for a cold joint."
+        )
+    elif kind == "cold_joint" and minutes <= past.slower.get(name, 0):
+        message = (
+            f"{name} pours more slowly than it ordered, so its loads are planned {minutes} min past its max_gap. "
+            "If it speeds up again, it risks a cold joint. If not, give the order its true pace."
+        )
     elif kind == "cold_joint":
-        what = f"{name} can wait until {clock(at)}, but {truck} pours at {pours}: {minutes} min too late, a cold joint."
-        help_ = "Ask the site to pour more slowly until then, or find it a nearer truck."
-    elif found.rule == Rule.FIRST_POUR:
-        what = f"{name} starts at {pours}, {minutes} min later than the customer allows."
-        help_ = "Agree the new time with the site."
+        message = (
+            f"{name} can wait until {clock(at)}, but {truck} pours at {pours}, {minutes} min too late. "
+            "To avoid a cold joint, ask the site to pour more slowly until then, or find it a nearer truck."
+        )
     elif kind == "late_start":
-        what = f"{name} must end by {clock(at)}, but ends {minutes} min later."
-        help_ = "Agree the new time with the site."
-        is_over = at + minutes < past.now
+        limit = "start" if found.rule == Rule.FIRST_POUR else "end"
+        message = f"{name} must {limit} by {clock(at)}, and is {minutes} min later. Tell the customer."
     elif kind == "over_age":
-        what = f"{truck}'s concrete for {name} keeps until {clock(at)}, but its pour ends {minutes} min later."
-        help_ = "Have it poured sooner, or send it elsewhere and report the load as lost."
-        is_over = at + minutes < past.now
+        remedy = "Have it checked." if _has_poured(past, load) else "Have it poured sooner, or report it as lost."
+        message = f"{truck}'s concrete for {name} keeps until {clock(at)}, and is poured {minutes} min later. {remedy}"
     else:
-        what = f"{found.message}."
-        help_ = "Have the driver rest or be relieved."
-        is_over = at + minutes < past.now
-    message = what + (_OVER if is_over else f" {help_}")
-    return Alert(kind=kind, order=name, truck=truck, minutes=minutes, at=min(max(at, 0), WEEK), message=message)
+        message = f"{found.message}." + ("" if is_over else " Have the driver rest, or be relieved.")
+    alert = Alert(kind=kind, order=name, truck=truck, minutes=minutes, at=min(max(at, 0), WEEK), message=message)
+    return _Urgency.OVER if is_over else _Urgency.AHEAD, alert
 
 
 def _no_tickets(past: Past) -> Iterator[Alert]:
@@ -145,7 +155,7 @@ def _no_tickets(past: Past) -> Iterator[Alert]:
         overdue = [load for load in loads if load.load_at < past.now]
         if overdue and (name not in past.pours or past.pours[name].rest > 0):
             load = min(overdue, key=lambda load: load.load_at)
-            more = f", and so were {len(overdue) - 1} more loads" if len(overdue) > 1 else ""
+            more = f", as the first of {len(overdue)} loads" if len(overdue) > 1 else ""
             message = (
                 f"{load.truck} was to load for {name} at {load.plant} at {clock(load.load_at)}{more}, but no ticket "
                 "has come. The plan takes it as not loaded. If it was, send its ticket."

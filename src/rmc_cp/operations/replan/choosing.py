@@ -32,6 +32,23 @@ class Aims(NamedTuple):
     """Whether the day may have changed, so that what was left out or late before is worth another try."""
 
 
+def aims_of(past: Past, mended: Judged, objective: str, tolerance: float, buffer: int, asks_for_more: bool) -> Aims:
+    """Return a replan's aims. `asks_for_more` says that its options differ from those of the old plan.
+
+    While the day is the same, a replan only wins back what the news have cost. Once the tickets show a rough day, the
+    old plan is no longer the one to get back to.
+    """
+    old, event = past.old, past.plan.events[-1]
+    has_new_means = asks_for_more or bool(event.trucks_back or event.plants_back)
+    has_news = mended.plan.loads != old.loads or past.plan.tickets != old.tickets
+    plans_anew = has_new_means or (has_news and (past.is_rough or not tolerance))
+    old_score = None
+    if not plans_anew and (past.is_same_day or old.day_digest is None):
+        verdict = check(past.ordered, old)
+        old_score = verdict.score if verdict.valid else None
+    return Aims(objective, tolerance, buffer, old_score, is_new_day=has_new_means or not past.is_same_day)
+
+
 class _Candidate(NamedTuple):
     """A plan, with the figures by which plans are compared."""
 

@@ -21,7 +21,6 @@ from rmc_cp.rules.numbers import Rule
 _LOADS_A_SECOND = 1000  # the size of a neighbourhood that is worth setting up for each second of search
 _FEWEST_LOADS = 60
 _PART_OF_A_LARGE_DAY = 200  # the most loads of a neighbourhood, if that cannot be the whole day anyway
-_MOST_ROUNDS = 20
 _FACTORS = (8, 1, 3)
 """On the price of a change, in the searches that only win back what the news have cost. The first finds the least that
 will do, and the last is for when the second has changed more than the news were worth."""
@@ -55,19 +54,20 @@ class Improver:
         if self.settings.iterations is None:
             size = min(max(round(seconds * _LOADS_A_SECOND), _FEWEST_LOADS), size)
         checking = self.checking * min(size / max(len(start.plan.loads), 1), 1)
+        setting_up = _CHECKS_TO_SET_UP * checking + self.checking
         reverting = _CHECKS_TO_REVERT * self.checking
         if reverting > seconds / 10:
             reverting = 0
         searched = set[str]()
-        for _ in range(_MOST_ROUNDS):
-            troubles = [name for name in chooser.troubles() if name not in searched]
+        while troubles := [name for name in chooser.troubles() if name not in searched]:
             left = deadline - reverting - time.monotonic()
-            if not troubles or self.interrupted or left < _CHECKS_TO_SET_UP * checking + self.checking:
+            if self.interrupted or left < setting_up:
                 break
             free = around(past, chooser.best.plan, troubles[0], size, chooser.missing())
-            share = 1 if free.orders >= past.to_come(start.plan).by("order").keys() else 1 / 2
-            ends = time.monotonic() + share * left - _CHECKS_TO_TIDY * checking - self.checking
-            self._round(free, ends, _CHECKS_TO_SET_UP * checking + self.checking, None if searched else warm_start)
+            if not free.orders >= past.to_come(start.plan).by("order").keys():  # leave time for other neighbourhoods
+                left = min(max(left / (2 + len(set(troubles) - free.orders)), 3 * setting_up), left)
+            ends = time.monotonic() + left - _CHECKS_TO_TIDY * checking - self.checking
+            self._round(free, ends, setting_up, None if searched else warm_start)
             searched |= free.orders
         if reverting and chooser.best is not start:
             chooser.consider(without_needless_changes(past, start.plan, chooser.best))

@@ -1,5 +1,6 @@
 """A new plan before the referee: what it abandons, what is late in it, and what its past breaks."""
 
+import time
 from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
@@ -24,6 +25,8 @@ class Judged(NamedTuple):
     """The breaches that an alert can excuse."""
     broken: tuple[Violation, ...]
     """The other breaches by loads to come. With none, the plan is valid once it has its alerts."""
+    seconds: float
+    """The time that the referee took. A replan reckons from it how long its other steps will take."""
 
     @property
     def minutes_late(self) -> Counter[tuple[str, str]]:
@@ -56,7 +59,9 @@ def judged(past: Past, plan: Plan) -> Judged:
     plan = replace(plan, scenario=FREE, abandoned=abandoned, alerts=())
     if past.old.scenario != FREE and check(past.ordered, kept := replace(plan, scenario=past.old.scenario)):
         plan = kept
+    started = time.monotonic()
     verdict = check(past.ordered, plan)
+    seconds = time.monotonic() - started
     late = tuple(found for found in (*verdict.violations, *verdict.beyond_repair, *verdict.excused) if found.lateness)
     others = [found for found in verdict.violations if not found.lateness]
     in_the_past = [
@@ -68,7 +73,7 @@ def judged(past: Past, plan: Plan) -> Judged:
         at_fault = {load.order for found in in_the_past for load in found.loads}
         event = plan.events[-1].model_copy(update={"beyond_repair": tuple(sorted(at_fault))})
         plan = replace(plan, events=(*plan.events[:-1], event))
-    return Judged(plan, verdict.score, late, tuple(found for found in others if found not in in_the_past))
+    return Judged(plan, verdict.score, late, tuple(found for found in others if found not in in_the_past), seconds)
 
 
 def drivable(past: Past, buffer: int = 0, deadline: float = float("inf")) -> Judged:

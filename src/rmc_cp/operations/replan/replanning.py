@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,29 +12,29 @@ from rmc_cp.domain.events import Event
 from rmc_cp.domain.objective import checked_objective
 from rmc_cp.domain.plan import Load, Plan, changes_between
 from rmc_cp.domain.result import Result
-from rmc_cp.domain.scenario import FREE
 from rmc_cp.domain.tickets import Ticket
 from rmc_cp.domain.validation import build
 from rmc_cp.errors import InputError
 from rmc_cp.operations.replan.alerts import NO_ROOM, earlier_reasons, why_abandoned, with_alerts
 from rmc_cp.operations.replan.bound import Bounder
-from rmc_cp.operations.replan.choosing import TOLERANCE, Aims
+from rmc_cp.operations.replan.choosing import TOLERANCE, aims_of
 from rmc_cp.operations.replan.improving import Improver
-from rmc_cp.operations.replan.judging import Judged, drivable, judged
+from rmc_cp.operations.replan.judging import drivable, judged
 from rmc_cp.operations.replan.margins import with_margins
 from rmc_cp.operations.replan.neighbourhood import MOST_LOADS
 from rmc_cp.operations.replan.news import past_of
+from rmc_cp.operations.replan.notes import notes
 from rmc_cp.operations.replan.past import Past
 from rmc_cp.operations.replan.reasons import why_left_out
 from rmc_cp.options import WARM_SHARE, checked_buffer, prepare, seeded
-from rmc_cp.rules.referee import Verdict, check
+from rmc_cp.rules.referee import check
 
 _BOUND_SHARE = 0.15  # of the time limit
 _MOST_SECONDS_FOR_REASONS = 1.5
 _LEAST_MENDING = 2  # seconds for which late loads may get substitutes, however short the time limit is
 _CHECKS_TO_FINISH = 3  # the time that the alerts and the last check take, in runs of the referee
 _CHECKS_FOR_A_REMAINDER = 6  # likewise, to set up the rest of the day for the reasons or for the bound
-_MOST_REMARKS = 50
+_SECONDS_A_LOAD = 1e-4  # the most that the referee is taken to need, so that one pause does not cut the search out
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +67,7 @@ def replan(
     plan: Plan,
     *,
     now: int | str,
-    tickets: Iterable[Ticket] | None = None,
+    tickets: Iterable[Ticket | Mapping[str, Any]] | None = None,
     trucks_down: Iterable[str] = (),
     plants_down: Iterable[str] = (),
     trucks_back: Iterable[str] = (),
@@ -135,14 +135,12 @@ def replan(
     started = time.monotonic()
     ends = started + 0.97 * time_limit
 
-    past = past_of(day, replace(plan, objective=objective), event, tickets, list(loads_lost))
-    checked_at = time.monotonic()
-    before = check(day, plan, objective)
-    checking = time.monotonic() - checked_at
-    mend_by = started + max(time_limit, _LEAST_MENDING) if iterations is None else math.inf
-    found = drivable(past, buffer, mend_by)
+    sent = None if tickets is None else [_as_ticket(ticket) for ticket in tickets]
+    past = past_of(day, replace(plan, objective=objective), event, sent, list(loads_lost))
+    found = drivable(past, buffer, started + max(time_limit, _LEAST_MENDING) if iterations is None else math.inf)
     asks_for_more = bool(buffer or warm_start or objective != (plan.objective or objective))
-    aims = _aims(past, found, before, Aims(objective, tolerance, buffer, None, asks_for_more))
+    aims = aims_of(past, found, objective, tolerance, buffer, asks_for_more)
+    checking = min(found.seconds, _SECONDS_A_LOAD * len(found.plan.loads))
     improver = Improver(past, found, aims, settings, checking)
     deadline = ends - _CHECKS_TO_FINISH * checking
     if not _is_large(past, found.plan) and _BOUND_SHARE * time_limit > _CHECKS_FOR_A_REMAINDER * checking:
@@ -181,7 +179,7 @@ def replan(
         unserved=left_out | {name: cause for name, cause in abandoned.items() if name not in past.removed},
         iterations=improver.iterations,
         interrupted=improver.interrupted or bounder.interrupted,
-        notes=(*_notes(past, new), *(f"Beyond repair: {violation}." for violation in verdict.beyond_repair)),
+        notes=tuple(notes(past, new, verdict)),
         start=improver.start,
         abandoned=abandoned,
         changes=changes,
@@ -195,20 +193,10 @@ def checked_tolerance(tolerance: float) -> float:
     return tolerance
 
 
-def _aims(past: Past, mended: Judged, before: Verdict, asked: Aims) -> Aims:
-    """Return the aims that were asked for, with how far the replan may stray from the old plan.
-
-    While the day is the same, it only wins back what the news have cost. Once the tickets show a rough day, the old
-    plan is no longer the one to get back to.
-    """
-    old, event = past.old, past.plan.events[-1]
-    has_new_means = asked.is_new_day or bool(event.trucks_back or event.plants_back)
-    is_as_before = not has_new_means and (past.is_same_day or (before.valid and old.day_digest is None))
-    has_news = mended.plan.loads != old.loads or past.plan.tickets != old.tickets
-    plans_anew = not is_as_before or (has_news and (past.is_rough or not asked.tolerance))
-    return asked._replace(
-        old_score=None if plans_anew else before.score, is_new_day=has_new_means or not past.is_same_day
-    )
+def _as_ticket(ticket: Ticket | Mapping[str, Any]) -> Ticket:
+    if isinstance(ticket, Ticket):
+        return ticket
+    return build(Ticket, ticket, lambda path: ": ".join(["a ticket", *map(str, path)]))
 
 
 def _is_large(past: Past, plan: Plan) -> bool:
@@ -224,23 +212,3 @@ def _why_left_out(past: Past, plan: Plan, seconds: float) -> dict[str, str]:
     if has_time and any(name not in known for name in missing):
         known = {name: str(reason) for name, reason in why_left_out(past, plan, seconds).items()}
     return {name: known.get(name, NO_ROOM) for name in missing}
-
-
-def _notes(past: Past, new: Plan) -> Iterator[str]:
-    remarks = past.facts.remarks
-    yield from (f"{remark}." if remark[-1] != "?" else remark for remark in remarks[:_MOST_REMARKS])
-    if len(remarks) > _MOST_REMARKS:
-        yield f"{len(remarks) - _MOST_REMARKS:,} more tickets do not count, or not in full."
-    if new.scenario != past.old.scenario:
-        yield f"The rest of the day is planned under the scenario {FREE}, not {past.old.scenario}."
-    down = new.events[-1].trucks_down
-    for load in past.begun.loads:
-        if load.truck in down and load.pour_at >= past.now:
-            on_board = f"{load.truck} is down with a load for {load.order} on board, which still counts as delivered."
-            yield f"{on_board} If it will not be poured, report it as lost."
-    for order in past.ordered.orders:
-        begun = len(past.pours[order.id].loads) if order.id in past.pours else 0
-        if freed := [
-            number for number, truck in (order.assigned or {}).items() if truck in down and int(number) > begun
-        ]:
-            yield f"{order.id}: load {', '.join(freed)} is no longer assigned, since its truck is down."
