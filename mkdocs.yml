@@ -46,6 +46,7 @@ nav:
       - docs/planners.md
       - docs/server.md
       - docs/replanning.md
+      - docs/tickets.md
       - docs/what-if.md
       - docs/sheets.md
   - Research:

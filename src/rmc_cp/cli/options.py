@@ -46,7 +46,7 @@ WarmShare = Annotated[
 ]
 Buffer = Annotated[int, typer.Option(help="Have every truck at its site this long before its pour.", metavar="MINUTES")]
 Tolerance = Annotated[
-    float, typer.Option(help="The share of extra cost, or distance, that fewer changes are worth.", metavar="SHARE")
+    float, typer.Option(help="What fewer changes are worth; 0 takes every saving.", metavar="SHARE")
 ]
 Param = Annotated[
     list[str] | None,

@@ -100,9 +100,9 @@ def replan(
         plants_back: The ids of plants that were down, and load again.
         loads_lost: The ids of the trucks whose loads will not be poured. Their volume is delivered anew.
         delays: The minutes that each late truck is behind, by its id.
-        tolerance: What may be given up for fewer changes. The rest of the day costs at most this share more than the
-            cheapest plan found, and the price of a change grows with it: at 0.05, that is the day's `change`. Under any
-            objective but `cost`, the share is of the distance. Under `volume`, the fewest changes win.
+        tolerance: What may be given up for fewer changes. At 0.05, giving a load another truck or plant must gain the
+            day's price `change`, at 0.1 twice that, and at 0 nothing. A plan that gains that price and saves more than
+            this share of the rest of the day is always taken. Under `volume`, the fewest changes win.
         method: A method of `solve`. Any but `auto` and `search` gets the first half of the time, and the search gets
             the rest.
         objective: What to optimise, as in `solve`. By default, this is the plan's objective, or else the day's.
