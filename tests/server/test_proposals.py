@@ -98,6 +98,24 @@ def test_an_order_that_is_cancelled_part_way_keeps_what_is_loaded(server):
     assert (changed.orders[0].volume, plan.by("order")["J1"]) == (8, [SMALL_PLAN.loads[0]])
 
 
+def test_a_replan_takes_tickets_names_a_bad_one_and_gives_its_alerts(server):
+    day = server.add(small_day(), SMALL_PLAN)
+    ticket = {"id": 7, "order": "J1", "truck": "T2", "plant": "P1", "volume": 8, "load_at": "07:48"}
+    body = {"now": "07:50", "tickets": [ticket, {"id": 8, "order": "J1"}], "time_limit": 0.5}
+    proposal = server.call("POST", f"{day}/replans", json=body)
+    assert (len(proposal["warnings"]), proposal["alerts"][0]["kind"]) == (1, "late_start")
+    server.accept(proposal)
+    first = stored(server, day)[1].loads[0]
+    assert (first.ticket, first.truck, first.load_at) == ("7", "T2", 468)
+
+
+def test_more_concrete_after_a_part_load_gets_a_load(server):
+    day = server.add(small_day(), SMALL_PLAN)
+    edit = {"table": "orders", "id": "J1", "values": {"volume": "15.5"}}
+    server.accept(server.call("POST", f"{day}/edits", json={"edits": [edit], "now": "08:10"}))
+    assert [load.volume for load in stored(server, day)[1].by("order")["J1"]] == [8, 4.5, 3]
+
+
 def test_an_edit_is_read_as_a_sheets_cell_and_a_mistake_names_it(server):
     day, edit = server.add(small_day(), SMALL_PLAN), {"table": "orders", "id": "J2"}
     refusal = server.call("POST", f"{day}/edits", 422, json={"edits": [edit | {"values": {"volume": "lots"}}]})

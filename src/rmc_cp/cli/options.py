@@ -45,9 +45,7 @@ WarmShare = Annotated[
     float, typer.Option(help="The share of the time limit for --warm-start method:NAME.", metavar="SHARE")
 ]
 Buffer = Annotated[int, typer.Option(help="Have every truck at its site this long before its pour.", metavar="MINUTES")]
-Tolerance = Annotated[
-    float, typer.Option(help="What fewer changes are worth; 0 takes every saving.", metavar="SHARE")
-]
+Tolerance = Annotated[float, typer.Option(help="What fewer changes are worth; 0 takes every saving.", metavar="SHARE")]
 Param = Annotated[
     list[str] | None,
     typer.Option(help="Set one of the method's parameters, such as variant=paper. Repeatable.", metavar="NAME=VALUE"),

@@ -250,3 +250,40 @@ def test_under_cost_the_tolerance_buys_fewer_changes():
     steady, cheap = (replan(day, plan, now="07:50", tolerance=share, **QUICK) for share in (1, 0.05))
     assert (steady.kept, "T2" in cheap.plan.by("truck")) == (1, False)
     assert cheap.score.cost == pytest.approx(steady.score.cost - 100)
+
+
+def test_a_large_day_is_searched_in_neighbourhoods(solved, monkeypatch):
+    """The trucks and plants outside each are left as they are, and the day still gets its new order."""
+    for module in ("improving", "neighbourhood"):
+        monkeypatch.setattr(f"rmc_cp.operations.replan.{module}.MOST_LOADS", 30)
+    monkeypatch.setattr("rmc_cp.operations.replan.improving._PART_OF_A_LARGE_DAY", 30)
+    day, result = solved("flex-198")
+    new = Order.model_validate(dict(day.orders[0]) | {"id": "N", "start": 700, "volume": 24})
+    busy = next(load.truck for load in result.plan.loads if load.load_at > 620)
+    day = day.model_copy(update={"orders": (*day.orders, new)})
+    again = replan(day, result.plan, now="10:00", trucks_down=[busy], **QUICK)
+    assert (again.score.unserved, again.alerts, again.kept > 0.85) == (0, (), True)
+
+
+def test_with_no_time_at_all_a_breakdown_loses_nothing(solved):
+    day, result = solved("flex-198")
+    busy = list(result.plan.by("truck"))[:3]
+    again = replan(day, result.plan, now="08:00", trucks_down=busy, time_limit=0)
+    assert (again.score.unserved, again.iterations) == (result.score.unserved, 0)
+
+
+def test_an_order_whose_start_is_brought_forward_is_served_sooner():
+    day = small_day(objective="cost", J2={"late": 60})
+    plan = solve(day, method="search", **QUICK).plan
+    sooner = replan(small_day(objective="cost", J2={"late": 60, "start": "09:15"}), plan, now="07:00", **QUICK)
+    assert (plan.loads[-1].pour_at, sooner.plan.loads[-1].pour_at < 570) == (570, True)
+
+
+@pytest.mark.parametrize(("digest", "served"), [(None, "J2"), ("another day's", "N")])
+def test_only_a_change_to_the_day_lets_a_larger_order_displace_a_promised_one(digest, served):
+    small = small_day(trucks=[{"id": "T1", "capacity": 8, "home": "P1"}])
+    day = small.model_copy(
+        update={"orders": (small.orders[1], small.orders[1].model_copy(update={"id": "N", "volume": 8}))}
+    )
+    result = replan(day, Plan(SMALL_PLAN.loads[2:], day_digest=digest), now="07:00", delays={"T1": 1}, **QUICK)
+    assert [load.order for load in result.plan.loads] == [served]

@@ -1,6 +1,6 @@
 import pytest
 
-from rmc_cp import InputError, Order, check, quote, replan, write_day, write_plan
+from rmc_cp import InputError, Order, Plan, check, quote, replan, write_day, write_plan
 from tests.days import SMALL_PLAN, small_day
 from tests.operations.replan.pasts import under_way
 
@@ -84,3 +84,15 @@ def test_the_command_takes_the_fields_of_real_orders(rmc, tmp_path):
     assert "loads of up to 4 m³, 12 m³ an hour" in said
     assert "in cost and +20.0 km" in said
     assert said.count("T2 loads 4 m³") == 2
+
+
+def test_a_new_site_is_quoted_by_its_minutes_from_the_plants():
+    """The day's trucks drive half a km a minute, and only P2 is named."""
+    plants = [{"id": name, "load_minutes": 5} for name in ("P1", "P2")]
+    travel = {"legs": [{"from": "P1", "to": "P2", "km": 10, "minutes": 20}]}
+    day = small_day(plants=plants, orders=[], travel=travel, T1={"home": "P2"}, T2={"home": "P2"})
+    order = Order(id="N", volume=6, start="09:00", unload_minutes=10)
+    offer = quote(day, Plan(), order, minutes={"P2": 14}).offer
+    assert (offer.extra_metres, offer.plan.loads[0].plant, offer.plan.loads[0].load_at) == (14_000, "P2", 520)
+    with pytest.raises(InputError, match="no plant 'P3'"):
+        quote(day, Plan(), order, minutes={"P3": 14})

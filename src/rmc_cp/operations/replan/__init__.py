@@ -2,7 +2,7 @@
 
 Read the files in this order:
 
-1. `replanning`: `replan`, which calls all the rest.
+1. `replanning`: `replan`, which calls all the rest, by the deadlines in `timing`.
 2. `news` turns the old plan, an event and tickets into the one `past`. `forecast` times the loads that have begun,
 `truck_history` is each truck's day so far, and `cancelled_sites` makes stand-ins for orders that have left the day.
 3. `mending/` retimes the old plan until it can be driven, and `judging` has the referee say what is late in it.

@@ -26,8 +26,8 @@ class Aims(NamedTuple):
     objective: str
     tolerance: float
     buffer: int
-    old_score: Score | None
-    """The old plan's figures, if the replan is only to win back what the news have cost, and not to plan anew."""
+    floor: int | None
+    """The old plan's cents or metres, if the replan only wins back what the news have cost. No gain below counts."""
     is_new_day: bool
     """Whether the day may have changed, so that what was left out or late before is worth another try."""
 
@@ -35,25 +35,38 @@ class Aims(NamedTuple):
 def aims_of(past: Past, mended: Judged, objective: str, tolerance: float, buffer: int, asks_for_more: bool) -> Aims:
     """Return a replan's aims. `asks_for_more` says that its options differ from those of the old plan.
 
-    While the day is the same, a replan only wins back what the news have cost. Once the tickets show a rough day, the
-    old plan is no longer the one to get back to.
+    A replan only wins back what the news have cost, unless they bring a chance to save: an order wants less, or a truck
+    or a plant is back. Once the tickets show a rough day, the old plan is no longer the one to get back to either.
     """
     old, event = past.old, past.plan.events[-1]
     has_new_means = asks_for_more or bool(event.trucks_back or event.plants_back)
     has_news = mended.plan.loads != old.loads or past.plan.tickets != old.tickets
-    plans_anew = has_new_means or (has_news and (past.is_rough or not tolerance))
-    old_score = None
-    if not plans_anew and (past.is_same_day or old.day_digest is None):
-        verdict = check(past.ordered, old)
-        old_score = verdict.score if verdict.valid else None
-    return Aims(objective, tolerance, buffer, old_score, is_new_day=has_new_means or not past.is_same_day)
+    aims = Aims(objective, tolerance, buffer, None, is_new_day=has_new_means or not past.is_same_day)
+    if has_new_means or (has_news and (past.is_rough or not tolerance)):
+        return aims
+    verdict = check(past.ordered, old)
+    floor = _value(verdict.score, objective)
+    if past.is_same_day or (old.day_digest is None and verdict.valid):
+        return aims._replace(floor=floor)
+    if not tolerance or volume_of(mended.plan.loads) < volume_of(old.loads):
+        return aims
+    parts = verdict.score.cost_parts
+    late = round(100 * parts.late) if parts and objective == "cost" else 0  # an order's start may have been moved
+    return aims._replace(floor=floor - late)
+
+
+def _value(score: Score, objective: str) -> int:
+    """Return the cents or metres by which plans that serve as much are compared."""
+    if objective == "volume":
+        return 0
+    return score.rank("cost")[1] if objective == "cost" else score.metres
 
 
 class _Candidate(NamedTuple):
     """A plan, with the figures by which plans are compared."""
 
     needs: tuple[float, ...]
-    """What comes before any cost: the begun pours, the volume, the limits that are passed, and any count of trucks."""
+    """What comes before any cost: begun pours, promises, volume, limits that are passed, and any count of trucks."""
     value: int
     """Its cents or metres."""
     penalty: float
@@ -71,7 +84,7 @@ class Chooser:
         self._unit = 100 if aims.objective == "cost" else 1000 / (costs.per_km or Costs().per_km)
         self.price = costs.change * self._unit * aims.tolerance / TOLERANCE
         """The price of giving a load another truck or plant, in cents or metres."""
-        self._floor = self._value(aims.old_score) if aims.old_score else 0
+        self._floor = aims.floor or 0
         self._told = past.to_come(past.plan)
         self._best = self._candidate(start)
 
@@ -97,9 +110,8 @@ class Chooser:
         """Return the orders to search around, the worst off first. There are none if no change could pay."""
         past = self.past
         to_come = past.to_come(self.best.plan)
-        missing = sorted(
-            self.missing(), key=lambda name: (-past.orders[name].volume * past.orders[name].priority, name)
-        )
+        worth = {name: past.orders[name].volume * past.orders[name].priority for name in sorted(self.missing())}
+        missing = sorted(worth, key=worth.__getitem__, reverse=True)
         idle = sorted({truck.id for truck in past.working_trucks} - to_come.by("truck").keys())
         stranded = [last.order.id for name in idle if not past.may_stop(name) and (last := past.histories[name].last)]
         delays = Counter[str]()
@@ -110,7 +122,7 @@ class Chooser:
                 elif own := now or was:
                     delays[own.order] += _REROUTING
         disturbed = [name for name, _ in delays.most_common()]
-        if not self.aims.old_score:  # anything may pay, so the next loads are worth a look
+        if self.aims.floor is None or past.has_changed:  # anything may pay, so the next loads are worth a look
             disturbed += [load.order for load in to_come.loads[:1]]
         troubles = (*missing, *sorted(self.avoidably_late()), *stranded, *disturbed)
         return [name for name in dict.fromkeys(troubles) if name not in past.removed]
@@ -142,23 +154,20 @@ class Chooser:
     @cached_property
     def _spent(self) -> int:
         """The value of the day if every truck went home now."""
-        return self._value(check(self.past.ordered, self.past.begun, self.aims.objective).score)
-
-    def _value(self, score: Score) -> int:
-        if self.aims.objective == "volume":
-            return 0
-        return score.rank("cost")[1] if self.aims.objective == "cost" else score.metres
+        return _value(check(self.past.ordered, self.past.begun).score, self.aims.objective)
 
     def _candidate(self, found: Judged) -> _Candidate:
         past, score, objective = self.past, found.score, self.aims.objective
         to_come = past.to_come(found.plan)
         served = to_come.by("order")
         unfinished = sum(max(pour.rest - volume_of(served.get(name, ())), 0) for name, pour in past.pours.items())
+        dropped = past.safe_orders - past.pours.keys() - served.keys()
+        broken_promises = sum(past.orders[name].volume * past.orders[name].priority for name in dropped)
         late = found.minutes_late
         passed = sum(minutes > doubtful_minutes(past.is_rough) for minutes in late.values())
         trucks = score.trucks if objective == "fleet" else 0
         changes = sum(1 if is_rerouted(*pair) else _RETIMING for pair in changes_between(self._told, to_come))
         penalty = max(self.price, _LEAST_PRICE) * changes
         penalty += self._unit * sum(float(price_of_lateness(minutes, past.is_rough)) for minutes in late.values())
-        needs = unfinished, score.rank(objective)[0], score.unserved, passed, trucks
-        return _Candidate(needs, self._value(score), penalty, found)
+        needs = unfinished, round(broken_promises, 2), score.rank(objective)[0], score.unserved, passed, trucks
+        return _Candidate(needs, _value(score, objective), penalty, found)

@@ -21,6 +21,7 @@ from rmc_cp.rules.numbers import Rule
 _LOADS_A_SECOND = 1000  # the size of a neighbourhood that is worth setting up for each second of search
 _FEWEST_LOADS = 60
 _PART_OF_A_LARGE_DAY = 200  # the most loads of a neighbourhood, if that cannot be the whole day anyway
+_SECONDS_FOR_A_PART = 2
 _FACTORS = (8, 1, 3)
 """On the price of a change, in the searches that only win back what the news have cost. The first finds the least that
 will do, and the last is for when the second has changed more than the news were worth."""
@@ -65,7 +66,8 @@ class Improver:
                 break
             free = around(past, chooser.best.plan, troubles[0], size, chooser.missing())
             if not free.orders >= past.to_come(start.plan).by("order").keys():  # leave time for other neighbourhoods
-                left = min(max(left / (2 + len(set(troubles) - free.orders)), 3 * setting_up), left)
+                share = min(left / (2 + len(set(troubles) - free.orders)), _SECONDS_FOR_A_PART)
+                left = min(max(share, 2 * setting_up), left)
             ends = time.monotonic() + left - _CHECKS_TO_TIDY * checking - self.checking
             self._round(free, ends, setting_up, None if searched else warm_start)
             searched |= free.orders
@@ -79,7 +81,7 @@ class Improver:
         def has_time_for_more() -> bool:
             return deadline - time.monotonic() > 3 * setting_up
 
-        factors = _FACTORS if self.aims.old_score else (1,)
+        factors = (1,) if self.aims.floor is None else _FACTORS
         on_time = self.chooser.avoidably_late() & free.orders
         for _ in range(2 if on_time else 0):
             is_last = not has_time_for_more()

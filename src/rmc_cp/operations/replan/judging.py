@@ -1,5 +1,6 @@
 """A new plan before the referee: what it abandons, what is late in it, and what its past breaks."""
 
+import math
 import time
 from collections import Counter
 from dataclasses import replace
@@ -76,13 +77,13 @@ def judged(past: Past, plan: Plan) -> Judged:
     return Judged(plan, verdict.score, late, tuple(found for found in others if found not in in_the_past), seconds)
 
 
-def drivable(past: Past, buffer: int = 0, deadline: float = float("inf")) -> Judged:
+def drivable(past: Past, buffer: int = 0, seconds: float = math.inf) -> Judged:
     """Return the old plan, mended until it breaks no rule that an alert cannot excuse.
 
     A pass plans a driver's hours around the later loads, and some of those may then go to others. The next pass sees
     the tours as they have become.
     """
-    found = judged(past, mended(past, past.to_come(past.plan), buffer, deadline))
+    found = judged(past, mended(past, past.to_come(past.plan), buffer, seconds))
     given_up = set[str]()
     passes = 1
     while found.broken or (passes == 1 and _overworks(past, found)):
@@ -92,7 +93,7 @@ def drivable(past: Past, buffer: int = 0, deadline: float = float("inf")) -> Jud
                 raise AssertionError(f"the mended plan is invalid: {found.broken[0]}")
             given_up |= at_fault
         later = past.followed_by(found.plan)
-        found = judged(past, mended(later, past.to_come(found.plan), buffer, deadline, given_up))
+        found = judged(past, mended(later, past.to_come(found.plan), buffer, seconds, given_up))
         passes += 1
     return found
 

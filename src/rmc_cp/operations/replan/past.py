@@ -1,6 +1,7 @@
 """The one past: each site's and each truck's state at a replan, and what follows from it for the loads to come."""
 
 from collections import defaultdict
+from collections.abc import Set
 from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
@@ -135,6 +136,16 @@ class Past:
     def is_same_day(self) -> bool:
         """Whether the old plan is known to be made for the day as it stands."""
         return self.old.day_digest == digest(self.ordered)
+
+    @property
+    def has_changed(self) -> bool:
+        """Whether the old plan is known to be made for another day. Another tool's plan does not say."""
+        return self.old.day_digest is not None and not self.is_same_day
+
+    @property
+    def safe_orders(self) -> Set[str]:
+        """The ids of the orders that no other may displace. Only on a day that has changed can a promised one go."""
+        return self.pours.keys() if self.has_changed else self.promised
 
     def may_stop(self, truck: str) -> bool:
         """Return whether a driver with no further load gets home within the limits, or is there already."""

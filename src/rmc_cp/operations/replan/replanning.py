@@ -21,20 +21,15 @@ from rmc_cp.operations.replan.choosing import TOLERANCE, aims_of
 from rmc_cp.operations.replan.improving import Improver
 from rmc_cp.operations.replan.judging import drivable, judged
 from rmc_cp.operations.replan.margins import with_margins
-from rmc_cp.operations.replan.neighbourhood import MOST_LOADS
 from rmc_cp.operations.replan.news import past_of
 from rmc_cp.operations.replan.notes import notes
 from rmc_cp.operations.replan.past import Past
 from rmc_cp.operations.replan.reasons import why_left_out
+from rmc_cp.operations.replan.timing import Timing
 from rmc_cp.options import WARM_SHARE, checked_buffer, prepare, seeded
 from rmc_cp.rules.referee import check
 
-_BOUND_SHARE = 0.15  # of the time limit
-_MOST_SECONDS_FOR_REASONS = 1.5
-_LEAST_MENDING = 2  # seconds for which late loads may get substitutes, however short the time limit is
-_CHECKS_TO_FINISH = 3  # the time that the alerts and the last check take, in runs of the referee
-_CHECKS_FOR_A_REMAINDER = 6  # likewise, to set up the rest of the day for the reasons or for the bound
-_SECONDS_A_LOAD = 1e-4  # the most that the referee is taken to need, so that one pause does not cut the search out
+_LEAST_MENDING = 0.5  # seconds for which late loads may get substitutes, however short the time limit is
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,8 +98,8 @@ def replan(
         tolerance: What may be given up for fewer changes. At 0.05, giving a load another truck or plant must gain the
             day's price `change`, at 0.1 twice that, and at 0 nothing. A plan that gains that price and saves more than
             this share of the rest of the day is always taken. Under `volume`, the fewest changes win.
-        method: A method of `solve`. Any but `auto` and `search` gets the first half of the time, and the search gets
-            the rest.
+        method: A method of `solve`. Any but `auto` and `search` gets the first half of the time in which the
+            mended plan is improved, and the search gets the rest.
         objective: What to optimise, as in `solve`. By default, this is the plan's objective, or else the day's.
         time_limit: The seconds of wall time, not counting one-off compilation.
         seed: The seed of all random choices.
@@ -132,36 +127,31 @@ def replan(
     event = build(Event, report, lambda path: "now" if path == ("time",) else f"{path[0]}: {path[-1]}")
     settings = prepare(method, time_limit, seed, workers, iterations, parameters, objective=objective)
     settings = seeded(settings, warm_start, warm_share)
-    started = time.monotonic()
-    ends = started + 0.97 * time_limit
 
+    started = time.monotonic()
     sent = None if tickets is None else [_as_ticket(ticket) for ticket in tickets]
     past = past_of(day, replace(plan, objective=objective), event, sent, list(loads_lost))
-    found = drivable(past, buffer, started + max(time_limit, _LEAST_MENDING) if iterations is None else math.inf)
+    found = drivable(past, buffer, max(time_limit / 2, _LEAST_MENDING) if iterations is None else math.inf)
+    times = Timing(started, time_limit, past, found)
+
     asks_for_more = bool(buffer or warm_start or objective != (plan.objective or objective))
     aims = aims_of(past, found, objective, tolerance, buffer, asks_for_more)
-    checking = min(found.seconds, _SECONDS_A_LOAD * len(found.plan.loads))
-    improver = Improver(past, found, aims, settings, checking)
-    deadline = ends - _CHECKS_TO_FINISH * checking
-    if not _is_large(past, found.plan) and _BOUND_SHARE * time_limit > _CHECKS_FOR_A_REMAINDER * checking:
-        deadline -= _BOUND_SHARE * time_limit * (2 if found.score.left_out else 1)
-    found = improver.improve(deadline, None if isinstance(warm_start, str) else warm_start)
+    improver = Improver(past, found, aims, settings, times.checking)
+    found = improver.improve(times.search_by, None if isinstance(warm_start, str) else warm_start)
     past = past.followed_by(found.plan)
-    if past.is_rough and not aims.old_score:
+    if past.is_rough and aims.floor is None:
         found = judged(past, with_margins(past, found.plan))
 
-    spare = (ends - time.monotonic()) / 2 - _CHECKS_TO_FINISH * checking
-    left_out = _why_left_out(past, found.plan, min(spare, _MOST_SECONDS_FOR_REASONS))
+    left_out = _why_left_out(past, found.plan, times.seconds_for_reasons())
     new = replace(with_alerts(past, found, left_out), day_digest=digest(day))
     verdict = check(day, new)
     if not verdict:
         raise AssertionError(f"the replan is invalid: {verdict.violations[0]}")
-    abandoned = {name: why_abandoned(past, new, name) for name in new.abandoned}
     bounder = Bounder(past, new, verdict.score, objective)
-    has_time = ends - time.monotonic() > _CHECKS_FOR_A_REMAINDER * checking and not _is_large(past, new)
-    bound_by = min(time.monotonic() + _BOUND_SHARE * time_limit * (not improver.interrupted), ends)
     steps = (6000 if iterations is None else 200) if method in ("auto", "exact") else 0
-    bound, gap = bounder.bound_and_gap(bound_by if has_time else None, steps)
+    bound, gap = bounder.bound_and_gap(None if improver.interrupted else times.bound_by(), steps)
+
+    abandoned = {name: why_abandoned(past, new, name) for name in new.abandoned}
     changes = tuple(changes_between(plan, new))
     later = len(past.to_come(past.plan).loads)
     moved = sum(bool(old and (not load or load.truck != old.truck)) for old, load in changes)
@@ -199,16 +189,11 @@ def _as_ticket(ticket: Ticket | Mapping[str, Any]) -> Ticket:
     return build(Ticket, ticket, lambda path: ": ".join(["a ticket", *map(str, path)]))
 
 
-def _is_large(past: Past, plan: Plan) -> bool:
-    return max(len(past.to_come(plan).loads), len(past.histories)) > MOST_LOADS
-
-
-def _why_left_out(past: Past, plan: Plan, seconds: float) -> dict[str, str]:
+def _why_left_out(past: Past, plan: Plan, seconds: float | None) -> dict[str, str]:
     """Return why each order gets no load. What the old plan said of it holds, as long as the day is the same."""
     served = plan.by("order")
     missing = [order.id for order in past.ordered.orders if order.id not in served]
     known = earlier_reasons(past.old) if past.is_same_day else {}
-    has_time = seconds > 0 or not _is_large(past, plan)
-    if has_time and any(name not in known for name in missing):
+    if seconds is not None and any(name not in known for name in missing):
         known = {name: str(reason) for name, reason in why_left_out(past, plan, seconds).items()}
     return {name: known.get(name, NO_ROOM) for name in missing}

@@ -50,13 +50,13 @@ def with_change_weight(problem: Problem, per_change: float) -> Problem:
 
 
 def weighted(day: Day, past: Past, objective: str) -> Day:
-    """Return the remainder's day, with weights that put any begun or pinned pour above all other orders."""
+    """Return the remainder's day, with weights that put each safe order and pinned pour above all others together."""
     worth = {order.id: hundredths(order.volume) * order.priority for order in day.orders}
     if objective == "profit":  # the number of orders first, then their prices
         whole_day, number = Tariff(past.day).prices(past.roads.haul), numbered(past.day.orders)
         prices = {name: whole_day[number[real_id(name)]] for name in worth}
         worth = {name: 10**7 + 10**6 * price // max(sum(prices.values()), 1) for name, price in prices.items()}
-    first = {name for name in worth if name in past.pours or name != real_id(name)}
+    first = {name for name in worth if name in past.safe_orders or name != real_id(name)}
     others = sum(value for name, value in worth.items() if name not in first)
     orders = []
     for order in day.orders:

@@ -1,6 +1,7 @@
 """One pass over the pours to come, in the order of time, that gives each a truck, a slot and a time."""
 
 import heapq
+import math
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Set
@@ -23,7 +24,7 @@ _SUBSTITUTES = 8  # that are timed exactly
 _MOST_TRIES = 400  # at finding them
 _OVERTAKERS = 2  # of the order's next loads, which may take the turn of one that is late
 _OVERWORK = 10**6  # the price of a driver's passing a limit, which is the last resort
-_BUMP = 15  # the price of taking the slot of another load
+_CHANGE = 15  # the price of straying from the planned trip, or of taking the slot of another load
 
 
 class Option(NamedTuple):
@@ -40,17 +41,17 @@ class Option(NamedTuple):
 
 
 def mended(
-    past: Past, planned: Plan, buffer: int = 0, deadline: float = float("inf"), given_up: Set[str] = frozenset()
+    past: Past, planned: Plan, buffer: int = 0, seconds: float = math.inf, given_up: Set[str] = frozenset()
 ) -> Plan:
     """Return the begun loads, and loads that bring every promised order the rest of its volume, however late.
 
     The loads to come follow `planned` as far as they can. An order that nothing can finish gets what can reach it if it
-    has begun, and otherwise nothing. After the deadline, no substitute is sought for a load that is only late.
-    The orders that are `given_up` get no further load.
+    has begun, and otherwise nothing. Once substitutes have been sought for so many `seconds`, none is for a load that
+    is only late. The orders that are `given_up` get no further load.
     """
     orders = (past.promised | {load.order for load in planned.loads}) - past.removed - given_up
     while True:
-        mender = _Mender(past, planned, orders, buffer, deadline)
+        mender = _Mender(past, planned, orders, buffer, seconds)
         unfinished = mender.run() - past.pours.keys()
         if not unfinished:
             return mender.plan()
@@ -60,10 +61,10 @@ def mended(
 class _Mender:
     """The state of one pass."""
 
-    def __init__(self, past: Past, planned: Plan, orders: Set[str], buffer: int, deadline: float) -> None:
+    def __init__(self, past: Past, planned: Plan, orders: Set[str], buffer: int, seconds: float) -> None:
         self.past = past
         self.buffer = buffer
-        self.deadline = deadline
+        self.seconds = seconds
         rests = {name: past.pours[name].rest > 0 for name in orders & past.pours.keys()}
         loads = [load for load in planned.loads if load.order in orders and rests.get(load.order, True)]
         by_order = defaultdict[str, list[Trip]](list)
@@ -160,20 +161,24 @@ class _Mender:
         """Return the planned trip if it keeps every limit, and otherwise the cheapest way that is found."""
         planned = next(iter(site.planned), None)
         own = planned and self._timed(site, planned.load.truck, planned.load.plant, planned)
-        if own and (not own.breaks_a_limit or time.monotonic() > self.deadline):
+        if own and (not own.breaks_a_limit or (self.seconds <= 0 and own.price < _OVERWORK)):
             return own
         options = [own] if own else []
-        for other in site.planned[1 : 1 + _OVERTAKERS]:
-            duty = self.duties.get(other.load.truck)
-            if (
-                duty
-                and other in duty.planned[:1]
-                and (swapped := self._timed(site, duty.truck.id, other.load.plant, other))
-            ):
-                options.append(swapped._replace(price=swapped.price + _BUMP))
-        if not any(not option.breaks_a_limit for option in options):
+        options += self._swapped(site)
+        if all(option.breaks_a_limit for option in options):
+            started = time.monotonic()
             options += islice(self._substituted(site, planned), _SUBSTITUTES)
+            self.seconds -= time.monotonic() - started
         return min(options, key=lambda option: option.price, default=None)
+
+    def _swapped(self, site: Site) -> Iterator[Option]:
+        """Yield ways in which one of the site's later trips goes first, if its truck has nothing to do before it."""
+        for trip in site.planned[1 : 1 + _OVERTAKERS]:
+            duty = self.duties.get(trip.load.truck)
+            if duty and trip in duty.planned[:1]:
+                option = self._timed(site, trip.load.truck, trip.load.plant, trip)
+                if option:
+                    yield option._replace(price=option.price + _CHANGE)
 
     def _substituted(self, site: Site, planned: Trip | None) -> Iterator[Option]:
         """Yield ways with another truck or plant. If the site needs one more load anyway, they replace no trip."""
@@ -183,7 +188,7 @@ class _Mender:
         for truck, plant, price in islice(ranked, _MOST_TRIES):
             option = self._timed(site, truck, plant, replaces)
             if option and option.price < _OVERWORK:
-                yield option._replace(price=option.price + price + _BUMP)
+                yield option._replace(price=option.price + price + _CHANGE)
 
     def _timed(self, site: Site, truck: str, plant: str, planned: Trip | None) -> Option | None:
         """Time the site's next load on this truck from this plant, near the planned trip. None if they cannot do it."""
@@ -221,7 +226,7 @@ class _Mender:
         if overwork:
             price += _OVERWORK + overwork
         if bumps:
-            price += _BUMP
+            price += _CHANGE
         return Option(trip, terms, arrives, planned, bool(late or overwork), price)
 
     def _times(
