@@ -116,7 +116,7 @@ def test_a_load_is_held_back_while_its_site_does_not_pour():
 def test_a_sites_slow_pace_is_learnt_from_its_tickets():
     tickets = [ticket(1, "07:45", pour_at="08:00", poured_at="08:35"), ticket(2, "08:05", arrived_at="08:20")]
     new = replanned(pour_day(max_gap=30), PLAN, "08:35", tickets=tickets)
-    assert pours(new) == [480, 515, 545, 575]  # one pour of 35 minutes makes the estimate 30
+    assert pours(new) == [480, 515, 545, 575]  # 35 minutes, less the 5 that may be chance
 
 
 def test_a_sites_slow_pace_may_be_typed_into_its_order():

@@ -166,7 +166,8 @@ class Chooser:
         late = found.minutes_late
         passed = sum(minutes > doubtful_minutes(past.is_rough) for minutes in late.values())
         trucks = score.trucks if objective == "fleet" else 0
-        changes = sum(1 if is_rerouted(*pair) else _RETIMING for pair in changes_between(self._told, to_come))
+        retiming = 0 if past.is_rough else _RETIMING  # on a rough day, most times change anyway
+        changes = sum(1 if is_rerouted(*pair) else retiming for pair in changes_between(self._told, to_come))
         penalty = max(self.price, _LEAST_PRICE) * changes
         penalty += self._unit * sum(float(price_of_lateness(minutes, past.is_rough)) for minutes in late.values())
         needs = unfinished, round(broken_promises, 2), score.rank(objective)[0], score.unserved, passed, trucks

@@ -1,8 +1,10 @@
 """The loads that have begun, each with its true or forecast pour. Tickets give them, or else the plan's own loads."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import zip_longest
+from statistics import fmean
 from typing import NamedTuple
 
 from rmc_cp.core.timetable import Timekeeper
@@ -11,7 +13,7 @@ from rmc_cp.domain.facts import Facts
 from rmc_cp.domain.plan import Load
 from rmc_cp.domain.tickets import Ticket
 
-_PRIOR_POURS = 0.5  # the weight of an order's stated pace against its timed pours, so that one odd pour moves it less
+_POUR_NOISE = 0.25  # the share by which one pour may be slow by chance. Only a pace beyond chance is learnt
 
 
 class Begun(NamedTuple):
@@ -70,7 +72,7 @@ def slowness(order: Order, loads: list[Load], keeper: Timekeeper) -> int:
             ratios.append(took / unloading)
     if not ratios:
         return 0
-    pace = (sum(ratios) + _PRIOR_POURS) / (len(ratios) + _PRIOR_POURS)
+    pace = fmean(ratios) - _POUR_NOISE / math.sqrt(len(ratios))
     return max(round((pace - 1) * max(keeper.terms(load).unloading for load in loads)), 0)
 
 

@@ -1,8 +1,10 @@
 """Loading the trucks that are back early, so that a slow drive does not keep a site waiting. On paper this is free."""
 
+from collections import defaultdict
 from dataclasses import replace
 from itertools import pairwise
 
+from rmc_cp.core.timetable import TimedLoad
 from rmc_cp.domain.plan import Load, Plan
 from rmc_cp.operations.replan.mending.bays import Bays
 from rmc_cp.operations.replan.past import Past
@@ -14,17 +16,19 @@ _FRESHNESS = 15  # minutes of max_age that are kept in hand
 
 def with_margins(past: Past, plan: Plan) -> Plan:
     """Return the plan with the next loading of each truck that is at work brought forward, into a slot that is free."""
-    to_come = past.to_come(plan)
-    bays = Bays(past, to_come.loads)
+    bays = Bays(past, past.to_come(plan).loads)
     due = _due_times(past, plan)
-    ends = {timed.truck.id: timed.back_home for timed in past.keeper.trips(plan)}
+    tours = defaultdict(list)
+    for timed in past.keeper.trips(plan):
+        if not past.facts.has_begun(timed.load):
+            tours[timed.truck.id].append(timed)
     sooner = {}
-    for load in sorted((tour[0] for tour in to_come.by("truck").values()), key=lambda load: load.load_at):
-        earliest = _earliest_loading(past, load, ends[load.truck] or 0)
+    for tour in sorted(tours.values(), key=lambda tour: tour[0].load.load_at):
+        load = tour[0].load
+        earliest = _earliest_loading(past, tour)
         wanted = due[load] - past.keeper.lead(load) - _MARGIN
         if max(earliest, wanted) < load.load_at <= past.now + _AHEAD:
-            time = bays.nearest_spare(load, earliest, wanted)
-            sooner[load] = replace(load, load_at=time)
+            sooner[load] = replace(load, load_at=bays.nearest_spare(load, earliest, wanted))
             bays.release(load)
             bays.take(sooner[load])
     return replace(plan, loads=tuple(sooner.get(load, load) for load in plan.loads))
@@ -38,16 +42,19 @@ def _due_times(past: Past, plan: Plan) -> dict[Load, int]:
     return due
 
 
-def _earliest_loading(past: Past, load: Load, back_home: int) -> int:
-    """Return how soon a truck's next load could be loaded, with no call-in moved and no break that it needs changed."""
-    truck = past.trucks[load.truck]
-    history = past.histories.get(load.truck)
-    arrives = history and past.arrival(load.truck, load.plant)
+def _earliest_loading(past: Past, tour: list[TimedLoad]) -> int:
+    """Return how soon the first of a truck's loads to come could be loaded, with no call-in moved and no break lost."""
+    first = tour[0]
+    load, truck = first.load, first.truck
+    history = past.histories.get(truck.id)
+    arrives = history and past.arrival(truck.id, load.plant)
     if history is None or arrives is None:
         return load.load_at
-    if truck.break_after is not None and back_home - history.rested > truck.break_after:
-        drive = 0 if history.is_back else past.keeper.drive(history.place, load.plant).minutes
-        if load.load_at - (history.free + drive) >= truck.break_minutes:
-            return load.load_at
-    fresh = load.pour_at - past.keeper.terms(load).max_lead + _FRESHNESS
-    return max(arrives, past.now, past.orders[load.order].booked_at, fresh)
+    fresh = load.pour_at - first.terms.max_lead + _FRESHNESS
+    earliest = max(arrives, past.now, first.order.booked_at, fresh)
+    if truck.break_after is None or not first.wait.is_break:
+        return earliest
+    next_rest = next((timed.wait.begins for timed in tour[1:] if timed.wait.is_break), tour[-1].back_home or 0)
+    if next_rest - history.rested <= truck.break_after:
+        return earliest
+    return max(earliest, arrives + truck.break_minutes, next_rest - truck.break_after)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from rmc_cp.core.load_table import Terms, terms_of
 from rmc_cp.domain.plan import Load, Plan
-from rmc_cp.operations.replan.lateness import price_of_lateness
+from rmc_cp.operations.replan.lateness import doubtful_minutes, price_of_lateness
 from rmc_cp.operations.replan.mending.bays import Bays
 from rmc_cp.operations.replan.mending.duties import Duty, Trip
 from rmc_cp.operations.replan.mending.sites import Site
@@ -37,6 +37,7 @@ class Option(NamedTuple):
     replaces: Trip | None
     """The trip of the old plan that it stands for."""
     breaks_a_limit: bool
+    """Whether it does so beyond the doubt of a forecast."""
     price: float
 
 
@@ -227,7 +228,8 @@ class _Mender:
             price += _OVERWORK + overwork
         if bumps:
             price += _CHANGE
-        return Option(trip, terms, arrives, planned, bool(late or overwork), price)
+        breaks_a_limit = overwork > 0 or late > doubtful_minutes(self.past.is_rough)
+        return Option(trip, terms, arrives, planned, breaks_a_limit, price)
 
     def _times(
         self, site: Site, plant: str, ready: int, lead: int, terms: Terms, planned: Trip | None
