@@ -290,6 +290,23 @@ def test_6_so_are_the_other_events(screen, kind, which, what):
     expect(screen.page.locator("#proposal h2")).to_have_text(f"Replan at 08:30: {what}")
 
 
+def test_6_an_alert_comes_before_the_cost_and_a_truck_can_come_back(screen):
+    page = screen.page
+    screen.open(screen.server.add(small_day(objective="cost"), SMALL_PLAN))
+    screen.set_now("07:50")
+    screen.press("Replan")
+    for kind, shown in (("trucks_down", 2), ("trucks_back", 0)):
+        page.get_by_label("What has happened").select_option(kind)
+        page.get_by_label("Which").select_option("T2")
+        screen.press("Replan from 07:50")
+        expect(page.locator("#proposal h2")).to_contain_text("T2 is")
+        expect(page.locator("#proposal .alert")).to_have_count(shown)
+        screen.snap(f"6-{kind}")
+        screen.press("Accept")
+        screen.shows_version(3 if shown else 4)
+        expect(page.locator("#attention li", has_text="cold joint")).to_have_count(1 if shown else 0)
+
+
 def test_7_undo_print_and_download(screen, tmp_path):
     page = screen.page
     screen.open(screen.server.add(PRICED, PRICED_PLAN))

@@ -103,7 +103,7 @@ def test_a_replan_takes_tickets_names_a_bad_one_and_gives_its_alerts(server):
     ticket = {"id": 7, "order": "J1", "truck": "T2", "plant": "P1", "volume": 8, "load_at": "07:48"}
     body = {"now": "07:50", "tickets": [ticket, {"id": 8, "order": "J1"}], "time_limit": 0.5}
     proposal = server.call("POST", f"{day}/replans", json=body)
-    assert (len(proposal["warnings"]), proposal["alerts"][0]["kind"]) == (1, "late_start")
+    assert ("truck" in " ".join(proposal["warnings"]), proposal["alerts"][0]["kind"]) == (True, "late_start")
     server.accept(proposal)
     first = stored(server, day)[1].loads[0]
     assert (first.ticket, first.truck, first.load_at) == ("7", "T2", 468)

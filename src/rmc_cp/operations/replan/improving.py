@@ -57,7 +57,7 @@ class Improver:
         checking = self.checking * min(size / max(len(start.plan.loads), 1), 1)
         setting_up = _CHECKS_TO_SET_UP * checking + self.checking
         reverting = _CHECKS_TO_REVERT * self.checking
-        if reverting > seconds / 10:
+        if reverting > seconds / 10 or past.is_rough:
             reverting = 0
         searched = set[str]()
         while troubles := [name for name in chooser.troubles() if name not in searched]:

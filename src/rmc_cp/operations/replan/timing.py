@@ -8,6 +8,7 @@ from rmc_cp.operations.replan.past import Past
 
 _USED = 0.97  # of the time limit
 _BOUND_SHARE = 0.15  # of the time limit. The reasons get as much, if there are orders to explain
+_LEAST_FOR_THE_BOUND = 0.1  # seconds. In a replan too short for that, the search needs them more
 _MOST_SECONDS_FOR_REASONS = 1.5
 _CHECKS_TO_FINISH = 3  # for the alerts and the last check
 _CHECKS_FOR_A_REMAINDER = 6  # to set up the rest of the day for the reasons or for the bound
@@ -24,7 +25,8 @@ class Timing:
         self._for_the_bound = _BOUND_SHARE * time_limit
         self._is_large = max(len(past.to_come(mended.plan).loads), len(past.histories)) > MOST_LOADS
         self.search_by = self._ends - _CHECKS_TO_FINISH * self.checking
-        if not self._is_large and self._for_the_bound > _CHECKS_FOR_A_REMAINDER * self.checking:
+        has_room = self._for_the_bound > max(_CHECKS_FOR_A_REMAINDER * self.checking, _LEAST_FOR_THE_BOUND)
+        if has_room and not self._is_large:
             self.search_by -= self._for_the_bound * (2 if mended.score.left_out else 1)
 
     def seconds_for_reasons(self) -> float | None:
