@@ -135,6 +135,11 @@ def kept_cold(stage: Table[Stage]) -> Table[Stage]:
     return _changed(stage, hot=stage["cold"], idle_rebate=0)
 
 
+def kept_warm(stage: Table[Stage]) -> Table[Stage]:
+    """Begin at a third of the heat and at the true costs, for a short search from a plan that is nearly good."""
+    return _changed(stage, hot=stage["hot"] / 3, idle_rebate=0)
+
+
 def _changed(stage: Table[Stage], **settings: ArrayLike) -> Table[Stage]:
     copy = stage.copy()
     for name, value in settings.items():

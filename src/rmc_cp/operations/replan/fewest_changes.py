@@ -22,6 +22,9 @@ from rmc_cp.operations.replan.surcharges import weighted, with_change_weight, wi
 from rmc_cp.runtime.timer import Timer
 from rmc_cp.search.budget import Budget
 from rmc_cp.search.chains import Search
+from rmc_cp.search.stages import kept_warm
+
+_SECONDS_A_LOAD = 0.015  # that a search under cost needs to cool down from its full heat, and still beat its start
 
 
 class Stabiliser:
@@ -78,6 +81,9 @@ class Stabiliser:
         incumbent.keep_if_best(Refereed.of(problem, start.plan, start.score), "start")
         CombinatorialBounds(incumbent).prove_the_unreachable()
         search = Search(incumbent, self.settings.seed + self.iterations)
+        is_short = self.settings.iterations is not None or timer.remaining < _SECONDS_A_LOAD * reach.loads
+        if problem.rates and is_short:
+            search.stages = search.stages._replace(economy=kept_warm(search.stages.economy))
         brief = Timer(timer.remaining / 3)
         if brief.supervise(partial(insert_missing, search, brief)):
             self.interrupted = True
