@@ -15,6 +15,7 @@ from rmc_cp.rules.referee import check
 TOLERANCE = 0.05
 """The tolerance at which a change has just the day's price `change`."""
 
+_RELUCTANCE = 12  # the factor on the price of a change, where trucks are only late
 _RETIMING = 0.05  # of the price of a change, for a load that only gets other times
 _LEAST_PRICE = 1e-3  # so that of two plans of one value, the less changed wins at any tolerance
 _REROUTING = 30  # the minutes of delay that mark an order as disturbed as much as another truck does
@@ -30,6 +31,8 @@ class Aims(NamedTuple):
     """The old plan's cents or metres, if the replan only wins back what the news have cost. No gain below counts."""
     is_new_day: bool
     """Whether the day may have changed, so that what was left out or late before is worth another try."""
+    is_only_late: bool = False
+    """Whether the day is the same, and nothing has broken down or been lost. A few minutes are worth few calls."""
 
 
 def aims_of(past: Past, mended: Judged, objective: str, tolerance: float, buffer: int, asks_for_more: bool) -> Aims:
@@ -47,7 +50,8 @@ def aims_of(past: Past, mended: Judged, objective: str, tolerance: float, buffer
     verdict = check(past.ordered, old)
     floor = _value(verdict.score, objective)
     if past.is_same_day or (old.day_digest is None and verdict.valid):
-        return aims._replace(floor=floor)
+        has_lost = event.trucks_down or event.plants_down or event.lost
+        return aims._replace(floor=floor, is_only_late=not has_lost and bool(has_news))
     if not tolerance or volume_of(mended.plan.loads) < volume_of(old.loads):
         return aims
     parts = verdict.score.cost_parts
@@ -84,6 +88,9 @@ class Chooser:
         self._unit = 100 if aims.objective == "cost" else 1000 / (costs.per_km or Costs().per_km)
         self.price = costs.change * self._unit * aims.tolerance / TOLERANCE
         """The price of giving a load another truck or plant, in cents or metres."""
+        self._retiming = 0 if past.is_rough else _RETIMING * self.price  # on a rough day, most times change anyway
+        if aims.is_only_late:
+            self.price *= _RELUCTANCE
         self._floor = aims.floor or 0
         self._told = past.to_come(past.plan)
         self._best = self._candidate(start)
@@ -166,9 +173,8 @@ class Chooser:
         late = found.minutes_late
         passed = sum(minutes > doubtful_minutes(past.is_rough) for minutes in late.values())
         trucks = score.trucks if objective == "fleet" else 0
-        retiming = 0 if past.is_rough else _RETIMING  # on a rough day, most times change anyway
-        changes = sum(1 if is_rerouted(*pair) else retiming for pair in changes_between(self._told, to_come))
-        penalty = max(self.price, _LEAST_PRICE) * changes
+        changes = changes_between(self._told, to_come)
+        penalty = sum(max(self.price if is_rerouted(*pair) else self._retiming, _LEAST_PRICE) for pair in changes)
         penalty += self._unit * sum(float(price_of_lateness(minutes, past.is_rough)) for minutes in late.values())
         needs = unfinished, round(broken_promises, 2), score.rank(objective)[0], score.unserved, passed, trucks
         return _Candidate(needs, _value(score, objective), penalty, found)

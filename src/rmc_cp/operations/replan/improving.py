@@ -81,7 +81,7 @@ class Improver:
         def has_time_for_more() -> bool:
             return deadline - time.monotonic() > 3 * setting_up
 
-        factors = (1,) if self.aims.floor is None else _FACTORS
+        factors = (1,) if self.aims.floor is None or self.aims.is_only_late else _FACTORS
         on_time = self.chooser.avoidably_late() & free.orders
         for _ in range(2 if on_time else 0):
             is_last = not has_time_for_more()
