@@ -7,6 +7,7 @@ from itertools import zip_longest
 from statistics import fmean
 from typing import NamedTuple
 
+from rmc_cp.core import load_table
 from rmc_cp.core.timetable import Timekeeper
 from rmc_cp.domain.day import Order
 from rmc_cp.domain.facts import Facts
@@ -103,7 +104,7 @@ def next_due(load: Load, slower: Mapping[str, int], keeper: Timekeeper) -> int:
     """Return when the site will be ready for the load after this begun one."""
     order = keeper.orders[load.order]
     poured = keeper.facts.ends(load, keeper.terms(load).unloading, 0)[0]
-    return max(load.pour_at + order.spacing, poured + lag(load, slower, keeper))
+    return load_table.next_due(order, load.pour_at, poured + lag(load, slower, keeper))
 
 
 def queued(order: Order, begun: list[Begun], slower: Mapping[str, int], keeper: Timekeeper) -> Iterator[Load]:

@@ -47,12 +47,12 @@ class Remainder:
         self._outside = [load for load in to_come if load.truck not in free.trucks]
         inside = [load for load in to_come if load.truck in free.trucks]
         concerned = free.orders | {load.order for load in inside}
-        planned = plan.by("order")
+        self._by_order = plan.by("order")
         orders = [
             part
             for order in past.ordered.orders
             if order.id in concerned
-            for part in self._parts(order, planned.get(order.id, []), order.id in on_time)
+            for part in self._parts(order, self._by_order.get(order.id, []), order.id in on_time)
         ]
         starts = [self._start(truck) for truck in self._trucks]
         self.day = with_buffer(later_day(past, self._plants_with_room(inside), orders, starts), buffer)
@@ -98,10 +98,6 @@ class Remainder:
         """Join the past, the loads outside the neighbourhood and `rest` into one plan."""
         loads = (replace(load, order=real_id(load.order)) for load in rest.loads)
         return replace(self.past.plan, loads=(*self.past.begun.loads, *self._outside, *loads))
-
-    @cached_property
-    def _by_order(self) -> dict[str, list[Load]]:
-        return self._plan.by("order")
 
     def _turns_taken(self, loads: list[Load]) -> int:
         """Return the number of an order's loads up to the last that has begun."""
