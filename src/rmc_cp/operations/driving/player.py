@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rmc_cp.core.roads import NO_ROAD, Roads
 from rmc_cp.core.timetable import TimedLoad, timetable
 from rmc_cp.domain.day import Costs, Day
-from rmc_cp.domain.plan import Load, Plan, changes_between
+from rmc_cp.domain.plan import Load, Plan, changes_between, is_rerouted
 from rmc_cp.domain.tickets import Ticket
 from rmc_cp.domain.travel import Drive
 from rmc_cp.operations.driving import outcome
@@ -145,7 +145,7 @@ class _Player:
         numbers = {load.timed.load: load.number for tour in self._to_come.values() for load in tour}
         to_come = tuple(load for load in plan.loads if load.ticket is None)
         for old, new in changes_between(Plan(tuple(numbers)), Plan(to_come)):
-            if old and new and (old.truck, old.plant) != (new.truck, new.plant):
+            if old and new and is_rerouted(old, new):
                 self._changed.add((old.order, numbers[old]))
                 if min(old.load_at, new.load_at) <= self._now + _SHORT_NOTICE:
                     self._changed_late.add((old.order, numbers[old]))
