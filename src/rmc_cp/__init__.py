@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rmc_cp.domain.alerts import Alert
-    from rmc_cp.domain.day import Costs, Day, Economics, Leg, Order, Plant, Travel, Truck
+    from rmc_cp.domain.day import Costs, Day, Economics, Leg, Order, Plant, Travel, Truck, Uncertainty
     from rmc_cp.domain.events import Event
     from rmc_cp.domain.objective import CostParts, Score
     from rmc_cp.domain.plan import Load, Plan
-    from rmc_cp.domain.result import Grade, Progress, Result, Start
+    from rmc_cp.domain.result import AsDriven, Grade, Progress, Result, Start
     from rmc_cp.domain.tickets import Ticket
     from rmc_cp.errors import InputError
     from rmc_cp.grading import grade
@@ -36,6 +36,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Alert",
+    "AsDriven",
     "CostParts",
     "Costs",
     "Day",
@@ -61,6 +62,7 @@ __all__ = [
     "Ticket",
     "Travel",
     "Truck",
+    "Uncertainty",
     "Verdict",
     "Violation",
     "check",
@@ -83,7 +85,7 @@ __all__ = [
 
 # Names load on first use: `rmc --help` and `rmc check` must not wait for the solvers.
 _MODULES = {
-    "domain.day": "Costs Day Economics Leg Order Plant Travel Truck",
+    "domain.day": "Costs Day Economics Leg Order Plant Travel Truck Uncertainty",
     "domain.events": "Event",
     "domain.alerts": "Alert",
     "domain.tickets": "Ticket",
@@ -104,7 +106,7 @@ _MODULES = {
     "rules.referee": "Verdict check",
     "rules.violation": "Violation",
     "report.plans": "write_report",
-    "domain.result": "Grade Progress Result Start",
+    "domain.result": "AsDriven Grade Progress Result Start",
     "solver": "solve",
 }
 

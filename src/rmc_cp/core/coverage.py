@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from rmc_cp.core.problem import Problem
-from rmc_cp.domain.day import Costs, Day, Economics, Leg, Order, Plant, Travel, Truck
+from rmc_cp.domain.day import Costs, Day, Economics, Leg, Order, Plant, Travel, Truck, Uncertainty
 from rmc_cp.domain.fields import Record
 from rmc_cp.domain.under_way import TruckUnderWay
 
@@ -17,10 +17,11 @@ _NO_RULE = {
     Order: "id customer mix note",
     Truck: "id type notice_minutes",
     Plant: "id",
-    Costs: "change",
-    Day: "format name objective travel plants trucks orders economics costs volume_unit show_miles",
+    Costs: "change cold_joint over_age",
+    Uncertainty: "driving pouring loading site_pace unready_share unready_minutes",
+    Day: "format name objective travel plants trucks orders economics costs volume_unit show_miles uncertainty",
 }
-"""Names, notes and units, fields that only hold other records, and those that only a replan reads."""
+"""Names, notes and units, fields that only hold other records, and those that only replans and simulations read."""
 _TRAVEL = {
     Order: "x y lat lon",
     Plant: "x y lat lon",

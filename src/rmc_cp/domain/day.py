@@ -29,6 +29,7 @@ from rmc_cp.units import KM_PER_MILE, SYMBOLS, Units, VolumeUnit
 Coordinate = Annotated[Number, Field(ge=-100_000, le=100_000)]
 Rate = Annotated[Number, Field(ge=0, le=10_000_000)]
 Consumption = Annotated[Number, Field(ge=0, le=100)]
+Spread = Annotated[Number, Field(ge=0, le=5)]
 
 
 def _span(value: object) -> object:
@@ -242,6 +243,31 @@ class Costs(Record):
     """The cost of each minute that a later pour starts after it is due, times the order's priority."""
     change: Rate = 15
     """What a replan must gain to give a load another truck or plant. It is no part of a plan's cost."""
+    cold_joint: Rate = 300
+    """What robust plans and replans pay to avoid an order's cold joint. It is no part of a plan's cost."""
+    over_age: Rate = 150
+    """What robust plans and replans pay to avoid an over-age load. It is no part of a plan's cost."""
+
+
+@with_fields_in_docstring
+class Uncertainty(Record):
+    """How far real durations stray from the stated ones. The defaults are assumed, and not measured.
+
+    A spread is the standard deviation of a lognormal factor with mean 1.
+    """
+
+    driving: Spread = 0.2
+    """The spread of each drive, as a share of its stated minutes."""
+    pouring: Spread = 0.15
+    """The spread of each pour, as a share of its stated minutes."""
+    loading: Spread = 0.1
+    """The spread of each loading, as a share of its stated minutes."""
+    site_pace: Spread = 0
+    """The spread of a factor on all the pours of one order, on top of their own."""
+    unready_share: Annotated[Number, Field(ge=0, le=1)] = 0
+    """The share of the sites that are ready late, from 0 to 1."""
+    unready_minutes: Annotated[Number, Field(ge=0, le=1440)] = 15
+    """The mean of the exponential time by which such a site is late. It is late by at most three times this."""
 
 
 @with_fields_in_docstring
@@ -274,6 +300,8 @@ class Day(Record):
     """The unit of every volume in the day and its plans: m3 or yd3. With yd3, read cubic yards for m³."""
     show_miles: Annotated[bool, Field(strict=True)] = False
     """Whether summaries and reports give distances in miles. The fields stay in km."""
+    uncertainty: Uncertainty | None = None
+    """How far real durations stray. If it is given, replans for the least cost look ahead on sampled days."""
 
     @model_validator(mode="after")
     def _records_agree(self) -> Self:

@@ -67,6 +67,21 @@ class Grade:
     seconds: float
 
 
+@dataclass(frozen=True)
+class AsDriven:
+    """What a plan comes to on an average day, when drives, loadings and pours stray from their stated minutes.
+
+    Attributes:
+        cost: The mean cost as driven. The prices `cold_joint` and `over_age` are no part of it.
+        cold_joints: The mean number of orders that get a cold joint.
+        over_age: The mean number of loads whose pour ends past their `max_age`.
+    """
+
+    cost: float
+    cold_joints: float
+    over_age: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """A plan that the referee has passed, and how far from the optimum it can be.
@@ -97,6 +112,7 @@ class Result:
         start: What another method handed over, if `warm_start` named one.
         first_population: For a paper's tuned method, the figures of the best individual that it held when it began.
         grade: The distance from the optimum, if `solve` was asked to `grade`.
+        as_driven: For a `robust` solve, the plan's means over simulated days that the search has not seen.
     """
 
     day: str
@@ -118,6 +134,7 @@ class Result:
     start: Start | None = None
     first_population: Score | None = None
     grade: Grade | None = None
+    as_driven: AsDriven | None = None
 
 
 def open_claim(result: Result, units: Units) -> str:
