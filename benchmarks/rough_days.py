@@ -9,9 +9,9 @@ from pathlib import Path
 from statistics import fmean
 
 import rmc_cp as rmc
-from rmc_cp.operations.driving.outcome import Driven
-from rmc_cp.operations.driving.player import play_day
-from rmc_cp.operations.driving.uncertainty import ROUGH
+from rmc_cp.operations.player.luck import ROUGH
+from rmc_cp.operations.player.outcome import Driven
+from rmc_cp.operations.player.playing import play_day
 
 
 def arguments() -> argparse.Namespace:

@@ -10,8 +10,8 @@ import pytest
 from rmc_cp import Plan, Ticket, check, read_day, read_plan, replan, write_plan, write_report
 from rmc_cp.domain.plan import is_rerouted, volume_of
 from rmc_cp.domain.tickets import STAMPS
-from rmc_cp.operations.driving.player import play_day
-from rmc_cp.operations.driving.uncertainty import ROUGH
+from rmc_cp.operations.player.luck import ROUGH
+from rmc_cp.operations.player.playing import play_day
 from rmc_cp.rules.legs import Legs
 from tests.operations.replan.pasts import QUICK, other_plans, tickets_of, under_way
 

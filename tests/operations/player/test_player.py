@@ -7,10 +7,10 @@ import pytest
 
 from rmc_cp import Load, Plan, check, solve
 from rmc_cp.core.roads import Roads
+from rmc_cp.domain.day import Uncertainty
 from rmc_cp.domain.tickets import STAMPS
-from rmc_cp.operations.driving.luck import LoadLuck, Luck, SiteLuck
-from rmc_cp.operations.driving.player import play_day
-from rmc_cp.operations.driving.uncertainty import ROUGH, Uncertainty
+from rmc_cp.operations.player.luck import ROUGH, LoadLuck, Luck, SiteLuck
+from rmc_cp.operations.player.playing import play_day
 from tests.days import SMALL_PLAN, awkward_supplier, small_day
 
 CALM = Uncertainty(driving=0, pouring=0, loading=0)
@@ -77,6 +77,7 @@ def test_a_day_worked_by_hand(monkeypatch):
     # T1 works for 140 min, and T2 is paid for 120. J1 waits from 08:40 to 09:10.
     assert astuple(driven.parts) == (80, 260, 0, 0, 2 * 30 * 1.5, 50, 12)
     assert (driven.cold_joints, driven.over_age, driven.delivered) == ({"J1"}, 1, {"J1": 12.5, "J2": 6})
+    assert (driven.metres, driven.over_age_orders, driven.delays) == (80_000, {"J1"}, {"J1": 50, "J2": 0})
 
 
 def test_only_the_suppliers_share_of_a_late_start_is_charged(monkeypatch):
@@ -84,10 +85,44 @@ def test_only_the_suppliers_share_of_a_late_start_is_charged(monkeypatch):
     assert play_day(small_day(J1={"volume": 8}), Plan((FIRST,)), CALM).parts.late == 5 * 3
 
 
-def test_a_site_takes_the_truck_that_comes_first_and_holds_no_pour_back(monkeypatch):
+def test_a_site_takes_the_only_truck_that_is_there_and_holds_no_pour_back(monkeypatch):
     fix_luck(monkeypatch, {("J1", 0): {"haul": 4}})
     plan = Plan((FIRST, replace(SECOND, pour_at=505)))
     assert [ticket.pour_at for ticket in play_day(small_day(), plan, CALM).tickets] == [520, 500]
+
+
+@pytest.mark.parametrize(("late", "late_starts"), [(4, {"J1"}), (5, set())])
+def test_a_start_is_late_only_by_the_suppliers_share(monkeypatch, late, late_starts):
+    fix_luck(monkeypatch, {("J1", 0): {"haul": 3}}, unready={"J1": 15})
+    assert play_day(small_day(J1={"volume": 8, "late": late}), Plan((FIRST,)), CALM).late_starts == late_starts
+
+
+@pytest.mark.parametrize(("first_come", "pours"), [(False, [520, 540]), (True, [540, 520])])
+def test_of_two_trucks_at_a_site_the_plans_first_goes_first(monkeypatch, first_come, pours):
+    """T2 is there at 08:20 and T1 at 08:30, and the site is ready at 08:40."""
+    fix_luck(monkeypatch, {("J1", 0): {"haul": 4}}, unready={"J1": 40})
+    driven = play_day(small_day(), Plan((FIRST, SECOND)), CALM, first_come=first_come)
+    assert [ticket.pour_at for ticket in driven.tickets] == pours
+
+
+def test_a_replan_can_change_the_turns_of_trucks_that_wait(monkeypatch):
+    fix_luck(monkeypatch, {}, unready={"J1": 40})
+    dispatcher = changing({500: {FIRST: replace(FIRST, pour_at=540, ticket="J1/1")}})
+    assert [t.pour_at for t in play_day(small_day(), SMALL_PLAN, CALM, dispatcher=dispatcher).tickets[:2]] == [540, 520]
+
+
+@pytest.mark.parametrize(
+    ("plant", "load_at"), [({"bays": 1}, 495), ({"bays": 2}, 485), ({"bays": 1, "pauses": [[498, 510]]}, 510)]
+)
+def test_a_loading_waits_for_a_bay_and_for_the_end_of_a_pause(monkeypatch, plant, load_at):
+    """T1 holds its bay until 08:15."""
+    fix_luck(monkeypatch, {("J1", 0): {"loading": 6}})
+    assert play_day(small_day(P1=plant), SMALL_PLAN, CALM).tickets[1].load_at == load_at
+
+
+def test_drivers_can_be_made_to_skip_their_breaks(monkeypatch):
+    fix_luck(monkeypatch, {("J1", 0): {"unloading": 2}})
+    assert play_day(small_day(T1={"break_after": 100}), SMALL_PLAN, CALM, breaks=False).tickets[-1].load_at == 550
 
 
 @pytest.mark.parametrize(("break_after", "load_at"), [(None, 550), (200, 550), (100, 565)])
@@ -173,6 +208,16 @@ def test_a_loading_at_the_time_of_a_replan_can_still_be_dropped():
 def test_a_plan_that_does_not_mark_its_begun_loads_is_refused():
     with pytest.raises(ValueError, match="1 loads have begun, but 0"):
         play_day(small_day(), SMALL_PLAN, CALM, dispatcher=lambda plan, *_: plan)
+
+
+@pytest.mark.parametrize("first", [(), (FIRST,), (FIRST, SECOND)])
+def test_a_replan_can_add_loads_when_none_is_to_come(first):
+    def add_the_rest(plan, now, tickets):
+        added = [load for load in SMALL_PLAN.loads if load not in plan.loads and load.load_at < now + 10]
+        return Plan((*leave_alone(plan, now, tickets).loads, *added))
+
+    driven = play_day(small_day(), Plan(first), CALM, dispatcher=add_the_rest)
+    assert driven.delivered == {"J1": 12.5, "J2": 6}
 
 
 def test_an_empty_plan_costs_nothing():
