@@ -1,4 +1,4 @@
-"""Positions, legs and times that are valid, but are probably mistakes.
+"""Positions, legs, times and spreads that are valid, but are probably mistakes.
 
 They get a warning and are never refused: a stored day must open, and each of these tests could be wrong.
 """
@@ -15,6 +15,10 @@ from rmc_cp.domain.travel import IMPASSABLE, arc_of, on_the_globe
 
 Pair = tuple[float, float]
 """A position, as lat and lon or as x and y."""
+
+SPREADS = ("driving", "pouring", "loading", "site_pace")
+LARGE_SPREAD = 1
+"""From this size on, a spread is more likely to be per cent or minutes."""
 
 _FAR_KM = 200
 _FAR_MINUTES = 150
@@ -48,7 +52,7 @@ class _Spot(NamedTuple):
 
 
 def doubts(day: Day) -> list[Doubt]:
-    """Return all doubts about a day. Its positions are checked only if some drives may be worked out from them."""
+    """Return the doubts that may cost an order. Positions are checked only if drives may be worked out from them."""
     return [*(position_doubts(day) if day.travel.speed_kmh else ()), *leg_doubts(day), *_night_doubts(day)]
 
 
@@ -56,6 +60,19 @@ def _night_doubts(day: Day) -> Iterator[Doubt]:
     for path, cause in to_be_rewritten({table: list(map(vars, getattr(day, table))) for table in (*HOURS, "orders")}):
         name = getattr(day, str(path[0]))[path[1]].id
         yield Doubt(path, f"{name}'s {path[2]} {cause}", [name] if path[0] == "orders" else [])
+
+
+def spread_doubts(day: Day) -> Iterator[Doubt]:
+    for field in SPREADS if day.uncertainty else ():
+        spread = getattr(day.uncertainty, field)
+        if spread >= LARGE_SPREAD:
+            cause = f"a spread of {spread:g} means {spread:.0%} of the stated minutes; {as_a_share(spread)}"
+            yield Doubt(("uncertainty", field), cause, [])
+
+
+def as_a_share(percent: float) -> str:
+    """Return the advice for a share that seems to be given in per cent."""
+    return f"write {percent / 100:g} if you mean {percent:g}%"
 
 
 def position_doubts(day: Day) -> Iterator[Doubt]:

@@ -10,6 +10,7 @@ from pydantic_core import ErrorDetails
 
 from rmc_cp.domain.consistency import AXES, Fault, Location, conflicts
 from rmc_cp.domain.day import Day
+from rmc_cp.domain.doubts import SPREADS, as_a_share
 from rmc_cp.errors import InputError, suggestion
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -113,7 +114,14 @@ def _cause(model: type[BaseModel], error: ErrorDetails) -> str:
         return "is an unknown field" + suggestion(str(error["loc"][-1]), _fields_at(model, error["loc"][:-1]))
     template = _CAUSES.get(error["type"])
     cause = template.format(**error.get("ctx", {})) if template else error["msg"]
+    if _may_be_percent(error):
+        cause += f"; {as_a_share(error['input'])}"
     return cause if error["type"] == "too_long" else f"is {_shown(error['input'])}, but {cause}"
+
+
+def _may_be_percent(error: ErrorDetails) -> bool:
+    is_a_share = error["loc"][-2:] in [("uncertainty", field) for field in (*SPREADS, "unready_share")]
+    return is_a_share and error["type"] == "less_than_equal" and error["input"] <= 100
 
 
 def _shown(value: object) -> str:

@@ -3,22 +3,28 @@
 The first release passed over a column such as `Assigned`, with a driver's name in it. That sheet must still open.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from contextlib import suppress
+from typing import Any
 
-from rmc_cp.domain.day import Costs
+from rmc_cp.domain.consistency import Fault
+from rmc_cp.domain.day import Costs, Uncertainty
+from rmc_cp.domain.doubts import LARGE_SPREAD, SPREADS, as_a_share
 from rmc_cp.io.grids.sheets import HEADER_COLUMNS, HEADER_WITHIN, Cell, Sheet, trimmed
 from rmc_cp.io.tables import cells
 from rmc_cp.io.tables.headers import Names
+from rmc_cp.io.tables.layout import filled_rows
+from rmc_cp.io.tables.measures import plain
 
 Column = tuple[str, str]
 """A sheet's role, and a field. In Settings it is a row."""
 
+_PRICES_OF_RISK = ("cold_joint", "over_age")
 _LATER_FIELDS = {
     "plants": "prepare_minutes pauses material_cost",
     "trucks": "type max_work_minutes break_after break_minutes cost_per_day notice_minutes",
     "orders": "load_size pour_rate min_load booked_at truck_types assigned customer mix note",
-    "settings": " ".join(Costs.model_fields),
+    "settings": " ".join(field for field in Costs.model_fields if field not in _PRICES_OF_RISK),
 }
 _LATER_THAN_COST = {("trucks", "notice_minutes"), ("settings", "change")}
 _NOTATIONS: dict[str, Callable[[Cell], object]] = {"assigned": cells.assignments, "pauses": cells.spans}
@@ -34,6 +40,8 @@ def columns_to_ignore(
     doubtful = set(_doubtful(sheets))
     if _asks_for_cost(sheets):
         doubtful &= _LATER_THAN_COST
+    if "settings" in sheets:
+        doubtful |= _doubtful_rows_of_risk(sheets["settings"])
     if not doubtful or not faults_without(set()):
         return {}
     anyway = set(faults_without(doubtful))
@@ -43,6 +51,43 @@ def columns_to_ignore(
         if own:
             found[column] = own[0]
     return {} if faults_without(found.keys()) else found
+
+
+def unlikely_spreads(sheet: Sheet, settings: Mapping[str, Any]) -> list[Fault]:
+    """Return a fault for each large spread in a row that may be the planner's own, as `loading` with 5 minutes is."""
+    large = [field for field in SPREADS if (settings.get(field) or 0) >= LARGE_SPREAD]
+    if not large or _is_some_row_meant(sheet, Uncertainty.model_fields):
+        return []
+    cause = "is {:g}, which is too large for a spread: {}, or call the row uncertainty.{}"
+    return [(("uncertainty", own), cause.format(settings[own], as_a_share(settings[own]), own)) for own in large]
+
+
+def _doubtful_rows_of_risk(sheet: Sheet) -> set[Column]:
+    """Return the settings for uncertainty and its prices that are there, perhaps by chance, whatever the objective."""
+    doubtful = set()
+    for fields in (Uncertainty.model_fields, _PRICES_OF_RISK):
+        if not _is_some_row_meant(sheet, fields):
+            doubtful |= {("settings", field) for field, _, _ in _rows_called(sheet, fields)}
+    return doubtful
+
+
+def _is_some_row_meant(sheet: Sheet, fields: Iterable[str]) -> bool:
+    """Return whether a row is plainly one of these settings, as `uncertainty.driving` or `site_pace` with no words."""
+    for field, name, value in _rows_called(sheet, fields):
+        is_exact = "_" in field and name == field
+        has_words = any(map(str.isalpha, value))
+        if (is_exact and not has_words) or plain(name).startswith(("uncertainty", "costs")):
+            return True
+    return False
+
+
+def _rows_called(sheet: Sheet, fields: Iterable[str]) -> Iterator[tuple[str, str, str]]:
+    """Yield the field, the name as it is written, and the value of each row that names one of these settings."""
+    names = Names(fields)
+    for row in filled_rows(sheet, 0):
+        for column, cell in row.cells.items():
+            if column < HEADER_COLUMNS and (match := names.match(cell)):
+                yield match.field, str(cell), str(row.cells.get(column + 1, ""))
 
 
 def _asks_for_cost(sheets: Mapping[str, Sheet]) -> bool:

@@ -9,11 +9,11 @@ from typing import Any
 from pydantic import BaseModel
 
 from rmc_cp.domain.consistency import Location
-from rmc_cp.domain.day import Costs, Day, Economics, Leg, Order, Plant, Truck
+from rmc_cp.domain.day import Costs, Day, Economics, Leg, Order, Plant, Truck, Uncertainty
 from rmc_cp.domain.validation import build_day
 from rmc_cp.errors import InputError, Warn, listed, warn
 from rmc_cp.io.day_sheets import overnight
-from rmc_cp.io.day_sheets.legacy_columns import Column, columns_to_ignore
+from rmc_cp.io.day_sheets.legacy_columns import Column, columns_to_ignore, unlikely_spreads
 from rmc_cp.io.day_sheets.references import id_matcher, ids_in, resolve_references
 from rmc_cp.io.grids.sources import Source, folder_source, workbook_source
 from rmc_cp.io.tables.headers import Names
@@ -30,6 +30,7 @@ _SETTINGS: dict[str, Location] = {
     **dict.fromkeys(("speed_kmh", "detour", "roads"), ("travel",)),
     **dict.fromkeys(Economics.model_fields, ("economics",)),
     **dict.fromkeys(Costs.model_fields, ("costs",)),
+    **dict.fromkeys(Uncertainty.model_fields, ("uncertainty",)),
 }
 """Each setting, with the path under which it belongs in a day."""
 _HEADERS = Names({"name", "value", *_SETTINGS}.union(*map(fields_of, TABLES.values())))
@@ -131,7 +132,11 @@ class _Reading:
     def _settings(self) -> dict[str, Any]:
         parents = {field: path for field, path in _SETTINGS.items() if ("settings", field) not in self._without}
         sheet = self._source.sheets.get("settings")
-        return self.reader.settings(sheet, parents) if sheet else {}
+        if not sheet:
+            return {}
+        settings = self.reader.settings(sheet, parents)
+        self.reader.problems += unlikely_spreads(sheet, settings)
+        return settings
 
     def _read_legs(self, settings: dict[str, Any]) -> list[ReadLeg]:
         """Read the legs, and warn of files left unread. With no legs, a router's table becomes the setting `roads`."""

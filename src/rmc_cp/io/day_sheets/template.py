@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from rmc_cp.domain.day import Costs, Day, Economics, Travel
+from rmc_cp.domain.day import Costs, Day, Economics, Travel, Uncertainty
 from rmc_cp.errors import InputError
 from rmc_cp.io.day_sheets.read import TABLES
 from rmc_cp.io.day_sheets.write import day_rows
@@ -90,6 +90,7 @@ _NOTATIONS = {
     "truck_types": "Put commas between them.",
     "assigned": "Write 2=T7; 3=T9.",
 }
+_ON_UNCERTAINTY = "Fill in any row from driving to unready_minutes to have replans allow for delays."
 
 
 def write_template(path: Path) -> None:
@@ -106,6 +107,8 @@ def write_template(path: Path) -> None:
 def _with_notes(day: Day) -> bytes:
     """Return the day as a workbook with every column, and a note on each."""
     sheets = day_rows(day, every_column=True)
+    # With a value in any of these rows, the day would have uncertainty, and be replanned differently.
+    sheets["Settings"] = [*sheets["Settings"], *([name, None] for name in Uncertainty.model_fields)]
     notes = {}
     for role, model in TABLES.items():
         for column, (name, field) in enumerate(model.model_fields.items()):
@@ -117,6 +120,8 @@ def _with_notes(day: Day) -> bytes:
     fields = Day.model_fields | Travel.model_fields | Economics.model_fields | Costs.model_fields
     described = {name: field.description for name, field in fields.items()}
     described["distance_unit"] = "km, m, miles or feet: that of x and y, and of distances whose header names none."
+    for name, field in Uncertainty.model_fields.items():
+        described[name] = f"{field.description} {_ON_UNCERTAINTY} Empty then means {field.default}, which is assumed."
     notes["Settings", 0, 0] = "One setting to a row. Add a row called roads to name a GraphML road network."
     notes["Settings", 0, 1] = "Its value. speed_kmh is needed unless Legs covers the day."
     for row, (setting, _) in enumerate(sheets["Settings"][1:], 1):

@@ -10,14 +10,19 @@ from rmc_cp.io.tables import cells
 from rmc_cp.io.tables.records import as_cell
 from rmc_cp.units import clock
 
+_LATER_PRICES = ("change", "cold_joint", "over_age")
+"""These are left out at their defaults, so that an earlier release reads every row."""
+
 
 def day_rows(day: Day, *, every_column: bool = False) -> dict[str, Rows]:
     """Return each sheet's rows. Columns that hold only defaults are left out, unless `every_column` is set."""
     settings = {"format": day.format, "name": day.name, "objective": day.objective}
     settings |= day.travel.model_dump(exclude={"legs"}) | (day.economics.model_dump() if day.economics else {})
     settings |= day.costs.model_dump() if day.costs else {}
-    if not every_column and settings.get("change") == Costs().change:  # so that an earlier release reads it all
-        del settings["change"]
+    for price in _LATER_PRICES:
+        if not every_column and settings.get(price) == getattr(Costs(), price):
+            del settings[price]
+    settings |= day.uncertainty.model_dump() if day.uncertainty else {}  # defaults too: only a row says it is there
     settings |= day.model_dump(include={"volume_unit", "show_miles"}, exclude_defaults=not every_column)
     if every_column or day.show_miles or day.volume_unit != "m3":  # or a reader might doubt what x and y are in
         settings["distance_unit"] = "km"

@@ -40,6 +40,9 @@ TOTALS = ("Total", "Totals", "TOTAL", "total", "Total:", "Sum", "Grand Total")
 UNCALCULATED = "#UNCALCULATED!"
 FAILED_FORMULA = re.compile(rf"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)|{UNCALCULATED}")
 
+PERCENT = "%"
+"""The unit of a cell that is formatted as a percentage. One that shows 20% holds 0.2."""
+
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f]")  # workbooks and line ends would change these
 _FORMULA = re.compile(r"'*[=+\-@]")
 
@@ -64,7 +67,10 @@ class Style(NamedTuple):
 
     @classmethod
     def of(cls, number_format: str, is_struck: bool) -> "Style":
-        found = re.fullmatch(r'[#0,. \\]+((?:"[^"]*"|\\.| )+)', number_format.partition(";")[0][:100])
+        positive = number_format.partition(";")[0][:100]
+        if re.fullmatch(r"[#0,.]+(\\? )?%", positive):
+            return cls(PERCENT, bool(is_struck))
+        found = re.fullmatch(r'[#0,. \\]+((?:"[^"]*"|\\.| )+)', positive)
         return cls(unit_named(found[1]) if found else "", bool(is_struck))
 
 

@@ -29,6 +29,7 @@ from rmc_cp.io.grids.sheets import (
 _ADDRESS = re.compile(r"\$?([A-Za-z]{1,9})\$?([0-9]{1,12})")
 _ANY_VALUE = re.compile(rb"<(?:\w+:)?(?:v|is)>")
 _TRUE = ("1", "true")
+_BUILT_IN_FORMATS: dict[str | None, str] = {"9": "0%", "10": "0.00%"}  # a file gives only their numbers
 
 
 class _Scan(NamedTuple):
@@ -86,6 +87,7 @@ def _styles(archive: zipfile.ZipFile) -> dict[str, Style]:
         return {}
     root = ElementTree.fromstring(archive.read("xl/styles.xml"))
     codes = {each.get("numFmtId"): each.get("formatCode", "") for each in root.iterfind("{*}numFmts/*")}
+    codes = _BUILT_IN_FORMATS | codes
     strikes = [font.find("{*}strike") for font in root.iterfind("{*}fonts/*")]
     struck = {
         str(font) for font, strike in enumerate(strikes) if strike is not None and strike.get("val", "1") in _TRUE

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, time, timedelta
 
-from rmc_cp.io.grids.sheets import FAILED_FORMULA, UNCALCULATED, Cell, Quantity, unprotected
+from rmc_cp.io.grids.sheets import FAILED_FORMULA, PERCENT, UNCALCULATED, Cell, Quantity, unprotected
 from rmc_cp.io.tables import measures
 from rmc_cp.io.tables.times import moment, normal
 from rmc_cp.units import DAY, clock
@@ -121,6 +121,21 @@ def number(cell: Cell, field: str, marks: set[str]) -> tuple[float, str]:
     if isinstance(cell, bool) or not isinstance(cell, int | float):
         raise ValueError("but must be a number")
     return cell, cell.unit if isinstance(cell, Quantity) and measures.is_unit_of(field, cell.unit) else ""
+
+
+def share(cell: Cell, field: str, marks: set[str], *, in_percent: bool) -> float:
+    """Return a share that is written as 0.2 or as 20%. With `in_percent`, the cell's label has the per cent sign."""
+    if isinstance(cell, Quantity) and cell.unit == PERCENT:
+        return float(cell)
+    has_sign = False
+    if isinstance(cell, str):
+        written = normal(cell).removeprefix("±")
+        has_sign = written.endswith(PERCENT)
+        cell = written.removesuffix(PERCENT).strip()
+    value, _ = number(cell, field, marks)
+    if in_percent and not has_sign and 0 < value < 1:
+        raise ValueError(f"which is ambiguous in a row of per cent: write {100 * value:g}% or {value:g}%")
+    return round(value / 100, 12) if has_sign or in_percent else value
 
 
 def _digits(digits: str, field: str, marks: set[str]) -> float:

@@ -41,10 +41,13 @@ _MEASURES = {
     **dict.fromkeys(("volume", "capacity", "load_size", "min_load"), "volume"),
     **dict.fromkeys(("x", "y", "km"), "km"),
     **dict.fromkeys(("material_cost", "cost_per_day", "price", "per_km", "per_hour", "overtime_per_hour"), "money"),
-    **dict.fromkeys(("late_per_minute", "wait_per_minute", "change"), "money"),
+    **dict.fromkeys(("late_per_minute", "wait_per_minute", "change", "cold_joint", "over_age"), "money"),
+    **dict.fromkeys(("driving", "pouring", "loading", "site_pace", "unready_share"), "share"),
     "speed_kmh": "speed",
     "pour_rate": "flow",
 }
+_NO_DURATIONS = ("cold_joint", "over_age")
+"""Prices whose names could as well be those of limits in minutes."""
 
 
 def plain(text: str) -> str:
@@ -68,6 +71,10 @@ def is_unit_of(field: str, unit: str) -> bool:
 
 def factor(field: str, unit: str) -> float:
     """Return the factor from the unit to the field's own. Raises ValueError for a unit that is not converted."""
+    if unit and measure(field) == "share":
+        raise ValueError("but must be a share with no unit, such as 0.2 or 20%")
+    if field in _NO_DURATIONS and unit in _FACTORS["minutes"]:
+        raise ValueError("but must be a price, and not a duration")
     known = _FACTORS.get(measure(field) or "", {})
     if known and unit and unit not in known:
         raise ValueError(f"is in {unit}, which is not converted: give it in {' or '.join(known)}")

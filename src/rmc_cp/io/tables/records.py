@@ -11,7 +11,7 @@ from rmc_cp import errors
 from rmc_cp.domain.consistency import Fault, Location
 from rmc_cp.domain.tickets import STAMPS
 from rmc_cp.errors import InputError, Warn, listed, suggestion
-from rmc_cp.io.grids.sheets import Cell, Sheet, protected, trimmed
+from rmc_cp.io.grids.sheets import PERCENT, Cell, Sheet, protected, trimmed
 from rmc_cp.io.tables import cells, measures, times
 from rmc_cp.io.tables.day_units import StatedUnits
 from rmc_cp.io.tables.headers import Names
@@ -112,7 +112,8 @@ class TableReader:
                 elif sheet.delimiter and table.top >= 0 and max(row.cells) >= len(sheet.rows[table.top]):
                     self.problems.append((path, "has more than one value; quote it if it holds a delimiter"))
                 unit_beside = measures.unit_named(row.cells.get(table.unit_columns.get("value", -1)))
-                self.read(sheet, values, path, row.cells[right], (match.unit, unit_beside))
+                in_percent = PERCENT in str(row.cells[left]) or PERCENT in row.cells.values()
+                self.read(sheet, values, path, row.cells[right], (match.unit, unit_beside), in_percent=in_percent)
         return values
 
     def read(
@@ -123,8 +124,13 @@ class TableReader:
         cell: Cell,
         units: tuple[str, ...],
         dates: tuple[date, ...] = (),
+        *,
+        in_percent: bool = False,
     ) -> None:
-        """Put one cell into its record. Of the `units` that its table states, the last one counts."""
+        """Put one cell into its record. Of the `units` that its table states, the last one counts.
+
+        `in_percent` says that a share is labelled as per cent.
+        """
         field = str(path[-1])
         try:
             cells.refuse_failed_formula(cell)
@@ -146,6 +152,9 @@ class TableReader:
                 moment = times.moment(cell)
                 self._times.append(times.Entry(record, path, moment._replace(dates=moment.dates or dates)))
                 record[field] = moment.minutes
+            elif measures.measure(field) == "share":
+                share = cells.share(cell, field, self._marks[sheet.place], in_percent=in_percent)
+                self.stated_units.enter(record, path, share, units)
             else:
                 number, own = cells.number(cell, field, self._marks[sheet.place])
                 self.stated_units.enter(record, path, number, ("min",) if own == cells.ON_A_CLOCK else (*units, own))
