@@ -12,7 +12,9 @@ import pytest
 
 from rmc_cp import Alert, InputError, Load, Plan, Ticket, check, read_plan, read_tickets, write_plan
 from rmc_cp.domain.events import CallIn, Event
+from rmc_cp.domain.result import AsDriven
 from rmc_cp.io.plans import plan_in, plan_json, plan_schema
+from rmc_cp.server.documents import unproved
 from tests.days import SMALL_PLAN, small_day
 
 FORMATS = ["plan.json", "plan.xlsx", "plan.csv"]
@@ -116,3 +118,16 @@ def test_a_planners_own_column_called_ticket_is_not_read(tmp_path):
     assert read_plan(path).loads[0].ticket is None
     write_plan(Plan((replace(SMALL_PLAN.loads[0], ticket="51"),)), path)
     assert (read_plan(path).loads[0].ticket, read_plan(path).tickets) == ("51", None)
+
+
+def test_a_robust_plan_gives_its_means_as_driven(tmp_path):
+    plain = unproved(small_day(), SMALL_PLAN, "search")
+    robust = replace(plain, as_driven=AsDriven(cost=1234.5678, cold_joints=0.12345, over_age=2 / 3))
+    written = json.loads(plan_json(robust))
+    assert written["as_driven"] == {"cost": 1234.57, "cold_joints": 0.123, "over_age": 0.667}
+    assert "as_driven" not in plan_json(plain)
+    jsonschema.validate(written, plan_schema())
+    for name in FORMATS:
+        write_plan(robust, tmp_path / name)
+        assert set(read_plan(tmp_path / name).loads) == set(SMALL_PLAN.loads)
+    assert ("as_driven: cost", 1234.57) in openpyxl.load_workbook(tmp_path / "plan.xlsx")["Summary"].values

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from rmc_cp import Costs, Day, check, read_day, read_plan, replan
+from rmc_cp import Costs, Day, Uncertainty, check, read_day, read_plan, replan
 from rmc_cp.io.plans import plan_in
 from tests.serving import Server
 
@@ -65,6 +65,16 @@ def test_a_stored_plan_with_tickets_and_alerts(plan):
     assert (first.lost[0].id, first.called_in[0].truck, second.trucks_back) == ("2", "T3", ("T2",))
     verdict = check(day, plan)
     assert (verdict.valid, verdict.score.served, verdict.score.metres) == (True, 32, 100_000)
+
+
+@pytest.mark.parametrize("day", ["day.json", "day.xlsx", "day"])
+@pytest.mark.parametrize("plan", ["plan.json", "plan.xlsx"])
+def test_a_stored_day_with_uncertainty_and_a_plan_with_means_as_driven(day, plan):
+    day, plan = read_day(STORED / "uncertainty" / day), read_plan(STORED / "uncertainty" / plan)
+    assert day == read_day(STORED / "uncertainty/day.json")
+    assert day.uncertainty == Uncertainty(driving=0.25, site_pace=0.125, unready_share=0.3, unready_minutes=20)
+    assert day.costs == Costs(cold_joint=450, over_age=99.5)
+    assert check(day, plan).valid
 
 
 def test_a_servers_store_with_every_kind_of_step(tmp_path):

@@ -17,7 +17,7 @@ from rmc_cp.domain.events import Event
 from rmc_cp.domain.fields import Id, Number, Record, Time
 from rmc_cp.domain.objective import LEVELS, CostParts, Score
 from rmc_cp.domain.plan import Load, Plan
-from rmc_cp.domain.result import Result, Start
+from rmc_cp.domain.result import AsDriven, Result, Start
 from rmc_cp.domain.scenario import FREE, SCENARIOS
 from rmc_cp.domain.tickets import Ticket
 from rmc_cp.domain.validation import build, json_places
@@ -288,6 +288,8 @@ def plan_sheets(
         score = result.score
     summary |= asdict(score) if score else {}
     summary |= {f"cost: {part}": money for part, money in (summary.pop("cost_parts", None) or {}).items()}
+    if isinstance(result, Result) and result.as_driven:
+        summary |= {f"as_driven: {name}": mean for name, mean in as_driven_json(result.as_driven).items()}
     summary |= {"volume_unit": "yd3"} if plan.volume_unit == "yd3" else {}
     if plan.alerts:
         sheets["Alerts"] = _rows_of(Alert, plan.alerts)
@@ -349,11 +351,20 @@ def plan_json(result: Result | Plan) -> str:
             "gap": result.gap,
             **({"start": _start(result.start, result.objective)} if result.start else {}),
             **({"grade": asdict(result.grade) | {"seconds": round(result.grade.seconds, 3)}} if result.grade else {}),
+            **({"as_driven": as_driven_json(result.as_driven)} if result.as_driven else {}),
             **_history(replace(plan, objective=None), says_no_alerts=True),
             "loads": loads,
             "unserved": [{"order": order, "reason": reason} for order, reason in result.unserved.items()],
         }
     )
+
+
+def as_driven_json(means: AsDriven) -> dict[str, float]:
+    return {
+        "cost": round(means.cost, 2),
+        "cold_joints": round(means.cold_joints, 3),
+        "over_age": round(means.over_age, 3),
+    }
 
 
 def _start(start: Start, objective: str) -> dict[str, Any]:
@@ -385,6 +396,7 @@ def plan_schema() -> dict[str, Any]:
             "properties": {"level": text, "is_optimum": {"type": "boolean"}},
             "additionalProperties": number,
         },
+        "as_driven": {"type": "object", "properties": {mean.name: number for mean in fields(AsDriven)}},
         "unserved": {"type": "array", "items": {"type": "object", "properties": {"order": text, "reason": text}}},
     }
     return schema
