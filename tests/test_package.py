@@ -17,7 +17,7 @@ LAYERS = [
     "domain",
     "rules runtime io",
     "core",
-    "schedule models",
+    "schedule models driving",
     "search papers",
     "finishing methods",
     "warm_up",

@@ -11,7 +11,7 @@ from rmc_cp.domain.day import Day
 from rmc_cp.domain.fields import Parameters
 from rmc_cp.domain.objective import checked_objective
 from rmc_cp.domain.plan import Plan
-from rmc_cp.domain.scenario import checked_scenario
+from rmc_cp.domain.scenario import FREE, checked_scenario
 from rmc_cp.domain.validation import build_parameters
 from rmc_cp.errors import InputError
 from rmc_cp.methods.lookup import method_named
@@ -29,6 +29,15 @@ def checked_buffer(buffer: int) -> int:
     if not (isinstance(buffer, int) and 0 <= buffer <= _MOST_BUFFER):
         raise InputError(f"the buffer is {buffer}, but must be from 0 to {_MOST_BUFFER} whole minutes")
     return buffer
+
+
+def robust_objective(objective: str | None, scenario: str) -> str:
+    """Return the objective of a robust solve. Raises InputError for options that such a solve cannot keep."""
+    if objective not in (None, "cost"):
+        raise InputError(f"a robust plan is one for the objective cost, and not for {objective}")
+    if scenario != FREE:
+        raise InputError(f"a robust plan cannot keep the rules of the scenario {scenario}")
+    return "cost"
 
 
 def prepare(
@@ -70,6 +79,8 @@ def check_options(day: Day, options: Mapping[str, Any]) -> None:
     """Raise the InputError that `solve` would for these arguments, without waiting for anything to compile."""
     checked_objective(day, options["objective"])
     checked_scenario(options["scenario"])
+    if options.get("robust"):
+        robust_objective(options["objective"], options["scenario"])
     checked_buffer(options["buffer"])
     _checked(*(options[name] for name in ("method", "time_limit", "workers", "iterations", "parameters")))
     method = _seeding_method(options["warm_start"], options["warm_share"])

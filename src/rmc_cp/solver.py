@@ -19,20 +19,24 @@ from rmc_cp.domain.result import Grade, Progress, Result, Start
 from rmc_cp.domain.scenario import FREE, checked_scenario
 from rmc_cp.domain.travel import with_buffer
 from rmc_cp.errors import InputError
+from rmc_cp.finishing.hardening import hardened
 from rmc_cp.finishing.reasons import reasons
 from rmc_cp.finishing.tidy import tidied
 from rmc_cp.methods import search
 from rmc_cp.methods.lookup import method_named
 from rmc_cp.methods.method import Runner
 from rmc_cp.models.bounds.combinatorial import CombinatorialBounds
-from rmc_cp.options import WARM_SHARE, checked_buffer, grader_for, prepare, seeded
+from rmc_cp.options import WARM_SHARE, checked_buffer, grader_for, prepare, robust_objective, seeded
 from rmc_cp.rules.valid_part import valid_part
 from rmc_cp.runtime.timer import Stopped, Timer
+from rmc_cp.warm_up import warm_up_driving
 
 # The method stops short of the time limit, to leave time for tidying the plan and saying why orders are left out.
 _RESERVED_SHARE = 0.015
 _RESERVED_SECONDS_FOR_A_LOAD = 2e-4
 _MOST_RESERVED_SHARE = 0.35
+
+_SHARE_BEFORE_HARDENING = 1 / 3  # of the time of a robust solve, for the plan on paper and its bound
 
 _MOST_SECONDS_FOR_REASONS = 1.5
 _SECONDS_FOR_REASONS_AFTER_CTRL_C = 0.2  # whoever pressed it is waiting
@@ -55,6 +59,7 @@ def solve(
     grade: float = 0,
     parameters: Mapping[str, Any] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    robust: bool = False,
 ) -> Result:
     """Plan a day. Ctrl-C ends the solve early, with the best plan so far.
 
@@ -94,6 +99,9 @@ def solve(
             `variant="paper"` runs a paper's method as printed.
         on_progress: Called from the solver's threads with each gain in the plan or the bound. With it, a long search
             for the least cost spends an eighth of its time on having good plans early, in case it is stopped.
+        robust: Whether to seek the lowest mean cost as driven under the day's `uncertainty`, with cold joints and
+            over-age loads priced in. The objective is then `cost`. The method has the first third of the time, and a
+            search on sampled days the rest. The result's score, bound and gap are still those on paper.
 
     Returns:
         A `Result`, whose plan has passed the referee, and is never worse than a valid `warm_start`.
@@ -101,12 +109,14 @@ def solve(
     Raises:
         InputError: For an option that is unknown or out of range, or a rule of the day that the method cannot take.
     """
-    objective = checked_objective(day, objective)
     scenario = checked_scenario(scenario)
+    objective = robust_objective(objective, scenario) if robust else checked_objective(day, objective)
     buffer = checked_buffer(buffer)
     settings = prepare(method, time_limit, seed, workers, iterations, parameters, polish, objective)
     settings = seeded(settings, warm_start, warm_share)
     grader = grader_for(settings, grade)
+    if robust:
+        warm_up_driving()
 
     started = time.monotonic()
     reach = Reach(Problem.of(with_buffer(day, buffer), objective, scenario))
@@ -115,16 +125,24 @@ def solve(
     incumbent = Incumbent(reach.problem, timer, reach=reach, repeatable=repeatable, on_progress=on_progress)
     if not (warm_start is None or isinstance(warm_start, str)):
         _start_from(incumbent, warm_start)
-    interrupted = run(incumbent, settings)
+    with incumbent.within(timer.remaining * (_SHARE_BEFORE_HARDENING if robust else 1)):
+        interrupted = run(incumbent, settings)
     final = tidied(reach, incumbent.best)
     if buffer:
         incumbent = _without_buffer(incumbent, day)
         final = refereed(incumbent.problem, final.plan, method)
     incumbent.keep_if_best(final, incumbent.source, wins_ties=True)
     CombinatorialBounds(incumbent).prove(thorough=False)
+    as_driven = None
+    if robust:
+        plan, as_driven, stopped = hardened(
+            day, incumbent.plan, settings, buffer, 0 if interrupted else timer.remaining
+        )
+        incumbent.settle_for(refereed(incumbent.problem, plan, "robust"), "robust")
+        interrupted |= stopped
     for_reasons = _SECONDS_FOR_REASONS_AFTER_CTRL_C if interrupted else _MOST_SECONDS_FOR_REASONS
     spare = min(time_limit - timer.elapsed, for_reasons)
-    result = result_of(incumbent, settings, digest(day), interrupted, spare)
+    result = replace(result_of(incumbent, settings, digest(day), interrupted, spare), as_driven=as_driven)
     return _with_grade(result, incumbent, grader, grade) if grader and not interrupted else result
 
 

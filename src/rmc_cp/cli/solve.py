@@ -22,6 +22,9 @@ def solve(
     warm_start: o.WarmStart = None,
     warm_share: o.WarmShare = 0.3,
     buffer: o.Buffer = 0,
+    robust: Annotated[
+        bool, typer.Option("--robust", help="Seek the least mean cost as driven, with cold joints priced in.")
+    ] = False,
     formulation: Annotated[
         str | None, typer.Option(help="For exact: arcs, flow or tours. [default: what suits the day]", metavar="NAME")
     ] = None,
@@ -60,6 +63,7 @@ def solve(
         "iterations": iterations,
         "polish": polish,
         "buffer": buffer,
+        "robust": robust,
         "warm_start": o.start_of(warm_start),
         "warm_share": warm_share,
         "grade": grade,

@@ -133,6 +133,13 @@ class Incumbent:
                     self.source = source
                     self._record(source)
 
+    def settle_for(self, found: Refereed, source: str) -> None:
+        """Keep the plan even if it is worse, since it was chosen for something that the objective does not count."""
+        with self._lock:
+            self.best = found
+            self.source = source
+            self._record(source)
+
     def with_plan(self, given: Refereed, timer: Timer | None = None) -> "Incumbent":
         """Return an incumbent with the bounds that are proved here, and this plan in place of the best."""
         other = Incumbent(self.problem, timer or Timer(started=self.timer.started), reach=self.reach)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from rmc_cp.domain.day import Costs
 from rmc_cp.domain.objective import LEVELS, Score
 from rmc_cp.domain.plan import Plan
 from rmc_cp.units import Units, amount
@@ -80,6 +81,11 @@ class AsDriven:
     cost: float
     cold_joints: float
     over_age: float
+
+    def priced(self, costs: Costs | None) -> float:
+        """Return the cost with the cold joints and the over-age loads priced in, which a robust solve minimises."""
+        costs = costs or Costs()
+        return self.cost + costs.cold_joint * self.cold_joints + costs.over_age * self.over_age
 
 
 @dataclass(frozen=True, kw_only=True)

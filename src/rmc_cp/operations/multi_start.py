@@ -43,9 +43,16 @@ def solve_many(day: Day, seeds: Iterable[int], *, scheduler: str | None = None, 
         if not results:
             raise
         interrupted = True
-    best = min(results, key=lambda r: (r.score.rank(r.objective), r.status != "optimal", r.score.metres, r.seed))
+    best = min(results, key=partial(_rank, day))
     note = f"Seed {best.seed} was the best of {len(results)}."
     return replace(best, interrupted=interrupted, notes=(*best.notes, note))
+
+
+def _rank(day: Day, result: Result) -> tuple[Any, ...]:
+    levels: tuple[float, ...] = result.score.rank(result.objective)
+    if result.as_driven:
+        levels = levels[0], result.as_driven.priced(day.costs)
+    return levels, result.status != "optimal", result.score.metres, result.seed
 
 
 def _solve(day: Day, options: dict[str, Any], seed: int) -> Result:

@@ -63,6 +63,15 @@ def delayed(arrives: int, reports: list[tuple[int, int]]) -> int:
 
 def slowness(order: Order, loads: list[Load], keeper: Timekeeper) -> int:
     """Return the minutes that the site's next pours will take beyond the order's, as learnt from its pours so far."""
+    ratios = pace_ratios(order, loads, keeper)
+    if not ratios:
+        return 0
+    pace = fmean(ratios) - _POUR_NOISE / math.sqrt(len(ratios))
+    return max(round((pace - 1) * max(keeper.terms(load).unloading for load in loads)), 0)
+
+
+def pace_ratios(order: Order, loads: list[Load], keeper: Timekeeper) -> list[float]:
+    """Return the time that each pour took over the time that it should, as far as the tickets show that."""
     tickets = [(ticket, load) for load in loads if (ticket := keeper.facts.ticket_of(load))]
     poured = sorted((pair for pair in tickets if pair[0].pour_at is not None), key=lambda pair: pair[0].pour_at or 0)
     ratios = []
@@ -71,10 +80,7 @@ def slowness(order: Order, loads: list[Load], keeper: Timekeeper) -> int:
         took = _minutes_poured(ticket, following, unloading, order, keeper.facts)
         if took is not None:
             ratios.append(took / unloading)
-    if not ratios:
-        return 0
-    pace = fmean(ratios) - _POUR_NOISE / math.sqrt(len(ratios))
-    return max(round((pace - 1) * max(keeper.terms(load).unloading for load in loads)), 0)
+    return ratios
 
 
 def _minutes_poured(ticket: Ticket, following: Ticket | None, unloading: int, order: Order, facts: Facts) -> int | None:

@@ -1,0 +1,221 @@
+"""A plan as the tables of a `Dispatch`, and back."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import accumulate
+
+import numpy as np
+
+from rmc_cp.core.indexed import numbered
+from rmc_cp.core.load_table import terms_as_loaded
+from rmc_cp.core.problem import Problem
+from rmc_cp.core.roads import NO_ROAD, Drives
+from rmc_cp.domain.day import Costs, Day, Uncertainty
+from rmc_cp.domain.plan import Load
+from rmc_cp.driving import rows
+from rmc_cp.driving.draws import drawn, factors
+from rmc_cp.driving.rows import NONE, Dispatch, Draws
+from rmc_cp.runtime.arrays import Ints, Table, table, table_of
+from rmc_cp.units import WEEK, hundredths
+
+_LATER = 180  # minutes after the last pour, up to which slots are laid out
+
+
+class Layout:
+    """The loads of a valid plan, before its day has begun."""
+
+    def __init__(self, day: Day, loads: Sequence[Load], spreads: Uncertainty) -> None:
+        self.day = day
+        self.spreads = spreads
+        self.order_number = numbered(day.orders)
+        self.truck_number = numbered(day.trucks)
+        self.plant_number = numbered(day.plants)
+        self.loads = sorted(loads, key=lambda load: (self.order_number[load.order], load.pour_at))
+        """The loads, as they stand in the dispatch."""
+        self.spent = table(rows.Outcome)
+        """What has been spent already, and is no part of a played day."""
+        problem = Problem.of(day, "distance")
+        costs = day.costs or Costs()
+        load_rows = self._load_rows()
+        empty_legs = _legs(problem.transfer, problem.back)
+        trucks = _truck_rows(problem)
+        plants = _plant_rows(day)
+        bays = np.zeros(plants["end_bay"].max(initial=0), np.int32)
+        self.dispatch = Dispatch(
+            loads=load_rows,
+            orders=_order_rows(problem, costs, load_rows),
+            trucks=trucks,
+            plants=plants,
+            pauses=table_of(rows.Pause, [span for plant in day.plants for span in sorted(plant.pauses)]),
+            hauls=_legs(problem.haul),
+            empty_legs=empty_legs,
+            sources=sources(problem.makes_mix, problem.haul.minutes),
+            terms=_terms(problem),
+            arrivals=_column(problem.trucks, "starts")[:, None] + empty_legs["minutes"][trucks["home"]],
+            room=_room(problem, int(load_rows["pour_at"].max(initial=0)) + _LATER),
+            told=table(rows.Told, 0),
+            policy=_policy(costs),
+            busy_until=bays,
+            bays=bays.copy(),
+            trips=table(rows.Trip, len(loads)),
+            sites=table(rows.Site, len(day.orders)),
+            calendar=np.full(2 * WEEK, NONE, np.int32),
+            outcome=table(rows.Outcome),
+        )
+        self._link_tours()
+
+    def has_begun(self, load: Load) -> bool:
+        return False
+
+    def draw(self, days: int, rng: np.random.Generator) -> Draws:
+        paces = factors(self.spreads.site_pace, (days, len(self.day.orders)), rng)
+        return drawn(self.dispatch, self.spreads, paces, rng)
+
+    def loads_of(self, d: Dispatch) -> list[Load]:
+        """Return the loads as a copy of the dispatch has them."""
+        trucks, plants = self.day.trucks, self.day.plants
+        decisions = d.loads[["truck", "plant", "load_at", "pour_at"]].tolist()
+        return [
+            replace(load, truck=trucks[truck].id, plant=plants[plant].id, load_at=load_at, pour_at=pour_at)
+            for load, (truck, plant, load_at, pour_at) in zip(self.loads, decisions, strict=True)
+        ]
+
+    def _load_rows(self) -> Table[rows.LoadRow]:
+        loads = self.loads
+        orders = [self.day.orders[self.order_number[load.order]] for load in loads]
+        trucks = [self.day.trucks[self.truck_number[load.truck]] for load in loads]
+        terms = [terms_as_loaded(*own, load.volume) for *own, load in zip(orders, trucks, loads, strict=True)]
+        rests = [0] * len(loads)
+        to_come = dict.fromkeys(self.order_number, 0)
+        for index, load in reversed(list(enumerate(loads))):
+            if not self.has_begun(load):
+                to_come[load.order] += hundredths(load.volume)
+                rests[index] = to_come[load.order]
+        return table(
+            rows.LoadRow,
+            len(loads),
+            order=[self.order_number[load.order] for load in loads],
+            truck=[self.truck_number[load.truck] for load in loads],
+            plant=[self.plant_number[load.plant] for load in loads],
+            load_at=[load.load_at for load in loads],
+            pour_at=[load.pour_at for load in loads],
+            before=NONE,
+            after=NONE,
+            volume=[own.volume for own in terms],
+            rest=rests,
+            unloading=[own.unloading for own in terms],
+            headway=[own.headway for own in terms],
+            has_begun=[self.has_begun(load) for load in loads],
+            is_assigned=[load.truck in (own.assigned or {}).values() for load, own in zip(loads, orders, strict=True)],
+        )
+
+    def _link_tours(self) -> None:
+        d = self.dispatch
+        loads = d.loads
+        to_come = np.flatnonzero(loads["has_begun"] == 0)
+        in_turn = to_come[np.lexsort((loads["load_at"][to_come], loads["truck"][to_come]))]
+        is_linked = np.diff(loads["truck"][in_turn]) == 0
+        loads["after"][in_turn[:-1][is_linked]] = in_turn[1:][is_linked]
+        loads["before"][in_turn[1:][is_linked]] = in_turn[:-1][is_linked]
+        firsts = in_turn[loads["before"][in_turn] == NONE]
+        d.trucks["first"][loads["truck"][firsts]] = firsts
+        np.subtract.at(d.room, (loads["plant"][to_come], loads["load_at"][to_come]), 1)
+
+
+def sources(is_usable: np.ndarray, minutes: Ints) -> Ints:
+    """Return each order's usable plants, the nearest first, and then NONE."""
+    minutes = np.where(is_usable, minutes, NO_ROAD)
+    nearest = np.argsort(minutes, axis=1, kind="stable")
+    return np.where(np.take_along_axis(minutes, nearest, axis=1) < NO_ROAD, nearest, NONE).astype(np.int32)
+
+
+def _column(records: Sequence[object], name: str) -> Ints:
+    return np.array([getattr(record, name) for record in records], np.int32)
+
+
+def _order_rows(problem: Problem, costs: Costs, loads: Table[rows.LoadRow]) -> Table[rows.OrderRow]:
+    given = problem.day.orders
+    numbers = np.arange(len(given))
+    names = ("earliest", "start", "latest", "max_gap", "wash", "max_age", "finish_by", "booked", "single_plant")
+    orders = table(
+        rows.OrderRow,
+        len(given),
+        **{name: _column(problem.orders, name) for name in names},
+        first=np.searchsorted(loads["order"], numbers),
+        end=np.searchsorted(loads["order"], numbers, "right"),
+        opens=_column(given, "start"),
+        spacing=_column(given, "spacing"),
+        min_load=[hundredths(order.min_load) for order in given],
+        pour_rate=[hundredths(order.pour_rate or 0) for order in given],
+        due=NONE,
+        late_rate=costs.late_per_minute * _column(given, "priority"),
+        wait_rate=costs.wait_per_minute * _column(given, "priority"),
+    )
+    np.minimum.at(orders["opens"], loads["order"], loads["pour_at"])
+    return orders
+
+
+def _truck_rows(problem: Problem) -> Table[rows.TruckRow]:
+    trucks = problem.trucks
+    names = ("home", "truck_class", "max_drive", "max_work", "break_after", "break_minutes")
+    return table(
+        rows.TruckRow,
+        len(trucks),
+        **{name: _column(trucks, name) for name in names},
+        first=NONE,
+        on_board=NONE,
+        place=_column(trucks, "home"),
+        left_home=NONE,
+        may_stop=True,
+        shift_end=_column(trucks, "ends"),
+        hire=[truck.cost_per_day for truck in problem.day.trucks],
+    )
+
+
+def _plant_rows(day: Day) -> Table[rows.PlantRow]:
+    plants = day.plants
+    bays = [min(plant.bays, len(day.trucks)) if plant.load_minutes else 0 for plant in plants]
+    bay_ends = list(accumulate(bays, initial=0))
+    pause_ends = list(accumulate((len(plant.pauses) for plant in plants), initial=0))
+    return table(
+        rows.PlantRow,
+        len(plants),
+        first_bay=bay_ends[:-1],
+        end_bay=bay_ends[1:],
+        first_pause=pause_ends[:-1],
+        end_pause=pause_ends[1:],
+        load_minutes=_column(plants, "load_minutes"),
+        prepare=_column(plants, "prepare_minutes"),
+        material=[plant.material_cost / 100 for plant in plants],
+    )
+
+
+def _legs(*drives: Drives) -> Table[rows.Leg]:
+    minutes = np.vstack([own.minutes for own in drives])
+    return table(rows.Leg, minutes.shape, minutes=minutes, metres=np.vstack([own.metres for own in drives]))
+
+
+def _terms(problem: Problem) -> Table[rows.TermsRow]:
+    terms = [(own.full if own.allowed else 0, own.least_unloading) for row in problem.table.terms for own in row]
+    return table_of(rows.TermsRow, terms).reshape(len(problem.orders), len(problem.table.classes))
+
+
+def _room(problem: Problem, until: int) -> Ints:
+    room = np.zeros((len(problem.plants), until + 1), np.int32)
+    for own, slots in zip(room, problem.plants, strict=True):
+        own[slots.array_until(until)] = slots.bays if slots.load_minutes else len(problem.trucks)
+    return room
+
+
+def _policy(costs: Costs) -> Table[rows.Policy]:
+    return table(
+        rows.Policy,
+        min_paid=costs.min_paid_minutes,
+        overtime_after=costs.overtime_after,
+        per_metre=costs.per_km / 1000,
+        per_minute=costs.per_hour / 60,
+        per_overtime_minute=costs.overtime_per_hour / 60,
+        cold_joint=costs.cold_joint,
+        over_age=costs.over_age,
+        per_excess_minute=costs.late_per_minute,
+    )

@@ -1,0 +1,249 @@
+"""Keeping the plan valid on paper. Once the loadings are fixed, each order's pours can be timed by themselves."""
+
+from rmc_cp.core.roads import NO_ROAD
+from rmc_cp.driving.edits import Journal, take_slot, touch
+from rmc_cp.driving.rows import NONE, Dispatch, LoadRow, TruckRow
+from rmc_cp.driving.simulation import overtime_pay, regular_pay
+from rmc_cp.runtime.jit import compiled
+from rmc_cp.units import WEEK
+
+INVALID = 1 << 30
+"""As an `excess`: a rule is broken that nothing excuses."""
+NO_BREAK = -(1 << 30)
+"""As `rested_enough`: every driver has rested since then."""
+
+_MOST_PUSHES = 3
+_SAME_TRIP = 40  # minutes by which a loading may move, and still be the one that its driver was told of
+
+
+@compiled
+def settle(d: Dispatch, journal: Journal) -> bool:
+    """Time and price what a move has touched, and return whether the plan is valid.
+
+    A few loadings for which the truck has become late are pushed to the next free slot.
+    """
+    for _ in range(_MOST_PUSHES + 1):
+        for position in range(1, journal.touched_orders[0] + 1):
+            order = journal.touched_orders[position]
+            time_pours(d, journal, order)
+            if d.orders[order].excess > d.orders[order].excused:
+                return False
+        late, arrives = _late_loading(d, journal)
+        if late == NONE:
+            return _keeps_the_hours(d, journal)
+        if not take_slot(d, journal, late, d.loads[late].plant, arrives, 1):
+            return False
+    return False
+
+
+@compiled
+def change_in_value(d: Dispatch, journal: Journal) -> tuple[float, float]:
+    """Return what the move adds on paper: in all, and in the prices that the simulation does not count."""
+    total = 0.0
+    unplayed = 0.0
+    excess = 0
+    for position in range(1, journal.touched_orders[0] + 1):
+        order = journal.touched_orders[position]
+        total += d.orders[order].value - journal.orders[order].value
+        excess += d.orders[order].excess - journal.orders[order].excess
+    for position in range(1, journal.touched_trucks[0] + 1):
+        truck = journal.touched_trucks[position]
+        total += d.trucks[truck].value - journal.trucks[truck].value
+        excess += d.trucks[truck].excess - journal.trucks[truck].excess
+        unplayed += d.policy[0].change * (d.trucks[truck].changes - journal.trucks[truck].changes)
+    unplayed += d.policy[0].per_excess_minute * excess
+    return total + unplayed, unplayed
+
+
+@compiled
+def time_pours(d: Dispatch, journal: Journal, index: int) -> None:
+    """Pour each of the order's loads as early as is valid, and set the order's `excess` and `value`."""
+    order = d.orders[index]
+    order.excess = INVALID
+    due = order.opens if order.due == NONE else order.due
+    plant = NONE
+    for position in range(order.first, order.end):
+        load = d.loads[position]
+        if not load.has_begun:
+            load.pour_at = max(due, load.load_at + lead(d, load.order, load.plant))
+            is_mixed = plant != NONE and plant != load.plant
+            if load.pour_at > _fresh_until(d, load) or (order.single_plant and is_mixed):
+                return
+            plant = load.plant
+        elif plant != NONE and load.pour_at < due:
+            return
+        due = load.pour_at + load.headway
+    # A wait that is too long is spread over the earlier pours.
+    for position in range(order.end - 2, order.first - 1, -1):
+        load = d.loads[position]
+        held = d.loads[position + 1].pour_at - load.headway - order.max_gap
+        if held > load.pour_at and not load.has_begun:
+            load.pour_at = max(load.pour_at, min(held, _latest_pour(d, position)))
+    _price_pours(d, index)
+    for position in range(order.first, order.end):
+        if d.loads[position].pour_at != journal.loads[position].pour_at:
+            touch(journal.touched_trucks, d.loads[position].truck)
+
+
+@compiled
+def lead(d: Dispatch, order: int, plant: int) -> int:
+    """Return the minutes from the start of a loading until the pour can start on paper."""
+    turnaround = d.plants[plant].load_minutes + d.plants[plant].prepare
+    return turnaround + d.hauls[order, plant].minutes + d.policy[0].buffer
+
+
+@compiled
+def review_tour(d: Dispatch, index: int) -> None:
+    """Set the truck's `excess`, `value` and `changes`, and where its driver takes a break."""
+    truck = d.trucks[index]
+    policy = d.policy[0]
+    truck.changes = 0
+    if truck.first == NONE:
+        truck.excess = 0 if truck.may_stop else WEEK
+        truck.value = 0.0
+        if truck.left_home != NONE:
+            way_home = d.empty_legs[truck.place, truck.home]
+            truck.value = policy.per_metre * way_home.metres + _pay(d, truck.home_by - truck.left_home)
+        return
+    load = d.loads[truck.first]
+    is_at_work = truck.left_home != NONE
+    left_home = truck.left_home if is_at_work else load.load_at - d.empty_legs[truck.place, load.plant].minutes
+    rested = truck.rested if is_at_work else left_home
+    place = truck.place
+    driven = truck.driven
+    excess = 0
+    truck.value = truck.hire
+    position = last = truck.first
+    while position != NONE:
+        load = d.loads[position]
+        approach = d.empty_legs[place, load.plant]
+        haul = d.hauls[load.order, load.plant]
+        driven += approach.minutes + haul.minutes
+        truck.value += policy.per_metre * (approach.metres + haul.metres) + d.plants[load.plant].material * load.volume
+        truck.changes += not _is_as_told(d, truck, load)
+        if _follows_break(d, load):
+            excess += max(_arrival(d, load) - rested - truck.break_after, 0)
+            rested = load.load_at
+        place = len(d.plants) + load.order
+        last = position
+        position = load.after
+    way_home = d.empty_legs[place, truck.home]
+    back = _washed(d, load) + way_home.minutes
+    excess += max(back - rested - truck.break_after, 0) + max(back - left_home - truck.max_work, 0)
+    excess += max(back - truck.shift_end, 0) + max(driven + way_home.minutes - truck.max_drive, 0)
+    truck.excess = INVALID if way_home.minutes >= NO_ROAD else excess
+    truck.value += policy.per_metre * way_home.metres + _pay(d, back - left_home)
+    _mark_breaks(d, last, back)
+
+
+@compiled
+def _mark_breaks(d: Dispatch, position: int, back: int) -> None:
+    """Have the driver rest where the plan has a long enough wait, if the next such chance would come too late.
+
+    Any other wait is slack, which a late truck gives up.
+    """
+    next_chance = back
+    while position != NONE:
+        load = d.loads[position]
+        load.rested_enough = NO_BREAK
+        if _follows_break(d, load):
+            load.rested_enough = next_chance - d.trucks[load.truck].break_after
+            next_chance = _arrival(d, load)
+        position = load.before
+
+
+@compiled
+def _price_pours(d: Dispatch, index: int) -> None:
+    order = d.orders[index]
+    order.value = 0.0
+    order.excess = 0
+    due = order.due
+    for position in range(order.first, order.end):
+        load = d.loads[position]
+        if due == NONE:
+            order.value += order.late_rate * max(load.pour_at - order.start, 0)
+            order.excess += max(load.pour_at - order.latest, 0)
+        else:
+            order.value += order.wait_rate * max(load.pour_at - due, 0)
+            order.excess += max(load.pour_at - due - order.max_gap, 0)
+        if position == order.end - 1:
+            order.excess += max(load.pour_at + load.unloading - order.finish_by, 0)
+        due = load.pour_at + load.headway
+
+
+@compiled
+def _late_loading(d: Dispatch, journal: Journal) -> tuple[int, int]:
+    """Return a load whose truck is not at the plant in time, or NONE, and when the truck is there."""
+    for position in range(1, journal.touched_trucks[0] + 1):
+        index = d.trucks[journal.touched_trucks[position]].first
+        while index != NONE:
+            arrives = _arrival(d, d.loads[index])
+            if arrives > d.loads[index].load_at:
+                return index, arrives
+            index = d.loads[index].after
+    return NONE, 0
+
+
+@compiled
+def _keeps_the_hours(d: Dispatch, journal: Journal) -> bool:
+    for position in range(1, journal.touched_trucks[0] + 1):
+        truck = journal.touched_trucks[position]
+        review_tour(d, truck)
+        if d.trucks[truck].excess > d.trucks[truck].excused:
+            return False
+    return True
+
+
+@compiled
+def _latest_pour(d: Dispatch, position: int) -> int:
+    """Return how long a pour can be held back, with its concrete fresh and its truck in time for its next load."""
+    load = d.loads[position]
+    order = d.orders[load.order]
+    latest = _fresh_until(d, load)
+    if position == order.first and order.due == NONE:
+        latest = min(latest, order.latest)
+    if load.after != NONE:
+        following = d.loads[load.after]
+        way_back = d.empty_legs[len(d.plants) + load.order, following.plant]
+        latest = min(latest, following.load_at - way_back.minutes - order.wash - load.unloading)
+    return latest
+
+
+@compiled
+def _fresh_until(d: Dispatch, load: LoadRow) -> int:
+    return min(load.load_at + d.orders[load.order].max_age, WEEK) - load.unloading
+
+
+@compiled
+def _arrival(d: Dispatch, load: LoadRow) -> int:
+    """Return when the load's truck can be at its plant."""
+    if load.before == NONE:
+        return d.arrivals[load.truck, load.plant]
+    before = d.loads[load.before]
+    return _washed(d, before) + d.empty_legs[len(d.plants) + before.order, load.plant].minutes
+
+
+@compiled
+def _follows_break(d: Dispatch, load: LoadRow) -> bool:
+    truck = d.trucks[load.truck]
+    is_at_work = load.before != NONE or truck.left_home != NONE
+    return is_at_work and load.load_at - _arrival(d, load) >= truck.break_minutes
+
+
+@compiled
+def _washed(d: Dispatch, load: LoadRow) -> int:
+    return load.pour_at + load.unloading + d.orders[load.order].wash
+
+
+@compiled
+def _pay(d: Dispatch, worked: int) -> float:
+    return regular_pay(d.policy[0], worked) + overtime_pay(d.policy[0], worked)
+
+
+@compiled
+def _is_as_told(d: Dispatch, truck: TruckRow, load: LoadRow) -> bool:
+    for position in range(truck.first_told, truck.end_told):
+        told = d.told[position]
+        if told.order == load.order and told.plant == load.plant and abs(told.load_at - load.load_at) <= _SAME_TRIP:
+            return True
+    return False

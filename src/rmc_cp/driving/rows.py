@@ -1,0 +1,276 @@
+"""The tables of a plan with fixed times of loading, and those of the sampled days."""
+
+from typing import NamedTuple
+
+from rmc_cp.runtime.arrays import Float32, Int32, Ints, Row, Table
+
+NONE = -1
+
+
+class LoadRow(Row):
+    """A load that has not been poured. Those of one order stand together, in the planned order of their pours."""
+
+    order: Int32
+    truck: Int32
+    plant: Int32
+    load_at: Int32
+    pour_at: Int32
+    """When it pours on paper."""
+    before: Int32
+    after: Int32
+    """The truck's next load, or NONE. A load that has begun is in no tour."""
+    rested_enough: Int32
+    """A driver who last rested before this time takes a break before this loading, however late it is."""
+    volume: Int32
+    rest: Int32
+    """The volume that the order needs before this load."""
+    unloading: Int32
+    headway: Int32
+    has_begun: Int32
+    is_assigned: Int32
+
+
+class OrderRow(Row):
+    """An order, and what its pours so far have come to."""
+
+    first: Int32
+    end: Int32
+    """Its loads are those from `first` up to `end`."""
+    opens: Int32
+    """When the site is told to expect its first pour, unless that is after `start`."""
+    earliest: Int32
+    start: Int32
+    latest: Int32
+    spacing: Int32
+    max_gap: Int32
+    wash: Int32
+    max_age: Int32
+    finish_by: Int32
+    booked: Int32
+    single_plant: Int32
+    min_load: Int32
+    pour_rate: Int32
+    due: Int32
+    """When its next pour is due on paper. NONE if it has had none."""
+    longest_wait: Int32
+    """The most that it has waited so far."""
+    over_age: Int32
+    started_late: Int32
+    excess: Int32
+    """The minutes by which it passes its limits on paper."""
+    excused: Int32
+    """The most `excess` that is allowed. Only a replan allows any."""
+    late_rate: float
+    wait_rate: float
+    value: float
+    """The cost of its delays on paper."""
+
+
+class TruckRow(Row):
+    """A truck, and its day so far."""
+
+    first: Int32
+    """Its next load that has not begun, or NONE."""
+    on_board: Int32
+    """Its load that has begun and has not been poured, or NONE."""
+    home: Int32
+    place: Int32
+    """Where its next empty drive starts."""
+    truck_class: Int32
+    left_home: Int32
+    """When its working day began, or NONE if that is not fixed yet."""
+    rested: Int32
+    driven: Int32
+    """The minutes that it has driven to get to `place`."""
+    home_by: Int32
+    """When its working day ends on paper if it takes no further load."""
+    may_stop: Int32
+    shift_end: Int32
+    max_drive: Int32
+    max_work: Int32
+    break_after: Int32
+    break_minutes: Int32
+    first_told: Int32
+    end_told: Int32
+    """Its driver has been told of the loads in `told` from `first_told` up to `end_told`."""
+    changes: Int32
+    """The number of its loads that its driver has not been told of."""
+    excess: Int32
+    """The minutes by which it passes its limits on paper."""
+    excused: Int32
+    hire: float
+    """What it costs to give it a first load."""
+    value: float
+    """The cost of its tour on paper."""
+
+
+class PlantRow(Row):
+    """A plant, with its stretches of the tables of bays and pauses."""
+
+    first_bay: Int32
+    end_bay: Int32
+    """A plant that loads instantly has no bays."""
+    first_pause: Int32
+    end_pause: Int32
+    load_minutes: Int32
+    prepare: Int32
+    material: float
+    """The cost of a hundredth of a m³."""
+
+
+class Pause(Row):
+    """A period in which a plant does not load. Those of one plant stand together, sorted by their beginnings."""
+
+    begins: Int32
+    ends: Int32
+
+
+class Leg(Row):
+    """One drive."""
+
+    minutes: Int32
+    metres: Int32
+
+
+class TermsRow(Row):
+    """What a truck class can bring to an order."""
+
+    full: Int32
+    """0 if the class is not allowed there."""
+    least_unloading: Int32
+
+
+class Told(Row):
+    """A load as a driver knows it from the last plan."""
+
+    order: Int32
+    plant: Int32
+    load_at: Int32
+
+
+class Policy(Row):
+    """The time, and the prices in the day's currency."""
+
+    now: int
+    buffer: int
+    min_paid: int
+    overtime_after: int
+    per_metre: float
+    per_minute: float
+    per_overtime_minute: float
+    cold_joint: float
+    over_age: float
+    change: float
+    per_excess_minute: float
+
+
+class Trip(Row):
+    """One load on the day that is being played, with its entry in the calendar of events."""
+
+    turn: int
+    """The time of its next event, and then its rank among the events of that minute."""
+    behind: Int32
+    """The load of the next event in the same minute, or NONE."""
+    left_home: Int32
+    rested: Int32
+    at_plant: Int32
+    load_at: Int32
+
+
+class Site(Row):
+    """One order on the day that is being played."""
+
+    ready: Int32
+    """When it can take its next pour."""
+    due: Int32
+    """When its first pour is due, or NONE once that has started."""
+    pours: Int32
+    over_age: Int32
+    starts_late: Int32
+    delay: Int32
+    """The most that one of its pours is behind the plan."""
+    longest_wait: Int32
+    awaited: Int32
+    """The load that ended that wait, or NONE."""
+    truck_late: Int32
+    """The minutes by which that load's truck was late at the plant."""
+    queued: Int32
+    """The minutes that the truck then waited for a bay, a break or the end of a pause."""
+
+
+class Outcome(Row):
+    """What one played day has cost. The first fields are those of `CostParts`."""
+
+    driving: float
+    drivers: float
+    overtime: float
+    late: float
+    waiting: float
+    hire: float
+    material: float
+    metres: float
+    mishaps: float
+    """The price of its cold joints and over-age loads, smoothed for the search."""
+
+
+class Dispatch(NamedTuple):
+    """A plan's loads to come, the tables of its day, and room to play one day."""
+
+    loads: Table[LoadRow]
+    orders: Table[OrderRow]
+    trucks: Table[TruckRow]
+    plants: Table[PlantRow]
+    pauses: Table[Pause]
+    hauls: Table[Leg]
+    """The legs to the sites, indexed [order, plant]."""
+    empty_legs: Table[Leg]
+    """The legs to the plants, indexed [place, plant]. Places are the plants, and then the sites."""
+    sources: Ints
+    """For each order, the plants that may load for it, the nearest first, and then NONE."""
+    terms: Table[TermsRow]
+    """Indexed [order, truck class]."""
+    arrivals: Ints
+    """The earliest that each truck can be at each plant on paper for its first load, indexed [truck, plant]."""
+    room: Ints
+    """The bays that are free in the slot that starts at each minute, indexed [plant, minute]."""
+    told: Table[Told]
+    policy: Table[Policy]
+    busy_until: Ints
+    """When each bay has done with the loadings that have begun."""
+    bays: Ints
+    trips: Table[Trip]
+    sites: Table[Site]
+    calendar: Ints
+    """The load of the first event in each minute, or NONE."""
+    outcome: Table[Outcome]
+
+
+class LoadDraw(Row):
+    """The factors on one load's durations on one sampled day."""
+
+    outset: Float32
+    """On the drive to its plant, if it is the truck's first."""
+    loading: Float32
+    haul: Float32
+    unloading: Float32
+    way_back: Float32
+    arrives: Int32
+    """When it reaches its site, if it has begun."""
+
+
+class OrderDraw(Row):
+    """One site on one sampled day."""
+
+    unready: Int32
+    """The minutes after `start` at which it is ready, or 0 if it is ready whenever it is told to be."""
+    due: Int32
+    """When its next pour is due, if it has had one."""
+
+
+class Draws(NamedTuple):
+    """Sampled days. Each table has a row for each day."""
+
+    loads: Table[LoadDraw]
+    orders: Table[OrderDraw]
+    free: Ints
+    """When each truck whose working day has begun is at its `place`, and can leave."""

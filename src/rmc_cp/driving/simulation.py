@@ -1,0 +1,246 @@
+"""The discrete-event simulation of a plan, with two events for each load: at the plant, and at the site.
+
+Events wait in a calendar queue with a bucket for each minute. Bays serve whoever is ready first. Of the trucks that
+are at a site when it is ready, the one that is planned first pours first.
+"""
+
+from rmc_cp.driving.rows import NONE, Dispatch, Draws, LoadDraw, Policy, Trip, TruckRow
+from rmc_cp.runtime.arrays import Table
+from rmc_cp.runtime.jit import compiled
+
+_RANK_BITS = 24
+_AT_SITE = 1 << 23  # in a rank. Below it is the planned loading at a plant, or the load's number at a site
+_LONGEST = 20_000  # minutes of one duration, so that no sum of them overflows
+_BLUR = 5  # minutes on each side of a limit, over which the price of passing it rises
+
+
+@compiled
+def play(d: Dispatch, draws: Draws, day: int) -> float:
+    """Play one sampled day into `sites` and `outcome`. Return its cost, with the price of its mishaps."""
+    _begin(d, draws, day)
+    drawn = draws.loads[day]
+    minute = d.policy[0].now
+    to_pour = len(d.loads)
+    while to_pour:
+        index = d.calendar[minute]
+        if index == NONE:
+            minute += 1
+            continue
+        trip = d.trips[index]
+        d.calendar[minute] = trip.behind
+        time = trip.turn >> _RANK_BITS
+        ready = d.sites[d.loads[index].order].ready
+        if not trip.turn & _AT_SITE:
+            _load(d, index, time, drawn[index])
+        elif time < ready:
+            _schedule(d, index, ready, _AT_SITE + index)
+        else:
+            _pour(d, index, time, drawn[index])
+            to_pour -= 1
+    return _end(d)
+
+
+@compiled
+def _begin(d: Dispatch, draws: Draws, day: int) -> None:
+    """Clear the last day, and give each truck its first event."""
+    outcome = d.outcome[0]
+    outcome.drivers = outcome.overtime = outcome.late = outcome.waiting = 0.0
+    outcome.hire = outcome.material = outcome.metres = outcome.mishaps = 0.0
+    for bay in range(len(d.bays)):
+        d.bays[bay] = d.busy_until[bay]
+    for index in range(len(d.orders)):
+        order = d.orders[index]
+        own = draws.orders[day, index]
+        site = d.sites[index]
+        if order.due == NONE:
+            site.due = order.start + own.unready
+            site.ready = site.due if own.unready else order.opens
+        else:
+            site.due = NONE
+            site.ready = own.due
+        site.pours = site.delay = 0
+        site.over_age = order.over_age
+        site.starts_late = order.started_late
+        site.longest_wait = order.longest_wait
+        site.awaited = NONE
+    for index in range(len(d.trucks)):
+        truck = d.trucks[index]
+        if truck.first != NONE or truck.left_home != NONE:
+            _set_out(d, truck, draws.free[day, index], draws.loads[day])
+
+
+@compiled
+def _set_out(d: Dispatch, truck: TruckRow, free: int, drawn: Table[LoadDraw]) -> None:
+    now = d.policy[0].now
+    if truck.on_board != NONE:
+        trip = d.trips[truck.on_board]
+        trip.left_home = truck.left_home
+        trip.rested = truck.rested
+        trip.at_plant = trip.load_at = d.loads[truck.on_board].load_at
+        _schedule(d, truck.on_board, max(drawn[truck.on_board].arrives, now), _AT_SITE + truck.on_board)
+        return
+    goal = truck.home if truck.first == NONE else d.loads[truck.first].plant
+    if goal != truck.place:
+        free = max(free, now)
+    if truck.first == NONE:
+        _go_home(d, truck, truck.place, free, 1.0, truck.left_home)
+        return
+    trip = d.trips[truck.first]
+    trip.left_home = truck.left_home
+    trip.rested = truck.rested
+    if truck.left_home == NONE:
+        free = d.loads[truck.first].load_at - d.empty_legs[truck.place, goal].minutes
+        trip.left_home = trip.rested = free
+    d.outcome[0].hire += truck.hire
+    _fetch(d, truck.first, truck.place, free, drawn[truck.first].outset)
+
+
+@compiled
+def _fetch(d: Dispatch, index: int, place: int, sets_out: int, factor: float) -> None:
+    """Drive to the load's plant, take a break if one is needed, and join the queue no earlier than planned."""
+    load = d.loads[index]
+    trip = d.trips[index]
+    leg = d.empty_legs[place, load.plant]
+    d.outcome[0].metres += leg.metres
+    trip.at_plant = sets_out + _minutes(leg.minutes, factor)
+    rest = d.trucks[load.truck].break_minutes if trip.rested < load.rested_enough else 0
+    _schedule(d, index, max(trip.at_plant + rest, max(load.load_at, d.policy[0].now)), load.load_at)
+
+
+@compiled
+def _load(d: Dispatch, index: int, time: int, drawn: LoadDraw) -> None:
+    """Load at the first bay that is free, and drive to the site."""
+    load = d.loads[index]
+    trip = d.trips[index]
+    plant = d.plants[load.plant]
+    has_bays = plant.end_bay > plant.first_bay
+    bay = plant.first_bay
+    for other in range(plant.first_bay + 1, plant.end_bay):
+        if d.bays[other] < d.bays[bay]:
+            bay = other
+    if has_bays:
+        time = max(time, d.bays[bay])
+    for pause in range(plant.first_pause, plant.end_pause):
+        if time < d.pauses[pause].ends and d.pauses[pause].begins < time + max(plant.load_minutes, 1):
+            time = d.pauses[pause].ends
+    loaded = time + _minutes(plant.load_minutes, drawn.loading)
+    if has_bays:
+        d.bays[bay] = loaded
+    if time - trip.at_plant >= d.trucks[load.truck].break_minutes:
+        trip.rested = time
+    trip.load_at = time
+    haul = d.hauls[load.order, load.plant]
+    d.outcome[0].metres += haul.metres
+    d.outcome[0].material += plant.material * load.volume
+    arrives = loaded + plant.prepare + _minutes(haul.minutes, drawn.haul)
+    _schedule(d, index, arrives, _AT_SITE + index)
+
+
+@compiled
+def _pour(d: Dispatch, index: int, time: int, drawn: LoadDraw) -> None:
+    """Pour, wash, and drive on."""
+    load = d.loads[index]
+    trip = d.trips[index]
+    order = d.orders[load.order]
+    site = d.sites[load.order]
+    _count_delay(d, index, time, trip)
+    poured = time + max(_minutes(load.unloading, drawn.unloading), 1)
+    site.ready = max(time + order.spacing, poured)
+    too_old = poured - trip.load_at - order.max_age
+    if too_old > -_BLUR:
+        site.over_age += too_old > 0
+        d.outcome[0].mishaps += d.policy[0].over_age * _blurred(too_old, _BLUR)
+
+    truck = d.trucks[load.truck]
+    place = len(d.plants) + load.order
+    following = truck.first if load.has_begun else load.after
+    if following == NONE:
+        _go_home(d, truck, place, poured + order.wash, drawn.way_back, trip.left_home)
+    else:
+        d.trips[following].left_home = trip.left_home
+        d.trips[following].rested = trip.rested
+        _fetch(d, following, place, poured + order.wash, drawn.way_back)
+
+
+@compiled
+def _count_delay(d: Dispatch, index: int, time: int, trip: Trip) -> None:
+    """Charge the site's wait for a pour that starts at that time."""
+    load = d.loads[index]
+    order = d.orders[load.order]
+    site = d.sites[load.order]
+    site.delay = max(site.delay, time - d.loads[order.first + site.pours].pour_at)
+    site.pours += 1
+    if site.due != NONE:
+        d.outcome[0].late += order.late_rate * max(time - site.due, 0)
+        site.starts_late = time > max(order.latest, site.due)
+        site.due = NONE
+        return
+    wait = time - site.ready
+    d.outcome[0].waiting += order.wait_rate * wait
+    if wait > site.longest_wait:
+        site.longest_wait = wait
+        site.awaited = index
+        site.truck_late = max(trip.at_plant - load.load_at, 0)
+        site.queued = trip.load_at - max(trip.at_plant, load.load_at)
+
+
+@compiled
+def _go_home(d: Dispatch, truck: TruckRow, place: int, sets_out: int, factor: float, left_home: int) -> None:
+    policy = d.policy[0]
+    outcome = d.outcome[0]
+    leg = d.empty_legs[place, truck.home]
+    worked = sets_out + _minutes(leg.minutes, factor) - left_home
+    outcome.metres += leg.metres
+    outcome.drivers += regular_pay(policy, worked)
+    outcome.overtime += overtime_pay(policy, worked)
+
+
+@compiled
+def _end(d: Dispatch) -> float:
+    policy = d.policy[0]
+    outcome = d.outcome[0]
+    for index in range(len(d.orders)):
+        max_gap = d.orders[index].max_gap
+        outcome.mishaps += policy.cold_joint * _blurred(d.sites[index].longest_wait - max_gap, min(_BLUR, max_gap))
+    outcome.driving = policy.per_metre * outcome.metres
+    paid = outcome.driving + outcome.drivers + outcome.overtime + outcome.hire + outcome.material
+    return paid + outcome.late + outcome.waiting + outcome.mishaps
+
+
+@compiled
+def _schedule(d: Dispatch, index: int, time: int, rank: int) -> None:
+    """Put the load's next event into the calendar, whose last bucket takes all later minutes too."""
+    trip = d.trips[index]
+    trip.turn = (time << _RANK_BITS) + rank
+    minute = min(time, len(d.calendar) - 1)
+    ahead = NONE
+    behind = d.calendar[minute]
+    while behind != NONE and d.trips[behind].turn < trip.turn:
+        ahead = behind
+        behind = d.trips[behind].behind
+    trip.behind = behind
+    if ahead == NONE:
+        d.calendar[minute] = index
+    else:
+        d.trips[ahead].behind = index
+
+
+@compiled
+def regular_pay(policy: Policy, worked: int) -> float:
+    return policy.per_minute * max(worked, policy.min_paid)
+
+
+@compiled
+def overtime_pay(policy: Policy, worked: int) -> float:
+    return policy.per_overtime_minute * max(worked - policy.overtime_after, 0)
+
+
+@compiled
+def _minutes(stated: int, factor: float) -> int:
+    return min(int(stated * factor + 0.5), _LONGEST)
+
+
+@compiled
+def _blurred(minutes_over: int, blur: int) -> float:
+    """Return whether a limit is passed, as a ramp from 0 to 1. A step would take far more days to estimate."""
+    return min(max((minutes_over + blur) / (2 * blur + 1), 0.0), 1.0)

@@ -1,0 +1,257 @@
+"""The rest of a running day as sampled days, each of which agrees with what the tickets have shown so far."""
+
+from itertools import pairwise
+from statistics import NormalDist
+
+import numpy as np
+
+from rmc_cp.core.roads import NO_ROAD
+from rmc_cp.core.timetable import TimedLoad
+from rmc_cp.domain.day import Uncertainty
+from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.driving.draws import MOST_UNREADY, drawn, sigma_of
+from rmc_cp.driving.layout import Layout, sources
+from rmc_cp.driving.rows import Draws
+from rmc_cp.operations.replan import forecast
+from rmc_cp.operations.replan.mending.bays import in_use
+from rmc_cp.operations.replan.past import Past
+from rmc_cp.operations.replan.truck_history import TruckHistory
+from rmc_cp.runtime.arrays import Floats, Int32, Ints, Row, Table, table_of
+
+_NORMAL = np.linspace(-5, 5, 201)
+_CHANCES = np.array([NormalDist().cdf(value) for value in _NORMAL])
+_ROUNDING = 0.03  # the least spread of a measured pour, whose times are whole minutes
+_SILENT_MINUTES = 60  # after which a truck whose return is overdue is taken to be back
+
+
+class _UnderWay(Row):
+    """A drive or a pour that has begun, and has not ended."""
+
+    owner: Int32
+    """The load that is driven to its site, or the truck that pours or drives back."""
+    order: Int32
+    began: Int32
+    minutes: Int32
+    """What it should take."""
+
+
+class Outlook(Layout):
+    """The loads of a running day that have not been poured, and the state of its sites and its trucks."""
+
+    def __init__(self, past: Past, plan: Plan, spreads: Uncertainty) -> None:
+        """The plan must have the begun loads of `past`."""
+        self._past = past
+        trips = [timed for timed in past.trips if not past.facts.is_lost(timed.load)]
+        on_board = [timed for timed in trips if self._is_on_board(timed)]
+        super().__init__(past.day, [*(timed.load for timed in on_board), *past.to_come(plan).loads], spreads)
+        self.poured = sorted((timed for timed in trips if not self._is_on_board(timed)), key=_by_site)
+        """The begun loads that are in no table."""
+        d = self.dispatch
+        d.policy[0].now = past.now
+        self._due = np.zeros(len(d.orders), np.int32)
+        self._free = np.zeros(len(d.trucks), np.int32)
+        self._arrives = np.zeros(len(d.loads), np.int32)
+        self._waiting_since = np.zeros(len(d.orders), np.int32)
+        self._hauls = self._lay_out_loads(on_board)
+        self._pours = self._lay_out_sites()
+        self._returns = self._lay_out_trucks()
+        self._lay_out_plants()
+        self._pace_means, self._pace_sigmas = self._paces()
+
+    def has_begun(self, load: Load) -> bool:
+        return self._past.facts.has_begun(load)
+
+    def draw(self, days: int, rng: np.random.Generator) -> Draws:
+        d, now = self.dispatch, self._past.now
+        paces = np.exp(self._pace_means + self._pace_sigmas * rng.standard_normal((days, len(d.orders))))
+        draws = drawn(d, self.spreads, paces, rng)
+        hauls, pours, returns = self._hauls, self._pours, self._returns
+        draws.loads["arrives"] = self._arrives
+        draws.loads["arrives"][:, hauls["owner"]] = _ends(hauls, np.ones((days, 1)), self.spreads.driving, now, rng)
+        draws.free[:] = self._free
+        draws.free[:, returns["owner"]] = _ends(returns, np.ones((days, 1)), self.spreads.driving, now, rng)
+        poured = _ends(pours, paces[:, pours["order"]], self.spreads.pouring, now, rng)
+        sites = d.orders[pours["order"]]
+        draws.free[:, pours["owner"]] = poured + sites["wash"]
+        draws.orders["due"] = self._due
+        draws.orders["due"][:, pours["order"]] = np.maximum(poured, pours["began"] + sites["spacing"])
+        self._keep_waiting(draws, rng)
+        return draws
+
+    def _keep_waiting(self, draws: Draws, rng: np.random.Generator) -> None:
+        """Take a site that leaves a truck standing as not ready yet. That is its own fault, and is not charged."""
+        now, mean = self._past.now, self.spreads.unready_minutes
+        idle = np.flatnonzero(self._waiting_since)
+        draws.orders["due"][:, idle] = np.maximum(draws.orders["due"][:, idle], now)
+        so_far = np.maximum(now - self.dispatch.orders["start"][idle], 0)
+        in_all = np.minimum(so_far + rng.exponential(mean, (len(draws.orders), len(idle))), MOST_UNREADY * mean)
+        unready = np.maximum(so_far, in_all if self.spreads.unready_share else 0)
+        draws.orders["unready"][:, idle] = np.where(so_far > 0, unready, draws.orders["unready"][:, idle])
+
+    def _is_on_board(self, timed: TimedLoad) -> bool:
+        is_last = self._past.histories[timed.truck.id].last is timed
+        return is_last and self._is_open(timed, "pour_at", timed.load.pour_at)
+
+    def _is_open(self, timed: TimedLoad, stamp: str, expected: int) -> bool:
+        """Return whether that time of a begun load is still to come."""
+        ticket = self._past.facts.ticket_of(timed.load)
+        is_told = ticket is not None and (getattr(ticket, stamp) is not None or ticket.status == "lost")
+        return expected >= self._past.now and not is_told
+
+    def _lay_out_loads(self, on_board: list[TimedLoad]) -> Table[_UnderWay]:
+        d, past = self.dispatch, self._past
+        number = {load: index for index, load in enumerate(self.loads)}
+        hauls = []
+        for timed in on_board:
+            index = number[timed.load]
+            order = self.order_number[timed.order.id]
+            d.trucks[self.truck_number[timed.truck.id]].on_board = index
+            d.loads[index].headway = timed.next_due - timed.load.pour_at
+            if past.facts.delays(timed.truck.id):
+                self._arrives[index] = timed.load.pour_at
+            elif self._is_open(timed, "arrived_at", timed.at_site):
+                hauls.append((index, order, timed.prepared, timed.haul.minutes))
+            elif past.plan.tickets is not None:
+                self._waiting_since[order] = max(timed.at_site, 1)
+        return table_of(_UnderWay, hauls)
+
+    def _lay_out_sites(self) -> Table[_UnderWay]:
+        """Count what the pours so far have cost, and return those that are under way."""
+        d, spent = self.dispatch, self.spent[0]
+        pours = {}
+        for before, timed in pairwise([None, *self.poured]):
+            assert timed
+            index = self.order_number[timed.order.id]
+            order = d.orders[index]
+            ticket = self._past.facts.ticket_of(timed.load)
+            offered = timed.load.pour_at if ticket is None or ticket.arrived_at is None else ticket.arrived_at
+            if before and before.order is timed.order:
+                spent.waiting += order.wait_rate * max(offered - before.next_due, 0)
+                order.longest_wait = max(order.longest_wait, timed.load.pour_at - before.next_due)
+            else:
+                spent.late += order.late_rate * max(offered - order.start, 0)
+                order.started_late = offered > order.latest
+            order.over_age += timed.poured - timed.load.load_at > order.max_age
+            order.due = self._due[index] = timed.next_due
+            pours.pop(index, None)
+            if self._is_pouring(timed):
+                pours[index] = self.truck_number[timed.truck.id], index, timed.load.pour_at, timed.terms.unloading
+        return table_of(_UnderWay, list(pours.values()))
+
+    def _is_pouring(self, timed: TimedLoad) -> bool:
+        is_last = self._past.histories[timed.truck.id].last is timed
+        is_delayed = bool(self._past.facts.delays(timed.truck.id))
+        return is_last and not is_delayed and self._is_open(timed, "poured_at", timed.poured)
+
+    def _lay_out_trucks(self) -> Table[_UnderWay]:
+        """Put each truck where it is, or where it is heading, and return the drives back that are under way."""
+        d, past = self.dispatch, self._past
+        returns = []
+        for index, truck in enumerate(past.day.trucks):
+            history = past.histories.get(truck.id)
+            if history is None:
+                d.arrivals[index] += past.call_in_from(truck) - truck.shift_start
+            else:
+                arrivals = (past.arrival(truck.id, plant.id) for plant in past.day.plants)
+                d.arrivals[index] = [NO_ROAD if time is None else time for time in arrivals]
+                self._place_truck(index, history)
+                if history.last and self._is_returning(index, history.last):
+                    leg = past.keeper.drive(history.last.order.id, past.heading(truck.id))
+                    returns.append((index, 0, history.last.washed, leg.minutes))
+            if past.facts.is_down(truck.id):
+                d.arrivals[index] = NO_ROAD
+        for timed in past.trips:
+            self.spent[0].material += timed.plant.material_cost * timed.load.volume
+        return table_of(_UnderWay, returns)
+
+    def _place_truck(self, index: int, history: TruckHistory) -> None:
+        past, spent = self._past, self.spent[0]
+        name = past.day.trucks[index].id
+        row = self.dispatch.trucks[index]
+        heading = past.heading(name)
+        arrives = past.arrival(name, heading)
+        place, free = history.place, history.free
+        metres, row.driven = history.driven
+        if arrives is not None and (past.has_set_out(name) or past.facts.delays(name)):
+            onward = past.keeper.drive(place, heading)
+            metres += onward.metres
+            row.driven += onward.minutes
+            place, free = heading, arrives
+        last = history.last
+        if last and (row.on_board >= 0 or self._is_pouring(last)):
+            metres -= past.keeper.drive(last.order.id, place).metres if place in self.plant_number else 0
+            place = last.order.id
+        is_plant = place in self.plant_number
+        row.place = self.plant_number[place] if is_plant else len(self.plant_number) + self.order_number[place]
+        row.left_home = history.left_home
+        row.rested = history.rested
+        row.home_by = history.back_home
+        row.may_stop = past.may_stop(name)
+        self._free[index] = free
+        spent.metres += metres
+        spent.driving += self.dispatch.policy[0].per_metre * metres
+        if last:
+            spent.hire += row.hire
+            row.hire = 0
+
+    def _is_returning(self, index: int, last: TimedLoad) -> bool:
+        """Return whether the truck is on its way from its last site to the plant that it is heading for."""
+        past = self._past
+        heading = past.heading(last.truck.id)
+        if last.washed >= past.now or past.facts.delays(last.truck.id):
+            return False
+        ticket = past.facts.ticket_of(last.load)
+        if ticket is None:
+            return bool(self._free[index] >= past.now)
+        if ticket.back_at is not None or ticket.back_to not in (None, heading):
+            return False
+        patience = _SILENT_MINUTES if past.facts.is_awaited(ticket, "back_at") else 0
+        return bool(self._free[index] + patience >= past.now)
+
+    def _lay_out_plants(self) -> None:
+        d, past = self.dispatch, self._past
+        is_usable = np.zeros(d.sources.shape, bool)
+        for own, order in zip(is_usable, past.day.orders, strict=True):
+            allowed = past.plants_for(order)
+            own[:] = [
+                name in past.working_plants and (allowed is None or name in allowed) for name in self.plant_number
+            ]
+        d.sources[:] = sources(is_usable, d.hauls["minutes"])
+        for plant, time in in_use(past):
+            if time < d.room.shape[1]:
+                d.room[self.plant_number[plant], time] -= 1
+        for timed in past.trips:
+            plant = d.plants[self.plant_number[timed.plant.id]]
+            bays = d.busy_until[plant.first_bay : plant.end_bay]
+            if timed.loaded > past.now and len(bays):
+                bays[bays.argmin()] = timed.loaded
+
+    def _paces(self) -> tuple[Floats, Floats]:
+        """Return the mean and the spread of the logarithm of each site's pace, by Bayes's rule on its pours so far."""
+        past = self._past
+        prior = sigma_of(self.spreads.site_pace) ** 2
+        noise = sigma_of(max(self.spreads.pouring, _ROUNDING)) ** 2
+        counts = np.zeros(len(past.day.orders))
+        sums = np.zeros(len(past.day.orders))
+        for name, pour in past.pours.items():
+            ratios = forecast.pace_ratios(past.orders[name], pour.loads, past.keeper) if prior else []
+            counts[self.order_number[name]] = len(ratios)
+            sums[self.order_number[name]] = sum(np.log(max(ratio, _ROUNDING)) + noise / 2 for ratio in ratios)
+        shrinkage = prior / (noise + counts * prior)
+        return -prior / 2 + shrinkage * (sums + counts * prior / 2), np.sqrt(shrinkage * noise)
+
+
+def _by_site(timed: TimedLoad) -> tuple[str, int]:
+    return timed.order.id, timed.load.pour_at
+
+
+def _ends(spells: Table[_UnderWay], paces: Floats, spread: float, now: int, rng: np.random.Generator) -> Ints:
+    """Draw when each drive or pour ends, given that it has not by now. `paces` has a row for each day."""
+    means = np.maximum(spells["minutes"] * paces, _ROUNDING)
+    if spread:
+        sigma = sigma_of(spread)
+        so_far = np.maximum(now - 0.5 - spells["began"], _ROUNDING)
+        least = np.interp(np.log(so_far / means) / sigma + sigma / 2, _NORMAL, _CHANCES)
+        normal = np.interp(rng.uniform(least, 1), _CHANCES, _NORMAL)
+        means = means * np.exp(sigma * normal - sigma**2 / 2)
+    return np.maximum(spells["began"] + np.rint(np.minimum(means, NO_ROAD)).astype(np.int32), now)
