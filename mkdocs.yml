@@ -48,6 +48,7 @@ nav:
       - docs/replanning.md
       - docs/tickets.md
       - docs/what-if.md
+      - docs/compare.md
       - docs/sheets.md
   - Research:
       - docs/tutorial-research.md

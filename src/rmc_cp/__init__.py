@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from rmc_cp.io.plans import read_plan, write_plan
     from rmc_cp.io.synthetic.generator import generate
     from rmc_cp.io.tickets import read_tickets
+    from rmc_cp.operations.compare.comparing import compare
+    from rmc_cp.operations.compare.results import Comparison
     from rmc_cp.operations.multi_start import solve_many
     from rmc_cp.operations.replan.replanning import Replan, replan
     from rmc_cp.operations.what_if.fleet_size import Fleet, fleet
@@ -37,6 +39,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Alert",
     "AsDriven",
+    "Comparison",
     "CostParts",
     "Costs",
     "Day",
@@ -66,6 +69,7 @@ __all__ = [
     "Verdict",
     "Violation",
     "check",
+    "compare",
     "fleet",
     "generate",
     "grade",
@@ -100,6 +104,8 @@ _MODULES = {
     "operations.replan.replanning": "Replan replan",
     "operations.what_if.replaying": "Replay replay",
     "operations.what_if.risk": "Risk simulate",
+    "operations.compare.comparing": "compare",
+    "operations.compare.results": "Comparison",
     "operations.multi_start": "solve_many",
     "operations.what_if.fleet_size": "Fleet fleet",
     "domain.plan": "Load Plan",

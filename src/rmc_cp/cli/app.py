@@ -8,13 +8,13 @@ from typing import Annotated
 import typer
 
 from rmc_cp import __version__
-from rmc_cp.cli import check, files, research, serve, solve, what_if
+from rmc_cp.cli import check, compare, files, research, serve, solve, what_if
 from rmc_cp.errors import InputError, first_problems
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     *(solve.solve, check.check, check.report, serve.serve),
-    *(solve.replan, what_if.quote, what_if.fleet, what_if.simulate, what_if.replay),
+    *(solve.replan, what_if.quote, what_if.fleet, what_if.simulate, what_if.replay, compare.compare),
     *(files.template, files.convert, files.schema, files.generate),
     *(research.bench, research.sequence, research.route),
 ):

@@ -1,6 +1,7 @@
 """Tickets, as dispatch systems export them. A row that cannot be read is named, and never stops the others."""
 
 import math
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -14,6 +15,7 @@ from rmc_cp.domain.validation import build
 from rmc_cp.errors import InputError, first_problems, listed, warn
 from rmc_cp.io import ticket_times
 from rmc_cp.io.day_sheets.references import id_matcher
+from rmc_cp.io.days import samples
 from rmc_cp.io.files import read_json
 from rmc_cp.io.grids import workbooks
 from rmc_cp.io.grids.sheets import Cell, Sheet, read_csv, trimmed
@@ -99,6 +101,7 @@ def read_tickets(path: str | PathLike[str], day: Day | None = None) -> list[Tick
     Args:
         path: A CSV or TSV file; a workbook, of which the sheet Tickets is read, or else the first with their
             columns; or a JSON file with a list of tickets, or with an object that has such a list under `tickets`.
+            `sample:NAME` gives the tickets of a sample day that has some.
         day: The day that the tickets belong to. With it, a night's tickets are put on its clock even if all are from
             after midnight, ids are spelt as it spells them, and the unit of volume is checked.
 
@@ -110,7 +113,12 @@ def read_tickets(path: str | PathLike[str], day: Day | None = None) -> list[Tick
         InputError: If the file is no list of tickets, lacks a required column, has volumes in another unit than
             the day's, or has rows of which none can be read.
     """
-    path = Path(path)
+    return _latest(read_ticket_rows(path, day))
+
+
+def read_ticket_rows(path: str | PathLike[str], day: Day | None = None) -> list[Ticket]:
+    """Read tickets as `read_tickets` does, but keep those that a later row replaces."""
+    path = _sample_or_file(Path(path))
     if path.suffix.lower() in workbooks.SUFFIXES:
         sheets = workbooks.read_workbook(path, lambda _: True)
         if not sheets:
@@ -119,12 +127,31 @@ def read_tickets(path: str | PathLike[str], day: Day | None = None) -> list[Tick
     elif path.suffix.lower() in TEXT_FILES:
         sheet = read_csv(path, _NAMES.match)
     else:
-        return tickets_in(read_json(path), path, day)
+        return _tickets_in_json(read_json(path), path, day)
     return _tickets(list(_rows_of_sheet(sheet, day)), path, day)
 
 
 def tickets_in(data: Any, source: object, day: Day | None = None) -> list[Ticket]:
     """Return the tickets in parsed JSON, as `read_tickets` does. Warnings and the InputError name the `source`."""
+    return _latest(_tickets_in_json(data, source, day))
+
+
+def _latest(tickets: list[Ticket]) -> list[Ticket]:
+    return list({ticket.id: ticket for ticket in tickets}.values())
+
+
+def _sample_or_file(path: Path) -> Path:
+    """Return the file that `sample:NAME` stands for. A sample's tickets lie beside its day."""
+    if not str(path).startswith("sample:") or os.path.exists(path):
+        return path
+    beside = {f"sample:{name}": day.with_suffix(".tickets.csv") for name, day in samples().items()}
+    known = {name: file for name, file in beside.items() if file.exists()}
+    if str(path) not in known:
+        raise InputError(f"{path}: no sample of that name has tickets. Try {listed(known)}")
+    return known[str(path)]
+
+
+def _tickets_in_json(data: Any, source: object, day: Day | None) -> list[Ticket]:
     records = data.get("tickets") if isinstance(data, dict) else data
     if not isinstance(records, list | tuple):
         raise InputError(f'{source}: must be a list of tickets, or an object with such a list under "tickets"')
@@ -184,6 +211,7 @@ def _tickets(rows: list[_Row], source: object, day: Day | None) -> list[Ticket]:
     for row in rows:
         reader.read(row)
     tickets: dict[str, Ticket] = {}
+    every_row = []
     problems: list[tuple[str, str]] = []
     for row in _on_the_clock(rows, source, day):
         try:
@@ -196,6 +224,7 @@ def _tickets(rows: list[_Row], source: object, day: Day | None) -> list[Ticket]:
         if earlier.plant != ticket.plant and earlier.truck != ticket.truck and earlier.status != "void":
             problems.append((f"{row.place} replaces another plant's ticket {ticket.id}", "Each load needs its own id"))
         tickets[ticket.id] = ticket
+        every_row.append(ticket)
     if problems and not tickets:
         causes = [cause for cause, _ in problems]
         raise InputError(f"{source}: none of its tickets can be read", *first_problems(causes))
@@ -204,7 +233,7 @@ def _tickets(rows: list[_Row], source: object, day: Day | None) -> list[Ticket]:
     if reader.unclear:
         advice = "For a load that was not delivered, write lost or void"
         warn(f"{source}: read as ok, though the status is not understood: {listed(reader.unclear)}. {advice}")
-    return list(tickets.values())
+    return every_row
 
 
 class _RowReader:

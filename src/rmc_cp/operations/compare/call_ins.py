@@ -1,0 +1,46 @@
+"""When each driver's pay began. No ticket says so, and a first loading that was held up hides some of it."""
+
+from collections.abc import Sequence
+
+from rmc_cp.core.roads import Roads
+from rmc_cp.core.timetable import NO_DRIVE
+from rmc_cp.domain.day import Day
+from rmc_cp.domain.events import CallIn
+from rmc_cp.domain.plan import Plan
+from rmc_cp.operations.compare.trips import Trip
+
+_FOLLOWED = 0.5  # the share of the trucks that must have begun as planned
+_LONGEST_HOLD_UP = 60  # minutes; a first loading that is later still was put off
+
+
+def call_ins(day: Day, trips: Sequence[Trip], plan: Plan | None) -> tuple[CallIn, ...]:
+    """Return when each driver left home: just in time for when the first loading was meant to begin."""
+    firsts = {trip.ticket.truck: trip for trip in reversed(trips)}
+    meant = _by_the_slots(firsts, trips) | _by_the_plan(firsts, plan or Plan())
+    roads = Roads(day)
+    homes = {truck.id: truck.home for truck in day.trucks}
+    drives = {name: roads.drive(homes[name], trip.plant.id) or NO_DRIVE for name, trip in firsts.items()}
+    return tuple(CallIn(truck=name, time=max(time - drives[name].minutes, 0)) for name, time in meant.items())
+
+
+def _by_the_slots(firsts: dict[str, Trip], trips: Sequence[Trip]) -> dict[str, int]:
+    """A truck that took the bay in the minute in which another left it has queued, at least since its slot began."""
+    freed = {(trip.plant.id, trip.left_plant_at - trip.plant.prepare_minutes) for trip in trips}
+    return {
+        name: trip.load_at - (trip.load_at - trip.plant.open) % trip.plant.load_minutes
+        for name, trip in firsts.items()
+        if trip.plant.load_minutes and (trip.plant.id, trip.load_at) in freed
+    }
+
+
+def _by_the_plan(firsts: dict[str, Trip], plan: Plan) -> dict[str, int]:
+    """Return the planned first loadings that took place. A plan that most drivers did not follow tells nothing."""
+    planned = {load.truck: load for load in reversed(plan.loads)}
+    meant = {
+        name: load.load_at
+        for name, trip in firsts.items()
+        if (load := planned.get(name))
+        and (load.order, load.plant) == (trip.order.id, trip.plant.id)
+        and load.load_at <= trip.load_at <= load.load_at + _LONGEST_HOLD_UP
+    }
+    return meant if len(meant) > _FOLLOWED * len(firsts) else {}
