@@ -1,11 +1,14 @@
 """What each driver of a played day is told to do and has done so far, and the tickets that tell of it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import count
 from typing import NamedTuple
 
 from rmc_cp.domain.day import Order, Plant, Truck
 from rmc_cp.domain.plan import Load
 from rmc_cp.domain.tickets import Ticket
+from rmc_cp.domain.travel import Drive
 
 NEVER = 2**40
 """The time of something that has not been settled yet."""
@@ -25,7 +28,8 @@ class EmptyDrive(NamedTuple):
     """A drive to a plant. Once a truck has set out on one, it drives it to the end."""
 
     plant: str
-    metres: int
+    road: Drive
+    """Its length and its stated minutes."""
     sets_out: int
     arrives: int
 
@@ -121,3 +125,12 @@ class Site:
     """The loads that are on their way, or wait there."""
     pours: list[Trip] = field(default_factory=list)
     """The loads whose pours have begun, in that order."""
+
+    @property
+    def trips(self) -> list[Trip]:
+        return self.pours + self.coming
+
+    def unused_numbers(self) -> Iterator[int]:
+        """Yield the numbers of the order's draws that no trip has, from the lowest."""
+        used = {trip.job.number for trip in self.trips}
+        return (number for number in count() if number not in used)

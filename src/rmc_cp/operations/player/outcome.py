@@ -87,7 +87,7 @@ def _cost_parts(simulation: Simulation) -> CostParts:
 
 
 def _metres(simulation: Simulation) -> int:
-    empty = sum(drive.metres for driver in simulation.drivers.values() for drive in driver.drives)
+    empty = sum(drive.road.metres for driver in simulation.drivers.values() for drive in driver.drives)
     return empty + sum(trip.metres for trip in simulation.trips)
 
 

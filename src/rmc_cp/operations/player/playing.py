@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import count, groupby
+from itertools import groupby
 
 from rmc_cp.core.timetable import TimedLoad, timetable
 from rmc_cp.domain.day import Day, Uncertainty
@@ -88,10 +88,8 @@ def _follow(simulation: Simulation, plan: Plan, breaks: bool) -> None:
 
 def _numbers(site: Site, loads: Sequence[Load]) -> dict[Load, int]:
     """Deal an order's unused draws to its loads to come, in the planned order of loading."""
-    used = {trip.job.number for trip in (*site.pours, *site.coming)}
-    unused = (number for number in count() if number not in used)
     to_come = sorted((load for load in loads if load.ticket is None), key=lambda load: load.load_at)
-    return dict(zip(to_come, unused, strict=False))
+    return dict(zip(to_come, site.unused_numbers(), strict=False))
 
 
 def _rested_since(tour: Sequence[TimedLoad]) -> dict[Load, int]:
@@ -124,7 +122,7 @@ def _jobs_to_come(simulation: Simulation) -> list[Job]:
 def _wants_more(site: Site, now: int) -> bool:
     """Whether the order is short of concrete, and a further load could still be in time."""
     order = site.order
-    if volume_of(trip.job.load for trip in (*site.pours, *site.coming)) >= hundredths(order.volume):
+    if volume_of(trip.job.load for trip in site.trips) >= hundredths(order.volume):
         return False
     last_chance = site.pours[-1].next_due + order.max_gap if site.pours else order.start + order.late
     return bool(site.coming) or now <= last_chance

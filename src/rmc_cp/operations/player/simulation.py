@@ -99,7 +99,7 @@ class Simulation:
 
     def _drive(self, driver: Driver, origin: str, plant: str, factor: float) -> EmptyDrive:
         road = self.road(origin, plant)
-        drive = EmptyDrive(plant, road.metres, self.now, self.now + round(road.minutes * factor))
+        drive = EmptyDrive(plant, road, self.now, self.now + round(road.minutes * factor))
         driver.drives.append(drive)
         self._look_at(_TRUCK, driver.truck.id, drive.arrives)
         return drive
