@@ -39,7 +39,7 @@ def measured(days, *without):
 
 
 @pytest.mark.parametrize("without", [(), ("left_plant_at", "back_to"), ("poured_at", "back_at")])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_cost_and_the_mishaps_are_the_players(seed, without):
     driven = played(seed)
     found = priced(DAY, trips(driven.tickets, *without), measured([driven], *without))

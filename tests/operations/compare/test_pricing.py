@@ -47,6 +47,15 @@ def test_the_cost_and_the_trades_figures():
     assert [(stay.customer, stay.minutes) for stay in trade.customers] == [("Order J2", 27), ("Order J1", 20)]
 
 
+def test_a_site_that_keeps_a_truck_standing_is_not_charged_for():
+    """J2's truck comes 3 minutes late, and J1's second 3 minutes after it is due. Without arrivals, that is unknown."""
+    stood = changed(B, load_at="08:05", left_plant_at="08:10", arrived_at="08:25")
+    parts = compared([A, stood, C]).driven.cost_parts
+    assert (parts.late, parts.waiting) == (3 * 2, 2 * 3)
+    parts = compared([A, changed(stood, arrived_at=None), changed(C, arrived_at=None)]).driven.cost_parts
+    assert (parts.late, parts.waiting) == (3 * (2 + 3), 2 * 8)
+
+
 def test_limits_are_passed_only_by_a_whole_minute():
     for limit, mishaps in ((0, 0), (-1, 1)):
         day = small_day(J1={"max_gap": 8 + limit}, J2={"max_age": 42 + limit})

@@ -124,5 +124,6 @@ def _oddities(day: Day, tickets: list[Ticket]) -> Iterator[str]:
     if overlapping:
         yield f"These tickets count, although they have one truck carry two loads at once: {listed(overlapping)}."
     served = {ticket.order for ticket in tickets if ticket.status == "ok"}
-    if unserved := [order.id for order in day.orders if order.id not in served]:
+    unserved = [order.id for order in day.orders if order.id not in served]
+    if served and unserved:
         yield f"No ticket delivers to these orders, so our plan does not either: {listed(unserved)}."

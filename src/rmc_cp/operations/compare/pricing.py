@@ -72,10 +72,13 @@ def _load(trip: Trip) -> Load:
 
 def _delay(trip: Trip, set_up: int) -> int:
     """Return the minutes for which the site waited for this truck. A site's own lateness is not charged."""
-    was_kept_waiting = trip.stood > set_up
-    if trip.due is None:
-        return 0 if was_kept_waiting else max(trip.pour_at - trip.order.start, 0)
-    return max((trip.arrived_at if was_kept_waiting else trip.pour_at) - trip.due, 0)
+    due = trip.order.start if trip.due is None else trip.due
+    if trip.stood <= set_up:
+        return max(trip.pour_at - due, 0)
+    if trip.ticket.arrived_at is None:
+        # It only seems to have stood. Sites are often late to begin, but after that a slow haul is likelier.
+        return max((trip.arrived_at if trip.is_first else trip.pour_at) - due, 0)
+    return 0 if trip.is_first else max(trip.arrived_at - due, 0)
 
 
 def _chargeable(late: int, measurement: Measurement) -> float:

@@ -74,7 +74,7 @@ def general_caveats(days: Sequence[Counted], measured: Measured) -> Iterator[str
     yield _SIMULATED
     yield _HINDSIGHT + "".join(_known_too_early(days))
     if not measured.evidence["driving"] or not measured.evidence["site_pace"]:
-        yield "The tickets do not time both drives and pours, so their cost lacks delays that ours includes."
+        yield "The tickets do not time both drives and pours, so their delays and cold joints are guesses."
     if measured.outliers:
         yield f"Durations far from all others ({measured.outliers}) count in the tickets' cost, but are not simulated."
     if any(own.day.costs is None for own in days):
