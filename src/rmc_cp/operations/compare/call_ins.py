@@ -9,7 +9,7 @@ from rmc_cp.domain.events import CallIn
 from rmc_cp.domain.plan import Plan
 from rmc_cp.operations.compare.trips import Trip
 
-_FOLLOWED = 0.5  # the share of the trucks that must have begun as planned
+_FOLLOWED = 0.5  # the share of the trucks that must have begun as planned, or on a slot
 _LONGEST_HOLD_UP = 60  # minutes; a first loading that is later still was put off
 
 
@@ -24,13 +24,18 @@ def call_ins(day: Day, trips: Sequence[Trip], plan: Plan | None) -> tuple[CallIn
 
 
 def _by_the_slots(firsts: dict[str, Trip], trips: Sequence[Trip]) -> dict[str, int]:
-    """A truck that took the bay in the minute in which another left it has queued, at least since its slot began."""
+    """Return the slot of each first loading that queued for the bay. Plants that load at any minute tell nothing."""
     freed = {(trip.plant.id, trip.left_plant_at - trip.plant.prepare_minutes) for trip in trips}
-    return {
-        name: trip.load_at - (trip.load_at - trip.plant.open) % trip.plant.load_minutes
-        for name, trip in firsts.items()
-        if trip.plant.load_minutes and (trip.plant.id, trip.load_at) in freed
-    }
+    queued = {trip.ticket.id for trip in trips if (trip.plant.id, trip.load_at) in freed}
+    unhindered = [trip for trip in firsts.values() if trip.ticket.id not in queued]
+    if sum(_slot(trip) == trip.load_at for trip in unhindered) <= _FOLLOWED * len(unhindered):
+        return {}
+    return {name: _slot(trip) for name, trip in firsts.items() if trip.ticket.id in queued}
+
+
+def _slot(trip: Trip) -> int:
+    """Return the start of the slot in which the loading began."""
+    return trip.load_at - (trip.load_at - trip.plant.open) % (trip.plant.load_minutes or 1)
 
 
 def _by_the_plan(firsts: dict[str, Trip], plan: Plan) -> dict[str, int]:
