@@ -43,10 +43,10 @@ class Habits:
 
 
 GRID: dict[str, tuple[Any, ...]] = {
-    "haste": (0.5, 1, 2, 3),
+    "haste": (0.5, 1, 2, 3, 5),
     "call_in": (15, 25, 40),
-    "margin": (2, 6, 10),
-    "horizon": (40, 60, 90),
+    "margin": (2, 6, 10, 14),
+    "horizon": (25, 40, 60, 90),
     "giving_way": (0, 15),
 }
 TUNING_SEEDS = range(10_000, 10_006)
