@@ -24,3 +24,14 @@ PRICED_PLAN = Plan(
 )
 # J1 counts twice: 2 · 4 min late and 2 · 3 min of waiting. J2 starts 5 min late.
 PARTS = {"driving": 80, "drivers": 205, "overtime": 12.5, "late": 39, "waiting": 9, "hire": 100, "material": 25}
+
+# The second load is 10 minutes behind, which is all that the site can wait.
+RISKY_ORDER = "<img src=x>"
+BRITTLE = small_day(objective="cost", J1={"id": RISKY_ORDER, "max_gap": 10})
+BRITTLE_PLAN = Plan(
+    (
+        Load(RISKY_ORDER, "T1", "P1", 465, 480, 8),
+        Load(RISKY_ORDER, "T2", "P1", 495, 510, 4.5),
+        Load("J2", "T1", "P2", 550, 570, 6),
+    )
+)

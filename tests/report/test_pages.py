@@ -9,7 +9,7 @@ from rmc_cp import Plan, replan, simulate, solve, write_report
 from rmc_cp.core.timetable import timetable
 from rmc_cp.report.demand import busy_spans
 from tests.days import SMALL_PLAN, small_day
-from tests.report.priced import PRICED, PRICED_PLAN
+from tests.report.priced import BRITTLE, BRITTLE_PLAN, PRICED, PRICED_PLAN, RISKY_ORDER
 
 
 @pytest.fixture
@@ -41,7 +41,9 @@ def test_a_plans_report_has_every_part(opened, solved, tmp_path):
         assert page.locator("#plants rect").count() == len(result.plan.loads)
         assert page.locator("#left-out tr").count() == 1 + len(result.unserved)
         assert "fits if it starts at" in page.inner_text("#left-out")
-        assert page.locator("#risk tr").count() == 1 + len(day.orders) - len(result.unserved)
+        assert page.locator(".chances tbody tr").count() == len(day.orders) - len(result.unserved)
+        assert page.locator(".chances tbody tr:visible").count() == 20
+        assert "As driven" in page.inner_text("#driven")
         page.evaluate("document.body.classList.add('drivers-only')")
         assert len(re.findall(rb"/Type /Page\b", page.pdf())) == result.score.trucks
 
@@ -65,6 +67,14 @@ def test_a_priced_plan_shows_its_cost_delays_and_working_days(opened, tmp_path):
         assert {"preparing: 07:50–07:54", "break: 08:44–09:20", "pause: 09:00–09:15"} <= tips
         assert "Spare" in page.text_content("#unused")
         assert "Spare" not in page.inner_text("body")
+
+
+def test_a_plan_for_cost_shows_its_riskiest_pours_unasked(opened, tmp_path):
+    write_report(BRITTLE, BRITTLE_PLAN, tmp_path / "report.html")
+    with opened(tmp_path / "report.html") as page:
+        [row] = page.locator(".chances tbody tr").all_inner_texts()
+        assert (row.startswith(RISKY_ORDER), "min sooner" in row, page.locator("img").count()) == (True, True, 0)
+        assert "spreads are assumed" in page.inner_text("#risk")
 
 
 def test_ids_stay_text(opened, tmp_path):

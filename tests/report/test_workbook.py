@@ -9,7 +9,7 @@ import pytest
 from rmc_cp import Result, check, read_day, read_plan, write_plan, write_report
 from rmc_cp.io.plans import plan_schema
 from tests.days import SMALL_PLAN, small_day
-from tests.report.priced import PARTS, PRICED, PRICED_PLAN
+from tests.report.priced import BRITTLE, BRITTLE_PLAN, PARTS, PRICED, PRICED_PLAN
 
 
 def sheets(day, plan, path):
@@ -32,6 +32,15 @@ def test_a_workbook_has_the_cost_the_drivers_and_the_delays(tmp_path, caplog):
     assert delays == [(4, 3, 33), (5, 0, 15)]
     assert list(book["By truck"][0].values())[-3:] == ["<img src=x>", "007", "=1+1"]
     assert (read_plan(tmp_path / "plan.xlsx"), caplog.text) == (PRICED_PLAN, "")
+
+
+def test_a_workbook_for_cost_has_the_risk(tmp_path):
+    book = sheets(BRITTLE, BRITTLE_PLAN, tmp_path / "plan.xlsx")
+    summary = {row["name"]: row["value"] for row in book["Summary"]}
+    assert summary["as_driven: cost_low"] < summary["as_driven: cost"] < summary["as_driven: cost_high"]
+    risky, safe = book["By order"]
+    assert (risky["cold_joint_chance"], safe["cold_joint_chance"]) == (summary["as_driven: cold_joints"], 0)
+    assert "sooner" in risky["remedy"]
 
 
 def test_a_plan_that_is_not_priced_has_no_overtime_and_a_long_wait_is_no_break(tmp_path):

@@ -22,6 +22,7 @@ def check(
     """Check a plan against every rule. The exit status is 1 if it breaks any."""
     import rmc_cp
     from rmc_cp.cli.summary import alert_lines, figures, grade_summary
+    from rmc_cp.domain.objective import checked_objective
 
     day = rmc_cp.read_day(day_path)
     plan = rmc_cp.read_plan(plan_path)
@@ -37,8 +38,15 @@ def check(
     for violation in verdict.beyond_repair:
         print(f"Beyond repair when replanned: {violation}")
     if gap:
+        from rmc_cp.cli.risk import risk_unless_interrupted
+
         graded = rmc_cp.grade(day, plan, objective=objective, time_limit=time_limit, workers=workers)
         print(grade_summary(day, graded))
+        if risk := risk_unless_interrupted(day, graded):
+            print(*risk.lines(), sep="\n")
+    elif plan.loads and checked_objective(day, objective or plan.objective) == "cost":
+        # The simulation would take longer to load than the whole check takes, and a file's own figures may be stale.
+        print("That cost is on paper. `rmc simulate` gives the likely cost as driven, and the risk of cold joints.")
 
 
 def report(

@@ -5,7 +5,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -45,7 +45,7 @@ class Output:
 
     def say(self, text: str) -> None:
         """Print a summary: to standard error, if the result itself goes to standard output."""
-        print(text, file=sys.stderr if self.to_stdout else sys.stdout)
+        print(text, file=sys.stderr if self.to_stdout else sys.stdout, flush=True)
 
     def write(self, content: str, write_report: Writer | None = None) -> None:
         from rmc_cp.io.files import write_atomically
@@ -53,17 +53,24 @@ class Output:
         self.save({self.out: partial(write_atomically, content=content), self.report: write_report}, lambda: content)
 
     def write_result(self, day: "Day", result: "Result", summary: str) -> None:
-        """Write the plan and its report, and only then print the summary, so that a closed pipe loses no plan."""
+        """Write the plan before anything else, so that neither the simulation nor a closed pipe can lose it."""
         import rmc_cp
+        from rmc_cp.cli.risk import risk_unless_interrupted
+        from rmc_cp.report.risk import shows_risk
+
+        risk = cache(partial(risk_unless_interrupted, day, result))
 
         def write_report(path: Path) -> None:
-            rmc_cp.write_report(day, result, path)
+            from rmc_cp.report.plans import write_report_with
+
+            write_report_with(day, result, risk(), path)
 
         def write_plan(path: Path) -> None:
-            if path.suffix.lower() == ".xlsx":
-                write_report(path)
-            else:
+            is_workbook = path.suffix.lower() == ".xlsx"
+            if not is_workbook or shows_risk(day, result.plan):
                 rmc_cp.write_plan(result, path)
+            if is_workbook:
+                write_report(path)  # which adds the sheets that are only for reading
 
         def as_text() -> str:
             from rmc_cp.io.plans import plan_json
@@ -76,9 +83,18 @@ class Output:
             for note in result.notes:
                 print(note, file=sys.stderr)
             self.say(summary)
+            if shown := risk():
+                self.say("\n".join(shown.lines()))
 
     def save(self, writers: Mapping[Path | None, Writer | None], as_text: Callable[[], str]) -> None:
         """Write each file. If one fails, save it under another name or print the result, and raise InputError."""
+        try:
+            if self.to_stdout:
+                _print(as_text())
+        finally:  # even if the pipe is closed
+            self._write_files(writers, as_text)
+
+    def _write_files(self, writers: Mapping[Path | None, Writer | None], as_text: Callable[[], str]) -> None:
         problems = []
         is_lost = False
         for path, write in ((path, write) for path, write in writers.items() if path and write):
@@ -88,12 +104,17 @@ class Output:
                 spare = _saved_elsewhere(path, write)
                 problems.append(f"{error}\n  It is saved as {spare} instead." if spare else str(error))
                 is_lost |= not spare
-        if self.to_stdout or is_lost:
-            sys.stdout.buffer.write(as_text().encode())
+        if is_lost and not self.to_stdout:
+            _print(as_text())
         if is_lost:
             problems.append("no other place would take it, so the result is printed")
         if problems:
             raise InputError(*problems)
+
+
+def _print(result: str) -> None:
+    sys.stdout.buffer.write(result.encode())
+    sys.stdout.buffer.flush()
 
 
 def _saved_elsewhere(path: Path, write: Writer) -> Path | None:

@@ -11,7 +11,7 @@ from rmc_cp.domain.result import Grade, Result, open_claim
 from rmc_cp.units import Units, amount, clock
 
 if TYPE_CHECKING:
-    from rmc_cp import Fleet, Offer, Quote, Replan, Risk
+    from rmc_cp import Fleet, Offer, Quote, Replan
 
 _LISTED = 20  # alerts, or orders that are left out
 
@@ -60,10 +60,11 @@ def _grade(grade: Grade, units: Units) -> str:
 def summary(day: Day, result: Result) -> str:
     ending = ", interrupted" if result.interrupted else ""
     units = units_of(day)
+    caveat = ", on paper; the plan is robust" if result.as_driven else ""
     lines = [
         f"{day.name}: {len(result.plan.loads)} loads planned by {result.method} in {result.seconds:.1f} s{ending}",
         figures(day, result.score),
-        f"  status    {_standing(result, units)}",
+        f"  status    {_standing(result, units)}{caveat}",
     ]
     if start := result.start:
         plans = f"{start.plans} plan{'' if start.plans == 1 else 's'} from {start.method} in {start.seconds:.1f} s"
@@ -164,18 +165,4 @@ def fleet_summary(day: Day, found: "Fleet") -> str:
     lines += [
         f"{n:>6}  {amount(v):>9}  {v / ordered:>4.0%}  {'#' * round(30 * v / ordered)}" for n, v in found.curve.items()
     ]
-    return "\n".join(lines)
-
-
-def risk_summary(risk: "Risk") -> str:
-    spreads = ", ".join(f"{name} {spread:.0%}" for name, spread in risk.spreads.items())
-    width = max(map(len, ["order", *risk.orders]))
-    lines = [
-        f"{risk.replays:,} runs with lognormal times ({spreads}).",
-        f"On an average day {risk.cold_joints:.2f} orders get a cold joint, and {risk.over_age:.2f} over-age concrete.",
-        f"{'order':<{width}}  cold joint  over-age  late start  worst delay",
-    ]
-    for name, own in sorted(risk.orders.items(), key=lambda entry: -entry[1].cold_joint - entry[1].over_age):
-        chances = f"{own.cold_joint:>10.1%}  {own.over_age:>8.1%}  {own.late_start:>10.1%}"
-        lines.append(f"{name:<{width}}  {chances}  {own.delay:>7.1f} min")
     return "\n".join(lines)

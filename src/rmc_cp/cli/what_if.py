@@ -1,15 +1,16 @@
 """`rmc quote`, `rmc fleet`, `rmc simulate` and `rmc replay`."""
 
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from rmc_cp.cli import options as o
 from rmc_cp.cli.output import Output
 
-_SPREAD = "The standard deviation of each {} time, as a share of the planned one."
+_SPREAD = "The standard deviation of each {} time, as a share of the planned one. By default the day's own, if any."
 
 
 def quote(
@@ -94,31 +95,60 @@ def fleet(
 
 
 def simulate(
+    context: typer.Context,
     day_path: o.DayPath,
     plan_path: o.PlanPath,
-    replays: Annotated[int, typer.Option(help="How often to play the day.", metavar="N")] = 1000,
+    replays: Annotated[
+        int, typer.Option(help="How often to play the day. With --replan-every, the default is 5.", metavar="N")
+    ] = 1000,
     seed: o.Seed = 0,
     driving: Annotated[float, typer.Option(help=_SPREAD.format("driving"), metavar="SHARE")] = 0.2,
     pouring: Annotated[float, typer.Option(help=_SPREAD.format("pouring"), metavar="SHARE")] = 0.15,
     loading: Annotated[float, typer.Option(help=_SPREAD.format("loading"), metavar="SHARE")] = 0.1,
+    replan_every: Annotated[
+        int | None,
+        typer.Option(help="Replan this often from the tickets. [default: follow the plan all day]", metavar="MINUTES"),
+    ] = None,
+    time_limit: Annotated[float, typer.Option(help="Wall time for each replan.", metavar="SECONDS")] = 0.5,
+    iterations: o.Iterations = None,
     out: o.Out = None,
     report: o.Report = None,
 ) -> None:
-    """Play a plan out with random delays, for each order's chance of a cold joint or of over-age concrete."""
-    from dataclasses import asdict
-
+    """Play a plan out with random delays, for its cost as driven and each order's chance of a cold joint."""
     import rmc_cp
-    from rmc_cp.cli.summary import risk_summary
+    from rmc_cp.cli.progress import counting
+    from rmc_cp.cli.risk import simulation_json, simulation_summary
     from rmc_cp.io.files import json_by_rows
+    from rmc_cp.report.risk import view_of
 
     day = rmc_cp.read_day(day_path)
     plan = rmc_cp.read_plan(plan_path)
     output = Output(out, report, day_path, plan_path)
-    risk = rmc_cp.simulate(day, plan, replays=replays, seed=seed, driving=driving, pouring=pouring, loading=loading)
-    output.say(risk_summary(risk))
-    orders = [{"order": name, **asdict(own)} for name, own in risk.orders.items()]
-    figures = {"replays": replays, "seed": seed, **risk.spreads, "orders": orders}
-    output.write(json_by_rows(figures), lambda path: rmc_cp.write_report(day, plan, path, risk=risk))
+    # The library's own defaults give way to the day's uncertainty, and to --replan-every.
+    given = _given(context, replays=replays, driving=driving, pouring=pouring, loading=loading)
+    with nullcontext() if replan_every is None else counting("days") as count:
+        risk = rmc_cp.simulate(
+            day,
+            plan,
+            seed=seed,
+            replan_every=replan_every,
+            time_limit=time_limit,
+            iterations=iterations,
+            on_progress=count,
+            **given,
+        )
+    shown = view_of(day, plan, risk)
+    content = json_by_rows(simulation_json(shown, seed, replan_every))
+    try:
+        output.write(content, lambda path: rmc_cp.write_report(day, plan, path, risk=risk))
+    finally:
+        output.say(simulation_summary(shown, replan_every))
+
+
+def _given(context: typer.Context, **options: Any) -> dict[str, Any]:
+    """Return those of the options that the user has typed."""
+    sources = {name: context.get_parameter_source(name) for name in options}
+    return {name: options[name] for name, source in sources.items() if source and source.name != "DEFAULT"}
 
 
 def replay(

@@ -2,6 +2,7 @@
 
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rmc_cp.domain.day import Day, units_of
 from rmc_cp.domain.objective import LEVELS
@@ -9,19 +10,22 @@ from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.result import Result, open_claim
 from rmc_cp.io.plans import plan_of
 from rmc_cp.operations.replan.reasons import reasons_after_events
-from rmc_cp.operations.what_if.risk import Risk
 from rmc_cp.options import prepare
 from rmc_cp.report import demand, gantts, overview
 from rmc_cp.report.charts import gantt
 from rmc_cp.report.page import filled, write_page
 from rmc_cp.report.plan_view import PlanView
+from rmc_cp.report.risk import RiskView, quick_risk, view_of
 from rmc_cp.report.workbook import write_workbook
 from rmc_cp.rules.referee import require_valid
+
+if TYPE_CHECKING:
+    from rmc_cp.operations.what_if.risk import Risk
 
 _SECONDS_FOR_REASONS = 20
 
 
-def write_report(day: Day, result: Result | Plan, path: str | PathLike[str], *, risk: Risk | None = None) -> None:
+def write_report(day: Day, result: Result | Plan, path: str | PathLike[str], *, risk: "Risk | None" = None) -> None:
     """Write a plan as one HTML page that works offline: costs, charts, orders left out and why, and drivers' sheets.
 
     Args:
@@ -29,17 +33,24 @@ def write_report(day: Day, result: Result | Plan, path: str | PathLike[str], *, 
         result: A valid plan, or a `Result`, which adds the gap and the progress of its solve.
         path: The file to write, whole or not at all. If it ends in `.xlsx`, it is the workbook of `write_plan`, with
             each order's labels and delays, and each driver's working day.
-        risk: From `simulate`, for a table of each order's chances on the page.
+        risk: From `simulate`, to show the cost as driven by part, and each order's chances. Without it, a plan for
+            `cost` is simulated briefly, for its likely cost and its riskiest pours.
 
     Raises:
         InputError: If the plan is not valid, or the path cannot be written.
     """
+    shown = view_of(day, result, risk) if risk else quick_risk(day, result)
+    write_report_with(day, result, shown, Path(path))
+
+
+def write_report_with(day: Day, result: Result | Plan, risk: RiskView | None, path: Path) -> None:
+    """Write the page or the workbook with this risk or with none, and simulate nothing."""
+    if path.suffix.lower() == ".xlsx":
+        write_workbook(day, result, risk, path)
+        return
     solved = result if isinstance(result, Result) else None
     plan = plan_of(result)
     verdict = require_valid(day, plan)
-    if Path(path).suffix.lower() == ".xlsx":
-        write_workbook(day, result, Path(path))
-        return
     score = solved.score if solved else verdict.score
     left_out = {}
     if verdict.score.left_out:
@@ -50,7 +61,7 @@ def write_report(day: Day, result: Result | Plan, path: str | PathLike[str], *, 
     loads = shown.loads
     span = shown.span
     write_page(
-        Path(path),
+        path,
         "plan.html",
         title=day.name,
         day=day,

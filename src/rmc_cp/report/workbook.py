@@ -10,14 +10,15 @@ from rmc_cp.domain.result import Result
 from rmc_cp.io.files import write_atomically
 from rmc_cp.io.grids.sheets import Cell, Rows
 from rmc_cp.io.grids.workbooks import workbook_bytes
-from rmc_cp.io.plans import plan_of, plan_sheets, volume_header
+from rmc_cp.io.plans import as_driven_json, plan_of, plan_sheets, volume_header
 from rmc_cp.report.accounts import ServedOrder, WorkingDay
 from rmc_cp.report.plan_view import PlanView
+from rmc_cp.report.risk import RiskView
 from rmc_cp.rules.referee import require_valid
 from rmc_cp.units import clock
 
 
-def write_workbook(day: Day, result: Result | Plan, path: Path) -> None:
+def write_workbook(day: Day, result: Result | Plan, risk: RiskView | None, path: Path) -> None:
     """Write the sheets of `write_plan`, and two that are only for reading. Raises InputError for an invalid plan."""
     plan = plan_of(result)
     score = result.score if isinstance(result, Result) else require_valid(day, plan).score
@@ -25,9 +26,11 @@ def write_workbook(day: Day, result: Result | Plan, path: Path) -> None:
     sheets = plan_sheets(result, {order.id: order for order in shown.day.orders}, score, day.volume_unit)
     if day.show_miles:
         sheets["Summary"] = [*sheets["Summary"], ["miles", round(score.metres / units_of(day).metres_each, 3)]]
+    if risk:
+        sheets["Summary"] = _with_risk(sheets["Summary"], risk)
     if shown.loads:
         sheets["Drivers"] = _table([_driver(working_day) for working_day in shown.drivers])
-        sheets["By order"] = _table([_order(day, served) for served in shown.served])
+        sheets["By order"] = _table([_order(day, served) | _chances(risk, served) for served in shown.served])
     write_atomically(path, workbook_bytes(sheets))
 
 
@@ -59,6 +62,28 @@ def _order(day: Day, served: ServedOrder) -> dict[str, Cell]:
         "longest_wait": served.longest_wait,
         "delay_cost": served.cost and round(served.cost, 2),
     }
+
+
+def _chances(shown: RiskView | None, served: ServedOrder) -> dict[str, Cell]:
+    own = shown.risk.orders.get(served.order.id) if shown else None
+    return {
+        "cold_joint_chance": round(own.cold_joint, 3) if own else None,
+        "over_age_chance": round(own.over_age, 3) if own else None,
+        "late_start_chance": round(own.late_start, 3) if own else None,
+        "remedy": shown.remedy_for(served.order.id) if shown and own else None,
+    }
+
+
+def _with_risk(summary: Rows, shown: RiskView) -> Rows:
+    """Add the figures as numbers, and below them in words."""
+    figures = as_driven_json(shown.risk.as_driven)
+    figures["cost_low"], figures["cost_high"] = shown.risk.cost_range
+    if shown.is_detailed:
+        figures["cost_spread"] = shown.risk.cost_spread
+        figures |= {part: driven for part, _, driven in shown.parts}
+    added = {f"as_driven: {name}": figure for name, figure in figures.items()}
+    kept = [row for row in summary if row[0] not in added]  # a robust plan has some of them already
+    return [*kept, *added.items(), *(["risk", line.strip()] for line in shown.lines())]
 
 
 def _table(rows: list[Mapping[str, Cell]]) -> Rows:
