@@ -12,7 +12,7 @@ from rmc_cp import Day, check, read_plan, write_day
 from rmc_cp.io.plans import plan_in
 from rmc_cp.units import clock
 from tests.days import SMALL_PLAN, small_data, small_day
-from tests.report.priced import PRICED, PRICED_PLAN
+from tests.report.priced import BRITTLE, BRITTLE_PLAN, PRICED, PRICED_PLAN, RISKY_ORDER
 from tests.serving import PATIENCE, until
 
 expect.set_options(timeout=PATIENCE * 1000 / 4)
@@ -132,7 +132,7 @@ def test_1_a_workbooks_mistakes_are_corrected_in_place(screen, tmp_path):
 def test_2_cost_and_gap_improve_live_and_stop_keeps_the_best(screen):
     screen.open()
     screen.press("supplier-150")
-    screen.page.locator("#solve input").fill("600")
+    screen.page.locator("#solve [name=seconds]").fill("600")
     screen.press("Plan")
     expect(screen.figure("Left out")).to_have_text("0", timeout=PATIENCE * 1000)  # from here on, the gap is in cost
     first_cost, first_gap = screen.number("Cost"), screen.number("Gap")
@@ -147,6 +147,23 @@ def test_2_cost_and_gap_improve_live_and_stop_keeps_the_best(screen):
     screen.snap("2-planned")
     screen.scroll_to_the_end()
     expect(screen.page.locator(".trip")).to_have_count(len(plan.loads))
+
+
+def test_2_the_risk_is_shown_and_a_robust_plan_lowers_it(screen):
+    page = screen.page
+    screen.open(day := screen.server.add(BRITTLE, BRITTLE_PLAN))
+    expect(page.locator("#risk li")).to_contain_text(f"{RISKY_ORDER} ")
+    expect(page.locator("#risk")).to_contain_text("tick Robust")
+    before = screen.number("Likely cold joints")
+    screen.snap("2-risk")
+    page.get_by_label("Robust").check()
+    page.locator("#solve [name=seconds]").fill("1")
+    screen.press("Plan")
+    screen.shows_version(3)
+    as_driven = screen.server.call("GET", f"{day}/plan")["as_driven"]
+    expect(page.locator("#risk")).to_contain_text(f"{as_driven['cost']:,.2f}")
+    expect(page.locator("#risk")).not_to_contain_text("tick Robust")
+    assert screen.number("Likely cold joints") < before
 
 
 def test_3_the_timeline_by_truck_order_and_plant(screen):
@@ -304,7 +321,7 @@ def test_6_an_alert_comes_before_the_cost_and_a_truck_can_come_back(screen):
         screen.snap(f"6-{kind}")
         screen.press("Accept")
         screen.shows_version(3 if shown else 4)
-        expect(page.locator("#attention li", has_text="cold joint")).to_have_count(1 if shown else 0)
+        expect(page.locator("#attention > ul > li", has_text="cold joint")).to_have_count(1 if shown else 0)
 
 
 def test_7_undo_print_and_download(screen, tmp_path):

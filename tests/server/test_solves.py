@@ -13,6 +13,7 @@ from rmc_cp import check, read_day
 from rmc_cp.io.plans import plan_in
 from rmc_cp.server.solves import MOST_SOLVES
 from tests.days import SMALL_PLAN, small_day
+from tests.report.priced import BRITTLE
 from tests.serving import Server, until
 
 LONG = "supplier-150"  # no solve proves it, so each runs until it is stopped
@@ -39,6 +40,22 @@ def test_stop_keeps_the_best_plan(server):
     assert verdict_on(stopped).score.rank("cost") <= verdict_on(seen).score.rank("cost")
     assert verdict_on(seen)
     assert server.call("GET", f"{day}/plan") == stopped["plan"]
+
+
+def test_a_robust_plan_is_stored_with_its_figures_as_driven(server):
+    day = server.add(BRITTLE)
+    solve = server.ended(server.solve(day, robust=True, method="search", iterations=9, workers=1))
+    assert server.call("GET", f"{day}/plan") == solve["plan"]
+    risk = server.call("GET", f"{day}/risk")["risk"]
+    assert (risk["as_driven"], risk["suggests_robust"]) == (solve["plan"]["as_driven"], False)
+    assert f"as driven is {risk['as_driven']['cost']:,.2f}" in server.api.get(f"{day}/report.html").text
+    assert server.call("GET", f"{server.add(small_day(), SMALL_PLAN)}/risk") == {"risk": None}
+
+
+def test_a_robust_solve_is_for_cost_from_its_first_plan_and_stop_keeps_a_plan(server):
+    day = server.add("flex-198")
+    seen = server.with_a_plan(solve := server.solve(day, robust=True, time_limit=600))
+    assert (seen["plan"]["objective"]["name"], server.call("DELETE", solve)["state"]) == ("cost", "done")
 
 
 def test_a_solve_does_not_overwrite_a_change_made_meanwhile(server):
@@ -70,6 +87,8 @@ def test_the_queue_is_bounded(server):
         {"method": "bees"},
         {"workers": 10**6},
         {"time_limt": 1},
+        {"robust": True, "objective": "fleet"},
+        {"robust": True, "scenario": "fixed-plant"},
         {"parameters": {"unheard_of": 1}},
     ],
 )

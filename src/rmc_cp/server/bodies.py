@@ -33,6 +33,7 @@ class SolveOptions(Record):
     warm_share: Number = 0.3
     grade: Seconds = 0
     parameters: dict[str, Any] | None = None
+    robust: Annotated[bool, Field(strict=True)] = False
 
 
 class Corrections(Record):

@@ -9,12 +9,14 @@ from typing import Any
 from rmc_cp.domain.day import Day, digest
 from rmc_cp.domain.objective import checked_objective
 from rmc_cp.domain.plan import Plan
-from rmc_cp.domain.result import Result
+from rmc_cp.domain.result import AsDriven, Result
 from rmc_cp.io.days import day_json
 from rmc_cp.io.plans import plan_in, plan_json
 from rmc_cp.operations.replan.reasons import reasons_after_events
 from rmc_cp.rules.referee import require_valid
 from rmc_cp.server.store import Kind, Step
+
+_CLAIMS = ("method", "seed", "status", "seconds", "bound", "gap", "as_driven")
 
 
 @lru_cache(maxsize=4)
@@ -61,4 +63,12 @@ def unproved(day: Day, plan: Plan, method: str, unserved: Mapping[str, str] | No
 def claims_of(step: Step) -> dict[str, Any]:
     """Return what a stored plan says of its solve. The server wrote that, so it can be trusted."""
     stored = json.loads(step.plan or "{}")
-    return {name: stored[name] for name in ("method", "seed", "status", "seconds", "bound", "gap") if name in stored}
+    return {name: stored[name] for name in _CLAIMS if name in stored}
+
+
+def with_claims(result: Result, step: Step) -> Result:
+    """Return the result with what the step's stored plan says of its solve."""
+    claims = claims_of(step)
+    if "as_driven" in claims:
+        claims["as_driven"] = AsDriven(**claims["as_driven"])
+    return replace(result, **claims)

@@ -71,4 +71,4 @@ class Services:
     def _warm_up(self) -> None:
         for _ in range(_WORKERS):
             with suppress(Refused):
-                self.pool.call(planning.warm_up)
+                self.pool.call(planning.warm_up_with_simulation)

@@ -19,10 +19,17 @@ from rmc_cp.server.documents import day_of, opened, step_of, unproved
 from rmc_cp.server.refusals import against_the_rules
 from rmc_cp.server.store import Step
 from rmc_cp.server.workers import Tell
+from rmc_cp.warm_up import warm_up_driving
 
 
 def warm_up() -> None:
     prepare("auto", 0, 0, 1)
+
+
+def warm_up_with_simulation() -> None:
+    """Warm a worker of the pool. That fills the cache for robust solves too, and no first solve has to wait for it."""
+    warm_up()
+    warm_up_driving()
 
 
 def check_solve(base: Step, options: SolveOptions) -> None:
@@ -63,7 +70,8 @@ def _arguments(base: Step, options: SolveOptions) -> dict[str, Any]:
 
 def _so_far(base: Step, day: Day, options: SolveOptions, progress: Progress) -> Step:
     """Return the best plan so far as the step that is stored if the solve never returns."""
-    plan = replace(progress.plan or Plan(), objective=checked_objective(day, options.objective))
+    objective = "cost" if options.robust else checked_objective(day, options.objective)
+    plan = replace(progress.plan or Plan(), objective=objective)
     missing = {order.id for order in day.orders} - plan.by("order").keys()
     result = unproved(day, plan, options.method, dict.fromkeys(sorted(missing), "the solve had not yet found room"))
     if not options.buffer:  # what is proved with one does not hold for all plans
@@ -72,5 +80,6 @@ def _so_far(base: Step, day: Day, options: SolveOptions, progress: Progress) -> 
 
 
 def _step(base: Step, result: Result) -> Step:
-    what = f"Planned {'until stopped, for' if result.interrupted else 'in'} {result.seconds:.1f} s"
+    how = " robustly" if result.as_driven else ""
+    what = f"Planned{how} {'until stopped, for' if result.interrupted else 'in'} {result.seconds:.1f} s"
     return base._replace(kind="solve", what=what, plan=plan_json(result), warnings=result.notes)

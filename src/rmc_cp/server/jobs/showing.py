@@ -1,8 +1,7 @@
-"""What is made from a step for people: tables, reasons, pages and workbooks."""
+"""What is made from a step for people: tables, reasons, risk, pages and workbooks."""
 
 import tempfile
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,11 +14,13 @@ from rmc_cp.io.day_sheets.write import day_rows
 from rmc_cp.io.days import write_day
 from rmc_cp.io.edits import TABLES
 from rmc_cp.io.grids.sheets import as_text
+from rmc_cp.io.plans import as_driven_json
 from rmc_cp.operations.replan.reasons import reasons_after_events
 from rmc_cp.options import prepare
 from rmc_cp.report.plans import drivers_page, write_report
+from rmc_cp.report.risk import quick_risk
 from rmc_cp.rules.referee import check
-from rmc_cp.server.documents import claims_of, day_of, opened, unproved
+from rmc_cp.server.documents import day_of, opened, unproved, with_claims
 from rmc_cp.server.store import Step
 
 _SECONDS_FOR_REASONS = 4
@@ -45,6 +46,20 @@ def left_out(step: Step) -> list[dict[str, Any]]:
     return [{"order": name, **vars(reason)} for name, reason in _reasons(*opened(step)).items()]
 
 
+def risk(step: Step) -> dict[str, Any] | None:
+    day, plan = opened(step)
+    shown = quick_risk(day, with_claims(unproved(day, plan, "given", {}), step))
+    if not shown:
+        return None
+    return {
+        "as_driven": as_driven_json(shown.risk.as_driven),
+        "cost_range": shown.risk.cost_range,
+        "pours": [{"order": name, "cold_joint": own.cold_joint, "remedy": own.remedy} for name, own in shown.pours],
+        "suggests_robust": shown.suggests_robust,
+        "text": {"cost": shown.cost_text, "mishaps": shown.mishaps_text, "spreads": shown.spreads_text},
+    }
+
+
 def sheets(step: Step) -> str:
     return drivers_page(*opened(step))
 
@@ -52,7 +67,7 @@ def sheets(step: Step) -> str:
 def report(step: Step, suffix: str) -> bytes:
     day, plan = opened(step)
     result = unproved(day, plan, "given", {name: str(reason) for name, reason in _reasons(day, plan).items()})
-    return _written(partial(write_report, day, replace(result, **claims_of(step))), suffix)
+    return _written(partial(write_report, day, with_claims(result, step)), suffix)
 
 
 def day_workbook(step: Step) -> bytes:

@@ -1,10 +1,11 @@
-// What a dispatcher should look at: a solve that failed, alerts, orders left out, warnings, late starts and waits.
+// What a dispatcher should look at: a solve that failed, alerts, orders left out, warnings, risk, late starts and waits.
 
 import { call, callDay } from "./api.js";
 import { refresh } from "./days.js";
 import { $, button, fill, h } from "./dom.js";
 import { attempt, report } from "./notices.js";
 import { propose } from "./proposal.js";
+import { riskPart } from "./risk.js";
 import { hasPlan, lockedBefore, state, update, watch } from "./state.js";
 import { capital, clock, orderName, overdue, volume } from "./words.js";
 
@@ -90,6 +91,7 @@ function draw() {
     missing > 0 && part(`Left out (${missing})`, reasons?.map(leftOut) ?? [h("li", {}, "Looking for the reasons…")]),
     hasPlan() && !missing && h("p", { class: "well" }, "Every order is served."),
     part("Warnings", noted),
+    state.risk && riskPart(state.risk),
     part("Longest late starts and waits", longest.map(overdueOrder)),
   );
 }
@@ -103,4 +105,4 @@ watch(["day"], async () => {
   reasons = found ?? [];
   draw();
 });
-watch(["day", "solve", "now", "isUnderWay"], draw);
+watch(["day", "solve", "risk", "now", "isUnderWay"], draw);

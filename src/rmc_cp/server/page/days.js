@@ -22,6 +22,7 @@ export async function openDay(id) {
     days,
     day,
     proposal: null,
+    risk: null,
   });
 }
 

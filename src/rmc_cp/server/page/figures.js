@@ -65,13 +65,26 @@ function ofTheLoads({ loads }) {
   ];
 }
 
-watch(["day", "proposal", "solve"], () => {
+function ofARisk({ as_driven, text }) {
+  return [
+    figure("Likely cost", number(as_driven.cost), { title: text.cost }),
+    figure("Likely cold joints", number(as_driven.cold_joints, 1), { title: text.mishaps }),
+  ];
+}
+
+watch(["day", "proposal", "solve", "risk"], () => {
   const timeline = shown();
   if (!timeline) return;
   const live = !state.proposal && isOpen(state.solve) && state.solve.plan;
+  const risk = !state.proposal && state.risk;
   $("#figures").classList.toggle("live", Boolean(live));
   if (live) fill($("#figures"), ofAPlan(live.objective, live, timeline));
   else if (timeline.claims)
-    fill($("#figures"), ofAPlan(timeline.score, timeline.claims, timeline), ofTheLoads(timeline));
+    fill(
+      $("#figures"),
+      ofAPlan(timeline.score, timeline.claims, timeline),
+      ofTheLoads(timeline),
+      risk && ofARisk(risk),
+    );
   else fill($("#figures"), ofTheBook(timeline));
 });

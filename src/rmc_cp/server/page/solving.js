@@ -9,7 +9,10 @@ import { number } from "./words.js";
 
 const POLL = 300; // ms
 const FROM_SCRATCH = "The day is under way. Plan makes the whole day anew, with its past; Replan keeps what has begun.";
+const ROBUST = "These figures are on paper, and stand still after a third of the time, while it plans for delays.";
 let followed = null;
+/** The id of the last robust solve that this page began. */
+let robustSolve = null;
 /** Each plan seen, and when it began to run. */
 let [curve, began] = [[], null];
 
@@ -37,9 +40,10 @@ async function end(solve, wasOpen) {
   }
 }
 
-async function plan(seconds) {
+async function plan(seconds, robust) {
   const start = state.day.timeline.events.length ? {} : { warm_start: "current" };
-  await callDay("POST", "solves", { time_limit: Number(seconds), ...start });
+  const { id } = await callDay("POST", "solves", { time_limit: Number(seconds), robust, ...start });
+  if (robust) robustSolve = id;
   update({ proposal: null });
   await refresh();
 }
@@ -77,6 +81,7 @@ watch(["solve"], () => {
     h("h2", {}, `Planning: ${number(seconds)} of ${number(solve.time_limit)} s`),
     solve.state === "queued" ? h("p", {}, waiting) : drawCurves(),
     h("p", { class: "quiet" }, "The best plan so far, which Stop keeps. No plan can get below the dashed line."),
+    solve.id === robustSolve && h("p", { class: "quiet" }, ROBUST),
   );
 });
 
@@ -89,8 +94,8 @@ function takeUp() {
 watch(["days", "day"], takeUp);
 setInterval(takeUp, 10 * POLL);
 
-onSubmit($("#solve"), ({ seconds }) => {
+onSubmit($("#solve"), ({ seconds, robust }) => {
   if (isOpen(state.solve) || (state.isUnderWay && !confirm(`${FROM_SCRATCH}\n\nPlan it anew?`))) return;
-  attempt("Starting", () => plan(seconds));
+  attempt("Starting", () => plan(seconds, Boolean(robust)));
 });
 $("#stop").addEventListener("click", () => attempt("Stopping", () => call("DELETE", `solves/${state.solve.id}`)));

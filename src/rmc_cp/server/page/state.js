@@ -11,6 +11,8 @@ export const state = {
   solve: null,
   /** A change that waits to be accepted, with its timeline. */
   proposal: null,
+  /** Of the day's plan. Null if it has none, and while the server works it out. */
+  risk: null,
   chart: "trucks",
   /** The one that is shown in place of the chart. */
   table: null,

@@ -27,7 +27,7 @@ _REPORT = {
 }
 # The locks make many readers of one version work it out only once.
 _DRAWING = threading.Lock()
-_EXPLAINING = threading.Lock()
+_EXPLAINING = threading.Lock()  # for reasons and risk alike, so that they leave a worker free for changes
 
 
 @router.get("/days/{id}/timeline")
@@ -54,6 +54,13 @@ def get_left_out(services: Shared, viewed: Viewed) -> Response:
     """List each order left out, with the `cause`, any `remedy`, and the `values` of the edit that applies it."""
     with _EXPLAINING:
         return JSONResponse(_left_out(services.pool, _bare(planned(viewed, 404).step)), headers=etag(viewed))
+
+
+@router.get("/days/{id}/risk")
+def get_risk(services: Shared, viewed: Viewed) -> Response:
+    """Return the plan's `risk`: its means as driven, and its riskiest pours. It is null unless the plan is for cost."""
+    with _EXPLAINING:
+        return JSONResponse({"risk": _risk(services.pool, _bare(planned(viewed, 404).step))}, headers=etag(viewed))
 
 
 @router.get("/days/{id}/sheets.html", response_class=HTMLResponse)
@@ -99,6 +106,11 @@ def _timeline(step: Step) -> str:
 @lru_cache(maxsize=16)
 def _left_out(pool: Pool, step: Step) -> list[dict[str, Any]]:
     return pool.call(showing.left_out, step)
+
+
+@lru_cache(maxsize=16)
+def _risk(pool: Pool, step: Step) -> dict[str, Any] | None:
+    return pool.call(showing.risk, step)
 
 
 def _workbook(content: bytes, name: str) -> Response:
