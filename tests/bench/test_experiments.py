@@ -125,12 +125,21 @@ def test_a_later_levels_bound_counts_only_from_runs_that_tie_on_the_earlier():
         ("sample:fixed-19", "$UNSET_FOLDER/*.rmc", "set the environment variable"),
         ("= 2\n", "= \n", "not valid TOML"),
         ("workers = 1", "strict = true", "has no option strict"),
+        ("workers = 1", "robust = true", 'robust needs objective = "cost"'),
     ],
 )
 def test_a_bad_experiment_is_refused_before_any_run(tmp_path, old, new, words):
     with pytest.raises(InputError, match=f"test.toml: .*{words}"):
         experiment(tmp_path, EXPERIMENT.replace(old, new))
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.usefixtures("quick_pools")
+def test_a_robust_run_has_its_figures_as_driven(tmp_path):
+    text = 'instances = ["sample:fixed-19"]\nmethods = ["search"]\nobjective = "cost"\nsweep.robust = [false, true]\n'
+    experiment(tmp_path, text + "iterations = 5\nworkers = 1\ngrade_seconds = 0")
+    rows = csv.DictReader((tmp_path / "out/runs.csv").read_text("utf-8-sig").splitlines())
+    assert [bool(row["driven_cost"]) for row in rows] == [False, True]
 
 
 @pytest.fixture

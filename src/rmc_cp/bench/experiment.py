@@ -42,6 +42,7 @@ class Options(Record):
     scenario: str | None = None
     polish: bool | None = None
     buffer: int | None = None
+    robust: bool | None = None
     warm_share: float | None = None
     strict: bool | None = None
     parameters: dict[str, Any] | None = None

@@ -16,6 +16,7 @@ _RUN_COLUMNS = """
     instance method seed status served unserved left_out metres trucks profit cost truck_wait interruptions
     excess gap gap_on gap_to optimum at_optimum own_gap first_excess first_on start_excess start_on
     seconds warm_seconds seconds_to_target iterations no_plant no_truck peak_mb
+    driven_cost driven_cold_joints driven_over_age
     published from_published
 """.split()  # noqa: SIM905
 
@@ -90,6 +91,7 @@ def _overall(experiment: Experiment, rows: list[Row]) -> Row:
 
     figures = {name: mean(name) for name in ("served", "metres", "profit", "cost", "trucks", "left_out")}
     summary = {"runs": len(rows), "proved": sum(row["status"] == "optimal" for row in rows), **figures}
+    summary |= {"cost as driven": mean("driven_cost"), "cold joints": mean("driven_cold_joints")}
     summary |= {"at optimum %": mean("at_optimum", 100), "excess %": mean("excess", 100), "gap %": mean("gap", 100)}
     summary |= {"gap on": levels("gap", "gap_on")}
     summary |= {"first population %": mean("first_excess", 100), "first on": levels("first_excess", "first_on")}

@@ -13,6 +13,7 @@ from rmc_cp.bench.experiment import Trial
 from rmc_cp.domain.objective import LEVELS, checked_objective
 from rmc_cp.domain.plan import Plan
 from rmc_cp.errors import InputError
+from rmc_cp.io.plans import as_driven_json
 from rmc_cp.papers.sequencing.solver import sequence
 from rmc_cp.papers.vrptw import referee
 from rmc_cp.papers.vrptw.solver import route
@@ -35,6 +36,9 @@ def check_options(trial: Trial) -> None:
     for options in filter(None, (trial.options, trial.warm_start)):
         if foreign := options.keys() - inspect.signature(function).parameters.keys():
             raise InputError(f"an experiment of the kind {trial.kind} has no option {min(foreign)}")
+        # Left to itself, a robust solve would change the objective, and be graded against runs for another.
+        if options.get("robust") and checked_objective(trial.instance, options.get("objective")) != "cost":
+            raise InputError(f'{trial.name}: robust needs objective = "cost"')
         if options.get("method") != "pyvrp" or trial.kind == "sequence":
             function(trial.instance, **options | {"time_limit": 0})
 
@@ -73,6 +77,8 @@ def _day(trial: Trial) -> Row:
             "own_gap": result.gap,
         }
         row |= {"no_plant": faults[0], "no_truck": faults[1]} if faults else {}
+        if result.as_driven:
+            row |= {f"driven_{name}": mean for name, mean in as_driven_json(result.as_driven).items()}
         if start := result.start:
             row |= {"warm_seconds": start.seconds, "start": start.score.rank(objective)}
         row |= {"first": result.first_population.rank(objective)} if result.first_population else {}
