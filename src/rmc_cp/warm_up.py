@@ -9,10 +9,9 @@ from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.settings import Settings
 from rmc_cp.domain.day import Uncertainty
+from rmc_cp.driving import search as sampled
 from rmc_cp.driving.assessment import as_driven
 from rmc_cp.driving.layout import Layout
-from rmc_cp.driving.search import Search as SampledSearch
-from rmc_cp.driving.search import Tuning
 from rmc_cp.finishing.postponing import approach_targets
 from rmc_cp.io.synthetic.generator import generate
 from rmc_cp.methods.lookup import method_named
@@ -82,9 +81,7 @@ def warm_up_driving() -> None:
     with announcing_compilation():
         layout = Layout(day, [], Uncertainty())
         as_driven(layout, 1, np.random.default_rng(0))
-        SampledSearch(layout, Tuning(), 0, 1)._round(
-            layout.dispatch, np.random.default_rng(0), 0, np.zeros(0, np.uint64)
-        )
+        sampled.Search(layout, sampled.MORNING, 0, 1).round(layout.dispatch, np.random.default_rng(0), 0)
 
 
 def _tiny_day() -> Incumbent:

@@ -90,7 +90,7 @@ def within_the_week(limit: int | None) -> int:
     return WEEK if limit is None else min(limit, WEEK)
 
 
-def _classes(day: Day, carriers: Carriers) -> list[list[int]]:
+def truck_classes(day: Day, carriers: Carriers) -> list[list[int]]:
     """Return the trucks of each class. Trucks are told apart only by what their terms depend on."""
     largest = max((order.load_size or np.inf for order in day.orders), default=np.inf)
     types = {name for order in day.orders for name in order.truck_types or ()}
@@ -113,7 +113,7 @@ class LoadTable:
 
     def __init__(self, day: Day, carriers: Carriers) -> None:
         self._orders = day.orders
-        self.classes = _classes(day, carriers)
+        self.classes = truck_classes(day, carriers)
         """The trucks of each class."""
         self._examples = [day.trucks[trucks[0]] for trucks in self.classes]
         self.terms = [

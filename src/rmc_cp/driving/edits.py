@@ -51,7 +51,10 @@ def hand_over(d: Dispatch, journal: Journal, index: int, truck: int) -> bool:
 
 @compiled
 def leave_slot(d: Dispatch, index: int) -> None:
-    """Free the load's slot, so that another can take it. `take_slot` or `undo` must follow."""
+    """Free the load's slot, so that another can take it. `take_slot` or `undo` must follow.
+
+    Until then its `plant` is the bitwise complement, and the caller must have touched its order.
+    """
     load = d.loads[index]
     d.room[load.plant, load.load_at] += 1
     load.plant = ~load.plant
@@ -74,6 +77,29 @@ def take_slot(d: Dispatch, journal: Journal, index: int, plant: int, wanted: int
             _link(d, journal, index)
             return True
     return False
+
+
+@compiled
+def push_in(d: Dispatch, journal: Journal, index: int, plant: int, wanted: int, step: int) -> bool:
+    """As `take_slot`, but the first slot will do even if it is full. Its load then gets the next that is free."""
+    time = wanted
+    while 0 <= time < d.room.shape[1] and d.room[plant, time] == NONE:
+        time += step
+    holder = _holder(d, plant, time) if 0 <= time < d.room.shape[1] and d.room[plant, time] == 0 else NONE
+    if holder in (NONE, index):
+        return take_slot(d, journal, index, plant, wanted, step)
+    touch(journal.touched_orders, d.loads[holder].order)
+    leave_slot(d, holder)
+    return take_slot(d, journal, index, plant, time, step) and take_slot(d, journal, holder, plant, time, 1)
+
+
+@compiled
+def _holder(d: Dispatch, plant: int, time: int) -> int:
+    for index in range(len(d.loads)):
+        load = d.loads[index]
+        if load.load_at == time and load.plant == plant and not load.has_begun:
+            return index
+    return NONE
 
 
 @compiled

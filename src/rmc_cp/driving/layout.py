@@ -1,16 +1,16 @@
 """A plan as the tables of a `Dispatch`, and back."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
 
-from rmc_cp.core.indexed import numbered
-from rmc_cp.core.load_table import terms_as_loaded
-from rmc_cp.core.problem import Problem
-from rmc_cp.core.roads import NO_ROAD, Drives
-from rmc_cp.domain.day import Costs, Day, Uncertainty
+from rmc_cp.core.indexed import IndexedOrder, IndexedTruck, numbered
+from rmc_cp.core.load_table import terms_as_loaded, terms_of, truck_classes
+from rmc_cp.core.roads import NO_ROAD, Drives, Roads
+from rmc_cp.core.slots import Slots
+from rmc_cp.domain.day import Costs, Day, Order, Uncertainty
 from rmc_cp.domain.plan import Load
 from rmc_cp.driving import rows
 from rmc_cp.driving.draws import drawn, factors
@@ -34,25 +34,25 @@ class Layout:
         """The loads, as they stand in the dispatch."""
         self.spent = table(rows.Outcome)
         """What has been spent already, and is no part of a played day."""
-        problem = Problem.of(day, "distance")
+        roads = Roads(day)
         costs = day.costs or Costs()
         load_rows = self._load_rows()
-        empty_legs = _legs(problem.transfer, problem.back)
-        trucks = _truck_rows(problem)
+        empty_legs = _legs(roads.transfer, roads.back)
+        trucks = _truck_rows(day, self.plant_number)
         plants = _plant_rows(day)
         bays = np.zeros(plants["end_bay"].max(initial=0), np.int32)
         self.dispatch = Dispatch(
             loads=load_rows,
-            orders=_order_rows(problem, costs, load_rows),
+            orders=_order_rows(day, costs, load_rows),
             trucks=trucks,
             plants=plants,
             pauses=table_of(rows.Pause, [span for plant in day.plants for span in sorted(plant.pauses)]),
-            hauls=_legs(problem.haul),
+            hauls=_legs(roads.haul),
             empty_legs=empty_legs,
-            sources=sources(problem.makes_mix, problem.haul.minutes),
-            terms=_terms(problem),
-            arrivals=_column(problem.trucks, "starts")[:, None] + empty_legs["minutes"][trucks["home"]],
-            room=_room(problem, int(load_rows["pour_at"].max(initial=0)) + _LATER),
+            sources=self._sources(roads.haul.minutes),
+            terms=table(rows.TermsRow, (0, 0)),
+            arrivals=_column(day.trucks, "shift_start")[:, None] + empty_legs["minutes"][trucks["home"]],
+            room=_room(day, min(int(load_rows["pour_at"].max(initial=0)) + _LATER, WEEK)),
             told=table(rows.Told, 0),
             policy=_policy(costs),
             busy_until=bays,
@@ -67,14 +67,29 @@ class Layout:
     def has_begun(self, load: Load) -> bool:
         return False
 
+    def plants_for(self, order: Order) -> Iterable[str]:
+        return self.plant_number if order.plants is None else order.plants
+
+    def allow_moves(self) -> None:
+        """Add the table of what each truck can carry, which takes long on a large day, and only a search needs."""
+        day = self.day
+        classes = truck_classes(day, {})
+        for number, trucks in enumerate(classes):
+            self.dispatch.trucks["truck_class"][trucks] = number
+        terms = table(rows.TermsRow, (len(day.orders), len(classes)))
+        for index in np.unique(self.dispatch.loads["order"]):
+            row = [terms_of(day.orders[index], day.trucks[trucks[0]]) for trucks in classes]
+            terms[index] = [(own.full if own.allowed else 0, own.least_unloading) for own in row]
+        self.dispatch = self.dispatch._replace(terms=terms)
+
     def draw(self, days: int, rng: np.random.Generator) -> Draws:
-        paces = factors(self.spreads.site_pace, (days, len(self.day.orders)), rng)
+        paces = factors(self.spreads.site_pace, len(self.day.orders), days, rng)
         return drawn(self.dispatch, self.spreads, paces, rng)
 
-    def loads_of(self, d: Dispatch) -> list[Load]:
-        """Return the loads as a copy of the dispatch has them."""
+    def loads_now(self) -> list[Load]:
+        """Return the loads as a search has left them."""
         trucks, plants = self.day.trucks, self.day.plants
-        decisions = d.loads[["truck", "plant", "load_at", "pour_at"]].tolist()
+        decisions = self.dispatch.loads[["truck", "plant", "load_at", "pour_at"]].tolist()
         return [
             replace(load, truck=trucks[truck].id, plant=plants[plant].id, load_at=load_at, pour_at=pour_at)
             for load, (truck, plant, load_at, pour_at) in zip(self.loads, decisions, strict=True)
@@ -84,7 +99,7 @@ class Layout:
         loads = self.loads
         orders = [self.day.orders[self.order_number[load.order]] for load in loads]
         trucks = [self.day.trucks[self.truck_number[load.truck]] for load in loads]
-        terms = [terms_as_loaded(*own, load.volume) for *own, load in zip(orders, trucks, loads, strict=True)]
+        terms = list(map(terms_as_loaded, orders, trucks, (load.volume for load in loads)))
         rests = [0] * len(loads)
         to_come = dict.fromkeys(self.order_number, 0)
         for index, load in reversed(list(enumerate(loads))):
@@ -121,26 +136,29 @@ class Layout:
         d.trucks["first"][loads["truck"][firsts]] = firsts
         np.subtract.at(d.room, (loads["plant"][to_come], loads["load_at"][to_come]), 1)
 
-
-def sources(is_usable: np.ndarray, minutes: Ints) -> Ints:
-    """Return each order's usable plants, the nearest first, and then NONE."""
-    minutes = np.where(is_usable, minutes, NO_ROAD)
-    nearest = np.argsort(minutes, axis=1, kind="stable")
-    return np.where(np.take_along_axis(minutes, nearest, axis=1) < NO_ROAD, nearest, NONE).astype(np.int32)
+    def _sources(self, hauls: Ints) -> Ints:
+        """Return each order's usable plants, the nearest first, and then NONE."""
+        minutes = np.full(hauls.shape, NO_ROAD)
+        for index, order in enumerate(self.day.orders):
+            usable = [self.plant_number[name] for name in self.plants_for(order)]
+            minutes[index, usable] = hauls[index, usable]
+        nearest = np.argsort(minutes, axis=1, kind="stable")
+        return np.where(np.take_along_axis(minutes, nearest, axis=1) < NO_ROAD, nearest, NONE).astype(np.int32)
 
 
 def _column(records: Sequence[object], name: str) -> Ints:
     return np.array([getattr(record, name) for record in records], np.int32)
 
 
-def _order_rows(problem: Problem, costs: Costs, loads: Table[rows.LoadRow]) -> Table[rows.OrderRow]:
-    given = problem.day.orders
+def _order_rows(day: Day, costs: Costs, loads: Table[rows.LoadRow]) -> Table[rows.OrderRow]:
+    given = day.orders
+    indexed = [IndexedOrder.of(order, "cost", None) for order in given]
     numbers = np.arange(len(given))
     names = ("earliest", "start", "latest", "max_gap", "wash", "max_age", "finish_by", "booked", "single_plant")
     orders = table(
         rows.OrderRow,
         len(given),
-        **{name: _column(problem.orders, name) for name in names},
+        **{name: _column(indexed, name) for name in names},
         first=np.searchsorted(loads["order"], numbers),
         end=np.searchsorted(loads["order"], numbers, "right"),
         opens=_column(given, "start"),
@@ -155,9 +173,9 @@ def _order_rows(problem: Problem, costs: Costs, loads: Table[rows.LoadRow]) -> T
     return orders
 
 
-def _truck_rows(problem: Problem) -> Table[rows.TruckRow]:
-    trucks = problem.trucks
-    names = ("home", "truck_class", "max_drive", "max_work", "break_after", "break_minutes")
+def _truck_rows(day: Day, plants: dict[str, int]) -> Table[rows.TruckRow]:
+    trucks = [IndexedTruck.of(truck, 0, plants[truck.home], None) for truck in day.trucks]
+    names = ("home", "max_drive", "max_work", "break_after", "break_minutes")
     return table(
         rows.TruckRow,
         len(trucks),
@@ -168,7 +186,7 @@ def _truck_rows(problem: Problem) -> Table[rows.TruckRow]:
         left_home=NONE,
         may_stop=True,
         shift_end=_column(trucks, "ends"),
-        hire=[truck.cost_per_day for truck in problem.day.trucks],
+        hire=[truck.cost_per_day for truck in day.trucks],
     )
 
 
@@ -195,15 +213,10 @@ def _legs(*drives: Drives) -> Table[rows.Leg]:
     return table(rows.Leg, minutes.shape, minutes=minutes, metres=np.vstack([own.metres for own in drives]))
 
 
-def _terms(problem: Problem) -> Table[rows.TermsRow]:
-    terms = [(own.full if own.allowed else 0, own.least_unloading) for row in problem.table.terms for own in row]
-    return table_of(rows.TermsRow, terms).reshape(len(problem.orders), len(problem.table.classes))
-
-
-def _room(problem: Problem, until: int) -> Ints:
-    room = np.zeros((len(problem.plants), until + 1), np.int32)
-    for own, slots in zip(room, problem.plants, strict=True):
-        own[slots.array_until(until)] = slots.bays if slots.load_minutes else len(problem.trucks)
+def _room(day: Day, until: int) -> Ints:
+    room = np.full((len(day.plants), until + 1), NONE, np.int32)
+    for own, plant in zip(room, day.plants, strict=True):
+        own[Slots(plant).array_until(until)] = plant.bays if plant.load_minutes else len(day.trucks)
     return room
 
 
@@ -217,5 +230,5 @@ def _policy(costs: Costs) -> Table[rows.Policy]:
         per_overtime_minute=costs.overtime_per_hour / 60,
         cold_joint=costs.cold_joint,
         over_age=costs.over_age,
-        per_excess_minute=costs.late_per_minute,
+        breach=max(costs.cold_joint, Costs().cold_joint),
     )

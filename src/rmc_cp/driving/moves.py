@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from rmc_cp.driving.edits import Journal, hand_over, leave_slot, take_slot, touch
-from rmc_cp.driving.on_paper import lead
+from rmc_cp.driving.edits import Journal, hand_over, leave_slot, push_in, take_slot, touch
+from rmc_cp.driving.on_paper import arrival, lead, pull, settle
 from rmc_cp.driving.rows import NONE, Dispatch
 from rmc_cp.runtime.arrays import Ints
 from rmc_cp.runtime.chance import RandomState, below, uniform
@@ -11,33 +11,42 @@ from rmc_cp.runtime.jit import compiled
 
 # The cumulative chances of the moves. The rest give a load or a tail to any truck. Those that are seldom valid are
 # drawn more often.
-_SHIFT, _SHIFT_ORDER, _SWAP_SLOTS, _PLANT, _SWAP_TAILS, _SWAP_TRUCKS, _SWAP_TRIPS = (
-    0.02, 0.03, 0.04, 0.08, 0.35, 0.5, 0.65
-)  # fmt: skip
+_SHIFT, _SHIFT_ORDER, _SWAP_SLOTS, _PLANT = 0.01, 0.015, 0.025, 0.05
+_SWAP_TAILS, _SWAP_TRUCKS, _SWAP_TRIPS = 0.35, 0.6, 0.7
+
 _ALSO_A_PLANT = 0.3  # the chance that a load that gets another truck gets another plant too
 _ALSO_A_SHIFT = 0.2
-_IDLE_TRUCK = 0.3  # the chance that any truck is drawn, and not one that has a load
+_ALSO_A_PULL = 0.4
+_PUSHING_IN = 0.33  # the chance that a load takes a slot that is full
+_IDLE_TRUCK = 0.3  # the chance that a truck with no work is taken when it is drawn
 _NEARER = 0.5  # the chance to stop at each plant, going out from the nearest
 _LONGEST_SHIFT = 15  # minutes
+_LONGEST_PUSH = 20  # minutes by which a truck that takes over a load may be late for it
 
 
 class Scope(NamedTuple):
-    """The loads that may move, by the time of their loading as the search began."""
+    """The loads that may move."""
 
     loads: Ints
-    soon: int
-    """Each move starts from one of the first so many."""
+    """By the time of their loading as the search began."""
     near: Ints
     """For each of them, the positions from which and up to which `loads` holds those of about the same time."""
+    starts: Ints
+    """The positions that a move may start from. Those that matter more stand here several times."""
 
 
 @compiled
 def make_move(d: Dispatch, journal: Journal, scope: Scope, random: RandomState) -> bool:
-    """Make a random move, and return whether it could be completed."""
-    position = below(random, scope.soon)
+    """Make a random move, and return whether the plan is valid after it."""
+    if not (_edit(d, journal, scope, random) and settle(d, journal)):
+        return False
+    return uniform(random) >= _ALSO_A_PULL or pull(d, journal, below(random, _LONGEST_SHIFT))
+
+
+@compiled
+def _edit(d: Dispatch, journal: Journal, scope: Scope, random: RandomState) -> bool:
+    position = scope.starts[below(random, len(scope.starts))]
     index = scope.loads[position]
-    first, end = scope.near[position, 0], scope.near[position, 1]
-    other = scope.loads[first + below(random, end - first)]
     chance = uniform(random)
     if chance < _SHIFT:
         return _shift(d, journal, index, random)
@@ -47,7 +56,12 @@ def make_move(d: Dispatch, journal: Journal, scope: Scope, random: RandomState) 
         return _swap_slots(d, journal, index, _next_in_queue(d, scope, position))
     if chance < _PLANT:
         return _change_plant(d, journal, index, random)
-    if not _change_truck(d, journal, index, other, chance, random):
+    if chance < _SWAP_TRIPS:
+        first, end = scope.near[position, 0], scope.near[position, 1]
+        is_made = _swap(d, journal, index, scope.loads[first + below(random, end - first)], chance, random)
+    else:
+        is_made = _give_away(d, journal, index, random)
+    if not is_made:
         return False
     chance = uniform(random)
     if chance < _ALSO_A_PLANT:
@@ -56,35 +70,65 @@ def make_move(d: Dispatch, journal: Journal, scope: Scope, random: RandomState) 
 
 
 @compiled
-def _change_truck(d: Dispatch, journal: Journal, index: int, other: int, chance: float, random: RandomState) -> bool:
+def _swap(d: Dispatch, journal: Journal, index: int, other: int, chance: float, random: RandomState) -> bool:
+    """Have two trucks exchange these loads, or their tails. In a swap of trips, each keeps its plant and its slot."""
     truck = d.loads[index].truck
-    if chance >= _SWAP_TRIPS:
-        taker = below(random, len(d.trucks))
-        while d.trucks[taker].first == NONE and d.trucks[taker].left_home == NONE and uniform(random) > _IDLE_TRUCK:
-            taker = below(random, len(d.trucks))
-        if taker == truck:
-            return False
-        if below(random, 2):
-            return hand_over(d, journal, index, taker)
-        return _swap_tails(d, journal, index, NONE, taker)
     taker = d.loads[other].truck
     if taker == truck:
         return False
-    if chance < _SWAP_TAILS:
-        return _swap_tails(d, journal, index, other, taker)
-    if chance >= _SWAP_TRUCKS and not _swap_slots(d, journal, index, other):
+    if chance < _SWAP_TRUCKS:
+        is_possible = _is_in_time(d, taker, index, other) and _is_in_time(d, truck, other, index)
+    else:
+        is_possible = _swap_slots(d, journal, index, other)
+    if not is_possible:
         return False
-    if chance >= _SWAP_TRUCKS and below(random, 2):
+    if chance < _SWAP_TAILS or (chance >= _SWAP_TRUCKS and below(random, 2)):
         return _swap_tails(d, journal, index, other, taker)
     return hand_over(d, journal, index, taker) and hand_over(d, journal, other, truck)
 
 
 @compiled
-def _shift(d: Dispatch, journal: Journal, index: int, random: RandomState) -> bool:
-    """Load a little earlier or later."""
+def _give_away(d: Dispatch, journal: Journal, index: int, random: RandomState) -> bool:
+    """Give any truck the load, or the load and its truck's later ones."""
+    taker = below(random, len(d.trucks))
+    while d.trucks[taker].first == NONE and d.trucks[taker].left_home == NONE and uniform(random) > _IDLE_TRUCK:
+        taker = below(random, len(d.trucks))
+    if taker == d.loads[index].truck or not _is_in_time(d, taker, index, NONE):
+        return False
+    if d.loads[index].after != NONE and below(random, 2):
+        return hand_over(d, journal, index, taker)
+    return _swap_tails(d, journal, index, NONE, taker)
+
+
+@compiled
+def _is_in_time(d: Dispatch, truck: int, index: int, instead_of: int) -> bool:
+    """Return whether the truck could be at the load's plant in time or nearly. Most moves are weeded out by this."""
     load = d.loads[index]
+    before = NONE
+    following = d.trucks[truck].first
+    while following != instead_of and (instead_of != NONE or d.loads[following].load_at < load.load_at):
+        before = following
+        following = d.loads[following].after
+    return arrival(d, truck, before, load.plant) <= load.load_at + _LONGEST_PUSH
+
+
+@compiled
+def _shift(d: Dispatch, journal: Journal, index: int, random: RandomState) -> bool:
+    """Load a little earlier or later. A driver who works too long may be given a break instead."""
+    load = d.loads[index]
+    truck = d.trucks[load.truck]
+    if truck.excess and below(random, 2):
+        rested = arrival(d, load.truck, load.before, load.plant) + truck.break_minutes
+        return push_in(d, journal, index, load.plant, rested, 1)
     step = 2 * below(random, 2) - 1
-    return take_slot(d, journal, index, load.plant, load.load_at + step * _some_minutes(random), step)
+    return _reload(d, journal, index, load.plant, load.load_at + step * _some_minutes(random), step, random)
+
+
+@compiled
+def _reload(d: Dispatch, journal: Journal, index: int, plant: int, wanted: int, step: int, random: RandomState) -> bool:
+    if uniform(random) < _PUSHING_IN:
+        return push_in(d, journal, index, plant, wanted, step)
+    return take_slot(d, journal, index, plant, wanted, step)
 
 
 @compiled
@@ -122,7 +166,7 @@ def _change_plant(d: Dispatch, journal: Journal, index: int, random: RandomState
         own = d.loads[position]
         if (position == index or order.single_plant) and not own.has_begun:
             wanted = own.load_at + lead(d, own.order, own.plant) - lead(d, own.order, plant)
-            if not take_slot(d, journal, position, plant, wanted, step):
+            if not _reload(d, journal, position, plant, wanted, step, random):
                 return False
     return True
 
@@ -147,8 +191,11 @@ def _swap_slots(d: Dispatch, journal: Journal, index: int, other: int) -> bool:
 def _swap_tails(d: Dispatch, journal: Journal, index: int, other: int, taker: int) -> bool:
     """Give `taker` the load and its truck's later ones, in return for its own loads from `other` on."""
     truck = d.loads[index].truck
+    one, two = d.trucks[truck], d.trucks[taker]
+    are_alike = one.home == two.home and one.hire == two.hire and one.left_home == NONE and two.left_home == NONE
+    if are_alike and one.first == index and two.first == other:  # that would change nothing but names
+        return False
     while index != NONE or other != NONE:
-        # The earlier load moves first, so that it is linked in ahead of what is left of the other tail.
         if other == NONE or (index != NONE and d.loads[index].load_at < d.loads[other].load_at):
             moved, goal = index, taker
             index = d.loads[index].after

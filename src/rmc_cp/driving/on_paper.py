@@ -12,7 +12,8 @@ INVALID = 1 << 30
 NO_BREAK = -(1 << 30)
 """As `rested_enough`: every driver has rested since then."""
 
-_MOST_PUSHES = 3
+_MOST_PUSHES = 6
+_MINUTES_OF_A_BREACH = 30  # of excess, which cost the price `breach`
 _SAME_TRIP = 40  # minutes by which a loading may move, and still be the one that its driver was told of
 
 
@@ -37,27 +38,49 @@ def settle(d: Dispatch, journal: Journal) -> bool:
 
 
 @compiled
-def change_in_value(d: Dispatch, journal: Journal) -> tuple[float, float]:
-    """Return what the move adds on paper: in all, and in the prices that the simulation does not count."""
-    total = 0.0
-    unplayed = 0.0
-    excess = 0
+def pull(d: Dispatch, journal: Journal, margin: int) -> bool:
+    """Bring forward the loadings that a move may have freed, to be `margin` minutes early on site, and settle."""
     for position in range(1, journal.touched_orders[0] + 1):
-        order = journal.touched_orders[position]
-        total += d.orders[order].value - journal.orders[order].value
-        excess += d.orders[order].excess - journal.orders[order].excess
+        order = d.orders[journal.touched_orders[position]]
+        due = order.opens if order.due == NONE else order.due
+        is_freed = False
+        for index in range(order.first, order.end):
+            load = d.loads[index]
+            was = journal.loads[index]
+            is_freed = is_freed or load.truck != was.truck or load.plant != was.plant or load.pour_at < was.pour_at
+            if is_freed and not load.has_begun:
+                way = lead(d, load.order, load.plant)
+                wanted = max(due - way - margin, _arrival(d, load))
+                if wanted < load.load_at and not take_slot(d, journal, index, load.plant, wanted, 1):
+                    return False
+                load.pour_at = max(due, load.load_at + way)
+            due = load.pour_at + load.headway
+    return settle(d, journal)
+
+
+@compiled
+def change_in_value(d: Dispatch, journal: Journal) -> tuple[float, float]:
+    """Return what the move adds on paper: in all, and in what the estimate does not count."""
+    breach = d.policy[0].breach
+    timed = 0.0
+    other = 0.0
+    for position in range(1, journal.touched_orders[0] + 1):
+        order = d.orders[journal.touched_orders[position]]
+        was = journal.orders[journal.touched_orders[position]]
+        timed += order.delays - was.delays
+        other += breach * (order.excess - was.excess) / _MINUTES_OF_A_BREACH
     for position in range(1, journal.touched_trucks[0] + 1):
-        truck = journal.touched_trucks[position]
-        total += d.trucks[truck].value - journal.trucks[truck].value
-        excess += d.trucks[truck].excess - journal.trucks[truck].excess
-        unplayed += d.policy[0].change * (d.trucks[truck].changes - journal.trucks[truck].changes)
-    unplayed += d.policy[0].per_excess_minute * excess
-    return total + unplayed, unplayed
+        truck = d.trucks[journal.touched_trucks[position]]
+        had = journal.trucks[journal.touched_trucks[position]]
+        timed += truck.pay - had.pay
+        other += truck.outlay - had.outlay + breach * (truck.excess - had.excess) / _MINUTES_OF_A_BREACH
+        other += breach * (min(truck.excess, 1) - min(had.excess, 1))  # a driver's hours are never left to chance
+    return timed + other, other
 
 
 @compiled
 def time_pours(d: Dispatch, journal: Journal, index: int) -> None:
-    """Pour each of the order's loads as early as is valid, and set the order's `excess` and `value`."""
+    """Pour each of the order's loads as early as is valid, and set the order's `excess` and `delays`."""
     order = d.orders[index]
     order.excess = INVALID
     due = order.opens if order.due == NONE else order.due
@@ -94,16 +117,16 @@ def lead(d: Dispatch, order: int, plant: int) -> int:
 
 @compiled
 def review_tour(d: Dispatch, index: int) -> None:
-    """Set the truck's `excess`, `value` and `changes`, and where its driver takes a break."""
+    """Set the truck's `last`, `excess`, `outlay` and `pay`, and where its driver takes a break."""
     truck = d.trucks[index]
     policy = d.policy[0]
-    truck.changes = 0
     if truck.first == NONE:
         truck.excess = 0 if truck.may_stop else WEEK
-        truck.value = 0.0
+        truck.outlay = truck.pay = 0.0
         if truck.left_home != NONE:
             way_home = d.empty_legs[truck.place, truck.home]
-            truck.value = policy.per_metre * way_home.metres + _pay(d, truck.home_by - truck.left_home)
+            truck.outlay = policy.per_metre * way_home.metres
+            truck.pay = _pay(d, truck.home_by - truck.left_home)
         return
     load = d.loads[truck.first]
     is_at_work = truck.left_home != NONE
@@ -112,15 +135,16 @@ def review_tour(d: Dispatch, index: int) -> None:
     place = truck.place
     driven = truck.driven
     excess = 0
-    truck.value = truck.hire
+    truck.outlay = truck.hire
     position = last = truck.first
     while position != NONE:
         load = d.loads[position]
         approach = d.empty_legs[place, load.plant]
         haul = d.hauls[load.order, load.plant]
         driven += approach.minutes + haul.minutes
-        truck.value += policy.per_metre * (approach.metres + haul.metres) + d.plants[load.plant].material * load.volume
-        truck.changes += not _is_as_told(d, truck, load)
+        truck.outlay += policy.per_metre * (approach.metres + haul.metres) + d.plants[load.plant].material * load.volume
+        if not _is_as_told(d, truck, load):
+            truck.outlay += policy.change
         if _follows_break(d, load):
             excess += max(_arrival(d, load) - rested - truck.break_after, 0)
             rested = load.load_at
@@ -132,7 +156,9 @@ def review_tour(d: Dispatch, index: int) -> None:
     excess += max(back - rested - truck.break_after, 0) + max(back - left_home - truck.max_work, 0)
     excess += max(back - truck.shift_end, 0) + max(driven + way_home.minutes - truck.max_drive, 0)
     truck.excess = INVALID if way_home.minutes >= NO_ROAD else excess
-    truck.value += policy.per_metre * way_home.metres + _pay(d, back - left_home)
+    truck.outlay += policy.per_metre * way_home.metres
+    truck.pay = _pay(d, back - left_home)
+    truck.last = last
     _mark_breaks(d, last, back)
 
 
@@ -155,16 +181,16 @@ def _mark_breaks(d: Dispatch, position: int, back: int) -> None:
 @compiled
 def _price_pours(d: Dispatch, index: int) -> None:
     order = d.orders[index]
-    order.value = 0.0
+    order.delays = 0.0
     order.excess = 0
     due = order.due
     for position in range(order.first, order.end):
         load = d.loads[position]
         if due == NONE:
-            order.value += order.late_rate * max(load.pour_at - order.start, 0)
+            order.delays += order.late_rate * max(load.pour_at - order.start, 0)
             order.excess += max(load.pour_at - order.latest, 0)
         else:
-            order.value += order.wait_rate * max(load.pour_at - due, 0)
+            order.delays += order.wait_rate * max(load.pour_at - due, 0)
             order.excess += max(load.pour_at - due - order.max_gap, 0)
         if position == order.end - 1:
             order.excess += max(load.pour_at + load.unloading - order.finish_by, 0)
@@ -217,10 +243,16 @@ def _fresh_until(d: Dispatch, load: LoadRow) -> int:
 @compiled
 def _arrival(d: Dispatch, load: LoadRow) -> int:
     """Return when the load's truck can be at its plant."""
-    if load.before == NONE:
-        return d.arrivals[load.truck, load.plant]
-    before = d.loads[load.before]
-    return _washed(d, before) + d.empty_legs[len(d.plants) + before.order, load.plant].minutes
+    return arrival(d, load.truck, load.before, load.plant)
+
+
+@compiled
+def arrival(d: Dispatch, truck: int, before: int, plant: int) -> int:
+    """Return when a truck can be at the plant, after the load `before` if that is not NONE."""
+    if before == NONE:
+        return d.arrivals[truck, plant]
+    load = d.loads[before]
+    return _washed(d, load) + d.empty_legs[len(d.plants) + load.order, plant].minutes
 
 
 @compiled

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from rmc_cp.runtime.arrays import Float32, Int32, Ints, Row, Table
+from rmc_cp.runtime.arrays import Int32, Ints, Row, Table
+from rmc_cp.runtime.lanes import Rows
 
 NONE = -1
 
@@ -62,8 +63,8 @@ class OrderRow(Row):
     """The most `excess` that is allowed. Only a replan allows any."""
     late_rate: float
     wait_rate: float
-    value: float
-    """The cost of its delays on paper."""
+    delays: float
+    """The cost of its late start and its waits on paper."""
 
 
 class TruckRow(Row):
@@ -71,6 +72,7 @@ class TruckRow(Row):
 
     first: Int32
     """Its next load that has not begun, or NONE."""
+    last: Int32
     on_board: Int32
     """Its load that has begun and has not been poured, or NONE."""
     home: Int32
@@ -93,15 +95,15 @@ class TruckRow(Row):
     first_told: Int32
     end_told: Int32
     """Its driver has been told of the loads in `told` from `first_told` up to `end_told`."""
-    changes: Int32
-    """The number of its loads that its driver has not been told of."""
     excess: Int32
     """The minutes by which it passes its limits on paper."""
     excused: Int32
     hire: float
     """What it costs to give it a first load."""
-    value: float
-    """The cost of its tour on paper."""
+    outlay: float
+    """What its tour costs whatever its times are: km, hire, material and changes."""
+    pay: float
+    """Its driver's pay on paper."""
 
 
 class PlantRow(Row):
@@ -161,7 +163,8 @@ class Policy(Row):
     cold_joint: float
     over_age: float
     change: float
-    per_excess_minute: float
+    breach: float
+    """The price of passing a limit on paper."""
 
 
 class Trip(Row):
@@ -209,8 +212,6 @@ class Outcome(Row):
     hire: float
     material: float
     metres: float
-    mishaps: float
-    """The price of its cold joints and over-age loads, smoothed for the search."""
 
 
 class Dispatch(NamedTuple):
@@ -228,11 +229,11 @@ class Dispatch(NamedTuple):
     sources: Ints
     """For each order, the plants that may load for it, the nearest first, and then NONE."""
     terms: Table[TermsRow]
-    """Indexed [order, truck class]."""
+    """Indexed [order, truck class]. It is empty until a search needs it."""
     arrivals: Ints
     """The earliest that each truck can be at each plant on paper for its first load, indexed [truck, plant]."""
     room: Ints
-    """The bays that are free in the slot that starts at each minute, indexed [plant, minute]."""
+    """The bays that are free in the slot that starts at each minute, indexed [plant, minute]. NONE if none does."""
     told: Table[Told]
     policy: Table[Policy]
     busy_until: Ints
@@ -245,32 +246,18 @@ class Dispatch(NamedTuple):
     outcome: Table[Outcome]
 
 
-class LoadDraw(Row):
-    """The factors on one load's durations on one sampled day."""
-
-    outset: Float32
-    """On the drive to its plant, if it is the truck's first."""
-    loading: Float32
-    haul: Float32
-    unloading: Float32
-    way_back: Float32
-    arrives: Int32
-    """When it reaches its site, if it has begun."""
-
-
-class OrderDraw(Row):
-    """One site on one sampled day."""
-
-    unready: Int32
-    """The minutes after `start` at which it is ready, or 0 if it is ready whenever it is told to be."""
-    due: Int32
-    """When its next pour is due, if it has had one."""
-
-
 class Draws(NamedTuple):
-    """Sampled days. Each table has a row for each day."""
+    """Sampled days, each in a column. The first five have the factors on each load's durations."""
 
-    loads: Table[LoadDraw]
-    orders: Table[OrderDraw]
-    free: Ints
+    outset: Rows
+    """On the drive to its plant, if it is the truck's first."""
+    loading: Rows
+    haul: Rows
+    unloading: Rows
+    way_back: Rows
+    arrives: Rows
+    """When each load that has begun reaches its site."""
+    due: Rows
+    """When each order's next pour is due. A first pour is due at `start`, unless the site is not ready by then."""
+    free: Rows
     """When each truck whose working day has begun is at its `place`, and can leave."""

@@ -4,21 +4,18 @@ Events wait in a calendar queue with a bucket for each minute. Bays serve whoeve
 are at a site when it is ready, the one that is planned first pours first.
 """
 
-from rmc_cp.driving.rows import NONE, Dispatch, Draws, LoadDraw, Policy, Trip, TruckRow
-from rmc_cp.runtime.arrays import Table
+from rmc_cp.driving.rows import NONE, Dispatch, Draws, Policy, Trip, TruckRow
 from rmc_cp.runtime.jit import compiled
 
 _RANK_BITS = 24
 _AT_SITE = 1 << 23  # in a rank. Below it is the planned loading at a plant, or the load's number at a site
 _LONGEST = 20_000  # minutes of one duration, so that no sum of them overflows
-_BLUR = 5  # minutes on each side of a limit, over which the price of passing it rises
 
 
 @compiled
-def play(d: Dispatch, draws: Draws, day: int) -> float:
-    """Play one sampled day into `sites` and `outcome`. Return its cost, with the price of its mishaps."""
+def play(d: Dispatch, draws: Draws, day: int) -> None:
+    """Play one sampled day into `sites` and `outcome`."""
     _begin(d, draws, day)
-    drawn = draws.loads[day]
     minute = d.policy[0].now
     to_pour = len(d.loads)
     while to_pour:
@@ -31,13 +28,13 @@ def play(d: Dispatch, draws: Draws, day: int) -> float:
         time = trip.turn >> _RANK_BITS
         ready = d.sites[d.loads[index].order].ready
         if not trip.turn & _AT_SITE:
-            _load(d, index, time, drawn[index])
+            _load(d, draws, day, index, time)
         elif time < ready:
             _schedule(d, index, ready, _AT_SITE + index)
         else:
-            _pour(d, index, time, drawn[index])
+            _pour(d, draws, day, index, time)
             to_pour -= 1
-    return _end(d)
+    d.outcome[0].driving = d.policy[0].per_metre * d.outcome[0].metres
 
 
 @compiled
@@ -45,19 +42,16 @@ def _begin(d: Dispatch, draws: Draws, day: int) -> None:
     """Clear the last day, and give each truck its first event."""
     outcome = d.outcome[0]
     outcome.drivers = outcome.overtime = outcome.late = outcome.waiting = 0.0
-    outcome.hire = outcome.material = outcome.metres = outcome.mishaps = 0.0
+    outcome.hire = outcome.material = outcome.metres = 0.0
     for bay in range(len(d.bays)):
         d.bays[bay] = d.busy_until[bay]
     for index in range(len(d.orders)):
         order = d.orders[index]
-        own = draws.orders[day, index]
         site = d.sites[index]
-        if order.due == NONE:
-            site.due = order.start + own.unready
-            site.ready = site.due if own.unready else order.opens
-        else:
-            site.due = NONE
-            site.ready = own.due
+        site.ready = int(draws.due[index, day])
+        site.due = site.ready if order.due == NONE else NONE
+        if site.due == order.start:
+            site.ready = order.opens
         site.pours = site.delay = 0
         site.over_age = order.over_age
         site.starts_late = order.started_late
@@ -66,18 +60,18 @@ def _begin(d: Dispatch, draws: Draws, day: int) -> None:
     for index in range(len(d.trucks)):
         truck = d.trucks[index]
         if truck.first != NONE or truck.left_home != NONE:
-            _set_out(d, truck, draws.free[day, index], draws.loads[day])
+            _set_out(d, draws, day, truck, int(draws.free[index, day]))
 
 
 @compiled
-def _set_out(d: Dispatch, truck: TruckRow, free: int, drawn: Table[LoadDraw]) -> None:
+def _set_out(d: Dispatch, draws: Draws, day: int, truck: TruckRow, free: int) -> None:
     now = d.policy[0].now
     if truck.on_board != NONE:
         trip = d.trips[truck.on_board]
         trip.left_home = truck.left_home
         trip.rested = truck.rested
         trip.at_plant = trip.load_at = d.loads[truck.on_board].load_at
-        _schedule(d, truck.on_board, max(drawn[truck.on_board].arrives, now), _AT_SITE + truck.on_board)
+        _schedule(d, truck.on_board, max(int(draws.arrives[truck.on_board, day]), now), _AT_SITE + truck.on_board)
         return
     goal = truck.home if truck.first == NONE else d.loads[truck.first].plant
     if goal != truck.place:
@@ -92,7 +86,7 @@ def _set_out(d: Dispatch, truck: TruckRow, free: int, drawn: Table[LoadDraw]) ->
         free = d.loads[truck.first].load_at - d.empty_legs[truck.place, goal].minutes
         trip.left_home = trip.rested = free
     d.outcome[0].hire += truck.hire
-    _fetch(d, truck.first, truck.place, free, drawn[truck.first].outset)
+    _fetch(d, truck.first, truck.place, free, draws.outset[truck.first, day])
 
 
 @compiled
@@ -108,7 +102,7 @@ def _fetch(d: Dispatch, index: int, place: int, sets_out: int, factor: float) ->
 
 
 @compiled
-def _load(d: Dispatch, index: int, time: int, drawn: LoadDraw) -> None:
+def _load(d: Dispatch, draws: Draws, day: int, index: int, time: int) -> None:
     """Load at the first bay that is free, and drive to the site."""
     load = d.loads[index]
     trip = d.trips[index]
@@ -123,7 +117,7 @@ def _load(d: Dispatch, index: int, time: int, drawn: LoadDraw) -> None:
     for pause in range(plant.first_pause, plant.end_pause):
         if time < d.pauses[pause].ends and d.pauses[pause].begins < time + max(plant.load_minutes, 1):
             time = d.pauses[pause].ends
-    loaded = time + _minutes(plant.load_minutes, drawn.loading)
+    loaded = time + _minutes(plant.load_minutes, draws.loading[index, day])
     if has_bays:
         d.bays[bay] = loaded
     if time - trip.at_plant >= d.trucks[load.truck].break_minutes:
@@ -132,34 +126,31 @@ def _load(d: Dispatch, index: int, time: int, drawn: LoadDraw) -> None:
     haul = d.hauls[load.order, load.plant]
     d.outcome[0].metres += haul.metres
     d.outcome[0].material += plant.material * load.volume
-    arrives = loaded + plant.prepare + _minutes(haul.minutes, drawn.haul)
+    arrives = loaded + plant.prepare + _minutes(haul.minutes, draws.haul[index, day])
     _schedule(d, index, arrives, _AT_SITE + index)
 
 
 @compiled
-def _pour(d: Dispatch, index: int, time: int, drawn: LoadDraw) -> None:
+def _pour(d: Dispatch, draws: Draws, day: int, index: int, time: int) -> None:
     """Pour, wash, and drive on."""
     load = d.loads[index]
     trip = d.trips[index]
     order = d.orders[load.order]
     site = d.sites[load.order]
     _count_delay(d, index, time, trip)
-    poured = time + max(_minutes(load.unloading, drawn.unloading), 1)
+    poured = time + max(_minutes(load.unloading, draws.unloading[index, day]), 1)
     site.ready = max(time + order.spacing, poured)
-    too_old = poured - trip.load_at - order.max_age
-    if too_old > -_BLUR:
-        site.over_age += too_old > 0
-        d.outcome[0].mishaps += d.policy[0].over_age * _blurred(too_old, _BLUR)
+    site.over_age += poured - trip.load_at > order.max_age
 
     truck = d.trucks[load.truck]
     place = len(d.plants) + load.order
     following = truck.first if load.has_begun else load.after
     if following == NONE:
-        _go_home(d, truck, place, poured + order.wash, drawn.way_back, trip.left_home)
+        _go_home(d, truck, place, poured + order.wash, draws.way_back[index, day], trip.left_home)
     else:
         d.trips[following].left_home = trip.left_home
         d.trips[following].rested = trip.rested
-        _fetch(d, following, place, poured + order.wash, drawn.way_back)
+        _fetch(d, following, place, poured + order.wash, draws.way_back[index, day])
 
 
 @compiled
@@ -196,18 +187,6 @@ def _go_home(d: Dispatch, truck: TruckRow, place: int, sets_out: int, factor: fl
 
 
 @compiled
-def _end(d: Dispatch) -> float:
-    policy = d.policy[0]
-    outcome = d.outcome[0]
-    for index in range(len(d.orders)):
-        max_gap = d.orders[index].max_gap
-        outcome.mishaps += policy.cold_joint * _blurred(d.sites[index].longest_wait - max_gap, min(_BLUR, max_gap))
-    outcome.driving = policy.per_metre * outcome.metres
-    paid = outcome.driving + outcome.drivers + outcome.overtime + outcome.hire + outcome.material
-    return paid + outcome.late + outcome.waiting + outcome.mishaps
-
-
-@compiled
 def _schedule(d: Dispatch, index: int, time: int, rank: int) -> None:
     """Put the load's next event into the calendar, whose last bucket takes all later minutes too."""
     trip = d.trips[index]
@@ -238,9 +217,3 @@ def overtime_pay(policy: Policy, worked: int) -> float:
 @compiled
 def _minutes(stated: int, factor: float) -> int:
     return min(int(stated * factor + 0.5), _LONGEST)
-
-
-@compiled
-def _blurred(minutes_over: int, blur: int) -> float:
-    """Return whether a limit is passed, as a ramp from 0 to 1. A step would take far more days to estimate."""
-    return min(max((minutes_over + blur) / (2 * blur + 1), 0.0), 1.0)

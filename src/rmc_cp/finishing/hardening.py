@@ -1,7 +1,5 @@
 """The last step of a robust solve: the search on sampled days, and the plan's figures on days that it has not seen."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from rmc_cp.core.settings import Settings
@@ -11,38 +9,39 @@ from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.result import AsDriven
 from rmc_cp.driving.assessment import as_driven
 from rmc_cp.driving.layout import Layout
-from rmc_cp.driving.search import Search, Tuning
+from rmc_cp.driving.search import MORNING, Search
 from rmc_cp.runtime.timer import Timer
 
 _LOADS_ASSESSED = 500_000  # over all the days of one assessment. The more loads a day has, the less its cost strays
-_MOST_DAYS, _FEWEST_DAYS = 2000, 25
+_FEWEST_DAYS, _MOST_DAYS = 25, 2000
 _CHOOSING, _REPORTING = range(2)
+_ASSESSMENTS_TO_FINISH = 3  # two are still to come after the search, and the referee
 
 
-class Hardened(NamedTuple):
-    """The outcome of a robust search."""
-
-    plan: Plan
-    as_driven: AsDriven
-    interrupted: bool
-
-
-def hardened(day: Day, plan: Plan, settings: Settings[Parameters], buffer: int, seconds: float) -> Hardened:
-    """Lower the mean cost as driven of a valid plan, with its mishaps priced. It serves the same orders after that."""
+def hardened(
+    day: Day, plan: Plan, settings: Settings[Parameters], buffer: int, seconds: float
+) -> tuple[Plan, AsDriven, bool]:
+    """Return a plan for the same orders that is no worse as driven, its figures, and whether Ctrl-C came."""
     timer = Timer(seconds)
     spreads = day.uncertainty or Uncertainty()
     days = min(max(_LOADS_ASSESSED // max(len(plan.loads), 1), _FEWEST_DAYS), _MOST_DAYS)
 
-    def assessed(own: Plan, purpose: int) -> AsDriven:
-        rng = np.random.default_rng([settings.seed % 2**64, purpose])
-        return as_driven(Layout(day, own.loads, spreads), days, rng)
+    def assessed(layout: Layout, purpose: int) -> AsDriven:
+        stream = np.random.SeedSequence(settings.seed % 2**64, spawn_key=[purpose])
+        return as_driven(layout, days, np.random.default_rng(stream))
 
-    to_beat = assessed(plan, _CHOOSING).priced(day.costs)
-    timer.deadline -= 3 * timer.elapsed  # for two more assessments, and the referee
-    layout = Layout(day, plan.loads, spreads)
-    layout.dispatch.policy[0].buffer = buffer
-    search = Search(layout, Tuning(), settings.seed, settings.workers)
-    interrupted = timer.supervise(lambda: search.run(timer, settings.iterations))
-    found = Plan(tuple(layout.loads_of(layout.dispatch)))
-    best = found if assessed(found, _CHOOSING).priced(day.costs) < to_beat else plan
-    return Hardened(best, assessed(best, _REPORTING), interrupted)
+    def harden() -> None:
+        start = Layout(day, plan.loads, spreads)
+        to_beat = assessed(start, _CHOOSING).priced(day.costs)
+        timer.deadline -= _ASSESSMENTS_TO_FINISH * timer.elapsed
+        layout = Layout(day, plan.loads, spreads)
+        layout.dispatch.policy[0].buffer = buffer
+        Search(layout, MORNING, settings.seed, settings.workers).run(timer, settings.iterations)
+        if assessed(layout, _CHOOSING).priced(day.costs) < to_beat:
+            found.append((Plan(tuple(layout.loads_now())), assessed(layout, _REPORTING)))
+        else:
+            found.append((plan, assessed(start, _REPORTING)))
+
+    found: list[tuple[Plan, AsDriven]] = []
+    interrupted = timer.supervise(harden)
+    return *found[0], interrupted

@@ -14,7 +14,6 @@ StopFlag = NDArray[np.int32]
 
 Int32 = Annotated[int, np.int32]
 """A field of half the width of an `int`, which keeps the rows of hot tables small."""
-Float32 = Annotated[float, np.float32]
 Int16 = Annotated[int, np.int16]
 Index16 = Annotated[int, np.uint16]
 """An unsigned index, so that compiled code need not check whether it counts from the end."""

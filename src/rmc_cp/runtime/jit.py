@@ -107,7 +107,8 @@ class _LinkOnly(compiler.Compiler):
 @cache
 def _digest(module: ModuleType) -> str:
     """Hash the module's source, the constants that it imports, and the same of each module that it calls into."""
-    sources = [Path(__file__), Path(__file__).with_name("reference.py"), Path(str(module.__file__))]
+    sources = [Path(__file__).with_name(name) for name in ("jit.py", "lanes.py", "reference.py")]
+    sources.append(Path(str(module.__file__)))
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources))
     for name, value in vars(module).items():
         if isinstance(value, int | float | tuple) and not name.startswith("__"):

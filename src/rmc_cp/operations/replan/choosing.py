@@ -175,6 +175,6 @@ class Chooser:
         trucks = score.trucks if objective == "fleet" else 0
         changes = changes_between(self._told, to_come)
         penalty = sum(max(self.price if is_rerouted(*pair) else self._retiming, _LEAST_PRICE) for pair in changes)
-        penalty += self._unit * sum(float(price_of_lateness(minutes, past.is_rough)) for minutes in late.values())
+        penalty += self._unit * sum(float(price_of_lateness(minutes, past)) for minutes in late.values())
         needs = unfinished, round(broken_promises, 2), score.rank(objective)[0], score.unserved, passed, trucks
         return _Candidate(needs, _value(score, objective), penalty, found)

@@ -77,16 +77,16 @@ def judged(past: Past, plan: Plan) -> Judged:
     return Judged(plan, verdict.score, late, tuple(found for found in others if found not in in_the_past), seconds)
 
 
-def drivable(past: Past, buffer: int = 0, seconds: float = math.inf) -> Judged:
-    """Return the old plan, mended until it breaks no rule that an alert cannot excuse.
+def drivable(past: Past, buffer: int = 0, seconds: float = math.inf, plan: Plan | None = None) -> Judged:
+    """Return that plan, or else the old one, mended until it breaks no rule that an alert cannot excuse.
 
     A pass plans a driver's hours around the later loads, and some of those may then go to others. The next pass sees
     the tours as they have become.
     """
-    found = judged(past, mended(past, past.to_come(past.plan), buffer, seconds))
+    found = judged(past, mended(past, past.to_come(plan or past.plan), buffer, seconds))
     given_up = set[str]()
     passes = 1
-    while found.broken or (passes == 1 and _overworks(past, found)):
+    while found.broken or (passes == 1 and overworks(past, found)):
         if passes >= _PASSES:
             at_fault = {load.order for violation in found.broken for load in violation.loads}
             if at_fault <= given_up:
@@ -98,6 +98,7 @@ def drivable(past: Past, buffer: int = 0, seconds: float = math.inf) -> Judged:
     return found
 
 
-def _overworks(past: Past, found: Judged) -> bool:
+def overworks(past: Past, found: Judged) -> bool:
+    """Return whether a load to come takes a driver past a limit on hours."""
     hours = (own for own in found.late if own.lateness and own.lateness.kind == "hours")
     return any(not past.facts.has_begun(own.loads[0]) for own in hours)

@@ -4,11 +4,12 @@ from typing import TypeVar
 
 import numpy as np
 
+from rmc_cp.domain.day import Costs
+from rmc_cp.operations.replan.past import Past
 from rmc_cp.runtime.arrays import Ints
 
 Minutes = TypeVar("Minutes", int, Ints)
 
-_PRICE = 300  # of a limit that is passed. It outweighs calling in another driver
 _PER_MINUTE = 3
 _DOUBTFUL_MINUTES = 15
 
@@ -18,6 +19,7 @@ def doubtful_minutes(is_rough: bool) -> int:
     return _DOUBTFUL_MINUTES if is_rough else 0
 
 
-def price_of_lateness(minutes: Minutes, is_rough: bool) -> np.ndarray:
-    """Return the price of passing a limit by so many minutes. It rises to the full price over the doubtful ones."""
-    return _PRICE * np.minimum(minutes / (doubtful_minutes(is_rough) + 1), 1) + _PER_MINUTE * minutes
+def price_of_lateness(minutes: Minutes, past: Past) -> np.ndarray:
+    """Return the price of passing a limit by so many minutes. It rises to a cold joint's over the doubtful ones."""
+    price = (past.day.costs or Costs()).cold_joint
+    return price * np.minimum(minutes / (doubtful_minutes(past.is_rough) + 1), 1) + _PER_MINUTE * minutes

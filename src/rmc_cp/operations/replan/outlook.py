@@ -1,5 +1,6 @@
 """The rest of a running day as sampled days, each of which agrees with what the tickets have shown so far."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 from statistics import NormalDist
 
@@ -7,11 +8,11 @@ import numpy as np
 
 from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.core.timetable import TimedLoad
-from rmc_cp.domain.day import Uncertainty
+from rmc_cp.domain.day import Order, Uncertainty
 from rmc_cp.domain.plan import Load, Plan
 from rmc_cp.driving.draws import MOST_UNREADY, drawn, sigma_of
-from rmc_cp.driving.layout import Layout, sources
-from rmc_cp.driving.rows import Draws
+from rmc_cp.driving.layout import Layout
+from rmc_cp.driving.rows import NONE, Draws
 from rmc_cp.operations.replan import forecast
 from rmc_cp.operations.replan.mending.bays import in_use
 from rmc_cp.operations.replan.past import Past
@@ -48,10 +49,10 @@ class Outlook(Layout):
         """The begun loads that are in no table."""
         d = self.dispatch
         d.policy[0].now = past.now
-        self._due = np.zeros(len(d.orders), np.int32)
         self._free = np.zeros(len(d.trucks), np.int32)
         self._arrives = np.zeros(len(d.loads), np.int32)
-        self._waiting_since = np.zeros(len(d.orders), np.int32)
+        self._kept_waiting: list[int] = []
+        """The orders at whose sites a truck stands ready to pour."""
         self._hauls = self._lay_out_loads(on_board)
         self._pours = self._lay_out_sites()
         self._returns = self._lay_out_trucks()
@@ -61,32 +62,39 @@ class Outlook(Layout):
     def has_begun(self, load: Load) -> bool:
         return self._past.facts.has_begun(load)
 
+    def plants_for(self, order: Order) -> Iterable[str]:
+        allowed = self._past.plants_for(order)
+        return [name for name in self._past.working_plants if allowed is None or name in allowed]
+
     def draw(self, days: int, rng: np.random.Generator) -> Draws:
         d, now = self.dispatch, self._past.now
-        paces = np.exp(self._pace_means + self._pace_sigmas * rng.standard_normal((days, len(d.orders))))
+        paces = np.exp(self._pace_means[:, None] + self._pace_sigmas[:, None] * rng.normal(size=(len(d.orders), days)))
         draws = drawn(d, self.spreads, paces, rng)
         hauls, pours, returns = self._hauls, self._pours, self._returns
-        draws.loads["arrives"] = self._arrives
-        draws.loads["arrives"][:, hauls["owner"]] = _ends(hauls, np.ones((days, 1)), self.spreads.driving, now, rng)
-        draws.free[:] = self._free
-        draws.free[:, returns["owner"]] = _ends(returns, np.ones((days, 1)), self.spreads.driving, now, rng)
-        poured = _ends(pours, paces[:, pours["order"]], self.spreads.pouring, now, rng)
+        draws.arrives[:] = self._arrives[:, None]
+        draws.arrives[hauls["owner"]] = _ends(hauls, np.ones(days), self.spreads.driving, now, rng)
+        draws.free[:] = self._free[:, None]
+        draws.free[returns["owner"]] = _ends(returns, np.ones(days), self.spreads.driving, now, rng)
+        poured = _ends(pours, paces[pours["order"]], self.spreads.pouring, now, rng)
         sites = d.orders[pours["order"]]
-        draws.free[:, pours["owner"]] = poured + sites["wash"]
-        draws.orders["due"] = self._due
-        draws.orders["due"][:, pours["order"]] = np.maximum(poured, pours["began"] + sites["spacing"])
+        draws.free[pours["owner"]] = poured + sites["wash"][:, None]
+        has_poured = d.orders["due"] != NONE
+        draws.due[has_poured] = d.orders["due"][has_poured, None]
+        draws.due[pours["order"]] = np.maximum(poured, (pours["began"] + sites["spacing"])[:, None])
         self._keep_waiting(draws, rng)
         return draws
 
     def _keep_waiting(self, draws: Draws, rng: np.random.Generator) -> None:
         """Take a site that leaves a truck standing as not ready yet. That is its own fault, and is not charged."""
         now, mean = self._past.now, self.spreads.unready_minutes
-        idle = np.flatnonzero(self._waiting_since)
-        draws.orders["due"][:, idle] = np.maximum(draws.orders["due"][:, idle], now)
-        so_far = np.maximum(now - self.dispatch.orders["start"][idle], 0)
-        in_all = np.minimum(so_far + rng.exponential(mean, (len(draws.orders), len(idle))), MOST_UNREADY * mean)
-        unready = np.maximum(so_far, in_all if self.spreads.unready_share else 0)
-        draws.orders["unready"][:, idle] = np.where(so_far > 0, unready, draws.orders["unready"][:, idle])
+        for index in self._kept_waiting:
+            order = self.dispatch.orders[index]
+            due = draws.due[index]
+            if order.due != NONE or order.start < now:
+                np.maximum(due, now, out=due)
+            if order.due == NONE and order.start < now and self.spreads.unready_share:
+                due[:] = np.rint(now + rng.exponential(mean, len(due)))  # an exponential time has no memory
+                np.minimum(due, max(order.start + MOST_UNREADY * mean, now), out=due)
 
     def _is_on_board(self, timed: TimedLoad) -> bool:
         is_last = self._past.histories[timed.truck.id].last is timed
@@ -112,13 +120,13 @@ class Outlook(Layout):
             elif self._is_open(timed, "arrived_at", timed.at_site):
                 hauls.append((index, order, timed.prepared, timed.haul.minutes))
             elif past.plan.tickets is not None:
-                self._waiting_since[order] = max(timed.at_site, 1)
+                self._kept_waiting.append(order)
         return table_of(_UnderWay, hauls)
 
     def _lay_out_sites(self) -> Table[_UnderWay]:
         """Count what the pours so far have cost, and return those that are under way."""
         d, spent = self.dispatch, self.spent[0]
-        pours = {}
+        pours: dict[int, tuple[int, int, int, int]] = {}
         for before, timed in pairwise([None, *self.poured]):
             assert timed
             index = self.order_number[timed.order.id]
@@ -132,7 +140,7 @@ class Outlook(Layout):
                 spent.late += order.late_rate * max(offered - order.start, 0)
                 order.started_late = offered > order.latest
             order.over_age += timed.poured - timed.load.load_at > order.max_age
-            order.due = self._due[index] = timed.next_due
+            order.due = timed.next_due
             pours.pop(index, None)
             if self._is_pouring(timed):
                 pours[index] = self.truck_number[timed.truck.id], index, timed.load.pour_at, timed.terms.unloading
@@ -177,6 +185,8 @@ class Outlook(Layout):
             metres += onward.metres
             row.driven += onward.minutes
             place, free = heading, arrives
+        if place == past.day.trucks[index].home and row.first == NONE:  # a delay holds up loads, and it has none
+            free = history.back_home
         last = history.last
         if last and (row.on_board >= 0 or self._is_pouring(last)):
             metres -= past.keeper.drive(last.order.id, place).metres if place in self.plant_number else 0
@@ -210,16 +220,9 @@ class Outlook(Layout):
 
     def _lay_out_plants(self) -> None:
         d, past = self.dispatch, self._past
-        is_usable = np.zeros(d.sources.shape, bool)
-        for own, order in zip(is_usable, past.day.orders, strict=True):
-            allowed = past.plants_for(order)
-            own[:] = [
-                name in past.working_plants and (allowed is None or name in allowed) for name in self.plant_number
-            ]
-        d.sources[:] = sources(is_usable, d.hauls["minutes"])
-        for plant, time in in_use(past):
-            if time < d.room.shape[1]:
-                d.room[self.plant_number[plant], time] -= 1
+        for name, time in in_use(past):
+            if time < d.room.shape[1] and d.room[self.plant_number[name], time] > 0:
+                d.room[self.plant_number[name], time] -= 1
         for timed in past.trips:
             plant = d.plants[self.plant_number[timed.plant.id]]
             bays = d.busy_until[plant.first_bay : plant.end_bay]
@@ -246,12 +249,12 @@ def _by_site(timed: TimedLoad) -> tuple[str, int]:
 
 
 def _ends(spells: Table[_UnderWay], paces: Floats, spread: float, now: int, rng: np.random.Generator) -> Ints:
-    """Draw when each drive or pour ends, given that it has not by now. `paces` has a row for each day."""
-    means = np.maximum(spells["minutes"] * paces, _ROUNDING)
+    """Draw when each drive or pour ends, given that it has not by now. `paces` has a column for each day."""
+    means = np.maximum(spells["minutes"][:, None] * paces, _ROUNDING)
     if spread:
         sigma = sigma_of(spread)
-        so_far = np.maximum(now - 0.5 - spells["began"], _ROUNDING)
+        so_far = np.maximum(now - 0.5 - spells["began"][:, None], _ROUNDING)
         least = np.interp(np.log(so_far / means) / sigma + sigma / 2, _NORMAL, _CHANCES)
         normal = np.interp(rng.uniform(least, 1), _CHANCES, _NORMAL)
         means = means * np.exp(sigma * normal - sigma**2 / 2)
-    return np.maximum(spells["began"] + np.rint(np.minimum(means, NO_ROAD)).astype(np.int32), now)
+    return np.maximum(spells["began"][:, None] + np.rint(np.minimum(means, NO_ROAD)).astype(np.int32), now)

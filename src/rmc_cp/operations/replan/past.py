@@ -59,6 +59,10 @@ class Past:
         loads = (*(load for load in plan.loads if self.facts.has_begun(load)), *self.to_come(self.plan).loads)
         return Past(self.ordered, replace(self.plan, loads=loads), self.old, self.roads, self.slower)
 
+    def at_stated_pace(self) -> "Past":
+        """Return this past with no site expected to pour its loads to come more slowly than its order says."""
+        return Past(self.ordered, self.plan, self.old, self.roads, {})
+
     def to_come(self, plan: Plan) -> Plan:
         return Plan(tuple(load for load in plan.loads if not self.facts.has_begun(load)))
 

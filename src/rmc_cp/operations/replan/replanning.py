@@ -12,6 +12,7 @@ from rmc_cp.domain.events import Event
 from rmc_cp.domain.objective import checked_objective
 from rmc_cp.domain.plan import Load, Plan, changes_between
 from rmc_cp.domain.result import Result
+from rmc_cp.domain.scenario import FREE
 from rmc_cp.domain.tickets import Ticket
 from rmc_cp.domain.validation import build
 from rmc_cp.errors import InputError
@@ -20,6 +21,7 @@ from rmc_cp.operations.replan.bound import Bounder
 from rmc_cp.operations.replan.choosing import TOLERANCE, aims_of
 from rmc_cp.operations.replan.improving import Improver
 from rmc_cp.operations.replan.judging import drivable, judged
+from rmc_cp.operations.replan.look_ahead import looked_ahead, retimed
 from rmc_cp.operations.replan.margins import with_margins
 from rmc_cp.operations.replan.news import past_of
 from rmc_cp.operations.replan.notes import notes
@@ -28,6 +30,7 @@ from rmc_cp.operations.replan.reasons import why_left_out
 from rmc_cp.operations.replan.timing import Timing
 from rmc_cp.options import WARM_SHARE, checked_buffer, prepare, seeded
 from rmc_cp.rules.referee import check
+from rmc_cp.warm_up import warm_up_driving
 
 _LEAST_MENDING = 0.5  # seconds for which late loads may get substitutes, however short the time limit is
 
@@ -83,6 +86,9 @@ def replan(
 ) -> Replan:
     """Plan the rest of a day that is under way, with few changes for drivers. Pours that have begun come first.
 
+    If the day has `uncertainty` and the objective is cost, the replan seeks the lowest mean cost as driven, with cold
+    joints, over-age loads and changes priced in.
+
     Args:
         day: The day as it now stands, with its orders added, changed or removed.
         plan: The latest plan.
@@ -127,19 +133,33 @@ def replan(
     event = build(Event, report, lambda path: "now" if path == ("time",) else f"{path[0]}: {path[-1]}")
     settings = prepare(method, time_limit, seed, workers, iterations, parameters, objective=objective)
     settings = seeded(settings, warm_start, warm_share)
+    if day.uncertainty:
+        warm_up_driving()
 
     started = time.monotonic()
     sent = None if tickets is None else [_as_ticket(ticket) for ticket in tickets]
     past = past_of(day, replace(plan, objective=objective), event, sent, list(loads_lost))
-    found = drivable(past, buffer, max(time_limit / 2, _LEAST_MENDING) if iterations is None else math.inf)
+    asks_for_more = bool(buffer or warm_start or objective != (plan.objective or objective))
+    looks_ahead = day.uncertainty is not None and objective == "cost" and plan.scenario == FREE
+    found = None
+    if looks_ahead and method in ("auto", "search") and not asks_for_more:
+        found = retimed(past)
+    is_only_retimed = found is not None
+    found = found or drivable(past, buffer, max(time_limit / 2, _LEAST_MENDING) if iterations is None else math.inf)
     times = Timing(started, time_limit, past, found)
 
-    asks_for_more = bool(buffer or warm_start or objective != (plan.objective or objective))
     aims = aims_of(past, found, objective, tolerance, buffer, asks_for_more)
     improver = Improver(past, found, aims, settings, times.checking)
-    found = improver.improve(times.search_by, None if isinstance(warm_start, str) else warm_start)
+    if not is_only_retimed:
+        deadline = (time.monotonic() + times.search_by) / 2 if looks_ahead else times.search_by
+        found = improver.improve(deadline, None if isinstance(warm_start, str) else warm_start)
     past = past.followed_by(found.plan)
-    if past.is_rough and aims.floor is None:
+    if looks_ahead:
+        deadline = 0 if improver.interrupted else times.search_by
+        found, interrupted = looked_ahead(past, found, aims, settings, deadline)
+        improver.interrupted |= interrupted
+        past = past.followed_by(found.plan)
+    elif past.is_rough and aims.floor is None:
         found = judged(past, with_margins(past, found.plan))
 
     left_out = _why_left_out(past, found.plan, times.seconds_for_reasons())

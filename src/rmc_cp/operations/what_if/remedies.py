@@ -50,7 +50,9 @@ class Remedies:
         if cause == queued:
             return f"{trip} can be held up at the plant. Load it {sooner} min sooner, or at another plant."
         if cause == planned_wait:
-            return f"{trip} keeps the site waiting {planned_wait} min even on paper. Load it {sooner} min sooner."
+            return (
+                f"{trip} keeps the site waiting {planned_wait} min even if nothing strays. Load it {sooner} min sooner."
+            )
         return f"{trip} has no time in hand for a slow drive or a quick site. Load it {sooner} min sooner."
 
     def _planned_wait(self, index: int) -> int:

@@ -42,17 +42,24 @@ class Option(NamedTuple):
 
 
 def mended(
-    past: Past, planned: Plan, buffer: int = 0, seconds: float = math.inf, given_up: Set[str] = frozenset()
+    past: Past,
+    planned: Plan,
+    buffer: int = 0,
+    seconds: float = math.inf,
+    given_up: Set[str] = frozenset(),
+    *,
+    adds_breaks: bool = True,
 ) -> Plan:
     """Return the begun loads, and loads that bring every promised order the rest of its volume, however late.
 
     The loads to come follow `planned` as far as they can. An order that nothing can finish gets what can reach it if it
     has begun, and otherwise nothing. Once substitutes have been sought for so many `seconds`, none is for a load that
-    is only late. The orders that are `given_up` get no further load.
+    is only late. The orders that are `given_up` get no further load. Without `adds_breaks`, a driver may be left
+    to work too long at a stretch.
     """
     orders = (past.promised | {load.order for load in planned.loads}) - past.removed - given_up
     while True:
-        mender = _Mender(past, planned, orders, buffer, seconds)
+        mender = _Mender(past, planned, orders, buffer, seconds, adds_breaks)
         unfinished = mender.run() - past.pours.keys()
         if not unfinished:
             return mender.plan()
@@ -62,7 +69,9 @@ def mended(
 class _Mender:
     """The state of one pass."""
 
-    def __init__(self, past: Past, planned: Plan, orders: Set[str], buffer: int, seconds: float) -> None:
+    def __init__(
+        self, past: Past, planned: Plan, orders: Set[str], buffer: int, seconds: float, adds_breaks: bool
+    ) -> None:
         self.past = past
         self.buffer = buffer
         self.seconds = seconds
@@ -78,7 +87,10 @@ class _Mender:
                 by_truck[load.truck].append(trip)
         self.sites = [Site(past, order, by_order[order.id]) for order in past.day.orders if order.id in orders]
         self.others = [load for load in past.begun.loads if load.order not in orders]
-        self.duties = {truck.id: Duty(past, truck, by_truck[truck.id]) for truck in past.working_trucks}
+        trucks = past.working_trucks
+        if not adds_breaks:
+            trucks = tuple(truck.model_copy(update={"break_after": None}) for truck in trucks)
+        self.duties = {truck.id: Duty(past, truck, by_truck[truck.id]) for truck in trucks}
         self.bays = Bays(past, loads)
         self.substitutes = Substitutes(past, self.duties, buffer)
 
@@ -223,7 +235,7 @@ class _Mender:
         late = max(pour_at - min(site.latest, terms.pour_by), 0)
         price = KNOCK_ON * (pour_at - site.target(planned))
         if late:
-            price += float(price_of_lateness(late, self.past.is_rough))
+            price += float(price_of_lateness(late, self.past))
         if overwork:
             price += _OVERWORK + overwork
         if bumps:

@@ -147,7 +147,7 @@ class Substitutes:
         harm = np.where(has_loads, np.maximum(back - rows["next_loading"], 0), 0)
         prices += np.where(harm > rows["slack"], _DISPLACED, 0) + KNOCK_ON * np.minimum(harm, rows["slack"])
         late = np.maximum(pours - site.latest, 0)
-        totals = prices + KNOCK_ON * (pours - target) + price_of_lateness(late, self.past.is_rough)
+        totals = prices + KNOCK_ON * (pours - target) + price_of_lateness(late, self.past)
         is_possible = (fetch < NO_ROAD) & (onward < NO_ROAD) & (pours + service <= rows["ends_by"])
         return prices, np.where(is_possible, totals, np.inf)
 
