@@ -12,13 +12,14 @@ from rmc_cp.runtime.jit import compiled
 # The cumulative chances of the moves. The rest give a load or a tail to any truck. Those that are seldom valid are
 # drawn more often.
 _SHIFT, _SHIFT_ORDER, _SWAP_SLOTS, _PLANT = 0.01, 0.015, 0.025, 0.05
-_SWAP_TAILS, _SWAP_TRUCKS, _SWAP_TRIPS = 0.35, 0.6, 0.7
+_SWAP_TAILS, _SWAP_TRUCKS, _SWAP_TRIPS, _SHARE_OUT = 0.35, 0.6, 0.7, 0.75
 
 _ALSO_A_PLANT = 0.3  # the chance that a load that gets another truck gets another plant too
 _ALSO_A_SHIFT = 0.2
 _ALSO_A_PULL = 0.4
 _PUSHING_IN = 0.33  # the chance that a load takes a slot that is full
 _IDLE_TRUCK = 0.3  # the chance that a truck with no work is taken when it is drawn
+_TAKERS_TRIED = 20  # for each load that is shared out
 _NEARER = 0.5  # the chance to stop at each plant, going out from the nearest
 _LONGEST_SHIFT = 15  # minutes
 _LONGEST_PUSH = 20  # minutes by which a truck that takes over a load may be late for it
@@ -59,6 +60,8 @@ def _edit(d: Dispatch, journal: Journal, scope: Scope, random: RandomState) -> b
     if chance < _SWAP_TRIPS:
         first, end = scope.near[position, 0], scope.near[position, 1]
         is_made = _swap(d, journal, index, scope.loads[first + below(random, end - first)], chance, random)
+    elif chance < _SHARE_OUT:
+        is_made = _share_out(d, journal, index, random)
     else:
         is_made = _give_away(d, journal, index, random)
     if not is_made:
@@ -90,14 +93,49 @@ def _swap(d: Dispatch, journal: Journal, index: int, other: int, chance: float, 
 @compiled
 def _give_away(d: Dispatch, journal: Journal, index: int, random: RandomState) -> bool:
     """Give any truck the load, or the load and its truck's later ones."""
-    taker = below(random, len(d.trucks))
-    while d.trucks[taker].first == NONE and d.trucks[taker].left_home == NONE and uniform(random) > _IDLE_TRUCK:
-        taker = below(random, len(d.trucks))
+    taker = _any_truck(d, random)
     if taker == d.loads[index].truck or not _is_in_time(d, taker, index, NONE):
         return False
     if d.loads[index].after != NONE and below(random, 2):
         return hand_over(d, journal, index, taker)
     return _swap_tails(d, journal, index, NONE, taker)
+
+
+@compiled
+def _share_out(d: Dispatch, journal: Journal, index: int, random: RandomState) -> bool:
+    """Give the load and its truck's later ones each to a truck that has time for it, so that a driver can go home."""
+    truck = d.loads[index].truck
+    while index != NONE:
+        following = d.loads[index].after
+        for _ in range(_TAKERS_TRIED):
+            taker = d.loads[below(random, len(d.loads))].truck
+            if taker != truck and _fits_in(d, taker, index) and hand_over(d, journal, index, taker):
+                break
+        else:
+            return False
+        index = following
+    return True
+
+
+@compiled
+def _any_truck(d: Dispatch, random: RandomState) -> int:
+    truck = below(random, len(d.trucks))
+    while d.trucks[truck].first == NONE and d.trucks[truck].left_home == NONE and uniform(random) > _IDLE_TRUCK:
+        truck = below(random, len(d.trucks))
+    return truck
+
+
+@compiled
+def _fits_in(d: Dispatch, truck: int, index: int) -> bool:
+    """Return whether the truck could take the load between its own, with little delay to any."""
+    following = d.trucks[truck].first
+    while following != NONE and d.loads[following].load_at < d.loads[index].load_at:
+        following = d.loads[following].after
+    if not _is_in_time(d, truck, index, following):
+        return False
+    if following == NONE:
+        return True
+    return arrival(d, truck, index, d.loads[following].plant) <= d.loads[following].load_at + _LONGEST_PUSH
 
 
 @compiled

@@ -144,7 +144,7 @@ def review_tour(d: Dispatch, index: int) -> None:
         driven += approach.minutes + haul.minutes
         truck.outlay += policy.per_metre * (approach.metres + haul.metres) + d.plants[load.plant].material * load.volume
         if not _is_as_told(d, truck, load):
-            truck.outlay += policy.change
+            truck.outlay += load.change
         if _follows_break(d, load):
             excess += max(_arrival(d, load) - rested - truck.break_after, 0)
             rested = load.load_at

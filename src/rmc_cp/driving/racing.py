@@ -27,8 +27,6 @@ class Rules(Row):
     least_gain: float
     lead: float
     """The standard errors by which a move must be ahead as its race ends."""
-    heat: float
-    """The mean of the exponential head start that a move gets, as in simulated annealing."""
     work: int
     """The blocks of days that may still be estimated."""
     races: int
@@ -71,8 +69,9 @@ def improve(own: Round) -> None:
         random[0] = seed
         if make_move(d, journal, scope, random):
             on_paper, not_estimated = change_in_value(d, journal)
-            handicap = not_estimated + rules.least_gain - rules.heat * _exponential(random)
-            if on_paper < rules.allowance * _exponential(random) and _wins(d, sweep, draws, rules, own.costs, handicap):
+            handicap = not_estimated + rules.least_gain
+            allowed = -rules.allowance * math.log(1 - uniform(random))
+            if on_paper < allowed and _wins(d, sweep, draws, rules, own.costs, handicap):
                 keep(d, journal)
                 own.seeds[rules.kept] = seed
                 rules.kept += 1
@@ -101,11 +100,6 @@ def _wins(d: Dispatch, sweep: Sweep, draws: Draws, rules: Rules, costs: Rows, ha
     for day in range(costs.shape[1]):
         costs[_PLAN, day] = costs[_MOVE, day]
     return True
-
-
-@compiled
-def _exponential(random: RandomState) -> float:
-    return -math.log(1 - uniform(random))
 
 
 @kernel

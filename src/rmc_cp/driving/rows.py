@@ -29,6 +29,8 @@ class LoadRow(Row):
     headway: Int32
     has_begun: Int32
     is_assigned: Int32
+    change: float
+    """The price of giving it a truck or a plant that no driver has been told of."""
 
 
 class OrderRow(Row):
@@ -162,7 +164,6 @@ class Policy(Row):
     per_overtime_minute: float
     cold_joint: float
     over_age: float
-    change: float
     breach: float
     """The price of passing a limit on paper."""
 

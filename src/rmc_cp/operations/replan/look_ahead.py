@@ -19,6 +19,10 @@ from rmc_cp.operations.replan.past import Past
 from rmc_cp.runtime.arrays import table_of
 from rmc_cp.runtime.timer import Timer
 
+# A change has its full price while a driver may be about to act on the load, and a tenth of it from an hour ahead.
+_MINUTES_AHEAD = (20, 60)
+_SHARE_OF_THE_PRICE = (1, 0.1)
+
 
 def retimed(past: Past) -> Judged | None:
     """Return the old plan with its late loads put off as little as can be, or None if the news need more than that.
@@ -48,9 +52,10 @@ def looked_ahead(
     if timer.remaining:
         outlook = Outlook(past, start.plan, past.day.uncertainty or Uncertainty())
         _tell_drivers(outlook, past)
-        policy = outlook.dispatch.policy[0]
-        policy.buffer = aims.buffer
-        policy.change = (past.day.costs or Costs()).change * aims.tolerance / TOLERANCE
+        outlook.dispatch.policy[0].buffer = aims.buffer
+        loads = outlook.dispatch.loads
+        price = (past.day.costs or Costs()).change * aims.tolerance / TOLERANCE
+        loads["change"] = price * np.interp(loads["load_at"] - past.now, _MINUTES_AHEAD, _SHARE_OF_THE_PRICE)
         search = Search(outlook, REPLAN, settings.seed + past.now, settings.workers)
         interrupted = timer.supervise(lambda: search.run(timer, settings.iterations))
         to_come = (load for load in outlook.loads_now() if not outlook.has_begun(load))
