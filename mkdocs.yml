@@ -47,8 +47,9 @@ nav:
       - docs/server.md
       - docs/replanning.md
       - docs/tickets.md
-      - docs/what-if.md
+      - docs/robust.md
       - docs/compare.md
+      - docs/what-if.md
       - docs/sheets.md
   - Research:
       - docs/tutorial-research.md

@@ -1,4 +1,4 @@
-"""Measure replans, quotes, fleet sizes and buffers, which do not fit the form instances × methods × seeds."""
+"""Measure replans, quotes and fleet sizes, which do not fit the form instances × methods × seeds."""
 
 import os
 import time
@@ -74,17 +74,6 @@ def quotes(day, plan):
     print(f"20 quotes: {yes} yes; mean {fmean(seconds):.2f} s, longest {max(seconds):.2f} s")
 
 
-def buffers(day):
-    for buffer in (0, 5, 10, 15):
-        result = rmc.solve(day, buffer=buffer, time_limit=3)
-        rmc.simulate(day, result.plan, replays=1)
-        risk, seconds = timed(rmc.simulate, day, result.plan)
-        print(
-            f"buffer {buffer}: {risk.cold_joints:.2f} cold joints, {risk.over_age:.2f} over-age in {seconds:.2f} s,",
-            result.score,
-        )
-
-
 def fleets():
     for name in ("fixed-19", "fixed-43", "fixed-100"):
         found, seconds = timed(rmc.fleet, rmc.read_day(f"sample:{name}"))
@@ -94,7 +83,6 @@ def fleets():
 if __name__ == "__main__":
     day, plan = replans("flex-198", (3, 60))
     quotes(day, plan)
-    buffers(day)
     replans("flex-short-125", (3, 20))
     replans("flex-500", (1,))
     fleets()

@@ -36,7 +36,7 @@ _RESERVED_SHARE = 0.015
 _RESERVED_SECONDS_FOR_A_LOAD = 2e-4
 _MOST_RESERVED_SHARE = 0.35
 
-_SHARE_BEFORE_HARDENING = 1 / 3  # of the time of a robust solve, for the plan on paper and its bound
+_SHARE_BEFORE_HARDENING = 0.4  # of the time of a robust solve, for the plan on paper and its bound
 
 _MOST_SECONDS_FOR_REASONS = 1.5
 _SECONDS_FOR_REASONS_AFTER_CTRL_C = 0.2  # whoever pressed it is waiting
@@ -100,7 +100,7 @@ def solve(
         on_progress: Called from the solver's threads with each gain in the plan or the bound. With it, a long search
             for the least cost spends an eighth of its time on having good plans early, in case it is stopped.
         robust: Whether to seek the lowest mean cost as driven under the day's `uncertainty`, with cold joints and
-            over-age loads priced in. The objective is then `cost`. The method has the first third of the time, and a
+            over-age loads priced in. The objective is then `cost`. The method has the first 40 % of the time, and a
             search on sampled days the rest. The result's score, bound and gap are still those on paper.
 
     Returns:

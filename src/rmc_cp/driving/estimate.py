@@ -12,7 +12,7 @@ from rmc_cp.runtime.arrays import Ints
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.runtime.lanes import Lanes, Rows, full, maximum, minimum, read, where, write
 
-_BLUR = 5  # minutes on each side of a limit, over which the price of passing it rises
+_BLUR = 3  # minutes on each side of a limit, over which the price of passing it rises
 _EVENT_BITS = 24
 
 

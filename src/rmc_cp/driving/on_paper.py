@@ -14,6 +14,7 @@ NO_BREAK = -(1 << 30)
 
 _MOST_PUSHES = 6
 _MINUTES_OF_A_BREACH = 30  # of excess, which cost the price `breach`
+_OUT_OF_TURN = 1.5  # times a wait's price. It keeps the plan's times true, whichever truck a site lets pour first
 _SAME_TRIP = 40  # minutes by which a loading may move, and still be the one that its driver was told of
 
 
@@ -59,23 +60,27 @@ def pull(d: Dispatch, journal: Journal, margin: int) -> bool:
 
 
 @compiled
-def change_in_value(d: Dispatch, journal: Journal) -> tuple[float, float]:
+def change_in_value(d: Dispatch, journal: Journal, strictness: float) -> tuple[float, float]:
     """Return what the move adds on paper: in all, and in what the estimate does not count."""
     breach = d.policy[0].breach
     timed = 0.0
-    other = 0.0
+    outlay = 0.0
+    faults = 0.0
     for position in range(1, journal.touched_orders[0] + 1):
         order = d.orders[journal.touched_orders[position]]
         was = journal.orders[journal.touched_orders[position]]
         timed += order.delays - was.delays
-        other += breach * (order.excess - was.excess) / _MINUTES_OF_A_BREACH
+        faults += breach * (order.excess - was.excess) / _MINUTES_OF_A_BREACH
+        faults += _OUT_OF_TURN * order.wait_rate * (order.out_of_turn - was.out_of_turn)
     for position in range(1, journal.touched_trucks[0] + 1):
         truck = d.trucks[journal.touched_trucks[position]]
         had = journal.trucks[journal.touched_trucks[position]]
         timed += truck.pay - had.pay
-        other += truck.outlay - had.outlay + breach * (truck.excess - had.excess) / _MINUTES_OF_A_BREACH
-        other += breach * (min(truck.excess, 1) - min(had.excess, 1))  # a driver's hours are never left to chance
-    return timed + other, other
+        outlay += truck.outlay - had.outlay
+        faults += breach * (truck.excess - had.excess) / _MINUTES_OF_A_BREACH
+        faults += breach * (min(truck.excess, 1) - min(had.excess, 1))  # a driver's hours are never left to chance
+    not_estimated = outlay + strictness * faults
+    return timed + not_estimated, not_estimated
 
 
 @compiled
@@ -182,10 +187,15 @@ def _mark_breaks(d: Dispatch, position: int, back: int) -> None:
 def _price_pours(d: Dispatch, index: int) -> None:
     order = d.orders[index]
     order.delays = 0.0
-    order.excess = 0
+    order.excess = order.out_of_turn = 0
     due = order.due
+    last_arrival = 0
     for position in range(order.first, order.end):
         load = d.loads[position]
+        if not load.has_begun:
+            arrives = load.load_at + lead(d, index, load.plant)
+            order.out_of_turn += max(last_arrival - arrives, 0)
+            last_arrival = max(last_arrival, arrives)
         if due == NONE:
             order.delays += order.late_rate * max(load.pour_at - order.start, 0)
             order.excess += max(load.pour_at - order.latest, 0)

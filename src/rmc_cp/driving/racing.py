@@ -25,8 +25,9 @@ class Rules(Row):
     allowance: float
     """The mean of the exponential amount that a move may add on paper, and still be raced."""
     least_gain: float
-    lead: float
-    """The standard errors by which a move must be ahead as its race ends."""
+    """What a move must gain, so that no load is changed for nothing."""
+    strictness: float
+    """The factor on the prices of faults on paper."""
     work: int
     """The blocks of days that may still be estimated."""
     races: int
@@ -68,7 +69,7 @@ def improve(own: Round) -> None:
             return
         random[0] = seed
         if make_move(d, journal, scope, random):
-            on_paper, not_estimated = change_in_value(d, journal)
+            on_paper, not_estimated = change_in_value(d, journal, rules.strictness)
             handicap = not_estimated + rules.least_gain
             allowed = -rules.allowance * math.log(1 - uniform(random))
             if on_paper < allowed and _wins(d, sweep, draws, rules, own.costs, handicap):
@@ -95,7 +96,7 @@ def _wins(d: Dispatch, sweep: Sweep, draws: Draws, rules: Rules, costs: Rows, ha
             total += loss
             squares += loss * loss
         error = math.sqrt(max(squares - total * total / (done * WIDTH), 0.0))  # of the total
-        if total >= error * (_DOUBT - (_DOUBT + rules.lead) * done / blocks):
+        if total >= error * _DOUBT * (1 - done / blocks):
             return False
     for day in range(costs.shape[1]):
         costs[_PLAN, day] = costs[_MOVE, day]

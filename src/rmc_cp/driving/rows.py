@@ -63,6 +63,8 @@ class OrderRow(Row):
     """The minutes by which it passes its limits on paper."""
     excused: Int32
     """The most `excess` that is allowed. Only a replan allows any."""
+    out_of_turn: Int32
+    """The minutes by which its loads arrive on paper ahead of those that are planned to pour before them."""
     late_rate: float
     wait_rate: float
     delays: float

@@ -29,7 +29,7 @@ _MOVES_FOR_A_BLOCK = 60  # that a round may draw for each block of days that it 
 _MOST_WORK = 3000  # blocks in a round
 _MOST_DRAWS = 400_000  # loads times days, in a round
 _ENOUGH_RACES = 6000  # for each load, after which more would hardly gain
-_FIRST_BREACH = 0.1  # of its price
+_FIRST_STRICTNESS = 0.05  # it rises to 1, so that a cheap way to keep a limit is found before a dear one is taken
 _NO_SEEDS = np.zeros(0, np.uint64)
 
 
@@ -43,12 +43,11 @@ class Tuning(NamedTuple):
     """The blocks that a round may estimate, times the number of loads."""
     allowance: float
     least_gain: float
-    lead: float
-    """See `Rules` for these three."""
+    """See `Rules` for these two."""
 
 
-MORNING = Tuning(first_blocks=1, last_blocks=9, work=400_000, allowance=11, least_gain=0.05, lead=0)
-REPLAN = Tuning(first_blocks=1, last_blocks=7, work=80_000, allowance=11, least_gain=0.05, lead=0)
+MORNING = Tuning(first_blocks=1, last_blocks=9, work=400_000, allowance=11, least_gain=0.05)
+REPLAN = Tuning(first_blocks=1, last_blocks=7, work=80_000, allowance=11, least_gain=0.05)
 
 
 class Search:
@@ -75,7 +74,6 @@ class Search:
             enough = min(enough, iterations * len(self._rngs))
         seconds = timer.remaining if iterations is None else math.inf
         d = self._layout.dispatch
-        breach = d.policy[0].breach
         found = _NO_SEEDS
         with (
             suppress(Stopped),
@@ -84,8 +82,6 @@ class Search:
         ):
             while self.races < enough and timer.remaining:
                 progress = max(self.races / enough, 1 - timer.remaining / seconds if iterations is None else 0)
-                # This price rises, so that a cheap way to keep a limit is found before a dear one is taken.
-                d.policy[0].breach = breach * (_FIRST_BREACH + (1 - _FIRST_BREACH) * progress**2)
                 others = [pool.submit(self.round, _copy(d), rng, progress) for rng in self._rngs[1:]]
                 rounds = [self.round(d, self._rngs[0], progress, found), *(other.result() for other in others)]
                 found = np.concatenate([_NO_SEEDS, *(kept for kept, _ in rounds[1:])])
@@ -104,7 +100,7 @@ class Search:
             Rules,
             allowance=tuning.allowance * self._unit,
             least_gain=tuning.least_gain * self._unit,
-            lead=tuning.lead,
+            strictness=max(progress**2, _FIRST_STRICTNESS),
             work=work,
         )
         moves = _MOVES_FOR_A_BLOCK * work if len(self._scope.loads) else 0

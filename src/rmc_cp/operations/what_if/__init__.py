@@ -1,9 +1,9 @@
 """What-if analysis: questions about a day or a plan that leave both as they are.
 
-Each file stands alone, so read them in any order:
+Read them in any order:
 
 - `quoting`: whether a new order fits, by insertion and a short local search.
 - `fleet_size`: the fewest trucks that serve the day, and what fewer would serve.
-- `risk`: Monte Carlo simulation of a plan under random delays. It plays the days with the kernel in `driving/`.
+- `risk`: Monte Carlo simulation of a plan, by `driving/` or with replans by the player. `remedies` words its advice.
 - `replaying`: the day planned online, as its orders are booked, against the plan made with hindsight.
 """
