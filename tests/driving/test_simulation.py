@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from rmc_cp import Load, Plan, Uncertainty, solve
+from rmc_cp import Load, Uncertainty, solve
 from rmc_cp.driving import search
 from rmc_cp.driving.assessment import PARTS, as_driven, played
 from rmc_cp.driving.layout import Layout

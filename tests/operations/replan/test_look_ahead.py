@@ -141,5 +141,11 @@ def test_with_no_time_to_search_a_driver_still_gets_a_break():
     day = rough(small_day(T1={"break_after": 130}, T2={"shift_end": "09:00"}, J2={"late": 60}))
     plan = replace(SMALL_PLAN, day_digest=solve(day, **QUICK, method="search").plan.day_digest)
     assert check(day, plan)
-    later = replan(day, plan, now=521, delays={"T1": 25}, time_limit=0)
+    later = replan(day, plan, now=521, delays={"T1": 25}, **QUICK | {"iterations": 0})
     assert [alert.kind for alert in later.alerts] == []
+
+
+def test_a_replan_that_cannot_look_ahead_says_so(monkeypatch):
+    monkeypatch.setattr(look_ahead, "_MOST_LOADS_AHEAD", 2)
+    assert "did not look ahead" in replan(rough(small_day()), SMALL_PLAN, now=400, **QUICK).notes[0]
+    assert replan(rough(small_day()), SMALL_PLAN, now=470, **QUICK).notes == ()

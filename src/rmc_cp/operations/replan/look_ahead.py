@@ -8,6 +8,7 @@ import numpy as np
 from rmc_cp.core.settings import Settings
 from rmc_cp.domain.day import Costs, Uncertainty
 from rmc_cp.domain.fields import Parameters
+from rmc_cp.domain.scenario import FREE
 from rmc_cp.driving.rows import Told
 from rmc_cp.driving.search import REPLAN, Search
 from rmc_cp.operations.replan.choosing import TOLERANCE, Aims
@@ -19,12 +20,28 @@ from rmc_cp.operations.replan.past import Past
 from rmc_cp.runtime.arrays import table_of
 from rmc_cp.runtime.timer import Timer
 
+_MOST_LOADS_AHEAD = 1500  # every move is judged on all of them, so with more a replan's time is better spent on paper
+_LOADS_A_SECOND = 1500  # with less time than that, the search cannot be left to find the substitutes
+
 # A change has its full price while a driver may be about to act on the load, and a tenth of it from an hour ahead.
 _MINUTES_AHEAD = (20, 60)
 _SHARE_OF_THE_PRICE = (1, 0.1)
 
 
-def retimed(past: Past) -> Judged | None:
+def wants_look_ahead(past: Past) -> bool:
+    return past.day.uncertainty is not None and past.plan.objective == "cost"
+
+
+def why_no_look_ahead(past: Past) -> str | None:
+    """Return what keeps a replan from looking ahead, if anything does."""
+    if past.old.scenario != FREE:
+        return f"the plan keeps the scenario {past.old.scenario}"
+    if len(past.to_come(past.plan).loads) > _MOST_LOADS_AHEAD:
+        return f"more than {_MOST_LOADS_AHEAD:,} loads are still to come"
+    return None
+
+
+def retimed(past: Past, time_limit: float) -> Judged | None:
     """Return the old plan with its late loads put off as little as can be, or None if the news need more than that.
 
     The search on sampled days finds far better substitutes and breaks than the mending, but it cannot add a load.
@@ -32,7 +49,7 @@ def retimed(past: Past) -> Judged | None:
     event = past.plan.events[-1]
     to_come = past.to_come(past.plan)
     has_news = event.trucks_down or event.plants_down or event.trucks_back or event.plants_back or event.lost
-    if has_news or not past.is_same_day or len(to_come.loads) > MOST_LOADS:
+    if has_news or not past.is_same_day or len(to_come.loads) > min(MOST_LOADS, time_limit * _LOADS_A_SECOND):
         return None
     past = past.at_stated_pace()
     found = judged(past, mended(past, to_come, seconds=0, adds_breaks=False))
@@ -41,31 +58,33 @@ def retimed(past: Past) -> Judged | None:
     return found if has_same_loads and is_whole and not found.broken else None
 
 
+def with_breaks(past: Past, found: Judged) -> Judged:
+    """Return a retimed plan with any breaks that the search has not found room for."""
+    if not overworks(past, found):
+        return found
+    rested = drivable(past.at_stated_pace(), plan=found.plan)
+    return found if rested.serves_less_than(found) else rested
+
+
 def looked_ahead(
     past: Past, start: Judged, aims: Aims, settings: Settings[Parameters], deadline: float
 ) -> tuple[Judged, bool]:
     """Return a plan for the same loads with a lower mean cost as driven, and whether Ctrl-C came."""
     timer = Timer(deadline - time.monotonic())
+    if not timer.remaining:
+        return start, False
     past = past.at_stated_pace()  # the sampled days have each site's pace, so paper need only keep the rules
-    found = start
-    interrupted = False
-    if timer.remaining:
-        outlook = Outlook(past, start.plan, past.day.uncertainty or Uncertainty())
-        _tell_drivers(outlook, past)
-        outlook.dispatch.policy[0].buffer = aims.buffer
-        loads = outlook.dispatch.loads
-        price = (past.day.costs or Costs()).change * aims.tolerance / TOLERANCE
-        loads["change"] = price * np.interp(loads["load_at"] - past.now, _MINUTES_AHEAD, _SHARE_OF_THE_PRICE)
-        search = Search(outlook, REPLAN, settings.seed + past.now, settings.workers)
-        interrupted = timer.supervise(lambda: search.run(timer, settings.iterations))
-        to_come = (load for load in outlook.loads_now() if not outlook.has_begun(load))
-        found = judged(past, replace(start.plan, loads=(*past.begun.loads, *to_come)))
-    if found.broken:
-        found = start
-    if overworks(past, found):
-        rested = drivable(past, aims.buffer, 0, found.plan)
-        found = found if rested.serves_less_than(found) else rested
-    return found, interrupted
+    outlook = Outlook(past, start.plan, past.day.uncertainty or Uncertainty())
+    _tell_drivers(outlook, past)
+    outlook.dispatch.policy[0].buffer = aims.buffer
+    loads = outlook.dispatch.loads
+    price = (past.day.costs or Costs()).change * aims.tolerance / TOLERANCE
+    loads["change"] = price * np.interp(loads["load_at"] - past.now, _MINUTES_AHEAD, _SHARE_OF_THE_PRICE)
+    search = Search(outlook, REPLAN, settings.seed + past.now, settings.workers)
+    interrupted = timer.supervise(lambda: search.run(timer, settings.iterations))
+    to_come = (load for load in outlook.loads_now() if not outlook.has_begun(load))
+    found = judged(past, replace(start.plan, loads=(*past.begun.loads, *to_come)))
+    return start if found.broken else found, interrupted
 
 
 def _tell_drivers(outlook: Outlook, past: Past) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from rmc_cp.domain.plan import Plan
+from rmc_cp.operations.replan.look_ahead import wants_look_ahead, why_no_look_ahead
 from rmc_cp.operations.replan.past import Past
 from rmc_cp.rules.referee import Verdict
 
@@ -17,6 +18,8 @@ def notes(past: Past, new: Plan, verdict: Verdict) -> Iterator[str]:
         yield f"{len(remarks) - _MOST_REMARKS:,} more tickets do not count, or not in full."
     if new.scenario != past.old.scenario:
         yield f"The rest of the day is planned under the scenario {new.scenario}, not {past.old.scenario}."
+    if wants_look_ahead(past) and (cause := why_no_look_ahead(past)):
+        yield f"The replan did not look ahead under the day's uncertainty, since {cause}."
     yield from _on_breakdowns(past, new.events[-1].trucks_down)
     for violation in verdict.beyond_repair:
         yield f"Beyond repair: {violation}."

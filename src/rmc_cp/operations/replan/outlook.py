@@ -45,8 +45,7 @@ class Outlook(Layout):
         trips = [timed for timed in past.trips if not past.facts.is_lost(timed.load)]
         on_board = [timed for timed in trips if self._is_on_board(timed)]
         super().__init__(past.day, [*(timed.load for timed in on_board), *past.to_come(plan).loads], spreads)
-        self.poured = sorted((timed for timed in trips if not self._is_on_board(timed)), key=_by_site)
-        """The begun loads that are in no table."""
+        poured = sorted((timed for timed in trips if not self._is_on_board(timed)), key=_by_site)
         d = self.dispatch
         d.policy[0].now = past.now
         self._free = np.zeros(len(d.trucks), np.int32)
@@ -54,7 +53,7 @@ class Outlook(Layout):
         self._kept_waiting: list[int] = []
         """The orders at whose sites a truck stands ready to pour."""
         self._hauls = self._lay_out_loads(on_board)
-        self._pours = self._lay_out_sites()
+        self._pours = self._lay_out_sites(poured)
         self._returns = self._lay_out_trucks()
         self._lay_out_plants()
         self._pace_means, self._pace_sigmas = self._paces()
@@ -65,6 +64,14 @@ class Outlook(Layout):
     def plants_for(self, order: Order) -> Iterable[str]:
         allowed = self._past.plants_for(order)
         return [name for name in self._past.working_plants if allowed is None or name in allowed]
+
+    def allow_moves(self) -> None:
+        super().allow_moves()
+        for index, truck in enumerate(self.day.trucks):
+            if self._past.facts.is_down(truck.id):
+                self.dispatch.arrivals[index] = NO_ROAD
+            elif truck.id in self._past.histories:
+                self._set_arrivals(index, self.plant_number.values())
 
     def draw(self, days: int, rng: np.random.Generator) -> Draws:
         d, now = self.dispatch, self._past.now
@@ -123,11 +130,11 @@ class Outlook(Layout):
                 self._kept_waiting.append(order)
         return table_of(_UnderWay, hauls)
 
-    def _lay_out_sites(self) -> Table[_UnderWay]:
+    def _lay_out_sites(self, poured: list[TimedLoad]) -> Table[_UnderWay]:
         """Count what the pours so far have cost, and return those that are under way."""
         d, spent = self.dispatch, self.spent[0]
         pours: dict[int, tuple[int, int, int, int]] = {}
-        for before, timed in pairwise([None, *self.poured]):
+        for before, timed in pairwise([None, *poured]):
             assert timed
             index = self.order_number[timed.order.id]
             order = d.orders[index]
@@ -160,17 +167,20 @@ class Outlook(Layout):
             if history is None:
                 d.arrivals[index] += past.call_in_from(truck) - truck.shift_start
             else:
-                arrivals = (past.arrival(truck.id, plant.id) for plant in past.day.plants)
-                d.arrivals[index] = [NO_ROAD if time is None else time for time in arrivals]
+                first = d.trucks[index].first
+                self._set_arrivals(index, [] if first == NONE else [d.loads[first].plant])
                 self._place_truck(index, history)
                 if history.last and self._is_returning(index, history.last):
                     leg = past.keeper.drive(history.last.order.id, past.heading(truck.id))
                     returns.append((index, 0, history.last.washed, leg.minutes))
-            if past.facts.is_down(truck.id):
-                d.arrivals[index] = NO_ROAD
         for timed in past.trips:
             self.spent[0].material += timed.plant.material_cost * timed.load.volume
         return table_of(_UnderWay, returns)
+
+    def _set_arrivals(self, truck: int, plants: Iterable[int]) -> None:
+        for plant in plants:
+            time = self._past.arrival(self.day.trucks[truck].id, self.day.plants[plant].id)
+            self.dispatch.arrivals[truck, plant] = NO_ROAD if time is None else time
 
     def _place_truck(self, index: int, history: TruckHistory) -> None:
         past, spent = self._past, self.spent[0]

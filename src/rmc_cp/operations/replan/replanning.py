@@ -12,7 +12,6 @@ from rmc_cp.domain.events import Event
 from rmc_cp.domain.objective import checked_objective
 from rmc_cp.domain.plan import Load, Plan, changes_between
 from rmc_cp.domain.result import Result
-from rmc_cp.domain.scenario import FREE
 from rmc_cp.domain.tickets import Ticket
 from rmc_cp.domain.validation import build
 from rmc_cp.errors import InputError
@@ -21,7 +20,7 @@ from rmc_cp.operations.replan.bound import Bounder
 from rmc_cp.operations.replan.choosing import TOLERANCE, aims_of
 from rmc_cp.operations.replan.improving import Improver
 from rmc_cp.operations.replan.judging import drivable, judged
-from rmc_cp.operations.replan.look_ahead import looked_ahead, retimed
+from rmc_cp.operations.replan.look_ahead import looked_ahead, retimed, wants_look_ahead, why_no_look_ahead, with_breaks
 from rmc_cp.operations.replan.margins import with_margins
 from rmc_cp.operations.replan.news import past_of
 from rmc_cp.operations.replan.notes import notes
@@ -140,17 +139,16 @@ def replan(
     sent = None if tickets is None else [_as_ticket(ticket) for ticket in tickets]
     past = past_of(day, replace(plan, objective=objective), event, sent, list(loads_lost))
     asks_for_more = bool(buffer or warm_start or objective != (plan.objective or objective))
-    looks_ahead = day.uncertainty is not None and objective == "cost" and plan.scenario == FREE
-    found = None
-    if looks_ahead and method in ("auto", "search") and not asks_for_more:
-        found = retimed(past)
-    is_only_retimed = found is not None
-    found = found or drivable(past, buffer, max(time_limit / 2, _LEAST_MENDING) if iterations is None else math.inf)
+    looks_ahead = wants_look_ahead(past) and not why_no_look_ahead(past)
+    is_routine = looks_ahead and method in ("auto", "search") and not asks_for_more
+    only_retimed = retimed(past, time_limit) if is_routine else None
+    mending = max(time_limit / 2, _LEAST_MENDING) if iterations is None else math.inf
+    found = only_retimed or drivable(past, buffer, mending)
     times = Timing(started, time_limit, past, found)
 
     aims = aims_of(past, found, objective, tolerance, buffer, asks_for_more)
     improver = Improver(past, found, aims, settings, times.checking)
-    if not is_only_retimed:
+    if not only_retimed:
         deadline = (time.monotonic() + times.search_by) / 2 if looks_ahead else times.search_by
         found = improver.improve(deadline, None if isinstance(warm_start, str) else warm_start)
     past = past.followed_by(found.plan)
@@ -158,6 +156,7 @@ def replan(
         deadline = 0 if improver.interrupted else times.search_by
         found, interrupted = looked_ahead(past, found, aims, settings, deadline)
         improver.interrupted |= interrupted
+        found = with_breaks(past, found) if only_retimed else found
         past = past.followed_by(found.plan)
     elif past.is_rough and aims.floor is None:
         found = judged(past, with_margins(past, found.plan))
