@@ -1,6 +1,8 @@
 """`solve(robust=True)`, and the search behind it."""
 
 import itertools
+import signal
+import time
 from collections import Counter
 
 import pytest
@@ -104,3 +106,15 @@ def test_a_day_with_nothing_to_serve_has_an_empty_robust_plan():
 def test_what_it_cannot_keep_is_refused(option, cause):
     with pytest.raises(InputError, match=cause):
         solve(small_day(), robust=True, **option)
+
+
+def test_ctrl_c_in_the_search_keeps_a_plan_and_its_figures(monkeypatch):
+    def interrupt(search, timer, iterations):
+        signal.raise_signal(signal.SIGINT)
+        while timer.remaining:
+            time.sleep(0.01)
+
+    monkeypatch.setattr(Search, "run", interrupt)
+    result = solve(small_day(), **ROBUST)
+    assert result.interrupted
+    assert result.score.unserved == 0 < result.as_driven.cost

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rmc_cp.domain.day import Costs
 from rmc_cp.driving.edits import Journal
 from rmc_cp.driving.estimate import Sweep
 from rmc_cp.driving.layout import Layout
@@ -30,6 +31,7 @@ _MOST_WORK = 3000  # blocks in a round
 _MOST_DRAWS = 400_000  # loads times days, in a round
 _ENOUGH_RACES = 6000  # for each load, after which more would hardly gain
 _FIRST_STRICTNESS = 0.05  # it rises to 1, so that a cheap way to keep a limit is found before a dear one is taken
+_MINUTES_OF_A_COLD_JOINT = 200  # its worth, where minutes cost next to nothing
 _NO_SEEDS = np.zeros(0, np.uint64)
 
 
@@ -64,7 +66,8 @@ class Search:
         d.orders["excused"] = d.orders["excess"]
         d.trucks["excused"] = d.trucks["excess"]
         self._scope = _scope(d)
-        self._unit = d.policy[0].per_minute + d.orders["wait_rate"].min(initial=d.policy[0].cold_joint / 200)
+        costs = layout.day.costs or Costs()
+        self._unit = max(costs.per_hour / 60 + costs.wait_per_minute, costs.cold_joint / _MINUTES_OF_A_COLD_JOINT)
         self.races = 0
 
     def run(self, timer: Timer, iterations: int | None = None) -> None:

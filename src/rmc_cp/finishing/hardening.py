@@ -10,6 +10,7 @@ from rmc_cp.domain.result import AsDriven
 from rmc_cp.driving.assessment import as_driven
 from rmc_cp.driving.layout import Layout
 from rmc_cp.driving.search import MORNING, Search
+from rmc_cp.runtime.threads import supervise
 from rmc_cp.runtime.timer import Timer
 
 _LOADS_ASSESSED = 500_000  # over all the days of one assessment. The more loads a day has, the less its cost strays
@@ -26,22 +27,21 @@ def hardened(
     spreads = day.uncertainty or Uncertainty()
     days = min(max(_LOADS_ASSESSED // max(len(plan.loads), 1), _FEWEST_DAYS), _MOST_DAYS)
 
-    def assessed(layout: Layout, purpose: int) -> AsDriven:
+    def assessed(own: Plan, purpose: int) -> AsDriven:
         stream = np.random.SeedSequence(settings.seed % 2**64, spawn_key=[purpose])
-        return as_driven(layout, days, np.random.default_rng(stream))
+        return as_driven(Layout(day, own.loads, spreads), days, np.random.default_rng(stream))
 
-    def harden() -> None:
-        start = Layout(day, plan.loads, spreads)
-        to_beat = assessed(start, _CHOOSING).priced(day.costs)
+    def harden() -> tuple[Plan, AsDriven]:
+        to_beat = assessed(plan, _CHOOSING).priced(day.costs)
         timer.deadline -= _ASSESSMENTS_TO_FINISH * timer.elapsed
-        layout = Layout(day, plan.loads, spreads)
-        layout.dispatch.policy[0].buffer = buffer
-        Search(layout, MORNING, settings.seed, settings.workers).run(timer, settings.iterations)
-        if assessed(layout, _CHOOSING).priced(day.costs) < to_beat:
-            found.append((Plan(tuple(layout.loads_now())), assessed(layout, _REPORTING)))
-        else:
-            found.append((plan, assessed(start, _REPORTING)))
+        best = plan
+        if timer.remaining:
+            layout = Layout(day, plan.loads, spreads)
+            layout.dispatch.policy[0].buffer = buffer
+            Search(layout, MORNING, settings.seed, settings.workers).run(timer, settings.iterations)
+            found = Plan(tuple(layout.loads_now()))
+            best = found if assessed(found, _CHOOSING).priced(day.costs) < to_beat else plan
+        return best, assessed(best, _REPORTING)
 
-    found: list[tuple[Plan, AsDriven]] = []
-    interrupted = timer.supervise(harden)
-    return *found[0], interrupted
+    (outcome,), interrupted = supervise([harden], timer.deadline, timer.stop)
+    return *outcome, interrupted

@@ -7,5 +7,6 @@ Start with `plans.py`, which has `write_report`. The rest is in three layers:
 2. The charts. `canvas.py` draws SVG, and `charts.py` draws Gantt and convergence charts on it. `gantts.py` makes a
    plan's bars, and `overview.py` its map and the progress of its solve.
 3. The outputs. `page.py` fills a template, and `workbook.py` writes a plan's workbook. `timeline.py` and `changes.py`
-   give plain data to the server. `research.py` writes the reports of `rmc sequence` and `rmc bench`.
+   give plain data to the server. `research.py` writes the reports of `rmc sequence` and `rmc bench`, and
+   `comparison.py` that of `rmc compare`.
 """

@@ -203,7 +203,7 @@ class Outlook(Layout):
             place = last.order.id
         is_plant = place in self.plant_number
         row.place = self.plant_number[place] if is_plant else len(self.plant_number) + self.order_number[place]
-        row.left_home = history.left_home
+        row.left_home = max(history.left_home, 0)  # which must not be taken for NONE
         row.rested = history.rested
         row.home_by = history.back_home
         row.may_stop = past.may_stop(name)
