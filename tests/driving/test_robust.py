@@ -1,7 +1,6 @@
 """`solve(robust=True)`, and the search behind it."""
 
 import itertools
-import signal
 import time
 from collections import Counter
 
@@ -12,6 +11,7 @@ from rmc_cp.core.timetable import timetable
 from rmc_cp.driving.layout import Layout
 from rmc_cp.driving.search import MORNING, Search
 from rmc_cp.operations.player.luck import ROUGH
+from rmc_cp.runtime import threads
 from rmc_cp.runtime.timer import Timer
 from tests.days import awkward_supplier, small_day
 from tests.driving.test_simulation import awkward
@@ -109,12 +109,21 @@ def test_what_it_cannot_keep_is_refused(option, cause):
 
 
 def test_ctrl_c_in_the_search_keeps_a_plan_and_its_figures(monkeypatch):
-    def interrupt(search, timer, iterations):
-        signal.raise_signal(signal.SIGINT)
+    pressed = []
+    wait = threads.wait
+
+    def search_until_stopped(search, timer, iterations):
+        pressed.append(KeyboardInterrupt)
         while timer.remaining:
             time.sleep(0.01)
 
-    monkeypatch.setattr(Search, "run", interrupt)
+    def wait_for_ctrl_c(*given, **named):
+        if pressed:
+            raise pressed.pop()
+        return wait(*given, **named)
+
+    monkeypatch.setattr(Search, "run", search_until_stopped)
+    monkeypatch.setattr(threads, "wait", wait_for_ctrl_c)
     result = solve(small_day(), **ROBUST)
     assert result.interrupted
     assert result.score.unserved == 0 < result.as_driven.cost
