@@ -8,7 +8,7 @@ from types import ModuleType
 from numba.core.dispatcher import Dispatcher
 
 import rmc_cp
-from rmc_cp.runtime import jit
+from rmc_cp.runtime import jit, lanes
 from rmc_cp.runtime.reference import by_reference
 
 HEAD = "from rmc_cp.runtime.jit import compiled, kernel\n"
@@ -63,4 +63,5 @@ def test_compiled_code_uses_only_what_the_caches_key_follows():
             is_library = isinstance(value, ModuleType) and not value.__name__.startswith("rmc_cp")
             is_followed = isinstance(value, int | float | tuple) or jit._compiled_home(value)
             is_own = getattr(value, "__module__", None) == function.__module__
-            assert is_followed or is_library or is_own or value is by_reference, f"{function.__name__}: {name}"
+            is_in_every_key = value is by_reference or any(value is own for own in vars(lanes).values())
+            assert is_followed or is_library or is_own or is_in_every_key, f"{function.__name__}: {name}"
