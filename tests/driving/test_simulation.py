@@ -46,7 +46,7 @@ class WithThePlayersLuck(Layout):
 def test_with_the_same_draws_the_player_has_the_same_day(seed):
     day, plan = awkward(seed % 2) if seed < 8 else under_way(seed, "cost")[:2]
     layout = WithThePlayersLuck(day, plan, seed)
-    (outcome,), (sites,) = next(played(layout, 1, np.random.default_rng(0)))
+    (outcome,), (sites,), _ = next(played(layout, 1, np.random.default_rng(0)))
     driven = play_day(day, plan, EVERYTHING, seed)
     assert [outcome[part] for part in PARTS] == pytest.approx(astuple(driven.parts))
     assert sites["over_age"].sum() == driven.over_age

@@ -12,7 +12,8 @@ from rmc_cp.domain.events import Event
 from rmc_cp.domain.tickets import Ticket
 from rmc_cp.units import VolumeUnit, hundredths
 
-_SAME_TRIP = 40  # minutes by which a truck's loading for one order may move, and still be the same trip
+SAME_TRIP = 40
+"""The minutes by which a truck's loading for one order may move, and still be the same trip."""
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -109,7 +110,7 @@ def planned_for(planned: Iterable[Load], begun: Iterable[Load]) -> dict[str, Loa
     free = [load for load in planned if load.ticket not in found]
     for same_truck in (True, False):
         for name, load in tickets.items():
-            own = (one for one in free if one.truck == load.truck and one.load_at <= load.load_at + _SAME_TRIP)
+            own = (one for one in free if one.truck == load.truck and one.load_at <= load.load_at + SAME_TRIP)
             match = None if name in found else next(own if same_truck else iter(free), None)
             if match:
                 found[name] = match
@@ -136,7 +137,7 @@ def _paired(was: list[Load], now: list[Load]) -> Iterator[tuple[Load | None, Loa
     """Pair the loads that are the same trip of one truck, and then the others in the order of their pours."""
     others = []
     for load in was:
-        trips = (one for one in now if one.truck == load.truck and abs(one.load_at - load.load_at) <= _SAME_TRIP)
+        trips = (one for one in now if one.truck == load.truck and abs(one.load_at - load.load_at) <= SAME_TRIP)
         if match := next(trips, None):
             now.remove(match)
             yield load, match

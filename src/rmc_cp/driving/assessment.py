@@ -11,7 +11,7 @@ from rmc_cp.driving.layout import Layout
 from rmc_cp.driving.on_paper import review_tour
 from rmc_cp.driving.rows import Dispatch, Draws, Outcome, Site
 from rmc_cp.driving.simulation import play
-from rmc_cp.runtime.arrays import Floats, Table, table
+from rmc_cp.runtime.arrays import Flags, Floats, Table, table
 from rmc_cp.runtime.jit import announcing_compilation, kernel
 from rmc_cp.runtime.reference import by_reference
 
@@ -26,6 +26,8 @@ class Played(NamedTuple):
     outcomes: Table[Outcome]
     sites: Table[Site]
     """Indexed [day, order]."""
+    has_cold_joint: Flags
+    """Indexed likewise."""
 
 
 def played(layout: Layout, days: int, rng: np.random.Generator) -> Iterator[Played]:
@@ -34,12 +36,13 @@ def played(layout: Layout, days: int, rng: np.random.Generator) -> Iterator[Play
     batch = max(_LOADS_IN_A_BATCH // max(len(d.loads), len(d.orders), len(d.trucks), 1), 1)
     for done in range(0, days, batch):
         size = min(batch, days - done)
-        found = Played(table(Outcome, size), table(Site, (size, len(d.orders))))
+        outcomes = table(Outcome, size)
+        sites = table(Site, (size, len(d.orders)))
         with announcing_compilation():
-            _record(d, layout.draw(size, rng), found.outcomes, found.sites)
+            _record(d, layout.draw(size, rng), outcomes, sites)
         for name in Outcome.fields:
-            found.outcomes[name] += layout.spent[name]
-        yield found
+            outcomes[name] += layout.spent[name]
+        yield Played(outcomes, sites, sites["longest_wait"] > d.orders["max_gap"])
 
 
 def costs_of(outcomes: Table[Outcome]) -> Floats:
@@ -48,9 +51,9 @@ def costs_of(outcomes: Table[Outcome]) -> Floats:
 
 def as_driven(layout: Layout, days: int, rng: np.random.Generator) -> AsDriven:
     cost = cold_joints = over_age = 0.0
-    for outcomes, sites in played(layout, days, rng):
+    for outcomes, sites, has_cold_joint in played(layout, days, rng):
         cost += costs_of(outcomes).sum()
-        cold_joints += np.count_nonzero(sites["longest_wait"] > layout.dispatch.orders["max_gap"])
+        cold_joints += np.count_nonzero(has_cold_joint)
         over_age += sites["over_age"].sum()
     return AsDriven(round(float(cost) / days, 2), float(cold_joints) / days, float(over_age) / days)
 

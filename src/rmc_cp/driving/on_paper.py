@@ -1,6 +1,7 @@
 """Keeping the plan valid on paper. Once the loadings are fixed, each order's pours can be timed by themselves."""
 
 from rmc_cp.core.roads import NO_ROAD
+from rmc_cp.domain.plan import SAME_TRIP
 from rmc_cp.driving.edits import Journal, take_slot, touch
 from rmc_cp.driving.rows import NONE, Dispatch, LoadRow, TruckRow
 from rmc_cp.driving.simulation import overtime_pay, regular_pay
@@ -15,7 +16,6 @@ NO_BREAK = -(1 << 30)
 _MOST_PUSHES = 6
 _MINUTES_OF_A_BREACH = 30  # of excess, which cost the price `breach`
 _OUT_OF_TURN = 1.5  # times a wait's price. It keeps the plan's times true, whichever truck a site lets pour first
-_SAME_TRIP = 40  # minutes by which a loading may move, and still be the one that its driver was told of
 
 
 @compiled
@@ -286,6 +286,6 @@ def _pay(d: Dispatch, worked: int) -> float:
 def _is_as_told(d: Dispatch, truck: TruckRow, load: LoadRow) -> bool:
     for position in range(truck.first_told, truck.end_told):
         told = d.told[position]
-        if told.order == load.order and told.plant == load.plant and abs(told.load_at - load.load_at) <= _SAME_TRIP:
+        if told.order == load.order and told.plant == load.plant and abs(told.load_at - load.load_at) <= SAME_TRIP:
             return True
     return False

@@ -42,7 +42,7 @@ def as_driven(measured: Day, plan: Plan, paper: Side, seed: int) -> Side:
     over_age = 0
     for batch in played(layout, _DAYS, np.random.default_rng(seed % 2**64)):
         outcomes.append(batch.outcomes)
-        cold_joints += int(np.count_nonzero(batch.sites["longest_wait"] > layout.dispatch.orders["max_gap"]))
+        cold_joints += int(np.count_nonzero(batch.has_cold_joint))
         over_age += int(batch.sites["over_age"].sum())
     costs = np.concatenate([costs_of(own) for own in outcomes])
     means = {name: sum(float(own[name].sum()) for own in outcomes) / _DAYS for name in (*PARTS, "metres")}

@@ -132,7 +132,7 @@ def replan(
     event = build(Event, report, lambda path: "now" if path == ("time",) else f"{path[0]}: {path[-1]}")
     settings = prepare(method, time_limit, seed, workers, iterations, parameters, objective=objective)
     settings = seeded(settings, warm_start, warm_share)
-    if day.uncertainty:
+    if day.uncertainty and objective == "cost":
         warm_up_driving()
 
     started = time.monotonic()

@@ -193,7 +193,7 @@ def _followed(layout: Layout, plan: Plan, replays: int, seed: int) -> Risk:
     outcomes = []
     for batch in played(layout, replays, np.random.default_rng(seed % 2**64)):
         remedies.count(batch.sites)
-        totals += _mishaps(layout, batch)
+        totals += _mishaps(batch)
         outcomes.append(np.column_stack([batch.outcomes[name] for name in (*PARTS, "metres")]))
     means = (totals / replays).tolist()
     orders = {}
@@ -203,11 +203,10 @@ def _followed(layout: Layout, plan: Plan, replays: int, seed: int) -> Risk:
     return _risk(layout.spreads, orders, np.vstack(outcomes), sum(own[-1] for own in means))
 
 
-def _mishaps(layout: Layout, batch: Played) -> Floats:
+def _mishaps(batch: Played) -> Floats:
     """Return each order's sums of the figures of `OrderRisk`, and then of its over-age loads."""
     sites = batch.sites
-    has_cold_joint = sites["longest_wait"] > layout.dispatch.orders["max_gap"]
-    figures = has_cold_joint, sites["over_age"] > 0, sites["starts_late"], sites["delay"], sites["over_age"]
+    figures = batch.has_cold_joint, sites["over_age"] > 0, sites["starts_late"], sites["delay"], sites["over_age"]
     return np.column_stack([figure.sum(axis=0) for figure in figures])
 
 
