@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rmc_cp.domain.alerts import Alert
-    from rmc_cp.domain.day import Costs, Day, Economics, Leg, Order, Plant, Travel, Truck, Uncertainty
+    from rmc_cp.domain.day import Costs, Day, Economics, Leg, Order, Plant, Pump, Traffic, Travel, Truck, Uncertainty
     from rmc_cp.domain.events import Event
     from rmc_cp.domain.objective import CostParts, Score
     from rmc_cp.domain.plan import Load, Plan
@@ -55,6 +55,7 @@ __all__ = [
     "Plan",
     "Plant",
     "Progress",
+    "Pump",
     "Quote",
     "Replan",
     "Replay",
@@ -63,6 +64,7 @@ __all__ = [
     "Score",
     "Start",
     "Ticket",
+    "Traffic",
     "Travel",
     "Truck",
     "Uncertainty",
@@ -89,7 +91,7 @@ __all__ = [
 
 # Names load on first use: `rmc --help` and `rmc check` must not wait for the solvers.
 _MODULES = {
-    "domain.day": "Costs Day Economics Leg Order Plant Travel Truck Uncertainty",
+    "domain.day": "Costs Day Economics Leg Order Plant Pump Traffic Travel Truck Uncertainty",
     "domain.events": "Event",
     "domain.alerts": "Alert",
     "domain.tickets": "Ticket",

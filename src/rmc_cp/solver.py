@@ -154,7 +154,8 @@ def _reserved_seconds(time_limit: float, loads: int) -> float:
 def _start_from(incumbent: Incumbent, plan: Plan) -> None:
     """Give the incumbent the orders of a starting plan that break no rule, and note the others."""
     problem = incumbent.problem
-    kept, score, dropped = valid_part(problem.day, Plan(plan.loads, problem.scenario), problem.objective)
+    start = Plan(plan.loads, problem.scenario, pumps=plan.pumps)
+    kept, score, dropped = valid_part(problem.day, start, problem.objective)
     incumbent.keep_if_best(Refereed.of(problem, kept, score), "warm start")
     if dropped:
         incumbent.notes.append(f"The warm start kept {len(kept.loads)} of {len(plan.loads)} loads.")

@@ -108,7 +108,7 @@ def test_the_rates_give_the_referees_cost_or_less_where_they_are_rounded(decimal
         rates, late = problem.rates, problem.orders[0].late_rate * (pour - 480)
         units = (
             20_000 * rates.per_metre
-            + rates.pay(pour + 30 - 495)
+            + rates.pay(pour + 30 - 495, rates.min_paid)
             + late
             + problem.trucks[0].hire
             + 701 * rates.material[0]

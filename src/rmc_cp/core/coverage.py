@@ -9,38 +9,46 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from rmc_cp.core.problem import Problem
-from rmc_cp.domain.day import Costs, Day, Economics, Leg, Order, Plant, Travel, Truck, Uncertainty
+from rmc_cp.domain.day import Costs, Day, Economics, Leg, Order, Plant, Pump, Traffic, Travel, Truck, Uncertainty
 from rmc_cp.domain.fields import Record
 from rmc_cp.domain.under_way import TruckUnderWay
 
 _NO_RULE = {
     Order: "id customer mix note",
-    Truck: "id type notice_minutes",
+    Truck: "id type notice_minutes driver",
     Plant: "id",
     Costs: "change cold_joint over_age",
     Uncertainty: "driving pouring loading site_pace unready_share unready_minutes",
-    Day: "format name objective travel plants trucks orders economics costs volume_unit show_miles uncertainty",
+    Day: "format name objective travel plants trucks orders economics costs volume_unit show_miles uncertainty pumps",
+    Pump: "id home reach setup_minutes washout_minutes shift_start shift_end",
+    Traffic: "start end factor",
 }
-"""Names, notes and units, fields that only hold other records, and those that only replans and simulations read."""
-_TRAVEL = {
-    Order: "x y lat lon",
-    Plant: "x y lat lon",
-    Travel: "speed_kmh detour legs",
-    Leg: "origin destination km minutes",
+"""Names, notes and units, fields that only hold other records, and those that only replans and simulations read.
+
+A pump's fields bind only where an order needs a pump, and those of a period of traffic only through `traffic`.
+"""
+_GROUPS: dict[str, dict[type[Record], str]] = {
+    "travel": {
+        Order: "x y lat lon",
+        Plant: "x y lat lon",
+        Travel: "speed_kmh detour legs",
+        Leg: "origin destination km minutes",
+    },
+    "economics": {
+        Order: "price",
+        Economics: """price_per_m3 price_per_km fuel_price litres_per_km_loaded litres_per_km_empty
+            litres_per_idle_minute maintenance peak_factor peak_hours""",
+    },
+    "costs": {
+        Truck: "cost_per_day",
+        Plant: "material_cost",
+        Costs: "per_km per_hour min_paid_minutes overtime_per_hour overtime_after late_per_minute wait_per_minute",
+    },
+    "drivers_terms": {Truck: "start_minutes end_minutes min_paid_minutes guaranteed"},
+    "pumps": {Order: "pump_reach pump"},
+    "after": {Order: "after after_minutes after_within"},
 }
-"""Fields that reach a model only through the roads. They count as the one rule `travel`."""
-_ECONOMICS = {
-    Order: "price",
-    Economics: """price_per_m3 price_per_km fuel_price litres_per_km_loaded litres_per_km_empty litres_per_idle_minute
-        maintenance peak_factor peak_hours""",
-}
-"""Fields that reach a model only through the tariff. They count as the one rule `economics`."""
-_COSTS = {
-    Truck: "cost_per_day",
-    Plant: "material_cost",
-    Costs: "per_km per_hour min_paid_minutes overtime_per_hour overtime_after late_per_minute wait_per_minute",
-}
-"""Fields that reach a model only through the rates. They count as the one rule `costs`."""
+"""Fields that reach a model only together, through one table, and so count as one rule."""
 
 _NOT_FIELDS = ("scenario", "uneven_steps", "carriers", "surcharges", "under_way")
 """Rules that are not fields of a day.
@@ -59,15 +67,12 @@ def _fields() -> Iterator[tuple[type[Record], str, str]]:
     A rule is named after its field. If that name is taken, the record's name goes in front, as in
     `truck.unload_minutes`.
     """
-    taken = {"travel", "economics", "costs", *_NOT_FIELDS}
-    for record in (Order, Truck, Plant, Day, Travel, Leg, Economics, Costs):
+    taken = {*_GROUPS, *_NOT_FIELDS}
+    for record in (Order, Truck, Plant, Pump, Day, Travel, Leg, Traffic, Economics, Costs):
+        groups = {field: rule for rule, fields in _GROUPS.items() for field in fields.get(record, "").split()}
         for field in record.model_fields:
-            if field in _TRAVEL.get(record, "").split():
-                yield record, field, "travel"
-            elif field in _ECONOMICS.get(record, "").split():
-                yield record, field, "economics"
-            elif field in _COSTS.get(record, "").split():
-                yield record, field, "costs"
+            if field in groups:
+                yield record, field, groups[field]
             elif field not in _NO_RULE.get(record, "").split():
                 yield record, field, f"{record.__name__.lower()}.{field}" if field in taken else field
                 taken.add(field)

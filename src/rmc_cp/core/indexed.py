@@ -6,12 +6,13 @@ from typing import NamedTuple
 from rmc_cp.core.load_table import within_the_week
 from rmc_cp.core.rates import Rates
 from rmc_cp.core.roads import NO_ROAD
-from rmc_cp.domain.day import Order, Place, Truck
-from rmc_cp.domain.under_way import TruckUnderWay, weight_of
+from rmc_cp.domain.day import Order, Place, Pump, Truck
+from rmc_cp.domain.under_way import TruckUnderWay, minutes_to_start, weight_of
 from rmc_cp.units import hundredths
 
 NO_LIMIT = NO_ROAD - 1
 AT_HOME = -1
+NO_PUMP = -1
 
 
 class IndexedTruck(NamedTuple):
@@ -20,6 +21,7 @@ class IndexedTruck(NamedTuple):
     truck_class: int
     home: int
     starts: int
+    """It leaves home no earlier than `starts`, and is back by `ends`. They allow for the driver's work at home."""
     ends: int
     max_drive: int
     max_work: int
@@ -27,6 +29,13 @@ class IndexedTruck(NamedTuple):
     break_minutes: int
     hire: int
     """Its `cost_per_day` in the units of `Rates`; 0 unless the objective is cost."""
+    start_minutes: int
+    """The working day begins so long before the truck leaves home; 0 for a `TruckUnderWay`."""
+    end_minutes: int
+    min_paid: int
+    """The driver's minimum paid day in minutes; 0 unless the objective is cost."""
+    guarantee: int
+    """What the driver is paid if the truck is not used, in the units of `Rates`."""
     left_home: int
     """When a `TruckUnderWay` began its working day. AT_HOME for any other truck."""
     rested: int
@@ -39,13 +48,17 @@ class IndexedTruck(NamedTuple):
         return cls(
             truck_class=truck_class,
             home=home,
-            starts=truck.shift_start,
-            ends=ends,
+            starts=truck.shift_start + minutes_to_start(truck),
+            ends=ends if truck.shift_end is None else ends - truck.end_minutes,
             max_drive=max_drive,
             max_work=max_work,
             break_after=break_after,
             break_minutes=0 if truck.break_after is None else truck.break_minutes,
             hire=rates.hire(truck) if rates else 0,
+            start_minutes=minutes_to_start(truck),
+            end_minutes=truck.end_minutes,
+            min_paid=rates.minimum(truck) if rates else 0,
+            guarantee=rates.guarantee(truck) if rates else 0,
             left_home=truck.left_home if isinstance(truck, TruckUnderWay) else AT_HOME,
             rested=truck.rested if isinstance(truck, TruckUnderWay) else AT_HOME,
         )
@@ -102,8 +115,20 @@ class IndexedLoad(NamedTuple):
     plant: int
     load_at: int
     pour_at: int
+    pump: int = NO_PUMP
+    """The pump of its order. All the order's loads name the same."""
 
 
-def numbered(records: Iterable[Place | Truck]) -> dict[str, int]:
+class Link(NamedTuple):
+    """An order's `after`: its first pour starts `least` to `most` minutes after the last of `earlier` has ended."""
+
+    earlier: int
+    later: int
+    least: int
+    most: int
+    """At most WEEK, which stands for no limit."""
+
+
+def numbered(records: Iterable[Place | Truck | Pump]) -> dict[str, int]:
     """Return the index of each record, by its id."""
     return {record.id: index for index, record in enumerate(records)}

@@ -7,13 +7,15 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from rmc_cp.core.indexed import IndexedLoad, IndexedOrder, IndexedTruck, numbered
-from rmc_cp.core.load_table import Carriers, LoadTable, Terms
+from rmc_cp.core.indexed import NO_PUMP, IndexedLoad, IndexedOrder, IndexedTruck, Link, numbered
+from rmc_cp.core.load_table import Carriers, LoadTable, Terms, within_the_week
+from rmc_cp.core.pumps import Pumps
 from rmc_cp.core.rates import Rates
 from rmc_cp.core.roads import Drives, Roads
 from rmc_cp.core.slots import Slots
 from rmc_cp.core.surcharges import Surcharges
 from rmc_cp.core.tariff import Tariff
+from rmc_cp.core.traffic import TrafficClock
 from rmc_cp.domain.day import Day
 from rmc_cp.domain.objective import LEVELS
 from rmc_cp.domain.plan import Load, Plan
@@ -40,6 +42,9 @@ class Problem:
     """The drives from site to plant, indexed [order, plant]."""
     transfer: Drives
     """The drives from one plant to another, indexed [from, to]."""
+    traffic: TrafficClock
+    """How much longer those drives take at each time. Their own minutes are those on free roads."""
+    pumps: Pumps
     makes_mix: Flags
     """Whether the plant can make the order's mix, indexed [order, plant]."""
     carriers: Carriers
@@ -61,7 +66,8 @@ class Problem:
             if order.plants is not None:
                 row[:] = False
                 row[[number[name] for name in order.plants]] = True
-        longest = max(int(legs.metres.max(initial=0)) for legs in (roads.haul, roads.back, roads.transfer))
+        pumps = Pumps(day, roads)
+        longest = max(int(legs.metres.max(initial=0)) for legs in (roads.haul, roads.back, roads.transfer, pumps.ways))
         rates = Rates(day, longest) if objective == "cost" else None
         return cls(
             day,
@@ -74,14 +80,19 @@ class Problem:
             haul=roads.haul,
             back=roads.back,
             transfer=roads.transfer,
+            traffic=roads.traffic,
+            pumps=pumps,
             makes_mix=makes_mix,
             carriers=carriers,
             rates=rates,
         )
 
     def restricted_to(self, orders: list[int]) -> "Problem":
-        """Return the problem with only these orders, numbered anew from 0."""
-        day = self.day.model_copy(update={"orders": tuple(self.day.orders[order] for order in orders)})
+        """Return the problem with only these orders, numbered anew from 0. A link to any other order is dropped."""
+        records = [self.day.orders[order] for order in orders]
+        kept = {None, *(record.id for record in records)}
+        records = [own if own.after in kept else own.model_copy(update={"after": None}) for own in records]
+        day = self.day.model_copy(update={"orders": tuple(records)})
         table = LoadTable(day, self.carriers)
         class_of = table.class_of()
         return replace(
@@ -92,6 +103,7 @@ class Problem:
             table=table,
             haul=self.haul.rows(orders),
             back=self.back.rows(orders),
+            pumps=Pumps(day, Roads(day)) if self.pumps.stop_of else self.pumps,
             makes_mix=self.makes_mix[orders],
         )
 
@@ -120,6 +132,15 @@ class Problem:
             yield load, terms
 
     @cached_property
+    def links(self) -> list[Link]:
+        number = numbered(self.day.orders)
+        return [
+            Link(number[order.after], index, order.after_minutes, within_the_week(order.after_within))
+            for index, order in enumerate(self.day.orders)
+            if order.after is not None
+        ]
+
+    @cached_property
     def tariff(self) -> Tariff | None:
         return Tariff(self.day) if self.objective == "profit" else None
 
@@ -142,6 +163,12 @@ class Problem:
         """As `haul_cost`, for the empty drives to each plant. The rows are the plants, and then the sites."""
         return self._cost(np.vstack([self.transfer.metres, self.back.metres]), loaded=False)
 
+    @cached_property
+    def pump_cost(self) -> Ints:
+        """As `haul_cost`, for the pumps' ways, indexed [from stop, to stop]. A profit counts no fuel for them."""
+        metres = self.pumps.ways.metres
+        return np.zeros_like(metres) if self.tariff else self._cost(metres, loaded=False)
+
     def _cost(self, metres: Ints, loaded: bool) -> Ints:
         if not self.tariff:
             return metres * self.rates.per_metre if self.rates else metres
@@ -150,7 +177,7 @@ class Problem:
 
     @cached_property
     def lead(self) -> Ints:
-        """Minutes from the start of loading to arrival at the site, indexed [order, plant]."""
+        """Minutes from the start of loading to arrival at the site on free roads, indexed [order, plant]."""
         return self.haul.minutes + np.array([plant.turnaround for plant in self.plants], dtype=np.int64)
 
     @cached_property
@@ -173,16 +200,27 @@ class Problem:
     def plan(self, loads: Iterable[IndexedLoad]) -> Plan:
         """Turn indexed loads into a plan, with ids and volumes."""
         planned = []
+        pumps = {}
         in_order = sorted(loads, key=lambda load: (load.pour_at, load.order))
-        for (order, truck, plant, load_at, pour_at), terms in self.with_terms(in_order):
+        for (order, truck, plant, load_at, pour_at, pump), terms in self.with_terms(in_order):
             ids = self.day.orders[order].id, self.day.trucks[truck].id, self.day.plants[plant].id
             planned.append(Load(*ids, int(load_at), int(pour_at), from_hundredths(terms.volume)))
-        return Plan(tuple(planned), self.scenario)
+            if pump != NO_PUMP:
+                pumps[ids[0]] = self.day.pumps[pump].id
+        return Plan(tuple(planned), self.scenario, pumps=pumps)
 
     def indexed(self, plan: Plan) -> list[IndexedLoad]:
         """Turn a plan into indexed loads, in the order of their pours."""
         order, truck, plant = numbered(self.day.orders), numbered(self.day.trucks), numbered(self.day.plants)
+        pump = numbered(self.day.pumps)
         return [
-            IndexedLoad(order[load.order], truck[load.truck], plant[load.plant], load.load_at, load.pour_at)
+            IndexedLoad(
+                order[load.order],
+                truck[load.truck],
+                plant[load.plant],
+                load.load_at,
+                load.pour_at,
+                pump[plan.pumps[load.order]] if load.order in plan.pumps else NO_PUMP,
+            )
             for load in plan.loads
         ]

@@ -45,10 +45,18 @@ class Rates:
         self.material = [self._units(rate) for rate in material]
         """The cost of a hundredth of a m³, by plant."""
 
-    def pay(self, minutes: int) -> int:
-        """Return the pay for a working day of that length."""
+    def pay(self, minutes: int, min_paid: int) -> int:
+        """Return the pay for a working day of that length, to a driver with that minimum paid day."""
         overtime = max(minutes - self.overtime_after, 0)
-        return self.per_minute * max(minutes, self.min_paid) + self.per_overtime_minute * overtime
+        return self.per_minute * max(minutes, min_paid) + self.per_overtime_minute * overtime
+
+    def minimum(self, truck: Truck) -> int:
+        """Return the minutes of the driver's minimum paid day."""
+        return self.min_paid if truck.min_paid_minutes is None else truck.min_paid_minutes
+
+    def guarantee(self, truck: Truck) -> int:
+        """Return the pay of a driver who has no load."""
+        return self.per_minute * self.minimum(truck) if truck.guaranteed else 0
 
     def hire(self, truck: Truck) -> int:
         return self._units(_exact(truck.cost_per_day)) if truck.cost_per_day else 0

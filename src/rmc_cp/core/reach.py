@@ -26,7 +26,7 @@ OUT_OF_REACH = Coverage(
         capacity home shift_start shift_end max_drive_minutes truck.unload_minutes open close load_minutes bays
         travel economics scenario uneven_steps carriers surcharges
         load_size pour_rate min_load booked_at truck_types assigned prepare_minutes pauses
-        max_work_minutes break_after break_minutes costs under_way""",
+        max_work_minutes break_after break_minutes costs under_way traffic pumps after drivers_terms""",
 )
 
 _MOST_WORK = 2 * 10**8  # array cells that the search for shortcuts may touch

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rmc_cp.core.traffic import TrafficClock
 from rmc_cp.domain.day import Day, Order, Place
 from rmc_cp.domain.travel import EARTH_RADIUS_KM, Drive, buffer_of
 from rmc_cp.runtime.arrays import Floats, Ints
@@ -28,7 +29,7 @@ class Drives(NamedTuple):
 
 
 class Roads:
-    """The drives of one day. Each starts or ends at a plant."""
+    """The drives of one day, with their minutes on free roads. A truck's each start or end at a plant."""
 
     def __init__(self, day: Day) -> None:
         self._day = day
@@ -43,20 +44,24 @@ class Roads:
         """The drives that the day lists, by the ids of their ends. A leg given one way also serves the other."""
 
     @cached_property
+    def traffic(self) -> TrafficClock:
+        return TrafficClock(self._day.travel)
+
+    @cached_property
     def haul(self) -> Drives:
         """The drives from plant to site, indexed [order, plant]."""
-        metres, minutes = self._between(self._day.plants, self._day.orders)
+        metres, minutes = self.between(self._day.plants, self._day.orders)
         return Drives(metres.T.copy(), minutes.T.copy())
 
     @cached_property
     def back(self) -> Drives:
         """The drives from site to plant, indexed [order, plant]."""
-        return self._between(self._day.orders, self._day.plants)
+        return self.between(self._day.orders, self._day.plants)
 
     @cached_property
     def transfer(self) -> Drives:
         """The drives from one plant to another, indexed [from, to]."""
-        return self._between(self._day.plants, self._day.plants)
+        return self.between(self._day.plants, self._day.plants)
 
     def drive(self, origin: str, destination: str) -> Drive | None:
         """Return the drive between two ids, or None if it cannot be driven."""
@@ -68,7 +73,12 @@ class Roads:
             drives, cell = self.transfer, (self._plants[origin], self._plants[destination])
         return Drive(int(drives.metres[cell]), int(drives.minutes[cell])) if drives.minutes[cell] < NO_ROAD else None
 
-    def _between(self, origins: Sequence[Place], ends: Sequence[Place]) -> Drives:
+    def driven(self, origin: str, destination: str, leaves: int) -> Drive | None:
+        """Return the drive with the minutes that it takes in the traffic, if it begins at `leaves`."""
+        drive = self.drive(origin, destination)
+        return drive and Drive(drive.metres, self.traffic.arrival(leaves, drive.minutes) - leaves)
+
+    def between(self, origins: Sequence[Place], ends: Sequence[Place]) -> Drives:
         metres, minutes = self._by_position(origins, ends)
         row, column = ({place.id: index for index, place in enumerate(side)} for side in (origins, ends))
         for (origin, end), drive in (self.listed | {(name, name): Drive(0, 0) for name in row}).items():

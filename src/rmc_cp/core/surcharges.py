@@ -27,7 +27,7 @@ class Surcharges:
         """Count the loads that have another truck or plant than before. They must be in the order of their pours."""
         ordinals = Counter[int]()
         changes = 0
-        for order, truck, plant, _, _ in loads:
+        for order, truck, plant, *_ in loads:
             earlier = self.earlier.get(order, ())
             if ordinals[order] < len(earlier) and earlier[ordinals[order]] != (truck, plant):
                 changes += 1

@@ -28,7 +28,7 @@ class TimedLoad(NamedTuple):
     """One load, from setting out for the plant until the truck is washed.
 
     A truck leaves home just in time. Anywhere else it leaves at once, and waits where it arrives. Where a ticket has a
-    time, that is the time.
+    time, that is the time. Each drive has the minutes that it takes in the traffic.
     """
 
     load: Load
@@ -94,10 +94,14 @@ class Timekeeper:
     def drive(self, origin: str, destination: str) -> Drive:
         return self.roads.drive(origin, destination) or NO_DRIVE
 
+    def driven(self, origin: str, destination: str, leaves: int) -> Drive:
+        return self.roads.driven(origin, destination, leaves) or NO_DRIVE
+
     def lead(self, load: Load | Ticket) -> int:
         """Return the minutes that a load should take from the start of its loading to the site."""
         plant = self.plants[load.plant]
-        return plant.load_minutes + plant.prepare_minutes + self.drive(load.plant, load.order).minutes
+        turnaround = plant.load_minutes + plant.prepare_minutes
+        return turnaround + self.driven(load.plant, load.order, load.load_at + turnaround).minutes
 
     def terms(self, load: Load) -> Terms:
         return terms_as_loaded(self.orders[load.order], self.trucks.get(load.truck), load.volume)
@@ -109,14 +113,15 @@ class Timekeeper:
         leaves = load.load_at + plant.load_minutes + plant.prepare_minutes
         ticket = self.facts.ticket_of(load)
         if ticket is None:
-            return leaves, leaves + haul
+            return leaves, self.roads.traffic.arrival(leaves, haul)
         leaves = self.facts.time_of(ticket, "left_plant_at", leaves)
-        return leaves, self.facts.time_of(ticket, "arrived_at", leaves + haul)
+        return leaves, self.facts.time_of(ticket, "arrived_at", self.roads.traffic.arrival(leaves, haul))
 
     def _tour(self, truck: Truck, loads: list[Load]) -> Iterator[TimedLoad]:
-        approach = self.drive(truck.home, loads[0].plant)
-        in_time = loads[0].load_at - approach.minutes
-        sets_out = min(in_time, self.facts.called_in.get(truck.id, in_time))
+        sets_out = self.roads.traffic.departure(loads[0].load_at, self.drive(truck.home, loads[0].plant).minutes)
+        if truck.id in self.facts.called_in:
+            sets_out = min(sets_out, self.facts.called_in[truck.id] + truck.start_minutes)
+        approach = self.driven(truck.home, loads[0].plant, sets_out)
         arrives = sets_out + approach.minutes
         for number, load in enumerate(loads, 1):
             is_last = number == len(loads)
@@ -129,8 +134,9 @@ class Timekeeper:
             poured, washed = self.facts.ends(load, terms.unloading, order.wash_minutes)
             next_stop = truck.home if is_last else loads[number].plant
             told = self._told_return(load, washed, next_stop)
-            onward = self.drive(told.plant if told else load.order, next_stop)
-            arrives = (told.arrives if told else washed) + onward.minutes
+            free = told.arrives if told else washed
+            onward = self.driven(told.plant if told else load.order, next_stop, free)
+            arrives = free + onward.minutes
             if told:
                 onward = Drive(told.drive.metres + onward.metres, told.drive.minutes + onward.minutes)
             yield TimedLoad(
@@ -143,7 +149,7 @@ class Timekeeper:
                 sets_out=min(sets_out, wait.begins),
                 wait=wait,
                 prepared=prepared,
-                haul=self.drive(load.plant, load.order),
+                haul=self.driven(load.plant, load.order, prepared),
                 at_site=at_site,
                 poured=poured,
                 washed=washed,
@@ -159,5 +165,5 @@ class Timekeeper:
         if ticket is None or (ticket.back_to is None and ticket.back_at is None):
             return None
         plant = ticket.back_to or next_stop
-        drive = self.drive(load.order, plant)
+        drive = self.driven(load.order, plant, washed)
         return Return(plant, drive, washed + drive.minutes if ticket.back_at is None else ticket.back_at)

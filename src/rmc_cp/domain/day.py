@@ -10,6 +10,7 @@ from rmc_cp.domain.consistency import conflicts
 from rmc_cp.domain.fields import (
     Assignments,
     Bays,
+    Factor,
     Id,
     Limit,
     Minutes,
@@ -29,6 +30,7 @@ from rmc_cp.units import KM_PER_MILE, SYMBOLS, Units, VolumeUnit
 Coordinate = Annotated[Number, Field(ge=-100_000, le=100_000)]
 Rate = Annotated[Number, Field(ge=0, le=10_000_000)]
 Consumption = Annotated[Number, Field(ge=0, le=100)]
+Boom = Annotated[Number, Field(ge=0, le=1_000)]
 Spread = Annotated[Number, Field(ge=0, le=5)]
 
 
@@ -97,9 +99,9 @@ class Truck(Record):
     home: Id
     """The id of the plant where the truck starts and ends its day."""
     shift_start: Time = 0
-    """The earliest time at which the truck may leave home."""
+    """The earliest time at which the driver's working day may begin."""
     shift_end: Time | None = None
-    """The time by which the truck must be back home."""
+    """The time by which the driver's working day must be over, with the truck back home."""
     max_drive_minutes: Limit | None = None
     """The most minutes that the truck may drive in the day."""
     unload_minutes: PositiveMinutes | None = None
@@ -107,7 +109,7 @@ class Truck(Record):
     type: Id | None = None
     """A word such as conveyor, which an order can ask for in `truck_types`."""
     max_work_minutes: Limit | None = None
-    """The most minutes from leaving home until the truck is back."""
+    """The most minutes from the driver's call-in to the end of the working day."""
     break_after: Limit | None = None
     """The most minutes that the driver may work without a break."""
     break_minutes: Minutes = 30
@@ -116,6 +118,39 @@ class Truck(Record):
     """A fixed cost that is paid if the truck carries any load, as for a hired truck."""
     notice_minutes: Minutes = 0
     """A replan makes, moves or cancels this driver's call-in only if it is at least so many minutes ahead."""
+    start_minutes: Minutes = 0
+    """The minutes of paid work at home before the truck leaves, such as the morning's check."""
+    end_minutes: Minutes = 0
+    """The minutes of paid work at home after the truck is back, such as the evening's washout."""
+    min_paid_minutes: Minutes | None = None
+    """This driver's own minimum paid day, in minutes. If not given, the day's holds."""
+    guaranteed: Annotated[bool, Field(strict=True)] = False
+    """Whether the minimum paid day is paid even if the truck carries no load."""
+    driver: Text | None = None
+    """The driver's name, for sheets and screens."""
+
+
+@with_fields_in_docstring
+class Pump(Record):
+    """A concrete pump. It works at one site at a time, carries no concrete, and takes no bay.
+
+    Times are minutes after midnight, and may be given as "HH:MM". A limit of None means no limit.
+    """
+
+    id: Id
+    """A name that no other pump has."""
+    home: Id
+    """The id of the plant where the pump starts and ends its day."""
+    reach: Boom = 0
+    """The reach of its boom, in metres."""
+    setup_minutes: Minutes = 30
+    """The minutes that the pump needs at a site before the first pour."""
+    washout_minutes: Minutes = 30
+    """The minutes that the pump stays at a site after the last pour has ended."""
+    shift_start: Time = 0
+    """The earliest time at which the pump may leave home."""
+    shift_end: Time | None = None
+    """The time by which the pump must be back home."""
 
 
 @with_fields_in_docstring
@@ -171,6 +206,16 @@ class Order(Place):
     """The concrete's recipe, for the drivers' sheets."""
     note: Text | None = None
     """Any other text for the drivers' sheets."""
+    pump_reach: Boom | None = None
+    """The order needs a pump that reaches at least so many metres. With 0, any pump will do."""
+    pump: Id | None = None
+    """The id of the one pump that the order needs."""
+    after: Id | None = None
+    """The id of an order that must be poured first, as a footing before its wall."""
+    after_minutes: Minutes = 0
+    """The least minutes from the end of the last pour of the order named in `after` to this order's first pour."""
+    after_within: Limit | None = None
+    """The most minutes from the end of the last pour of the order named in `after` to this order's first pour."""
 
 
 @with_fields_in_docstring
@@ -188,6 +233,18 @@ class Leg(Record, populate_by_name=True, serialize_by_alias=True):
 
 
 @with_fields_in_docstring
+class Traffic(Record, populate_by_name=True, serialize_by_alias=True):
+    """A period in which every drive is slower. In files, `start` and `end` are called `from` and `to`."""
+
+    start: Time = Field(alias="from")
+    """The first minute of the period, on the day's own clock. It does not repeat on the next day."""
+    end: Time = Field(alias="to")
+    """The minute at which the period is over."""
+    factor: Factor
+    """How many times as long driving takes, from 1 to 10."""
+
+
+@with_fields_in_docstring
 class Travel(Record):
     """How far and how long trucks drive. A leg that is not listed is estimated from the straight line."""
 
@@ -197,6 +254,8 @@ class Travel(Record):
     """The km by road for each km in a straight line, on legs that are not listed."""
     legs: tuple[Leg, ...] = ()
     """Legs with known lengths and times. Each serves for the way back too, unless the way back is listed."""
+    traffic: Annotated[tuple[Traffic, ...], Field(max_length=2_000)] = ()
+    """The periods in which every drive is slower, such as rush hours. They may not overlap."""
 
 
 @with_fields_in_docstring
@@ -302,12 +361,18 @@ class Day(Record):
     """Whether summaries and reports give distances in miles. The fields stay in km."""
     uncertainty: Uncertainty | None = None
     """How far real durations stray. If it is given, replans for the least cost look ahead on sampled days."""
+    pumps: Annotated[tuple[Pump, ...], Field(max_length=1_000)] = ()
+    """The concrete pumps that can work that day."""
 
     @model_validator(mode="after")
     def _records_agree(self) -> Self:
         if found := conflicts(self.model_dump()):
             raise ValueError("; ".join(f"{'.'.join(map(str, path))} {cause}" for path, cause in found))
         return self
+
+
+def needs_pump(order: Order) -> bool:
+    return order.pump_reach is not None or order.pump is not None
 
 
 def units_of(day: Day) -> Units:

@@ -89,18 +89,18 @@ def _time(value: object) -> object:
     return minutes
 
 
-def _volume(value: float) -> float:
+def _in_hundredths(value: float) -> float:
     if abs(value * 100 - hundredths(value)) > 1e-6 or hundredths(value) == 0:
         raise ValueError("must be exact to 0.01")
     return from_hundredths(hundredths(value))
 
 
 def _volume_or_zero(value: float) -> float:
-    return value and _volume(value)
+    return value and _in_hundredths(value)
 
 
-class _Assignments(dict[str, str]):
-    """An order's `assigned`: a dict that is hashable, as the rest of a frozen record is."""
+class HashableDict(dict[str, str]):
+    """An order's `assigned` or a plan's `pumps`: a dict that is hashable, as the rest of a frozen record is."""
 
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(frozenset(self.items()))
@@ -114,7 +114,7 @@ def _assignments(trucks: dict[str, str]) -> dict[str, str]:
     for number in trucks:
         if not re.fullmatch(r"[1-9][0-9]{0,8}", number):
             raise ValueError(f"must number its loads from 1, and not as {number[:20]!r}")
-    return _Assignments(trucks)
+    return HashableDict(trucks)
 
 
 def _id(value: str) -> str:
@@ -132,8 +132,9 @@ def _null_means(limit: int) -> BeforeValidator:
 
 Id = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_id)]
 Number = Annotated[float, Field(strict=True)]
-Volume = Annotated[float, Field(strict=True, gt=0, le=1_000_000), AfterValidator(_volume)]
+Volume = Annotated[float, Field(strict=True, gt=0, le=1_000_000), AfterValidator(_in_hundredths)]
 VolumeOrZero = Annotated[float, Field(strict=True, ge=0, le=1_000_000), AfterValidator(_volume_or_zero)]
+Factor = Annotated[float, Field(strict=True, ge=1, le=10), AfterValidator(_in_hundredths)]
 Text = Annotated[str, Field(strict=True, max_length=2000)]
 Assignments = Annotated[dict[str, Id], BeforeValidator(_numbers_as_text), AfterValidator(_assignments)]
 Minutes = Annotated[int, Field(strict=True, ge=0, le=WEEK), BeforeValidator(_whole)]

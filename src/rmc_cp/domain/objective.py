@@ -27,7 +27,8 @@ class CostParts:
 
     Attributes:
         driving: The cost of the km driven.
-        drivers: The pay for the working days, each of which counts as at least the minimum paid day.
+        drivers: The pay for the working days, each of which counts as at least the minimum paid day, and
+            for the guaranteed drivers who have no load.
         overtime: The extra pay for long working days.
         late: The cost of first pours that start after their order's `start`.
         waiting: The cost of later pours that start after they are due.
@@ -51,7 +52,7 @@ class Score:
     Attributes:
         unserved: The volume left out, weighted by each order's priority.
         served: The volume delivered, in the day's `volume_unit`.
-        metres: The distance that all trucks drive, loaded and empty.
+        metres: The distance that all trucks drive, loaded and empty, and the pumps too.
         trucks: The number of trucks that carry a load.
         left_out: The number of orders that are not served whole.
         profit: The profit in the day's currency. None unless the objective is profit, or the day has `economics`.

@@ -1,14 +1,15 @@
 """A plan: which plant loads which truck, when, for which site."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from operator import attrgetter
 from typing import Literal
 
 from rmc_cp.domain.alerts import Alert
 from rmc_cp.domain.events import Event
+from rmc_cp.domain.fields import HashableDict
 from rmc_cp.domain.tickets import Ticket
 from rmc_cp.units import VolumeUnit, hundredths
 
@@ -55,6 +56,7 @@ class Plan:
         tickets: The tickets that the plan follows, as they were sent. Once it has any, or an empty tuple, a load with
             no ticket has not begun. With None, its own loads that began before the last replan stand in for them.
         alerts: What has gone wrong or is going to, the most urgent first, as of the last replan.
+        pumps: The id of the pump of each served order that needs one, by the order's id.
     """
 
     loads: tuple[Load, ...] = ()
@@ -66,10 +68,12 @@ class Plan:
     volume_unit: VolumeUnit | None = field(default=None, compare=False, repr=False)
     tickets: tuple[Ticket, ...] | None = field(default=None, repr=False)
     alerts: tuple[Alert, ...] = ()
+    pumps: Mapping[str, str] = field(default_factory=HashableDict)
 
     def __post_init__(self) -> None:
         in_order = sorted(self.loads, key=attrgetter("pour_at", "load_at", "order", "truck", "plant", "volume"))
         object.__setattr__(self, "loads", tuple(in_order))
+        object.__setattr__(self, "pumps", HashableDict(sorted(self.pumps.items())))
 
     def by(self, name: Literal["order", "truck", "plant"]) -> dict[str, list[Load]]:
         """Group the loads by the id of their order, truck or plant, as `name` says. An id with no load is absent."""
@@ -77,6 +81,14 @@ class Plan:
         for load in self.loads:
             groups[getattr(load, name)].append(load)
         return dict(groups)
+
+
+def with_loads(plan: Plan, loads: Iterable[Load], pumps: Mapping[str, str] | None = None) -> Plan:
+    """Return the plan with these loads. Each order that has one keeps its pump, unless `pumps` names another."""
+    loads = tuple(loads)
+    served = {load.order for load in loads}
+    every_pump = {**plan.pumps, **(pumps or {})}
+    return replace(plan, loads=loads, pumps={order: pump for order, pump in every_pump.items() if order in served})
 
 
 def volume_of(loads: Iterable[Load]) -> int:

@@ -24,6 +24,11 @@ class RestOfOrder(Order):
     """Whether its first pour continues an earlier one, so that a delay counts as waiting."""
 
 
+def minutes_to_start(truck: Truck) -> int:
+    """Return the minutes of work that are still to be done before the truck can set out."""
+    return 0 if isinstance(truck, TruckUnderWay) else truck.start_minutes
+
+
 def weight_of(order: Order) -> int:
     return order.weight if isinstance(order, RestOfOrder) else order.priority
 

@@ -73,13 +73,16 @@ class PlanRecord(Record, extra="ignore", title="Plan"):
     tickets: tuple[Ticket, ...] = Field(default_factory=tuple)
     """The tickets that the plan follows. An empty list says that no load has begun, which its absence does not."""
     alerts: tuple[Alert, ...] = ()
+    pumps: dict[Id, Id] = Field(default_factory=dict)
+    """The pump of each order that needs one, by the order's id."""
 
     @model_validator(mode="before")
     @classmethod
     def _null_is_absent(cls, data: object) -> object:
         if not isinstance(data, dict):
             return data
-        return {name: value for name, value in data.items() if value is not None or name not in ("tickets", "alerts")}
+        optional = ("tickets", "alerts", "pumps")
+        return {name: value for name, value in data.items() if value is not None or name not in optional}
 
     def plan(self) -> Plan:
         loads = tuple(Load(**dict(load)) for load in self.loads)
@@ -88,7 +91,7 @@ class PlanRecord(Record, extra="ignore", title="Plan"):
         unit = self.volume_unit if self.volume_unit in tuple(SYMBOLS) else None
         tickets = self.tickets if "tickets" in self.model_fields_set else None
         plan = Plan(loads, self.scenario, self.events, self.abandoned, objective, self.day_digest, unit)
-        return replace(plan, tickets=tickets, alerts=self.alerts)
+        return replace(plan, tickets=tickets, alerts=self.alerts, pumps=self.pumps)
 
 
 def is_plan(path: Path) -> bool:
@@ -321,6 +324,8 @@ def _history(plan: Plan, *, says_no_alerts: bool = False) -> dict[str, Any]:
         history["abandoned"] = list(plan.abandoned)
     if plan.alerts or (says_no_alerts and plan.events):
         history["alerts"] = [alert.model_dump(mode="json", exclude_none=True) for alert in plan.alerts]
+    if plan.pumps:
+        history["pumps"] = dict(plan.pumps)
     if plan.tickets is not None:
         history["tickets"] = [ticket.model_dump(mode="json", exclude_none=True) for ticket in plan.tickets]
     return history

@@ -53,7 +53,7 @@ def _soonest_pour(tours: Tours, ticket: Ticket) -> int:
         return tours.facts.now
     if ticket.left_plant_at is None:
         return max(ticket.load_at + tours.lead(ticket), tours.facts.now)
-    haul = tours.legs.drive(ticket.plant, ticket.order)
+    haul = tours.legs.driven(ticket.plant, ticket.order, ticket.left_plant_at)
     return max(ticket.left_plant_at + (haul.minutes if haul else 0), tours.facts.now)
 
 
@@ -85,10 +85,10 @@ def gives_notice(tours: Tours, truck: Truck, tour: list[Move]) -> Iterator[Viola
     first = tour[0].load
     if not (truck.notice_minutes and facts.now) or truck.id in facts.called_in or facts.has_begun(first):
         return
-    leaves = tours.working_day(truck, tour)[0]
-    if leaves < facts.now + truck.notice_minutes:
+    call_in = tours.working_day(truck, tour)[0]
+    if call_in < facts.now + truck.notice_minutes:
         needs = f"needs {truck.notice_minutes} min of notice from {clock(facts.now)}"
-        yield Violation(Rule.EVENTS, f"{truck.id} is called in at {clock(leaves)}, but {needs}", (first,))
+        yield Violation(Rule.EVENTS, f"{truck.id} is called in at {clock(call_in)}, but {needs}", (first,))
 
 
 def sorted_out(tours: Tours, plan: Plan, found: Iterable[Violation]) -> tuple[Violations, Violations, Violations]:
@@ -103,7 +103,7 @@ def sorted_out(tours: Tours, plan: Plan, found: Iterable[Violation]) -> tuple[Vi
     broken, beyond_repair, excused = [], [], []
     for violation in found:
         lateness = violation.lateness
-        is_fact = all(map(tours.facts.ticket_of, violation.loads))
+        is_fact = bool(violation.loads) and all(map(tours.facts.ticket_of, violation.loads))
         if lateness and (
             is_fact or lateness.minutes <= named[lateness.kind, _whose(lateness.kind, violation.loads[0])]
         ):
@@ -121,7 +121,9 @@ def _whose(kind: str, about: Load | Alert) -> str | None:
 
 def _is_beyond_repair(plan: Plan, violation: Violation) -> bool:
     """Whether each load at fault had begun, with no ticket, by a replan that recorded its order as beyond repair."""
-    return violation.rule != Rule.KNOWN_IDS and all(
+    if violation.rule == Rule.KNOWN_IDS or not violation.loads:
+        return False
+    return all(
         not load.ticket and any(load.load_at < e.time and load.order in e.beyond_repair for e in plan.events)
         for load in violation.loads
     )

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from rmc_cp.domain.day import Day, Order, Place
 from rmc_cp.domain.travel import Drive, buffer_of
+from rmc_cp.rules.traffic import RushHours
 
 _EARTH_RADIUS_KM = 6371.0088
 
@@ -18,16 +19,38 @@ class Legs:
         self._detour = day.travel.detour
         self._buffer = buffer_of(day)
         self._speed = Fraction(str(day.travel.speed_kmh or 0))
+        self._plants = [plant.id for plant in day.plants]
+        self.rush_hours = RushHours(day.travel.traffic)
         self._known: dict[tuple[str, str], Drive | None] = {}
 
     def drive(self, origin: str, destination: str) -> Drive | None:
-        """Return the direct drive between two ids, or None if it cannot be driven."""
+        """Return the direct drive between two ids on free roads, or None if it cannot be driven."""
         if (origin, destination) not in self._known:
             drive = self._drive(origin, destination)
             if self._buffer and drive and isinstance(self._places[destination], Order):
                 drive = Drive(drive.metres, drive.minutes + self._buffer)
             self._known[origin, destination] = drive
         return self._known[origin, destination]
+
+    def driven(self, origin: str, destination: str, leaves: int) -> Drive | None:
+        """Return the direct drive with the minutes that it takes in the traffic, if it begins at `leaves`."""
+        drive = self.drive(origin, destination)
+        if drive is None or not self.rush_hours:
+            return drive
+        return Drive(drive.metres, self.rush_hours.arrives(leaves, drive.minutes) - leaves)
+
+    def last_departure(self, origin: str, destination: str, due: int) -> int:
+        """Return the last minute at which a drive can begin and still end by `due`."""
+        drive = self.drive(origin, destination)
+        return self.rush_hours.leaves(due, drive.minutes) if drive else due
+
+    def between_sites(self, origin: str, destination: str) -> list[Drive] | None:
+        """Return a pump's legs from one site to another: the direct one, or else two by way of the quickest plant."""
+        if direct := self.drive(origin, destination):
+            return [direct]
+        pairs = ((self.drive(origin, plant), self.drive(plant, destination)) for plant in self._plants)
+        ways = [[there, onward] for there, onward in pairs if there and onward]
+        return min(ways, key=lambda way: (way[0].minutes + way[1].minutes, way[0].metres + way[1].metres), default=None)
 
     def _drive(self, origin: str, destination: str) -> Drive | None:
         if origin == destination:

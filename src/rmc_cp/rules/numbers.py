@@ -7,7 +7,7 @@ class Rule:
     """The values of `Violation.rule`. They are plain integers, not an enum, since users print and store them."""
 
     KNOWN_IDS: Final = 0
-    """Each load names an order, a truck and a plant of the day."""
+    """Each load names an order, a truck and a plant of the day, and each of the plan's pumps is one of the day."""
     VOLUMES: Final = 1
     """An order is served whole or not at all, in loads of set sizes."""
     FIRST_POUR: Final = 2
@@ -26,5 +26,9 @@ class Rule:
     """A driver keeps the limit on hours, and has the breaks that are due."""
     SCENARIO: Final = 8
     """Under a scenario, trucks load at home, and a plant serves one order at a time. The number is shared."""
+    PUMPS: Final = 9
+    """An order that needs a pump has one that suits it, and each pump gets to its sites and home in time."""
     EVENTS: Final = 9
-    """After a replan, loads agree with their tickets, nothing that is down loads, and a driver is given time."""
+    """After a replan, loads agree with their tickets, and what is down or late is allowed for. The number is shared."""
+    LINKED_ORDERS: Final = 10
+    """An order with `after` is served only if that order is, and starts within the stated time of its end."""

@@ -35,7 +35,7 @@ def _litres(tours: Tours, economics: Economics, tour: list[Move]) -> Iterable[De
     """Yield the litres that each leg burns, and those burnt while idling at each site."""
     for move in tour:
         metres, minutes = move.drive or Drive(0, 0)
-        leaves = move.load.load_at - minutes if move is tour[0] else move.free  # it leaves home just in time
+        leaves = tours.just_in_time(move.load) if move is tour[0] else move.free
         a_km = economics.litres_per_km_loaded if move.purpose == "haul" else economics.litres_per_km_empty
         factor = economics.peak_factor if _in_a_peak(economics, leaves) else 1
         yield Decimal(metres) / 1000 * _decimal(a_km) * _decimal(factor)

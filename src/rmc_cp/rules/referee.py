@@ -11,7 +11,8 @@ from rmc_cp.domain.objective import Score, checked_objective
 from rmc_cp.domain.plan import Load, Plan, volume_of
 from rmc_cp.domain.scenario import FREE, checked_scenario
 from rmc_cp.errors import InputError
-from rmc_cp.rules import events
+from rmc_cp.rules import events, pumps
+from rmc_cp.rules.linked_orders import follows_its_order
 from rmc_cp.rules.numbers import Rule
 from rmc_cp.rules.scoring import score
 from rmc_cp.rules.tours import Move, Tours
@@ -72,13 +73,15 @@ def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
     violations = [found for load in plan.loads for found in referee.unknown_ids(load)]
     strangers = {found.loads[0] for found in violations}
     known = Plan(tuple(load for load in plan.loads if load not in strangers))
-    for name, loads in known.by("order").items():
+    pours = known.by("order")
+    for name, loads in pours.items():
         order = referee.orders[name]
         violations += referee.served_whole(order, loads, name in plan.abandoned)
         violations += referee.starts_on_time(order, loads[0])
         violations += referee.pours_without_stopping(order, loads)
         violations += referee.meets_its_terms(order, loads)
         violations += referee.gets_its_trucks(order, loads)
+        violations += follows_its_order(referee, order, pours)
     for name, loads in known.by("plant").items():
         violations += referee.loads_in_slots(referee.plants[name], loads)
         if plan.scenario != FREE:
@@ -95,9 +98,14 @@ def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
         violations += referee.keeps_its_hours(referee.trucks[name], tour)
         violations += events.allows_for_delays(referee, referee.trucks[name], tour)
         violations += events.gives_notice(referee, referee.trucks[name], tour)
+    violations += pumps.have_their_pumps(referee, plan.pumps, pours)
+    pump_moves = list(pumps.pump_moves(referee, plan.pumps, pours))
+    for pump_move in pump_moves:
+        violations += pumps.arrives_in_time(referee, pump_move)
     broken, beyond_repair, excused = events.sorted_out(referee, plan, violations)
     broken += tuple(events.agrees_with_its_tickets(referee, plan))
-    return Verdict(broken, score(referee, day.orders, list(moves.values()), economics, costs), beyond_repair, excused)
+    figures = score(referee, day.orders, list(moves.values()), pump_moves, economics, costs)
+    return Verdict(broken, figures, beyond_repair, excused)
 
 
 def require_valid(day: Day, plan: Plan, objective: str | None = None) -> Verdict:

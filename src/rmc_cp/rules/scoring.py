@@ -8,16 +8,22 @@ from rmc_cp.domain.objective import Score
 from rmc_cp.domain.under_way import weight_of
 from rmc_cp.rules.cost import cost_of
 from rmc_cp.rules.profit import profit_in_cents
+from rmc_cp.rules.pumps import PumpMove
 from rmc_cp.rules.tours import Move, Tours
 from rmc_cp.units import from_hundredths, hundredths
 
 
 def score(
-    tours: Tours, ordered: Iterable[Order], moves: list[list[Move]], economics: Economics | None, costs: Costs | None
+    tours: Tours,
+    ordered: Iterable[Order],
+    moves: list[list[Move]],
+    pump_moves: list[PumpMove],
+    economics: Economics | None,
+    costs: Costs | None,
 ) -> Score:
-    """Score a plan from the moves of each truck that is used. A leg that cannot be driven counts as 0 m."""
+    """Score a plan from the moves of each truck and pump that is used. A leg that cannot be driven counts as 0 m."""
     delivered = Counter[str]()
-    metres = 0
+    metres = sum(move.metres for move in pump_moves)
     for move in (move for tour in moves for move in tour):
         metres += move.drive.metres if move.drive else 0
         if move.purpose == "haul" and not tours.facts.is_lost(move.load):

@@ -8,7 +8,7 @@ from rmc_cp.domain.facts import Facts
 from rmc_cp.domain.plan import Load, Plan
 from rmc_cp.domain.tickets import Ticket
 from rmc_cp.domain.travel import Drive
-from rmc_cp.domain.under_way import TruckUnderWay
+from rmc_cp.domain.under_way import TruckUnderWay, minutes_to_start
 from rmc_cp.rules.legs import Legs
 from rmc_cp.units import hundredths
 
@@ -27,7 +27,7 @@ class Move(NamedTuple):
     due: int | None
     """The latest time at which it may arrive."""
     drive: Drive | None
-    """The drive, or None if no leg leads there."""
+    """The drive with the minutes that it takes in the traffic, or None if no leg leads there."""
 
     @property
     def minutes(self) -> int:
@@ -46,6 +46,7 @@ class Tours:
         self.plants = {plant.id: plant for plant in day.plants}
         self.trucks = {truck.id: truck for truck in day.trucks}
         self.orders = {order.id: order for order in day.orders}
+        self.pumps = {pump.id: pump for pump in day.pumps}
         self.legs = Legs(day)
         self.facts = Facts(day, plan or Plan())
 
@@ -67,36 +68,47 @@ class Tours:
     def lead(self, ticket: Ticket) -> int:
         """Return the minutes that a ticket's load should take from the start of its loading to the site."""
         plant = self.plants[ticket.plant]
-        haul = self.legs.drive(ticket.plant, ticket.order)
-        return plant.load_minutes + plant.prepare_minutes + (haul.minutes if haul else 0)
+        turnaround = plant.load_minutes + plant.prepare_minutes
+        haul = self.legs.driven(ticket.plant, ticket.order, ticket.load_at + turnaround)
+        return turnaround + (haul.minutes if haul else 0)
 
     def rested(self, truck: Truck) -> int | None:
         """Return when a truck that is at work before its first load began its stretch. None for any other truck."""
         return truck.rested if isinstance(truck, TruckUnderWay) else self.facts.called_in.get(truck.id)
 
+    def just_in_time(self, first: Load) -> int:
+        """Return the last minute at which the truck can leave home for its first load."""
+        return self.legs.last_departure(self.trucks[first.truck].home, first.plant, first.load_at)
+
     def working_day(self, truck: Truck, tour: list[Move]) -> tuple[int, int]:
-        """Return when the truck leaves home, just in time unless its call-in is fixed, and when it is back."""
+        """Return the driver's call-in, which is just in time unless it is fixed, and the end of the working day."""
+        ends = tour[-1].arrives + truck.end_minutes
         if isinstance(truck, TruckUnderWay):
-            return truck.left_home, tour[-1].arrives
-        in_time = tour[0].load.load_at - tour[0].minutes
-        return min(in_time, self.facts.called_in.get(truck.id, in_time)), tour[-1].arrives
+            return truck.left_home, ends
+        in_time = self.just_in_time(tour[0].load) - truck.start_minutes
+        return min(in_time, self.facts.called_in.get(truck.id, in_time)), ends
 
     def moves(self, truck: Truck, loads: list[Load]) -> Iterator[Move]:
         """Yield the legs of a truck's tour, from home to home. The truck must have at least one load."""
         place = truck.home
-        free = max(truck.shift_start, self.facts.called_in.get(truck.id, 0))
-        drive = self.legs.drive
+        free = leaves = max(truck.shift_start, self.facts.called_in.get(truck.id, 0)) + minutes_to_start(truck)
+        if self.rested(truck) is None:
+            leaves = max(free, self.just_in_time(loads[0]))
+        drive = self.legs.driven
         for load, next_stop in zip(loads, [*(load.plant for load in loads[1:]), truck.home], strict=True):
             plant = self.plants[load.plant]
             loaded = load.load_at + plant.load_minutes + plant.prepare_minutes
-            yield Move(load, "fetch", place, load.plant, free, load.load_at, drive(place, load.plant))
-            yield Move(load, "haul", load.plant, load.order, loaded, load.pour_at, drive(load.plant, load.order))
+            yield Move(load, "fetch", place, load.plant, free, load.load_at, drive(place, load.plant, leaves))
+            haul = drive(load.plant, load.order, loaded)
+            yield Move(load, "haul", load.plant, load.order, loaded, load.pour_at, haul)
             place = load.order
             free = self.ends(load)[1]
             ticket = self.facts.ticket_of(load)
             if ticket and (ticket.back_to or ticket.back_at is not None):
                 place = ticket.back_to or next_stop
-                back = Move(load, "back", load.order, place, free, None, drive(load.order, place))
+                back = Move(load, "back", load.order, place, free, None, drive(load.order, place, free))
                 yield back
                 free = back.arrives if ticket.back_at is None else ticket.back_at
-        yield Move(loads[-1], "home", place, truck.home, free, truck.shift_end, drive(place, truck.home))
+            leaves = free
+        due = None if truck.shift_end is None else truck.shift_end - truck.end_minutes
+        yield Move(loads[-1], "home", place, truck.home, free, due, drive(place, truck.home, free))

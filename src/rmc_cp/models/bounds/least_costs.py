@@ -58,7 +58,8 @@ def of_fleet(problem: Problem, rates: Rates, trucks: int, *, by_the_day: bool) -
     for index, truck in enumerate(problem.trucks):
         worked = minutes_worked(truck)
         surcharge = rates.of_cents(problem.surcharges.per_truck[index]) if problem.surcharges else 0
-        fees.append(truck.hire + surcharge + (rates.pay(worked) if by_the_day else rates.per_minute * worked))
+        pay = rates.pay(worked, truck.min_paid) if by_the_day else rates.per_minute * worked
+        fees.append(truck.hire + surcharge + pay)
     fees.sort()
     base = rates.of_cents(problem.surcharges.base) if problem.surcharges else 0
     return base + sum(fees[:trucks]) + sum(fee for fee in fees[trucks:] if fee < 0)

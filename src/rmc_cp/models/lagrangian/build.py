@@ -116,8 +116,8 @@ class Layout:
         kinks = {min(minutes, NO_LIMIT) for minutes in (0, rates.min_paid, rates.overtime_after, NO_LIMIT)}
         pieces = []
         for shortest, longest in pairwise(sorted(kinks)):
-            slope = rates.pay(shortest + 1) - rates.pay(shortest)
-            pieces.append((shortest, longest, rates.pay(shortest) - slope * shortest, slope))
+            slope = rates.pay(shortest + 1, rates.min_paid) - rates.pay(shortest, rates.min_paid)
+            pieces.append((shortest, longest, rates.pay(shortest, rates.min_paid) - slope * shortest, slope))
         return table_of(rows.PayRate, pieces)
 
     def orders(self, largest_only: bool = False) -> Orders:

@@ -194,7 +194,7 @@ class TourModel(Routing):
         yield from self.shared_values(loads)
         yield from self.pours.values(loads)
         last: dict[int, Visit] = {}
-        for customer, (_, truck, plant, load_at, _) in sub_customers(loads):
+        for customer, (_, truck, plant, load_at, *_) in sub_customers(loads):
             visit, k = self.visits[customer], self.commodity_of[truck]
             yield from ((visit.kinds[k], 1), (visit.hauls[plant].used, 1), (visit.load_at, load_at))
             if earlier := last.get(truck):

@@ -169,7 +169,7 @@ class Bounder:
         """Return the cents owed so far to the drivers who may go on; 0 unless the objective is cost."""
         if not rates:
             return 0
-        return 100 * sum(map(rates.pay, self._minutes_so_far())) // rates.scale
+        return 100 * sum(rates.pay(minutes, rates.min_paid) for minutes in self._minutes_so_far()) // rates.scale
 
     def spent(self) -> int:
         """Return the metres or cents that no plan of the relaxed remainder counts, rounded down."""

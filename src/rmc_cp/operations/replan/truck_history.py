@@ -74,5 +74,5 @@ class TruckHistory(NamedTuple):
         """
         if rates is None:
             return self.way_home.metres
-        pay = rates.pay(self.back_home - self.left_home)
+        pay = rates.pay(self.back_home - self.left_home, rates.min_paid)
         return 100 * (rates.per_metre * self.way_home.metres + pay) // rates.scale

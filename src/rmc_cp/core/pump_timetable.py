@@ -1,0 +1,80 @@
+"""The pumps' days with all their times worked out, for reports, for simulation and for the past of a replan."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from rmc_cp.core.indexed import numbered
+from rmc_cp.core.pumps import Pumps
+from rmc_cp.core.roads import Roads
+from rmc_cp.core.timetable import TimedLoad
+from rmc_cp.domain.day import Day, Order, Pump
+from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.travel import Drive
+
+
+class PumpStop(NamedTuple):
+    """A pump's visit to one site. It leaves home just in time, and each site as soon as it is washed out."""
+
+    pump: Pump
+    order: Order
+    approach: Drive
+    """The way to the site, with the minutes that it takes in the traffic."""
+    sets_out: int
+    first_pour: int
+    poured: int
+    """When the order's last pour has ended."""
+    way_home: Drive | None
+    """The drive home after the pump's last site; None after any other."""
+
+    @property
+    def at_site(self) -> int:
+        return min(self.sets_out + self.approach.minutes, self.first_pour)
+
+    @property
+    def sets_up(self) -> int:
+        """When setting up begins, at the latest."""
+        return max(self.first_pour - self.pump.setup_minutes, self.at_site)
+
+    @property
+    def washed(self) -> int:
+        return self.poured + self.pump.washout_minutes
+
+    @property
+    def back_home(self) -> int | None:
+        return self.washed + self.way_home.minutes if self.way_home else None
+
+
+def pump_timetable(day: Day, plan: Plan, loads: Iterable[TimedLoad]) -> list[PumpStop]:
+    """Return the stops of a valid plan, pump by pump in the day's order, from the `timetable` of its loads."""
+    if not plan.pumps:
+        return []
+    pours = defaultdict(list)
+    for timed in sorted(loads, key=lambda timed: timed.load.pour_at):
+        pours[timed.order.id].append(timed)
+    sites = defaultdict(list)
+    for name, own in pours.items():
+        sites[plan.pumps.get(name)].append(own)
+    pumps = Pumps(day, Roads(day))
+    stop_of = {name: pumps.stop_of[index] for name, index in numbered(day.orders).items() if index in pumps.stop_of}
+    return [stop for home, pump in enumerate(day.pumps) for stop in _round(pumps, stop_of, home, pump, sites[pump.id])]
+
+
+def _round(
+    pumps: Pumps, stop_of: dict[str, int], home: int, pump: Pump, sites: list[list[TimedLoad]]
+) -> Iterator[PumpStop]:
+    def driven(leaves: int, origin: int, goal: int) -> Drive:
+        return Drive(int(pumps.ways.metres[origin, goal]), pumps.arrival(leaves, origin, goal) - leaves)
+
+    place = home
+    washed = None
+    for loads in sites:
+        order = loads[0].order
+        site = stop_of[order.id]
+        first_pour = loads[0].load.pour_at
+        sets_out = pumps.departure(first_pour - pump.setup_minutes, home, site) if washed is None else washed
+        poured = max(timed.poured for timed in loads)
+        washed = poured + pump.washout_minutes
+        way_home = driven(washed, site, home) if loads is sites[-1] else None
+        yield PumpStop(pump, order, driven(sets_out, place, site), sets_out, first_pour, poured, way_home)
+        place = site
