@@ -25,12 +25,13 @@ class PlannedLoad(Row):
     plant: int
     load_at: int
     pour_at: int
+    pump: int
 
 
 def loads_of(s: Schedule, nodes: Table[Node]) -> list[IndexedLoad]:
     """Return the plan in `nodes`, which are the schedule's own or an earlier copy of them."""
     planned = nodes[(nodes["volume"] > 0) & (nodes["truck"] != NONE)]
-    loads = table(PlannedLoad, len(planned))
+    loads = table(PlannedLoad, len(planned), pump=NONE)
     _export(s, planned, loads)
     return [IndexedLoad(*load) for load in loads.tolist()]
 
