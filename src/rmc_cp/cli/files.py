@@ -56,7 +56,8 @@ def schema(kind: Annotated[str | None, typer.Argument(metavar="[day|plan]", help
 
 def generate(
     preset: Annotated[
-        str, typer.Option(help="adelaide, supplier, busy, short, mixed, or thesis-mon to thesis-sun.", metavar="NAME")
+        str,
+        typer.Option(help="adelaide, supplier, city, busy, short, mixed, or thesis-mon to thesis-sun.", metavar="NAME"),
     ] = "adelaide",
     seed: o.Seed = 0,
     loads: Annotated[
@@ -78,4 +79,5 @@ def generate(
         sys.stdout.write(day_json(day))
     else:
         rmc_cp.write_day(day, out)
-        print(f"Wrote {out}: {len(day.orders)} orders, {len(day.plants)} plants, {len(day.trucks)} trucks")
+        pumps = f", {len(day.pumps)} pumps" if day.pumps else ""
+        print(f"Wrote {out}: {len(day.orders)} orders, {len(day.plants)} plants, {len(day.trucks)} trucks{pumps}")

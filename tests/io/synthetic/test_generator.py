@@ -39,3 +39,17 @@ def test_the_suppliers_sample_is_generated_and_uses_every_rule_of_an_order_book(
     used = {field for record in records for field in record.model_dump(exclude_defaults=True)}
     assert used >= {"load_size", "pour_rate", "min_load", "booked_at", "truck_types", "assigned", "pauses"}
     assert used >= {"prepare_minutes", "material_cost", "max_work_minutes", "break_after", "cost_per_day"}
+
+
+def test_the_city_sample_is_generated_and_adds_its_rules_to_the_suppliers_day():
+    day = read_day("sample:city-60")
+    plain = generate("supplier", loads=60, seed=1)
+    assert day == generate("city", loads=60, seed=1)
+    assert [order.volume for order in day.orders] == [order.volume for order in plain.orders]
+    assert sum(order.pump_reach is not None for order in day.orders) == math.ceil(len(day.orders) / 5) > len(day.pumps)
+    assert day.travel.traffic
+    assert any(order.after for order in day.orders)
+    assert [(truck.driver, truck.guaranteed) for truck in day.trucks[1:3]] == [
+        ("Driver 02", True),
+        ("Driver 03", False),
+    ]

@@ -8,6 +8,7 @@ from typing import Any
 from rmc_cp.domain.day import Day
 from rmc_cp.domain.fields import MAX_LOADS
 from rmc_cp.errors import InputError, unknown_choice
+from rmc_cp.io.synthetic.city import city_day
 from rmc_cp.io.synthetic.supplier import supplier_day
 from rmc_cp.units import clock
 
@@ -47,12 +48,14 @@ PRESETS = {
     "short": Shape(loads=125, plants=5, trucks=20),
     "mixed": Shape(loads=60, plants=3, trucks=18, capacities=(8, 6)),
     "supplier": Shape(loads=150, plants=4, trucks=105),
+    "city": Shape(loads=150, plants=4, trucks=105),
     **{
         f"thesis-{name}": Shape(loads, 5, 47, orders, last_start=18 * 60, max_drive_minutes=480)
         for name, (orders, loads) in _WEEK.items()
     },
 }
 
+_ORDER_BOOKS = {"supplier": supplier_day, "city": city_day}
 _LOADS_IN_AN_ORDER = {1: 36, 2: 22, 3: 14, 4: 9, 5: 6, 6: 4, 8: 4, 10: 3, 14: 2}  # and how often, in percent
 _MOST_PLANTS = 1_000
 _MOST_TRUCKS = 20_000
@@ -73,13 +76,14 @@ def generate(
     Args:
         preset: `adelaide` has the size of the largest day of Maghrebi et al. `busy` is short of slots, `short` of
             trucks, and `mixed` has trucks of two sizes. `thesis-mon` to `thesis-sun` have Hettiarachchi's counts.
-            `supplier` is shaped like a real order book, with its rules and the objective `cost`.
+            `supplier` is shaped like a real order book, with its rules and the objective `cost`. `city` adds rush
+            hours, pumps, linked orders and drivers' terms to it.
         seed: The random seed of the places, volumes and times.
         loads: The number of loads, up to 20,000; by default the preset's.
         plants: The number of plants; by default it grows in step with `loads`.
         trucks: The number of trucks, likewise.
         flexible: Whether the orders have slack. The day is otherwise the fixed-time day of the same seed.
-            The orders of `supplier` always have slack.
+            The orders of `supplier` and `city` always have slack.
 
     Returns:
         The `Day`, whose name says that it is synthetic.
@@ -95,12 +99,12 @@ def generate(
             raise InputError(f"{name} is {count}, but must be from 1 to {most:,}")
     shape = PRESETS[preset]
     growth = (loads or shape.loads) / shape.loads
-    if preset == "supplier":  # trucks to spare cost nothing, so a small day shrinks its fleet too
+    if preset in _ORDER_BOOKS:  # trucks to spare cost nothing, so a small day shrinks its fleet too
         loads = loads or shape.loads
         plants = plants or max(round(shape.plants * growth), 2)
         trucks = trucks or max(round(shape.trucks * growth), 12)
-        name = f"synthetic-supplier-{loads}-seed-{seed}"
-        return Day.model_validate({"name": name, **supplier_day(loads, plants, trucks, seed)})
+        name = f"synthetic-{preset}-{loads}-seed-{seed}"
+        return Day.model_validate({"name": name, **_ORDER_BOOKS[preset](loads, plants, trucks, seed)})
     shape = replace(
         shape,
         loads=loads or shape.loads,
