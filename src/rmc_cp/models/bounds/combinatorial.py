@@ -15,7 +15,7 @@ from rmc_cp.core.rates import Rates
 from rmc_cp.core.reach import OUT_OF_REACH
 from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.domain.objective import Rank
-from rmc_cp.models.bounds import least_costs
+from rmc_cp.models.bounds import least_costs, pump_rounds
 from rmc_cp.runtime.arrays import Flags, Floats, Ints
 
 # Each of these keeps only a few facts of a day, so it relaxes nearly every rule.
@@ -27,7 +27,7 @@ CAPACITY = Coverage(
         single_plant capacity home shift_start shift_end max_drive_minutes truck.unload_minutes
         open close load_minutes bays travel economics scenario uneven_steps carriers surcharges
         load_size pour_rate min_load booked_at truck_types assigned prepare_minutes pauses
-        max_work_minutes break_after break_minutes costs under_way""",
+        max_work_minutes break_after break_minutes costs under_way traffic pumps after drivers_terms""",
 )
 ROUND_TRIPS = Coverage(
     name="round trips",
@@ -37,7 +37,7 @@ ROUND_TRIPS = Coverage(
         single_plant capacity home shift_start shift_end max_drive_minutes truck.unload_minutes
         open close load_minutes bays travel economics scenario uneven_steps carriers surcharges
         load_size pour_rate min_load booked_at truck_types assigned prepare_minutes pauses
-        max_work_minutes break_after break_minutes costs under_way""",
+        max_work_minutes break_after break_minutes costs under_way traffic pumps after drivers_terms""",
 )
 MIN_COST_FLOW = Coverage(
     name="min-cost flow",
@@ -47,7 +47,7 @@ MIN_COST_FLOW = Coverage(
         single_plant capacity home shift_start shift_end max_drive_minutes truck.unload_minutes
         travel economics scenario uneven_steps carriers surcharges
         load_size pour_rate min_load booked_at truck_types assigned prepare_minutes pauses
-        max_work_minutes break_after break_minutes costs under_way""",
+        max_work_minutes break_after break_minutes costs under_way traffic pumps after drivers_terms""",
 )
 MATCHING = Coverage(
     name="fleet matching",
@@ -57,7 +57,7 @@ MATCHING = Coverage(
         single_plant capacity home shift_start shift_end max_drive_minutes truck.unload_minutes
         open close load_minutes bays travel economics scenario uneven_steps carriers surcharges
         load_size pour_rate min_load booked_at truck_types assigned prepare_minutes pauses
-        max_work_minutes break_after break_minutes costs under_way""",
+        max_work_minutes break_after break_minutes costs under_way traffic pumps after drivers_terms""",
 )
 
 _MOST_ARCS = 1_000_000
@@ -108,13 +108,9 @@ class CombinatorialBounds:
         spare = unserved - self.reach.lost
         serves_some = bool(unserved < self.penalty.sum())
         if rates := self.problem.rates:
-            self._once(ROUND_TRIPS, (unserved,), lambda: self.cost_by_round_trips(rates, spare, int(serves_some)))
+            self._once(ROUND_TRIPS, (unserved,), lambda: self._cost_quickly(rates, spare, int(serves_some)))
             if thorough and serves_some and self.incumbent.open_level() == 1:
-                self._once(
-                    MATCHING,
-                    (unserved,),
-                    lambda: self.cost_by_round_trips(rates, spare, self.trucks_by_matching(spare)),
-                )
+                self._once(MATCHING, (unserved,), lambda: self._cost_thoroughly(rates, spare))
         if not serves_some:
             return
         if "trucks" in levels:
@@ -123,9 +119,24 @@ class CombinatorialBounds:
                 self._once(MATCHING, (unserved,), lambda: self.trucks_by_matching(spare))
         if "metres" in levels:
             given = (unserved, len(self.problem.trucks))[: len(levels) - 1]
-            self._once(ROUND_TRIPS, given, lambda: self.metres_by_round_trips(spare) + self._least_surcharge())
+            self._once(ROUND_TRIPS, given, lambda: self._metres_quickly(spare))
             if thorough and self.incumbent.open_level() == len(given):
-                self._once(MIN_COST_FLOW, given, lambda: self.metres_by_flow(spare) + self._least_surcharge())
+                self._once(MIN_COST_FLOW, given, lambda: self._metres_thoroughly(spare))
+
+    def _metres_quickly(self, spare: int) -> float:
+        pumps = pump_rounds.metres_of_ways_in(self.reach, spare)
+        return self.metres_by_round_trips(spare) + pumps + self._least_surcharge()
+
+    def _metres_thoroughly(self, spare: int) -> float:
+        trucks = max(self.metres_by_flow(spare), self.metres_by_round_trips(spare))
+        return trucks + pump_rounds.metres_of_rounds(self.reach, spare) + self._least_surcharge()
+
+    def _cost_quickly(self, rates: Rates, spare: int, trucks: int) -> int:
+        return self.cost_by_round_trips(rates, spare, trucks, pump_rounds.metres_of_ways_in(self.reach, spare))
+
+    def _cost_thoroughly(self, rates: Rates, spare: int) -> int:
+        pump_metres = pump_rounds.metres_of_rounds(self.reach, spare)
+        return self.cost_by_round_trips(rates, spare, self.trucks_by_matching(spare), pump_metres)
 
     def prove_the_unreachable(self) -> None:
         """Prove that every plan leaves out the orders that are out of reach."""
@@ -198,8 +209,8 @@ class CombinatorialBounds:
         surcharges = self.problem.surcharges
         return max(surcharges.base + sum(min(own, 0) for own in surcharges.per_truck), 0) if surcharges else 0
 
-    def cost_by_round_trips(self, rates: Rates, spare: int, trucks: int) -> int:
-        """Bound the cost in cents, if at least so many `trucks` are used.
+    def cost_by_round_trips(self, rates: Rates, spare: int, trucks: int, pump_metres: int = 0) -> int:
+        """Bound the cost in cents, if at least so many `trucks` are used and the pumps drive at least so far.
 
         Drivers are paid for the minutes of the round trips, and each also for at least the minimum paid day.
         Either gives a bound, and this returns the larger.
@@ -210,7 +221,7 @@ class CombinatorialBounds:
             fleet = least_costs.of_fleet(self.problem, rates, trucks, by_the_day=not per_minute)
             rounding = _RELATIVE_ERROR * (orders.sum() + abs(fleet))
             bounds.append(self._without_the_dearest(orders, spare) + fleet - rounding)
-        return rates.cents(max(bounds))
+        return rates.cents(max(bounds) + rates.per_metre * pump_metres)
 
     def most_profit(self, left_out: int) -> int:
         """No order earns more than its price less its cheapest round trips, and only so many can be served."""

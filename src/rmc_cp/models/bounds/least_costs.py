@@ -49,17 +49,24 @@ def minutes_worked(truck: IndexedTruck) -> int:
     return 0 if truck.left_home == AT_HOME else truck.starts - truck.left_home
 
 
-def of_fleet(problem: Problem, rates: Rates, trucks: int, *, by_the_day: bool) -> float:
-    """Return the least that so many trucks or more cost in hire, surcharges and the minutes already worked.
+def minutes_at_home(truck: IndexedTruck) -> int:
+    """Return the minutes of a driver's work before the truck sets out and after it is back."""
+    return truck.start_minutes + truck.end_minutes
 
-    With `by_the_day`, each is paid at least the minimum paid day, so the orders must not count any minutes.
+
+def of_fleet(problem: Problem, rates: Rates, trucks: int, *, by_the_day: bool) -> float:
+    """Return the least that so many trucks or more cost in hire, surcharges and the minutes outside their round trips.
+
+    With `by_the_day`, each is paid at least its minimum paid day, so the orders must not count any minutes.
+    Every plan is charged all guarantees, and a truck that is used takes its own off again.
     """
     fees = []
     for index, truck in enumerate(problem.trucks):
-        worked = minutes_worked(truck)
+        worked = minutes_worked(truck) + minutes_at_home(truck)
         surcharge = rates.of_cents(problem.surcharges.per_truck[index]) if problem.surcharges else 0
         pay = rates.pay(worked, truck.min_paid) if by_the_day else rates.per_minute * worked
-        fees.append(truck.hire + surcharge + pay)
+        fees.append(truck.hire + surcharge + pay - truck.guarantee)
     fees.sort()
     base = rates.of_cents(problem.surcharges.base) if problem.surcharges else 0
+    base += sum(truck.guarantee for truck in problem.trucks)
     return base + sum(fees[:trucks]) + sum(fee for fee in fees[trucks:] if fee < 0)

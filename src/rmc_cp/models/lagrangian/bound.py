@@ -29,7 +29,7 @@ LAGRANGIAN = Coverage(
     relaxed="""volume unload_minutes spacing max_gap wash_minutes max_age finish_by single_plant capacity home
         shift_start shift_end max_drive_minutes truck.unload_minutes bays economics scenario uneven_steps carriers
         surcharges load_size pour_rate min_load truck_types assigned max_work_minutes break_after break_minutes costs
-        under_way""",
+        under_way traffic pumps after drivers_terms""",
 )
 
 # Step sizes, as multiples of what an average load adds to the level.

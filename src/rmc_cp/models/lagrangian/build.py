@@ -1,6 +1,7 @@
 """Laying a day out in the tables of the Lagrangian bound."""
 
 from collections import Counter
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -9,14 +10,18 @@ from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.indexed import NO_LIMIT
 from rmc_cp.core.reach import Reach
 from rmc_cp.core.roads import NO_ROAD
+from rmc_cp.models.bounds.least_costs import minutes_at_home
 from rmc_cp.models.lagrangian import tables as rows
+from rmc_cp.models.lagrangian.delays import Delays
 from rmc_cp.models.lagrangian.order_states import OrderStates, states_of
 from rmc_cp.models.lagrangian.tables import NONE, Fleet, Orders
 from rmc_cp.models.limits import TooLarge
 from rmc_cp.runtime.arrays import Flags, Ints, Table, table, table_of
 
-_Leg = tuple[int, int, int]
+_Leg = tuple[int, int, int, int]
 """The fields of a `LegRow`."""
+_PayRate = tuple[int, int, int, int]
+"""The fields of a `PayRate`."""
 
 _MOST_ENTRIES = 8_000_000  # of pools × plants × minutes, at 36 bytes each; or of one order's states × minutes
 _FEW_CLASSES = 3  # so many truck classes are never pooled, unless memory calls for it
@@ -48,6 +53,7 @@ class Layout:
 
         is_home = np.isin(np.arange(len(problem.plants)), [truck.home for truck in problem.trucks])
         self._destinations = reach.in_use | is_home
+        self._delays = Delays(reach, self.horizon)
         last = int(reach.closes.max())
         self._slots = [
             plant.array_until(last if used else -1) for plant, used in zip(problem.plants, reach.in_use, strict=True)
@@ -59,19 +65,26 @@ class Layout:
         """Return a replan's surcharge in the level's units."""
         return self.rates.of_cents(amount) if self.rates else amount * self._cost_weight
 
+    def guarantees(self) -> int:
+        """Return what the drivers get if no truck is used, in the level's units."""
+        return sum(truck.guarantee for truck in self.problem.trucks) * self._cost_weight
+
     def fleet(self) -> Fleet:
         """Return the tables of the trucks and the slots, with every multiplier at 0."""
         problem = self.problem
-        shifts = self._shifts()
+        shifts, pay = self._shifts_and_pay()
         loading = np.flatnonzero(self.reach.in_use)
         cost = problem.empty_cost[: len(problem.plants), loading] * self._cost_weight
         minutes = problem.transfer.minutes[:, loading]
+        delays = self._delays.rows(minutes)
         by_slot = (self.pools, len(self.bays))
         by_minute = (self.pools, len(problem.plants), self.horizon)
         return Fleet(
             shifts=shifts,
-            pay=self._pay(),
-            transfers=table(rows.LegRow, cost.shape, cost=cost, minutes=minutes, plant=loading),
+            pay=pay,
+            transfers=table(rows.LegRow, cost.shape, cost=cost, minutes=minutes, plant=loading, delays=delays),
+            delay_from=self._delays.from_minute,
+            delay_until=self._delays.until_minute,
             material=np.array(self.rates.material if self.rates else [0] * len(problem.plants), float),
             slot_time=np.concatenate(self._slots),
             slot_at=self._slot_at(),
@@ -101,24 +114,39 @@ class Layout:
             first += len(times)
         return slot_at
 
-    def _shifts(self) -> Table[rows.Shift]:
+    def _shifts_and_pay(self) -> tuple[Table[rows.Shift], Table[rows.PayRate]]:
         surcharges = self.problem.surcharges
         counts = Counter[tuple[float, ...]]()
+        pay: list[_PayRate] = []
+        runs: dict[tuple[_PayRate, ...], tuple[int, int]] = {}
+        pay_for = cache(self._pay)
         for index, t in enumerate(self.problem.trucks):
-            fee = t.hire * self._cost_weight + self.surcharge(surcharges.per_truck[index] if surcharges else 0)
-            counts[self.pool_of[t.truck_class], t.home, t.starts, t.ends, t.max_work, t.left_home, fee] += 1
-        return table_of(rows.Shift, [(*shift, count) for shift, count in sorted(counts.items())])
+            at_home = minutes_at_home(t)
+            pieces = pay_for(t.min_paid, at_home)
+            if pieces not in runs:
+                runs[pieces] = len(pay), len(pieces)
+                pay += pieces
+            fee = (t.hire - t.guarantee) * self._cost_weight
+            fee += self.surcharge(surcharges.per_truck[index] if surcharges else 0)
+            hours = t.starts, t.ends, t.max_work - at_home, t.left_home
+            counts[(self.pool_of[t.truck_class], t.home, *hours, fee, *runs[pieces])] += 1
+        shifts = [(*shift, count) for shift, count in sorted(counts.items())]
+        return table_of(rows.Shift, shifts), table_of(rows.PayRate, pay)
 
-    def _pay(self) -> Table[rows.PayRate]:
-        """Return a driver's pay as linear pieces, which meet at the minimum paid day and where overtime begins."""
+    def _pay(self, min_paid: int, at_home: int) -> tuple[_PayRate, ...]:
+        """Return a driver's pay as linear pieces, which meet at the minimum paid day and where overtime begins.
+
+        Their minutes are those away from home. The driver works for `at_home` minutes more.
+        """
         if not (rates := self.rates):
-            return table_of(rows.PayRate, [(0, NO_LIMIT, 0, 0)])
-        kinks = {min(minutes, NO_LIMIT) for minutes in (0, rates.min_paid, rates.overtime_after, NO_LIMIT)}
+            return ((0, NO_LIMIT, 0, 0),)
+        kinks = {min(max(minutes - at_home, 0), NO_LIMIT) for minutes in (min_paid, rates.overtime_after)}
         pieces = []
-        for shortest, longest in pairwise(sorted(kinks)):
-            slope = rates.pay(shortest + 1, rates.min_paid) - rates.pay(shortest, rates.min_paid)
-            pieces.append((shortest, longest, rates.pay(shortest, rates.min_paid) - slope * shortest, slope))
-        return table_of(rows.PayRate, pieces)
+        for shortest, longest in pairwise(sorted({0, *kinks, NO_LIMIT})):
+            least = rates.pay(shortest + at_home, min_paid)
+            slope = rates.pay(shortest + at_home + 1, min_paid) - least
+            pieces.append((shortest, longest, least - slope * shortest, slope))
+        return tuple(pieces)
 
     def orders(self, largest_only: bool = False) -> Orders:
         """Return the orders' dynamic programmes.
@@ -173,15 +201,20 @@ class Layout:
 
     def _hauls_and_backs(self, order: int) -> tuple[list[_Leg], list[_Leg]]:
         problem = self.problem
-        hauls = self._legs(self.reach.usable[order], problem.haul_cost[order], problem.lead[order])
+        driving = problem.haul.minutes[order]
+        hauls = self._legs(self.reach.usable[order], problem.haul_cost[order], problem.lead[order], driving)
         minutes = problem.back.minutes[order]
         destinations = self._destinations & (minutes < NO_ROAD)
-        backs = self._legs(destinations, problem.empty_cost[len(problem.plants) + order], minutes)
+        backs = self._legs(destinations, problem.empty_cost[len(problem.plants) + order], minutes, minutes)
         return hauls, backs
 
-    def _legs(self, plants: Flags, costs: Ints, minutes: Ints) -> list[_Leg]:
-        """Return the legs of those plants, the cheapest first, so that one comparison rejects most of the others."""
-        columns = costs[plants] * self._cost_weight, plants.nonzero()[0], minutes[plants]
+    def _legs(self, plants: Flags, costs: Ints, minutes: Ints, driving: Ints) -> list[_Leg]:
+        """Return the legs of those plants, the cheapest first, so that one comparison rejects most of the others.
+
+        Traffic slows only the part of their `minutes` that is `driving`.
+        """
+        delays = self._delays.rows(driving[plants])
+        columns = costs[plants] * self._cost_weight, plants.nonzero()[0], minutes[plants], delays
         return sorted(zip(*(column.tolist() for column in columns), strict=True))
 
 

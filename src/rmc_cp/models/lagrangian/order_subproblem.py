@@ -13,12 +13,13 @@ from rmc_cp.models.lagrangian.tables import (
     SERVED,
     Choice,
     Fleet,
+    LegRow,
     OrderRow,
     Orders,
     Transition,
     Variant,
 )
-from rmc_cp.models.lagrangian.truck_values import cheapest_slot, count_arrival, value_trucks
+from rmc_cp.models.lagrangian.truck_values import arrival_by, cheapest_slot, count_arrival, last_loading, value_trucks
 from rmc_cp.runtime.arrays import Floats, Table
 from rmc_cp.runtime.jit import compiled, kernel
 from rmc_cp.runtime.reference import by_reference
@@ -79,8 +80,13 @@ def _fill_onward_costs(f: Fleet, o: Orders, order: OrderRow, pool: int, cost: Fl
         leg = o.legs[position]
         value = f.arrival_value[pool, leg.plant, order.opens + leg.minutes :]
         drive = leg.cost
-        for minute in range(min(len(cost), len(value))):
-            cost[minute] = min(cost[minute], drive - value[minute])
+        if leg.delays == NONE:
+            for minute in range(min(len(cost), len(value))):
+                cost[minute] = min(cost[minute], drive - value[minute])
+        else:
+            delays = f.delay_from[leg.delays, order.opens :]
+            for minute in range(min(len(cost), len(value))):
+                cost[minute] = min(cost[minute], drive - value[min(minute + delays[minute], len(value) - 1)])
         for minute in range(len(value), len(cost)):
             cost[minute] = min(cost[minute], drive - f.arrival_value[pool, leg.plant, -1])
 
@@ -91,6 +97,9 @@ def _fill_haul_costs(f: Fleet, o: Orders, order: OrderRow, variant: Variant, cos
     for position in range(order.first_leg, order.first_leg + order.hauls):
         leg = o.legs[position]
         haul = leg.cost + variant.volume * f.material[leg.plant]
+        if leg.delays != NONE:
+            _fill_haul_in_traffic(f, order, variant, leg, haul, cost)
+            continue
         skipped = max(leg.minutes - order.opens, 0)  # pours so early would have to load before minute 0
         begins = order.opens + skipped - leg.minutes
         least = f.loading_cost[variant.pool, leg.plant, begins:]
@@ -104,6 +113,22 @@ def _fill_haul_costs(f: Fleet, o: Orders, order: OrderRow, variant: Variant, cos
                 if f.slot_time[slots[minute]] < earliest:
                     loading = cheapest_slot(f, variant.pool, leg.plant, earliest, begins + minute)[0]
                 rest[minute] = min(rest[minute], haul + loading)
+
+
+@compiled
+def _fill_haul_in_traffic(f: Fleet, order: OrderRow, variant: Variant, leg: LegRow, haul: float, cost: Floats) -> None:
+    """Do the same for one leg whose minutes depend on the time of day. `haul` is its cost with the material."""
+    least = f.loading_cost[variant.pool, leg.plant]
+    slots = f.loading_slot[variant.pool, leg.plant]
+    delays = f.delay_until[leg.delays, order.opens :]
+    for minute in range(len(cost)):
+        latest = order.opens + minute - leg.minutes - delays[minute]
+        if latest >= 0 and haul + least[latest] < cost[minute]:
+            loading = least[latest]
+            earliest = max(order.opens + minute - variant.max_lead, order.booked)
+            if f.slot_time[slots[latest]] < earliest:
+                loading = cheapest_slot(f, variant.pool, leg.plant, earliest, latest)[0]
+            cost[minute] = min(cost[minute], haul + loading)
 
 
 @compiled
@@ -211,7 +236,7 @@ def _count_load(f: Fleet, o: Orders, order: OrderRow, variant: Variant, pour: in
     best, loading = NEVER, NONE
     for position in range(order.first_leg, order.first_leg + order.hauls):
         leg = o.legs[position]
-        cost, slot = cheapest_slot(f, variant.pool, leg.plant, earliest, pour - leg.minutes)
+        cost, slot = cheapest_slot(f, variant.pool, leg.plant, earliest, last_loading(f, leg, pour))
         cost += leg.cost + variant.volume * f.material[leg.plant]
         if cost < best:
             best, loading = cost, slot
@@ -220,7 +245,7 @@ def _count_load(f: Fleet, o: Orders, order: OrderRow, variant: Variant, pour: in
     best, plant, arrives = NEVER, NONE, 0
     for position in range(order.first_leg + order.hauls, order.first_leg + order.hauls + order.backs):
         leg = o.legs[position]
-        minute = min(pour + variant.service + leg.minutes, f.arrival_value.shape[2] - 1)
+        minute = arrival_by(f, leg, pour + variant.service)
         cost = leg.cost - f.arrival_value[variant.pool, leg.plant, minute]
         if cost < best:
             best, plant, arrives = cost, leg.plant, minute

@@ -11,6 +11,7 @@ import numpy as np
 
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.domain.objective import Rank
+from rmc_cp.models.bounds.pump_rounds import metres_of_rounds
 from rmc_cp.models.lagrangian.build import Layout
 from rmc_cp.models.lagrangian.order_subproblem import solve_subproblems
 from rmc_cp.models.lagrangian.tables import LEFT_OUT, OPEN, SERVED, Choice, Fleet, Orders
@@ -52,7 +53,10 @@ class LagrangianDual:
 
         is_last = level == len(problem.levels) - 1
         surcharge = problem.surcharges.base if problem.surcharges and is_last else 0
-        self._constant = self.layout.surcharge(surcharge) if level else reach.lost
+        self._constant = self.layout.surcharge(surcharge) + self.layout.guarantees() if level else reach.lost
+        if self._level in ("metres", "cost"):
+            per_metre = problem.rates.per_metre if problem.rates else 1
+            self._constant += per_metre * metres_of_rounds(reach, self._spare)
 
         # Steps are scaled by what an average load adds to the level, so that one schedule of sizes suits every day.
         rates = self.layout.rates
@@ -146,7 +150,7 @@ class _TruckMultipliers:
         self._shifts = _DampedMultipliers(fleet.shift_multiplier)
         # These are positions in the flattened rents, which are indexed [pool, minute].
         self._shift_starts = minutes * shifts["pool"] + np.minimum(shifts["starts"], minutes - 1)
-        self._shift_ends = minutes * shifts["pool"] + np.minimum(shifts["ends"], minutes - 1)
+        self._shift_ends = minutes * shifts["pool"] + np.clip(shifts["ends"], 0, minutes - 1)
         slots = minutes * np.arange(pools)[:, None] + fleet.slot_time
         self._positions = np.concatenate([slots.ravel(), self._shift_starts, self._shift_ends])
         self._pool_sizes = np.bincount(shifts["pool"], shifts["count"])[:, None]

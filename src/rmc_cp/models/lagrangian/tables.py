@@ -75,6 +75,9 @@ class LegRow(Row):
     cost: float
     plant: int
     minutes: int
+    """Its minutes on free roads."""
+    delays: int
+    """Its row in the fleet's tables of delays, or NONE if traffic adds nothing."""
 
 
 class Shift(Row):
@@ -85,14 +88,18 @@ class Shift(Row):
     starts: int
     ends: int
     max_work: int
+    """The limit on the working day, less the driver's work at home."""
     left_home: int
     fee: float
-    """The hire and the surcharge of each truck that is used."""
+    """The hire and the surcharge of each truck that is used, less the guarantee that it would get anyway."""
+    first_rate: int
+    rates: int
+    """Its pay is a run of rows in `Fleet.pay`."""
     count: int
 
 
 class PayRate(Row):
-    """A linear piece of the pay: a working day of `shortest` to `longest` minutes costs `fixed`, plus `per_minute`."""
+    """A linear piece of the pay: `shortest` to `longest` minutes from home cost `fixed`, plus `per_minute`."""
 
     shortest: int
     longest: int
@@ -131,6 +138,10 @@ class Fleet(NamedTuple):
     pay: Table[PayRate]
     transfers: Table[LegRow]
     """The empty drives, indexed [home, each plant that loads]."""
+    delay_from: Ints
+    """What traffic adds to a drive that begins at a minute, indexed [a leg's `delays`, minute]."""
+    delay_until: Ints
+    """The same for a drive that begins as late as it can, and must end by that minute."""
     material: Floats
     """The cost of a unit of volume, by plant."""
     slot_time: Ints

@@ -7,7 +7,7 @@ working day, and is paid the truck's multiplier at its first loading.
 import numpy as np
 
 from rmc_cp.core.indexed import AT_HOME
-from rmc_cp.models.lagrangian.tables import NEVER, NONE, Fleet, PayRate, Shift
+from rmc_cp.models.lagrangian.tables import NEVER, NONE, Fleet, LegRow, PayRate, Shift
 from rmc_cp.runtime.arrays import Floats, Ints
 from rmc_cp.runtime.jit import compiled, kernel
 
@@ -28,14 +28,28 @@ def value_trucks(f: Fleet, per_truck: float) -> None:
         if valued == NONE or f.shifts[valued].pool != shift.pool or f.shifts[valued].home != shift.home:
             _value_departures(f, shift)
             valued = index
-        for rate in f.pay:
+        for rate in f.pay[shift.first_rate : shift.first_rate + shift.rates]:
             _value_ends(f, index, rate, fee)
 
 
 @compiled
 def _time_is_free(f: Fleet, shift: Shift) -> bool:
     """Return whether the length of a working day is neither paid for nor limited."""
-    return len(f.pay) == 1 and f.pay[0].per_minute == 0 and shift.max_work >= f.arrival_value.shape[2]
+    return shift.rates == 1 and f.pay[shift.first_rate].per_minute == 0 and shift.max_work >= f.arrival_value.shape[2]
+
+
+@compiled
+def arrival_by(f: Fleet, leg: LegRow, leaves: int) -> int:
+    """Return when an empty drive ends in the traffic. An arrival past the horizon counts as one at it."""
+    last = f.arrival_value.shape[2] - 1
+    delay = 0 if leg.delays == NONE else f.delay_from[leg.delays, min(leaves, last)]
+    return min(leaves + leg.minutes + delay, last)
+
+
+@compiled
+def last_loading(f: Fleet, leg: LegRow, pour: int) -> int:
+    """Return the last minute at which a load can start loading, and be hauled through the traffic in time."""
+    return pour - leg.minutes - (0 if leg.delays == NONE else f.delay_until[leg.delays, pour])
 
 
 @compiled
@@ -65,8 +79,13 @@ def _value_departures(f: Fleet, shift: Shift) -> None:
     for leg in f.transfers[shift.home, :]:
         there = f.waiting_value[shift.pool, leg.plant, leg.minutes :]
         cost = leg.cost
-        for minute in range(len(there)):
-            value[minute] = max(value[minute], there[minute] - cost)
+        if leg.delays == NONE:
+            for minute in range(len(there)):
+                value[minute] = max(value[minute], there[minute] - cost)
+        else:
+            delays = f.delay_from[leg.delays]
+            for minute in range(len(there)):
+                value[minute] = max(value[minute], there[min(minute + delays[minute], len(there) - 1)] - cost)
 
 
 @compiled
@@ -107,7 +126,7 @@ def _value_ends_of_one_start(f: Fleet, index: int, fee: float) -> None:
     arrival = f.arrival_value[shift.pool, shift.home]
     left_home = shift.starts if shift.left_home == AT_HOME else shift.left_home
     start_value = _best_first_loading(f, shift, shift.starts)[0] - fee
-    for rate in f.pay:
+    for rate in f.pay[shift.first_rate : shift.first_rate + shift.rates]:
         last = min(shift.ends, left_home + min(rate.longest, shift.max_work), len(arrival) - 1)
         for end in range(max(shift.starts, left_home + rate.shortest), last + 1):
             value = start_value - rate.fixed - rate.per_minute * (end - left_home)
@@ -122,7 +141,7 @@ def _best_first_loading(f: Fleet, shift: Shift, departure: int) -> tuple[float, 
     """Return what a truck that leaves home at that minute is worth, and the slot that it goes to."""
     best, chosen = -NEVER, NONE
     for leg in f.transfers[shift.home, :]:
-        minute = min(departure + leg.minutes, f.arrival_value.shape[2] - 1)
+        minute = arrival_by(f, leg, departure)
         value = f.waiting_value[shift.pool, leg.plant, minute] - leg.cost
         if value > best:
             best, chosen = value, f.slot_at[leg.plant, minute]
