@@ -12,6 +12,7 @@ from rmc_cp.core.problem import Problem
 from rmc_cp.core.reach import Reach
 from rmc_cp.core.settings import Settings
 from rmc_cp.domain.day import Day, digest
+from rmc_cp.domain.doubts import unheeded_peaks
 from rmc_cp.domain.fields import Parameters
 from rmc_cp.domain.objective import Rank, as_figure, checked_objective, excess
 from rmc_cp.domain.plan import Plan
@@ -123,6 +124,7 @@ def solve(
     timer = Timer(time_limit - _reserved_seconds(time_limit, reach.loads), started)
     repeatable = iterations is not None
     incumbent = Incumbent(reach.problem, timer, reach=reach, repeatable=repeatable, on_progress=on_progress)
+    incumbent.notes += unheeded_peaks(day, objective)
     if not (warm_start is None or isinstance(warm_start, str)):
         _start_from(incumbent, warm_start)
     with incumbent.within(timer.remaining * (_SHARE_BEFORE_HARDENING if robust else 1)):

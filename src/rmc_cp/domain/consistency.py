@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from rmc_cp.domain.fields import MAX_LOADS
-from rmc_cp.errors import suggestion
+from rmc_cp.errors import listed, suggestion
 from rmc_cp.units import DAY, WEEK, clock, hundredths, parse_clock
 
 Location = tuple[str | int, ...]
@@ -19,6 +19,8 @@ Fields = Mapping[str, Any]
 
 AXES = ("x", "y", "lat", "lon")
 ADVICE_ON_METRES = "divide them by 1,000, or in a sheet write x (m) and y (m)"
+HOURS = {"plants": ("open", "close"), "trucks": ("shift_start", "shift_end"), "pumps": ("shift_start", "shift_end")}
+"""The fields between which each kind of record works."""
 
 _SUGGESTIONS = 50  # finding the nearest name costs a pass over all names
 
@@ -28,11 +30,17 @@ def conflicts(day: Fields) -> list[Fault]:
     return [
         *_duplicate_ids(day, "plants", "orders"),
         *_duplicate_ids(day, "trucks"),
+        *_duplicate_ids(day, "pumps"),
         *_unknown_places(day),
         *_unknown_trucks(day),
+        *_unknown_ids(day, "pump", "pumps"),
+        *_unknown_ids(day, "after", "orders"),
+        *_no_pump_suits(day),
+        *_rings(day),
+        *_no_time_to_follow(day),
         *_no_time_to_pour(day),
-        *_reversed_hours(day, "plants", "open", "close"),
-        *_reversed_hours(day, "trucks", "shift_start", "shift_end"),
+        *_reversed_hours(day),
+        *_overlapping_traffic(day),
         *_unclear_travel(day),
         *_off_the_map(day),
         *_repeated_legs(day),
@@ -50,6 +58,17 @@ def records_of(parent: Fields, *tables: str) -> Iterator[tuple[Location, Fields]
 
 def travel_of(day: object) -> Fields:
     return day["travel"] if isinstance(day, Mapping) and isinstance(day.get("travel"), Mapping) else {}
+
+
+def traffic_of(day: Fields) -> Iterator[tuple[Location, Fields]]:
+    return ((("travel", *path), period) for path, period in records_of(travel_of(day), "traffic"))
+
+
+def periods_of(day: Fields) -> Iterator[tuple[Location, Fields, tuple[str, str]]]:
+    """Yield each record that lasts from one time to another: its place, its fields, and the names of those two."""
+    for table, names in HOURS.items():
+        yield from ((path, row, names) for path, row in records_of(day, table))
+    yield from ((path, period, ("from", "to")) for path, period in traffic_of(day))
 
 
 def _ids(day: Fields, *tables: str) -> set[str]:
@@ -71,7 +90,7 @@ def _duplicate_ids(day: Fields, *tables: str) -> Iterator[Fault]:
 def _unknown_places(day: Fields) -> Iterator[Fault]:
     plants = _ids(day, "plants")
     places = _ids(day, "plants", "orders")
-    mentions = [((*path, "home"), truck.get("home"), plants) for path, truck in records_of(day, "trucks")]
+    mentions = [((*path, "home"), row.get("home"), plants) for path, row in records_of(day, "trucks", "pumps")]
     for path, order in records_of(day, "orders"):
         if isinstance(order.get("plants"), list | tuple):
             mentions += [((*path, "plants"), name, plants) for name in order["plants"]]
@@ -97,6 +116,74 @@ def _unknown_trucks(day: Fields) -> Iterator[Fault]:
         yield (*path, "assigned"), f"names the unknown truck {name!r}{hint}"
 
 
+def _unknown_ids(day: Fields, field: str, table: str) -> Iterator[Fault]:
+    """Yield a fault for each order whose `field` is the id of no record in the `table`."""
+    known = _ids(day, table)
+    named = ((path, order) for path, order in records_of(day, "orders") if isinstance(order.get(field), str))
+    for count, (path, order) in enumerate((path, order) for path, order in named if order[field] not in known):
+        hint = suggestion(order[field], known - {str(order.get("id"))}) if count < _SUGGESTIONS else ""
+        if table == "pumps" and not hint:
+            hint = "; if any pump will do, give pump_reach as 0 instead" if known else "; the day lists no pumps"
+        yield (*path, field), f"names the unknown {table[:-1]} {order[field]!r}{hint}"
+
+
+def _number(row: Fields, field: str, default: float | None = None) -> float | None:
+    value = row.get(field, default)
+    return value if type(value) in (int, float) and 0 <= value < 1e15 else None
+
+
+def _no_pump_suits(day: Fields) -> Iterator[Fault]:
+    pumps = [(str(pump.get("id")), _number(pump, "reach", 0)) for _, pump in records_of(day, "pumps")]
+    reaches = {name: reach for name, reach in reversed(pumps) if reach is not None}
+    if len(reaches) < len(pumps):  # the pumps have faults of their own
+        return
+    longest = max(reaches, key=reaches.__getitem__, default="")
+    for path, order in records_of(day, "orders"):
+        needed = _number(order, "pump_reach")
+        named = order.get("pump")
+        if needed is None:
+            continue
+        if isinstance(named, str):
+            if reaches.get(named, needed) < needed:
+                cause = f"which reaches only {reaches[named]:g} m, but pump_reach is {needed:g} m"
+                yield (*path, "pump"), f"names {named}, {cause}"
+        elif not reaches:
+            advice = "list one, or leave pump_reach empty if the order needs none of yours"
+            yield (*path, "pump_reach"), f"asks for a pump, but the day lists no pumps; {advice}"
+        elif reaches[longest] < needed:
+            cause = f"no pump reaches so far: the longest, {longest}, reaches {reaches[longest]:g} m"
+            yield (*path, "pump_reach"), f"is {needed:g} m, but {cause}"
+
+
+def _rings(day: Fields) -> Iterator[Fault]:
+    """Yield one fault for each ring of orders that all wait for one another."""
+    links = {
+        order["id"]: (path, order["after"])
+        for path, order in records_of(day, "orders")
+        if isinstance(order.get("id"), str) and isinstance(order.get("after"), str)
+    }
+    for name in list(links):
+        chain: dict[str, Location] = {}
+        while name in links:
+            path, earlier = links.pop(name)
+            chain[name] = path
+            name = earlier
+        if name in chain:
+            names = list(chain)
+            ring = names[names.index(name) :]
+            cause = f"makes a ring, in which no order can be poured first: {listed([*ring, name], ' after ')}"
+            yield (*chain[name], "after"), cause if len(ring) > 1 else f"names {name}, which is this order itself"
+
+
+def _no_time_to_follow(day: Fields) -> Iterator[Fault]:
+    for path, order in records_of(day, "orders"):
+        least = _number(order, "after_minutes")
+        most = _number(order, "after_within")
+        if least is not None and most is not None and most < least:
+            cause = "both count from the end of the other order's last pour"
+            yield (*path, "after_within"), f"is {most:g}, which is less than after_minutes at {least:g}; {cause}"
+
+
 def _no_time_to_pour(day: Fields) -> Iterator[Fault]:
     for path, order in records_of(day, "orders"):
         if order.get("unload_minutes") is None and order.get("pour_rate") is None:
@@ -112,14 +199,30 @@ def minutes_of(value: object) -> int | None:
     return minutes if isinstance(minutes, int) and 0 <= minutes <= WEEK else None
 
 
-def _reversed_hours(day: Fields, table: str, first: str, last: str) -> Iterator[Fault]:
-    for path, row in records_of(day, table):
+def _reversed_hours(day: Fields) -> Iterator[Fault]:
+    for path, row, (first, last) in periods_of(day):
         begins, ends = minutes_of(row.get(first)), minutes_of(row.get(last))
         if begins is not None and ends is not None and ends < begins:
             advice = f"for the next morning, write {clock(begins + (ends - begins) % DAY)}"
             if ends > 0 and begins < DAY // 2:
                 advice = f"for the afternoon, write {clock(ends + DAY // 2)}; {advice}"
             yield (*path, last), f"is {clock(ends)}, before {first} at {clock(begins)}; {advice}"
+
+
+def _overlapping_traffic(day: Fields) -> Iterator[Fault]:
+    periods = []
+    for path, period in traffic_of(day):
+        begins = minutes_of(period.get("from"))
+        ends = minutes_of(period.get("to"))
+        if begins is not None and ends is not None and begins < ends:
+            periods.append((begins, ends, path))
+    latest = (0, 0)  # the period so far that ends last
+    for begins, ends, path in sorted(periods):
+        if begins < latest[1]:
+            other = f"the period from {clock(latest[0])} to {clock(latest[1])}"
+            yield (*path, "from"), f"is {clock(begins)}, within {other}; periods of traffic may not overlap"
+        if ends > latest[1]:
+            latest = (begins, ends)
 
 
 def _unclear_travel(day: Fields) -> Iterator[Fault]:

@@ -1,4 +1,4 @@
-"""Positions, legs, times and spreads that are valid, but are probably mistakes.
+"""Positions, legs, times, links and spreads that are valid, but are probably mistakes.
 
 They get a warning and are never refused: a stored day must open, and each of these tests could be wrong.
 """
@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator, Sequence
 from statistics import median
 from typing import NamedTuple
 
-from rmc_cp.domain.consistency import ADVICE_ON_METRES, Location
-from rmc_cp.domain.day import Day, Place
-from rmc_cp.domain.nights import HOURS, to_be_rewritten
+from rmc_cp.domain.consistency import ADVICE_ON_METRES, HOURS, Location
+from rmc_cp.domain.day import Day, Economics, Place
+from rmc_cp.domain.nights import to_be_rewritten
 from rmc_cp.domain.travel import IMPASSABLE, arc_of, on_the_globe
 
 Pair = tuple[float, float]
@@ -68,6 +68,27 @@ def spread_doubts(day: Day) -> Iterator[Doubt]:
         if spread >= LARGE_SPREAD:
             cause = f"a spread of {spread:g} means {spread:.0%} of the stated minutes; {as_a_share(spread)}"
             yield Doubt(("uncertainty", field), cause, [])
+
+
+def link_doubts(day: Day) -> Iterator[Doubt]:
+    for index, order in enumerate(day.orders):
+        if order.after is None and (order.after_minutes or order.after_within is not None):
+            field = "after_minutes" if order.after_minutes else "after_within"
+            yield Doubt(("orders", index, field), "it has no effect, since after names no order to follow", [])
+
+
+def unheeded_peaks(day: Day, objective: str) -> list[str]:
+    """Return a warning if the day gives peak hours, and the objective takes no notice of them."""
+    if day.economics is None or objective == "profit":
+        return []
+    stated = day.economics.model_fields_set
+    if stated == Economics.model_fields.keys():  # a day that was written out has every field
+        stated = set(day.economics.model_dump(exclude_defaults=True))
+    given = [field for field in ("peak_hours", "peak_factor") if field in stated]
+    if not given:
+        return []
+    cause = f"The objective {objective} ignores {' and '.join(given)}: peak hours only raise the fuel in profit"
+    return [f"{cause}. For rush hours that slow the drives, give traffic under travel, or in a sheet called Traffic."]
 
 
 def as_a_share(percent: float) -> str:

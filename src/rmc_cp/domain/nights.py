@@ -6,10 +6,11 @@ Like the checks in `consistency`, this works on plain data, and passes over valu
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rmc_cp.domain.consistency import Fault, Fields, Location, minutes_of, records_of
+from rmc_cp.domain.consistency import HOURS, Fault, Fields, Location, minutes_of, periods_of, records_of
 from rmc_cp.units import DAY, clock
 
-HOURS = {"plants": ("open", "close"), "trucks": ("shift_start", "shift_end")}
+DECIDING = ("plants", "trucks")
+"""The tables whose hours say whether a day runs through a night."""
 
 _NOON = 12 * 60
 _DAWN = 6 * 60
@@ -35,7 +36,7 @@ def is_overnight(first: int, last: int) -> bool:
 
 def night_of(day: Fields) -> Night:
     """Return the day's hours. Their `turn` is 0 if they do not run through a night."""
-    hours = [[_hours(row, table) for _, row in records_of(day, table)] for table in HOURS]
+    hours = [[_hours(row, HOURS[table]) for _, row in records_of(day, table)] for table in DECIDING]
     begins = max(min((first for first, _ in own), default=0) for own in hours)
     ends = max((last or 0 for own in hours for _, last in own), default=0)
     if ends > DAY or (ends == DAY and begins >= _NOON):
@@ -49,17 +50,16 @@ def next_morning(day: Fields) -> Iterator[tuple[Location, int, int]]:
     night = night_of(day)
     for path, order in records_of(day, "orders"):
         yield from _changes(path, order, _order_times(order, night))
-    for table, fields in HOURS.items():
-        for path, row in records_of(day, table):
-            first, last = _hours(row, table)
-            if last is None:
-                is_later = 0 < first < min(night.turn, night.ends - DAY)
-            else:
-                is_later = first < last <= night.begins and first < night.turn and last <= _NOON
-            shift = DAY if is_later else 0
-            meant = (first + shift, None if last is None else last + shift)
-            yield from _changes(path, row, dict(zip(fields, meant, strict=True)))
-            yield from _pauses((*path, "pauses"), row.get("pauses"), night)
+    for path, row, fields in periods_of(day):
+        first, last = _hours(row, fields)
+        if last is None:
+            is_later = 0 < first < min(night.turn, night.ends - DAY)
+        else:
+            is_later = first < last <= night.begins and first < night.turn and last <= _NOON
+        shift = DAY if is_later else 0
+        meant = (first + shift, None if last is None else last + shift)
+        yield from _changes(path, row, dict(zip(fields, meant, strict=True)))
+        yield from _pauses((*path, "pauses"), row.get("pauses"), night)
 
 
 def to_be_rewritten(day: Fields) -> Iterator[Fault]:
@@ -85,13 +85,17 @@ def on_either_morning(day: Fields) -> list[tuple[Location, int]]:
     return [(path, start) for path, start in known.items() if night.turn <= start <= latest]
 
 
-def without_hours(day: Fields, table: str) -> list[int]:
-    """Return the plants or trucks whose hours end as they begin, which a person may mean as all day."""
-    return [int(path[1]) for path, row in records_of(day, table) if len(set(_hours(row, table))) == 1]
+def without_hours(day: Fields) -> list[tuple[Location, tuple[str, str]]]:
+    """Return each table's first record that ends as it begins, which a person may mean as all day, and those fields."""
+    found: dict[Location, tuple[Location, tuple[str, str]]] = {}
+    for path, row, fields in periods_of(day):
+        if len(set(_hours(row, fields))) == 1:
+            found.setdefault(path[:-1], (path, fields))
+    return list(found.values())
 
 
-def _hours(row: Fields, table: str) -> tuple[int, int | None]:
-    first, last = (minutes_of(row.get(field)) for field in HOURS[table])
+def _hours(row: Fields, fields: tuple[str, str]) -> tuple[int, int | None]:
+    first, last = (minutes_of(row.get(field)) for field in fields)
     if last is not None and is_overnight(first or 0, last):
         last += DAY
     return first or 0, last

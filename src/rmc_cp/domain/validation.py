@@ -116,12 +116,22 @@ def _cause(model: type[BaseModel], error: ErrorDetails) -> str:
     cause = template.format(**error.get("ctx", {})) if template else error["msg"]
     if _may_be_percent(error):
         cause += f"; {as_a_share(error['input'])}"
+    if error["loc"][-1:] == ("factor",) and error["type"] in ("greater_than_equal", "less_than_equal"):
+        cause = f"must be from 1 to 10{_as_a_factor(error['input'])}"
     return cause if error["type"] == "too_long" else f"is {_shown(error['input'])}, but {cause}"
 
 
 def _may_be_percent(error: ErrorDetails) -> bool:
     is_a_share = error["loc"][-2:] in [("uncertainty", field) for field in (*SPREADS, "unready_share")]
     return is_a_share and error["type"] == "less_than_equal" and error["input"] <= 100
+
+
+def _as_a_factor(value: float) -> str:
+    """Return the advice for a factor of traffic that seems to be given as a share, or in per cent."""
+    if 100 <= value <= 1000:
+        return f"; {as_a_share(value)}"
+    longer = value if value < 1 else value / 100
+    return f"; for drives that take {longer:.0%} longer, write {1 + longer:g}" if 0 < longer < 1 else ""
 
 
 def _shown(value: object) -> str:

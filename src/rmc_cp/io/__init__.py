@@ -11,6 +11,7 @@ A day in sheets passes through four subpackages in turn, and each names a fault'
 The rest can be read in any order:
 
 - `files.py` decodes text, parses JSON and writes files atomically.
+- `plan_pumps.py` reads the column of pumps in a dispatch list.
 - `tickets.py` reads tickets as dispatch systems export them, and `ticket_times.py` puts their times on the day's clock.
 - `kinable.py` reads the instances of the concrete delivery problem (CDP).
 - `typed.py` reads values that someone has typed, and `edits.py` applies them to a day.

@@ -114,15 +114,17 @@ def write_day(day: Day, path: str | PathLike[str]) -> None:
 
 
 def _write_folder(sheets: dict[str, Rows], folder: Path) -> None:
-    from rmc_cp.io.day_sheets.read import columns_of
+    from rmc_cp.io.day_sheets.read import columns_of, holds_table
 
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
-    # An earlier day's legs must not live on in this one.
-    if os.path.exists(folder / "legs.csv"):
-        sheets.setdefault("Legs", [list(columns_of("legs"))])
+    # An earlier day's tables must not live on in this one. A planner's own file that has such a name stays.
+    stale = [role for role in ("pumps", "traffic") if holds_table(folder / f"{role}.csv", role)]
+    stale += ["legs"] if os.path.exists(folder / "legs.csv") else []
+    for role in stale:
+        sheets.setdefault(role.title(), [list(columns_of(role))])
     for name, rows in sheets.items():
         write_atomically(folder / f"{name.lower()}.csv", csv_bytes(rows))
 

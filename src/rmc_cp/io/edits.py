@@ -1,24 +1,24 @@
-"""A day with some of its orders, trucks or plants changed, added or removed."""
+"""A day with some of its orders, trucks, plants or pumps changed, added or removed."""
 
 from collections.abc import Iterable, Mapping
 from statistics import median
 from typing import Any, Literal
 
 from rmc_cp.domain.consistency import AXES, Fault, Location
-from rmc_cp.domain.day import Day, Order, Plant, Truck
+from rmc_cp.domain.day import Day, Order, Plant, Pump, Truck
 from rmc_cp.domain.fields import Id, Record
 from rmc_cp.domain.validation import build_day
 from rmc_cp.errors import InputError, Mistakes, suggestion
 from rmc_cp.io.typed import typed_fields, usual_pouring
 from rmc_cp.units import WEEK
 
-TABLES: dict[str, type[Record]] = {"orders": Order, "trucks": Truck, "plants": Plant}
+TABLES: dict[str, type[Record]] = {"orders": Order, "trucks": Truck, "plants": Plant, "pumps": Pump}
 
 
 class Edit(Record):
-    """A change to one order, truck or plant."""
+    """A change to one order, truck, plant or pump."""
 
-    table: Literal["orders", "trucks", "plants"]
+    table: Literal["orders", "trucks", "plants", "pumps"]
     id: Id
     action: Literal["change", "add", "remove"] = "change"
     values: Mapping[str, Any] = {}
@@ -37,7 +37,7 @@ def edited(day: Day, edits: Iterable[Edit]) -> Day:
     Raises InputError. If that is a `Mistakes`, it names the `table`, `id` and `field` of each cell at fault.
     """
     data = day.model_dump(exclude_defaults=True)
-    tables = {table: {record["id"]: record for record in data[table]} for table in TABLES}
+    tables = {table: {record["id"]: record for record in data.get(table, ())} for table in TABLES}
     faults: dict[tuple[str, str], list[Fault]] = {}
     for edit in edits:
         records = tables[edit.table]
@@ -68,6 +68,8 @@ def share_site(data: dict[str, Any], name: str, site: str) -> dict[str, Any]:
         raise InputError(f"the new order's site: the day has no order {site!r}{suggestion(site, known)}")
     legs = data["travel"].get("legs", ())
     data["travel"]["legs"] = (*legs, *(leg | {end: name} for leg in legs for end in ("from", "to") if leg[end] == site))
+    if legs and data.get("pumps"):  # or a pump would go from the one to the other by way of a plant
+        data["travel"]["legs"] += ({"from": site, "to": name, "km": 0, "minutes": 0},)
     return {axis: known[site].get(axis) for axis in AXES}
 
 
@@ -90,7 +92,7 @@ def legs_by_minutes(day: Day, name: str, minutes: Mapping[str, int]) -> list[dic
 
 
 def _remove_legs(data: dict[str, Any], edit: Edit) -> None:
-    if edit.table != "trucks":
+    if edit.table in ("orders", "plants"):
         legs = data["travel"].get("legs", ())
         data["travel"]["legs"] = [leg for leg in legs if edit.id not in (leg["from"], leg["to"])]
 

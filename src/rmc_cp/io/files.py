@@ -139,7 +139,7 @@ def json_by_rows(value: Any, depth: int = 0) -> str:
         rows = (f"{indent} {json.dumps(row, ensure_ascii=False)}" for row in value)
         return "[\n" + ",\n".join(rows) + f"\n{indent}]"
     if isinstance(value, dict) and (depth == 0 or "legs" in value):
-        fields = (f'{indent} "{name}": {json_by_rows(field, depth + 1)}' for name, field in value.items())
+        fields = (f"{indent} {json.dumps(name)}: {json_by_rows(field, depth + 1)}" for name, field in value.items())
         ending = "\n" if depth == 0 else ""
         return "{\n" + ",\n".join(fields) + f"\n{indent}}}{ending}"
     return json.dumps(value, ensure_ascii=False)

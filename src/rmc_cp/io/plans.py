@@ -25,6 +25,7 @@ from rmc_cp.errors import InputError, listed, warn
 from rmc_cp.io.files import json_by_rows, read_json, write_atomically
 from rmc_cp.io.grids import workbooks
 from rmc_cp.io.grids.sheets import Cell, Rows, Sheet, csv_bytes, read_csv
+from rmc_cp.io.plan_pumps import has_pump_column, pumps_in
 from rmc_cp.io.tables.headers import Names
 from rmc_cp.io.tables.layout import find_table
 from rmc_cp.io.tables.measures import plain
@@ -147,7 +148,7 @@ def _read_workbook(path: Path) -> Plan:
     lists = lists or sorted(sheets.values(), key=lambda sheet: sheet.looks.is_hidden)[:1]
     if unread := [sheet.name for name, sheet in sheets.items() if sheet not in lists and name not in _FOR_READING]:
         warn(f"{path}: not read: {listed(unread)}. The plan is that of the sheet {lists[0].name}")
-    plans = {_fingerprint(plan.loads): plan for plan in (_read_list(path, sheet, record) for sheet in lists)}
+    plans = {_fingerprint(plan): plan for plan in (_read_list(path, sheet, record) for sheet in lists)}
     if len(plans) > 1:
         plans.pop(str(record.get("as_written")), None)
     if len(plans) != 1:
@@ -177,13 +178,16 @@ def _read_list(path: Path, sheet: Sheet, record: dict[str, Any]) -> Plan:
     record = _record(path, [row.cells[column] for row in table.rows if column in row.cells]) or record
     if record.get("ticket_column"):
         columns["ticket"] = False
-        table = find_table(sheet, columns)
+    if has_pump_column(table, record):
+        columns["pump"] = False
+    table = find_table(sheet, columns)
     table.rows = [row for row in table.rows if row.cells.keys() != {column}]
     loads = reader.records(table, columns, ("loads",))
     reader.finish()
     unit, faults = reader.stated_units.volume_unit(None, reader.locate, warn)
-    data = {"volume_unit": unit} | record | {"loads": loads}
-    return build(PlanRecord, data, reader.locate, reader.problems + faults).plan()
+    pumps, clashes = pumps_in(loads, record)
+    data = {"volume_unit": unit} | record | {"loads": loads, "pumps": pumps}
+    return build(PlanRecord, data, reader.locate, reader.problems + faults + clashes).plan()
 
 
 def _record(path: Path, cells: list[Cell]) -> dict[str, Any]:
@@ -204,15 +208,23 @@ def _record_cells(plan: Plan, **more: object) -> list[str]:
     """Return what the plan holds beside its loads, as JSON in one cell, or in as many parts as it takes."""
     if any(load.ticket for load in plan.loads):
         more["ticket_column"] = True
+    if plan.pumps:  # the others stand in the column pump
+        more["pumps"] = _idle_pumps(plan)
     text = json.dumps(_history(plan) | more)
     parts = [text[start : start + _LONGEST_CELL] for start in range(0, len(text), _LONGEST_CELL)]
     return parts if len(parts) == 1 else [f"{number}/{len(parts)}|{part}|" for number, part in enumerate(parts, 1)]
 
 
-def _fingerprint(loads: Iterable[Load]) -> str:
-    """Return a digest of the loads, whatever their order. It tells whether a list was edited since it was written."""
-    rows = sorted((*astuple(load)[:5], float(load.volume), *filter(None, [load.ticket])) for load in loads)
-    return hashlib.sha256(repr(rows).encode()).hexdigest()[:16]
+def _idle_pumps(plan: Plan) -> dict[str, str]:
+    """Return the pumps of the orders that have no load. A valid plan has none such, but converting loses nothing."""
+    served = plan.by("order")
+    return {order: pump for order, pump in plan.pumps.items() if order not in served}
+
+
+def _fingerprint(plan: Plan) -> str:
+    """Return a digest of the loads and pumps, in any order. It tells whether a list was edited since it was written."""
+    rows = sorted((*astuple(load)[:5], float(load.volume), *filter(None, [load.ticket])) for load in plan.loads)
+    return hashlib.sha256(repr([*rows, *plan.pumps.items()]).encode()).hexdigest()[:16]
 
 
 def write_plan(result: Result | Plan, path: str | PathLike[str]) -> None:
@@ -248,7 +260,7 @@ def _list_with_record(plan: Plan) -> Rows:
     """Return the one table of a CSV file: the loads, and a column for whatever else the plan holds."""
     header, *rows = _dispatch_list(plan, _BY_TRUCK)
     is_followed = plan.tickets is not None or "ticket" in header
-    if not (plan.events or plan.alerts or is_followed or plan.scenario != FREE):
+    if not (plan.events or plan.alerts or is_followed or plan.scenario != FREE or _idle_pumps(plan)):
         return [header, *rows]
     record = _record_cells(plan)
     if rows and len(record[0]) <= _LONGEST_REPEATED:  # on every row, so that any may be deleted
@@ -266,14 +278,16 @@ def _dispatch_list(plan: Plan, columns: tuple[str, ...], orders: Mapping[str, Or
 
     loads = sorted(plan.loads, key=position)
     columns += ("ticket",) if any(load.ticket for load in loads) else ()
+    pump_column = ["pump"] if plan.pumps else []
     labels = [label for label in LABELS if any(getattr(order, label) for order in orders.values())]
 
     def row(load: Load) -> list[Cell]:
         cells = [as_cell(field, getattr(load, field)) for field in columns]
+        cells += [as_cell(field, plan.pumps.get(load.order)) for field in pump_column]
         return cells + [getattr(orders.get(load.order), label, None) for label in labels]
 
     header = [volume_header(plan.volume_unit) if field == "volume" else field for field in columns]
-    return [[*header, *labels], *map(row, loads)]
+    return [[*header, *pump_column, *labels], *map(row, loads)]
 
 
 def plan_sheets(
@@ -299,7 +313,7 @@ def plan_sheets(
     if plan.tickets is not None:
         sheets["Tickets"] = _rows_of(Ticket, plan.tickets, plan.volume_unit)
         plan = replace(plan, tickets=())  # the record says only that the sheet is to be read
-    record = _record_cells(plan, as_written=_fingerprint(plan.loads))
+    record = _record_cells(plan, as_written=_fingerprint(plan))
     figures = [row for row in summary.items() if row[1] is not None]
     return sheets | {"Summary": [["name", "value"], *figures, *(["record", part] for part in record)]}
 

@@ -109,7 +109,7 @@ class _Clock:
         self.spans = {order.id: _span(order, day) for order in day.orders} if day else {}
         """The first and the last minute at which each order may be loaded."""
         if day and day.orders:
-            self._turn = nights.night_of(day.model_dump(include=set(nights.HOURS))).turn
+            self._turn = nights.night_of(day.model_dump(include=set(nights.DECIDING))).turn
             firsts, lasts = zip(*self.spans.values(), strict=True)
             self._whole = min(firsts), max(lasts)
         else:

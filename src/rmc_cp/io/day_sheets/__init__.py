@@ -3,6 +3,7 @@
 1. `read.py` puts the records of all sheets together as a day. It calls the next three.
 2. `references.py` matches the names in one sheet with the ids in another.
 3. `overnight.py` moves a night's times that fall after midnight past 24:00.
-4. `legacy_columns.py` finds a planner's own columns that only happen to have a field's name.
+4. `legacy_columns.py` finds a planner's own columns that only happen to have a field's name. `legacy_city.py`
+   tells it which sheets and columns for pumps, traffic, links and drivers' terms to doubt.
 5. `write.py` turns a day into rows, and `template.py` writes the example day that a planner starts from.
 """

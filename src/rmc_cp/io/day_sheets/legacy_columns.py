@@ -10,6 +10,7 @@ from typing import Any
 from rmc_cp.domain.consistency import Fault
 from rmc_cp.domain.day import Costs, Uncertainty
 from rmc_cp.domain.doubts import LARGE_SPREAD, SPREADS, as_a_share
+from rmc_cp.io.day_sheets.legacy_city import WHOLE_SHEET, doubtful_city
 from rmc_cp.io.grids.sheets import HEADER_COLUMNS, HEADER_WITHIN, Cell, Sheet, trimmed
 from rmc_cp.io.tables import cells
 from rmc_cp.io.tables.headers import Names
@@ -17,7 +18,7 @@ from rmc_cp.io.tables.layout import filled_rows
 from rmc_cp.io.tables.measures import plain
 
 Column = tuple[str, str]
-"""A sheet's role, and a field. In Settings it is a row."""
+"""A sheet's role, and a field. In Settings it is a row. The field may be `WHOLE_SHEET`."""
 
 _PRICES_OF_RISK = ("cold_joint", "over_age")
 _LATER_FIELDS = {
@@ -42,14 +43,18 @@ def columns_to_ignore(
         doubtful &= _LATER_THAN_COST
     if "settings" in sheets:
         doubtful |= _doubtful_rows_of_risk(sheets["settings"])
+    doubtful |= doubtful_city(sheets)
     if not doubtful or not faults_without(set()):
         return {}
     anyway = set(faults_without(doubtful))
     found = {}
-    for column in sorted(doubtful):
+    # A column is tried with the sheets that fit, since it may name their rows.
+    for column in sorted(doubtful, key=lambda column: (column[1] != WHOLE_SHEET, column)):
         own = [fault for fault in faults_without(doubtful - {column}) if fault not in anyway]
         if own:
             found[column] = own[0]
+        elif column[1] == WHOLE_SHEET:
+            doubtful.remove(column)
     return {} if faults_without(found.keys()) else found
 
 

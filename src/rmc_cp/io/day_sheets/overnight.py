@@ -13,15 +13,18 @@ from rmc_cp.units import DAY, clock
 def move_to_next_morning(data: dict[str, Any], source: object, locate: Locate, warn: Warn) -> None:
     """Move a sheet's times that belong to the next morning past 24:00, and say so."""
     moves = []
-    for (table, index, field, *within), written, meant in list(nights.next_morning(data)):
-        record = data[str(table)][index]
+    for path, written, meant in list(nights.next_morning(data)):
+        is_traffic = path[0] == "travel"
+        table, index, field, *within = path[1:] if is_traffic else path
+        record = (data["travel"] if is_traffic else data)[str(table)][index]
         if within:
             pause = list(record[field][within[0]])
             pause[int(within[1])] = meant
             record[field][within[0]] = pause
         else:
             record[field] = meant
-        moves.append(f"{record.get('id')}'s {field} {clock(written)} as {clock(meant)}")
+        owner = "traffic" if is_traffic else f"{record.get('id')}'s"
+        moves.append(f"{owner} {field} {clock(written)} as {clock(meant)}")
     if moves:
         warn(f"{source}: the night runs past midnight, so these are read as the next morning: {listed(moves)}")
     warn_of_the_unclear(data, locate, warn)
@@ -29,7 +32,7 @@ def move_to_next_morning(data: dict[str, Any], source: object, locate: Locate, w
 
 def in_the_night(day: Day, minutes: int, name: str) -> int:
     """Return a typed time, moved to the next morning if the day's night shift is still working then."""
-    night = nights.night_of(day.model_dump(include=set(nights.HOURS)))
+    night = nights.night_of(day.model_dump(include=set(nights.DECIDING)))
     if minutes >= min(night.turn, night.ends - DAY + 1):
         return minutes
     errors.warn(f"the night runs past midnight, so {name} {clock(minutes)} is read as {clock(minutes + DAY)}")
@@ -43,6 +46,8 @@ def warn_of_the_unclear(data: dict[str, Any], locate: Locate, warn: Warn) -> Non
         others = f", and likewise for {len(early) - 1:,} more orders" if len(early) > 1 else ""
         advice = f"for the morning after, write {clock(start + DAY)}{others}"
         warn(f"{locate(path)} is {clock(start)}, which is read as the start of this day; {advice}")
-    for table, (first, last) in nights.HOURS.items():
-        for index in nights.without_hours(data, table)[:1]:
-            warn(f"{locate((table, index, last))} is the same as {first}, so it never works; for 24 hours, give none")
+    for path, (first, last) in nights.without_hours(data):
+        effect = "it never works; for 24 hours, give none"
+        if path[0] == "travel":
+            effect = "it slows no drive; for 24 hours, write 00:00 and 24:00"
+        warn(f"{locate((*path, last))} is the same as {first}, so {effect}")

@@ -9,14 +9,16 @@ from typing import Any
 from pydantic import BaseModel
 
 from rmc_cp.domain.consistency import Location
-from rmc_cp.domain.day import Costs, Day, Economics, Leg, Order, Plant, Truck, Uncertainty
+from rmc_cp.domain.day import Costs, Day, Economics, Leg, Order, Plant, Pump, Traffic, Truck, Uncertainty
 from rmc_cp.domain.validation import build_day
 from rmc_cp.errors import InputError, Warn, listed, warn
 from rmc_cp.io.day_sheets import overnight
+from rmc_cp.io.day_sheets.legacy_city import WHOLE_SHEET, times_of_day
 from rmc_cp.io.day_sheets.legacy_columns import Column, columns_to_ignore, unlikely_spreads
-from rmc_cp.io.day_sheets.references import id_matcher, ids_in, resolve_references
+from rmc_cp.io.day_sheets.references import id_matcher, ids_in, means_none, resolve_references
+from rmc_cp.io.grids.sheets import read_csv
 from rmc_cp.io.grids.sources import Source, folder_source, workbook_source
-from rmc_cp.io.tables.headers import Names
+from rmc_cp.io.tables.headers import Names, names_in
 from rmc_cp.io.tables.layout import Table, find_table
 from rmc_cp.io.tables.records import TableReader, fields_of
 from rmc_cp.io.tables.statuses import name_of, withdrawn_rows
@@ -24,7 +26,16 @@ from rmc_cp.io.travel.assemble import FindFile, build_day_with_legs, provisional
 from rmc_cp.io.travel.legs import LegReader, ReadLeg
 from rmc_cp.units import WEEK
 
-TABLES: dict[str, type[BaseModel]] = {"plants": Plant, "trucks": Truck, "orders": Order, "legs": Leg}
+TABLES: dict[str, type[BaseModel]] = {
+    "plants": Plant,
+    "trucks": Truck,
+    "orders": Order,
+    "legs": Leg,
+    "pumps": Pump,
+    "traffic": Traffic,
+}
+IN_TRAVEL = ("legs", "traffic")
+"""The tables that a day has under `travel`."""
 _SETTINGS: dict[str, Location] = {
     **dict.fromkeys(("format", "name", "objective", "volume_unit", "show_miles", "distance_unit", "time_zone"), ()),
     **dict.fromkeys(("speed_kmh", "detour", "roads"), ("travel",)),
@@ -39,6 +50,16 @@ _HEADERS = Names({"name", "value", *_SETTINGS}.union(*map(fields_of, TABLES.valu
 def columns_of(role: str) -> dict[str, bool]:
     """Return each column, and whether it is required. The reader lets `pour_rate` stand in for `unload_minutes`."""
     return fields_of(TABLES[role]) | ({"unload_minutes": True} if role == "orders" else {})
+
+
+def holds_table(path: Path, role: str) -> bool:
+    """Return whether there is a CSV file with the columns of that role's table."""
+    fields = columns_of(role)
+    try:
+        find_table(read_csv(path, _HEADERS.match), fields, names_in(role, fields))
+    except InputError:
+        return False
+    return True
 
 
 def source_at(path: Path) -> Source:
@@ -57,8 +78,8 @@ def day_in(source: Source, find_file: FindFile) -> Day:
         return []
 
     ignored = columns_to_ignore(source.sheets, faults_without)
-    for (_, field), fault in ignored.items():
-        warn(f"{fault}. So none of it is read as {field}")
+    for (role, field), fault in ignored.items():
+        warn(f"{fault}. So none of it is read as {field or role}")
     reading = _Reading(source, ignored.keys(), warn)
     return build_day_with_legs(reading.data, reading.locate, reading.reader.problems, find_file, reading.given_legs)
 
@@ -69,13 +90,15 @@ class _Reading:
     def __init__(self, source: Source, without: Set[Column], warn: Warn) -> None:
         self._source = source
         self._without = without
-        self._fatal = list(source.problems)
+        self._sheets = {role: sheet for role, sheet in source.sheets.items() if (role, WHOLE_SHEET) not in without}
+        self._fatal = [clash for role, clash in source.clashes.items() if role in self._sheets] + source.problems
         self._gone = defaultdict[str, set[str]](set)
         """The ids of the rows that are left out, by table."""
-        self.reader = TableReader(source.path, [*source.sheets.values(), *source.legs], warn=warn)
+        self.reader = TableReader(source.path, [*self._sheets.values(), *source.legs], warn=warn)
         self.data: dict[str, Any] = {"name": source.name, "travel": {}}
-        for role in ("trucks", "plants", "orders"):  # a plant that is out of use may still be a truck's home
-            self.data[role] = self._records(role) if role in source.sheets else []
+        for role in ("trucks", "pumps", "plants", "orders"):  # a plant that is out of use may still be a home
+            self.data[role] = self._records(role)
+        self.data["travel"]["traffic"] = self._records("traffic")
         settings = self._settings()
         self._legs = self._read_legs(settings)
         if self._fatal:
@@ -86,6 +109,7 @@ class _Reading:
             parent = self.data.setdefault(str(_SETTINGS[field][0]), {}) if _SETTINGS[field] else self.data
             parent[field] = value
         self.reader.problems += resolve_references(self.data, self._gone)
+        self.reader.problems += times_of_day(self.data["trucks"])
         overnight.move_to_next_morning(self.data, source.path, self.locate, warn)
         self.given_legs = [leg.fields for leg in self._legs]
 
@@ -97,14 +121,16 @@ class _Reading:
         return f"{source}: Settings: speed_kmh" if place == f"{source}: speed_kmh" else place
 
     def _records(self, role: str) -> list[dict[str, Any]]:
+        if role not in self._sheets:
+            return []
         fields = {field: required for field, required in columns_of(role).items() if (role, field) not in self._without}
         try:
-            table = find_table(self._source.sheets[role], fields)
+            table = find_table(self._sheets[role], fields, names_in(role, fields))
         except InputError as error:
             self._fatal += error.problems
             return []
         closed = self._withdraw(role, table)
-        records = self.reader.records(table, fields, (role,))
+        records = self.reader.records(table, fields, ("travel", role) if role in IN_TRAVEL else (role,))
         for row, record in zip(table.rows, records, strict=True):
             if row.at in closed:
                 record["pauses"] = [(0, WEEK)]
@@ -116,7 +142,8 @@ class _Reading:
         names = {row.at: name_of(table, row) for row in table.rows}
         matched = id_matcher(set(names.values()))
         live = {name for at, name in names.items() if at not in causes}
-        homes = {matched(truck.get("home", "")) for truck in self.data["trucks"]} - live if role == "plants" else set()
+        vehicles = (*self.data["trucks"], *self.data["pumps"]) if role == "plants" else ()
+        homes = {matched(vehicle.get("home", "")) for vehicle in vehicles} - live
         closed = {at for at in causes if names[at] in homes}
         by_cause = defaultdict(list)
         for at in sorted(causes):
@@ -143,7 +170,7 @@ class _Reading:
         source = self._source
         gone = self._gone["plants"] | self._gone["orders"]
         plants, orders = (ids_in(self.data[role]) | self._gone[role] for role in ("plants", "orders"))
-        reader = LegReader(self.reader, plants, orders)
+        reader = LegReader(self.reader, plants, orders, self._pumped())
         legs = []
         try:
             legs = reader.read(source.legs)
@@ -156,10 +183,18 @@ class _Reading:
         gone -= ids_in(self.data["plants"], self.data["orders"])
         return [leg for leg in legs if gone.isdisjoint((leg.fields.get("from"), leg.fields.get("to")))]
 
+    def _pumped(self) -> set[str]:
+        """Return the ids of the orders that need a pump."""
+        orders = self.data["orders"]
+        return ids_in(
+            [own for own in orders if own.get("pump_reach") is not None or not means_none(own.get("pump", "-"))]
+        )
+
     def _settle_units(self, settings: dict[str, Any]) -> None:
         reader = self.reader
         stated_units = reader.stated_units
         unit, faults = stated_units.volume_unit(settings.pop("volume_unit", None), reader.locate, reader.warn)
         faults += stated_units.settle_distances(settings.pop("distance_unit", None), unit, reader.locate, reader.warn)
         reader.problems += faults
+        stated_units.warn_of_mixed_reaches(reader.locate, reader.warn)
         self.data |= {"volume_unit": unit or "m3", "show_miles": stated_units.has_miles}

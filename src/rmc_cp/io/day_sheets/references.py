@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable, Iterator, Mapping, Set
 from typing import Any
 
 from rmc_cp.domain.consistency import Fault
@@ -24,6 +24,11 @@ def id_matcher(known: Set[str]) -> Callable[[str], str]:
     return lambda name: name if name in known or len(alike[essence(name)]) != 1 else alike[essence(name)][0]
 
 
+def means_none(name: str) -> bool:
+    """Return whether a cell that could name a pump or an order says that there is none."""
+    return name.casefold() in ("-", "–", "—", "no", "none", "n/a")
+
+
 def ids_in(*tables: list[dict[str, Any]]) -> set[str]:
     return {record["id"] for table in tables for record in table if "id" in record}
 
@@ -37,11 +42,16 @@ def resolve_references(data: dict[str, Any], gone: Mapping[str, set[str]]) -> li
         "plants": ids_in(data["plants"], data["orders"]) | gone["plants"],
         "truck_types": {truck["type"] for truck in data["trucks"] if "type" in truck},
         "assigned": ids_in(data["trucks"]) | gone["trucks"],
+        "pump": ids_in(data["pumps"]) | gone["pumps"],
+        "after": ids_in(data["orders"]) | gone["orders"],
     }
     matched = {field: id_matcher(names) for field, names in known.items()}
-    for truck in (truck for truck in data["trucks"] if "home" in truck):
-        truck["home"] = matched["plants"](truck["home"])
+    for vehicle in (vehicle for vehicle in (*data["trucks"], *data["pumps"]) if "home" in vehicle):
+        vehicle["home"] = matched["plants"](vehicle["home"])
     for order in data["orders"]:
+        for field in order.keys() & {"pump", "after"}:
+            name = matched[field](order[field])
+            order[field] = None if means_none(name) and name not in known[field] else name
         for field in ("plants", "truck_types"):
             if names := order.get(field):
                 means_all = [name.lower() for name in names] in (["all"], ["any"]) and names[0] not in known[field]
@@ -50,8 +60,13 @@ def resolve_references(data: dict[str, Any], gone: Mapping[str, set[str]]) -> li
             order["plants"] = [name for name in order["plants"] if name not in gone["plants"]]
         if trucks := order.get("assigned"):
             order["assigned"] = {number: matched["assigned"](truck) for number, truck in trucks.items()}
-    return [
-        (("orders", index, "assigned"), f"names {truck}, which is left out")
-        for index, order in enumerate(data["orders"])
-        for truck in sorted(gone["trucks"].intersection((order.get("assigned") or {}).values()))
-    ]
+    return list(_naming_the_gone(data["orders"], gone))
+
+
+def _naming_the_gone(orders: list[dict[str, Any]], gone: Mapping[str, set[str]]) -> Iterator[Fault]:
+    for index, order in enumerate(orders):
+        named = [("assigned", "trucks", truck) for truck in sorted(set((order.get("assigned") or {}).values()))]
+        named += [("pump", "pumps", order.get("pump")), ("after", "orders", order.get("after"))]
+        for field, table, name in named:
+            if name in gone[table]:
+                yield ("orders", index, field), f"names {name}, which is left out"

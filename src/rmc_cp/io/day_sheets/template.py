@@ -89,6 +89,10 @@ _NOTATIONS = {
     "pauses": "Write 12:00-12:30, 15:00-15:10.",
     "truck_types": "Put commas between them.",
     "assigned": "Write 2=T7; 3=T9.",
+    "pump_reach": "List your pumps in the sheet Pumps. For feet, write (ft) after the header.",
+    "reach": "For feet, write (ft) after the header.",
+    "guaranteed": "Write yes or no.",
+    "factor": "For a morning rush that adds 40%, fill in a row with 07:00, 09:00 and 1.4.",
 }
 _ON_UNCERTAINTY = "Fill in any row from driving to unready_minutes to have replans allow for delays."
 

@@ -1,15 +1,17 @@
 """A day as rows, to be written to a workbook or to CSV files."""
 
 import json
+from datetime import timedelta
 from typing import Any
 
 from rmc_cp.domain.day import Costs, Day
-from rmc_cp.io.day_sheets.read import TABLES, columns_of
+from rmc_cp.io.day_sheets.read import IN_TRAVEL, TABLES, columns_of
 from rmc_cp.io.grids.sheets import FAILED_FORMULA, Cell, Rows, trimmed
 from rmc_cp.io.tables import cells
 from rmc_cp.io.tables.records import as_cell
 from rmc_cp.units import clock
 
+_OPTIONAL_TABLES = ("legs", "pumps", "traffic")
 _LATER_PRICES = ("change", "cold_joint", "over_age")
 """These are left out at their defaults, so that an earlier release reads every row."""
 
@@ -17,7 +19,7 @@ _LATER_PRICES = ("change", "cold_joint", "over_age")
 def day_rows(day: Day, *, every_column: bool = False) -> dict[str, Rows]:
     """Return each sheet's rows. Columns that hold only defaults are left out, unless `every_column` is set."""
     settings = {"format": day.format, "name": day.name, "objective": day.objective}
-    settings |= day.travel.model_dump(exclude={"legs"}) | (day.economics.model_dump() if day.economics else {})
+    settings |= day.travel.model_dump(exclude=set(IN_TRAVEL)) | (day.economics.model_dump() if day.economics else {})
     settings |= day.costs.model_dump() if day.costs else {}
     for price in _LATER_PRICES:
         if not every_column and settings.get(price) == getattr(Costs(), price):
@@ -28,11 +30,11 @@ def day_rows(day: Day, *, every_column: bool = False) -> dict[str, Rows]:
         settings["distance_unit"] = "km"
     sheets: dict[str, Rows] = {}
     for role in TABLES:
-        records = day.travel.legs if role == "legs" else getattr(day, role)
+        records = getattr(day.travel if role in IN_TRAVEL else day, role)
         given = {field for record in records for field in record.model_dump(exclude_defaults=True)}
         columns = [field for field, required in columns_of(role).items() if required or every_column or field in given]
         rows = (record.model_dump() for record in records)
-        if records or role != "legs" or every_column:
+        if records or role not in _OPTIONAL_TABLES or every_column:
             sheets[role.title()] = [columns, *([_cell(field, row[field]) for field in columns] for row in rows)]
     sheets["Settings"] = [["name", "value"], *([name, _cell(name, value)] for name, value in settings.items())]
     return sheets
@@ -40,6 +42,8 @@ def day_rows(day: Day, *, every_column: bool = False) -> dict[str, Rows]:
 
 def _cell(field: str, value: Any) -> Cell:
     """Return a value as its cell. A list or a mapping is written in JSON if plain text would not read back alike."""
+    if field in ("from", "to") and isinstance(value, int):  # of traffic; a leg's are ids
+        return timedelta(minutes=value)
     if field == "pauses" and not value:
         return None
     if field in ("peak_hours", "pauses"):

@@ -9,7 +9,9 @@ from rmc_cp.io.grids.sheets import Sheet, read_csv
 from rmc_cp.io.grids.workbooks import read_workbook
 from rmc_cp.io.tables.headers import LAST_RESORT, Names
 
-_ROLES = Names(["plants", "trucks", "orders", "legs", "settings"])
+_ROLES = Names(["plants", "trucks", "orders", "legs", "settings", "pumps", "traffic"])
+_LATER_ROLES = ("pumps", "traffic")
+"""An earlier release passed over sheets of these names, whatever they held."""
 TEXT_FILES = (".csv", ".tsv", ".txt")
 _OTHER_DATA_FILES = (".json", ".graphml", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
@@ -32,6 +34,8 @@ class Source:
         self.legs: list[Sheet] = []
         """The sheets that may hold legs, the likeliest first."""
         self.problems: list[str] = []
+        self.clashes: dict[str, str] = {}
+        """For each role that two sheets claim, the problem. It counts only if that role is read."""
         tables = [file.name for file in files or () if file.suffix.lower() == ".json" and _is_a_table(file.stem)]
         self.routers_table = tables[0] if len(tables) == 1 else None
         """The name of the folder's only JSON file that seems to be a router's table of legs."""
@@ -54,7 +58,7 @@ class Source:
                 continue
             first = self.sheets.setdefault(role, sheet)
             if first is not sheet and (doubt_of(first) or not doubt) and first.looks.is_hidden == sheet.looks.is_hidden:
-                self.problems.append(f"{self.path}: both {first.name} and {sheet.name} hold {role}; keep one")
+                self.clashes[role] = f"{self.path}: both {first.name} and {sheet.name} hold {role}; keep one"
         others = [sheet.name for sheet in found if not _ROLES.match(sheet.name)]
         for role in (role for role in ("plants", "trucks", "orders") if role not in self.sheets):
             wanted = f"file {role}.csv" if self._is_folder else f"sheet {role.title()}"
@@ -82,11 +86,14 @@ def folder_source(path: Path, is_header: Callable[[str], object]) -> Source:
 
 
 def _with_rows(sheet: Sheet, is_header: Callable[[str], object]) -> Sheet:
-    """Read the file if its name has a role. One whose name is only a last resort may be unreadable."""
+    """Read the file if its name has a role. One that may have its name by chance may be unreadable."""
+    match = _ROLES.match(sheet.name)
+    if not match:
+        return sheet
     try:
-        return read_csv(Path(sheet.place), is_header) if _ROLES.match(sheet.name) else sheet
+        return read_csv(Path(sheet.place), is_header)
     except InputError:
-        if doubt_of(sheet) < LAST_RESORT:
+        if match.doubt < LAST_RESORT and match.field not in _LATER_ROLES:
             raise
         return sheet
 

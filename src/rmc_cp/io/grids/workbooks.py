@@ -13,7 +13,13 @@ from rmc_cp.io.grids.sheets import MOST_CELLS, Rows, Sheet
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls")
 
-_TYPED_AS_TEXT = ("mix", "type", "truck_types")  # or a spreadsheet makes 7 of a 007 that is typed in later
+_TYPED_AS_TEXT = (
+    "mix",
+    "type",
+    "truck_types",
+    "pump",
+    "after",
+)  # or a spreadsheet makes 7 of a 007 that is typed in later
 _XLS_MARK = b"\xd0\xcf\x11\xe0"
 _ROWS_FOR_WIDTH = 200  # the rows from which a column's width is taken
 _WIDEST_COLUMN = 70  # characters

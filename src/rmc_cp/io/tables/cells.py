@@ -22,7 +22,7 @@ _FLAGS = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "
 _LONGEST_PAUSE = 8 * 60  # across midnight: 12:30-1:00 is no such pause
 _NO_LIMIT = ("none", "null", "nolimit", "unlimited")
 _NO_ROAD = ("nan", "na", "inf", "infinity", "unreachable", "noroute")
-_MAY_BE_HOURS = ("early", "late", "max_age", "max_drive_minutes", "minutes")
+_MAY_BE_HOURS = ("early", "late", "max_age", "max_drive_minutes", "minutes", "after_minutes", "after_within")
 _MAY_BE_HOURS_AT_WORK = ("max_work_minutes", "break_after", "min_paid_minutes", "overtime_after")
 _SUSPICIOUS_MINUTES = 120  # in any other field, 2:00 or more may as well mean minutes and seconds
 
@@ -136,6 +136,13 @@ def share(cell: Cell, field: str, marks: set[str], *, in_percent: bool) -> float
     if in_percent and not has_sign and 0 < value < 1:
         raise ValueError(f"which is ambiguous in a row of per cent: write {100 * value:g}% or {value:g}%")
     return round(value / 100, 12) if has_sign or in_percent else value
+
+
+def factor(cell: Cell, marks: set[str], *, in_percent: bool) -> float:
+    """Return a factor of traffic that is written as 1.4, as 1.4x or as 140%."""
+    if isinstance(cell, str) and cell.startswith("+"):
+        raise ValueError("which is ambiguous: for drives that take 40% longer, write 1.4 or 140%")
+    return share(cell.strip("xX× ") if isinstance(cell, str) else cell, "factor", marks, in_percent=in_percent)
 
 
 def _digits(digits: str, field: str, marks: set[str]) -> float:

@@ -24,6 +24,8 @@ class StatedUnits:
         """For each column and each unit in it, the unit of volume and the first such cell. "" stands for no unit."""
         self._lengths: list[tuple[dict[str, Any], Location]] = []
         """The distances and speeds that name no unit."""
+        self._booms: dict[str, Location] = {}
+        """The first reach in each unit. "" stands for no unit."""
         self.has_miles = False
 
     def enter(self, record: dict[str, Any], path: Location, number: float, units: tuple[str, ...]) -> None:
@@ -39,6 +41,13 @@ class StatedUnits:
             self.has_miles |= stated[-1] in ("mi", "mph")
             if stated == [""]:
                 self._lengths.append((record, path))
+        elif measure == "boom" and number:
+            self._booms.setdefault(stated[-1], path)
+
+    def warn_of_mixed_reaches(self, locate: Locate, warn: Warn) -> None:
+        if {"ft", ""} <= self._booms.keys():
+            feet = locate(self._booms["ft"])
+            warn(f"{locate(self._booms[''])} names no unit, and is taken to be in metres, though {feet} is in feet")
 
     def volume_unit(self, setting: str | None, locate: Locate, warn: Warn) -> tuple[str | None, list[Fault]]:
         """Return the file's unit of volume, or None if nothing states one, and a fault for each column that differs."""

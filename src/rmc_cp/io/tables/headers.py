@@ -41,6 +41,9 @@ _OTHER_NAMES = {
     "max_work_minutes": "max work",
     "type": "truck type",
     "note": "notes",
+    "reach": "boom, boom length",
+    "setup_minutes": "setup, setup time",
+    "washout_minutes": "washout, washout time",
     "from": "origin",
     "to": "destination",
     "km": "distance, length",
@@ -68,6 +71,8 @@ _LAST_RESORTS = {
     "durations",
     "volume": "ordered qty, order quantity, ordered quantity, order volume, yd3, yards, cubic yards, cy",
     "notice_minutes": "notice min, notice mins",
+    "after_minutes": "after min, after mins",
+    "driver": "driver name",
     "from": "source, from id, origin id, source id, plant",
     "to": "target, dest, to id, destination id, order, site, job",
     "km": "miles, mi, metres, meters, kilometres, kilometers, dist, distances, travel distance",
@@ -80,6 +85,11 @@ _LAST_RESORTS = {
     "distance_unit": "distance units, length unit",
 }
 """Names that give way to any in `_OTHER_NAMES`. Two columns with names from that table would clash instead."""
+_NAMES_IN_ONE_SHEET = {
+    "pumps": {"id": f"pump id, pump no, pump number, pump, {_OTHER_NAMES['id']}"},
+    "traffic": {"from": "start, start time", "to": "until, end, end time"},
+}
+"""Names that would mean something else in other sheets. They replace those in `_OTHER_NAMES`."""
 LAST_RESORT = 100
 """The least `Match.doubt` of a name in `_LAST_RESORTS`."""
 _LONGEST_HEADER = 100  # characters
@@ -120,6 +130,11 @@ class Names:
             if plain(name) in self._known:
                 return Match(*self._known[plain(name)], unit or unit_named(name) or _last_word(name)[1])
         return None
+
+
+def names_in(role: str, fields: Iterable[str]) -> Names:
+    """Return the names of the fields in the day's sheet that has this role."""
+    return Names(fields, _OTHER_NAMES | _NAMES_IN_ONE_SHEET.get(role, {}))
 
 
 def name_and_unit_splits(header: str) -> list[tuple[str, str]]:

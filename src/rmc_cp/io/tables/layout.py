@@ -11,7 +11,7 @@ from rmc_cp.io.tables import measures
 from rmc_cp.io.tables.headers import LAST_RESORT, Match, Names
 from rmc_cp.io.tables.measures import plain, unit_named
 
-REMARKS = ("customer", "note")
+REMARKS = ("customer", "note", "driver")
 OVERFULL = "has more values than the header; quote any that hold a delimiter"
 
 _STAND_INS = {"unload_minutes": "pour_rate", "km": "minutes", "minutes": "km"}

@@ -34,15 +34,18 @@ _FACTORS: dict[str, dict[str, float]] = {
     "volume": {"m3": 1, "yd3": 1},
     "flow": {"m3h": 1, "yd3h": 1},
     "km": {"km": 1, "m": 0.001, "mi": KM_PER_MILE, "ft": KM_PER_MILE / 5280},
+    "boom": {"m": 1, "ft": 0.3048},
     "speed": {"kmh": 1, "mph": KM_PER_MILE},
 }
 _MEASURES = {
     **dict.fromkeys(("early", "late", "spacing", "max_gap", "max_age", "break_after", "overtime_after"), "minutes"),
+    **dict.fromkeys(("reach", "pump_reach"), "boom"),
     **dict.fromkeys(("volume", "capacity", "load_size", "min_load"), "volume"),
     **dict.fromkeys(("x", "y", "km"), "km"),
     **dict.fromkeys(("material_cost", "cost_per_day", "price", "per_km", "per_hour", "overtime_per_hour"), "money"),
     **dict.fromkeys(("late_per_minute", "wait_per_minute", "change", "cold_joint", "over_age"), "money"),
-    **dict.fromkeys(("driving", "pouring", "loading", "site_pace", "unready_share"), "share"),
+    **dict.fromkeys(("driving", "pouring", "loading", "site_pace", "unready_share", "factor"), "share"),
+    "after_within": "minutes",
     "speed_kmh": "speed",
     "pour_rate": "flow",
 }
@@ -72,7 +75,8 @@ def is_unit_of(field: str, unit: str) -> bool:
 def factor(field: str, unit: str) -> float:
     """Return the factor from the unit to the field's own. Raises ValueError for a unit that is not converted."""
     if unit and measure(field) == "share":
-        raise ValueError("but must be a share with no unit, such as 0.2 or 20%")
+        example = "1.4 or 140%" if field == "factor" else "0.2 or 20%"
+        raise ValueError(f"but must be a share with no unit, such as {example}")
     if field in _NO_DURATIONS and unit in _FACTORS["minutes"]:
         raise ValueError("but must be a price, and not a duration")
     known = _FACTORS.get(measure(field) or "", {})

@@ -33,6 +33,8 @@ _TEXTS = (
     "ticket",
     "back_to",
     "status",
+    "pump",
+    "after",
 )
 _TEXTS_IN_SETTINGS = ("name", "format", "objective", "roads", "record", "volume_unit", "distance_unit")
 _LISTS = ("plants", "peak_hours", "truck_types")
@@ -83,7 +85,9 @@ class TableReader:
                 if index in row.cells:
                     units = unit, self._unit_in(table, row, (*path, field), field)
                     own_date = dates.get(row.at, ()) if field == "start" else ()
-                    self.read(sheet, records[-1], (*path, field), row.cells[index], units, own_date)
+                    in_percent = field == "factor" and PERCENT in table.title(index)
+                    cell = row.cells[index]
+                    self.read(sheet, records[-1], (*path, field), cell, units, own_date, in_percent=in_percent)
         return records
 
     def settings(self, sheet: Sheet, parents: Mapping[str, Location]) -> dict[str, Any]:
@@ -132,15 +136,16 @@ class TableReader:
         `in_percent` says that a share is labelled as per cent.
         """
         field = str(path[-1])
+        is_a_time = field in TIMES or (path[:2] == ("travel", "traffic") and field in ("from", "to"))
         try:
             cells.refuse_failed_formula(cell)
-            if field in _TEXTS + _TEXTS_IN_SETTINGS:
+            if field in _TEXTS + _TEXTS_IN_SETTINGS and not is_a_time:
                 record[field] = cells.text(cell)
             elif field in (*REMARKS, "time_zone"):
                 record[field] = cells.remark(cell)
             elif field in _LISTS:
                 record[field] = cells.names(cell)
-            elif field in ("single_plant", "show_miles"):
+            elif field in ("single_plant", "show_miles", "guaranteed"):
                 record[field] = cells.flag(cell)
             elif cells.is_no_limit(cell) or (field in ("km", "minutes") and cells.is_no_road(cell)):
                 record[field] = () if field == "pauses" else None
@@ -148,10 +153,12 @@ class TableReader:
                 record[field] = cells.spans(cell)
             elif field == "assigned":
                 record[field] = cells.assignments(cell)
-            elif field in TIMES:
+            elif is_a_time:
                 moment = times.moment(cell)
                 self._times.append(times.Entry(record, path, moment._replace(dates=moment.dates or dates)))
                 record[field] = moment.minutes
+            elif field == "factor":
+                record[field] = cells.factor(cell, self._marks[sheet.place], in_percent=in_percent)
             elif measures.measure(field) == "share":
                 share = cells.share(cell, field, self._marks[sheet.place], in_percent=in_percent)
                 self.stated_units.enter(record, path, share, units)

@@ -7,7 +7,7 @@ from typing import Any
 
 from rmc_cp.domain.consistency import Fault, records_of, travel_of
 from rmc_cp.domain.day import Day, Leg
-from rmc_cp.domain.doubts import leg_doubts, position_doubts, spread_doubts
+from rmc_cp.domain.doubts import leg_doubts, link_doubts, position_doubts, spread_doubts
 from rmc_cp.domain.validation import Locate, build_day
 from rmc_cp.errors import InputError, warn
 from rmc_cp.io.travel.fill_missing import GivenLeg, complete_legs, rounded_up
@@ -44,7 +44,9 @@ def build_day_with_legs(
         raise InputError(f"{locate(('travel', 'roads'))} must name a file that is sent with the day")
     day = build_day(provisional(data, given), locate, earlier)
     uses_positions = day.travel.speed_kmh or roads or any("km" not in leg for leg in given)
-    doubts = chain(spread_doubts(day), position_doubts(day) if uses_positions else (), leg_doubts(day))
+    doubts = chain(
+        spread_doubts(day), link_doubts(day), position_doubts(day) if uses_positions else (), leg_doubts(day)
+    )
     for doubt in islice(doubts, _MOST_DOUBTS):
         warn(f"{locate(doubt.path)}: {doubt.cause}")
     legs = day.travel.legs if travel_of(data).get("legs") else ()

@@ -12,7 +12,7 @@ from xml.etree.ElementTree import ParseError
 import networkx as nx
 import numpy as np
 
-from rmc_cp.domain.day import Day, Leg, Place
+from rmc_cp.domain.day import Day, Leg, Place, needs_pump
 from rmc_cp.domain.travel import EARTH_RADIUS_KM, IMPASSABLE
 from rmc_cp.domain.validation import Locate
 from rmc_cp.errors import InputError
@@ -40,7 +40,7 @@ class _Road(NamedTuple):
 
 
 def legs_on_roads(path: Path, day: Day, locate: Locate) -> list[Leg]:
-    """Return the legs both ways between each plant and every other place."""
+    """Return the legs both ways between each plant and every other place, and between the sites that pumps serve."""
     network = _Network(path, day.travel.speed_kmh)
     off_road = {}
     problems = []
@@ -54,18 +54,20 @@ def legs_on_roads(path: Path, day: Day, locate: Locate) -> list[Leg]:
         raise InputError(*problems)
     graph = network.with_places()
     legs = {}
-    for plant in day.plants:
-        for outward in (True, False):
-            drives = _fastest_from(graph if outward else graph.reverse(copy=False), (plant.id,))
-            for name in (name for name in off_road if name != plant.id):
-                seconds, metres = drives[name,]
-                extra = off_road[plant.id] + off_road[name]
-                km = round(metres + extra) / 1000
-                minutes = math.ceil((seconds + 3.6 * extra / _OFF_ROAD_KMH) / 60 - 1e-6)
-                start, end = (plant.id, name) if outward else (name, plant.id)
-                if km > _LONGEST_KM or minutes > IMPASSABLE:
-                    raise InputError(f"{path}: the way from {start} to {end} is too long to be real")
-                legs[start, end] = Leg.model_validate({"from": start, "to": end, "km": km, "minutes": minutes})
+    pumped = [order.id for order in day.orders if needs_pump(order)]
+    searches = [(plant.id, outward, list(off_road)) for plant in day.plants for outward in (True, False)]
+    searches += [(site, True, pumped) for site in pumped]
+    for source, outward, others in searches:
+        drives = _fastest_from(graph if outward else graph.reverse(copy=False), (source,))
+        for name in (name for name in others if name != source):
+            seconds, metres = drives[name,]
+            extra = off_road[source] + off_road[name]
+            km = round(metres + extra) / 1000
+            minutes = math.ceil((seconds + 3.6 * extra / _OFF_ROAD_KMH) / 60 - 1e-6)
+            start, end = (source, name) if outward else (name, source)
+            if km > _LONGEST_KM or minutes > IMPASSABLE:
+                raise InputError(f"{path}: the way from {start} to {end} is too long to be real")
+            legs[start, end] = Leg.model_validate({"from": start, "to": end, "km": km, "minutes": minutes})
     return list(legs.values())
 
 

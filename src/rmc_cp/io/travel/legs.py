@@ -33,10 +33,14 @@ class ReadLeg(NamedTuple):
 class LegReader:
     """A reader for the sheets that may hold a day's legs."""
 
-    def __init__(self, reader: TableReader, plants: Set[str], orders: Set[str]) -> None:
-        """`plants` and `orders` are the ids of all places, including those that are left out."""
+    def __init__(self, reader: TableReader, plants: Set[str], orders: Set[str], pumped: Set[str]) -> None:
+        """`plants` and `orders` are the ids of all places, including those that are left out.
+
+        `pumped` are those of the orders that need a pump.
+        """
         self._reader = reader
         self._plants = plants
+        self._pumped = pumped
         self._known = plants | orders
         self._matched = id_matcher(self._known)
         self.taken: set[str] = set()
@@ -119,7 +123,8 @@ class LegReader:
         legs: dict[str, ReadLeg] = {}
         for column, (_, field, unit) in matrix.figures.items():
             end = matrix.places[column]
-            if end == origin or self._plants.isdisjoint((origin, end)):  # no truck drives from site to site
+            is_driven = {origin, end} & self._plants or {origin, end} <= self._pumped  # only pumps go from site to site
+            if end == origin or not is_driven:
                 continue
             leg = legs.setdefault(end, ReadLeg({"from": origin, "to": end}, (*at, column)))
             reader.places[leg.path] = f"{reader.places[at]}, column {letters(column)} ({end})"

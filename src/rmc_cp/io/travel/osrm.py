@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from rmc_cp.domain.day import Day, Leg, Place
+from rmc_cp.domain.day import Day, Leg, Place, needs_pump
 from rmc_cp.domain.fields import Number, Record
 from rmc_cp.domain.travel import on_the_globe
 from rmc_cp.domain.validation import Locate, build, json_places
@@ -55,7 +55,9 @@ def legs_in_table(path: Path, day: Day, locate: Locate) -> tuple[Leg, ...]:
     homeward = product(
         (order.id for order in day.orders if order.id in rows), (name for name in plants if name in columns)
     )
-    for origin, end in (ends for ends in (*outward, *homeward) if ends[0] != ends[1]):
+    pumped = [order.id for order in day.orders if needs_pump(order)]
+    onward = product((name for name in pumped if name in rows), (name for name in pumped if name in columns))
+    for origin, end in (ends for ends in (*outward, *homeward, *onward) if ends[0] != ends[1]):
         given.append({"from": origin, "to": end})
         if answer.durations:
             seconds = answer.durations[rows[origin]][columns[end]]
