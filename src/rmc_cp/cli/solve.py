@@ -113,6 +113,15 @@ def replan(
     delay: Annotated[
         list[str] | None, typer.Option(help="A truck that runs late. Repeatable.", metavar="TRUCK=MINUTES")
     ] = None,
+    pump_down: Annotated[
+        list[str] | None, typer.Option(help="A pump that pours no more. Repeatable.", metavar="ID")
+    ] = None,
+    pump_back: Annotated[
+        list[str] | None, typer.Option(help="A pump that was down, and works again. Repeatable.", metavar="ID")
+    ] = None,
+    pump_delay: Annotated[
+        list[str] | None, typer.Option(help="A pump that runs late. Repeatable.", metavar="PUMP=MINUTES")
+    ] = None,
     tolerance: o.Tolerance = 0.05,
     method: o.Method = "auto",
     objective: o.Objective = None,
@@ -133,6 +142,7 @@ def replan(
 
     day = rmc_cp.read_day(day_path)
     delays = o.named_minutes(delay, "--delay")
+    pump_delays = o.named_minutes(pump_delay, "--pump-delay")
     output = Output(out, report, day_path, tickets)
     result = rmc_cp.replan(
         day,
@@ -145,6 +155,9 @@ def replan(
         plants_back=plant_back or (),
         loads_lost=load_lost or (),
         delays=delays,
+        pumps_down=pump_down or (),
+        pumps_back=pump_back or (),
+        pump_delays=pump_delays,
         tolerance=tolerance,
         method=method,
         objective=objective,

@@ -1,6 +1,6 @@
 """A plan with all its times worked out, for reports, for simulation and for the past of a replan."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from rmc_cp.core.breaks import Wait
@@ -106,6 +106,16 @@ class Timekeeper:
     def terms(self, load: Load) -> Terms:
         return terms_as_loaded(self.orders[load.order], self.trucks.get(load.truck), load.volume)
 
+    def end_of(self, loads: Iterable[Load]) -> int:
+        """Return when the last of these loads' pours has ended."""
+        return max(self.facts.ends(load, self.terms(load).unloading, 0)[0] for load in loads)
+
+    def call_in(self, first: Load) -> int:
+        """Return the call-in that is just in time for a truck's first load."""
+        truck = self.trucks[first.truck]
+        minutes = self.drive(truck.home, first.plant).minutes
+        return self.roads.traffic.departure(first.load_at, minutes) - truck.start_minutes
+
     def outward(self, load: Load) -> tuple[int, int]:
         """Return when the load leaves its plant and when it reaches its site, whenever it pours."""
         plant = self.plants[load.plant]
@@ -118,9 +128,8 @@ class Timekeeper:
         return leaves, self.facts.time_of(ticket, "arrived_at", self.roads.traffic.arrival(leaves, haul))
 
     def _tour(self, truck: Truck, loads: list[Load]) -> Iterator[TimedLoad]:
-        sets_out = self.roads.traffic.departure(loads[0].load_at, self.drive(truck.home, loads[0].plant).minutes)
-        if truck.id in self.facts.called_in:
-            sets_out = min(sets_out, self.facts.called_in[truck.id] + truck.start_minutes)
+        in_time = self.call_in(loads[0])
+        sets_out = min(in_time, self.facts.called_in.get(truck.id, in_time)) + truck.start_minutes
         approach = self.driven(truck.home, loads[0].plant, sets_out)
         arrives = sets_out + approach.minutes
         for number, load in enumerate(loads, 1):

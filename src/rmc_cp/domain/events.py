@@ -21,6 +21,21 @@ class Delay(Record):
     minutes: Minutes
 
 
+class PumpDelay(Record):
+    """A report that a pump runs so many minutes late."""
+
+    pump: Id
+    minutes: Minutes
+
+
+class PumpLeft(Record):
+    """An order that has lost its pump part-way. That pump did the pours so far, and the rest needs one set up anew."""
+
+    order: Id
+    pump: Id | None = None
+    """None if the order began with no pump that the plan knew of."""
+
+
 class CallIn(Record):
     """A driver's call-in that has passed, or is too near to be moved. The working day and its pay begin then."""
 
@@ -52,6 +67,14 @@ class Event(Record, extra="ignore"):
     """The call-ins that can no longer change. Each entry has the id of a `truck`, and the `time` of its call-in."""
     lost: tuple[Ticket, ...] = ()
     """A ticket for each load that was reported lost by naming its truck."""
+    pumps_down: tuple[Id, ...] = ()
+    """The ids of the pumps that start no more pours from then on."""
+    pumps_back: tuple[Id, ...] = ()
+    """The ids of the pumps that were down, and work again from then on."""
+    pump_delays: tuple[PumpDelay, ...] = ()
+    """The pumps that ran late. Each entry has the id of a `pump`, and its delay in `minutes`."""
+    pumps_left: tuple[PumpLeft, ...] = ()
+    """The orders that lost their pumps part-way. Each entry has the `order`, and the `pump` of its pours until then."""
 
 
 def with_stand_ins(day: Day, events: Iterable[Event]) -> Day:

@@ -34,9 +34,23 @@ class Facts:
         self.trucks_down = _outages((e.time, e.trucks_down, e.trucks_back) for e in plan.events)
         """The start and the end of each truck's outages. One that is not over ends after the week."""
         self.plants_down = _outages((e.time, e.plants_down, e.plants_back) for e in plan.events)
+        self.pumps_down = _outages((e.time, e.pumps_down, e.pumps_back) for e in plan.events)
+        self.pumps_left: dict[str, list[tuple[int, str | None]]] = {}
+        """By order, each time at which it lost a pump part-way, with that pump."""
+        for event in plan.events:
+            for left in event.pumps_left:
+                self.pumps_left.setdefault(left.order, []).append((event.time, left.pump))
 
     def has_begun(self, load: Load) -> bool:
         return has_begun(self._plan, load)
+
+    def has_poured(self, load: Load, by: int | None = None) -> bool:
+        """Return whether the load's pour had started by the replan at that time, or else by the last."""
+        by = self.now if by is None else by
+        ticket = self.ticket_of(load)
+        if load.pour_at != by or ticket is None:
+            return load.pour_at < by
+        return ticket.pour_at is not None or self._happened_by(ticket, "pour_at") is not None
 
     def ticket_of(self, load: Load) -> Ticket | None:
         return None if load.ticket is None else self.tickets.get(load.ticket)
@@ -50,6 +64,19 @@ class Facts:
 
     def is_stopped(self, plant: str) -> bool:
         return plant in self.plants_down and self.plants_down[plant][-1][1] > self.now
+
+    def is_pump_down(self, pump: str) -> bool:
+        return pump in self.pumps_down and self.pumps_down[pump][-1][1] > self.now
+
+    def pump_delays(self, pump: str, loads: Iterable[Load]) -> list[tuple[int, int]]:
+        """Return the time and the minutes of each report that the pump is late.
+
+        A later pour on a ticket of its `loads` overrules a report.
+        """
+        tickets = filter(None, map(self.ticket_of, loads))
+        heard_of = max((ticket.pour_at or 0 for ticket in tickets), default=0)
+        events = (event for event in self._plan.events if event.time >= heard_of)
+        return [(event.time, delay.minutes) for event in events for delay in event.pump_delays if delay.pump == pump]
 
     def minutes_on_call(self, truck: str) -> int:
         """Return the working day of a driver who was called in and has no load: it lasted until that was fixed."""

@@ -89,6 +89,10 @@ class Events(Record):
     """Tickets to add to the plan's. One that cannot be read is named in the warnings, and the others count."""
     delays: dict[Id, Minutes] = Field(default_factory=dict)
     """For each truck that is delayed, the minutes that it runs late."""
+    pumps_down: tuple[Id, ...] = ()
+    pumps_back: tuple[Id, ...] = ()
+    pump_delays: dict[Id, Minutes] = Field(default_factory=dict)
+    """For each pump that is delayed, the minutes that it runs late."""
     cancelled: tuple[Id, ...] = ()
     """The ids of the orders that are cancelled."""
     tolerance: Number = 0.05

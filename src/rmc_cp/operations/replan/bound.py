@@ -45,7 +45,7 @@ class Bounder:
         """The problem of the relaxed remainder. Its last level is all that is not `spent`."""
         problem = Problem.of(self.relaxed.day, "cost" if self.objective == "cost" else "distance")
         histories, trucks = self.past.histories, problem.day.trucks
-        idle = [histories[truck.id].if_it_stops(problem.rates) if truck.id in histories else 0 for truck in trucks]
+        idle = [histories[own.id].if_it_stops(own, problem.rates) if own.id in histories else 0 for own in trucks]
         return replace(problem, surcharges=Surcharges({}, 0, [-own for own in idle], sum(idle)))
 
     def bound_and_gap(self, deadline: float | None, most_steps: int) -> tuple[dict[str, float], float]:
@@ -175,7 +175,7 @@ class Bounder:
         """Return the metres or cents that no plan of the relaxed remainder counts, rounded down."""
         past, rates = self.past, self.problem.rates
         metres = sum(own.driven.metres for own in past.histories.values())
-        stopped = sum(past.histories[name].if_it_stops(rates) for name in self._down)
+        stopped = sum(past.histories[name].if_it_stops(past.trucks[name], rates) for name in self._down)
         if not rates:
             return metres + stopped
         free = [index for index, order in enumerate(past.ordered.orders) if order.id in self.relaxed.interleaved]

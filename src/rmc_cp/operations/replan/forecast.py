@@ -11,8 +11,9 @@ from rmc_cp.core import load_table
 from rmc_cp.core.timetable import Timekeeper
 from rmc_cp.domain.day import Order
 from rmc_cp.domain.facts import Facts
-from rmc_cp.domain.plan import Load
+from rmc_cp.domain.plan import Load, volume_of
 from rmc_cp.domain.tickets import Ticket
+from rmc_cp.units import hundredths
 
 _POUR_NOISE = 0.25  # the share by which one pour may be slow by chance. Only a pace beyond chance is learnt
 
@@ -59,6 +60,12 @@ def delayed(arrives: int, reports: list[tuple[int, int]]) -> int:
     for time, minutes in reports:
         arrives = max(arrives, time) + minutes
     return arrives
+
+
+def wants_more(order: Order, loads: list[Load], facts: Facts) -> bool:
+    """Return whether an order with these loads has a pour still to start, or volume that is still to be loaded."""
+    begun = [load for load in loads if facts.has_begun(load)]
+    return volume_of(begun) < hundredths(order.volume) or not all(map(facts.has_poured, begun))
 
 
 def slowness(order: Order, loads: list[Load], keeper: Timekeeper) -> int:

@@ -12,8 +12,9 @@ from rmc_cp.core.timetable import TimedLoad, Timekeeper
 from rmc_cp.domain.day import Day, Order, Truck, digest
 from rmc_cp.domain.events import with_stand_ins
 from rmc_cp.domain.facts import Facts
-from rmc_cp.domain.plan import Load, Plan, volume_of
+from rmc_cp.domain.plan import Load, Plan, volume_of, with_loads
 from rmc_cp.operations.replan import forecast
+from rmc_cp.operations.replan.pump_positions import PumpPositions
 from rmc_cp.operations.replan.truck_history import TruckHistory
 from rmc_cp.units import hundredths
 
@@ -50,10 +51,10 @@ class Past:
         self.now = self.facts.now
         self.orders = self.keeper.orders
         self.trucks = self.keeper.trucks
-        self.begun = replace(plan, loads=tuple(load for load in plan.loads if self.facts.has_begun(load)))
+        self.begun = with_loads(plan, (load for load in plan.loads if self.facts.has_begun(load)))
 
     def followed_by(self, plan: Plan) -> "Past":
-        """Return this past with the forecasts of a new plan, which may have let a load overtake a begun one."""
+        """Return this past with the forecasts of a new plan, which may have put off the pour of a begun load."""
         if set(self.begun.loads) <= set(plan.loads):
             return self
         loads = (*(load for load in plan.loads if self.facts.has_begun(load)), *self.to_come(self.plan).loads)
@@ -64,7 +65,8 @@ class Past:
         return Past(self.ordered, self.plan, self.old, self.roads, {})
 
     def to_come(self, plan: Plan) -> Plan:
-        return Plan(tuple(load for load in plan.loads if not self.facts.has_begun(load)))
+        """Return the loads that have not begun, with all the plan's pumps."""
+        return Plan(tuple(load for load in plan.loads if not self.facts.has_begun(load)), pumps=plan.pumps)
 
     @cached_property
     def removed(self) -> set[str]:
@@ -119,6 +121,15 @@ class Past:
         for name, tour in groupby(self.trips, lambda timed: timed.truck.id):
             histories[name] = TruckHistory.of(list(tour), self.facts, self.roads)
         return histories
+
+    @cached_property
+    def pumps(self) -> PumpPositions:
+        """Where each pump is, and from when it is free."""
+        return PumpPositions(self.day, self.plan, self.old, self.keeper)
+
+    def has_started(self, name: str) -> bool:
+        """Return whether an order's first pour has started. From then on, its `after` holds up nothing."""
+        return name in self.pours and self.facts.has_poured(self.pours[name].loads[0])
 
     def is_cancelled(self, name: str) -> bool:
         """Return whether a begun order has left the day, or was cut to less than it has got.
@@ -209,8 +220,8 @@ class Past:
         there = self._direct_arrival(truck, heading)
         onward = self.roads.drive(heading, plant)
         if there is None or onward is None:
-            return max(direct, self.now + self.keeper.drive(self.histories[truck].place, plant).minutes)
-        return max(direct, max(there, self.now) + onward.minutes)
+            return max(direct, self.now + self.keeper.driven(self.histories[truck].place, plant, self.now).minutes)
+        return max(direct, self.roads.traffic.arrival(max(there, self.now), onward.minutes))
 
     def has_set_out(self, truck: str) -> bool:
         return self.histories[truck].is_back or self.sets_out(truck) < self.now
@@ -220,7 +231,7 @@ class Past:
         drive = self.roads.drive(history.place, plant)
         if drive is None:
             return None
-        arrives = self.sets_out(truck) + (0 if history.is_back else drive.minutes)
+        arrives = self.roads.traffic.arrival(self.sets_out(truck), 0 if history.is_back else drive.minutes)
         last_pour = history.last.load.pour_at if history.last else -1  # a report until then held up that load
         return forecast.delayed(arrives, [report for report in self.facts.delays(truck) if report[0] > last_pour])
 

@@ -71,6 +71,9 @@ def replan(
     plants_back: Iterable[str] = (),
     loads_lost: Iterable[str] = (),
     delays: Mapping[str, int] | None = None,
+    pumps_down: Iterable[str] = (),
+    pumps_back: Iterable[str] = (),
+    pump_delays: Mapping[str, int] | None = None,
     tolerance: float = TOLERANCE,
     method: str = "auto",
     objective: str | None = None,
@@ -100,6 +103,9 @@ def replan(
         plants_back: The ids of plants that were down, and load again.
         loads_lost: The ids of the trucks whose loads will not be poured. Their volume is delivered anew.
         delays: The minutes that each late truck is behind, by its id.
+        pumps_down: The ids of pumps that start no more pours. Their orders get other pumps, if any can come.
+        pumps_back: The ids of pumps that were down, and work again.
+        pump_delays: The minutes that each late pump is behind, by its id.
         tolerance: What may be given up for fewer changes. At 0.05, giving a load another truck or plant must gain the
             day's price `change`, at 0.1 twice that, and at 0 nothing. A plan that gains that price and saves more than
             this share of the rest of the day is always taken. Under `volume`, the fewest changes win.
@@ -129,6 +135,8 @@ def replan(
     report: dict[str, object] = {"time": now, "trucks_down": list(trucks_down), "plants_down": list(plants_down)}
     report |= {"trucks_back": list(trucks_back), "plants_back": list(plants_back)}
     report["delays"] = [{"truck": truck, "minutes": minutes} for truck, minutes in (delays or {}).items()]
+    report |= {"pumps_down": list(pumps_down), "pumps_back": list(pumps_back)}
+    report["pump_delays"] = [{"pump": pump, "minutes": minutes} for pump, minutes in (pump_delays or {}).items()]
     event = build(Event, report, lambda path: "now" if path == ("time",) else f"{path[0]}: {path[-1]}")
     settings = prepare(method, time_limit, seed, workers, iterations, parameters, objective=objective)
     settings = seeded(settings, warm_start, warm_share)

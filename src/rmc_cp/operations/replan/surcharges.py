@@ -25,7 +25,7 @@ def with_surcharges(problem: Problem, past: Past | None, old: Plan, counts_truck
     day, earlier = problem.day, old.by("order")
     trucks, plants = numbered(day.trucks), numbered(day.plants)
     histories = {name: own for name, own in past.histories.items() if name in trucks} if past else {}
-    idle = {name: own.if_it_stops(problem.rates) for name, own in histories.items()}
+    idle = {name: own.if_it_stops(day.trucks[trucks[name]], problem.rates) for name, own in histories.items()}
     stranding = 10 * _FRESH_TRUCK if counts_trucks else max(10 * sum(idle.values()), _LEAST_FOR_STRANDING)
     idle |= {name: stranding for name in histories if past and not past.may_stop(name)}
     fresh = {name: _FRESH_TRUCK * counts_trucks for name in trucks if not (name in histories and histories[name].last)}

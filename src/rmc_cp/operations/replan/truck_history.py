@@ -22,12 +22,15 @@ class TruckHistory(NamedTuple):
     is_back: bool
     """Whether that drive is over by then: its ticket says that it is back, but not where."""
     left_home: int
+    """When its working day began. That is the call-in, `start_minutes` before the truck left."""
     rested: int
     """When its last break ended, or else its working day began."""
     driven: Drive
     way_home: Drive
     back_home: int
-    """When its working day ends if it takes no further load."""
+    """When it is back home if it takes no further load."""
+    day_ends: int
+    """When its working day then ends, after the work at home."""
     may_stop: bool
     """Whether that is within its limits."""
 
@@ -45,34 +48,35 @@ class TruckHistory(NamedTuple):
                 place = ticket.back_to
                 drives.append(last.told_return.drive)
         driven = Drive(sum(drive.metres for drive in drives), sum(drive.minutes for drive in drives))
-        left_home = tour[0].sets_out
+        left_home = tour[0].sets_out - truck.start_minutes
         rested = max((timed.wait.ends for timed in tour if timed.wait.is_break), default=left_home)
-        road_home = roads.drive(place, truck.home)
+        road_home = roads.driven(place, truck.home, free)
         way_home = road_home or NO_DRIVE
         back_home = last.back_home or free
+        day_ends = back_home + truck.end_minutes
         limits = (
-            (truck.shift_end, back_home),
+            (truck.shift_end, day_ends),
             (truck.max_drive_minutes, driven.minutes + way_home.minutes),
-            (truck.max_work_minutes, back_home - left_home),
-            (truck.break_after, back_home - rested),
+            (truck.max_work_minutes, day_ends - left_home),
+            (truck.break_after, day_ends - rested),
         )
         may_stop = road_home is not None and all(limit is None or used <= limit for limit, used in limits)
-        return cls(last, place, free, is_back, left_home, rested, driven, way_home, back_home, may_stop)
+        return cls(last, place, free, is_back, left_home, rested, driven, way_home, back_home, day_ends, may_stop)
 
     @classmethod
     def on_call(cls, truck: Truck, facts: Facts) -> "TruckHistory":
         """Return the history of a driver whose call-in is fixed, and who has not loaded yet."""
         call_in = facts.called_in[truck.id]
-        free = max(call_in, truck.shift_start)
+        free = max(call_in, truck.shift_start) + truck.start_minutes
         released = call_in + facts.minutes_on_call(truck.id)
-        return cls(None, truck.home, free, False, call_in, call_in, NO_DRIVE, NO_DRIVE, released, may_stop=True)
+        return cls(None, truck.home, free, False, call_in, call_in, NO_DRIVE, NO_DRIVE, released, released, True)
 
-    def if_it_stops(self, rates: Rates | None) -> int:
+    def if_it_stops(self, truck: Truck, rates: Rates | None) -> int:
         """Return what a remainder's plan leaves uncounted if it does not use the truck.
 
         That is the metres of its way home, or with `rates` the cents for those and for its working day, rounded down.
         """
         if rates is None:
             return self.way_home.metres
-        pay = rates.pay(self.back_home - self.left_home, rates.min_paid)
+        pay = rates.pay(self.day_ends - self.left_home, rates.minimum(truck))
         return 100 * (rates.per_metre * self.way_home.metres + pay) // rates.scale

@@ -97,10 +97,10 @@ def replan(base: Step, body: Events) -> Change:
         new_day = edited(day, edit_day.keeping_what_is_loaded(day, begun, cancelled, body.now))
     new = replanning.replan(new_day, plan, tickets=tickets, **body.model_dump(exclude={"cancelled", "tickets"}))
     news = [f"{len(tickets)} ticket{'' if len(tickets) == 1 else 's'}"] if tickets else []
-    news += [f"{name} is down" for name in (*body.trucks_down, *body.plants_down)]
-    news += [f"{name} is back" for name in (*body.trucks_back, *body.plants_back)]
+    news += [f"{name} is down" for name in (*body.trucks_down, *body.plants_down, *body.pumps_down)]
+    news += [f"{name} is back" for name in (*body.trucks_back, *body.plants_back, *body.pumps_back)]
     news += [f"{name} has lost its load" for name in body.loads_lost]
-    news += [f"{name} runs {minutes} min late" for name, minutes in body.delays.items()]
+    news += [f"{name} runs {minutes} min late" for name, minutes in (*body.delays.items(), *body.pump_delays.items())]
     news += [f"{name} is cancelled" for name in body.cancelled]
     what = f"Replan at {clock(body.now)}" + (f": {listed(news, most=5)}" if news else "")
     return _change(Side(day, plan), "replan", what, new_day, new.plan, [*warnings, *new.notes])
