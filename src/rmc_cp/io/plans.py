@@ -37,8 +37,8 @@ LABELS = ("customer", "mix", "note")
 
 _BY_TRUCK = ("truck", "plant", "load_at", "order", "pour_at", "volume")
 _BY_PLANT = ("plant", "load_at", "truck", "order", "pour_at", "volume")
-_FOR_READING = ("summary", "leftout", "drivers", "byorder", "alerts")
-"""The sheets of a plan's workbook that hold no loads."""
+_FOR_READING = ("summary", "leftout", "drivers", "byorder", "alerts", "callins", "batching", "pumpsheet")
+"""The sheets of a plan's workbook that are not read back, by how their names begin."""
 _LONGEST_CELL = 32_000  # characters; Excel's limit is 32,767
 _LONGEST_REPEATED = 2_000  # characters of a record that stands on every row of a CSV file
 _PART = re.compile(r"([0-9]{1,6})/([0-9]{1,6})\|(.*)\|")
@@ -146,7 +146,7 @@ def _read_workbook(path: Path) -> Plan:
     tickets = _read_tickets(path, sheets.pop("tickets", None)) if "tickets" in record else None
     lists = [sheets[name] for name in ("bytruck", "byplant") if name in sheets]
     lists = lists or sorted(sheets.values(), key=lambda sheet: sheet.looks.is_hidden)[:1]
-    if unread := [sheet.name for name, sheet in sheets.items() if sheet not in lists and name not in _FOR_READING]:
+    if unread := [own.name for name, own in sheets.items() if own not in lists and not name.startswith(_FOR_READING)]:
         warn(f"{path}: not read: {listed(unread)}. The plan is that of the sheet {lists[0].name}")
     plans = {_fingerprint(plan): plan for plan in (_read_list(path, sheet, record) for sheet in lists)}
     if len(plans) > 1:
