@@ -9,6 +9,7 @@ from rmc_cp import Plan, replan, simulate, solve, write_report
 from rmc_cp.core.timetable import timetable
 from rmc_cp.report.demand import busy_spans
 from tests.days import SMALL_PLAN, small_day
+from tests.report.city import CITY, CITY_PLAN, MARKUP
 from tests.report.priced import BRITTLE, BRITTLE_PLAN, PRICED, PRICED_PLAN, RISKY_ORDER
 
 
@@ -67,6 +68,44 @@ def test_a_priced_plan_shows_its_cost_delays_and_working_days(opened, tmp_path):
         assert {"preparing: 07:50–07:54", "break: 08:44–09:20", "pause: 09:00–09:15"} <= tips
         assert "Spare" in page.text_content("#unused")
         assert "Spare" not in page.inner_text("body")
+
+
+def test_a_citys_report_has_its_pumps_its_rush_hour_and_its_lists(opened, tmp_path):
+    write_report(CITY, CITY_PLAN, tmp_path / "report.html")
+    with opened(tmp_path / "report.html") as page:
+
+        def rows(part):
+            return [" ".join(row.split()) for row in page.locator(f"{part} tbody tr").all_inner_texts()]
+
+        def bars(part):
+            return [tip.split("\n")[-1] for tip in page.locator(f"{part} rect title").all_text_contents()]
+
+        assert rows("#cost")[1:4:2] == [
+            "Drivers 355.00 73.2% 4:00 h at work, and 0:55 h that fill up short days to each driver's minimum, "
+            "and 1:00 h for 1 driver without a load",
+            "Driving 130.00 26.8% 130 km, of which the pumps drive 50",
+        ]
+        assert bars("#pumps")[:7] == [
+            "07:00–09:00: driving takes 2 times as long",
+            *("driving: 07:20–07:40", "setting up: 07:40–08:00", "pumping: 08:00–08:35", "washing out: 08:35–08:45"),
+            *("driving: 08:45–09:08", "waiting: 09:08–09:10"),
+        ]
+        assert bars("#trucks")[-2:] == ["work at home: 07:20–07:35", "work at home: 10:05–10:15"]
+        assert rows("#needs")[1] == "J2 6 09:30 09:40 any pump B1 J1 55 30 to 90"
+        assert rows("#call-ins") == [
+            f"P1 07:20 {MARKUP} T1 07:35 07:35 at P1 for J1 2 10:15",
+            "P1 07:55 Bo T2 07:55 07:55 at P1 for J1 1 09:00",
+            "P2 none Cy Spare Guaranteed, no load",
+            "P1 07:20 B1 08:00 at J1 2 10:15",
+        ]
+        assert rows("#batching")[1] == "07:55 T2 Bo J1 =1+1 007 4.5 load 2 of 2 12.5 of 12.5 12.5"
+        assert rows("#pump-sheets")[2] == "J2 6 any 09:08 09:10 09:30 09:40 09:50 25 min home to P1"
+        assert "Call-in at 07:20. Start from P1 at 07:35; back there at 10:05" in page.inner_text(".sheet")
+        assert page.locator("img").count() == 0
+        page.evaluate("window.print = () => {}")
+        for name, pages in {"call-in list": 1, "batching lists": 2, "pump sheets": 1, "driver sheets": 2}.items():
+            page.get_by_text(f"Print the {name}").click()
+            assert len(re.findall(rb"/Type /Page\b", page.pdf())) == pages
 
 
 def test_a_plan_for_cost_shows_its_riskiest_pours_unasked(opened, tmp_path):

@@ -1,14 +1,16 @@
 import csv
 import json
+from dataclasses import replace
 from datetime import timedelta
 
 import jsonschema
 import openpyxl
 import pytest
 
-from rmc_cp import Result, check, read_day, read_plan, write_plan, write_report
+from rmc_cp import Plan, Result, check, read_day, read_plan, write_plan, write_report
 from rmc_cp.io.plans import plan_schema
 from tests.days import SMALL_PLAN, small_day
+from tests.report.city import CITY, CITY_PLAN, MARKUP
 from tests.report.priced import BRITTLE, BRITTLE_PLAN, PARTS, PRICED, PRICED_PLAN
 
 
@@ -32,6 +34,43 @@ def test_a_workbook_has_the_cost_the_drivers_and_the_delays(tmp_path, caplog):
     assert delays == [(4, 3, 33), (5, 0, 15)]
     assert list(book["By truck"][0].values())[-3:] == ["<img src=x>", "007", "=1+1"]
     assert (read_plan(tmp_path / "plan.xlsx"), caplog.text) == (PRICED_PLAN, "")
+
+
+def test_a_workbook_has_the_lists_to_hand_out_and_is_still_a_plan(tmp_path, caplog):
+    book = sheets(CITY, CITY_PLAN, tmp_path / "plan.xlsx")
+
+    def lines(name):
+        cells = ([cell for cell in row.values() if cell is not None] for row in book[name])
+        return [" ".join(str(cell)[:-3] if isinstance(cell, timedelta) else str(cell) for cell in row) for row in cells]
+
+    assert lines("Call-ins") == [
+        f"P1 7:20 {MARKUP} T1 7:35 7:35 P1 J1 10:15",
+        "P1 7:55 Bo T2 7:55 7:55 P1 J1 9:00",
+        "P2 Cy Spare guaranteed, no load",
+        "P1 7:20 B1 7:20 J1 10:15",
+    ]
+    assert lines("Batching P1") == [
+        f"P1 7:35 T1 {MARKUP} J1 =1+1 007 8 1 of 2 8 12.5 8",
+        "P1 7:55 T2 Bo J1 =1+1 007 4.5 2 of 2 12.5 12.5 12.5",
+    ]
+    assert lines("Pump sheet B1") == [
+        "B1 32 J1 =1+1 12.5 24 7:20 7:40 7:40 8:00 8:35 8:45 J2 23",
+        "B1 32 J2 6 8:45 9:08 9:10 9:30 9:40 9:50 P1 25",
+    ]
+    assert [row["paid_minutes"] for row in book["Drivers"]] == [175, 120, 60]
+    assert list(book["By order"][1].values())[-3:] == ["B1", "J1", 55]
+    assert (read_plan(tmp_path / "plan.xlsx"), caplog.text) == (CITY_PLAN, "")
+
+
+@pytest.mark.parametrize("names", [("a/b", "A:B"), ("x" * 40 + "1", "x" * 40 + "2"), ("[P]'", "𠀀" * 30)])
+def test_any_plant_gets_a_sheet_of_its_own(tmp_path, caplog, names):
+    named = dict(zip(("P1", "P2"), names, strict=True))
+    home = {"home": names[0]}
+    day = small_day(P1={"id": names[0]}, P2={"id": names[1]}, T1=home, T2=home)
+    plan = Plan(tuple(replace(load, plant=named[load.plant]) for load in SMALL_PLAN.loads))
+    book = sheets(day, plan, tmp_path / "plan.xlsx")
+    assert tuple(rows[0]["plant"] for name, rows in book.items() if name.startswith("Batching")) == names
+    assert (read_plan(tmp_path / "plan.xlsx"), caplog.text) == (plan, "")
 
 
 def test_a_workbook_for_cost_has_the_risk(tmp_path):

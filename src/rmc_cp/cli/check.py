@@ -30,7 +30,7 @@ def check(
     if not verdict.valid:
         print("The plan is not valid:", *(f"  - {violation}" for violation in verdict.violations), sep="\n")
         raise typer.Exit(1)
-    print("The plan is valid.", figures(day, verdict.score), sep="\n")
+    print("The plan is valid.", figures(day, plan, verdict.score), sep="\n")
     if plan.abandoned:
         print(f"  abandoned {', '.join(plan.abandoned)}")
     for line in alert_lines(plan):
@@ -58,7 +58,7 @@ def report(
     objective: o.Objective = None,
     time_limit: Annotated[float, typer.Option(help="Wall time for bounding the optimum.", metavar="SECONDS")] = 5,
 ) -> None:
-    """Write a plan as one page that works offline: costs, charts, reasons and driver sheets."""
+    """Write a plan as one page that works offline: costs, charts, reasons, and lists to print."""
     import rmc_cp
 
     day = rmc_cp.read_day(day_path)

@@ -1,6 +1,6 @@
 """The few lines that a command prints about a plan."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
@@ -8,6 +8,7 @@ from rmc_cp.domain.day import Day, Order, units_of
 from rmc_cp.domain.objective import LEVELS, CostParts, Score
 from rmc_cp.domain.plan import Load, Plan, is_rerouted
 from rmc_cp.domain.result import Grade, Result, open_claim
+from rmc_cp.report.words import pump_needed
 from rmc_cp.units import Units, amount, clock
 
 if TYPE_CHECKING:
@@ -16,17 +17,24 @@ if TYPE_CHECKING:
 _LISTED = 20  # alerts, or orders that are left out
 
 
-def figures(day: Day, score: Score) -> str:
+def figures(day: Day, plan: Plan, score: Score) -> str:
     ordered = sum(order.volume for order in day.orders)
     units = units_of(day)
     in_km = f" ({Units().distance(score.metres)})" if day.show_miles else ""
     return (
         f"  served    {amount(score.served)} of {amount(ordered)} {units.volume}\n"
         f"  distance  {units.distance(score.metres)}{in_km}\n"
-        f"  trucks    {score.trucks} of {len(day.trucks)}"
+        f"  trucks    {score.trucks} of {len(day.trucks)}{_guaranteed_without_a_load(day, plan)}"
+        + (f"\n  pumps     {len(set(plan.pumps.values()))} of {len(day.pumps)}" if day.pumps else "")
         + ("" if score.profit is None else f"\n  profit    {score.profit:,.2f}")
         + ("" if score.cost_parts is None else f"\n  cost      {score.cost:,.2f}{_by_part(score.cost_parts)}")
     )
+
+
+def _guaranteed_without_a_load(day: Day, plan: Plan) -> str:
+    used = {load.truck for load in plan.loads}
+    count = sum(truck.guaranteed and truck.id not in used for truck in day.trucks)
+    return f", and {count} guaranteed driver{'s' if count > 1 else ''} without a load" if count else ""
 
 
 def _by_part(parts: CostParts) -> str:
@@ -63,7 +71,7 @@ def summary(day: Day, result: Result) -> str:
     caveat = ", on paper; the plan is robust" if result.as_driven else ""
     lines = [
         f"{day.name}: {len(result.plan.loads)} loads planned by {result.method} in {result.seconds:.1f} s{ending}",
-        figures(day, result.score),
+        figures(day, result.plan, result.score),
         f"  status    {_standing(result, units)}{caveat}",
     ]
     if start := result.start:
@@ -125,10 +133,17 @@ def quote_summary(day: Day, order: Order, plan: Plan, answer: "Quote") -> str:
     if offer := answer.offer:
         moved = len(set(plan.loads) - set(offer.plan.loads))
         lines = [f"Yes: {asked} fits {terms}, for {_extra(offer, units)}. {moved} other loads change."]
-        return "\n".join(lines + [f"  {_load(load, units.volume)}" for load in offer.plan.by("order")[order.id]])
+        lines += [f"  {_load(load, units.volume)}" for load in offer.plan.by("order")[order.id]]
+        return "\n".join(lines + _pump_lines(plan.pumps, offer.plan.pumps))
     lines = [f"No: no way was found to fit {asked} {terms}: {answer.reason}."]
     lines.append("The nearest starts that work:" if answer.alternatives else "No start within 12 hours works either.")
     return "\n".join(lines + [f"  {clock(o.start)}  {_extra(o, units)}" for o in answer.alternatives])
+
+
+def _pump_lines(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
+    """Return a line for each order that gets a pump, or another one."""
+    changed = [f"  {order}: {old.get(order, 'new')} -> {pump}" for order, pump in new.items() if pump != old.get(order)]
+    return ["Pumps that change:", *changed] if changed else []
 
 
 def _pouring(order: Order, unit: str) -> Iterator[str]:
@@ -139,6 +154,10 @@ def _pouring(order: Order, unit: str) -> Iterator[str]:
     if order.unload_minutes:
         yield f"unloading {'at least ' if order.pour_rate else ''}{order.unload_minutes} min"
     yield f"spacing {order.spacing} min, gaps up to {order.max_gap} min"
+    if pump := pump_needed(order):
+        yield f"with {pump}"
+    if order.after:
+        yield f"after {order.after}"
 
 
 def _extra(offer: "Offer", units: Units) -> str:

@@ -3,10 +3,11 @@
 Start with `plans.py`, which has `write_report`. The rest is in three layers:
 
 1. The figures. `plan_view.py` gathers all that is shown of a plan. `accounts.py` sums it up by driver and by order,
-   and `demand.py` counts the trucks that it needs through the day. `risk.py` puts its risk of delays into words.
+   `pump_days.py` by pump and `batching.py` by plant. `demand.py` counts the trucks that it needs through the day, and
+   `risk.py` puts its risk of delays into words.
 2. The charts. `canvas.py` draws SVG, and `charts.py` draws Gantt and convergence charts on it. `gantts.py` makes a
    plan's bars, and `overview.py` its map and the progress of its solve.
-3. The outputs. `page.py` fills a template, and `workbook.py` writes a plan's workbook. `timeline.py` and `changes.py`
-   give plain data to the server. `research.py` writes the reports of `rmc sequence` and `rmc bench`, and
-   `comparison.py` that of `rmc compare`.
+3. The outputs. `page.py` fills a template, and `workbook.py` writes a plan's workbook, to which `handouts.py` adds the
+   lists to hand out. `timeline.py` and `changes.py` give plain data to the server. `research.py` writes the reports of
+   `rmc sequence` and `rmc bench`, and `comparison.py` that of `rmc compare`.
 """

@@ -1,12 +1,16 @@
 """A plan driver by driver and order by order, for the page and the workbook alike."""
 
 from collections import defaultdict
-from itertools import groupby, pairwise
+from collections.abc import Mapping
+from itertools import groupby
 from typing import NamedTuple
 
 from rmc_cp.core.timetable import TimedLoad
-from rmc_cp.domain.day import Costs, Day, Order, Truck
+from rmc_cp.domain.day import Costs, Day, Order, Truck, needs_pump
+from rmc_cp.domain.facts import Facts
 from rmc_cp.domain.objective import Score
+from rmc_cp.domain.plan import Load, volume_of
+from rmc_cp.units import from_hundredths
 
 
 class WorkingDay(NamedTuple):
@@ -14,16 +18,34 @@ class WorkingDay(NamedTuple):
 
     truck: Truck
     loads: list[TimedLoad]
-    call_in: int
+    """Its loads, without any that were lost."""
+    first: Load
+    """The first load that it took, even if that was lost."""
+    leaves: int
     """The time at which the truck leaves home."""
-    ends: int
+    back: int
     """The time at which the truck is home again."""
-    overtime: int | None
-    """The minutes of overtime, or None if the plan is not priced."""
+    rates: Costs | None
+
+    @property
+    def call_in(self) -> int:
+        return self.leaves - self.truck.start_minutes
+
+    @property
+    def ends(self) -> int:
+        return self.back + self.truck.end_minutes
 
     @property
     def minutes(self) -> int:
         return self.ends - self.call_in
+
+    @property
+    def paid(self) -> int | None:
+        return _paid(self.truck, self.minutes, self.rates)
+
+    @property
+    def overtime(self) -> int | None:
+        return _overtime(self.minutes, self.rates)
 
     @property
     def breaks(self) -> list[TimedLoad]:
@@ -33,8 +55,38 @@ class WorkingDay(NamedTuple):
     @property
     def lines(self) -> int:
         """The number of lines on the driver's sheet, where an order's labels and a break each take one more."""
-        labelled = sum(bool(timed.order.customer or timed.order.mix or timed.order.note) for timed in self.loads)
+        orders = (timed.order for timed in self.loads)
+        labelled = sum(bool(order.customer or order.mix or order.note or needs_pump(order)) for order in orders)
         return len(self.loads) + labelled + len(self.breaks)
+
+
+class IdleDriver(NamedTuple):
+    """A driver who is paid without a load: one who is guaranteed, or who was called in before a replan."""
+
+    truck: Truck
+    call_in: int | None
+    minutes: int
+    """The minutes from the call-in until the replan that found no load, or 0."""
+    rates: Costs | None
+
+    @property
+    def paid(self) -> int | None:
+        return _paid(self.truck, self.minutes, self.rates)
+
+    @property
+    def overtime(self) -> int | None:
+        return _overtime(self.minutes, self.rates)
+
+
+def _paid(truck: Truck, minutes: int, rates: Costs | None) -> int | None:
+    """Return the minutes that are paid by the hour, or None if the plan is not priced."""
+    if rates is None:
+        return None
+    return max(minutes, rates.min_paid_minutes if truck.min_paid_minutes is None else truck.min_paid_minutes)
+
+
+def _overtime(minutes: int, rates: Costs | None) -> int | None:
+    return max(minutes - rates.overtime_after, 0) if rates else None
 
 
 class ServedOrder(NamedTuple):
@@ -48,6 +100,18 @@ class ServedOrder(NamedTuple):
     """The minutes from when each later load is due to its pour."""
     cost: float | None
     """The cost of the late start and the waits, or None if the plan is not priced."""
+    pump: str | None
+    since_earlier: int | None
+    """The minutes from the end of the order that it follows to its own first pour."""
+
+    @property
+    def volume(self) -> float:
+        """The volume that it gets, which after a replan may be less than was ordered."""
+        return from_hundredths(volume_of(timed.load for timed in self.loads))
+
+    @property
+    def finished(self) -> int:
+        return _end_of(self.loads)
 
     @property
     def waited(self) -> int:
@@ -67,16 +131,26 @@ def rates_of(day: Day, score: Score) -> Costs | None:
     return None if score.cost is None else day.costs or Costs()
 
 
-def working_days(loads: list[TimedLoad], rates: Costs | None) -> list[WorkingDay]:
-    """Return the working days home by home, in the order in which the drivers are called in."""
+def working_days(trips: list[TimedLoad], facts: Facts, rates: Costs | None) -> list[WorkingDay]:
+    """Return the working days home by home, in the order of their call-ins. The `trips` include the lost loads."""
     days = []
-    for _, group in groupby(loads, key=lambda timed: timed.truck.id):
+    for _, group in groupby(trips, key=lambda timed: timed.truck.id):
         tour = list(group)
-        call_in = tour[0].sets_out
-        ends = tour[-1].back_home or tour[-1].washed
-        overtime = max(ends - call_in - rates.overtime_after, 0) if rates else None
-        days.append(WorkingDay(tour[0].truck, tour, call_in, ends, overtime))
+        loads = [timed for timed in tour if not facts.is_lost(timed.load)]
+        back = tour[-1].back_home or tour[-1].washed
+        days.append(WorkingDay(tour[0].truck, loads, tour[0].load, tour[0].sets_out, back, rates))
     return sorted(days, key=lambda day: (len(day.truck.home), day.truck.home, day.call_in))
+
+
+def idle_drivers(unused: list[Truck], facts: Facts, rates: Costs | None) -> list[IdleDriver]:
+    """Return the drivers of the `unused` trucks who are paid all the same, home by home."""
+    drivers = []
+    for truck in sorted(unused, key=lambda truck: (len(truck.home), truck.home)):
+        if truck.id in facts.called_in:
+            drivers.append(IdleDriver(truck, facts.called_in[truck.id], facts.minutes_on_call(truck.id), rates))
+        elif truck.guaranteed:
+            drivers.append(IdleDriver(truck, None, 0, rates))
+    return drivers
 
 
 def loads_by_order(loads: list[TimedLoad]) -> defaultdict[str, list[TimedLoad]]:
@@ -87,13 +161,37 @@ def loads_by_order(loads: list[TimedLoad]) -> defaultdict[str, list[TimedLoad]]:
     return by_order
 
 
-def served_orders(loads: list[TimedLoad], rates: Costs | None) -> list[ServedOrder]:
+def served_orders(
+    loads: list[TimedLoad], pumps: Mapping[str, str], facts: Facts, rates: Costs | None
+) -> list[ServedOrder]:
     """Return the served orders, sorted by their first pours."""
+    by_order = loads_by_order(loads)
     found = []
-    for own in loads_by_order(loads).values():
+    for name, own in by_order.items():
         order = own[0].order
-        late = max(own[0].load.pour_at - order.start, 0)
-        waits = [max(after.load.pour_at - before.next_due, 0) for before, after in pairwise(own)]
-        cost = order.priority * (rates.late_per_minute * late + rates.wait_per_minute * sum(waits)) if rates else None
-        found.append(ServedOrder(order, own, late, waits, cost))
+        late, *waits = _delays(own, [timed.load.pour_at for timed in own])
+        cost = _delay_cost(own, facts, rates) if rates else None
+        earlier = by_order.get(order.after) if order.after else None
+        since_earlier = own[0].load.pour_at - _end_of(earlier) if earlier else None
+        found.append(ServedOrder(order, own, late, waits, cost, pumps.get(name), since_earlier))
     return found
+
+
+def _delays(loads: list[TimedLoad], times: list[int]) -> list[int]:
+    """Return by how many minutes each of an order's loads is overdue at its time."""
+    dues = [loads[0].order.start, *(timed.next_due for timed in loads[:-1])]
+    return [max(time - due, 0) for time, due in zip(times, dues, strict=True)]
+
+
+def _delay_cost(loads: list[TimedLoad], facts: Facts, rates: Costs) -> float:
+    """A site's own lateness is not charged, so a load counts from its arrival if its ticket tells that."""
+    offered = []
+    for timed in loads:
+        ticket = facts.ticket_of(timed.load)
+        offered.append(timed.load.pour_at if ticket is None or ticket.arrived_at is None else ticket.arrived_at)
+    late, *waits = _delays(loads, offered)
+    return loads[0].order.priority * (rates.late_per_minute * late + rates.wait_per_minute * sum(waits))
+
+
+def _end_of(loads: list[TimedLoad]) -> int:
+    return max(timed.poured for timed in loads)

@@ -1,4 +1,4 @@
-"""What a change of plan means for each driver and each customer, in words for a phone call."""
+"""What a change of plan means for each driver, pump and customer, in words for a phone call."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -9,6 +9,7 @@ from rmc_cp.domain.day import Day, units_of
 from rmc_cp.domain.plan import Load, Plan, changes_between, volume_of
 from rmc_cp.io.plans import load_json
 from rmc_cp.report.plan_view import PlanView
+from rmc_cp.report.pump_days import PumpDay
 from rmc_cp.rules.referee import check
 from rmc_cp.units import amount, clock, from_hundredths, hundredths
 
@@ -20,7 +21,9 @@ class Side:
         self.day = day
         self.plan = plan
         self.score = check(day, plan).score
-        self.call_ins = {own.truck.id: own.call_in for own in PlanView(day, plan, self.score).drivers}
+        shown = PlanView(day, plan, self.score)
+        self.call_ins = {own.truck.id: own.call_in for own in shown.drivers if own.loads}
+        self.pumps = {own.pump.id: own for own in shown.pumps}
 
 
 def comparison(old: Side, new: Side) -> dict[str, Any]:
@@ -34,6 +37,7 @@ def comparison(old: Side, new: Side) -> dict[str, Any]:
     for was, now in sorted(changes, key=lambda pair: min(load.load_at for load in pair if load)):
         for name, line in _for_drivers(was, now, units_of(day).volume):
             lines[name].append(line)
+    names = {truck.id: truck.driver for truck in day.trucks}
     known = {alert.message for alert in old.plan.alerts}
     return {
         "alerts": [alert.model_dump(mode="json") for alert in new.plan.alerts if alert.message not in known],
@@ -42,7 +46,12 @@ def comparison(old: Side, new: Side) -> dict[str, Any]:
         "extra_cost": None if before.cost is None or after.cost is None else round(after.cost - before.cost, 2),
         "extra_metres": after.metres - before.metres,
         "changes": [{"was": _as_json(was), "now": _as_json(now)} for was, now in changes],
-        "drivers": [{"truck": name, "lines": own} for name, own in lines.items() if own],
+        "drivers": [{"truck": name, "driver": names.get(name), "lines": own} for name, own in lines.items() if own],
+        "pumps": [
+            {"pump": name, "lines": own}
+            for name in old.pumps | new.pumps
+            if (own := list(_for_a_pump(old.pumps.get(name), new.pumps.get(name))))
+        ],
         "customers": sorted(_for_customers(old, new), key=lambda entry: not entry["is_short"]),
     }
 
@@ -81,6 +90,26 @@ def _loading(load: Load) -> str:
     return f"{load.plant} {clock(load.load_at)}"
 
 
+def _for_a_pump(was: PumpDay | None, now: PumpDay | None) -> Iterator[str]:
+    if now is None:
+        yield "is no longer needed"
+    elif was is None or was.leaves != now.leaves:
+        yield f"leaves home at {clock(now.leaves)}" + (f", not {clock(was.leaves)}" if was else "")
+    before = _hours_by_site(was)
+    after = _hours_by_site(now)
+    yield from (f"gives up {order}" for order in before if order not in after)
+    for order, hours in after.items():
+        if order not in before:
+            yield f"takes {order}, {hours}"
+        elif hours != before[order]:
+            yield f"pumps {order} {hours}, not {before[order]}"
+
+
+def _hours_by_site(day: PumpDay | None) -> dict[str, str]:
+    stops = [visit.stop for visit in day.visits] if day else []
+    return {stop.order.id: f"{clock(stop.first_pour)}–{clock(stop.poured)}" for stop in stops}
+
+
 def _for_customers(old: Side, new: Side) -> Iterator[dict[str, Any]]:
     before, after = old.plan.by("order"), new.plan.by("order")
     unit = units_of(new.day).volume
@@ -98,6 +127,11 @@ def _for_customers(old: Side, new: Side) -> Iterator[dict[str, Any]]:
             line = f"gets {amount(from_hundredths(volume_of(now)))}{share} {unit}, from {clock(now[0].pour_at)}"
         else:
             line = "; ".join(_of_the_pours([load.pour_at for load in was], [load.pour_at for load in now]))
+        old_pump = old.plan.pumps.get(order.id)
+        new_pump = new.plan.pumps.get(order.id)
+        if new_pump and new_pump != old_pump:
+            pump = f"has pump {new_pump}" + (f", not {old_pump}" if old_pump else "")
+            line = f"{line}; {pump}" if line else pump
         if line:
             yield {"order": order.id, "customer": order.customer, "line": line, "is_short": is_short}
 

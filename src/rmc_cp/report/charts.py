@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
+from rmc_cp.domain.day import Traffic
 from rmc_cp.domain.plan import Load
 from rmc_cp.report.canvas import Canvas, Point, padded, round_ticks
 from rmc_cp.units import clock
@@ -14,7 +15,8 @@ from rmc_cp.units import clock
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PURPLE, YELLOW, GREY, INK = "#56B4E9", "#CC79A7", "#F0E442", "#9AA5B1", "#1F2933"
-SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, "#6B4C9A", "#8C6D31", "#52606D", "#B5BD00")
+BROWN, SAND = "#8C6D31", "#F6E3D0"
+SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, "#6B4C9A", BROWN, "#52606D", "#B5BD00")
 
 Span = tuple[int, int]
 """A start and an end, in minutes after midnight."""
@@ -52,7 +54,7 @@ class Row(NamedTuple):
     """One row of a Gantt chart."""
 
     id: str
-    """The id of the row's truck, order or plant."""
+    """The id of the row's truck, pump, order or plant."""
     title: str
 
 
@@ -74,7 +76,28 @@ def rows_canvas(names: Sequence[str], xs: tuple[float, float], width: int, row_h
     return canvas
 
 
-def gantt(chart: Gantt, span: Span) -> list[Figure]:
+def shade(canvas: Canvas, rush_hours: Sequence[Traffic]) -> dict[str, str]:
+    """Shade the rush hours on a time axis, the slower the darker. Return what that adds to the legend."""
+    first, last = canvas.xs
+    in_view = [period for period in rush_hours if period.start < last and period.end > first]
+    for period in in_view:
+        left = canvas.x(max(period.start, first))
+        right = canvas.x(min(period.end, last))
+        canvas.add(
+            "rect",
+            tip=f"{clock(period.start)}–{clock(period.end)}: driving takes {period.factor:g} times as long",
+            kind="rush",
+            x=left,
+            y=canvas.top,
+            width=right - left,
+            height=canvas.bottom - canvas.top,
+            fill=SAND,
+            opacity=min(0.2 + 1.5 * (period.factor - 1), 1),
+        )
+    return {"rush hour": SAND} if in_view else {}
+
+
+def gantt(chart: Gantt, span: Span, rush_hours: Sequence[Traffic] = ()) -> list[Figure]:
     """Draw a Gantt chart. Many rows make several figures, so that a time axis is always near."""
     rows = [row.title for row in chart.rows]
     colours = chart.colours
@@ -87,11 +110,13 @@ def gantt(chart: Gantt, span: Span) -> list[Figure]:
     figures = []
     for part, own in sorted(parts.items()):
         canvas = rows_canvas(rows[part * size : (part + 1) * size], (span[0] - 5, span[1] + 5), width, height)
+        shaded = shade(canvas, rush_hours)
         canvas.time_axis()
         for bar in own:
             _draw(canvas, bar, canvas.y(bar.row % size), colours[bar.kind], 0.76 * height)
         kinds = {bar.kind for bar in own}
-        figures.append(Figure(canvas.svg(), {kind: colours[kind] for kind in colours if kind in kinds}, width=width))
+        legend = {kind: colours[kind] for kind in colours if kind in kinds}
+        figures.append(Figure(canvas.svg(), legend | shaded, width=width))
     return figures
 
 

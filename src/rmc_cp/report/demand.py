@@ -2,17 +2,17 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from rmc_cp.core.load_table import Terms, terms_of
 from rmc_cp.core.roads import Roads
 from rmc_cp.core.timetable import TimedLoad
-from rmc_cp.domain.day import Day, Order
+from rmc_cp.domain.day import Day, Order, Traffic
 from rmc_cp.report.accounts import WorkingDay
 from rmc_cp.report.canvas import Canvas, Point, round_ticks
-from rmc_cp.report.charts import BLUE, INK, RED, WIDTH, Figure, Span
+from rmc_cp.report.charts import BLUE, INK, RED, WIDTH, Figure, Span, shade
 from rmc_cp.units import hundredths
 
 _LONGEST_HAUL = 6 * 60  # a misplaced site would stretch every chart over weeks
@@ -60,7 +60,9 @@ def unmet_spans(day: Day, loads: list[TimedLoad]) -> dict[str, list[Span]]:
         if options:
             haul, loading, plant = min(options)
             pours, terms = requested_pours(day, order)
-            spans[plant] += [(pour - haul - loading, pour + terms.service + haul) for pour in pours]
+            for pour in pours:
+                leaves = roads.traffic.departure(pour, haul)
+                spans[plant].append((leaves - loading, roads.traffic.arrival(pour + terms.service, haul)))
     return spans
 
 
@@ -91,10 +93,11 @@ def by_plant(
     ]
 
 
-def figure(demand: Demand, span: Span) -> Figure:
+def figure(demand: Demand, span: Span, rush_hours: Sequence[Traffic]) -> Figure:
     name, needed, unmet, on_shift = demand
     wanted = unmet or needed
     canvas = Canvas(WIDTH // 2, 190, span, (0, 1.1 * max(count for _, count in wanted + on_shift) + 0.5), left=40)
+    shaded = shade(canvas, rush_hours)
     canvas.time_axis()
     canvas.y_axis(round_ticks(canvas.ys, least_step=1))
     if unmet:
@@ -102,7 +105,7 @@ def figure(demand: Demand, span: Span) -> Figure:
     canvas.steps(needed, BLUE, fill="#A9CFE5")
     canvas.steps(on_shift, INK, kind="dashed")
     legend = {"needed": BLUE} | ({"with the orders left out": RED} if unmet else {}) | {"on shift": INK}
-    return Figure(canvas.svg(), legend, name, WIDTH // 2)
+    return Figure(canvas.svg(), legend | shaded, name, WIDTH // 2)
 
 
 def _counts(spans: list[Span], whole: Span) -> list[Point]:

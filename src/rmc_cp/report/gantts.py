@@ -1,14 +1,15 @@
-"""The rows and bars of a plan's Gantt charts: by truck, by site and by plant."""
+"""The rows and bars of a plan's Gantt charts: by truck, by pump, by site and by plant."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import groupby
 
 from rmc_cp.core.timetable import TimedLoad
-from rmc_cp.domain.day import Day, units_of
+from rmc_cp.domain.day import Day, Order, Truck, units_of
 from rmc_cp.report.accounts import WorkingDay, loads_by_order
-from rmc_cp.report.charts import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, YELLOW, Bar, Gantt, Row, Span
+from rmc_cp.report.charts import BLUE, BROWN, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, YELLOW, Bar, Gantt, Row, Span
 from rmc_cp.report.demand import requested_pours
+from rmc_cp.report.pump_days import PumpDay, Visit
 from rmc_cp.units import amount
 
 
@@ -50,13 +51,46 @@ def by_truck(day: Day, drivers: list[WorkingDay]) -> Gantt:
         "driving empty": SKY,
         "waiting": GREY,
         "break": INK,
+        "work at home": BROWN,
     }
-    rows = [Row(driver.truck.id, f"{driver.truck.id} ({driver.truck.home})") for driver in drivers]
+    rows = [Row(driver.truck.id, _truck_title(driver.truck)) for driver in drivers]
     loads = [timed for driver in drivers for timed in driver.loads]
-    return Gantt(rows, [bar._replace(load=timed.load) for timed in loads for bar in bars(timed)], colours)
+    trips = [bar._replace(load=timed.load) for timed in loads for bar in bars(timed)]
+    at_home = [
+        Bar(at, "work at home", start, end, f"{driver.truck.id} at {driver.truck.home}")
+        for at, driver in enumerate(drivers)
+        for start, end in ((driver.call_in, driver.leaves), (driver.back, driver.ends))
+    ]
+    return Gantt(rows, trips + at_home, colours)
 
 
-def by_site(day: Day, loads: list[TimedLoad]) -> Gantt:
+def _truck_title(truck: Truck) -> str:
+    title = f"{truck.id} ({truck.home})"
+    return f"{title} {truck.driver}" if truck.driver else title
+
+
+def by_pump(day: Day, pumps: list[PumpDay]) -> Gantt:
+    """Return a row for each pump that is used. The bars of a visit carry its order's first load."""
+
+    def bars(row: int, visit: Visit) -> Iterator[Bar]:
+        stop = visit.stop
+        about = f"{stop.pump.id} pumps {amount(visit.served.volume)} {units_of(day).volume} at {stop.order.id}"
+        yield Bar(row, "driving", stop.sets_out, stop.at_site, f"{stop.pump.id} to {stop.order.id}")
+        yield Bar(row, "waiting", stop.at_site, stop.sets_up, about)
+        yield Bar(row, "setting up", stop.sets_up, stop.first_pour, about)
+        yield Bar(row, "pumping", stop.first_pour, stop.poured, about, stop.order.id)
+        yield Bar(row, "washing out", stop.poured, stop.washed, about)
+        if stop.back_home is not None:
+            yield Bar(row, "driving", stop.washed, stop.back_home, f"{stop.pump.id} home to {stop.pump.home}")
+
+    colours = {"driving": SKY, "setting up": ORANGE, "pumping": GREEN, "washing out": PURPLE, "waiting": GREY}
+    rows = [Row(own.pump.id, f"{own.pump.id} ({own.pump.home})") for own in pumps]
+    visits = [(row, visit) for row, own in enumerate(pumps) for visit in own.visits]
+    found = [bar._replace(load=visit.served.loads[0].load) for row, visit in visits for bar in bars(row, visit)]
+    return Gantt(rows, found, colours)
+
+
+def by_site(day: Day, loads: list[TimedLoad], pumps: Mapping[str, str]) -> Gantt:
     pours = loads_by_order(loads)
     orders = sorted(day.orders, key=lambda order: pours[order.id][0].load.pour_at if pours[order.id] else order.start)
     bars = []
@@ -73,8 +107,13 @@ def by_site(day: Day, loads: list[TimedLoad]) -> Gantt:
             if following:
                 tip = f"{order.id}'s next load is due"
                 bars.append(Bar(row, "site waits", timed.next_due, following.load.pour_at, tip))
-    rows = [Row(order.id, f"{order.id} ({amount(order.volume)} {units_of(day).volume})") for order in orders]
+    rows = [Row(order.id, _site_title(day, order, pumps.get(order.id))) for order in orders]
     return Gantt(rows, bars, {"pouring": GREEN, "late start": ORANGE, "site waits": YELLOW, "left out": RED})
+
+
+def _site_title(day: Day, order: Order, pump: str | None) -> str:
+    notes = [f"{amount(order.volume)} {units_of(day).volume}", pump, order.after and f"after {order.after}"]
+    return f"{order.id} ({', '.join(filter(None, notes))})"
 
 
 def by_plant(day: Day, loads: list[TimedLoad], span: Span) -> Gantt:

@@ -6,6 +6,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from rmc_cp.io.files import write_atomically
+from rmc_cp.report.words import pump_needed
 from rmc_cp.units import amount, clock
 
 
@@ -23,4 +24,5 @@ def filled(template: str, **context: Any) -> str:
     )
     pages.filters |= {"clock": clock, "amount": amount, "percent": "{:.1%}".format, "money": "{:,.2f}".format}
     pages.filters["hours"] = lambda minutes: f"{minutes // 60}:{minutes % 60:02d}"
+    pages.filters["pump_needed"] = pump_needed
     return pages.get_template(template).render(**context)

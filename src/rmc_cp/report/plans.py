@@ -2,7 +2,7 @@
 
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rmc_cp.domain.day import Day, units_of
 from rmc_cp.domain.objective import LEVELS
@@ -26,13 +26,13 @@ _SECONDS_FOR_REASONS = 20
 
 
 def write_report(day: Day, result: Result | Plan, path: str | PathLike[str], *, risk: "Risk | None" = None) -> None:
-    """Write a plan as one HTML page that works offline: costs, charts, orders left out and why, and drivers' sheets.
+    """Write a plan as one HTML page that works offline: costs, charts, orders left out and why, and lists to print.
 
     Args:
         day: The day that the plan is for.
         result: A valid plan, or a `Result`, which adds the gap and the progress of its solve.
         path: The file to write, whole or not at all. If it ends in `.xlsx`, it is the workbook of `write_plan`, with
-            each order's labels and delays, and each driver's working day.
+            each order's labels and delays, each driver's working day, and the lists to hand out.
         risk: From `simulate`, to show the cost as driven by part, and each order's chances. Without it, a plan for
             `cost` is simulated briefly, for its likely cost and its riskiest pours.
 
@@ -63,13 +63,9 @@ def write_report_with(day: Day, result: Result | Plan, risk: RiskView | None, pa
     write_page(
         path,
         "plan.html",
-        title=day.name,
-        day=day,
-        units=units,
-        plan=plan,
+        **_for_handouts(day, plan, shown),
         result=solved,
         score=score,
-        rates=shown.rates,
         lost=shown.lost,
         beyond_repair=verdict.beyond_repair,
         claim=open_claim(solved, units) if solved and solved.gap else None,
@@ -78,21 +74,39 @@ def write_report_with(day: Day, result: Result | Plan, risk: RiskView | None, pa
         left_out=[(order, left_out[order.id]) for order in day.orders if order.id in left_out],
         risk=risk,
         served=shown.served,
-        drivers=shown.drivers,
-        unused=shown.unused,
+        needy=[own for own in shown.served if own.pump or own.order.after],
         charts={
-            "demand": [demand.figure(own, span) for own in shown.demand],
-            "trucks": gantt(gantts.by_truck(day, shown.drivers), span),
-            "sites": gantt(gantts.by_site(shown.day, loads), span),
-            "plants": gantt(gantts.by_plant(shown.day, loads, span), span),
+            "demand": [demand.figure(own, span, shown.rush_hours) for own in shown.demand],
+            "trucks": gantt(gantts.by_truck(day, shown.drivers), span, shown.rush_hours),
+            "pumps": gantt(gantts.by_pump(day, shown.pumps), span, shown.rush_hours),
+            "sites": gantt(gantts.by_site(shown.day, loads, plan.pumps), span, shown.rush_hours),
+            "plants": gantt(gantts.by_plant(shown.day, loads, span), span, shown.rush_hours),
             "map": overview.flow_map(shown.day, loads),
             "progress": overview.convergence(solved.history, LEVELS[solved.objective], units) if solved else [],
         },
     )
 
 
-def drivers_page(day: Day, plan: Plan) -> str:
-    """Return the drivers' sheets as a page of their own. Raises InputError if the plan is not valid."""
+def handout_page(day: Day, plan: Plan, handout: str) -> str:
+    """Return `drivers`, `call-ins`, `batching` or `pump-sheets` as a page of its own.
+
+    Raises InputError if the plan is not valid.
+    """
     shown = PlanView(day, plan, require_valid(day, plan).score)
-    context = {"drivers": shown.drivers, "unused": shown.unused, "rates": shown.rates, "units": units_of(day)}
-    return filled("sheets.html", title=day.name, day=day, **context)
+    return filled("handout.html", handout=handout, **_for_handouts(day, plan, shown))
+
+
+def _for_handouts(day: Day, plan: Plan, shown: PlanView) -> dict[str, Any]:
+    return {
+        "title": day.name,
+        "day": day,
+        "plan": plan,
+        "units": units_of(day),
+        "rates": shown.rates,
+        "drivers": shown.drivers,
+        "idle": shown.idle,
+        "unused": shown.unused,
+        "down": shown.down,
+        "pumps": shown.pumps,
+        "batches": shown.batches,
+    }

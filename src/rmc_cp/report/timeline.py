@@ -12,6 +12,9 @@ from rmc_cp.report.charts import Gantt
 from rmc_cp.report.plan_view import PlanView
 from rmc_cp.rules.referee import require_valid
 
+_OF_AN_ORDER = {"id", "volume", "start", "customer", "mix", "note", "after"}
+_OF_A_TRUCK = {"id", "capacity", "home", "driver", "guaranteed"}
+
 
 def timeline(day: Day, plan: Plan) -> dict[str, Any]:
     """Return a plan's figures, rows and bars. Raises InputError if the plan is not valid.
@@ -30,9 +33,11 @@ def timeline(day: Day, plan: Plan) -> dict[str, Any]:
         "score": asdict(verdict.score),
         "ordered": round(sum(order.volume for order in day.orders), 2),
         "demand": demand,
+        "traffic": [(period.start, period.end, period.factor) for period in shown.rush_hours],
         "charts": {
             "trucks": _rows(gantts.by_truck(day, shown.drivers), index),
-            "orders": _rows(gantts.by_site(shown.day, shown.loads), index),
+            "pumps": _rows(gantts.by_pump(day, shown.pumps), index),
+            "orders": _rows(gantts.by_site(shown.day, shown.loads, plan.pumps), index),
             "plants": _rows(gantts.by_plant(shown.day, shown.loads, shown.span), index),
         },
         "loads": [
@@ -42,10 +47,9 @@ def timeline(day: Day, plan: Plan) -> dict[str, Any]:
             for own in shown.served
             for number, (timed, overdue) in enumerate(zip(own.loads, [own.late, *own.waits], strict=True), 1)
         ],
-        "orders": [own.model_dump(include={"id", "volume", "start", "customer", "mix", "note"}) for own in day.orders],
-        "trucks": [
-            own.model_dump(include={"id", "capacity", "home"}) | {"down": shown.down.get(own.id)} for own in day.trucks
-        ],
+        "orders": [own.model_dump(include=_OF_AN_ORDER) | {"pump": plan.pumps.get(own.id)} for own in day.orders],
+        "trucks": [own.model_dump(include=_OF_A_TRUCK) | {"down": shown.down.get(own.id)} for own in day.trucks],
+        "pumps": [own.model_dump(include={"id", "reach", "home"}) | {"down": None} for own in day.pumps],
         "plants": [
             own.model_dump(include={"id", "x", "lat"}) | {"down": shown.stopped.get(own.id)} for own in day.plants
         ],

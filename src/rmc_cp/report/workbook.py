@@ -1,17 +1,17 @@
 """A plan's workbook, with all that the day adds to it."""
 
-from collections.abc import Mapping
-from datetime import timedelta
+from collections.abc import Sequence
 from pathlib import Path
 
 from rmc_cp.domain.day import Day, units_of
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.result import Result
 from rmc_cp.io.files import write_atomically
-from rmc_cp.io.grids.sheets import Cell, Rows
+from rmc_cp.io.grids.sheets import Rows
 from rmc_cp.io.grids.workbooks import workbook_bytes
 from rmc_cp.io.plans import as_driven_json, plan_of, plan_sheets, volume_header
-from rmc_cp.report.accounts import ServedOrder, WorkingDay
+from rmc_cp.report.accounts import IdleDriver, ServedOrder, WorkingDay
+from rmc_cp.report.handouts import Line, handouts, time_cell
 from rmc_cp.report.plan_view import PlanView
 from rmc_cp.report.risk import RiskView
 from rmc_cp.rules.referee import require_valid
@@ -19,7 +19,7 @@ from rmc_cp.units import clock
 
 
 def write_workbook(day: Day, result: Result | Plan, risk: RiskView | None, path: Path) -> None:
-    """Write the sheets of `write_plan`, and two that are only for reading. Raises InputError for an invalid plan."""
+    """Write the sheets of `write_plan`, and those that are only for reading. Raises InputError for an invalid plan."""
     plan = plan_of(result)
     score = result.score if isinstance(result, Result) else require_valid(day, plan).score
     shown = PlanView(day, plan, score)
@@ -28,43 +28,72 @@ def write_workbook(day: Day, result: Result | Plan, risk: RiskView | None, path:
         sheets["Summary"] = [*sheets["Summary"], ["miles", round(score.metres / units_of(day).metres_each, 3)]]
     if risk:
         sheets["Summary"] = _with_risk(sheets["Summary"], risk)
-    if shown.loads:
-        sheets["Drivers"] = _table([_driver(working_day) for working_day in shown.drivers])
-        sheets["By order"] = _table([_order(day, served) | _chances(risk, served) for served in shown.served])
+    if day.pumps:
+        figures = {"pumps": len(shown.pumps), "pump_metres": sum(own.metres for own in shown.pumps)}
+        sheets["Summary"] = [*sheets["Summary"], *figures.items()]
+    tables = {
+        "Drivers": _drivers(shown),
+        "By order": [_order(day, served) | _chances(risk, served) for served in shown.served],
+    }
+    sheets |= {name: _table(lines) for name, lines in (tables | handouts(shown)).items() if lines}
     write_atomically(path, workbook_bytes(sheets))
 
 
-def _driver(day: WorkingDay) -> dict[str, Cell]:
+def _drivers(shown: PlanView) -> list[Line]:
+    lines = [*map(_driver, shown.drivers), *map(_idle_driver, shown.idle)]
+    if not any(truck.guaranteed or truck.min_paid_minutes is not None for truck in shown.day.trucks):
+        return lines
+    paid = [own.paid for own in shown.drivers] + [own.paid for own in shown.idle]
+    return [line | {"paid_minutes": minutes} for line, minutes in zip(lines, paid, strict=True)]
+
+
+def _driver(day: WorkingDay) -> Line:
     breaks = (f"{clock(timed.at_plant)}-{clock(timed.load.load_at)} at {timed.plant.id}" for timed in day.breaks)
     return {
         "truck": day.truck.id,
+        "driver": day.truck.driver,
         "home": day.truck.home,
         "loads": len(day.loads),
-        "call_in": timedelta(minutes=day.call_in),
+        "call_in": time_cell(day.call_in),
         "breaks": ", ".join(breaks) or None,
-        "end_of_day": timedelta(minutes=day.ends),
+        "end_of_day": time_cell(day.ends),
         "work_minutes": day.minutes,
         "overtime_minutes": day.overtime,
     }
 
 
-def _order(day: Day, served: ServedOrder) -> dict[str, Cell]:
+def _idle_driver(idle: IdleDriver) -> Line:
+    return {
+        "truck": idle.truck.id,
+        "driver": idle.truck.driver,
+        "home": idle.truck.home,
+        "loads": 0,
+        "call_in": time_cell(idle.call_in),
+        "work_minutes": idle.minutes,
+        "overtime_minutes": idle.overtime,
+    }
+
+
+def _order(day: Day, served: ServedOrder) -> Line:
     return {
         "order": served.order.id,
         "customer": served.order.customer,
         volume_header(day.volume_unit): served.order.volume,
         "loads": len(served.loads),
-        "start": timedelta(minutes=served.order.start),
-        "first_pour": timedelta(minutes=served.loads[0].load.pour_at),
-        "finished": timedelta(minutes=served.loads[-1].poured),
+        "start": time_cell(served.order.start),
+        "first_pour": time_cell(served.loads[0].load.pour_at),
+        "finished": time_cell(served.finished),
         "late_minutes": served.late,
         "wait_minutes": served.waited,
         "longest_wait": served.longest_wait,
         "delay_cost": served.cost and round(served.cost, 2),
+        "pump": served.pump,
+        "after": served.order.after,
+        "minutes_since_its_end": served.since_earlier,
     }
 
 
-def _chances(shown: RiskView | None, served: ServedOrder) -> dict[str, Cell]:
+def _chances(shown: RiskView | None, served: ServedOrder) -> Line:
     own = shown.risk.orders.get(served.order.id) if shown else None
     return {
         "cold_joint_chance": round(own.cold_joint, 3) if own else None,
@@ -86,7 +115,8 @@ def _with_risk(summary: Rows, shown: RiskView) -> Rows:
     return [*kept, *added.items(), *(["risk", line.strip()] for line in shown.lines())]
 
 
-def _table(rows: list[Mapping[str, Cell]]) -> Rows:
+def _table(lines: Sequence[Line]) -> Rows:
     """Return a header and the rows, without the columns that hold nothing."""
-    columns = [name for name in rows[0] if any(row[name] is not None for row in rows)]
-    return [columns, *([row[name] for name in columns] for row in rows)]
+    names = dict.fromkeys(name for line in lines for name in line)
+    columns = [name for name in names if any(line.get(name) is not None for line in lines)]
+    return [columns, *([line.get(name) for name in columns] for line in lines)]

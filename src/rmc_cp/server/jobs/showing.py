@@ -17,7 +17,7 @@ from rmc_cp.io.grids.sheets import as_text
 from rmc_cp.io.plans import as_driven_json
 from rmc_cp.operations.replan.reasons import reasons_after_events
 from rmc_cp.options import prepare
-from rmc_cp.report.plans import drivers_page, write_report
+from rmc_cp.report.plans import handout_page, write_report
 from rmc_cp.report.risk import quick_risk
 from rmc_cp.rules.referee import check
 from rmc_cp.server.documents import day_of, opened, unproved, with_claims
@@ -27,14 +27,14 @@ _SECONDS_FOR_REASONS = 4
 
 
 def tables(step: Step) -> dict[str, Any]:
-    """Return the orders, trucks and plants, with each cell as the text that an edit would give it."""
+    """Return the orders, trucks, plants and pumps, with each cell as the text that an edit would give it."""
     day = day_of(step.day)
     sheets = day_rows(day, every_column=True)
     plain = day_rows(day)
     found = {}
     for table, model in TABLES.items():
         header, *rows = sheets[table.title()]
-        used = plain[table.title()][0]
+        used = plain.get(table.title(), [header])[0]
         notes = [(model.model_fields[str(name)].description or "").replace("`", "") for name in header]
         columns = [{"name": name, "note": note, "used": name in used} for name, note in zip(header, notes, strict=True)]
         records = zip(getattr(day, table), rows, strict=True)
@@ -60,8 +60,8 @@ def risk(step: Step) -> dict[str, Any] | None:
     }
 
 
-def sheets(step: Step) -> str:
-    return drivers_page(*opened(step))
+def handout(step: Step, name: str) -> str:
+    return handout_page(*opened(step), name)
 
 
 def report(step: Step, suffix: str) -> bytes:

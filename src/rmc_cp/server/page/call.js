@@ -70,6 +70,12 @@ function withdraw() {
 function reset() {
   form.reset();
   showPosition();
+  showLink();
+}
+
+/** The minutes since another order count only once that order is chosen. */
+function showLink() {
+  for (const field of [form.after_minutes, form.after_within]) showField(field, Boolean(form.elements.after.value));
 }
 
 /** A new site's position is given as the plants' are. */
@@ -81,14 +87,19 @@ function showPosition() {
 watch(["day"], () => {
   withdraw();
   if (!state.day) return;
-  const { orders, plants } = state.day.timeline;
+  const { orders, plants, pumps } = state.day.timeline;
   const hasPositions = plants.some(({ x, lat }) => x !== null || lat !== null);
   const sites = orders.map((order) => [order.id, `As for ${orderName(order)}`]);
   fillSelect(form.site, hasPositions ? [["", "A new site"], ...sites] : sites);
+  fillSelect(form.pump, [["", ""], ...pumps.map(({ id, reach }) => [id, reach ? `${id}, ${reach} m` : id])]);
+  for (const field of [form.pump_reach, form.pump]) showField(field, pumps.length > 0);
+  fillSelect(form.elements.after, [["", "No other order"], ...orders.map((order) => [order.id, orderName(order)])]);
   form.querySelector("[type=submit]").disabled = !hasPlan();
   showPosition();
+  showLink();
 });
 
 form.site.addEventListener("change", showPosition);
+form.elements.after.addEventListener("change", showLink);
 form.addEventListener("input", withdraw);
 onSubmit(form, (values) => attempt("Looking for times", () => ask(values)));

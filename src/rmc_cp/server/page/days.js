@@ -16,7 +16,9 @@ export async function openDay(id) {
   const isPlanned = Boolean(day?.timeline.claims);
   const isAnother = id !== state.day?.id;
   if (!isAnother && day.version === state.day.version) return update({ days });
+  const losesPumps = !day?.timeline.pumps.length && [state.chart, state.table].includes("pumps");
   update({
+    ...(losesPumps && { chart: "orders", table: null }),
     ...(isAnother && { mistakes: null, solve: null, selected: null, table: null, panel: "attention" }),
     ...((isAnother || isPlanned !== hasPlan()) && { chart: isPlanned ? "trucks" : "orders" }),
     days,
@@ -88,7 +90,7 @@ watch(["day"], () => {
 
 $("#days").addEventListener("change", ({ target }) => openDay(target.value).catch(report));
 $("#open").addEventListener("click", () => openDay("").catch(report));
-$("#downloads").addEventListener("click", () => $("#downloads").hidePopover());
+for (const menu of $$("nav[popover]")) menu.addEventListener("click", () => menu.hidePopover());
 addEventListener("popstate", followAddress);
 
 export async function start() {

@@ -4,12 +4,12 @@ import { svg } from "./dom.js";
 import { clock } from "./words.js";
 
 export const ROW = 22; // px, as in timeline.css
-const THIN = new Set(["driving empty", "waiting", "break", "late start", "site waits"]);
+const THIN = new Set(["driving empty", "driving", "waiting", "break", "late start", "site waits"]);
 const LETTER = 6.2; // px
 const DEMAND = { top: 6, height: 48 };
 const TICKS = [5, 10, 15, 30, 60, 120, 240, 480, 1440];
 
-export const classOf = (kind) => kind.replace(" ", "-");
+export const classOf = (kind) => kind.replaceAll(" ", "-");
 
 /** The minutes between two lines of the grid. */
 export const tickOf = ({ x }) => TICKS.find((minutes) => x(minutes) - x(0) >= 48) ?? TICKS.at(-1);
@@ -55,6 +55,15 @@ const box = (start, end, height, { x }) => ({
 function label(text, { start, end }, { x }, kind) {
   const fits = text && LETTER * text.length + 2 < x(end) - x(start);
   return fits && svg("text", { class: kind, x: (x(start) + x(end)) / 2, y: ROW / 2 }, text);
+}
+
+/** Shades the rush hours, the slower the darker. */
+export function drawTraffic(traffic, { x, width }) {
+  const shade = ([start, end, factor]) => {
+    const opacity = Math.min(0.2 + 1.5 * (factor - 1), 1);
+    return svg("rect", { class: "rush-hour", x: x(start), width: x(end) - x(start), height: "100%", opacity });
+  };
+  return svg("svg", { width, height: "100%" }, traffic.map(shade));
 }
 
 export const peakOf = (counts = []) => Math.max(0, ...counts.map(([, count]) => count));

@@ -47,6 +47,10 @@ function ofAPlan(score, claims, { ordered, trucks, units }) {
   ];
 }
 
+function ofThePumps({ pumps, charts }) {
+  return pumps.length > 0 && figure("Pumps", number(charts.pumps.length), { note: `of ${number(pumps.length)}` });
+}
+
 function ofTheLoads({ loads }) {
   const tally = (name, own) => {
     const minutes = own.reduce((sum, load) => sum + load.overdue, 0);
@@ -83,6 +87,7 @@ watch(["day", "proposal", "solve", "risk"], () => {
     fill(
       $("#figures"),
       ofAPlan(timeline.score, timeline.claims, timeline),
+      ofThePumps(timeline),
       ofTheLoads(timeline),
       risk && ofARisk(risk),
     );

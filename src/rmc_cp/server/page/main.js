@@ -20,6 +20,7 @@ watch(["days", "day", "mistakes", "proposal", "chart", "table", "panel"], () => 
   const parts = {
     ".of-a-day": day,
     ".of-a-plan": hasPlan(),
+    ".of-pumps": day?.timeline.pumps.length,
     "#opening": !day && !mistakes,
     "#mistakes, #problems": mistakes,
     "#day": day,

@@ -7,7 +7,7 @@ import { attempt } from "./notices.js";
 import { propose } from "./proposal.js";
 import { hasPlan, isSelected, lockedBefore, selectedLoad, shown, state, update, watch } from "./state.js";
 import { drawn, reveal, zoomBy } from "./timeline.js";
-import { aboutLoad } from "./words.js";
+import { aboutLoad, truckName } from "./words.js";
 
 const HINT = "Drag a load to another truck. Or: arrow keys select one, Enter picks it up, and Enter puts it down.";
 const ZOOMS = { "+": 1.5, "=": 1.5, "-": 1 / 1.5, 0: 0 };
@@ -85,7 +85,7 @@ function showSelected() {
   $("#give").hidden = !others.length;
   fillSelect(
     $("#give").truck,
-    others.map(({ id }) => [id, `to ${id}`]),
+    others.map((truck) => [truck.id, `to ${truckName(truck)}`]),
   );
   showCarried();
 }

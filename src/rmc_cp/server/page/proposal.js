@@ -5,7 +5,7 @@ import { refresh } from "./days.js";
 import { $, button, fill, h } from "./dom.js";
 import { attempt } from "./notices.js";
 import { state, update, watch } from "./state.js";
-import { capital, clock, counted, extra, minutesIn, orderName, volume } from "./words.js";
+import { capital, clock, counted, extra, minutesIn, orderName, truckName, volume } from "./words.js";
 
 /** Shows it on the timeline. `verb` labels its button, and `onAccepted` is called once it is stored. */
 export async function propose(proposal, { verb = "Accept", onAccepted } = {}) {
@@ -18,7 +18,7 @@ export async function propose(proposal, { verb = "Accept", onAccepted } = {}) {
 
 /** Edits that touch no load need no second look. */
 export function proposeEdits(proposal, onAccepted) {
-  const isHarmless = ["changes", "alerts", "warnings", "customers"].every((part) => !proposal[part].length);
+  const isHarmless = ["changes", "alerts", "warnings", "customers", "pumps"].every((part) => !proposal[part].length);
   return isHarmless || !state.day.timeline.claims
     ? accept({ ...proposal, onAccepted })
     : propose(proposal, { onAccepted });
@@ -70,7 +70,8 @@ watch(["proposal"], () => {
     [line],
     is_short,
   ]);
-  const drivers = proposal.drivers.map(({ truck, lines }) => [truck, lines]);
+  const drivers = proposal.drivers.map(({ truck, driver, lines }) => [truckName({ id: truck, driver }), lines]);
+  const pumps = proposal.pumps.map(({ pump, lines }) => [pump, lines]);
   fill(
     $("#proposal"),
     h("h3", {}, "Proposed, not stored yet"),
@@ -90,6 +91,7 @@ watch(["proposal"], () => {
     ),
     [reminder(proposal), ...proposal.warnings].map((text) => text && h("p", { class: "warning" }, text)),
     part("Customers", customers),
+    part("Pumps", pumps),
     part("Drivers", drivers),
   );
 });

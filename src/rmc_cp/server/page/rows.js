@@ -1,6 +1,9 @@
 // Which rows the timeline has, and what stands in each.
 
-import { clock, volume } from "./words.js";
+import { clock, needs, volume } from "./words.js";
+
+const BEGINS_A_TRIP = ["loading", "setting up"];
+const ENDS_A_TRIP = ["loading", "pouring", "pumping"];
 
 const keyOf = ({ order, truck, plant, load_at, pour_at, volume }) =>
   JSON.stringify([order, truck, plant, load_at, pour_at, volume]);
@@ -8,7 +11,7 @@ const keyOf = ({ order, truck, plant, load_at, pour_at, volume }) =>
 /** Each has an id, a name, a note, its bars and its trips. A trip is one load with its bars in that row. */
 export function rowsOf(timeline, chart) {
   const rows = timeline.charts[chart].map(({ id, title, bars }) => ({ id, name: title, ...sorted(bars, timeline) }));
-  return { trucks: ofTrucks, orders: ofOrders, plants: ofPlants }[chart](rows, timeline);
+  return { trucks: ofTrucks, orders: ofOrders, plants: ofPlants, pumps: ofPumps }[chart](rows, timeline);
 }
 
 function sorted(all, { loads, claims }) {
@@ -18,9 +21,9 @@ function sorted(all, { loads, claims }) {
     (trips.get(index)?.bars ?? bars).push({ kind: claims ? kind : "requested", start, end, label });
   }
   for (const trip of trips.values()) {
-    const last = trip.bars.findLast(({ kind }) => kind === "pouring" || kind === "loading") ?? trip.bars.at(-1);
-    const first = trip.bars.find(({ kind }) => kind === "loading") ?? last;
-    Object.assign(trip, { start: first.start, end: last.end });
+    const last = trip.bars.findLast(({ kind }) => ENDS_A_TRIP.includes(kind)) ?? trip.bars.at(-1);
+    const first = trip.bars.find(({ kind }) => BEGINS_A_TRIP.includes(kind)) ?? last;
+    Object.assign(trip, { start: first.start, end: last.end, key: keyOf(trip.load) });
   }
   return { bars, trips: [...trips.values()] };
 }
@@ -29,15 +32,17 @@ function sorted(all, { loads, claims }) {
 function ofTrucks(rows, { trucks, plants, units, span }) {
   const used = new Map(rows.map((row) => [row.id, row]));
   const rank = new Map(plants.map(({ id }, index) => [id, index]));
-  const all = trucks.map(({ id, home, capacity, down }) => ({
+  const all = trucks.map(({ id, home, capacity, driver, guaranteed, down }) => ({
     id,
     name: id,
-    note: `${home} · ${volume(capacity, units)}`,
+    note: [guaranteed && !used.has(id) && "paid, no load", driver, home, volume(capacity, units)]
+      .filter(Boolean)
+      .join(" · "),
     group: rank.get(home) + (used.has(id) ? 0 : plants.length),
     isSpare: !used.has(id),
     isDown: down !== null,
     trips: used.get(id)?.trips ?? [],
-    bars: downFrom(down, span),
+    bars: [...downFrom(down, span), ...(used.get(id)?.bars ?? [])],
   }));
   return all.sort((a, b) => a.group - b.group);
 }
@@ -46,7 +51,9 @@ function ofOrders(rows, { orders, units }) {
   const known = new Map(orders.map((order) => [order.id, order]));
   return rows.map((row) => {
     const order = known.get(row.id);
-    const note = order ? [volume(order.volume, units), order.customer].filter(Boolean).join(" · ") : "cancelled";
+    const note = order
+      ? [volume(order.volume, units), ...needs(order), order.customer].filter(Boolean).join(" · ")
+      : "cancelled";
     return { ...row, name: row.id, note };
   });
 }
@@ -56,17 +63,30 @@ function ofPlants(rows, { plants, span }) {
   return rows.map((row) => ({ ...row, group: row.id, bars: [...downFrom(down.get(row.id), span), ...row.bars] }));
 }
 
+/** A pump's trip is its visit to a site. It stands for the order's first load, and changes with its pump or its times. */
+function ofPumps(rows, { pumps, span }) {
+  const visitsOf = (id) => rows.find((row) => row.id === id)?.trips ?? [];
+  return pumps.map(({ id, home, reach, down }) => ({
+    id,
+    name: id,
+    note: reach ? `${home} · ${reach} m` : home,
+    isSpare: !visitsOf(id).length,
+    trips: visitsOf(id).map((trip) => ({ ...trip, key: JSON.stringify([id, trip.load.order, trip.start, trip.end]) })),
+    bars: downFrom(down, span),
+  }));
+}
+
 const downFrom = (start, [, end]) =>
   start === null ? [] : [{ kind: "down", start, end: Math.max(end, start + 60), label: `down from ${clock(start)}` }];
 
 /** Marks the trips that are new, and gives each row the ones that it has lost. */
 export function withChanges(rows, earlier) {
-  const keys = (own) => new Set(own.flatMap(({ trips }) => trips.map(({ load }) => keyOf(load))));
+  const keys = (own) => new Set(own.flatMap(({ trips }) => trips.map(({ key }) => key)));
   const [now, before] = [keys(rows), keys(earlier)];
-  const lost = new Map(earlier.map(({ name, trips }) => [name, trips.filter(({ load }) => !now.has(keyOf(load)))]));
+  const lost = new Map(earlier.map(({ name, trips }) => [name, trips.filter(({ key }) => !now.has(key))]));
   return rows.map((row) => ({
     ...row,
-    trips: row.trips.map((trip) => ({ ...trip, isNew: !before.has(keyOf(trip.load)) })),
+    trips: row.trips.map((trip) => ({ ...trip, isNew: !before.has(trip.key) })),
     lost: lost.get(row.name) ?? [],
   }));
 }

@@ -1,4 +1,4 @@
-// The orders, trucks and plants, corrected in place.
+// The orders, trucks, plants and pumps, corrected in place.
 
 import { call, exchange } from "./api.js";
 import { $, button, h } from "./dom.js";

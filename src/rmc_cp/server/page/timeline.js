@@ -1,7 +1,7 @@
 // The timeline: its rows at the zoom chosen, the time now, and the load that is selected.
 
 import { $, fill, h } from "./dom.js";
-import { classOf, drawRow, drawScale, peakOf, ROW, tickOf } from "./drawing.js";
+import { classOf, drawRow, drawScale, drawTraffic, peakOf, ROW, tickOf } from "./drawing.js";
 import { hasChanged, matching, rowsOf, withChanges } from "./rows.js";
 import { isSelected, shown, state, watch } from "./state.js";
 import { clock } from "./words.js";
@@ -12,6 +12,7 @@ const KINDS = {
   trucks: ["loading", "preparing", "driving loaded", "pouring", "washing", "driving empty", "waiting", "break"],
   orders: ["pouring", "left out"],
   plants: ["loading", "pause"],
+  pumps: ["driving", "waiting", "setting up", "pumping", "washing out"],
 };
 const frame = $("#timeline");
 /** How many screens wide the chart is. */
@@ -33,7 +34,8 @@ function draw() {
     if ($("#only-changes input").checked && rows.some(hasChanged)) rows = rows.filter(hasChanged);
   }
   rows = matching(rows, state.filter, timeline);
-  frame.classList.toggle("by-order", state.chart === "orders");
+  const hasDrivers = state.chart === "trucks" && timeline.trucks.some((truck) => truck.driver || truck.guaranteed);
+  frame.classList.toggle("long-names", state.chart === "orders" || hasDrivers);
   const scale = scaleOf(timeline.span);
   widthDrawn = frame.clientWidth;
   Object.assign(drawn, { rows, scale });
@@ -53,7 +55,8 @@ function draw() {
     $("#rows"),
     classes.map((kind) => h("div", { class: kind })),
   );
-  fill($("#legend"), legend(claims));
+  fill($("#traffic"), drawTraffic(timeline.traffic, scale));
+  fill($("#legend"), legend(claims, rows), timeline.traffic.length > 0 && key("rush hour"));
   placeNow();
   drawRowsInView();
 }
@@ -95,12 +98,13 @@ function keyToDemand(demand, isPlanned) {
   ];
 }
 
-function legend(isPlanned) {
+function legend(isPlanned, rows) {
   if (!isPlanned) return key("requested", "as requested");
   const marks = [key("late start"), key("site waits"), key("assigned")];
   return [
     KINDS[state.chart].map((kind) => key(kind)),
-    state.chart !== "plants" && marks,
+    rows.some(({ bars }) => bars.some(({ kind }) => kind === "work at home")) && key("work at home"),
+    ["trucks", "orders"].includes(state.chart) && marks,
     state.proposal && key("lost", "before"),
   ];
 }

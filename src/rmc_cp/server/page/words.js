@@ -30,17 +30,24 @@ export const extra = ({ extra_cost, extra_metres }, units) =>
 
 export const orderName = (order) => [order.id, order.customer].filter(Boolean).join(" · ");
 
+export const truckName = (truck) => [truck.id, truck.driver].filter(Boolean).join(" · ");
+
+/** An order's pump, and the order that it follows, as far as it has them. */
+export const needs = ({ pump, after }) => [pump && `pump ${pump}`, after && `after ${after}`].filter(Boolean);
+
 export const overdue = (load) =>
   load.number === 1 ? `starts ${load.overdue} min late` : `the site waits ${load.overdue} min`;
 
-export function aboutLoad(load, { orders, units }) {
+export function aboutLoad(load, { orders, trucks, units }) {
+  const truck = trucks.find((own) => own.id === load.truck) ?? { id: load.truck };
   const order = orders.find((own) => own.id === load.order) ?? { id: load.order };
   return [
-    `${orderName(order)}, load ${load.number} of ${load.of}: ${volume(load.volume, units)} on ${load.truck}`,
+    `${orderName(order)}, load ${load.number} of ${load.of}: ${volume(load.volume, units)} on ${truckName(truck)}`,
     load.assigned && "assigned",
     `loads at ${load.plant} ${clock(load.load_at)}`,
     `pours ${clock(load.pour_at)}`,
     load.overdue > 0 && overdue(load),
+    ...needs(order),
   ]
     .filter(Boolean)
     .join(", ");

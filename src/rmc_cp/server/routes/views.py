@@ -4,7 +4,7 @@ import json
 import re
 import threading
 from functools import lru_cache
-from typing import Any
+from typing import Any, Literal
 from urllib.parse import quote
 
 from fastapi import APIRouter, Response
@@ -32,7 +32,7 @@ _EXPLAINING = threading.Lock()  # for reasons and risk alike, so that they leave
 
 @router.get("/days/{id}/timeline")
 def get_timeline(viewed: Viewed) -> Response:
-    """Return the figures, and the bars by truck, order and plant. This is for the page, and may gain or lose fields."""
+    """Return the figures, and the bars of each chart. This is for the page, and may gain or lose fields."""
     with _DRAWING:
         return Response(_timeline(_bare(viewed.step)), headers=etag(viewed), media_type="application/json")
 
@@ -45,7 +45,7 @@ def get_proposed_timeline(services: Shared, id: str) -> Response:
 
 @router.get("/days/{id}/tables")
 def get_tables(services: Shared, viewed: Viewed) -> Response:
-    """Return the orders, trucks and plants, with each cell as the text that an edit takes."""
+    """Return the orders, trucks, plants and pumps, with each cell as the text that an edit takes."""
     return JSONResponse(services.pool.call(showing.tables, viewed.step), headers=etag(viewed))
 
 
@@ -66,7 +66,13 @@ def get_risk(services: Shared, viewed: Viewed) -> Response:
 @router.get("/days/{id}/sheets.html", response_class=HTMLResponse)
 def get_sheets(services: Shared, viewed: Viewed) -> Response:
     """Return the drivers' sheets, to print."""
-    return HTMLResponse(services.pool.call(showing.sheets, planned(viewed, 404).step), headers=_REPORT)
+    return HTMLResponse(services.pool.call(showing.handout, planned(viewed, 404).step, "drivers"), headers=_REPORT)
+
+
+@router.get("/days/{id}/lists/{name}.html", response_class=HTMLResponse)
+def get_list(services: Shared, viewed: Viewed, name: Literal["call-ins", "batching", "pump-sheets"]) -> Response:
+    """Return the call-in list, the plants' batching lists or the pumps' sheets, to print."""
+    return HTMLResponse(services.pool.call(showing.handout, planned(viewed, 404).step, name), headers=_REPORT)
 
 
 @router.get("/days/{id}/report.html", response_class=HTMLResponse)
