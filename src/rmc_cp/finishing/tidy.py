@@ -88,7 +88,8 @@ def _loaded_late(problem: Problem, loads: list[IndexedLoad], former: Plan) -> li
     ready_times = _ready_times(problem, loads)
     for load in loads:
         ready = ready_times[load]
-        due = problem.plants[load.plant].last_until(load.pour_at - int(problem.lead[load.order, load.plant]))
+        leaves = problem.traffic.departure(load.pour_at, int(problem.haul.minutes[load.order, load.plant]))
+        due = problem.plants[load.plant].last_until(leaves - problem.plants[load.plant].turnaround)
         usual = had.get((problem.day.orders[load.order].id, problem.day.plants[load.plant].id, load.pour_at), -1)
         if ready <= usual <= due:
             due = problem.plants[load.plant].first_from(usual)
@@ -125,8 +126,11 @@ def _ready_times_of_tour(
 ) -> Iterator[tuple[IndexedLoad, int]]:
     trips = []
     to_plants = problem.transfer.minutes[truck.home]
+    free = truck.starts
     for load, terms in tour.items():
-        trips.append(Trip(int(to_plants[load.plant]), load.load_at, load.pour_at + terms.service))
+        approach = problem.traffic.arrival(free, int(to_plants[load.plant])) - free
+        free = load.pour_at + terms.service
+        trips.append(Trip(approach, load.load_at, free))
         to_plants = problem.back.minutes[load.order]
     limits_hours = min(truck.max_work, truck.break_after) < NO_LIMIT
     for n, (load, wait) in enumerate(zip(tour, waits_at_plants(trips, truck.break_minutes), strict=True)):

@@ -9,7 +9,8 @@ from rmc_cp.core.indexed import AT_HOME
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.costs import pay
 from rmc_cp.schedule.rows import NONE, Minute, Node, PlantRow
-from rmc_cp.schedule.state import Schedule, arrival, is_load, touch
+from rmc_cp.schedule.state import Schedule, is_load, touch
+from rmc_cp.schedule.travel import arrival, at_site, before_drive, loading_deadline
 
 
 @compiled
@@ -34,24 +35,30 @@ def first_cell_at(s: Schedule, plant: PlantRow, time: int) -> int:
 
 
 @compiled
+def in_time_until(s: Schedule, load: Node) -> int:
+    """Return the last minute at which the load's loading can start without delaying its pour."""
+    return loading_deadline(s, load, load.earliest)
+
+
+@compiled
 def loading_time(s: Schedule, load: Node) -> int:
     if load.cell == NONE:
-        return slot_until(s, s.plants[load.plant], load.earliest - load.lead)
+        return slot_until(s, s.plants[load.plant], in_time_until(s, load))
     return s.cells[load.cell].time
 
 
 @compiled
 def pour_from_next_slot(s: Schedule, load: Node) -> int:
     """Return the earliest pour that would let the load take a later slot than it can now."""
-    last = max(loading_time(s, load), load.earliest - load.lead)
-    return slot_from(s, s.plants[load.plant], last + 1) + load.lead
+    last = max(loading_time(s, load), in_time_until(s, load))
+    return at_site(s, load, slot_from(s, s.plants[load.plant], last + 1))
 
 
 @compiled
 def has_slot(s: Schedule, plant: PlantRow, load: Node) -> bool:
     if plant.bays == 0:
         return True
-    return load.cell != NONE and load.ready <= s.cells[load.cell].time <= load.earliest - load.lead
+    return load.cell != NONE and load.ready <= s.cells[load.cell].time <= in_time_until(s, load)
 
 
 @compiled
@@ -114,7 +121,7 @@ def book_slot(s: Schedule, node: int) -> int:
     load = touch(s, node)
     plant = s.plants[load.plant]
     release_slot(s, load)
-    free = find_room(s, plant, load.ready, load.earliest - load.lead, load.load_by)
+    free = find_room(s, plant, load.ready, in_time_until(s, load), load.load_by)
     if free == NONE:
         return NONE
     while s.cells[free].via != NONE:
@@ -130,8 +137,10 @@ def _pay_to_move(s: Schedule, load: Node, cell: int) -> int:
     end = s.loads[load.before]
     if is_load(s, load.before) or s.trucks[end.truck].left_home != AT_HOME:
         return 0
-    until = arrival(s, s.loads[end.before], end.plant) + s.empty_legs[end.place, load.plant].minutes
-    return pay(s.policy[0], until - s.cells[cell].time) - pay(s.policy[0], until - s.cells[load.cell].time)
+    truck, minutes = s.trucks[end.truck], s.empty_legs[end.place, load.plant].minutes
+    returns = arrival(s, s.loads[end.before], end.plant)
+    away = returns - before_drive(s, s.cells[load.cell].time, minutes)
+    return pay(s, truck, returns - before_drive(s, s.cells[cell].time, minutes)) - pay(s, truck, away)
 
 
 @compiled
@@ -168,7 +177,7 @@ def load_later(s: Schedule, load: Node) -> None:
 
 @compiled
 def _last_cell(s: Schedule, plant: PlantRow, load: Node) -> int:
-    return first_cell_at(s, plant, load.earliest - load.lead) + plant.bays - 1
+    return first_cell_at(s, plant, in_time_until(s, load)) + plant.bays - 1
 
 
 @compiled

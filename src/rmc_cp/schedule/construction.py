@@ -9,7 +9,7 @@ from rmc_cp.schedule.fixed_plant import serve
 from rmc_cp.schedule.positions import plain_chooser
 from rmc_cp.schedule.rows import Chooser
 from rmc_cp.schedule.scales import scales
-from rmc_cp.schedule.state import Schedule, commit, overwrite
+from rmc_cp.schedule.state import Schedule, commit, is_served, overwrite
 from rmc_cp.schedule.tuning import TURN_MINUTES
 
 
@@ -32,6 +32,6 @@ def construct(
 def _serve_in_turn(schedule: Schedule, orders: Ints, chooser: Table[Chooser], stop: StopFlag) -> None:
     s = by_reference(schedule)
     for order in orders:
-        if not stop[0]:
+        if not (stop[0] or is_served(s, order)):
             serve(s, order, chooser[0])
             commit(s)

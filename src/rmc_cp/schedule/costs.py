@@ -1,28 +1,30 @@
 """What time costs in the schedule's plan: the drivers' pay, and the sites' waits."""
 
 from rmc_cp.runtime.jit import compiled
-from rmc_cp.schedule.rows import Node, Policy
+from rmc_cp.schedule.rows import Node, TruckRow
 from rmc_cp.schedule.state import Schedule, touch
 
 
 @compiled
-def pay(policy: Policy, minutes: int) -> int:
-    overtime = max(minutes - policy.overtime_after, 0)
-    return policy.per_minute * max(minutes, policy.min_paid) + policy.per_overtime_minute * overtime
+def pay(s: Schedule, truck: TruckRow, minutes: int) -> int:
+    """Return the driver's pay for so many minutes away from home."""
+    overtime = max(minutes - truck.overtime_after, 0)
+    return s.policy[0].per_minute * max(minutes, truck.min_paid) + s.policy[0].per_overtime_minute * overtime
 
 
 @compiled
-def short_of_minimum(policy: Policy, minutes: int) -> int:
-    """Return the minutes for which a working day of that length is paid, but not worked."""
-    return max(policy.min_paid - minutes, 0)
+def short_of_minimum(truck: TruckRow, minutes: int) -> int:
+    """Return the minutes for which a driver who is away for that long is paid, but does not work."""
+    return max(truck.min_paid - minutes, 0)
 
 
 @compiled
 def price_tour(s: Schedule, end: Node, leaves: int, returns: int, waits: int) -> None:
     """Bring a working day and its cost up to date. `end` is the truck's node, and `waits` its minutes at plants."""
+    truck = s.trucks[end.truck]
     is_used = end.after != end.index
-    _charge(s, end, s.trucks[end.truck].hire + pay(s.policy[0], returns - leaves) if is_used else 0)
-    paid_idle = waits + short_of_minimum(s.policy[0], returns - leaves) if is_used else 0
+    _charge(s, end, truck.hire + pay(s, truck, returns - leaves) if is_used else 0)
+    paid_idle = waits + short_of_minimum(truck, returns - leaves) if is_used else 0
     if (end.leaves, end.returns, end.paid_idle) != (leaves, returns, paid_idle):
         s.totals[0].paid_idle += paid_idle - touch(s, end.index).paid_idle
         end.leaves, end.returns, end.paid_idle = leaves, returns, paid_idle

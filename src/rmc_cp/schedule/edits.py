@@ -4,10 +4,21 @@ from rmc_cp.runtime.chance import below
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.bays import release_slot
 from rmc_cp.schedule.queues import BACKWARD, FORWARD, push
+from rmc_cp.schedule.rounds import remove_stop
 from rmc_cp.schedule.rows import NONE, Node, Source, TermsRow
-from rmc_cp.schedule.state import Schedule, has_next, is_served, lowest_floor, terms_on, touch, truck_node
+from rmc_cp.schedule.state import (
+    Schedule,
+    has_next,
+    is_served,
+    lowest_floor,
+    planned_loads,
+    terms_on,
+    touch,
+    truck_node,
+)
 from rmc_cp.schedule.terms import last_start, next_volume, still_due, volume_and_unloading
-from rmc_cp.schedule.windows import delay, release_breaks, widen_earliest, widen_latest
+from rmc_cp.schedule.ties import has_pump
+from rmc_cp.schedule.windows import delay, propagate, release_breaks, widen_earliest, widen_latest, widen_ties
 
 
 @compiled
@@ -43,7 +54,8 @@ def attach(s: Schedule, node: int, before: int, source: Source) -> None:
     """Put a planned load on a truck, after the node `before`."""
     load = touch(s, node)
     after = s.loads[before].after
-    load.truck, load.plant, load.lead = s.loads[before].truck, source.plant, source.lead
+    load.truck, load.plant = s.loads[before].truck, source.plant
+    load.lead, load.haul = source.lead, source.haul
     load.load_by = s.plants[source.plant].last
     s.totals[0].trucks += before == after
     _drive(s, load.truck, source.haul, _haul_cost(s, load, source))
@@ -85,7 +97,8 @@ def pass_trip(s: Schedule, giver: int, taker: int) -> None:
     """Give `taker`, which has no truck, the truck, plant, slot and time of `giver`, another load of its order."""
     old, new = touch(s, giver), touch(s, taker)
     source, order, cell = source_of(s, old.order, old.plant), s.orders[old.order], old.cell
-    new.truck, new.plant, new.lead, new.held = old.truck, old.plant, old.lead, old.held
+    new.truck, new.plant, new.held = old.truck, old.plant, old.held
+    new.lead, new.haul = old.lead, old.haul
     new.ready, new.load_by = old.ready, s.plants[old.plant].last
     is_put_off = old.floor > lowest_floor(s, old)
     new.floor = max(lowest_floor(s, new), old.floor if is_put_off else 0)
@@ -123,8 +136,12 @@ def retime(s: Schedule, node: int, floor: int) -> None:
 
 @compiled
 def trim_order(s: Schedule, order: int, kept: int) -> None:
-    """Remove all but the first `kept` loads of an order."""
+    """Remove all but the first `kept` loads of an order. The orders that follow it stay, until `drop_orphans`."""
     first = s.orders[order].first
+    if s.orders[order].ties:
+        widen_ties(s, order)
+        if kept == 0 and has_pump(s, s.orders[order]):
+            remove_stop(s, order)
     if kept == 0 and is_served(s, order):
         s.totals[0].unserved += s.orders[order].penalty
         s.totals[0].cost += s.orders[order].price
@@ -138,6 +155,19 @@ def trim_order(s: Schedule, order: int, kept: int) -> None:
     if kept > 0:
         widen_latest(s, first + kept - 1)
         widen_earliest(s, first + kept - 1)
+
+
+@compiled
+def drop_orphans(s: Schedule) -> bool:
+    """Remove each order that follows one that is left out. If this returns False, restore a savepoint."""
+    position, is_changed = 0, False
+    while position < len(s.links):
+        link = s.links[position]
+        position += 1
+        if is_served(s, link.later) and not is_served(s, link.earlier):
+            trim_order(s, link.later, 0)
+            position, is_changed = min(position, s.orders[link.later].first_link), True
+    return not is_changed or propagate(s)
 
 
 @compiled
@@ -161,16 +191,6 @@ def refill(s: Schedule, order: int) -> bool:
         if due == 0:
             break
     return due == 0 or load.ordinal + 1 < row.room
-
-
-@compiled
-def planned_loads(s: Schedule, order: int) -> int:
-    node = first = s.orders[order].first
-    if not is_served(s, order):
-        return 0
-    while has_next(s, node):
-        node += 1
-    return node - first + 1
 
 
 @compiled

@@ -2,11 +2,12 @@
 
 from rmc_cp.core.indexed import AT_HOME
 from rmc_cp.runtime.jit import compiled
-from rmc_cp.schedule.bays import loading_time, slot_from, slot_until
+from rmc_cp.schedule.bays import in_time_until, loading_time, slot_from, slot_until
 from rmc_cp.schedule.costs import pay, short_of_minimum
 from rmc_cp.schedule.rows import Chooser, Node, Source
-from rmc_cp.schedule.state import Schedule, arrival, has_next, is_load, truck_node
-from rmc_cp.schedule.working_day import leaving_time, next_rest, stretch_begins
+from rmc_cp.schedule.state import Schedule, has_next, is_load, truck_node
+from rmc_cp.schedule.travel import after_drive, arrival, at_site, before_drive
+from rmc_cp.schedule.working_day import leaving_time, needs_break, next_rest, stretch_begins, stretch_ends
 
 NO_POSITION = 1e30
 _OVERLAP, _APART = 30, 50  # minutes by which a trip may miss the room in a day, and still be worth a look
@@ -27,7 +28,7 @@ def time_score(s: Schedule, chooser: Chooser, before: Node, source: Source, load
     """Estimate what pay, delays and breaks add, if the chooser's load follows the node `before` at those times."""
     truck, after = s.trucks[before.truck], s.loads[before.after]
     free = _free_again(s, chooser, after, pour)
-    leaves, returns = _day_with(s, before, load_at - s.empty_legs[before.place, source.plant].minutes, free)
+    leaves, returns = _day_with(s, before, _sets_out(s, before, source, load_at), free)
     pushed = _pushed(s, after, free)
     if not is_load(s, after.after):
         returns += pushed
@@ -40,7 +41,7 @@ def time_score(s: Schedule, chooser: Chooser, before: Node, source: Source, load
         if truck.left_home != AT_HOME or returns - leaves - truck.max_work > can_wait:
             return NO_POSITION
         score += _last_resort(s, chooser)
-    if returns - leaves > truck.break_after:
+    if needs_break(truck, returns - leaves):
         score += _break_score(s, chooser, before, source, load_at, pour)
     return score
 
@@ -52,11 +53,11 @@ def tail_score(s: Schedule, head: Node, tail: Node) -> float:
     if not is_load(s, tail.index):
         if not is_load(s, head.index):  # the truck stays at home
             return 0
-        return truck.hire + pay(s.policy[0], arrival(s, head, end.plant) - end.leaves)
+        return truck.hire + pay(s, truck, arrival(s, head, end.plant) - end.leaves)
     leaves = end.leaves if is_load(s, head.index) else leaving_time(s, truck, tail)
     returns = arrival(s, s.loads[s.loads[truck_node(s, tail.truck)].before], end.plant)
     pushed = _pushed(s, tail, arrival(s, head, tail.plant))
-    return truck.hire + pay(s.policy[0], returns - leaves) + delay_cost(s, tail, tail.earliest, pushed)
+    return truck.hire + pay(s, truck, returns - leaves) + delay_cost(s, tail, tail.earliest, pushed)
 
 
 @compiled
@@ -68,11 +69,12 @@ def stand_in_score(s: Schedule, load: Node, old: Node) -> float:
         return NO_POSITION
     legs = s.empty_legs[before.place, load.plant].cost + s.empty_legs[load.place, after.plant].cost
     legs -= s.empty_legs[before.place, old.plant].cost + s.empty_legs[old.place, after.plant].cost
-    leaves = end.leaves if is_load(s, old.before) else leaving_time(s, s.trucks[old.truck], load)
+    truck = s.trucks[old.truck]
+    leaves = end.leaves if is_load(s, old.before) else leaving_time(s, truck, load)
     returns = end.returns if is_load(s, old.after) else free
     delays = delay_cost(s, load, load.earliest, _pushed(s, load, arrives))
     delays += delay_cost(s, after, after.earliest, _pushed(s, after, free))
-    return legs + pay(s.policy[0], returns - leaves) - pay(s.policy[0], end.returns - end.leaves) + delays
+    return legs + pay(s, truck, returns - leaves) - pay(s, truck, end.returns - end.leaves) + delays
 
 
 @compiled
@@ -85,7 +87,7 @@ def has_time(s: Schedule, chooser: Chooser, end: Node) -> bool:
     apart = max(sets_out - end.returns, end.leaves - done)
     if apart < -_OVERLAP:
         return end.paid_idle >= done - sets_out - _OVERLAP
-    return apart <= _APART + short_of_minimum(s.policy[0], end.returns - end.leaves)
+    return apart <= _APART + short_of_minimum(s.trucks[end.truck], end.returns - end.leaves)
 
 
 @compiled
@@ -108,7 +110,12 @@ def delay_cost(s: Schedule, load: Node, pour: int, minutes: int) -> float:
 
 @compiled
 def _free_again(s: Schedule, chooser: Chooser, after: Node, pour: int) -> int:
-    return pour + chooser.service + s.empty_legs[s.loads[chooser.node].place, after.plant].minutes
+    return after_drive(s, pour + chooser.service, s.empty_legs[s.loads[chooser.node].place, after.plant].minutes)
+
+
+@compiled
+def _sets_out(s: Schedule, before: Node, source: Source, load_at: int) -> int:
+    return before_drive(s, load_at, s.empty_legs[before.place, source.plant].minutes)
 
 
 @compiled
@@ -116,7 +123,7 @@ def _pushed(s: Schedule, load: Node, ready: int) -> int:
     """Return the minutes by which a load's pour moves, if its truck is at the plant only at `ready`."""
     if not is_load(s, load.index) or ready <= load.ready:
         return 0
-    return max(slot_from(s, s.plants[load.plant], ready) + load.lead - load.earliest, 0)
+    return max(at_site(s, load, slot_from(s, s.plants[load.plant], ready)) - load.earliest, 0)
 
 
 @compiled
@@ -131,12 +138,12 @@ def _day_with(s: Schedule, before: Node, sets_out: int, free: int) -> tuple[int,
 
 @compiled
 def _added_pay(s: Schedule, chooser: Chooser, before: Node, minutes: int) -> float:
-    end, policy = s.loads[truck_node(s, before.truck)], s.policy[0]
-    added, unused = pay(policy, minutes), short_of_minimum(policy, minutes)
+    end, truck = s.loads[truck_node(s, before.truck)], s.trucks[before.truck]
+    added, unused = pay(s, truck, minutes), short_of_minimum(truck, minutes)
     if end.after != end.index:
-        added -= pay(policy, end.returns - end.leaves)
-        unused -= short_of_minimum(policy, end.returns - end.leaves)
-    return added - chooser.rebate * policy.per_minute * unused
+        added -= pay(s, truck, end.returns - end.leaves)
+        unused -= short_of_minimum(truck, end.returns - end.leaves)
+    return added - chooser.rebate * s.policy[0].per_minute * unused
 
 
 @compiled
@@ -145,19 +152,21 @@ def _break_score(s: Schedule, chooser: Chooser, before: Node, source: Source, lo
     truck, after = s.trucks[before.truck], s.loads[before.after]
     arrives, free = arrival(s, before, source.plant), _free_again(s, chooser, after, pour)
     may_rest = is_load(s, before.index) or truck.left_home != AT_HOME
-    begins = stretch_begins(s, before.index) if may_rest else load_at - s.empty_legs[before.place, source.plant].minutes
+    if may_rest:
+        begins = stretch_begins(s, before.index)
+    else:
+        begins = _sets_out(s, before, source, load_at) - truck.start_minutes
     if arrives - begins > truck.break_after:
         return _last_resort(s, chooser) if is_load(s, before.index) else NO_POSITION
     if may_rest and load_at - arrives >= truck.break_minutes:
         begins, may_rest = load_at, False
-    ends = free
+    ends = free if is_load(s, after.index) else free + truck.end_minutes
     if is_load(s, after.index) and free + truck.break_minutes > _last_loading(s, after):
-        stop = next_rest(s, after.after)
-        ends = arrival(s, s.loads[stop.before], stop.plant)
+        ends = stretch_ends(s, next_rest(s, after.after))
     if ends - begins <= truck.break_after:
         return 0.0
     score, a_minute = _last_resort(s, chooser), s.policy[0].per_minute + chooser.delay
-    later = slot_from(s, s.plants[source.plant], arrives + truck.break_minutes) + source.lead - pour
+    later = at_site(s, source, slot_from(s, s.plants[source.plant], arrives + truck.break_minutes)) - pour
     if may_rest and pour + later <= chooser.closes:
         delays = delay_cost(s, s.loads[chooser.node], pour, later)
         delays += delay_cost(s, after, after.earliest, _pushed(s, after, free + later))
@@ -170,7 +179,7 @@ def _break_score(s: Schedule, chooser: Chooser, before: Node, source: Source, lo
 
 @compiled
 def _last_loading(s: Schedule, load: Node) -> int:
-    return slot_until(s, s.plants[load.plant], load.earliest - load.lead)
+    return slot_until(s, s.plants[load.plant], in_time_until(s, load))
 
 
 @compiled

@@ -3,8 +3,9 @@
 from rmc_cp.runtime.chance import uniform
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.estimates import tail_score
-from rmc_cp.schedule.state import Schedule, arrival, is_load, truck_node
+from rmc_cp.schedule.state import Schedule, is_load, truck_node
 from rmc_cp.schedule.tails import can_exchange, takes_tail
+from rmc_cp.schedule.travel import arrival
 
 _REFUSED_SHARE = 0.95  # of the exchanges of whole tours within a roster. The rest may free a truck of another class
 

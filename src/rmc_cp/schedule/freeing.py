@@ -7,8 +7,9 @@ the second one's last, then exchanging their tails leaves the first truck free t
 from rmc_cp.runtime.chance import below, uniform
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.rows import NONE, Chooser, Node
-from rmc_cp.schedule.state import NEAR_TRUCKS, Schedule, arrival, departure, is_load, truck_node
+from rmc_cp.schedule.state import NEAR_TRUCKS, Schedule, is_load, truck_node
 from rmc_cp.schedule.tails import can_exchange, exchange_tails
+from rmc_cp.schedule.travel import arrival, at_site, departure
 from rmc_cp.schedule.windows import propagate
 
 _MOST_DELAY = 30  # minutes after its earliest, within which the pour is drawn
@@ -38,7 +39,7 @@ def _free_at_the_start(s: Schedule, chooser: Chooser, pour: int) -> int:
         if s.trucks[truck].truck_class != chooser.truck_class:
             continue
         node, last = truck_node(s, truck), NONE
-        while arrival(s, s.loads[node], source.plant) + source.lead <= pour:
+        while at_site(s, source, arrival(s, s.loads[node], source.plant)) <= pour:
             last, node = node, s.loads[node].after
             if not is_load(s, node):
                 break

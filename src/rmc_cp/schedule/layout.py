@@ -11,25 +11,29 @@ from rmc_cp.core.problem import Problem
 from rmc_cp.core.reach import Reach
 from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.core.slots import NEVER
-from rmc_cp.runtime.arrays import Ints, Table, table, table_of
+from rmc_cp.runtime.arrays import Flags, Ints, Table, table, table_of
 from rmc_cp.runtime.chance import random_state
 from rmc_cp.schedule.queues import new_queues
 from rmc_cp.schedule.rows import (
     NONE,
     Cell,
     EmptyLeg,
+    LinkRow,
     Minute,
     Node,
     OrderRow,
     PlantRow,
     Policy,
+    PumpRow,
     Source,
     TermsRow,
     Totals,
     TruckRow,
+    Way,
 )
 from rmc_cp.schedule.savepoints import FIRST_LOAD
 from rmc_cp.schedule.state import NEAR_TRUCKS, Schedule
+from rmc_cp.schedule.ties import FOLLOWERS
 from rmc_cp.units import WEEK, hundredths
 
 _MOST_NODES = 200_000
@@ -41,10 +45,15 @@ def empty_schedule(reach: Reach, *, truck_limit: int | None = None, truck_cost: 
     """Lay out a problem that has a possible order. At most `truck_limit` trucks are used, at `truck_cost` each."""
     problem = reach.problem
     orders = _orders(reach)
+    links = table_of(LinkRow, sorted(problem.links))
+    _tie(problem, orders, links)
     loads = _nodes(problem, orders)
     plants, slots, cells = _plants(reach)
     savepoints = FIRST_LOAD + int(orders["room"].max()) + 1
     base = _in_units(problem, problem.surcharges.base) if problem.surcharges else 0
+    base += sum(truck.guarantee for truck in problem.trucks)
+    pumps = problem.pumps
+    ways = pumps.ways
     return Schedule(
         loads=loads,
         orders=orders,
@@ -56,6 +65,12 @@ def empty_schedule(reach: Reach, *, truck_limit: int | None = None, truck_cost: 
         empty_legs=_empty_legs(problem),
         sources=_sources(reach),
         nearby_trucks=_nearby_trucks(problem),
+        ticks=problem.traffic.ticks,
+        links=links,
+        pumps=table(PumpRow, len(pumps.rows), **_columns(pumps.rows, "setup", "washout")),
+        sites=np.array([NONE] * len(pumps.rows) + list(pumps.stop_of), np.int32),
+        suitable=_suitable(problem),
+        ways=table(Way, ways.metres.shape, cost=problem.pump_cost, minutes=ways.minutes, onward=ways.onward),
         policy=_policy(problem, truck_limit, truck_cost),
         totals=table(Totals, savepoints, unserved=orders["penalty"].sum(), cost=base),
         trail=_trail(40_000 + 40 * len(loads)),
@@ -97,7 +112,7 @@ def _orders(reach: Reach) -> Table[OrderRow]:
         OrderRow,
         len(problem.orders),
         **_columns(problem.orders, "volume", "penalty", "latest", "max_gap", "finish_by", "single_plant"),
-        **_columns(problem.orders, "late_rate", "wait_rate", "start", "booked"),
+        **_columns(problem.orders, "late_rate", "wait_rate", "start", "booked", "wash"),
         min_load=[hundredths(order.min_load) for order in problem.day.orders],
         pour_rate=pour_rates,
         earliest=reach.opens,
@@ -126,15 +141,37 @@ def _orders(reach: Reach) -> Table[OrderRow]:
     return orders
 
 
+def _tie(problem: Problem, orders: Table[OrderRow], links: Table[LinkRow]) -> None:
+    """Fill in the orders' stops and links."""
+    orders["stop"] = orders["follows"] = NONE
+    stop_of = problem.pumps.stop_of
+    orders["stop"][list(stop_of)] = orders["room"].sum() + np.array(list(stop_of.values()), int)
+    orders["follows"][links["later"]] = np.arange(len(links))
+    orders["first_link"] = np.searchsorted(links["earlier"], np.arange(len(orders)))
+    orders["last_link"] = np.searchsorted(links["earlier"], np.arange(len(orders)), side="right")
+    followers = orders["last_link"] - orders["first_link"]
+    is_tied = (orders["stop"] != NONE) | (orders["follows"] != NONE) | (followers > 0)
+    orders["ties"] = np.where(is_tied, FOLLOWERS + followers, 0)
+
+
+def _suitable(problem: Problem) -> Flags:
+    pumps = problem.pumps
+    suitable = np.zeros((len(pumps.ways.metres), len(pumps.rows)), bool)
+    for order, stop in pumps.stop_of.items():
+        suitable[stop, pumps.suitable[order]] = True
+    return suitable
+
+
 def _minutes_per_volume(terms: Terms, pour_rate: int) -> int:
     return max((terms.least_unloading << 20) // terms.full, (60 << 20) // pour_rate if pour_rate else 0)
 
 
 def _nodes(problem: Problem, orders: Table[OrderRow]) -> Table[Node]:
     order = np.repeat(np.arange(len(orders)), orders["room"])
-    index = np.arange(len(order) + len(problem.trucks))
+    index = np.arange(len(order) + len(problem.pumps.ways.metres) + len(problem.trucks))
     nodes = table(Node, len(index), index=index, order=NONE, truck=NONE, cell=NONE, earlier_truck=NONE, assigned=NONE)
-    loads, shifts = nodes[: len(order)], nodes[len(order) :]
+    loads, stops, shifts = np.split(nodes, [len(order), len(nodes) - len(problem.trucks)])
+    _lay_out_stops(problem, stops)
     loads["order"], loads["ordinal"] = order, loads["index"] - orders["first"][order]
     loads["place"], loads["max_gap"] = len(problem.plants) + order, orders["max_gap"][order]
     trucks = _columns(problem.trucks, "home", "starts", "ends")
@@ -154,9 +191,25 @@ def _nodes(problem: Problem, orders: Table[OrderRow]) -> Table[Node]:
     return nodes
 
 
+def _lay_out_stops(problem: Problem, stops: np.ndarray) -> None:
+    """Give each pump an empty round: a ring of its home alone."""
+    stops["place"] = np.arange(len(stops))
+    homes = stops[: len(problem.pumps.rows)]
+    homes["assigned"] = homes["place"]
+    homes["before"] = homes["after"] = homes["index"]
+    homes["earliest"], homes["latest"] = _columns(problem.pumps.rows, "starts", "ends").values()
+
+
 def _trucks(problem: Problem) -> Table[TruckRow]:
-    fields = [name for name in TruckRow.fields if name != "roster"]
+    fields = [name for name in TruckRow.fields if name not in ("roster", "overtime_after")]
     trucks = table(TruckRow, len(problem.trucks), **_columns(problem.trucks, *fields))
+    at_home = trucks["start_minutes"] + trucks["end_minutes"]
+    trucks["max_work"] -= at_home
+    if problem.rates:
+        guarantees = [truck.guarantee for truck in problem.trucks]
+        trucks["hire"] += problem.rates.per_minute * at_home.astype(np.int64) - guarantees
+        trucks["min_paid"] -= at_home
+        trucks["overtime_after"] = problem.rates.overtime_after - at_home
     if problem.surcharges:
         trucks["hire"] += [_in_units(problem, surcharge) for surcharge in problem.surcharges.per_truck]
     rosters: dict[object, int] = {}
@@ -212,21 +265,23 @@ def _nearby_trucks(problem: Problem) -> Ints:
 
 def _policy(problem: Problem, truck_limit: int | None, truck_cost: int) -> Table[Policy]:
     rates, surcharges = problem.rates, problem.surcharges
-    pay = ("per_minute", "per_overtime_minute", "min_paid", "overtime_after")
+    limits_driving = any(truck.max_drive < NO_LIMIT for truck in problem.trucks)
+    checks_tours = limits_driving and bool(problem.traffic)
     limits_hours = any(min(truck.max_work, truck.break_after) < NO_LIMIT for truck in problem.trucks)
     return table(
         Policy,
-        **_columns([rates], *pay) if rates else {},
+        **_columns([rates], "per_minute", "per_overtime_minute") if rates else {},
         prices_time=bool(rates),
         limits_hours=limits_hours,
-        reviews=bool(rates) or limits_hours or bool(surcharges and any(surcharges.per_truck)),
+        reviews=bool(rates) or limits_hours or checks_tours or bool(surcharges and any(surcharges.per_truck)),
         classes_overlap=any(len(set(row)) < len(row) for row in problem.table.terms),
         near_trucks=MANY_TRUCKS if rates else NEAR_TRUCKS,
         truck_cost=truck_cost,
         change_cost=_in_units(problem, surcharges.per_change) if surcharges else 0,
         truck_limit=len(problem.trucks) if truck_limit is None else truck_limit,
         largest=max(terms.full for row in problem.table.terms for terms in row),
-        limits_driving=any(truck.max_drive < NO_LIMIT for truck in problem.trucks),
+        limits_driving=limits_driving,
         counts_trucks="trucks" in problem.levels,
         fixed_plant=problem.fixed_plant,
+        has_ties=bool(problem.links or problem.pumps.stop_of),
     )

@@ -9,8 +9,9 @@ from rmc_cp.schedule.bays import find_room, path_end, pay_to_make_way, slot_from
 from rmc_cp.schedule.edits import change_cost, may_drive
 from rmc_cp.schedule.estimates import NO_POSITION, delay_cost, has_time, least_score, time_score
 from rmc_cp.schedule.rows import NONE, Chooser, Node, OrderRow, Source, TermsRow
-from rmc_cp.schedule.state import Schedule, any_truck_near, departure, terms_on, truck_node
-from rmc_cp.schedule.terms import last_start, stays_the_same, still_due, volume_and_unloading
+from rmc_cp.schedule.state import Schedule, any_truck_near, terms_on, truck_node
+from rmc_cp.schedule.terms import last_start, minutes_to_end, stays_the_same, still_due, volume_and_unloading
+from rmc_cp.schedule.travel import arrival, at_site, departure, loading_deadline
 
 _FAR_TRUCKS = 136  # beyond the near ones
 _NEAR_PLANTS = 8  # that are tried for a load
@@ -119,6 +120,10 @@ def _suit_to(s: Schedule, chooser: Chooser, terms: TermsRow) -> bool:
         opens, closes = previous.earliest + previous.headway, previous.latest + previous.headway + order.max_gap
     volume, unloading = volume_and_unloading(order, terms, still_due(s, load))
     rest, quicker = still_due(s, load) - volume, terms.unloading - unloading
+    if order.ties:
+        closes = min(closes, chooser.end_by - minutes_to_end(order, unloading, rest))
+        if load.ordinal == 0:
+            opens, closes = max(opens, chooser.start_from), min(closes, chooser.start_by)
     chooser.volume, chooser.service, chooser.max_lead = volume, terms.service - quicker, terms.max_lead + quicker
     chooser.opens, chooser.closes = opens, min(closes, last_start(order, unloading, rest))
     share = (chooser.waste * (terms.full - volume) - chooser.carry * volume) / s.policy[0].largest
@@ -169,14 +174,18 @@ def _score_position(s: Schedule, chooser: Chooser, node: int, closes: int) -> No
         plant, approach = s.plants[source.plant], s.empty_legs[before.place, source.plant]
         score = base + source.cost + approach.cost + change_cost(s, load, before.truck, source.plant)
         score += plant.material * chooser.volume
-        arrives = before.earliest + before.service + approach.minutes
-        if score + least >= chooser.score or arrives + source.lead > closes or source.lead > chooser.max_lead:
+        soonest = before.earliest + before.service + approach.minutes + source.lead
+        if score + least >= chooser.score or soonest > closes or source.lead > chooser.max_lead:
             continue
-        if s.policy[0].prices_time and score + least + _own_delay(s, chooser, arrives + source.lead) >= chooser.score:
+        if s.policy[0].prices_time and score + least + _own_delay(s, chooser, soonest) >= chooser.score:
             continue
+        arrives = arrival(s, before, source.plant)
         ready = slot_from(s, plant, max(arrives, chooser.opens - chooser.max_lead, order.booked))
-        load_by = slot_until(s, plant, closes - source.lead)
-        pour = max(chooser.opens, ready + source.lead)
+        load_by = slot_until(s, plant, loading_deadline(s, source, closes))
+        pour = max(chooser.opens, at_site(s, source, ready))
+        while pour - ready > chooser.max_lead and ready <= load_by:  # in that slot's traffic, it would grow too old
+            ready = slot_from(s, plant, pour - chooser.max_lead)
+            pour = at_site(s, source, ready)
         score += chooser.delay * (pour - chooser.opens) + chooser.noise * uniform(s.random)
         if score >= chooser.score or ready > load_by or _is_ruled_out(s, chooser, node, approach.minutes + source.lead):
             continue
@@ -198,7 +207,7 @@ def _with_a_slot(
 ) -> float:
     """Return the position's score, with what its times add in the slot that the load would really get."""
     (ready, load_by, pour), plant = times, s.plants[source.plant]
-    wanted, timing = slot_until(s, plant, pour - source.lead), 0.0
+    wanted, timing = slot_until(s, plant, loading_deadline(s, source, pour)), 0.0
     if s.policy[0].reviews:
         timing = time_score(s, chooser, before, source, wanted, pour)
     if plant.bays == 0 or score + timing >= chooser.score:
@@ -207,11 +216,12 @@ def _with_a_slot(
     if cell == NONE:
         return NO_POSITION
     load_at = s.cells[path_end(s, cell)].time
-    score += chooser.delay * max(load_at + source.lead - pour, 0)
+    delayed = max(pour, at_site(s, source, load_at))
+    score += chooser.delay * (delayed - pour)
     if s.policy[0].reviews:
         score += pay_to_make_way(s, cell)
         if load_at != wanted:
-            timing = time_score(s, chooser, before, source, load_at, max(pour, load_at + source.lead))
+            timing = time_score(s, chooser, before, source, load_at, delayed)
     return score + timing
 
 

@@ -6,9 +6,10 @@ NONE = -1
 
 
 class Node(Row):
-    """A load, or the node that closes a truck's tour into a ring.
+    """A load, a pump's stop, or the node that closes a truck's tour into a ring.
 
-    A truck's node is poured at the start of the shift, and loads at home at the end of it.
+    A truck's node is poured at the start of the shift, and loads at home at the end of it. A stop has no order and no
+    volume. It uses `before`, `after`, `place` and `assigned`, and at a pump's home the window, which is the shift.
     """
 
     cost: int
@@ -23,7 +24,7 @@ class Node(Row):
     """Its neighbours in its truck's ring, `before` and `after`."""
     after: Int32
     place: Int32
-    """Its site, as a row of `empty_legs`."""
+    """Its site, as a row of `empty_legs`. On a stop: its row of `ways`."""
     plant: Int32
     service: Int32
     """The minutes from the start of its pour until the truck is washed."""
@@ -32,6 +33,8 @@ class Node(Row):
     max_lead: Int32
     lead: Int32
     """Its pour starts `lead` to `max_lead` minutes after its loading."""
+    haul: Int32
+    """The part of `lead` that is driving, which traffic lengthens."""
     max_gap: Int32
     """The order's next pour starts `headway` to `headway + max_gap` minutes after this one."""
     floor: Int32
@@ -49,15 +52,15 @@ class Node(Row):
     ordinal: Int32
     """Its place among its order's loads, from 0."""
     assigned: Int32
-    """The only truck that may carry it, or NONE."""
+    """The only truck that may carry it, or NONE. On a stop: the pump whose round it is in, or NONE."""
     volume: Int32
     """The volume that it carries, or 0 if the load is not planned."""
     rest: Int32
     """The volume still to come after it."""
     driven: Int32
-    """On a truck's node: the minutes of driving in the whole tour."""
+    """On a truck's node: the minutes of driving in the whole tour, on free roads."""
     leaves: Int32
-    """On a used truck's node: its working day, from `leaves` to `returns`. Kept only if the policy `reviews` tours."""
+    """On a used truck's node: it is away from `leaves` to `returns`. Kept only if the policy `reviews` tours."""
     returns: Int32
     paid_idle: Int32
     """On a truck's node: the paid minutes that it waits at plants, or that its day falls short of the minimum."""
@@ -102,6 +105,16 @@ class OrderRow(Row):
     shortest_lead: Int32
     single_plant: Int32
     source_count: Int32
+    wash: Int32
+    stop: Int32
+    """The node of its site in the pumps' rounds, or NONE if it needs no pump."""
+    follows: Int32
+    """The link to the order that it follows, or NONE."""
+    first_link: Int32
+    """The links to the orders that follow it go from `first_link` up to, but without, `last_link`."""
+    last_link: Int32
+    ties: Int32
+    """The number of ties that it can have to other orders, or 0 if it has no pump and no link."""
 
 
 class TermsRow(Row):
@@ -119,10 +132,15 @@ class TermsRow(Row):
 
 
 class TruckRow(Row):
-    """A truck. `IndexedTruck` describes the fields that have no text here."""
+    """A truck. `IndexedTruck` describes the fields that have no text here.
+
+    Pay and `max_work` are stated for its time away from home, so that only the breaks need the work at home.
+    """
 
     hire: int
-    """The cost of using it at all, with a replan's surcharge."""
+    """The cost of using it at all: with the work at home and a replan's surcharge, and less any guaranteed pay."""
+    min_paid: Int32
+    overtime_after: Int32
     truck_class: Int32
     roster: Int32
     """A number that is the same for trucks that differ in nothing but their class."""
@@ -133,6 +151,32 @@ class TruckRow(Row):
     break_minutes: Int32
     left_home: Int32
     rested: Int32
+    start_minutes: Int32
+    end_minutes: Int32
+
+
+class PumpRow(Row):
+    """A pump's minutes at each site, before the first pour and after the last."""
+
+    setup: Int32
+    washout: Int32
+
+
+class Way(Row):
+    """A pump's way from one stop to another. `Ways` describes the minutes."""
+
+    cost: int
+    minutes: Int32
+    onward: Int32
+
+
+class LinkRow(Row):
+    """A `Link`, for compiled code."""
+
+    earlier: Int32
+    later: Int32
+    least: Int32
+    most: Int32
 
 
 class PlantRow(Row):
@@ -212,16 +256,14 @@ class Policy(Row):
     truck_cost: int
     change_cost: int
     per_minute: int
-    """A driver's pay. `Rates` describes this field and the next three, which are 0 unless the objective is cost."""
+    """A driver's pay. `Rates` describes this field and the next, which are 0 unless the objective is cost."""
     per_overtime_minute: int
-    min_paid: Int32
-    overtime_after: Int32
     prices_time: Int32
     """Whether the objective is cost."""
     limits_hours: Int32
     """Whether any truck has a longest day, or needs breaks."""
     reviews: Int32
-    """Whether a tour is checked as a whole after each change: under cost, for limits on hours, or for a surcharge."""
+    """Whether a tour is checked as a whole after each change: for pay, a surcharge, hours, or driving in traffic."""
     classes_overlap: Int32
     """Whether trucks of two classes can have the same terms for an order."""
     near_trucks: Int32
@@ -232,6 +274,8 @@ class Policy(Row):
     limits_driving: Int32
     counts_trucks: Int32
     fixed_plant: Int32
+    has_ties: Int32
+    """Whether any order has a pump or a link."""
 
 
 class Chooser(Row):
@@ -266,6 +310,8 @@ class Chooser(Row):
     truck: Int32
     not_before: Int32
     """The earliest first pour that the caller allows."""
+    takes_any_pump: Int32
+    """Whether to draw the pump at random from those that can come, since the best did not work."""
 
     node: Int32
     truck_class: Int32
@@ -276,6 +322,12 @@ class Chooser(Row):
     service: Int32
     max_lead: Int32
     only_plant: Int32
+    start_from: Int32
+    """What ties leave the load's order: a first pour from `start_from` to `start_by`, and an end by `end_by`."""
+    start_by: Int32
+    end_by: Int32
+    pump_after: Int32
+    """The stop after which a new order is to have its pump, or NONE."""
     rejected: Int32
     """The number of positions that have failed. They are in `scratch`."""
     class_score: float

@@ -8,7 +8,7 @@ and unlinks loads. docs/architecture.md has a diagram.
 
 from typing import NamedTuple
 
-from rmc_cp.runtime.arrays import Ints, Table
+from rmc_cp.runtime.arrays import Flags, Ints, Table
 from rmc_cp.runtime.chance import RandomState, below
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.queues import Queues
@@ -16,15 +16,18 @@ from rmc_cp.schedule.rows import (
     NONE,
     Cell,
     EmptyLeg,
+    LinkRow,
     Minute,
     Node,
     OrderRow,
     PlantRow,
     Policy,
+    PumpRow,
     Source,
     TermsRow,
     Totals,
     TruckRow,
+    Way,
 )
 
 NEAR_TRUCKS = 64  # a move looks at this many, so that it costs the same on any day
@@ -34,7 +37,7 @@ class Schedule(NamedTuple):
     """A plan, and the tables of the day that it is for."""
 
     loads: Table[Node]
-    """The loads of each order side by side, and then a node for each truck."""
+    """The loads of each order side by side, then the pumps' stops, and then a node for each truck."""
     orders: Table[OrderRow]
     terms: Table[TermsRow]
     """What a full load comes to, indexed [order, truck class]."""
@@ -49,6 +52,17 @@ class Schedule(NamedTuple):
     """The plants that can supply each order, nearest first."""
     nearby_trucks: Ints
     """For each plant, the trucks by the distance of their home."""
+    ticks: Ints
+    """The warped clock of the day's traffic."""
+    links: Table[LinkRow]
+    """The links between orders, sorted by the earlier order."""
+    pumps: Table[PumpRow]
+    sites: Ints
+    """The order of each stop. The pumps' homes come first, and have NONE."""
+    suitable: Flags
+    """Whether the pump may serve the stop's order, indexed [stop, pump]."""
+    ways: Table[Way]
+    """The pumps' ways, indexed [from stop, to stop]."""
     policy: Table[Policy]
     totals: Table[Totals]
     """The present totals in row 0, and those of each savepoint in the rows that `savepoints` names."""
@@ -71,12 +85,18 @@ def terms_on(s: Schedule, order: int, truck: int) -> TermsRow:
 
 @compiled
 def is_load(s: Schedule, node: int) -> bool:
+    """Tell whether a node of a tour is a load, and not the truck's own."""
     return node < len(s.loads) - len(s.trucks)
 
 
 @compiled
 def truck_node(s: Schedule, truck: int) -> int:
     return len(s.loads) - len(s.trucks) + truck
+
+
+@compiled
+def stop_node(s: Schedule, stop: int) -> int:
+    return len(s.loads) - len(s.trucks) - len(s.sites) + stop
 
 
 @compiled
@@ -103,21 +123,28 @@ def has_next(s: Schedule, node: int) -> bool:
 
 
 @compiled
+def planned_loads(s: Schedule, order: int) -> int:
+    return last_load(s, order).ordinal + 1 if is_served(s, order) else 0
+
+
+@compiled
+def first_load(s: Schedule, order: int) -> Node:
+    return s.loads[s.orders[order].first]
+
+
+@compiled
+def last_load(s: Schedule, order: int) -> Node:
+    """Return the last load so far of a served order."""
+    node = s.orders[order].first
+    while has_next(s, node):
+        node += 1
+    return s.loads[node]
+
+
+@compiled
 def lowest_floor(s: Schedule, load: Node) -> int:
     """Return the load's floor if nothing puts it off: its order starts at its earliest, and never pauses."""
     return s.orders[load.order].earliest + load.offset
-
-
-@compiled
-def arrival(s: Schedule, before: Node, plant: int) -> int:
-    """Return the earliest that a truck is at the plant after the node `before`."""
-    return before.earliest + before.service + s.empty_legs[before.place, plant].minutes
-
-
-@compiled
-def departure(s: Schedule, place: int, after: Node) -> int:
-    """Return the latest that a truck can leave the place for the node `after`."""
-    return after.load_by - s.empty_legs[place, after.plant].minutes
 
 
 @compiled

@@ -35,6 +35,19 @@ def last_start(order: OrderRow, unloading: int, rest: int) -> int:
 
 
 @compiled
+def least_minutes(order: OrderRow, volume: int) -> int:
+    """Return the fewest minutes in which that volume can be poured, from the first pour's start to the last's end."""
+    by_loads = (volume - 1) // order.largest * order.shortest_headway + order.shortest_unloading
+    return max(by_loads, volume * order.minutes_per_volume >> 20)
+
+
+@compiled
+def minutes_to_end(order: OrderRow, unloading: int, rest: int) -> int:
+    """Return the fewest minutes from the start of a pour to the order's end, with `rest` to come after it."""
+    return max(order.shortest_headway, unloading) + least_minutes(order, rest) if rest > 0 else unloading
+
+
+@compiled
 def stays_the_same(s: Schedule, load: Node, terms: TermsRow) -> bool:
     """Tell whether a planned load keeps its volume and its times on these terms."""
     volume, unloading = volume_and_unloading(s.orders[load.order], terms, load.volume + load.rest)

@@ -2,16 +2,28 @@
 
 import numpy as np
 
-from rmc_cp.core.indexed import IndexedLoad
+from rmc_cp.core.indexed import NO_PUMP, IndexedLoad
 from rmc_cp.runtime.arrays import Ints, Row, Table, table, table_of
 from rmc_cp.runtime.jit import compiled, kernel
 from rmc_cp.runtime.reference import by_reference
 from rmc_cp.schedule.bays import first_cell_at, loading_time
-from rmc_cp.schedule.edits import append_load, attach, planned_loads, source_of
+from rmc_cp.schedule.edits import append_load, attach, source_of
 from rmc_cp.schedule.fixed_plant import keeps_orders_apart
+from rmc_cp.schedule.rounds import add_stop
 from rmc_cp.schedule.rows import NONE, Node
 from rmc_cp.schedule.savepoints import STEP
-from rmc_cp.schedule.state import Schedule, commit, is_load, overwrite, restore, save, terms_on, truck_node
+from rmc_cp.schedule.state import (
+    Schedule,
+    commit,
+    is_load,
+    overwrite,
+    planned_loads,
+    restore,
+    save,
+    stop_node,
+    terms_on,
+    truck_node,
+)
 from rmc_cp.schedule.terms import still_due
 from rmc_cp.schedule.windows import propagate, review, widen_earliest, widen_latest
 from rmc_cp.schedule.working_day import rests_before
@@ -31,7 +43,8 @@ class PlannedLoad(Row):
 def loads_of(s: Schedule, nodes: Table[Node]) -> list[IndexedLoad]:
     """Return the plan in `nodes`, which are the schedule's own or an earlier copy of them."""
     planned = nodes[(nodes["volume"] > 0) & (nodes["truck"] != NONE)]
-    loads = table(PlannedLoad, len(planned), pump=NONE)
+    stops = s.orders["stop"][planned["order"]]
+    loads = table(PlannedLoad, len(planned), pump=np.where(stops == NONE, NO_PUMP, nodes["assigned"][stops]))
     _export(s, planned, loads)
     return [IndexedLoad(*load) for load in loads.tolist()]
 
@@ -97,6 +110,8 @@ def _add_load(s: Schedule, load: PlannedLoad) -> bool:
     append_load(s, node, terms, load.pour_at if s.policy[0].fixed_plant else 0)
     attach(s, node, s.loads[truck_node(s, load.truck)].before, source_of(s, load.order, load.plant))
     s.loads[node].earliest = load.pour_at
+    if node == order.first and load.pump != NO_PUMP:
+        add_stop(s, load.order, s.loads[stop_node(s, load.pump)].before)
     for bay in range(plant.bays):
         cell = first_cell_at(s, plant, load.load_at) + bay
         if s.cells[cell].load == NONE:

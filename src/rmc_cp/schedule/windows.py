@@ -1,11 +1,23 @@
-"""Constraint propagation on the windows of the pours, along each order and along each tour."""
+"""Constraint propagation on the windows of the pours, along each order, each tour and each tie."""
 
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.bays import book_slot, has_slot, slot_from, slot_until
 from rmc_cp.schedule.costs import price_delays
 from rmc_cp.schedule.queues import BACKWARD, FORWARD, NO_SLOT, TOUR, any_in, clear, pop, push
-from rmc_cp.schedule.rows import NONE
-from rmc_cp.schedule.state import Schedule, arrival, departure, has_next, is_load, touch, trail_is_full, truck_node
+from rmc_cp.schedule.rows import NONE, Node
+from rmc_cp.schedule.state import (
+    Schedule,
+    first_load,
+    has_next,
+    is_load,
+    is_served,
+    last_load,
+    touch,
+    trail_is_full,
+    truck_node,
+)
+from rmc_cp.schedule.ties import is_tied, tied_earliest, tied_latest, tied_load
+from rmc_cp.schedule.travel import arrival, at_site, departure, loading_deadline
 from rmc_cp.schedule.working_day import settle_tour
 
 _MOST_WIDENED = 64  # keeps a removal local; a window that is left too narrow is still valid
@@ -48,7 +60,7 @@ def review(s: Schedule) -> None:
         if not (is_same and was.before == load.before and was.after == load.after):
             if load.truck != NONE:
                 push(s.queues, TOUR, truck_node(s, load.truck))
-            if is_load(s, load.index):
+            if load.order != NONE:
                 price_delays(s, load.index)
     s.totals[0].reviewed = s.totals[0].top
 
@@ -63,12 +75,17 @@ def _raise_earliest(s: Schedule, node: int) -> bool:
         pour = max(pour, s.loads[node - 1].earliest + s.loads[node - 1].headway)
     if has_next(s, node):
         pour = max(pour, s.loads[node + 1].earliest - load.headway - load.max_gap)
+    has_ties = is_tied(s, load)
+    if has_ties:
+        pour = max(pour, tied_earliest(s, load))
     if load.truck != NONE:
         plant = s.plants[load.plant]
         ready = slot_from(s, plant, max(arrival(s, s.loads[load.before], load.plant), pour - load.max_lead, load.held))
-        pour = max(pour, ready + load.lead)
+        pour = max(pour, at_site(s, load, ready))
         if ready > load.load_by:
             return False
+        if pour - ready > load.max_lead:  # in that slot's traffic, the concrete would grow too old
+            push(s.queues, FORWARD, node)
     if pour > load.latest:
         return False
     if pour > load.earliest or ready != load.ready:
@@ -76,7 +93,32 @@ def _raise_earliest(s: Schedule, node: int) -> bool:
         delay(s, node, pour)
     if load.truck != NONE and not has_slot(s, s.plants[load.plant], load):
         push(s.queues, NO_SLOT, node)
+    if has_ties:
+        _queue_tied(s, load.order, FORWARD)
     return True
+
+
+@compiled
+def _queue_tied(s: Schedule, order: int, direction: int) -> None:
+    """Queue the loads of other orders whose windows the order's ties now narrow, from below if FORWARD."""
+    for tie in range(s.orders[order].ties):
+        node = tied_load(s, s.orders[order], tie)
+        if node != NONE and _room(s, s.loads[node], direction) < 0:
+            push(s.queues, direction, node)
+
+
+@compiled
+def _room(s: Schedule, load: Node, direction: int) -> int:
+    """Return the minutes between one end of the load's window and the limit that its ties set there."""
+    return load.earliest - tied_earliest(s, load) if direction == FORWARD else tied_latest(s, load) - load.latest
+
+
+@compiled
+def queue_ends(s: Schedule, order: int) -> None:
+    """Queue the first and the last load of a served order, whose ties have changed."""
+    for node in (first_load(s, order).index, last_load(s, order).index):
+        push(s.queues, FORWARD, node)
+        push(s.queues, BACKWARD, node)
 
 
 @compiled
@@ -103,9 +145,12 @@ def _lower_latest(s: Schedule, node: int) -> bool:
         pour = min(pour, s.loads[node - 1].latest + s.loads[node - 1].headway + load.max_gap)
     if has_next(s, node):
         pour = min(pour, s.loads[node + 1].latest - load.headway)
+    has_ties = is_tied(s, load)
+    if has_ties:
+        pour = min(pour, tied_latest(s, load))
     if load.truck != NONE:
         pour = min(pour, departure(s, load.place, s.loads[load.after]) - load.service)
-        load_by = slot_until(s, s.plants[load.plant], pour - load.lead)
+        load_by = slot_until(s, s.plants[load.plant], loading_deadline(s, load, pour))
         pour = min(pour, load_by + load.max_lead)
     if pour < load.earliest:
         return False
@@ -118,6 +163,8 @@ def _lower_latest(s: Schedule, node: int) -> bool:
         if has_next(s, node) and s.loads[node + 1].latest > pour + load.headway + load.max_gap:
             push(s.queues, BACKWARD, node + 1)
         load.latest, load.load_by = pour, load_by
+    if has_ties:
+        _queue_tied(s, load.order, BACKWARD)
     return True
 
 
@@ -129,8 +176,9 @@ def _find_slot(s: Schedule, node: int) -> bool:
     time = book_slot(s, node)
     if time == NONE:
         return False
-    if time + load.lead > load.earliest:
-        delay(s, node, time + load.lead)
+    arrives = at_site(s, load, time)
+    if arrives > load.earliest:
+        delay(s, node, arrives)
         push(s.queues, FORWARD, node)
     return True
 
@@ -154,6 +202,8 @@ def widen_earliest(s: Schedule, start: int) -> None:
             s.scratch[waiting], waiting = node - 1, waiting + 1
         if has_next(s, node) and s.loads[node + 1].earliest == load.earliest + load.headway:
             s.scratch[waiting], waiting = node + 1, waiting + 1
+        if is_tied(s, load):
+            waiting = _add_tight_ties(s, load.order, FORWARD, waiting)
         touch(s, node).earliest = load.floor
         load.held = s.orders[load.order].booked
         push(s.queues, FORWARD, node)
@@ -173,7 +223,7 @@ def release_breaks(s: Schedule, truck: int) -> None:
 @compiled
 def _waits_for_loading(s: Schedule, node: int) -> bool:
     load = s.loads[node]
-    return load.earliest <= load.ready + load.lead + s.plants[load.plant].load_minutes
+    return load.earliest <= at_site(s, load, load.ready) + s.plants[load.plant].load_minutes
 
 
 @compiled
@@ -197,6 +247,35 @@ def widen_latest(s: Schedule, start: int) -> None:
             s.scratch[waiting], waiting = node - 1, waiting + 1
         if has_next(s, node) and s.loads[node + 1].latest == load.latest + load.headway + load.max_gap:
             s.scratch[waiting], waiting = node + 1, waiting + 1
+        if is_tied(s, load):
+            waiting = _add_tight_ties(s, load.order, BACKWARD, waiting)
         load.latest = load.ceiling
         push(s.queues, BACKWARD, node)
         widened += 1
+
+
+@compiled
+def _add_tight_ties(s: Schedule, order: int, direction: int, waiting: int) -> int:
+    """Add the loads that the order's ties may be holding to the `waiting` in `scratch`, and return how many wait."""
+    for tie in range(s.orders[order].ties):
+        node = tied_load(s, s.orders[order], tie)
+        if node != NONE and waiting < _MOST_WIDENED and _room(s, s.loads[node], direction) <= 0:
+            s.scratch[waiting], waiting = node, waiting + 1
+    return waiting
+
+
+@compiled
+def widen_ties(s: Schedule, order: int) -> None:
+    """Take back the windows at both ends of each of the order's ties, since those are about to be cut or eased."""
+    for tie in range(s.orders[order].ties):
+        _widen(s, tied_load(s, s.orders[order], tie))
+    if is_served(s, order):
+        _widen(s, first_load(s, order).index)
+        _widen(s, last_load(s, order).index)
+
+
+@compiled
+def _widen(s: Schedule, node: int) -> None:
+    if node != NONE:
+        widen_earliest(s, node)
+        widen_latest(s, node)

@@ -9,7 +9,8 @@ from rmc_cp.schedule.bays import load_later, loading_time, slot_from
 from rmc_cp.schedule.costs import price_tour
 from rmc_cp.schedule.queues import FORWARD, push
 from rmc_cp.schedule.rows import NONE, Node, TruckRow
-from rmc_cp.schedule.state import Schedule, arrival, is_load, touch, truck_node
+from rmc_cp.schedule.state import Schedule, is_load, touch, truck_node
+from rmc_cp.schedule.travel import after_drive, arrival, at_site, before_drive, has_traffic
 
 _SECOND_BREAK = 1000  # minutes of delay that it is worth to need no other break
 
@@ -30,15 +31,37 @@ def settle_tour(s: Schedule, node: int) -> bool:
     if excess > 0:
         can_wait = truck.left_home == AT_HOME and _idle_minutes(s, first, node) >= excess
         return can_wait and _hold(s, first, loading_time(s, first) + excess)
-    return returns - end.leaves <= truck.break_after or _give_breaks(s, truck, end)
+    if s.policy[0].limits_driving and has_traffic(s) and _minutes_driven(s, end) > truck.max_drive:
+        return False
+    return not needs_break(truck, returns - end.leaves) or _give_breaks(s, truck, end)
+
+
+@compiled
+def _minutes_driven(s: Schedule, end: Node) -> int:
+    """Return the minutes that a used truck drives in the traffic."""
+    load = s.loads[end.after]
+    leaves = end.leaves if s.trucks[end.truck].left_home == AT_HOME else end.earliest
+    minutes = after_drive(s, leaves, s.empty_legs[end.place, load.plant].minutes) - leaves
+    while is_load(s, load.index):
+        prepared = loading_time(s, load) + load.lead - load.haul
+        minutes += after_drive(s, prepared, load.haul) - prepared
+        minutes += arrival(s, load, s.loads[load.after].plant) - load.earliest - load.service
+        load = s.loads[load.after]
+    return minutes
+
+
+@compiled
+def needs_break(truck: TruckRow, away: int) -> bool:
+    """Tell whether a day with so many minutes away from home is too long to be one stretch."""
+    return truck.start_minutes + away + truck.end_minutes > truck.break_after
 
 
 @compiled
 def leaving_time(s: Schedule, truck: TruckRow, first: Node) -> int:
-    """Return when the working day begins, if that load is the truck's first."""
+    """Return when the time away from home begins, if that load is the truck's first."""
     if truck.left_home != AT_HOME:
         return truck.left_home
-    return loading_time(s, first) - s.empty_legs[truck.home, first.plant].minutes
+    return before_drive(s, loading_time(s, first), s.empty_legs[truck.home, first.plant].minutes)
 
 
 @compiled
@@ -62,7 +85,14 @@ def stretch_begins(s: Schedule, node: int) -> int:
         if rests_before(s, truck, s.loads[node]):
             return loading_time(s, s.loads[node])
         node = s.loads[node].before
-    return s.loads[node].leaves if truck.left_home == AT_HOME else truck.rested
+    return s.loads[node].leaves - truck.start_minutes if truck.left_home == AT_HOME else truck.rested
+
+
+@compiled
+def stretch_ends(s: Schedule, stop: Node) -> int:
+    """Return the end of the stretch that leads up to a load's break, or to the truck's own node."""
+    arrives = arrival(s, s.loads[stop.before], stop.plant)
+    return arrives if is_load(s, stop.index) else arrives + s.trucks[stop.truck].end_minutes
 
 
 @compiled
@@ -78,7 +108,7 @@ def _give_breaks(s: Schedule, truck: TruckRow, end: Node) -> bool:
     first, stop = s.loads[end.after], next_rest(s, end.after)
     begins = stretch_begins(s, truck_node(s, end.truck))
     while True:
-        ends = arrival(s, s.loads[stop.before], stop.plant)
+        ends = stretch_ends(s, stop)
         if ends - begins > truck.break_after:
             return _shorten_stretch(s, first, stop.index, begins, ends)
         if stop.index == end.index:
@@ -101,7 +131,7 @@ def _shorten_stretch(s: Schedule, first: Node, stop: int, begins: int, ends: int
             time, helps = arrives + truck.break_minutes, arrives - begins <= truck.break_after
             rest = ends - max(time, loading_time(s, load) + truck.break_minutes)
         time = slot_from(s, s.plants[load.plant], time)
-        delay = max(time + load.lead - load.earliest, 0)
+        delay = max(at_site(s, load, time) - load.earliest, 0)
         if rest > truck.break_after:
             delay += _SECOND_BREAK
         if helps and time <= load.load_by and delay <= least:
@@ -122,13 +152,13 @@ def _waits_at_plants(s: Schedule, first: Node) -> int:
 @compiled
 def _idle_minutes(s: Schedule, first: Node, stop: int) -> int:
     """Return the minutes spent waiting, from that load's loading until the truck arrives for the node `stop`."""
-    last = s.loads[s.loads[stop].before]
-    minutes, load = last.earliest - loading_time(s, first) - first.lead, first
-    while load.index != last.index:
-        after = s.loads[load.after]
-        minutes -= load.service + s.empty_legs[load.place, after.plant].minutes + after.lead
-        load = after
-    return minutes
+    minutes, load = 0, first
+    while True:
+        minutes += load.earliest - at_site(s, load, loading_time(s, load))
+        if load.after == stop:
+            return minutes
+        load = s.loads[load.after]
+        minutes += _wait_before(s, load)
 
 
 @compiled

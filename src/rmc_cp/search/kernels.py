@@ -9,7 +9,7 @@ from rmc_cp.runtime.arrays import Ints, Table, stop_flag, table
 from rmc_cp.runtime.chance import uniform
 from rmc_cp.runtime.jit import compiled, kernel
 from rmc_cp.runtime.reference import by_reference
-from rmc_cp.schedule.edits import trim_order
+from rmc_cp.schedule.edits import drop_orphans, trim_order
 from rmc_cp.schedule.fixed_plant import keeps_orders_apart, serve
 from rmc_cp.schedule.rows import NONE, Chooser
 from rmc_cp.schedule.savepoints import STEP
@@ -18,7 +18,7 @@ from rmc_cp.schedule.state import Schedule, commit, is_served, keep_if_best, res
 from rmc_cp.schedule.tuning import REBATE_UNTIL
 from rmc_cp.schedule.windows import propagate
 from rmc_cp.search.moves import MOST_TASKS, Stage, Worker, energy_change, ruin_and_recreate, vary_weights
-from rmc_cp.search.shifts import renumber_loads, shift_pour
+from rmc_cp.search.shifts import move_pumps, renumber_loads, shift_pour
 from rmc_cp.search.tails import swap_tails, trade_loads
 from rmc_cp.search.tasks import Task
 
@@ -53,7 +53,7 @@ def advance(schedule: Schedule, worker: Worker, drop: Ints, fill: Ints, steps: i
     for order in drop:
         save(s, STEP)
         trim_order(s, order, 0)
-        if not (propagate(s) and keeps_orders_apart(s)):
+        if not (propagate(s) and drop_orphans(s) and keeps_orders_apart(s)):
             restore(s, STEP)
         commit(s)
     for order in fill:
@@ -83,14 +83,17 @@ def _step(s: Schedule, w: Worker, allowance: float) -> None:
     save(s, STEP)
     stage, chance = w.stage[0], uniform(s.random)
     exchanges = stage.swap_share + stage.trade_share
+    shifts = exchanges + stage.shift_share + stage.renumber_share
     if chance < stage.swap_share:
         done = swap_tails(s, w, allowance)
     elif chance < exchanges:
         done = trade_loads(s, w, allowance)
     elif chance < exchanges + stage.shift_share:
         done = shift_pour(s, w)
-    elif chance < exchanges + stage.shift_share + stage.renumber_share:
+    elif chance < shifts:
         done = renumber_loads(s, w)
+    elif chance < shifts + stage.pump_share:
+        done = move_pumps(s, w)
     else:
         done = ruin_and_recreate(s, w, allowance)
     change = energy_change(s, stage)

@@ -6,14 +6,14 @@ from typing import NamedTuple
 from rmc_cp.runtime.arrays import Int32, Ints, Row, StopFlag, Table
 from rmc_cp.runtime.chance import below, uniform
 from rmc_cp.runtime.jit import compiled
-from rmc_cp.schedule.edits import any_load, any_time, detach, planned_loads, refill, trim_order
+from rmc_cp.schedule.edits import any_load, any_time, detach, drop_orphans, refill, trim_order
 from rmc_cp.schedule.fixed_plant import serve
 from rmc_cp.schedule.insertion import complete_order, place
 from rmc_cp.schedule.positions import draw_weights
 from rmc_cp.schedule.rows import NONE, Chooser, Node, Totals
 from rmc_cp.schedule.savepoints import STEP
 from rmc_cp.schedule.sharing import Shared
-from rmc_cp.schedule.state import Schedule, is_free, is_load, is_served
+from rmc_cp.schedule.state import Schedule, is_free, is_load, is_served, last_load, planned_loads
 from rmc_cp.schedule.tuning import ADMISSION_SHARE, PARTIAL_REMOVAL_SHARE
 from rmc_cp.schedule.windows import propagate
 from rmc_cp.search.tasks import CENTRE_DRAWS, Task, draw_key, draw_rule, insert_task
@@ -44,10 +44,11 @@ class Stage(Row):
     idle_weight: float
     """The rebate as it stands now, as a weight below 0."""
     swap_share: float
-    """The chance that a step swaps tails. The next three are those of the other small moves. The rest are ruins."""
+    """The chance that a step swaps tails. The next four are those of the other small moves. The rest are ruins."""
     trade_share: float
     shift_share: float
     renumber_share: float
+    pump_share: float
     detach_share: float
     """The chance that a ruin takes loads off their trucks, and does not remove orders."""
     force_share: float
@@ -130,7 +131,7 @@ def ruin_and_recreate(s: Schedule, w: Worker, allowance: float) -> bool:
     if uniform(s.random) < stage.unserved_share:
         count = _add_unserved(s, w, centre, count)
     _sort_tasks(s, w, centre, count)
-    return _recreate(s, w, count, allowance)
+    return _recreate(s, w, count, allowance) and drop_orphans(s)
 
 
 @compiled
@@ -187,16 +188,22 @@ def _force_in(s: Schedule, w: Worker, centre: int) -> int:
 
 @compiled
 def _rival(s: Schedule, w: Worker, centre: int, time: int) -> int:
-    """Draw a served order that is pouring at about that time, or return NONE. The smaller, the likelier."""
+    """Draw a served order that is pouring at about that time, or return NONE. The smaller, the likelier.
+
+    If no pump can come to the centre, it is an order that has a pump, and the nearer in time, the likelier.
+    """
     chosen, least = NONE, 1e30
+    lacks_pump = s.orders[centre].stop != NONE and w.chooser[0].pump_after == NONE
     for order in w.neighbours[centre, 1:]:
         row = s.orders[order]
         may_compete = row.earliest < time + _RIVAL_MINUTES and row.closes > time - _RIVAL_MINUTES
-        if may_compete and is_served(s, order) and is_free(s, order):
-            last = s.loads[row.first + planned_loads(s, order) - 1]
+        if lacks_pump and row.stop == NONE:
+            continue
+        if (lacks_pump or may_compete) and is_served(s, order) and is_free(s, order):
+            last = last_load(s, order)
             apart = max(s.loads[row.first].earliest - time, time - last.earliest, 0)
             key = row.penalty**0.5 * (_RIVAL_EVENNESS + apart) * uniform(s.random)
-            if apart < _RIVAL_MINUTES and key < least:
+            if (lacks_pump or apart < _RIVAL_MINUTES) and key < least:
                 chosen, least = order, key
     return chosen
 

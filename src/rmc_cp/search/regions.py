@@ -20,13 +20,16 @@ from rmc_cp.search.moves import Worker
 _FEWEST_LOADS = 400  # in a region
 _FEWEST_PLANTS = 4  # in a region, or too many loads would lie astride a border
 _POLL_SECONDS = 0.02  # between two looks at whether the solve was stopped
-_PINNED_FIELDS = ("floor", "ceiling", "lead", "max_lead")
+_PINNED_FIELDS = ("floor", "ceiling", "lead", "haul", "max_lead")
 
 
 def most_regions(s: Schedule, loads: int) -> int:
-    """Return how many regions the day can have. A limit on trucks, surcharges and fixed plants reach across borders."""
+    """Return how many regions the day can have. Ties, surcharges, fixed plants and a truck limit cross borders."""
     policy = s.policy[0]
-    if policy.counts_trucks or policy.change_cost or policy.fixed_plant or policy.truck_limit < len(s.trucks):
+    limits_trucks = policy.counts_trucks or policy.truck_limit < len(s.trucks)
+    if limits_trucks or policy.change_cost or policy.fixed_plant or policy.has_ties:
+        return 1
+    if policy.limits_driving and len(s.ticks) > 1:  # a pinned load does not know its minutes in traffic
         return 1
     return max(min(loads // _FEWEST_LOADS, len(np.unique(s.sources["plant"][:, 0])) // _FEWEST_PLANTS), 1)
 
@@ -115,6 +118,7 @@ def _pinned(s: Schedule, nodes: Ints) -> Table[Node]:
     slot = s.cells["time"][loads["cell"][holds_cell]]
     loads["floor"] = loads["ceiling"] = loads["latest"] = loads["earliest"]
     loads["lead"][holds_cell] = loads["max_lead"][holds_cell] = loads["earliest"][holds_cell] - slot
+    loads["haul"][holds_cell] = 0  # so that no traffic changes that lead
     loads["ready"][holds_cell] = slot
     last = np.minimum(loads["earliest"] - loads["lead"], plant["last"])
     loads["load_by"] = s.slots["last_start"][plant["midnight"] + last]

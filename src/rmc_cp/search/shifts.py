@@ -1,12 +1,13 @@
-"""The moves that change when an order is poured."""
+"""The moves that change when an order is poured, or with which pump."""
 
 from rmc_cp.runtime.chance import below, uniform
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.bays import pour_from_next_slot
-from rmc_cp.schedule.edits import any_load, planned_loads, retime
+from rmc_cp.schedule.edits import any_load, retime
 from rmc_cp.schedule.insertion import place
 from rmc_cp.schedule.renumbering import vacate
-from rmc_cp.schedule.state import Schedule, is_served
+from rmc_cp.schedule.rounds import change_pumps
+from rmc_cp.schedule.state import Schedule, is_served, planned_loads
 from rmc_cp.schedule.windows import propagate
 from rmc_cp.search.moves import Worker, any_order, vary_weights
 
@@ -65,3 +66,11 @@ def _gap(s: Schedule, first: int, count: int) -> int:
             gap, widest = node, width
         due = load.earliest + load.headway
     return gap
+
+
+@compiled
+def move_pumps(s: Schedule, w: Worker) -> bool:
+    """Choose the pumps of a few orders anew."""
+    order = s.sites[len(s.pumps) + below(s.random, len(s.sites) - len(s.pumps))]
+    vary_weights(s, w.stage[0], w.chooser[0])
+    return is_served(s, order) and change_pumps(s, order, w.chooser[0])

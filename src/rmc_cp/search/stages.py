@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from rmc_cp.runtime.arrays import Table, table
 from rmc_cp.schedule import tuning
+from rmc_cp.schedule.rows import NONE
 from rmc_cp.schedule.scales import scales
 from rmc_cp.schedule.state import Schedule
 from rmc_cp.search.moves import Stage
@@ -23,6 +24,8 @@ _LOADS = (50, 100)
 _TRUCK_TIME_SHARE = (0.055, 0.12)
 _HOT = (0.75, tuning.VOLUME_HOT)
 _COLD = (0.3, 0.052)
+
+_PUMP_SHARE = 0.01  # of the steps. A ruin that removes an order chooses its pump anew too
 
 
 class Stages(NamedTuple):
@@ -38,6 +41,7 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
     size, round_trip, minute, truck_time, price, load_penalty = scales(s, possible)
     time_share, hot, cold = (np.exp(np.interp(size, _LOADS, np.log(ends))) for ends in (_TRUCK_TIME_SHARE, _HOT, _COLD))
     load_worth = truck_time / time_share + tuning.PRICE_WEIGHT * price
+    pump_share = _PUMP_SHARE if (s.orders["stop"] != NONE).any() else 0
     volume = table(
         Stage,
         hot=hot * load_worth,
@@ -46,6 +50,7 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
         minute_weight=minute,
         service_weight=tuning.SERVICE_WEIGHT * minute,
         swap_share=0.4,
+        pump_share=pump_share,
         detach_share=0.05,
         force_share=0.27,
         frees_trucks=3,
@@ -68,6 +73,7 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
         unserved_weight=tuning.NEVER_SERVE_LESS * (round_trip + s.orders["price"][possible].max()),
         minute_weight=minute,
         swap_share=0.5,
+        pump_share=pump_share,
         detach_share=0.6,
         force_share=0.3,
         frees_trucks=1,

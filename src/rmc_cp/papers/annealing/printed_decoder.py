@@ -3,12 +3,11 @@
 from rmc_cp.papers.fitness import Evaluator, clear_schedule, evaluate
 from rmc_cp.runtime.arrays import Ints
 from rmc_cp.runtime.jit import compiled
-from rmc_cp.schedule.edits import planned_loads
 from rmc_cp.schedule.fixed_plant import serve
 from rmc_cp.schedule.queues import BACKWARD, push
 from rmc_cp.schedule.rows import NONE
 from rmc_cp.schedule.savepoints import STEP
-from rmc_cp.schedule.state import Schedule, commit, restore, save, touch
+from rmc_cp.schedule.state import Schedule, commit, is_served, planned_loads, restore, save, touch
 from rmc_cp.schedule.windows import propagate
 
 
@@ -22,7 +21,7 @@ def dispatch_orders(s: Schedule, evaluator: Evaluator, sequence: Ints, sources: 
     chooser = evaluator.chooser[0]
     for order in sequence:
         chooser.plant = s.sources[order, sources[order]].plant
-        served = serve(s, order, chooser)
+        served = is_served(s, order) or serve(s, order, chooser)  # an order that follows it may have brought it in
         chooser.plant = NONE
         if fall_back and not served:
             serve(s, order, chooser)

@@ -4,7 +4,16 @@ import math
 
 from rmc_cp.papers.fitness import Evaluator, weigh
 from rmc_cp.papers.tuned.acceptance import keep_or_undo
-from rmc_cp.papers.tuned.mutations import change_plant, change_time, change_truck, near_plant, put_first, swap_trucks
+from rmc_cp.papers.tuned.mutations import (
+    change_plant,
+    change_pump,
+    change_time,
+    change_truck,
+    near_plant,
+    put_first,
+    swap_trucks,
+    wants_another_pump,
+)
 from rmc_cp.papers.tuned.population import Population, recall, store
 from rmc_cp.papers.tuned.repair import Decoder
 from rmc_cp.papers.tuned.targeting import target
@@ -45,6 +54,8 @@ def anneal(
 @compiled
 def _propose(s: Schedule, d: Decoder, load: Node, allowance: float) -> bool:
     """Mutate: the load's order gets another plant or an earlier turn, or the load gets another truck, time or plant."""
+    if wants_another_pump(s, load):
+        return change_pump(s, d, load)
     chance = uniform(s.random)
     if load.volume == 0 or chance < _PUT_FIRST:
         return put_first(s, d, load, near_plant(s, load.order) if uniform(s.random) < 0.5 else NONE)

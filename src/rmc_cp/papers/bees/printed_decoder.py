@@ -3,10 +3,10 @@
 from rmc_cp.papers.fitness import Evaluator, clear_schedule, evaluate
 from rmc_cp.runtime.arrays import Ints
 from rmc_cp.runtime.jit import compiled
-from rmc_cp.schedule.edits import planned_loads, trim_order
+from rmc_cp.schedule.edits import drop_orphans, trim_order
 from rmc_cp.schedule.fixed_plant import serve
 from rmc_cp.schedule.insertion import place
-from rmc_cp.schedule.state import Schedule, commit
+from rmc_cp.schedule.state import Schedule, commit, planned_loads
 from rmc_cp.schedule.windows import propagate
 
 
@@ -30,4 +30,4 @@ def dispatch_loads(s: Schedule, evaluator: Evaluator, sequence: Ints) -> float:
             if not propagate(s):  # the tours relied on the detour by way of its site
                 return 1e300
         commit(s)
-    return evaluate(s, evaluator)
+    return evaluate(s, evaluator) if drop_orphans(s) else 1e300

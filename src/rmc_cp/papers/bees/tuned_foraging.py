@@ -5,7 +5,7 @@ A bee's sequence is its schedule's loads, in the order in which they are poured.
 
 from rmc_cp.papers.fitness import Evaluator
 from rmc_cp.papers.tuned.acceptance import keep_or_undo
-from rmc_cp.papers.tuned.mutations import put_first, shuffle_genes, swap_trucks
+from rmc_cp.papers.tuned.mutations import change_pump, put_first, shuffle_genes, swap_trucks, wants_another_pump
 from rmc_cp.papers.tuned.population import Population, recall, sort_by_fitness, store
 from rmc_cp.papers.tuned.repair import Decoder, rewrite_load
 from rmc_cp.papers.tuned.targeting import rival, target
@@ -46,6 +46,8 @@ def recruit(
 @compiled
 def _fly(s: Schedule, d: Decoder, load: Node, swaps: int) -> bool:
     """Swap entries near the load's: those of whole orders, two trucks' later ones, or single ones."""
+    if wants_another_pump(s, load):
+        return change_pump(s, d, load)
     chance = uniform(s.random)
     if load.volume == 0 or chance < _PUT_FIRST:
         return put_first(s, d, load, NONE)

@@ -19,7 +19,7 @@ DECODER = Coverage(
         unload_minutes max_gap wash_minutes max_age finish_by single_plant capacity home shift_start shift_end
         max_drive_minutes truck.unload_minutes bays economics scenario uneven_steps carriers surcharges load_size
         truck_types break_minutes costs under_way""",
-    refused="pour_rate min_load assigned booked_at max_work_minutes break_after",
+    refused="pour_rate min_load assigned booked_at max_work_minutes break_after traffic pumps after drivers_terms",
 )
 
 _NEAR_PLANTS = 8

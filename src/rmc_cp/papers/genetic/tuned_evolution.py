@@ -4,7 +4,15 @@ import math
 
 from rmc_cp.papers.fitness import Evaluator, evaluate
 from rmc_cp.papers.genetic.printed_evolution import Rules
-from rmc_cp.papers.tuned.mutations import change_plant, change_time, change_truck, put_first, swap_trucks
+from rmc_cp.papers.tuned.mutations import (
+    change_plant,
+    change_pump,
+    change_time,
+    change_truck,
+    put_first,
+    swap_trucks,
+    wants_another_pump,
+)
 from rmc_cp.papers.tuned.population import Population, promote, recall, sort_by_fitness, store
 from rmc_cp.papers.tuned.repair import Decoder, decode, write_gene
 from rmc_cp.papers.tuned.targeting import target
@@ -107,6 +115,8 @@ def _mutate(s: Schedule, d: Decoder, load: Node, rules: Rules, allowance: float)
     chance = uniform(s.random)
     if load.volume == 0:  # the gene that leaves its order out is flipped
         return rules.sub_depots != 0 and put_first(s, d, load, NONE)
+    if rules.sub_depots and wants_another_pump(s, load):
+        return change_pump(s, d, load)
     if rules.trucks and (not rules.sub_depots or uniform(s.random) < _TRUCK_SHARE):
         if chance < _SWAP_TRUCKS:
             return swap_trucks(s, d, load, allowance)

@@ -7,9 +7,12 @@ from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.bays import first_cell_at, pour_from_next_slot
 from rmc_cp.schedule.edits import retime, source_of
 from rmc_cp.schedule.exchanges import cheaper_exchange
+from rmc_cp.schedule.rounds import change_pumps
 from rmc_cp.schedule.rows import NONE, Node
 from rmc_cp.schedule.state import Schedule, any_truck_near, is_load, is_served
 from rmc_cp.schedule.tails import exchange_tails
+from rmc_cp.schedule.ties import has_pump
+from rmc_cp.schedule.travel import loading_deadline
 from rmc_cp.schedule.tuning import ADMISSION_SHARE, CUT_AFTER_SHARE, PARTIAL_REMOVAL_SHARE
 
 _SOONER = 40  # minutes before its last possible slot, in which a load may claim one
@@ -17,6 +20,7 @@ _NEIGHBOUR_SHARE = 0.3  # the chance that the load next to a changed one on its 
 _MOST_ADMITTED = 4  # orders that are left out, and have their turn after a change
 _NEAR_PLANTS = 4  # that a new plant is drawn from
 _RIVAL_SHARE = 0.7  # the chance that a partner for a swap is the truck of a rival, and not just any truck nearby
+_PUMP_SHARE = 0.04  # of the mutations of a load whose order has a pump
 _NEXT_SLOT_SHARE = 0.6  # the chance that a change of time puts the pour off
 
 
@@ -30,7 +34,7 @@ def near_plant(s: Schedule, order: int) -> int:
 def change_plant(s: Schedule, d: Decoder, load: Node) -> bool:
     """Draw the load's plant anew. The loads in its slot there, and its neighbours in the tour, may make way."""
     plant, before, after = near_plant(s, load.order), load.before, load.after
-    row, wanted = s.plants[plant], load.earliest - source_of(s, load.order, plant).lead
+    row, wanted = s.plants[plant], loading_deadline(s, source_of(s, load.order, plant), load.earliest)
     rewrite_load(s, d, load.index, NONE, plant)
     for _ in range(below(s.random, 3) if row.bays else 0):
         cell = first_cell_at(s, row, wanted - int(_SOONER * uniform(s.random) ** 2)) + below(s.random, row.bays)
@@ -77,6 +81,18 @@ def change_time(s: Schedule, load: Node) -> bool:
     if floor <= load.latest:
         retime(s, load.index, floor)
     return floor <= load.latest
+
+
+@compiled
+def wants_another_pump(s: Schedule, load: Node) -> bool:
+    """Draw whether a mutation of that load goes to the gene of its order's pump."""
+    return has_pump(s, s.orders[load.order]) and uniform(s.random) < _PUMP_SHARE
+
+
+@compiled
+def change_pump(s: Schedule, d: Decoder, load: Node) -> bool:
+    """Choose the pump of the load's order anew, and perhaps those of a few others."""
+    return change_pumps(s, load.order, d.chooser[0])
 
 
 @compiled

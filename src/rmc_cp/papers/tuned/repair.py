@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from rmc_cp.runtime.arrays import Int32, Ints, Row, Table
 from rmc_cp.runtime.jit import compiled
-from rmc_cp.schedule.edits import detach, trim_order
+from rmc_cp.schedule.edits import detach, drop_orphans, trim_order
 from rmc_cp.schedule.fixed_plant import keeps_orders_apart, serve
 from rmc_cp.schedule.insertion import complete_order, place
 from rmc_cp.schedule.positions import draw_weights
@@ -103,7 +103,7 @@ def decode(s: Schedule, d: Decoder, undoable: bool) -> bool:
                 return False
         elif _is_due(s, load) and not _send(s, gene, chooser) and load.volume > 0:
             return False
-    return keeps_orders_apart(s)
+    return drop_orphans(s) and keeps_orders_apart(s)
 
 
 @compiled

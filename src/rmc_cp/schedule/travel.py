@@ -1,0 +1,55 @@
+"""When drives end, and when they must begin. Every time that depends on the traffic is worked out here.
+
+The tables hold minutes on free roads. Those are lower bounds, so a search may prune by them before it asks here.
+"""
+
+from rmc_cp.core import traffic
+from rmc_cp.runtime.jit import compiled
+from rmc_cp.schedule.rows import Node, Source
+from rmc_cp.schedule.state import Schedule
+
+_arrival_time = compiled(traffic.arrival_time)
+_departure_time = compiled(traffic.departure_time)
+
+
+@compiled
+def has_traffic(s: Schedule) -> bool:
+    return len(s.ticks) > 1
+
+
+@compiled
+def after_drive(s: Schedule, leaves: int, minutes: int) -> int:
+    return _arrival_time(s.ticks, leaves, minutes) if has_traffic(s) else leaves + minutes
+
+
+@compiled
+def before_drive(s: Schedule, due: int, minutes: int) -> int:
+    return _departure_time(s.ticks, due, minutes) if has_traffic(s) else due - minutes
+
+
+@compiled
+def arrival(s: Schedule, before: Node, plant: int) -> int:
+    """Return the earliest that a truck is at the plant after the node `before`."""
+    return after_drive(s, before.earliest + before.service, s.empty_legs[before.place, plant].minutes)
+
+
+@compiled
+def departure(s: Schedule, place: int, after: Node) -> int:
+    """Return the latest that a truck can leave the place for the node `after`."""
+    return before_drive(s, after.load_by, s.empty_legs[place, after.plant].minutes)
+
+
+@compiled
+def at_site(s: Schedule, trip: Node | Source, load_at: int) -> int:
+    """Return when a load that starts loading at that time reaches its site."""
+    if has_traffic(s):
+        return _arrival_time(s.ticks, load_at + trip.lead - trip.haul, trip.haul)
+    return load_at + trip.lead
+
+
+@compiled
+def loading_deadline(s: Schedule, trip: Node | Source, pour: int) -> int:
+    """Return the last minute at which a loading can start and be in time for the pour. It need not be a slot."""
+    if has_traffic(s):
+        return _departure_time(s.ticks, pour, trip.haul) + trip.haul - trip.lead
+    return pour - trip.lead
