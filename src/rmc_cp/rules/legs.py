@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 
 from rmc_cp.domain.day import Day, Order, Place
+from rmc_cp.domain.derived_ids import real_id
 from rmc_cp.domain.travel import Drive, buffer_of
 from rmc_cp.rules.traffic import RushHours
 
@@ -19,7 +20,7 @@ class Legs:
         self._detour = day.travel.detour
         self._buffer = buffer_of(day)
         self._speed = Fraction(str(day.travel.speed_kmh or 0))
-        self._plants = [plant.id for plant in day.plants]
+        self._plants = [plant.id for plant in day.plants if real_id(plant.id) == plant.id]
         self.rush_hours = RushHours(day.travel.traffic)
         self._known: dict[tuple[str, str], Drive | None] = {}
 
