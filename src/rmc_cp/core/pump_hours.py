@@ -44,7 +44,7 @@ def pump_hours(problem: Problem) -> dict[int, list[PumpHours]]:
         first_free = (np.maximum(there + row.setup, earliest) + pouring).min() + row.washout
         ready = np.minimum(there, first_free + legs.min(axis=0)) + row.setup
 
-        leaves = _departures(problem, row.ends, stops, pump)
+        leaves = pump_departures(problem, row.ends, stops, pump)
         last_needed = (leaves - row.washout - pouring).max() - row.setup
         done_by = np.maximum(leaves, last_needed - legs.min(axis=1)) - row.washout
 
@@ -61,9 +61,9 @@ def pump_arrivals(problem: Problem, leaves: Ints | int, origins: Ints | int, goa
     return problem.traffic.arrivals(halfway, ways.onward[origins, goals])
 
 
-def _departures(problem: Problem, due: int, origins: Ints, goal: int) -> Ints:
-    """As `Pumps.departure`, but -NO_ROAD where there is no way, however late the pump is due."""
+def pump_departures(problem: Problem, due: Ints | int, origins: Ints, goals: Ints | int) -> Ints:
+    """As `Pumps.departure`, for arrays that broadcast. It is -NO_ROAD where there is no way."""
     ways = problem.pumps.ways
-    minutes = ways.minutes[origins, goal]
-    halfway = problem.traffic.departures(due, ways.onward[origins, goal])
+    minutes = ways.minutes[origins, goals]
+    halfway = problem.traffic.departures(due, ways.onward[origins, goals])
     return np.where(minutes < NO_ROAD, problem.traffic.departures(halfway, minutes), -NO_ROAD)

@@ -15,6 +15,7 @@ from rmc_cp.models.lagrangian import tables as rows
 from rmc_cp.models.lagrangian.delays import Delays
 from rmc_cp.models.lagrangian.order_states import OrderStates, states_of
 from rmc_cp.models.lagrangian.tables import NONE, Fleet, Orders
+from rmc_cp.models.lagrangian.ties import TiesLayout
 from rmc_cp.models.limits import TooLarge
 from rmc_cp.runtime.arrays import Flags, Ints, Table, table, table_of
 
@@ -54,6 +55,7 @@ class Layout:
         is_home = np.isin(np.arange(len(problem.plants)), [truck.home for truck in problem.trucks])
         self._destinations = reach.in_use | is_home
         self._delays = Delays(reach, self.horizon)
+        self.ties = TiesLayout(reach, self._delays, self._cost_weight)
         last = int(reach.closes.max())
         self._slots = [
             plant.array_until(last if used else -1) for plant, used in zip(problem.plants, reach.in_use, strict=True)
@@ -178,6 +180,7 @@ class Layout:
         most_variants = order_rows["variants"].max()
         if longest * max(most_states, most_variants) > _MOST_ENTRIES:
             raise TooLarge
+        until_washed = longest + variant_rows["service"].max(initial=0)
         return Orders(
             rows=order_rows,
             variants=variant_rows,
@@ -185,7 +188,8 @@ class Layout:
             transitions=table_of(rows.Transition, transitions),
             legs=table_of(rows.LegRow, legs),
             load_cost=np.zeros((most_variants, longest)),
-            onward=np.zeros(longest + variant_rows["service"].max(initial=0)),
+            onward=np.zeros(until_washed),
+            tie_cost=np.zeros((2, until_washed)),
             from_pour=np.zeros((most_states, longest)),
             from_due=np.zeros((most_states, longest)),
             buffers=np.zeros((2, longest)),
@@ -197,7 +201,7 @@ class Layout:
         window = self.reach.opens[order], self.reach.closes[order]
         late_rate = row.late_rate * self._cost_weight
         wait_rate = 0 if states.slack else row.wait_rate * self._cost_weight  # with slack, no due time is known
-        return row.penalty, *window, row.max_gap + states.slack, row.booked, row.start, late_rate, wait_rate
+        return row.penalty, *window, row.max_gap + states.slack, row.booked, row.start, late_rate, wait_rate, row.wash
 
     def _hauls_and_backs(self, order: int) -> tuple[list[_Leg], list[_Leg]]:
         problem = self.problem

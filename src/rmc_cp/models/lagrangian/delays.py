@@ -17,7 +17,8 @@ class Delays:
         self._lengths = np.zeros(0, np.int64)
         if problem.traffic:
             legs = problem.haul.minutes[reach.usable], problem.back.minutes, problem.transfer.minutes
-            lengths = np.unique(np.concatenate([minutes.ravel() for minutes in legs]))
+            ways = problem.pumps.ways.minutes, problem.pumps.ways.onward
+            lengths = np.unique(np.concatenate([minutes.ravel() for minutes in (*legs, *ways)]))
             self._lengths = lengths[(lengths > 0) & (lengths < horizon)][: _MOST_ENTRIES // horizon]
         times = np.arange(horizon)
         minutes = self._lengths[:, None]

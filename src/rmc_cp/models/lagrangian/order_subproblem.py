@@ -1,21 +1,26 @@
 """The Lagrangian subproblems, compiled: at given multipliers, each order finds its cheapest schedule by itself.
 
 That is a dynamic programme over (state, minute), solved backwards. A forward pass then traces the best schedule, and
-counts its trucks and bays for the subgradient. `f` is the `Fleet` and `o` the `Orders`, both passed by reference.
+counts its trucks and bays for the subgradient. `f` is the `Fleet`, `o` the `Orders` and `t` the `Ties`, all passed
+by reference.
 
 The loops over minutes run on slices from 0, which lets the compiler vectorise them.
 """
 
+from rmc_cp.models.lagrangian.pump_subproblem import solve_rounds
 from rmc_cp.models.lagrangian.tables import (
     LEFT_OUT,
     NEVER,
     NONE,
     SERVED,
     Choice,
+    Event,
     Fleet,
     LegRow,
     OrderRow,
     Orders,
+    Rounds,
+    Ties,
     Transition,
     Variant,
 )
@@ -27,29 +32,59 @@ from rmc_cp.runtime.reference import by_reference
 
 @kernel
 def solve_subproblems(
-    fleet: Fleet, orders: Orders, per_truck: float, per_unserved: float, choices: Table[Choice]
+    fleet: Fleet,
+    orders: Orders,
+    ties: Ties,
+    rounds: Rounds,
+    per_truck: float,
+    per_unserved: float,
+    choices: Table[Choice],
 ) -> float:
-    """Return the sum of the orders' least costs. One that must be served is left out only if it has no schedule."""
+    """Return the sum of the orders' and the pumps' least costs.
+
+    An order that must be served is left out only if it has no schedule.
+    """
     f = by_reference(fleet)
     o = by_reference(orders)
+    t = by_reference(ties)
+    t.events[:] = 0
     f.shortage[:] = 0
     f.bays_used[:] = 0
     f.shifts_used[:] = 0
     value_trucks(f, per_truck)
-    total = 0.0
+    total = solve_rounds(f, t, by_reference(rounds))
     for index in range(len(choices)):
         order = o.rows[index]
         choice = choices[index]
+        events = t.of_orders[t.first_event[index] : t.first_event[index + 1]]
         cost, first_pour = NEVER, NONE
         if choice.decided != LEFT_OUT:
             _fill_load_costs(f, o, order)
+            _fill_tie_costs(o, t, order, events)
             cost, first_pour = _cheapest_schedule(o, order)
         if_left_out = per_unserved * order.penalty
         choice.is_served = cost < (NEVER / 2 if choice.decided == SERVED else if_left_out)
         if choice.is_served:
-            _count_schedule(f, o, order, first_pour)
+            end = _count_schedule(f, o, order, first_pour)
+            for event in events:
+                t.events[event.tie, _minute_of_tie(t, event, end if event.is_end else first_pour)] += event.sign
         total += cost if choice.is_served else if_left_out
     return total
+
+
+@compiled
+def _fill_tie_costs(o: Orders, t: Ties, order: OrderRow, events: Table[Event]) -> None:
+    o.tie_cost[:] = 0
+    for event in events:
+        cost = o.tie_cost[event.is_end]
+        prices = t.prices[event.tie]
+        for minute in range(len(cost)):
+            cost[minute] += event.sign * prices[_minute_of_tie(t, event, order.opens + minute)]
+
+
+@compiled
+def _minute_of_tie(t: Ties, event: Event, minute: int) -> int:
+    return min(max(minute - event.zero, 0), t.prices.shape[1] - 1)
 
 
 @compiled
@@ -144,6 +179,7 @@ def _cheapest_schedule(o: Orders, order: OrderRow) -> tuple[float, int]:
     best, chosen = NEVER, NONE
     for pour in range(order.opens, o.states[order.first_state].closes + 1):
         cost = o.from_pour[0, pour - order.opens] + order.late_rate * max(pour - order.start, 0)
+        cost += o.tie_cost[0, pour - order.opens]
         if cost < best:
             best, chosen = cost, pour
     return best, chosen
@@ -153,7 +189,8 @@ def _cheapest_schedule(o: Orders, order: OrderRow) -> tuple[float, int]:
 def _try_transition(o: Orders, order: OrderRow, index: int, transition: Transition) -> None:
     """Lower the state's `from_pour` at each minute at which this load is the cheapest way on."""
     state = o.states[order.first_state + index]
-    headway = o.variants[order.first_variant + transition.variant].headway
+    variant = o.variants[order.first_variant + transition.variant]
+    headway = variant.headway
     first = state.opens - order.opens
     last = state.closes - order.opens
     if transition.after != NONE:
@@ -161,12 +198,11 @@ def _try_transition(o: Orders, order: OrderRow, index: int, transition: Transiti
     from_pour = o.from_pour[index, first : max(last + 1, first)]
     load = o.load_cost[transition.variant, first:]
     if transition.after == NONE:
-        for minute in range(len(from_pour)):
-            from_pour[minute] = min(from_pour[minute], load[minute])
+        rest = o.tie_cost[1, first + variant.service - order.wash :]
     else:
-        from_due = o.from_due[transition.after, first + headway :]
-        for minute in range(len(from_pour)):
-            from_pour[minute] = min(from_pour[minute], load[minute] + from_due[minute])
+        rest = o.from_due[transition.after, first + headway :]
+    for minute in range(len(from_pour)):
+        from_pour[minute] = min(from_pour[minute], load[minute] + rest[minute])
 
 
 @compiled
@@ -196,13 +232,15 @@ def _fill_from_due(o: Orders, order: OrderRow, index: int) -> None:
 
 
 @compiled
-def _count_schedule(f: Fleet, o: Orders, order: OrderRow, pour: int) -> None:
-    """Trace the cheapest schedule from its first pour, and count each of its loads."""
+def _count_schedule(f: Fleet, o: Orders, order: OrderRow, pour: int) -> int:
+    """Trace the cheapest schedule from its first pour, count each of its loads, and return when the last is poured."""
     index = 0
+    end = pour
     while index != NONE:
         transition = _best_transition(o, order, index, pour)
         variant = o.variants[order.first_variant + transition.variant]
         _count_load(f, o, order, variant, pour)
+        end = pour + variant.service - order.wash
         index = transition.after
         if index != NONE:
             from_pour = o.from_pour[index]
@@ -211,6 +249,7 @@ def _count_schedule(f: Fleet, o: Orders, order: OrderRow, pour: int) -> None:
             for later in range(due + 1, min(due + order.max_gap, o.states[order.first_state + index].closes) + 1):
                 if from_pour[later - order.opens] + order.wait_rate * (later - pour) < from_pour[pour - order.opens]:
                     pour = later
+    return end
 
 
 @compiled
@@ -220,8 +259,11 @@ def _best_transition(o: Orders, order: OrderRow, index: int, pour: int) -> Trans
     for position in range(state.first_transition, state.first_transition + state.transitions):
         transition = o.transitions[position]
         cost = o.load_cost[transition.variant, pour - order.opens]
-        due = pour + o.variants[order.first_variant + transition.variant].headway
-        if transition.after != NONE:
+        variant = o.variants[order.first_variant + transition.variant]
+        due = pour + variant.headway
+        if transition.after == NONE:
+            cost += o.tie_cost[1, pour + variant.service - order.wash - order.opens]
+        else:
             in_time = due <= o.states[order.first_state + transition.after].closes
             cost += o.from_due[transition.after, due - order.opens] if in_time else NEVER
         if cost < best:

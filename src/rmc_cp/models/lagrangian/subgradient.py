@@ -15,12 +15,15 @@ from rmc_cp.models.bounds.pump_rounds import metres_of_rounds
 from rmc_cp.models.lagrangian.build import Layout
 from rmc_cp.models.lagrangian.order_subproblem import solve_subproblems
 from rmc_cp.models.lagrangian.tables import LEFT_OUT, OPEN, SERVED, Choice, Fleet, Orders
+from rmc_cp.models.lagrangian.ties import TiesLayout
 from rmc_cp.models.lagrangian.truck_values import make_non_increasing
 from rmc_cp.runtime.arrays import Floats, table
 
 _MEMORY = 0.96  # the decay of the subgradients' moving average, which spans about 25 steps
 _LONG_MEMORY = 0.995  # the decay of their squares' moving average, which spans about 200 steps
 _RENT_STEP = 0.002  # as a share of the step size: a rent is for one minute, and a load pays hundreds of them
+_TIE_STEP = 0.005  # likewise for the multiplier on one minute of a tie
+_REWARD_STEP = 0.1  # likewise for a pump's reward, for which all pumps may flock to one order
 _FIRST_UNSERVED_MULTIPLIER = 3  # at first, leaving a load out costs so many times what an average load adds
 _STEEPEST_LEVEL = 3  # an earlier level's subgradient is clipped to so many loads or trucks, as it moves all orders
 
@@ -54,7 +57,7 @@ class LagrangianDual:
         is_last = level == len(problem.levels) - 1
         surcharge = problem.surcharges.base if problem.surcharges and is_last else 0
         self._constant = self.layout.surcharge(surcharge) + self.layout.guarantees() if level else reach.lost
-        if self._level in ("metres", "cost"):
+        if self._level in ("metres", "cost") and not len(self.layout.ties.first_rewards):  # no pump is priced
             per_metre = problem.rates.per_metre if problem.rates else 1
             self._constant += per_metre * metres_of_rounds(reach, self._spare)
 
@@ -69,6 +72,7 @@ class LagrangianDual:
         self._earlier = _Multipliers(np.array([_FIRST_UNSERVED_MULTIPLIER * self._load_value, 0.0]))
         self._trucks = _TruckMultipliers(self.fleet, rates.per_minute if rates else 0)
         self._bays = _DampedMultipliers(self.fleet.bay_multiplier)
+        self._ties = _TieMultipliers(self.layout.ties)
         self._serve_what_cannot_be_spared()
 
     def decide(self, order: int, decision: int) -> None:
@@ -93,7 +97,7 @@ class LagrangianDual:
             array[:] = values
 
     def _state(self) -> tuple[np.ndarray, ...]:
-        return self.choices, self._earlier.values, self._bays.values, *self._trucks.state()
+        return self.choices, self._earlier.values, self._bays.values, *self._trucks.state(), *self._ties.state()
 
     def evaluate(self, orders: Orders) -> float:
         """Return the dual's value at the present multipliers. What the orders chose stays in `choices` and `fleet`."""
@@ -101,20 +105,22 @@ class LagrangianDual:
         per_load, per_truck = self._earlier.values
         per_unserved = 1.0 if self._level == "unserved" else per_load / self._load_penalty
         truck_cost = 1.0 if self._level == "trucks" else per_truck
-        total = solve_subproblems(fleet, orders, truck_cost, per_unserved, self.choices)
+        ties = self.layout.ties
+        total = solve_subproblems(fleet, orders, ties.tables, ties.rounds, truck_cost, per_unserved, self.choices)
 
         # These are the right-hand sides of the relaxed constraints, times their multipliers.
         capacities = fleet.bay_multiplier @ self.layout.bays + fleet.shift_multiplier @ fleet.shifts["count"]
         capacities += per_truck * (self._most_trucks or 0) + per_unserved * self._spare
 
         truck_payments = self.layout.reach.loads * abs(fleet.truck_multiplier).max()
-        magnitude = abs(total) + abs(self._constant) + capacities + truck_payments
+        magnitude = abs(total) + abs(self._constant) + capacities + truck_payments + self._ties.magnitude
         return self._constant + total - capacities - _RELATIVE_ERROR * magnitude - _ABSOLUTE_ERROR
 
     def step(self, size: float, rent_size: float) -> None:
         """Move along the subgradient that `evaluate` has left. Sizes are multiples of what an average load adds."""
         size *= self._load_value
         self._trucks.step(size, rent_size * self._load_value)
+        self._ties.step(size)
         if self._has_bays:
             self._bays.step(self.fleet.bays_used - self.layout.bays, size)
             self._bays.make_non_negative()
@@ -189,6 +195,53 @@ class _TruckMultipliers:
         to_come = self._rents.values[:, ::-1].cumsum(axis=1)[:, ::-1]
         self._fleet.truck_multiplier[:] = self._local.values + to_come[:, self._fleet.slot_time]
         return to_come.flat[self._shift_starts] - to_come.flat[self._shift_ends]
+
+
+class _TieMultipliers:
+    """The multipliers on the ties, which give their prices.
+
+    A tie has one for each minute: if its first event comes after that minute, so must its second. An event's price
+    is the sum of those before it. An order also pays its pump a *reward*, of either sign, so that just one comes.
+    """
+
+    def __init__(self, layout: TiesLayout) -> None:
+        self._tables = layout.tables
+        self._needs_its_first = layout.needs_its_first
+        ties, minutes = self._tables.prices.shape
+        self._by_minute = _Multipliers(np.zeros((ties, minutes - 1)))
+        self._rewards = _Multipliers(layout.first_rewards.astype(float))
+        self._ready_ties = slice(0, 2 * len(layout.first_rewards), 2)
+        self._pumps = int(layout.rounds.kinds["count"].sum())
+        self._add_up()
+
+    @property
+    def magnitude(self) -> float:
+        """A limit on what the ties add to the terms of the dual, taken without their signs."""
+        prices = self._tables.prices
+        return abs(prices[:, [0, -1]]).sum() * (2 + self._pumps) if len(prices) else 0
+
+    def step(self, size: float) -> None:
+        events = self._tables.events
+        if not len(events):
+            return
+        so_far = events.cumsum(axis=1)
+        total = so_far[:, -1].copy()
+        self._rewards.step(-total[self._ready_ties], _REWARD_STEP * size)
+        total[self._needs_its_first] = 0
+        self._by_minute.step(total[:, None] - so_far[:, :-1], _TIE_STEP * size)
+        self._by_minute.make_non_negative()
+        self._add_up()
+
+    def state(self) -> tuple[Floats, ...]:
+        return self._tables.prices, self._by_minute.values, self._rewards.values
+
+    def _add_up(self) -> None:
+        """Set the prices. An event that does not happen is free, so it counts as one at a minute whose price is 0."""
+        prices = self._tables.prices
+        prices[:, 0] = 0
+        self._by_minute.values.cumsum(axis=1, out=prices[:, 1:])
+        prices[self._needs_its_first] -= prices[self._needs_its_first, -1:]
+        prices[self._ready_ties] -= self._rewards.values[:, None]
 
 
 class _Multipliers:

@@ -33,6 +33,7 @@ class OrderRow(Row):
     start: int
     late_rate: float
     wait_rate: float
+    wash: int
     first_variant: int
     variants: int
     first_state: int
@@ -122,6 +123,8 @@ class Orders(NamedTuple):
     """The least cost of one load, indexed [variant, minute of its pour]."""
     onward: Floats
     """The least cost of a truck's next drive, less its value on arrival, by the minute at which it leaves the site."""
+    tie_cost: Floats
+    """What the order's ties charge, by minute: one row for its first pour's start, and one for its last pour's end."""
     from_pour: Floats
     """The cost-to-go if the next pour starts at a minute, indexed [state, minute]."""
     from_due: Floats
@@ -180,3 +183,92 @@ class Fleet(NamedTuple):
     """What a truck is worth as it leaves home, by the minute."""
     queue: Ints
     """The minutes that are candidates in a sliding maximum."""
+
+
+class Event(Row):
+    """An order's part in a tie: its first pour's start, or its last pour's end."""
+
+    tie: int
+    is_end: int
+    sign: int
+    """1 if it must come first, and so pays the tie's price. -1 if it must come second, and is paid."""
+    zero: int
+    """The minute that counts as the tie's first. One before it, or past the tie's last, counts as that."""
+
+
+class Ties(NamedTuple):
+    """The *ties*, each of which says that one event comes no later than another, with their prices."""
+
+    of_orders: Table[Event]
+    first_event: Ints
+    """By order, where its run of those begins. One more entry ends the last run."""
+    prices: Floats
+    """The price of an event, indexed [tie, minute]. It never falls in time."""
+    events: Floats
+    """The sum of the signs of the events that the subproblems chose, indexed alike. It gives the subgradient."""
+
+
+class PumpKind(Row):
+    """Pumps that can stand in for one another, and their run of sites, whose windows span the two minutes."""
+
+    count: int
+    setup: int
+    washout: int
+    first_site: int
+    sites: int
+    first_minute: int
+    last_minute: int
+
+
+class Site(Row):
+    """An order that a kind of pump can serve. Its pours start, and end, within the two windows."""
+
+    ready_tie: int
+    """The tie that has the pump set up before the first pour. Its first minute is `opens`."""
+    end_tie: int
+    """The tie that keeps the pump until the last pour has ended. Its first minute is `first_end`."""
+    opens: int
+    last_start: int
+    first_end: int
+    last_end: int
+    cost_out: float
+    first_ready: int
+    """The first start for a pump that comes straight from home."""
+    cost_home: float
+    home_by: int
+    """The last end for a pump that then drives straight home."""
+    first_way: int
+    ways: int
+
+
+class Way(Row):
+    """A pump's way to a next site, in up to two legs. Those from one site are sorted by `last_end`, latest first."""
+
+    last_end: int
+    """The last end of the pours at the site before, with which the pump is still in time."""
+    goal: int
+    """The next site, counted from the kind's first."""
+    opens: int
+    cost: float
+    minutes: int
+    delays: int
+    onward: int
+    onward_delays: int
+
+
+class Rounds(NamedTuple):
+    """The pumps' shortest-path problems, and scratch space for solving one at a time."""
+
+    kinds: Table[PumpKind]
+    sites: Table[Site]
+    ways: Table[Way]
+
+    # The scratch space is indexed [site of the kind, minute from the start of the window].
+    from_ready: Floats
+    """The cost-to-go of a pump that is set up at a minute."""
+    from_end: Floats
+    """The cost-to-go of a pump whose job ends at a minute or later."""
+    end: Ints
+    """The end that has that cost."""
+    next_way: Ints
+    """The best way on if the job ends at just that minute, or NONE for the way home."""
