@@ -1,4 +1,4 @@
-from rmc_cp import solve
+from rmc_cp import Order, solve
 from rmc_cp.finishing.fitting import with_changed_orders
 from rmc_cp.units import parse_clock
 from tests.days import small_day
@@ -34,3 +34,29 @@ def test_each_suggested_start_does_serve_its_order(solved):
             solve(changed, method="search", warm_start=result.plan, iterations=400, **QUICK).score.served
             > result.score.served
         )
+
+
+def pumped_day(**changes):
+    """J1 pours from 08:00 to 08:35 at the earliest. Its pump is washed out at 09:05, and set up at J2 at 09:50."""
+    pumps = [{"id": "B1", "home": "P1", "reach": 36}, {"id": "B2", "home": "P1", "reach": 20}]
+    second = {"pump_reach": 32} | changes.pop("J2", {})
+    return small_day(pumps=pumps, J1={"pump_reach": 32} | changes.pop("J1", {}), J2=second, **changes)
+
+
+def test_a_shortage_of_pumps_names_the_time_at_which_one_is_free():
+    result = solve(pumped_day())
+    assert result.plan.pumps == {"J1": "B1"}
+    assert result.unserved == {"J2": "no pump of 32 m is free before 09:50; fits if it starts at 09:50"}
+
+
+def test_a_named_pump_whose_shift_leaves_no_room():
+    day = pumped_day(J2={"pump": "B1"})
+    day = day.model_copy(update={"pumps": (day.pumps[0].model_copy(update={"shift_end": parse_clock("10:45")}),)})
+    assert solve(day).unserved["J2"].startswith("the pump B1 is not free for the rest of the day")
+
+
+def test_an_order_that_follows_one_that_is_left_out():
+    wall = {"id": "J3", "x": 25, "y": 0, "volume": 2, "start": "12:00", "unload_minutes": 10, "after": "J2"}
+    day = pumped_day()
+    result = solve(day.model_copy(update={"orders": (*day.orders, Order(**wall))}))
+    assert result.unserved["J3"] == "it follows J2, which is left out"

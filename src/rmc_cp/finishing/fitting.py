@@ -135,6 +135,8 @@ class Fitter:
         advance(s, self._w, NO_ORDERS, np.full(_TRIES, order, np.int32), 0, 0.0, 0.0)
         if s.loads[s.orders[order].first].volume:
             found = int(s.totals[0].cost), problem.plan(loads_of(s, s.loads))
-        for name in self._state if found else ["orders"]:
+        # An order that this one follows may have been added, even if this one was not.
+        is_changed = s.totals[0].unserved != self._state["totals"][0].unserved
+        for name in self._state if found or is_changed else ["orders"]:
             getattr(s, name)[:] = self._state[name]
         return found

@@ -13,6 +13,7 @@ from rmc_cp.domain.derived_ids import derived_id
 from rmc_cp.domain.doubts import doubts
 from rmc_cp.domain.plan import Plan, volume_of
 from rmc_cp.finishing.fitting import Fitter
+from rmc_cp.finishing.tie_causes import TieCauses
 from rmc_cp.units import clock, from_hundredths, hundredths
 
 _MOST_SPARE_TRUCKS = 24  # at each plant
@@ -48,11 +49,11 @@ def reasons(
     served = {load.order for load in plan.loads}
     names = [order.id for order in problem.day.orders]
     missing = [index for index, name in enumerate(names) if name not in served]
-    found = {index: Reason(reach.impossible.get(index, _UNCHECKED)) for index in missing}
+    diagnosis = _Diagnosis(reach, plan, missing)
+    found = {index: Reason(diagnosis.plain_cause(index) or _UNCHECKED) for index in missing}
     suspects = doubts(whole or problem.day) if missing else []
     own = {name: doubt for doubt in reversed(suspects) for name in doubt.orders}
     explained = {index for index in reach.impossible if names[index] in own}
-    diagnosis = _Diagnosis(reach, plan, missing)
     for index in sorted(missing, key=lambda index: -problem.orders[index].penalty):
         if index not in explained and time.monotonic() < deadline:
             cause = diagnosis.cause(index)
@@ -76,10 +77,22 @@ class _Diagnosis:
         self.missing = missing
         self._fitters: dict[tuple[bool, bool], Fitter] = {}
 
+    @cached_property
+    def _ties(self) -> TieCauses:
+        return TieCauses(self.reach, self.plan)
+
+    def plain_cause(self, order: int) -> str | None:
+        """Return a cause that takes no search to find, if there is one."""
+        return self.reach.impossible.get(order) or self._ties.cause(order)
+
     def cause(self, order: int) -> str:
         if order in self.reach.impossible:
             return self.reach.impossible[order]
-        for trucks, bays in ((False, False), (True, False), (False, True), (True, True)):
+        if self._fitter(False, False).fit(order):
+            return _FITS
+        if cause := self._ties.cause(order):
+            return cause
+        for trucks, bays in ((True, False), (False, True), (True, True)):
             if plan := self._fitter(trucks, bays).fit(order):
                 return self._what_it_took(plan)
         return "neither spare trucks nor one more bay at each plant made room for it"
@@ -100,6 +113,8 @@ class _Diagnosis:
 
     def with_remedy(self, cause: str, index: int) -> Reason:
         """Add the nearest other start at which the order fits, or else the largest part of it that does."""
+        if self._ties.is_orphan(index):  # the remedy lies with the order that it follows
+            return Reason(cause)
         fitter = self._fitter(False, False)
         order = self.day.orders[index]
         for start, plan in fitter.other_starts(index):
