@@ -32,7 +32,7 @@ class ExactParameters(Parameters):
     """The parameters of the method `exact`."""
 
     formulation: Literal["arcs", "flow", "tours"] | None = None
-    """By default, `flow` for a fixed-time day and `arcs` for any other; `tours` for what those cannot prove."""
+    """By default, the first of `flow`, `arcs` and `tours` that can prove the day."""
     cold: bool = False
     """Whether to start with no plan from the search."""
 
@@ -52,7 +52,7 @@ def run(incumbent: Incumbent, settings: Settings[ExactParameters]) -> None:
     except Unsuitable as reason:
         instead = "CP-SAT solved parts of it; auto" if lns.applies_to(incumbent) else "The method auto"
         incumbent.notes.append(f"{reason} {instead} does better.")
-        if asked or not proofs.needs_tours(incumbent):  # otherwise `_prove_by_tours` has run this bound
+        if asked or proofs.choose_formulation(incumbent, None) != "tours":  # or `_prove_by_tours` has run this bound
             lagrangian_bound(incumbent, _LAGRANGIAN_BEFORE_LNS * incumbent.timer.remaining)
         _improve_by_lns(incumbent, effort)
 
@@ -67,9 +67,9 @@ def find_a_hint(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
 
 def _prove(incumbent: Incumbent, effort: Effort, asked: str | None) -> None:
     formulation = proofs.choose_formulation(incumbent, asked)
+    if asked not in (None, formulation):
+        incumbent.notes.append(f"The {asked} model cannot prove this day, so the {formulation} model took its place.")
     if formulation == "tours":
-        if asked not in (None, "tours"):
-            incumbent.notes.append(f"The {asked} model cannot prove this day, so the tours model took its place.")
         _prove_by_tours(incumbent, effort, alone=asked is not None)
     elif formulation == "flow" and not incumbent.beyond(FLOW):
         proofs.prove_by_flow(incumbent, effort)

@@ -22,11 +22,10 @@ def prove(incumbent: Incumbent, seed: int, seconds: float, bound_share: float) -
     The flow or the interval model goes first. The Lagrangian bound then gets `bound_share` of the time that is left.
     Only a small day goes on to the arc or the tour formulation.
     """
-    needs_tours = proofs.needs_tours(incumbent)
     effort = Effort(1, seed, seconds)
     with suppress(Unsuitable):
         if _suits_the_flow(incumbent, effort.remaining):
-            _prove_by_flow(incumbent, effort, is_relaxation=needs_tours)
+            _prove_by_flow(incumbent, effort, is_relaxation=not proofs.flow_can_prove(incumbent))
         elif _choices(incumbent) <= TUNING.interval_choices:
             _prove_by_intervals(incumbent, effort)
     is_small = _is_small(incumbent)
@@ -34,7 +33,7 @@ def prove(incumbent: Incumbent, seed: int, seconds: float, bound_share: float) -
     lagrangian_bound(incumbent, bound_share * effort.remaining, last_level=last_level)
     if is_small and incumbent.open_level() is not None:
         with suppress(Unsuitable):
-            if needs_tours:
+            if proofs.needs_tours(incumbent):
                 proofs.prove_by_tours(incumbent, effort)
             else:
                 proofs.prove_by_arcs(incumbent, effort)
@@ -42,7 +41,7 @@ def prove(incumbent: Incumbent, seed: int, seconds: float, bound_share: float) -
 
 def may_prove(incumbent: Incumbent, seconds: float) -> bool:
     """Return whether a model of the whole day has a chance to prove it in that time."""
-    return _is_small(incumbent) or (_suits_the_flow(incumbent, seconds) and not proofs.needs_tours(incumbent))
+    return _is_small(incumbent) or (_suits_the_flow(incumbent, seconds) and proofs.flow_can_prove(incumbent))
 
 
 def gains_by_lns(incumbent: Incumbent) -> bool:

@@ -10,6 +10,7 @@ from rmc_cp.models.arcs.graph import Finish, Node, Start, SubDepot
 from rmc_cp.models.arcs.model import ArcModel
 from rmc_cp.models.cpsat.demand import SubCustomer
 from rmc_cp.models.cpsat.formulation import Formulation
+from rmc_cp.models.cpsat.pump_rounds import PumpRounds
 from rmc_cp.models.cpsat.solve import INFINITY
 from rmc_cp.models.flow.model import FlowModel
 from rmc_cp.models.flow.shortest_paths import DEPARTURE, FINISH, HAUL, RETURN
@@ -96,6 +97,7 @@ class _Namer:
         if isinstance(form, ArcModel | IntervalModel | TourModel):
             yield from ((v, f"{self._load(customer)} happens") for customer, v in form.pours.happens.items())
             yield from ((v, f"{self._load(customer)} pours at") for customer, v in form.pours.start.items())
+            yield from self._of_pumps(form.rounds)
         yield from ((served, f"{self.orders[order]} is served") for order, served in form.demand.served.items())
         match form:
             case ArcModel():
@@ -115,6 +117,13 @@ class _Namer:
             when = clock(node.slot) if isinstance(node.slot, int) else f"for {self._load(node.slot)}"
             return f"{self.plants[node.plant]} {when}"
         return "home" if isinstance(node, Start | Finish) else self._load(node)
+
+    def _of_pumps(self, rounds: PumpRounds) -> Names:
+        pumps = [pump.id for pump in self.form.problem.day.pumps]
+        yield from ((v, f"{pumps[pump]} pumps {self.orders[order]}") for (pump, order), v in rounds.serves.items())
+        for move, used in rounds.moves.items():
+            origin, goal = ("home" if end is None else self.orders[end] for end in (move.origin, move.goal))
+            yield used, f"{pumps[move.pump]}: {origin} -> {goal}"
 
     def _of_arcs(self, form: ArcModel) -> Names:
         for (origin, end, k), used in form.x.items():

@@ -19,17 +19,18 @@ from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.models.cpsat.demand import Demand, SubCustomer, sub_customers
 from rmc_cp.models.cpsat.families import family
 from rmc_cp.models.cpsat.formulation import Formulation, Value
-from rmc_cp.models.cpsat.pours import PourVariables, fits_its_window
+from rmc_cp.models.cpsat.pours import PourVariables, fits_its_window, load_by
+from rmc_cp.models.cpsat.pump_rounds import PumpRounds
 from rmc_cp.models.limits import TooLarge
 
 INTERVALS = Coverage(
     name="intervals",
     levels="unserved left_out",
     exact="""volume start early late unload_minutes spacing max_gap wash_minutes finish_by priority plants
-        capacity truck.unload_minutes uneven_steps carriers load_size min_load truck_types assigned""",
+        capacity truck.unload_minutes uneven_steps carriers load_size min_load truck_types assigned pumps after""",
     relaxed="""max_age single_plant home shift_start shift_end max_drive_minutes open close load_minutes bays
         travel economics scenario surcharges pour_rate booked_at prepare_minutes pauses
-        max_work_minutes break_after break_minutes costs under_way""",
+        max_work_minutes break_after break_minutes costs under_way traffic drivers_terms""",
 )
 
 _MOST_PAIRS = 500_000  # of loads, times trucks
@@ -47,6 +48,7 @@ class IntervalModel(Formulation):
             raise TooLarge
         self.demand = Demand(self.model, problem, reach.possible, fits_its_window(reach), incumbent.timer)
         self.pours = PourVariables(self.model, reach, self.demand)
+        self.rounds = PumpRounds(self, self.pours)
         self.levels = {problem.levels[0]: self.demand.unserved}
         self.carries: dict[tuple[SubCustomer, int], IntVar] = {}
         self.precedes: dict[tuple[SubCustomer, SubCustomer, int], IntVar] = {}
@@ -125,6 +127,7 @@ class IntervalModel(Formulation):
     def values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:
         yield from self.demand.values(loads)
         yield from self.pours.values(loads)
+        yield from self.rounds.values(loads)
         tours = defaultdict(list)
         name = {truck: name for name, own in self._stands_for.items() for truck in own}
         for customer, load in sub_customers(loads):
@@ -149,8 +152,10 @@ class IntervalModel(Formulation):
             options = []
             for truck, (index, plant) in product(self._stands_for[name], enumerate(problem.plants)):
                 legs, place, free = whereabouts[truck]
-                load_at = plant.last_until(pour - int(self._lead[order, index]))
-                if load_at >= free + legs.minutes[place, index]:
+                if not self.reach.usable[order, index]:
+                    continue
+                load_at = plant.last_until(load_by(problem, order, index, pour))
+                if load_at >= problem.traffic.arrival(free, int(legs.minutes[place, index])):
                     metres = legs.metres[place, index] + problem.haul.metres[order, index]
                     options.append((metres, truck, index, load_at))
             if not options:
@@ -159,4 +164,4 @@ class IntervalModel(Formulation):
             loads.append(IndexedLoad(order, truck, index, load_at, pour))
             washed = pour + self._service[customer, problem.trucks[name].truck_class]
             whereabouts[truck] = problem.back, order, washed
-        return loads
+        return self.rounds.with_pumps(loads, value)

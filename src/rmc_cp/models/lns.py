@@ -1,7 +1,8 @@
 """Large neighbourhood search (LNS) with CP-SAT, and the fixed-time restriction of a day. See models/flow.md.
 
 An LNS subproblem frees the loads of some neighbouring trucks. They keep their pour times and volumes, and get new
-trucks, plants and slots. What is proved of a subproblem says nothing of the day, so each has an incumbent of its own.
+trucks, plants and slots. So the pumps and the links between orders stay as they are, and a subproblem has none.
+What is proved of a subproblem says nothing of the day, so each has an incumbent of its own.
 """
 
 import random
@@ -11,7 +12,7 @@ from dataclasses import replace
 
 from rmc_cp.core.coverage import MOVING_TIMES, WORKING_DAY
 from rmc_cp.core.incumbent import Incumbent
-from rmc_cp.core.indexed import IndexedLoad
+from rmc_cp.core.indexed import NO_PUMP, IndexedLoad
 from rmc_cp.core.load_table import Terms
 from rmc_cp.core.problem import Problem
 from rmc_cp.domain.day import Order, Travel
@@ -99,11 +100,11 @@ def reoptimise(incumbent: Incumbent, trucks: set[int], effort: Effort) -> None:
         kept = [load for load in plan.loads if load.truck not in ids]
         old = [load for load in plan.loads if load.truck in ids]
         new = [replace(moved[n], order=load.order, volume=load.volume) for n, load in enumerate(old)]
-        return Plan((*kept, *new))
+        return Plan((*kept, *new), pumps=plan.pumps)
 
     with incumbent.subproblem(small, completed) as subproblem:
-        start = small.plan(load._replace(order=n, truck=fleet.index(load.truck)) for n, load in enumerate(freed))
-        subproblem.submit(start, "part")
+        start = (load._replace(order=n, truck=fleet.index(load.truck), pump=NO_PUMP) for n, load in enumerate(freed))
+        subproblem.submit(small.plan(start), "part")
         if applies_to(incumbent):
             minimise_by_column_generation(TimeExpandedNetwork(subproblem, taken), effort)
         else:
@@ -167,6 +168,7 @@ def _one_order_for_each_load(problem: Problem, loads: list[IndexedLoad], trucks:
     changes = {
         "orders": tuple(orders),
         "trucks": tuple(day.trucks[truck] for truck in trucks),
+        "pumps": (),
         "travel": _with_copied_legs(day.travel, copies),
     }
     return Problem.of(day.model_copy(update=changes), problem.objective, carriers=carriers)
@@ -196,6 +198,11 @@ def _load_as_an_order(problem: Problem, load: IndexedLoad, terms: Terms, name: s
         "plants": tuple(problem.day.plants[plant].id for plant in plants),
         "max_age": max_lead + terms.unloading,
         "assigned": None,
+        "pump_reach": None,
+        "pump": None,
+        "after": None,
+        "after_minutes": 0,
+        "after_within": None,
     }
     return order.model_copy(update=changes)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from rmc_cp.core.coverage import WORKING_DAY
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.models.arcs.model import ARCS, ArcModel
 from rmc_cp.models.cpsat.solve import Effort, minimise
@@ -16,12 +17,28 @@ from rmc_cp.models.flow.time_expanded_network import FLOW, MOST_ARCS, TimeExpand
 from rmc_cp.models.intervals import IntervalModel
 from rmc_cp.models.tours.model import TourModel
 
+_BETWEEN_ORDERS = frozenset({"pumps", "after"})
+"""The rules that tie one order to another. The flow formulation does not see them."""
+
 
 def choose_formulation(incumbent: Incumbent, asked: str | None) -> str:
-    """Return "tours" if only that can prove the day; otherwise the one asked for, or else "flow" or "arcs"."""
+    """Return the formulation that is asked for, or by default the first of flow, arcs and tours that can prove the day.
+
+    One that cannot keep the day's rules gives way to one that can.
+    """
+    if asked in (None, "flow") and flow_can_prove(incumbent):
+        return "flow"
     if needs_tours(incumbent):
         return "tours"
-    return asked or ("arcs" if incumbent.beyond(FLOW) else "flow")
+    if asked == "flow" and incumbent.rules & _BETWEEN_ORDERS:
+        return "arcs"
+    return asked or "arcs"
+
+
+def flow_can_prove(incumbent: Incumbent) -> bool:
+    """Return whether the flow formulation takes the day, and sees its objective and all rules that can bind."""
+    is_relaxed = incumbent.problem.objective == "cost" or incumbent.rules & (WORKING_DAY | _BETWEEN_ORDERS)
+    return not is_relaxed and not incumbent.beyond(FLOW)
 
 
 def needs_tours(incumbent: Incumbent) -> bool:
@@ -68,7 +85,11 @@ def _prove_selection_by_selection(pooled: TimeExpandedNetwork, effort: Effort) -
 
 def _solve_selection(incumbent: Incumbent, selection: Iterable[int], effort: Effort) -> bool:
     """Solve the day with only these orders, and return whether its optimum was proved."""
-    with incumbent.subproblem(incumbent.problem.restricted_to(sorted(selection)), lambda plan: plan) as subproblem:
+    orders = set(selection)
+    # The relaxation may propose an order without the one that it follows, and the subproblem would lose that link.
+    while stranded := orders & {link.later for link in incumbent.problem.links if link.earlier not in orders}:
+        orders -= stranded
+    with incumbent.subproblem(incumbent.problem.restricted_to(sorted(orders)), lambda plan: plan) as subproblem:
         names = {order.id for order in subproblem.problem.day.orders}
         if {load.order for load in incumbent.plan.loads} == names:
             subproblem.submit(incumbent.plan, "flow")

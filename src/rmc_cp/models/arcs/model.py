@@ -16,6 +16,7 @@ from rmc_cp.models.cpsat.demand import Demand, SubCustomer, sub_customers
 from rmc_cp.models.cpsat.families import family
 from rmc_cp.models.cpsat.formulation import Haul, Routing, Value
 from rmc_cp.models.cpsat.pours import PourVariables, fits_its_window
+from rmc_cp.models.cpsat.pump_rounds import PumpRounds
 from rmc_cp.models.limits import MOST_VARIABLES, TooLarge
 
 ARCS = Coverage(
@@ -24,9 +25,9 @@ ARCS = Coverage(
     exact="""volume start early late unload_minutes spacing max_gap wash_minutes max_age finish_by priority plants
         single_plant capacity home shift_start shift_end max_drive_minutes truck.unload_minutes
         open close load_minutes bays travel economics scenario uneven_steps carriers
-        load_size min_load booked_at truck_types assigned prepare_minutes pauses""",
+        load_size min_load booked_at truck_types assigned prepare_minutes pauses pumps after drivers_terms""",
     relaxed="costs break_minutes under_way",
-    refused="surcharges pour_rate max_work_minutes break_after",
+    refused="surcharges pour_rate max_work_minutes break_after traffic",
 )
 
 
@@ -87,6 +88,8 @@ class ArcModel(Routing):
                 self.legs_burn_fuel(self.problem.tariff)
                 self.idling_burns_fuel(self.problem.tariff, hauls)
         self.objective(used for arc, used in self.x.items() if isinstance(arc.origin, Start))
+        self.rounds = PumpRounds(self, self.pours)
+        self.levels["metres"] += self.rounds.metres
 
     @family
     def trucks_leave_home_once(self) -> None:  # Eq. 2
@@ -230,6 +233,7 @@ class ArcModel(Routing):
     def values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:
         yield from self.shared_values(loads)
         yield from self.pours.values(loads)
+        yield from self.rounds.values(loads)
         stops: dict[int, list[Node]] = defaultdict(list)
         for customer, load in sub_customers(loads):
             sub_depot = SubDepot(load.plant, load.load_at if self.problem.plants[load.plant].load_minutes else customer)
@@ -256,4 +260,4 @@ class ArcModel(Routing):
                     pour_at = value(self.pours.start[customer])
                     loads.append(IndexedLoad(customer.order, truck, sub_depot.plant, load_at, pour_at))
                     sub_depot = onward[customer, k].pop()
-        return loads
+        return self.rounds.with_pumps(loads, value)

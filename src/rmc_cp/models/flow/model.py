@@ -57,8 +57,9 @@ class FlowModel(Routing):
         hauls = [Haul(*haul, used) for haul, used in self._supplied_from.items()]
         self.one_plant_where_asked(hauls)
         self.one_order_at_a_time(hauls)
-        if self.problem.tariff:
+        if network.hour_matters:
             self.trucks_set_out_just_in_time()
+        if self.problem.tariff:
             self.costs = [LinearExpr.weighted_sum(self.x, network.cents[self.offered].tolist())]
         self._metres = list(zip(self.x, self._arcs["metres"].tolist(), strict=True))
         self._trucks = self.model.new_int_var(0, len(self.problem.trucks), "")
@@ -170,7 +171,7 @@ class FlowModel(Routing):
 
     @family
     def trucks_set_out_just_in_time(self) -> None:
-        """Make a truck that comes from home load at the stop where it arrives, so that its fuel has the right hour."""
+        """Make a truck that comes from home load at the stop where it arrives, so that its drive has the right hour."""
         arcs = self.network.arcs
         out, hauls = self._all(DEPARTURE), self._all(HAUL)
         stops, groups = grouped(np.append(arcs["head"][out], arcs["tail"][hauls]))
@@ -236,7 +237,7 @@ class FlowModel(Routing):
             if arc.leg == DEPARTURE:
                 source = network.sources[arc.tail]
                 truck = at_home[source.commodity, source.truck].pop()
-                (just_in_time[arc.head] if self.problem.tariff else queue).append((arc.head, truck))
+                (just_in_time[arc.head] if network.hour_matters else queue).append((arc.head, truck))
             elif arc.leg == RETURN:
                 queue.append((arc.head, at_site[arc.tail]))
             elif arc.leg == HAUL:

@@ -10,11 +10,12 @@ from ortools.sat.python.cp_model import CpModel
 
 from rmc_cp.core.coverage import Coverage
 from rmc_cp.core.incumbent import Incumbent
-from rmc_cp.core.indexed import IndexedLoad, IndexedTruck
+from rmc_cp.core.indexed import AT_HOME, NO_LIMIT, IndexedLoad, IndexedTruck
 from rmc_cp.core.load_table import Terms
 from rmc_cp.core.roads import NO_ROAD, Drives
 from rmc_cp.models.cpsat.demand import Demand, sub_customers
 from rmc_cp.models.cpsat.formulation import commodities, commodity_of
+from rmc_cp.models.cpsat.pours import load_by
 from rmc_cp.models.flow.shortest_paths import DEPARTURE, FINISH, HAUL, RETURN, WAIT, Arc, shortest_routes
 from rmc_cp.models.limits import TooLarge, require_coverage
 from rmc_cp.runtime.arrays import Flags, Floats, Ints, Table, table
@@ -25,8 +26,8 @@ FLOW = Coverage(
     exact="""volume start unload_minutes spacing wash_minutes max_age finish_by priority plants single_plant
         capacity home shift_start shift_end max_drive_minutes truck.unload_minutes
         open close load_minutes bays travel economics scenario carriers
-        load_size min_load booked_at truck_types assigned prepare_minutes pauses""",
-    relaxed="max_work_minutes break_after break_minutes costs under_way",
+        load_size min_load booked_at truck_types assigned prepare_minutes pauses traffic drivers_terms""",
+    relaxed="max_work_minutes break_after break_minutes costs under_way pumps after",
     refused="early late max_gap uneven_steps surcharges pour_rate",
 )
 # A pool forgets which truck is which, and so where and when it must end its day, and how far it has driven.
@@ -35,15 +36,16 @@ POOLED_FLOW = Coverage(
     levels="unserved left_out trucks metres profit",
     exact="""volume start unload_minutes spacing wash_minutes max_age finish_by priority plants single_plant
         capacity shift_start truck.unload_minutes open close load_minutes bays travel economics scenario carriers
-        load_size min_load booked_at truck_types assigned prepare_minutes pauses""",
-    relaxed="home shift_end max_drive_minutes max_work_minutes break_after break_minutes costs under_way",
+        load_size min_load booked_at truck_types assigned prepare_minutes pauses traffic""",
+    relaxed="""home shift_end max_drive_minutes max_work_minutes break_after break_minutes costs under_way
+        pumps after drivers_terms""",
     refused="early late max_gap uneven_steps surcharges pour_rate",
 )
 
 MOST_ARCS = 4_000_000  # of about 100 bytes each, with their reduced costs
 
 _TIME_BITS = 32  # a stop is one number: its plant above these bits, and its minute within them
-_FIELDS_FOR_FUEL = ["leg", "customer", "plant", "time", "metres", "minutes"]
+_FIELDS_FOR_FUEL = ["leg", "tail", "customer", "plant", "time", "metres", "minutes"]
 
 
 class Source(NamedTuple):
@@ -76,6 +78,9 @@ class TimeExpandedNetwork:
         self.is_pooled = pooled and sorted(self.commodities) != sorted(commodities(problem, pooled=False))
         self.coverage = POOLED_FLOW if self.is_pooled else FLOW
         require_coverage(incumbent, self.coverage)
+        limits_driving = any(truck.max_drive < NO_LIMIT for truck in problem.trucks)
+        self.hour_matters = bool(problem.tariff) or (bool(problem.traffic) and limits_driving)
+        """Whether the hour of a drive decides its fuel, or how much it takes of a driving limit."""
         self.classes = np.array([problem.trucks[trucks[0]].truck_class for trucks in self.commodities], np.int64)
         """The truck class of each commodity."""
         fleets = [Counter(problem.trucks[truck] for truck in trucks) for trucks in self.commodities]
@@ -136,7 +141,7 @@ class TimeExpandedNetwork:
             order = customer.order
             earliest = max(pour - problem.table.terms[order][truck_class].max_lead, problem.orders[order].booked)
             for plant in self.reach.usable[order].nonzero()[0].tolist():
-                times = problem.plants[plant].between(earliest, pour - int(problem.lead[order, plant]))
+                times = problem.plants[plant].between(earliest, load_by(problem, order, plant, pour))
                 rows += [(number, plant, time) for time in (times[-1:] if self._loads_last(plant) else times)]
             if len(rows) > MOST_ARCS:
                 raise TooLarge
@@ -144,7 +149,7 @@ class TimeExpandedNetwork:
 
     def _loads_last(self, plant: int) -> bool:
         """Return whether to load at the last minute is never worse: no bay is shared, and the hour costs nothing."""
-        return not (self.problem.plants[plant].load_minutes or self.problem.tariff or self.problem.fixed_plant)
+        return not (self.problem.plants[plant].load_minutes or self.hour_matters or self.problem.fixed_plant)
 
     def _arcs_of(self, k: int) -> Table[Arc]:
         """Return the commodity's arcs in topological order."""
@@ -158,19 +163,22 @@ class TimeExpandedNetwork:
     def _departures(self, k: int) -> Iterator[Table[Arc]]:
         """Yield the arcs from each source to the first stop that it can reach at each plant.
 
-        For profit they lead to every later stop too, since the fuel depends on when the truck sets out.
+        If the `hour_matters`, they lead to every later stop too.
         """
         legs = self.problem.transfer
+        traffic = self.problem.traffic
         plant = _plant_of(self._stops[:-1])
         time = _time_of(self._stops[:-1])
         stops = np.arange(len(plant))
         for node, (commodity, truck, _) in enumerate(self.sources):
             if commodity == k:
-                arrives = truck.starts + legs.minutes[truck.home, plant]
+                minutes = legs.minutes[truck.home, plant]
+                arrives = traffic.arrivals(truck.starts, minutes)
                 is_first = self._first_stop(plant, arrives) == stops
-                stop = stops[(time >= arrives) & (is_first | bool(self.problem.tariff))]
+                stop = stops[(time >= arrives) & (is_first | self.hour_matters)]
                 ends = {"tail": node, "head": self._node(k, stop), "time": time[stop]}
-                yield _drives(DEPARTURE, legs, truck.home, plant[stop], **ends)
+                leaves = traffic.departures(time[stop], minutes[stop]) if truck.left_home == AT_HOME else truck.starts
+                yield self._drives(DEPARTURE, legs, truck.home, plant[stop], leaves, **ends)
 
     def _waits(self, k: int) -> Table[Arc]:
         stop = np.flatnonzero(np.diff(_plant_of(self._stops)) == 0)
@@ -184,7 +192,8 @@ class TimeExpandedNetwork:
             loadings = loadings[np.isin(loadings[:, 1], homes)]
         customer, plant, time = loadings.T
         ends = {"tail": self._node(k, self._first_stop(plant, time)), "head": self._site(k, customer), "time": time}
-        return _drives(HAUL, self.problem.haul, self.orders[customer], plant, customer=customer, **ends)
+        loaded = time + np.array([slots.turnaround for slots in self.problem.plants], np.int64)[plant]
+        return self._drives(HAUL, self.problem.haul, self.orders[customer], plant, loaded, customer=customer, **ends)
 
     def _returns(self, k: int) -> Iterator[Table[Arc]]:
         """Yield the arcs from each site to the first stop that can be reached at each plant, and then those home."""
@@ -193,17 +202,27 @@ class TimeExpandedNetwork:
         customer, plant = (problem.back.minutes[self.orders] < NO_ROAD).nonzero()
         order = self.orders[customer]
         leaves = self.pours[customer] + service_minutes[order]
-        arrives = leaves + problem.back.minutes[order, plant]
+        arrives = problem.traffic.arrivals(leaves, problem.back.minutes[order, plant])
         shared = {"tail": self._site(k, customer), "customer": customer, "time": leaves}
 
         stop = self._first_stop(plant, arrives)
-        onward = _drives(RETURN, problem.back, order, plant, head=self._node(k, stop), **shared)
+        onward = self._drives(RETURN, problem.back, order, plant, leaves, head=self._node(k, stop), **shared)
         yield onward[_plant_of(self._stops[stop]) == plant]
 
         shift_ends = self._shift_ends(k)
         home_by = np.array([shift_ends.get(n, -1) for n in range(len(problem.plants))])
-        home = _drives(FINISH, problem.back, order, plant, head=self._site(k, len(self.customers)), **shared)
+        end = self._site(k, len(self.customers))
+        home = self._drives(FINISH, problem.back, order, plant, leaves, head=end, **shared)
         yield home[arrives <= home_by[plant]]
+
+    def _drives(
+        self, leg: int, drives: Drives, place: int | Ints, plant: Ints, leaves: int | Ints, **fields: int | Ints
+    ) -> Table[Arc]:
+        """Return arcs of one kind, for the drives between `place` and `plant` that begin at `leaves`."""
+        minutes = self.problem.traffic.arrivals(leaves, drives.minutes[place, plant]) - leaves
+        return table(
+            Arc, len(plant), leg=leg, plant=plant, metres=drives.metres[place, plant], minutes=minutes, **fields
+        )
 
     def _shift_ends(self, k: int) -> dict[int, int]:
         """Return the latest end of a shift at each of the commodity's homes."""
@@ -239,11 +258,12 @@ class TimeExpandedNetwork:
         tariff = problem.tariff
         assert tariff
         costs = []
-        for leg, customer, plant, time, metres, minutes in self.arcs[_FIELDS_FOR_FUEL].tolist():
+        for leg, tail, customer, plant, time, metres, minutes in self.arcs[_FIELDS_FOR_FUEL].tolist():
             sets_out = time
             idle = 0
             if leg == DEPARTURE:
-                sets_out -= minutes
+                home = self.sources[tail].truck.home
+                sets_out = problem.traffic.departure(time, int(problem.transfer.minutes[home, plant]))
             elif leg == HAUL:
                 sets_out += problem.plants[plant].turnaround
                 idle = self.pours[customer] + problem.orders[self.orders[customer]].wash - sets_out - minutes
@@ -271,12 +291,12 @@ class TimeExpandedNetwork:
             k = commodity[load.truck]
             time = load.load_at
             if self._loads_last(load.plant):
-                time = problem.plants[load.plant].last_until(load.pour_at - int(problem.lead[load.order, load.plant]))
+                time = problem.plants[load.plant].last_until(load_by(problem, load.order, load.plant, load.pour_at))
             stop = int(self._node(k, self._first_stop(np.array(load.plant), np.array(time))))
             if load.truck in last_site:
                 yield last_site[load.truck], RETURN, load.plant
             else:
-                yield source[k, problem.trucks[load.truck]], DEPARTURE, stop if problem.tariff else load.plant
+                yield source[k, problem.trucks[load.truck]], DEPARTURE, stop if self.hour_matters else load.plant
             last_site[load.truck] = int(self._site(k, number[customer]))
             yield stop, HAUL, last_site[load.truck]
         for truck, site in last_site.items():
@@ -289,7 +309,7 @@ class TimeExpandedNetwork:
         A key is made of a tail, a leg and a target. The target is the plant, or the head if the plant is not enough.
         """
         legs = self.arcs["leg"]
-        by_head: Flags = (legs == HAUL) | ((legs == DEPARTURE) & bool(self.problem.tariff))
+        by_head: Flags = (legs == HAUL) | ((legs == DEPARTURE) & self.hour_matters)
         keys = _key(self.arcs["tail"], legs, np.where(by_head, self.arcs["head"], self.arcs["plant"]))
         arcs = np.argsort(keys)
         return keys[arcs], arcs
@@ -318,9 +338,3 @@ def _plant_of(stops: Ints) -> Ints:
 
 def _time_of(stops: Ints) -> Ints:
     return stops & (2**_TIME_BITS - 1)
-
-
-def _drives(leg: int, drives: Drives, place: int | Ints, plant: Ints, **fields: int | Ints) -> Table[Arc]:
-    """Return arcs of one kind, with the metres and minutes of the drives between `place` and `plant`."""
-    lengths = {"metres": drives.metres[place, plant], "minutes": drives.minutes[place, plant]}
-    return table(Arc, len(plant), leg=leg, plant=plant, **lengths, **fields)

@@ -9,7 +9,7 @@ from collections.abc import Collection
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from rmc_cp.core.indexed import IndexedTruck
-from rmc_cp.models.bounds.least_costs import minutes_worked
+from rmc_cp.models.bounds.least_costs import minutes_at_home, minutes_worked
 from rmc_cp.models.tours.variables import Visit, minutes_of
 
 Waits = dict[Visit, dict[Visit, LinearExpr]]
@@ -31,7 +31,7 @@ def pass_on_delays(model: CpModel, visits: Collection[Visit]) -> Waits:
             delays.append(taken)
             passed_on[earlier].append(given)
         model.add(LinearExpr.sum(delays) <= visit.pour_at - visit.opens)
-        model.add(LinearExpr.sum(list(waits[visit].values())) <= visit.idle + visit.early)
+        model.add(LinearExpr.sum(list(waits[visit].values())) <= visit.slack)
     for visit in visits:
         kept = visit.washed - visit.opens - visit.shortest_service * visit.happens - LinearExpr.sum(passed_on[visit])
         model.add(kept >= 0)
@@ -39,16 +39,15 @@ def pass_on_delays(model: CpModel, visits: Collection[Visit]) -> Waits:
     return waits
 
 
-def pass_on_the_minimum(
-    model: CpModel, waits: Waits, kinds: list[IndexedTruck], min_paid: int, top_ups: dict[Visit, IntVar]
-) -> None:
-    """Start each tour with the minimum paid day. Its loads use those minutes up, and the rest is paid as a top-up."""
+def pass_on_the_minimum(model: CpModel, waits: Waits, kinds: list[IndexedTruck], top_ups: dict[Visit, IntVar]) -> None:
+    """Start each tour with its driver's minimum paid day. Its loads use those minutes up, and the rest is a top-up."""
+    min_paid = max((truck.min_paid for truck in kinds), default=0)
+    for_loads = [truck.min_paid - minutes_worked(truck) - minutes_at_home(truck) for truck in kinds]
     passed_on: dict[Visit, list[IntVar]] = defaultdict(list)
     left: dict[Visit, list[IntVar]] = defaultdict(list)
     for visit, by_link in waits.items():
-        firsts = visit.is_first.items()
-        paid = sum((min_paid - minutes_worked(kinds[k]) - visit.longest_service) * is_first for k, is_first in firsts)
-        early = visit.idle + visit.early - LinearExpr.sum(list(by_link.values()))
+        paid = sum((for_loads[k] - visit.longest_service) * is_first for k, is_first in visit.is_first.items())
+        early = visit.slack - LinearExpr.sum(list(by_link.values()))
         rests = [paid - visit.minutes_from(None) - early]
         for earlier, wait in by_link.items():
             follows = visit.follows[earlier]

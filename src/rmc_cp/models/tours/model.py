@@ -1,24 +1,27 @@
 """The tour formulation: a day as links from load to load, which follow each driver. See models/tours.md."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import ClassVar
 
+import numpy as np
 from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr
 
 from rmc_cp.core.coverage import Coverage
 from rmc_cp.core.incumbent import Incumbent
-from rmc_cp.core.indexed import IndexedLoad
+from rmc_cp.core.indexed import AT_HOME, IndexedLoad
 from rmc_cp.core.roads import NO_ROAD, Drives
 from rmc_cp.models.cpsat.demand import Demand, SubCustomer, sub_customers
 from rmc_cp.models.cpsat.families import family
 from rmc_cp.models.cpsat.formulation import Haul, Routing, Value
-from rmc_cp.models.cpsat.pours import PourVariables, fits_its_window
+from rmc_cp.models.cpsat.pours import PourVariables, fits_its_window, load_by
+from rmc_cp.models.cpsat.pump_rounds import PumpRounds
 from rmc_cp.models.limits import MOST_VARIABLES, TooLarge
 from rmc_cp.models.tours.cuts import pass_on_delays
+from rmc_cp.models.tours.drives import leeway, new_leg
 from rmc_cp.models.tours.objective import TourCosts
-from rmc_cp.models.tours.variables import Leg, Visit
+from rmc_cp.models.tours.variables import Visit
 from rmc_cp.models.tours.working_day import TourLimits
 
 TOURS = Coverage(
@@ -28,11 +31,14 @@ TOURS = Coverage(
         single_plant capacity home shift_start shift_end max_drive_minutes truck.unload_minutes
         open close load_minutes bays travel economics scenario uneven_steps carriers
         load_size pour_rate min_load booked_at truck_types assigned prepare_minutes pauses
-        max_work_minutes break_after break_minutes costs under_way""",
+        max_work_minutes break_after break_minutes costs under_way traffic pumps after drivers_terms""",
     refused="surcharges",
 )
 
 _PER_LINK = 24  # the constraints and cuts on one link weigh about as much as this many legs
+
+Slots = Mapping[int, Sequence[int]]
+"""The times at which a load can be loaded, by plant."""
 
 
 class TourModel(Routing):
@@ -65,6 +71,8 @@ class TourModel(Routing):
         self.one_plant_where_asked(hauls)
         self.one_order_at_a_time(hauls)
         self.objective(is_first for visit in self.visits.values() for is_first in visit.is_first.values())
+        self.rounds = PumpRounds(self, self.pours)
+        self.levels["metres"] += self.rounds.metres
         with self.unhinted():
             self._add_limits_and_costs(list(self.visits.values()))
 
@@ -106,50 +114,65 @@ class TourModel(Routing):
         self.check_size()
         problem = self.problem
         order, ordinal = visit.customer
-        last_loading = dict(self._concrete_arrives_fresh(visit))
-
-        def legs_from(drives: Drives, place: int, leaves: int) -> dict[int, Leg]:
-            in_time = (plant for plant, last in last_loading.items() if leaves + drives.minutes[place, plant] <= last)
-            return {plant: self._leg(drives, place, plant) for plant in in_time}
-
+        slots = dict(self._concrete_arrives_fresh(visit))
         for home in sorted({self.kinds[k].home for k in visit.kinds}):
             kinds = [k for k in visit.kinds if self.kinds[k].home == home]
-            legs = legs_from(problem.transfer, home, min(self.kinds[k].starts for k in kinds))
-            if legs:
-                visit.from_home |= {(home, plant): leg for plant, leg in legs.items()}
-                visit.is_first |= {k: self.model.new_bool_var("") for k in kinds}
-                self.model.add(sum(visit.is_first[k] for k in kinds) == sum(leg.used for leg in legs.values()))
+            self._add_legs_from_home(visit, home, kinds, slots)
             if problem.back.minutes[order, home] < NO_ROAD:
-                visit.to_home |= {k: self._leg(problem.back, order, home) for k in kinds}
+                for k in kinds:
+                    visit.to_home[k] = new_leg(self, problem.back, (order, home), visit.washed, visit.times_washed)
         for before, earlier in self.visits.items():
             if before.order == order and before.ordinal >= ordinal:
                 continue
-            legs = legs_from(problem.back, before.order, earlier.opens + earlier.shortest_service)
+            times = earlier.times_washed
+            plants = self._plants_in_time(problem.back, before.order, times[0], slots)
+            legs = {
+                plant: new_leg(self, problem.back, (before.order, plant), earlier.washed, times) for plant in plants
+            }
             if legs:
                 visit.from_site |= {(earlier, plant): leg for plant, leg in legs.items()}
                 visit.follows[earlier] = self.model.new_bool_var("")
                 self.model.add(visit.follows[earlier] == sum(leg.used for leg in legs.values()))
 
-    def _concrete_arrives_fresh(self, visit: Visit) -> Iterator[tuple[int, int]]:  # Eq. 9
-        """Add the hauls, and yield each plant with its last slot for the load."""
+    def _add_legs_from_home(self, visit: Visit, home: int, kinds: list[int], slots: Slots) -> None:
+        transfer = self.problem.transfer
+        trucks = [self.kinds[k] for k in kinds]
+        under_way = [truck.starts for truck in trucks if truck.left_home != AT_HOME]
+        legs = []
+        for plant in self._plants_in_time(transfer, home, min(truck.starts for truck in trucks), slots):
+            just_in_time = self.problem.traffic.departures(np.array(slots[plant]), transfer.minutes[home, plant])
+            leg = new_leg(self, transfer, (home, plant), visit.sets_out, [*just_in_time.tolist(), *under_way])
+            visit.from_home[home, plant] = leg
+            visit.leeway += leeway(self, leg, visit.load_at, slots[plant])
+            legs.append(leg)
+        if legs:
+            visit.is_first |= {k: self.model.new_bool_var("") for k in kinds}
+            self.model.add(sum(visit.is_first[k] for k in kinds) == sum(leg.used for leg in legs))
+
+    def _plants_in_time(self, drives: Drives, place: int, leaves: int, slots: Slots) -> list[int]:
+        """Return the plants at which a truck that leaves the place then is in time for the last slot."""
+        arrivals = self.problem.traffic.arrivals(leaves, drives.minutes[place])
+        return [plant for plant, times in slots.items() if arrivals[plant] <= times[-1]]
+
+    def _concrete_arrives_fresh(self, visit: Visit) -> Iterator[tuple[int, Sequence[int]]]:  # Eq. 9
+        """Add the hauls, and yield each plant with its slots for the load."""
         problem = self.problem
         order = visit.customer.order
         earliest = max(visit.opens - int(problem.table.greatest_max_lead[order]), problem.orders[order].booked)
         for plant in self.reach.usable[order].nonzero()[0].tolist():
-            if slots := problem.plants[plant].between(earliest, visit.closes - int(problem.lead[order, plant])):
-                haul = visit.hauls[plant] = self._leg(problem.haul, order, plant)
+            if slots := problem.plants[plant].between(earliest, load_by(problem, order, plant, visit.closes)):
+                turnaround = problem.plants[plant].turnaround
+                loaded = [slot + turnaround for slot in slots]
+                haul = new_leg(self, problem.haul, (order, plant), visit.load_at + turnaround, loaded)
+                visit.hauls[plant] = haul
                 visit.leads[plant] = int(problem.lead[order, plant])
                 times = Domain.from_values(slots)
                 self.model.add_linear_expression_in_domain(visit.load_at, times).only_enforce_if(haul.used)
-                yield plant, slots[-1]
-        lead = sum(visit.leads[plant] * haul.used for plant, haul in visit.hauls.items())
+                yield plant, slots
+        lead = sum(visit.leads[plant] * haul.used for plant, haul in visit.hauls.items()) + visit.haul_delay
         self.model.add(sum(haul.used for haul in visit.hauls.values()) == visit.happens)
         self.model.add(visit.load_at + lead + visit.early == visit.pour_at).only_enforce_if(visit.happens)
         self.model.add(lead + visit.early <= self.demand.term(visit.customer, "max_lead"))
-
-    def _leg(self, drives: Drives, row: int, column: int) -> Leg:
-        metres, minutes = int(drives.metres[row, column]), int(drives.minutes[row, column])
-        return Leg(self.new_leg(metres), metres, minutes)
 
     @family
     def each_load_has_one_before_and_one_after(self) -> None:  # Eqs. 2 to 5
@@ -193,6 +216,7 @@ class TourModel(Routing):
     def values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:
         yield from self.shared_values(loads)
         yield from self.pours.values(loads)
+        yield from self.rounds.values(loads)
         last: dict[int, Visit] = {}
         for customer, (_, truck, plant, load_at, *_) in sub_customers(loads):
             visit, k = self.visits[customer], self.commodity_of[truck]
@@ -214,4 +238,4 @@ class TourModel(Routing):
             truck = truck_of[visit] = truck_of[earlier] if earlier else at_home[kind].pop()
             plant = next(plant for plant, haul in visit.hauls.items() if value(haul.used))
             loads.append(IndexedLoad(visit.customer.order, truck, plant, value(visit.load_at), value(visit.pour_at)))
-        return loads
+        return self.rounds.with_pumps(loads, value)

@@ -9,7 +9,7 @@ from rmc_cp.core.indexed import IndexedTruck
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.rates import Rates
 from rmc_cp.core.tariff import Tariff
-from rmc_cp.models.bounds.least_costs import minutes_worked
+from rmc_cp.models.bounds.least_costs import minutes_at_home, minutes_worked
 from rmc_cp.models.cpsat.demand import Demand, SubCustomer
 from rmc_cp.models.tours.cuts import Waits, pass_on_the_minimum
 from rmc_cp.models.tours.variables import Leg, Visit, minutes_of
@@ -29,10 +29,13 @@ class TourCosts:
     kinds: list[IndexedTruck]
 
     def total(self, rates: Rates, metres: LinearExpr, began: dict[Visit, IntVar], waits: Waits) -> LinearExpr:
-        parts = [rates.per_metre * metres, self._pay(rates, began, waits)]
+        """Return the cost. Every plan is charged all guarantees, and a truck that is used takes its own off again."""
+        guarantees = sum(truck.guarantee for truck in self.problem.trucks)
+        fees = [truck.hire - truck.guarantee for truck in self.kinds]
+        parts = [rates.per_metre * metres + guarantees, self._pay(rates, began, waits)]
         for visit in self.visits.values():
             parts += [self._delay(visit), *self._material(rates, visit)]
-            parts += [self.kinds[k].hire * is_first for k, is_first in visit.is_first.items()]
+            parts += [fees[k] * is_first for k, is_first in visit.is_first.items()]
         return LinearExpr.sum(parts)
 
     def _pay(self, rates: Rates, began: dict[Visit, IntVar], waits: Waits) -> LinearExpr:
@@ -43,28 +46,31 @@ class TourCosts:
         """
         paid = []
         overtime = []
-        trucks: list[IntVar] = []
-        top_ups = {visit: self.model.new_int_var(0, rates.min_paid, "") for visit in self.visits.values()}
-        pass_on_the_minimum(self.model, waits, self.kinds, rates.min_paid, top_ups)
+        minimums: list[LinearExpr] = []
+        most = max((truck.min_paid for truck in self.kinds), default=0)
+        top_ups = {visit: self.model.new_int_var(0, most, "") for visit in self.visits.values()}
+        pass_on_the_minimum(self.model, waits, self.kinds, top_ups)
         for visit, top_up in top_ups.items():
-            way_home = max((leg.minutes for leg in visit.to_home.values()), default=0)
+            homeward = [(self.kinds[k], leg) for k, leg in visit.to_home.items()]
+            way_home = max((leg.minutes + leg.most_delay + truck.end_minutes for truck, leg in homeward), default=0)
             longest = visit.closes + visit.longest_service + way_home
             overtime.append(self.model.new_int_var(0, max(longest - rates.overtime_after, 0), ""))
-            for leg in visit.to_home.values():
-                worked = visit.washed + leg.minutes - began[visit]
-                self.model.add(worked + top_up >= rates.min_paid).only_enforce_if(leg.used)
+            for truck, leg in homeward:
+                worked = visit.home_by(leg) + truck.end_minutes - began[visit]
+                self.model.add(worked + top_up >= truck.min_paid).only_enforce_if(leg.used)
                 self.model.add(worked - overtime[-1] <= rates.overtime_after).only_enforce_if(leg.used)
-            self.model.add(top_up <= rates.min_paid * visit.is_last)
+            self.model.add(top_up <= sum(truck.min_paid * leg.used for truck, leg in homeward))
             paid.append(self._minutes(visit) + top_up)
-            trucks += visit.is_first.values()
-        self.model.add(LinearExpr.sum(paid) >= rates.min_paid * LinearExpr.sum(trucks))  # implied
+            minimums += [self.kinds[k].min_paid * is_first for k, is_first in visit.is_first.items()]
+        self.model.add(LinearExpr.sum(paid) >= LinearExpr.sum(minimums))  # implied
         return rates.per_minute * LinearExpr.sum(paid) + rates.per_overtime_minute * LinearExpr.sum(overtime)
 
     def _minutes(self, visit: Visit) -> LinearExpr:
         """Return the minutes that the load adds to its truck's working day."""
-        already = sum(minutes_worked(self.kinds[k]) * is_first for k, is_first in visit.is_first.items())
+        firsts = [(self.kinds[k], is_first) for k, is_first in visit.is_first.items()]
+        off_tour = sum((minutes_worked(truck) + minutes_at_home(truck)) * is_first for truck, is_first in firsts)
         driving = minutes_of([*visit.approaches, *visit.hauls.values(), *visit.to_home.values()])
-        return driving + already + visit.idle + self._turnaround(visit) + visit.early + visit.service
+        return driving + off_tour + visit.idle + self._turnaround(visit) + visit.early + visit.service
 
     def _turnaround(self, visit: Visit) -> LinearExpr:
         return LinearExpr.sum([self.problem.plants[p].turnaround * haul.used for p, haul in visit.hauls.items()])
@@ -93,7 +99,7 @@ class TourCosts:
     def fuel(self, tariff: Tariff) -> LinearExpr:  # Hettiarachchi's Eqs. 4.2 and 4.3
         parts = []
         for visit in self.visits.values():
-            just_in_time = visit.load_at - minutes_of(visit.from_home.values())
+            just_in_time = visit.load_at - minutes_of(visit.from_home.values()) - visit.leeway
             parts += [
                 self._drive(tariff, visit, visit.from_home.values(), just_in_time),
                 self._drive(tariff, visit, visit.from_site.values(), visit.sets_out),

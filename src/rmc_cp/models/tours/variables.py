@@ -15,6 +15,15 @@ class Leg(NamedTuple):
     used: IntVar
     metres: int
     minutes: int
+    """Its minutes on free roads."""
+    delay: LinearExprT = 0
+    """The minutes that the traffic adds. They are 0 if the leg is not driven."""
+    most_delay: int = 0
+
+    @property
+    def driven(self) -> LinearExpr:
+        """The minutes that the leg takes, or 0 if it is not driven."""
+        return self.minutes * self.used + self.delay
 
 
 @dataclass(eq=False)
@@ -42,7 +51,7 @@ class Visit:
     hauls: dict[int, Leg] = field(default_factory=dict)
     """The loaded leg from each plant."""
     leads: dict[int, int] = field(default_factory=dict)
-    """For each plant, the minutes from the start of loading to the arrival at the site."""
+    """For each plant, the minutes from the start of loading to the arrival at the site, on free roads."""
     from_home: dict[tuple[int, int], Leg] = field(default_factory=dict)
     """The legs to the plant if this is a truck's first load, by home and plant."""
     from_site: dict[tuple["Visit", int], Leg] = field(default_factory=dict)
@@ -53,6 +62,8 @@ class Visit:
     """The *links*: for each earlier load, whether one truck carries that load and then this one."""
     is_first: dict[int, IntVar] = field(default_factory=dict)
     """For each kind, whether this is the first load of such a truck."""
+    leeway: LinearExprT = 0
+    """The minutes that a truck waits at the plant in spite of leaving home just in time. Only traffic causes any."""
 
     @property
     def approaches(self) -> list[Leg]:
@@ -64,23 +75,41 @@ class Visit:
         return self.pour_at + self.service
 
     @property
+    def times_washed(self) -> range:
+        """The times that `washed` can have, if the load happens."""
+        return range(self.opens + self.shortest_service, self.closes + self.longest_service + 1)
+
+    @property
+    def haul_delay(self) -> LinearExpr:
+        return LinearExpr.sum([haul.delay for haul in self.hauls.values()])
+
+    @property
+    def slack(self) -> LinearExpr:
+        """The minutes before the pour that `minutes_from` leaves out: the waits, and the haul's delay in traffic."""
+        return self.idle + self.early + self.haul_delay
+
+    @property
     def is_last(self) -> LinearExpr:
         return LinearExpr.sum([leg.used for leg in self.to_home.values()])
+
+    def home_by(self, leg: Leg) -> LinearExpr:
+        """Return when the truck is home, if it drives that leg of `to_home`."""
+        return self.washed + leg.minutes + leg.delay
 
     def minutes_from(self, earlier: "Visit | None") -> LinearExpr:
         """Return the minutes of driving and loading from the earlier load's site, or from home, to this load's site.
 
-        They are 0 if the truck does not come from there.
+        They are 0 if the truck does not come from there. The haul counts as on free roads.
         """
         if earlier:
             legs = [(plant, leg) for plant in self.hauls if (leg := self.from_site.get((earlier, plant)))]
         else:
             legs = [(plant, leg) for (_, plant), leg in self.from_home.items()]
-        return LinearExpr.sum([(leg.minutes + self.leads[plant]) * leg.used for plant, leg in legs])
+        return LinearExpr.sum([(leg.minutes + self.leads[plant]) * leg.used + leg.delay for plant, leg in legs])
 
 
 def minutes_of(legs: Iterable[Leg]) -> LinearExpr:
-    return LinearExpr.sum([leg.minutes * leg.used for leg in legs])
+    return LinearExpr.sum([leg.driven for leg in legs])
 
 
 def propagate(

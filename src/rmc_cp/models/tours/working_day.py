@@ -39,14 +39,14 @@ class TourLimits:
     def trucks_arrive_in_time(self) -> None:  # Eq. 8
         def leaves_home(visit: Visit, kind: int) -> LinearExprT:
             truck = self.kinds[kind]
-            # `sets_out == sets_out + idle` says that a truck which leaves home just in time does not wait.
-            return visit.sets_out + visit.idle if truck.left_home == AT_HOME else truck.starts
+            # To equate this with `sets_out` says that a truck which leaves home just in time waits only its leeway.
+            return visit.sets_out + visit.idle - visit.leeway if truck.left_home == AT_HOME else truck.starts
 
         propagate(self.model, {visit: visit.sets_out for visit in self.visits}, lambda v: v.washed, leaves_home)
         for visit in self.visits:
             self.model.add(visit.sets_out + minutes_of(visit.approaches) + visit.idle == visit.load_at)
             self.model.add(visit.sets_out >= sum(self.kinds[k].starts * is_it for k, is_it in visit.is_first.items()))
-        self._at_home(lambda visit, leg: visit.washed + leg.minutes, lambda truck: truck.ends)
+        self._at_home(Visit.home_by, lambda truck: truck.ends)
 
     @family
     def driving_limits(self) -> None:
@@ -55,11 +55,11 @@ class TourLimits:
             propagate(self.model, before, after.__getitem__, lambda *_: 0)
             for visit in self.visits:
                 self.model.add(after[visit] == before[visit] + minutes_of([*visit.approaches, *visit.hauls.values()]))
-            self._at_home(lambda visit, leg: after[visit] + leg.minutes, lambda truck: truck.max_drive)
+            self._at_home(lambda visit, leg: after[visit] + leg.minutes + leg.delay, lambda truck: truck.max_drive)
 
     @family
     def working_days_are_limited(self) -> None:
-        self._at_home(lambda visit, leg: visit.washed + leg.minutes - self.began[visit], lambda truck: truck.max_work)
+        self._limit_the_end_of_work(lambda visit: self.began[visit], lambda truck: truck.max_work)
 
     @family
     def drivers_take_breaks(self) -> None:
@@ -69,7 +69,7 @@ class TourLimits:
         model = self.model
         # When the last break ended, as of before and after the wait for each load.
         before, rested = self._resource(self.last_pour), self._resource(self.last_pour)
-        propagate(model, before, rested.__getitem__, lambda visit, k: _unless_at_home(self.kinds[k].rested, visit))
+        propagate(model, before, rested.__getitem__, lambda visit, k: self._call_in(visit, k, self.kinds[k].rested))
         for visit in self.visits:
             is_break = model.new_bool_var("")
             kinds = [(self.kinds[k], is_it) for k, is_it in visit.kinds.items()]
@@ -81,14 +81,14 @@ class TourLimits:
             for k, is_first in visit.is_first.items():
                 if self.kinds[k].left_home == AT_HOME:
                     model.add_implication(is_first, ~is_break)
-        self._at_home(lambda visit, leg: visit.washed + leg.minutes - rested[visit], lambda truck: truck.break_after)
+        self._limit_the_end_of_work(rested.__getitem__, lambda truck: truck.break_after)
 
     @cached_property
     def began(self) -> dict[Visit, IntVar]:
         """For each load, the start of its truck's working day."""
         began = self._resource(self.last_pour)
         propagate(
-            self.model, began, began.__getitem__, lambda visit, k: _unless_at_home(self.kinds[k].left_home, visit)
+            self.model, began, began.__getitem__, lambda visit, k: self._call_in(visit, k, self.kinds[k].left_home)
         )
         return began
 
@@ -106,7 +106,13 @@ class TourLimits:
                 if limit(self.kinds[k]) < NO_LIMIT:
                     self.model.add(resource(visit, leg) <= limit(self.kinds[k])).only_enforce_if(leg.used)
 
+    def _limit_the_end_of_work(self, since: Callable[[Visit], IntVar], limit: Callable[[IndexedTruck], int]) -> None:
+        """Limit the minutes from some time of each tour until its driver's work at home is done."""
+        self._at_home(
+            lambda visit, leg: visit.home_by(leg) - since(visit),
+            lambda truck: limit(truck) - truck.end_minutes if limit(truck) < NO_LIMIT else NO_LIMIT,
+        )
 
-def _unless_at_home(time: int, first: Visit) -> LinearExprT:
-    """Return the `time` of a truck that is under way. For one that is at home, return when it sets out."""
-    return first.sets_out if time == AT_HOME else time
+    def _call_in(self, first: Visit, kind: int, under_way: int) -> LinearExprT:
+        """Return the call-in of a truck that is at home. For one that is under way, return the time given."""
+        return first.sets_out - self.kinds[kind].start_minutes if under_way == AT_HOME else under_way
