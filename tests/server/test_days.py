@@ -141,6 +141,6 @@ def test_the_downloads_hold_the_day_and_its_plan_with_text_as_text(server, tmp_p
     assert [cell.data_type for cell in cells if cell.value == "=1+1"] == ["s"]
     again = server.call("POST", "days", 201, files={"file": ("day.xlsx", book)})
     assert Day.model_validate(server.call("GET", f"days/{again['id']}")) == PRICED
-    for page in ("sheets.html", "report.html"):
+    for page in ("sheets.html", "report.html", "lists/batching.html"):
         text = server.api.get(f"{day}/{page}").text
         assert ("&lt;img src=x&gt;" in text, "<img src=x>" in text) == (True, False)

@@ -12,6 +12,7 @@ from rmc_cp import Day, check, read_plan, write_day
 from rmc_cp.io.plans import plan_in
 from rmc_cp.units import clock
 from tests.days import SMALL_PLAN, small_data, small_day
+from tests.report.city import CITY, CITY_PLAN, MARKUP
 from tests.report.priced import BRITTLE, BRITTLE_PLAN, PRICED, PRICED_PLAN, RISKY_ORDER
 from tests.serving import PATIENCE, until
 
@@ -346,6 +347,56 @@ def test_7_undo_print_and_download(screen, tmp_path):
     expect(screen.page.locator(".sheet h3")).to_contain_text(["T1", "T2"])
     screen.snap("7-sheets")
     assert len(re.findall(rb"/Type /Page\b", screen.page.pdf())) == 3  # the working days, then one for each
+
+
+def test_a_citys_pumps_are_shown_booked_edited_and_replanned(screen):
+    page = screen.page
+    screen.open(screen.server.add(CITY, CITY_PLAN))
+    screen.set_now("07:00")
+    rush_hour = page.locator("#traffic rect").bounding_box()
+    assert rush_hour["x"] == pytest.approx(page.locator("#now-line").bounding_box()["x"], abs=1)
+    assert (screen.row("T1").locator(".work-at-home").count(), screen.number("Pumps")) == (2, 1)
+    expect(page.locator("#names")).to_contain_text(MARKUP)
+    screen.press("pump")
+    screen.row("B1").locator(".frame").last.click()
+    expect(page.locator("#about-load")).to_contain_text("pump B1, after J1")
+
+    screen.press("New order")
+    page.get_by_text("More about it").click()
+    for name, choice in {"site": "J2", "pump": "B1", "after": "J2"}.items():
+        page.locator(f"#enquiry [name={name}]").select_option(choice)
+    typed = {"volume": "5", "start": "11:00", "pump_reach": "28", "after_minutes": "10", "after_within": "200"}
+    for name, text in typed.items():
+        page.locator(f"#enquiry [name={name}]").fill(text)
+    screen.press("Find times")
+    page.locator("#offers button", has_text="11:00").click()
+    expect(page.locator("#proposal")).to_contain_text("Takes N1, 11:00")
+    screen.snap("8-booking")
+    screen.press("Book")
+    screen.shows_version(3)
+
+    screen.press("Orders")
+    page.locator("#table tr", has_text="N1").locator("td").nth(2).fill("6")
+    screen.press("Save")
+    screen.press("Accept")
+    screen.shows_version(4)
+    booked = screen.stored()[0].orders[-1]
+    assert (booked.volume, booked.pump_reach, booked.pump) == (6, 28, "B1")
+    assert (booked.after, booked.after_minutes, booked.after_within) == ("J2", 10, 200)
+
+    screen.set_now("08:40")
+    screen.press("Replan")
+    page.get_by_label("What has happened").select_option("pumps_down")
+    page.get_by_label("Which").select_option("B1")
+    screen.press("Replan from 08:40")
+    expect(page.locator("#proposal")).to_contain_text("pump B2, not B1")
+    screen.snap("8-pump-down")
+    screen.press("Accept")
+    expect(screen.row("B1")).to_contain_text("down from 08:40")
+    screen.press("Lists")
+    with page.context.expect_page() as opened:
+        page.get_by_text("A sheet for each pump").click()
+    expect(opened.value.locator("h3")).to_have_text(["Pump B1, 32 m", "Pump B2"])
 
 
 def test_another_dispatchers_change_shows_and_is_not_overwritten(screen):

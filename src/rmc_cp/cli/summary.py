@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from rmc_cp.domain.day import Day, Order, units_of
 from rmc_cp.domain.objective import LEVELS, CostParts, Score
-from rmc_cp.domain.plan import Load, Plan, is_rerouted
+from rmc_cp.domain.plan import Load, Plan, is_rerouted, pump_changes
 from rmc_cp.domain.result import Grade, Result, open_claim
 from rmc_cp.report.words import pump_needed
 from rmc_cp.units import Units, amount, clock
@@ -96,10 +96,10 @@ def grade_summary(day: Day, result: Result) -> str:
 
 
 def replan_summary(day: Day, result: "Replan") -> str:
-    """Return the alerts, then the figures, then the loads that change: first those that need another truck or plant."""
-    lines = [*alert_lines(result.plan), summary(day, result)]
+    """Return the alerts, then the figures, then what changes: the pumps, the loads' trucks or plants, their times."""
+    lines = [*alert_lines(result.plan), summary(day, result), *_pump_lines(result.pump_changes)]
     if not result.changes:
-        return "\n".join([*lines, "Nothing changes for any driver."])
+        return "\n".join([*lines, "No load changes." if result.pump_changes else "Nothing changes for any driver."])
     in_time = sorted(result.changes, key=lambda pair: min(load.load_at for load in pair if load))
     retimed = [(old, new) for old, new in in_time if old and new and not is_rerouted(old, new)]
     others = [(old, new) for old, new in in_time if not (old and new) or is_rerouted(old, new)]
@@ -134,16 +134,16 @@ def quote_summary(day: Day, order: Order, plan: Plan, answer: "Quote") -> str:
         moved = len(set(plan.loads) - set(offer.plan.loads))
         lines = [f"Yes: {asked} fits {terms}, for {_extra(offer, units)}. {moved} other loads change."]
         lines += [f"  {_load(load, units.volume)}" for load in offer.plan.by("order")[order.id]]
-        return "\n".join(lines + _pump_lines(plan.pumps, offer.plan.pumps))
+        lines += [f"  with pump {offer.plan.pumps[order.id]}"] if order.id in offer.plan.pumps else []
+        return "\n".join(lines + _pump_lines(pump_changes(plan, offer.plan)))
     lines = [f"No: no way was found to fit {asked} {terms}: {answer.reason}."]
     lines.append("The nearest starts that work:" if answer.alternatives else "No start within 12 hours works either.")
     return "\n".join(lines + [f"  {clock(o.start)}  {_extra(o, units)}" for o in answer.alternatives])
 
 
-def _pump_lines(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
-    """Return a line for each order that gets a pump, or another one."""
-    changed = [f"  {order}: {old.get(order, 'new')} -> {pump}" for order, pump in new.items() if pump != old.get(order)]
-    return ["Pumps that change:", *changed] if changed else []
+def _pump_lines(changes: Mapping[str, tuple[str, str]]) -> list[str]:
+    lines = [f"  {order}: {old} -> {new}" for order, (old, new) in changes.items()]
+    return ["With another pump:", *lines] if lines else []
 
 
 def _pouring(order: Order, unit: str) -> Iterator[str]:

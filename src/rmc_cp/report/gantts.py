@@ -70,11 +70,11 @@ def _truck_title(truck: Truck) -> str:
 
 
 def by_pump(day: Day, pumps: list[PumpDay]) -> Gantt:
-    """Return a row for each pump that is used. The bars of a visit carry its order's first load."""
+    """Return a row for each pump that is used. The bars of a visit carry the first load that it pumps."""
 
     def bars(row: int, visit: Visit) -> Iterator[Bar]:
         stop = visit.stop
-        about = f"{stop.pump.id} pumps {amount(visit.served.volume)} {units_of(day).volume} at {stop.order.id}"
+        about = f"{stop.pump.id} pumps {amount(visit.volume)} {units_of(day).volume} at {stop.order.id}"
         yield Bar(row, "driving", stop.sets_out, stop.at_site, f"{stop.pump.id} to {stop.order.id}")
         yield Bar(row, "waiting", stop.at_site, stop.sets_up, about)
         yield Bar(row, "setting up", stop.sets_up, stop.first_pour, about)
@@ -86,7 +86,7 @@ def by_pump(day: Day, pumps: list[PumpDay]) -> Gantt:
     colours = {"driving": SKY, "setting up": ORANGE, "pumping": GREEN, "washing out": PURPLE, "waiting": GREY}
     rows = [Row(own.pump.id, f"{own.pump.id} ({own.pump.home})") for own in pumps]
     visits = [(row, visit) for row, own in enumerate(pumps) for visit in own.visits]
-    found = [bar._replace(load=visit.served.loads[0].load) for row, visit in visits for bar in bars(row, visit)]
+    found = [bar._replace(load=visit.loads[0].load) for row, visit in visits for bar in bars(row, visit)]
     return Gantt(rows, found, colours)
 
 

@@ -73,6 +73,7 @@ def _call_ins(shown: PlanView) -> Iterator[Line]:
             "leaves_home": time_cell(own.leaves),
             "order": own.visits[0].stop.order.id,
             "end_of_day": time_cell(own.ends),
+            "note": "down" if own.pump.id in shown.pumps_down else None,
         }
 
 
@@ -102,7 +103,7 @@ def _visit(visit: Visit, volume: str) -> Line:
         "reach": stop.pump.reach or None,
         "order": stop.order.id,
         "customer": stop.order.customer,
-        volume: visit.served.volume,
+        volume: visit.volume,
         "reach_needed": stop.order.pump_reach or None,
         "sets_out": time_cell(stop.sets_out),
         "arrives": time_cell(stop.at_site),

@@ -35,6 +35,9 @@ class PlanView:
         """For each truck that is down, the time from which it takes no load."""
         self.stopped = {name: own[-1][0] for name, own in self.facts.plants_down.items() if self.facts.is_stopped(name)}
         """Likewise for each plant."""
+        outages = self.facts.pumps_down
+        self.pumps_down = {name: own[-1][0] for name, own in outages.items() if self.facts.is_pump_down(name)}
+        """Likewise for each pump."""
         self.lost = [ticket for ticket in self.facts.tickets.values() if ticket.status == "lost"]
         used = {driver.truck.id for driver in self.drivers}
         self.unused = [truck for truck in day.trucks if truck.id not in used]

@@ -108,5 +108,7 @@ def _for_handouts(day: Day, plan: Plan, shown: PlanView) -> dict[str, Any]:
         "unused": shown.unused,
         "down": shown.down,
         "pumps": shown.pumps,
+        "pumps_down": shown.pumps_down,
+        "pump_of": {timed.load: own.pump.id for own in shown.pumps for visit in own.visits for timed in visit.loads},
         "batches": shown.batches,
     }

@@ -5,19 +5,27 @@ from itertools import groupby, zip_longest
 from typing import NamedTuple
 
 from rmc_cp.core.pump_timetable import PumpStop
+from rmc_cp.core.timetable import TimedLoad
 from rmc_cp.domain.day import Pump
+from rmc_cp.domain.plan import volume_of
 from rmc_cp.domain.travel import Drive
 from rmc_cp.report.accounts import ServedOrder
+from rmc_cp.units import from_hundredths
 
 
 class Visit(NamedTuple):
     """One line of a pump's sheet: a site, and the drive from it."""
 
     stop: PumpStop
-    served: ServedOrder
+    loads: list[TimedLoad]
+    """The loads that it pumps there: all of the order's, unless a replan gave the order another pump part-way."""
     next_place: str
     """The id of the next site, or else of the pump's home."""
     next_drive: Drive
+
+    @property
+    def volume(self) -> float:
+        return from_hundredths(volume_of(timed.load for timed in self.loads))
 
 
 class PumpDay(NamedTuple):
@@ -48,7 +56,9 @@ def pump_days(stops: list[PumpStop], served: list[ServedOrder]) -> list[PumpDay]
 
 def _visits(stops: list[PumpStop], orders: dict[str, ServedOrder]) -> Iterator[Visit]:
     for stop, following in zip_longest(stops, stops[1:]):
+        loads = [timed for timed in orders[stop.order.id].loads if stop.first_pour <= timed.load.pour_at]
+        loads = [timed for timed in loads if timed.poured <= stop.poured]
         if following:
-            yield Visit(stop, orders[stop.order.id], following.order.id, following.approach)
+            yield Visit(stop, loads, following.order.id, following.approach)
         else:
-            yield Visit(stop, orders[stop.order.id], stop.pump.home, stop.way_home or Drive(0, 0))
+            yield Visit(stop, loads, stop.pump.home, stop.way_home or Drive(0, 0))

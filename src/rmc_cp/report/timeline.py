@@ -14,6 +14,7 @@ from rmc_cp.rules.referee import require_valid
 
 _OF_AN_ORDER = {"id", "volume", "start", "customer", "mix", "note", "after"}
 _OF_A_TRUCK = {"id", "capacity", "home", "driver", "guaranteed"}
+_OF_A_PUMP = {"id", "reach", "home"}
 
 
 def timeline(day: Day, plan: Plan) -> dict[str, Any]:
@@ -49,7 +50,7 @@ def timeline(day: Day, plan: Plan) -> dict[str, Any]:
         ],
         "orders": [own.model_dump(include=_OF_AN_ORDER) | {"pump": plan.pumps.get(own.id)} for own in day.orders],
         "trucks": [own.model_dump(include=_OF_A_TRUCK) | {"down": shown.down.get(own.id)} for own in day.trucks],
-        "pumps": [own.model_dump(include={"id", "reach", "home"}) | {"down": None} for own in day.pumps],
+        "pumps": [own.model_dump(include=_OF_A_PUMP) | {"down": shown.pumps_down.get(own.id)} for own in day.pumps],
         "plants": [
             own.model_dump(include={"id", "x", "lat"}) | {"down": shown.stopped.get(own.id)} for own in day.plants
         ],
