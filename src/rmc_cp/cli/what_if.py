@@ -30,6 +30,13 @@ def quote(
         typer.Option(help="The drive from a plant, in place of a position. Repeatable.", metavar="PLANT=MINUTES"),
     ] = None,
     name: Annotated[str, typer.Option("--id", help="What to call the order.", metavar="ID")] = "new",
+    pump_reach: Annotated[
+        float | None, typer.Option(help="It needs a pump that reaches so far; 0 for any pump.", metavar="METRES")
+    ] = None,
+    pump: Annotated[str | None, typer.Option(help="It needs this pump.", metavar="ID")] = None,
+    after: Annotated[
+        str | None, typer.Option(help="An order that is poured first, as a footing before its wall.", metavar="ID")
+    ] = None,
     term: Annotated[
         list[str] | None,
         typer.Option(
@@ -58,6 +65,9 @@ def quote(
         "y": y,
         "lat": lat,
         "lon": lon,
+        "pump_reach": pump_reach,
+        "pump": pump,
+        "after": after,
     }
     order = typed_order(day, {k: v for k, v in given.items() if v is not None} | _terms(term or []))
     output = Output(out, None, day_path)

@@ -1,6 +1,5 @@
 """The pumps' days with all their times worked out, for reports, for simulation and for the past of a replan."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -9,7 +8,9 @@ from rmc_cp.core.pumps import Pumps
 from rmc_cp.core.roads import Roads
 from rmc_cp.core.timetable import TimedLoad
 from rmc_cp.domain.day import Day, Order, Pump
+from rmc_cp.domain.facts import Facts
 from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.stints import rounds
 from rmc_cp.domain.travel import Drive
 
 
@@ -23,7 +24,7 @@ class PumpStop(NamedTuple):
     sets_out: int
     first_pour: int
     poured: int
-    """When the order's last pour has ended."""
+    """When its last pour there has ended."""
     way_home: Drive | None
     """The drive home after the pump's last site; None after any other."""
 
@@ -46,18 +47,21 @@ class PumpStop(NamedTuple):
 
 
 def pump_timetable(day: Day, plan: Plan, loads: Iterable[TimedLoad]) -> list[PumpStop]:
-    """Return the stops of a valid plan, pump by pump in the day's order, from the `timetable` of its loads."""
-    if not plan.pumps:
+    """Return the stops of a valid plan, pump by pump in the day's order, from the `timetable` of its loads.
+
+    An order that lost its pump part-way is a stop of that pump, and of the one that took over.
+    """
+    if not day.pumps:
         return []
-    pours = defaultdict(list)
-    for timed in sorted(loads, key=lambda timed: timed.load.pour_at):
-        pours[timed.order.id].append(timed)
-    sites = defaultdict(list)
-    for name, own in pours.items():
-        sites[plan.pumps.get(name)].append(own)
     pumps = Pumps(day, Roads(day))
     stop_of = {name: pumps.stop_of[index] for name, index in numbered(day.orders).items() if index in pumps.stop_of}
-    return [stop for home, pump in enumerate(day.pumps) for stop in _round(pumps, stop_of, home, pump, sites[pump.id])]
+    times = {timed.load: timed for timed in loads if timed.order.id in stop_of}
+    stints = rounds(Facts(day, plan), plan.pumps, Plan(tuple(times)).by("order"))
+    stops: list[PumpStop] = []
+    for home, pump in enumerate(day.pumps):
+        sites = [[times[load] for load in stint.loads] for stint in stints.get(pump.id, ())]
+        stops += _round(pumps, stop_of, home, pump, sites)
+    return stops
 
 
 def _round(

@@ -7,6 +7,9 @@ import numpy as np
 from rmc_cp.core.indexed import NO_LIMIT
 from rmc_cp.core.roads import NO_ROAD, Drives, Roads
 from rmc_cp.domain.day import Day, Order, Pump, needs_pump
+from rmc_cp.domain.derived_ids import real_id
+from rmc_cp.domain.travel import Drive
+from rmc_cp.domain.under_way import PumpUnderWay
 from rmc_cp.runtime.arrays import Ints
 
 
@@ -74,21 +77,27 @@ def _ways(day: Day, roads: Roads, pumped: list[int]) -> Ways:
         return ways
     there = roads.haul.rows(pumped)
     back = roads.back.rows(pumped)
-    between = _between_sites(roads, [day.orders[index] for index in pumped], back, there)
+    sites = [day.orders[index] for index in pumped]
+    real_plants = [index for name, index in plants.items() if real_id(name) == name]
+    between = _between_sites(roads, sites, real_plants, back, there)
     for whole, part in zip(ways, between, strict=True):
         whole[count:, count:] = part
     for whole, out, home in zip(ways, there, back, strict=False):
         whole[:count, count:] = out[:, homes].T
         whole[count:, :count] = home[:, homes]
+    for number, pump in enumerate(day.pumps):
+        if isinstance(pump, PumpUnderWay):
+            first_ways = [pump.first_ways.get(site.id, Drive(0, NO_ROAD)) for site in sites]
+            ways.metres[number, count:], ways.minutes[number, count:] = zip(*first_ways, strict=True)
     return ways
 
 
-def _between_sites(roads: Roads, sites: list[Order], back: Drives, there: Drives) -> Ways:
+def _between_sites(roads: Roads, sites: list[Order], plants: list[int], back: Drives, there: Drives) -> Ways:
     """Where no leg joins two sites, the way leads by the plant with the fewest minutes, and then the fewest metres."""
     metres, minutes = roads.between(sites, sites)
     onward = np.zeros_like(minutes)
     lacks_leg = minutes >= NO_ROAD
-    for plant in range(back.minutes.shape[1] if lacks_leg.any() else 0):
+    for plant in plants if lacks_leg.any() else ():
         first = back.minutes[:, plant, None]
         second = there.minutes[:, plant]
         length = back.metres[:, plant, None] + there.metres[:, plant]

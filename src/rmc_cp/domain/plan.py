@@ -158,6 +158,11 @@ def _paired(was: list[Load], now: list[Load]) -> Iterator[tuple[Load | None, Loa
     yield from zip_longest(others, now)
 
 
+def pump_changes(old: Plan, new: Plan) -> dict[str, tuple[str, str]]:
+    """Return the old and the new pump of each order that has another, by the order's id."""
+    return {name: (old.pumps[name], pump) for name, pump in new.pumps.items() if old.pumps.get(name, pump) != pump}
+
+
 def is_rerouted(was: Load | None, now: Load | None) -> bool:
     """Return whether a change gives a load another truck or another plant."""
     return was is not None and now is not None and (was.truck, was.plant) != (now.truck, now.plant)

@@ -1,6 +1,9 @@
-"""What the trucks and orders of a replan's remainder carry over from the past. No file holds these."""
+"""What the trucks, pumps and orders of a replan's remainder carry over from the past. No file holds these."""
 
-from rmc_cp.domain.day import Order, Truck
+from collections.abc import Mapping
+
+from rmc_cp.domain.day import Order, Pump, Truck
+from rmc_cp.domain.travel import Drive
 
 
 class TruckUnderWay(Truck):
@@ -13,6 +16,13 @@ class TruckUnderWay(Truck):
     """When its working day began."""
     rested: int
     """When its last break ended, or else its working day began."""
+
+
+class PumpUnderWay(Pump):
+    """A pump that starts from where the past has left it, at `shift_start`. It still ends its day at home."""
+
+    first_ways: Mapping[str, Drive]
+    """Its way to each site that it can go to first, by the order's id."""
 
 
 class RestOfOrder(Order):

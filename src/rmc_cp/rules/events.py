@@ -3,13 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
-from rmc_cp.domain.alerts import Alert
 from rmc_cp.domain.day import Truck
 from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.domain.stints import Stint
 from rmc_cp.domain.tickets import Ticket
 from rmc_cp.rules.numbers import Rule
 from rmc_cp.rules.tours import Move, Tours
-from rmc_cp.rules.violation import Violation
+from rmc_cp.rules.violation import Lateness, Violation
 from rmc_cp.units import WEEK, clock, hundredths
 
 Violations = tuple[Violation, ...]
@@ -79,6 +79,19 @@ def allows_for_delays(tours: Tours, truck: Truck, tour: list[Move]) -> Iterator[
             yield Violation(Rule.EVENTS, f"{truck.id} cannot reach {move.goal} by {clock(due)}: {why}", (move.load,))
 
 
+def spares_its_pump(tours: Tours, pump: str, stints: list[Stint]) -> Iterator[Violation]:
+    """No pour starts while its pump is down, or within the minutes of a report that the pump is late."""
+    facts = tours.facts
+    loads = [load for stint in stints for load in stint.loads]
+    stops = [(begins, ends, f"is down from {clock(begins)}") for begins, ends in facts.pumps_down.get(pump, ())]
+    for time, minutes in facts.pump_delays(pump, loads):
+        stops.append((time, time + minutes, f"runs late, and is held up until {clock(time + minutes)}"))
+    for begins, ends, why in stops:
+        for load in (load for load in loads if begins <= load.pour_at < ends):
+            pours = f"{load.truck} pours at {load.order} at {clock(load.pour_at)}"
+            yield Violation(Rule.EVENTS, f"{pours}, but the pump {pump} {why}", (load,))
+
+
 def gives_notice(tours: Tours, truck: Truck, tour: list[Move]) -> Iterator[Violation]:
     """A call-in that the last replan did not find fixed is at least `notice_minutes` after it."""
     facts = tours.facts
@@ -96,17 +109,15 @@ def sorted_out(tours: Tours, plan: Plan, found: Iterable[Violation]) -> tuple[Vi
 
     No rule is held against a load that has a ticket, so its other breaches are in none of the three.
     """
-    named = defaultdict[tuple[str, str | None], int](int)
+    named = defaultdict[tuple[str | None, ...], int](int)
     for alert in plan.alerts if plan.events else ():
-        key = alert.kind, _whose(alert.kind, alert)
+        key = _subject(alert.kind, alert.truck, alert.order)
         named[key] = max(named[key], WEEK if alert.minutes is None else alert.minutes)
     broken, beyond_repair, excused = [], [], []
     for violation in found:
         lateness = violation.lateness
         is_fact = bool(violation.loads) and all(map(tours.facts.ticket_of, violation.loads))
-        if lateness and (
-            is_fact or lateness.minutes <= named[lateness.kind, _whose(lateness.kind, violation.loads[0])]
-        ):
+        if lateness and (is_fact or lateness.minutes <= named[_subject_of(lateness, violation.loads[0])]):
             excused.append(violation)
         elif _is_beyond_repair(plan, violation):
             beyond_repair.append(violation)
@@ -115,8 +126,13 @@ def sorted_out(tours: Tours, plan: Plan, found: Iterable[Violation]) -> tuple[Vi
     return tuple(broken), tuple(beyond_repair), tuple(excused)
 
 
-def _whose(kind: str, about: Load | Alert) -> str | None:
-    return about.truck if kind == "hours" else about.order
+def _subject(kind: str, truck: str | None, order: str | None) -> tuple[str | None, ...]:
+    """An alert is about an order, but one on a driver's hours is about the truck. One on a pump's names no truck."""
+    return (kind, truck, None) if kind == "hours" and truck else (kind, None, order)
+
+
+def _subject_of(lateness: Lateness, load: Load) -> tuple[str | None, ...]:
+    return _subject(lateness.kind, None if lateness.pump else load.truck, load.order)
 
 
 def _is_beyond_repair(plan: Plan, violation: Violation) -> bool:

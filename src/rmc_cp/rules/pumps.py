@@ -1,15 +1,16 @@
 """Rule 9: each order that needs a pump has one, and each pump can drive its round."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from rmc_cp.domain.day import Order, Pump, needs_pump
 from rmc_cp.domain.plan import Load
+from rmc_cp.domain.stints import Stint, last_stint
 from rmc_cp.domain.travel import Drive
+from rmc_cp.domain.under_way import PumpUnderWay
 from rmc_cp.rules.numbers import Rule
 from rmc_cp.rules.tours import Tours
-from rmc_cp.rules.violation import Violation
+from rmc_cp.rules.violation import Lateness, Violation
 from rmc_cp.units import clock
 
 Pours = Mapping[str, list[Load]]
@@ -20,8 +21,8 @@ class PumpMove(NamedTuple):
     """A pump's way to a site, or home."""
 
     pump: Pump
-    load: Load
-    """The first load at the site; on the way home, the last load of the last site."""
+    loads: list[Load]
+    """The loads that it must be set up for; on the way home, the last load of the last site."""
     origin: str
     goal: str
     free: int
@@ -36,8 +37,9 @@ class PumpMove(NamedTuple):
 
 def have_their_pumps(tours: Tours, pumps: Mapping[str, str], pours: Pours) -> Iterator[Violation]:
     for name, loads in pours.items():
-        if name not in pumps and needs_pump(order := tours.orders[name]):
-            yield Violation(Rule.PUMPS, f"{name} needs {_need(order)}, but has none", tuple(loads))
+        order = tours.orders[name]
+        if name not in pumps and needs_pump(order) and (pumped := last_stint(tours.facts, loads)):
+            yield Violation(Rule.PUMPS, f"{name} needs {_need(order)}, but has none", tuple(pumped))
     for name, pump in pumps.items():
         loads = pours.get(name, [])
         if name not in tours.orders:
@@ -46,8 +48,8 @@ def have_their_pumps(tours: Tours, pumps: Mapping[str, str], pours: Pours) -> It
             yield Violation(Rule.KNOWN_IDS, f"{name} is to have pump {pump}, which the day lacks", tuple(loads))
         elif not loads:
             yield Violation(Rule.PUMPS, f"{name} has the pump {pump}, but is not served", ())
-        elif fault := _misfit(tours.orders[name], tours.pumps[pump]):
-            yield Violation(Rule.PUMPS, f"{name} has the pump {pump}, {fault}", tuple(loads))
+        elif (fault := _misfit(tours.orders[name], tours.pumps[pump])) and (pumped := last_stint(tours.facts, loads)):
+            yield Violation(Rule.PUMPS, f"{name} has the pump {pump}, {fault}", tuple(pumped))
 
 
 def _need(order: Order) -> str:
@@ -66,21 +68,27 @@ def _misfit(order: Order, pump: Pump) -> str | None:
     return None
 
 
-def pump_moves(tours: Tours, pumps: Mapping[str, str], pours: Pours) -> Iterator[PumpMove]:
-    """Yield the moves of each pump that is used, from home to home. It takes its sites by their first pours."""
-    sites = defaultdict(list)
-    for name, loads in pours.items():
-        if pumps.get(name) in tours.pumps:
-            sites[pumps[name]].append(loads)
-    for name, own in sites.items():
-        pump = tours.pumps[name]
-        place = pump.home
-        free = pump.shift_start
-        for loads in own:
-            yield PumpMove(pump, loads[0], place, loads[0].order, free, _legs(tours, place, loads[0].order))
-            place = loads[0].order
-            free = end_of(tours, loads) + pump.washout_minutes
-        yield PumpMove(pump, own[-1][-1], place, pump.home, free, _legs(tours, place, pump.home))
+def pump_moves(tours: Tours, pump: Pump, stints: list[Stint]) -> Iterator[PumpMove]:
+    """Yield the moves of a pump that is used, from home to home."""
+    place = pump.home
+    free = pump.shift_start
+    is_busy = False
+    for stint in stints:
+        # Once a pour has started, the pump is evidently there, unless it still has work at another site.
+        is_there = stint.has_started and not is_busy
+        loads = stint.loads[:1] if is_there else first_pours(tours, stint.loads)
+        yield PumpMove(pump, loads, place, stint.order, free, _legs(tours, pump, place, stint.order))
+        washed = end_of(tours, stint.loads) + pump.washout_minutes
+        free = washed if place == pump.home else max(free, washed)
+        place = stint.order
+        is_busy |= bool(stint.unpoured)
+    yield PumpMove(pump, stints[-1].loads[-1:], place, pump.home, free, _legs(tours, pump, place, pump.home))
+
+
+def first_pours(tours: Tours, loads: list[Load]) -> list[Load]:
+    """Return the first load and, if that has begun, the first that has not. A begun one excuses no other."""
+    to_come = next((load for load in loads if not tours.facts.has_begun(load)), loads[0])
+    return loads[:1] if to_come is loads[0] else [loads[0], to_come]
 
 
 def end_of(tours: Tours, loads: list[Load]) -> int:
@@ -88,26 +96,31 @@ def end_of(tours: Tours, loads: list[Load]) -> int:
     return max(tours.ends(load)[0] for load in loads)
 
 
-def _legs(tours: Tours, origin: str, goal: str) -> list[Drive] | None:
+def _legs(tours: Tours, pump: Pump, origin: str, goal: str) -> list[Drive] | None:
     if origin in tours.orders and goal in tours.orders:
         return tours.legs.between_sites(origin, goal)
-    drive = tours.legs.drive(origin, goal)
+    if isinstance(pump, PumpUnderWay) and origin == pump.home:
+        drive = pump.first_ways.get(goal)
+    else:
+        drive = tours.legs.drive(origin, goal)
     return [drive] if drive else None
 
 
 def arrives_in_time(tours: Tours, move: PumpMove) -> Iterator[Violation]:
-    pump, load, origin, goal, free, legs = move
+    pump, loads, origin, goal, free, legs = move
     if legs is None:
-        yield Violation(Rule.PUMPS, f"{pump.id} cannot reach {goal}: no leg leads there from {origin}", (load,))
+        yield Violation(Rule.PUMPS, f"{pump.id} cannot reach {goal}: no leg leads there from {origin}", (loads[-1],))
         return
     arrives = free
     for leg in legs:
         arrives = tours.legs.rush_hours.arrives(arrives, leg.minutes)
     why = f"it leaves {origin} at {clock(free)}, and the drive takes {arrives - free} min"
-    if goal == pump.home:
-        if pump.shift_end is not None and arrives > pump.shift_end:
-            text = f"{pump.id} cannot get home to {goal} by {clock(pump.shift_end)}: {why}"
-            yield Violation(Rule.PUMPS, text, (load,))
-    elif arrives + pump.setup_minutes > load.pour_at:
-        text = f"{pump.id} cannot be set up at {goal} by {clock(load.pour_at)}: {why}"
-        yield Violation(Rule.PUMPS, f"{text}, with {pump.setup_minutes} min to set up", (load,))
+    if goal != pump.home:
+        for load in (load for load in loads if arrives + pump.setup_minutes > load.pour_at):
+            text = f"{pump.id} cannot be set up at {goal} by {clock(load.pour_at)}: {why}"
+            yield Violation(Rule.PUMPS, f"{text}, with {pump.setup_minutes} min to set up", (load,))
+    elif pump.shift_end is not None and arrives > pump.shift_end:
+        text = f"{pump.id} cannot get home to {goal} by {clock(pump.shift_end)}: {why}"
+        yield Violation(
+            Rule.PUMPS, text, (loads[0],), Lateness("hours", arrives - pump.shift_end, pump.shift_end, pump.id)
+        )

@@ -10,6 +10,7 @@ from rmc_cp.domain.events import with_stand_ins
 from rmc_cp.domain.objective import Score, checked_objective
 from rmc_cp.domain.plan import Load, Plan, volume_of
 from rmc_cp.domain.scenario import FREE, checked_scenario
+from rmc_cp.domain.stints import rounds
 from rmc_cp.errors import InputError
 from rmc_cp.rules import events, pumps
 from rmc_cp.rules.linked_orders import follows_its_order
@@ -81,7 +82,7 @@ def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
         violations += referee.pours_without_stopping(order, loads)
         violations += referee.meets_its_terms(order, loads)
         violations += referee.gets_its_trucks(order, loads)
-        violations += follows_its_order(referee, order, pours)
+        violations += follows_its_order(referee, order, pours, plan.abandoned)
     for name, loads in known.by("plant").items():
         violations += referee.loads_in_slots(referee.plants[name], loads)
         if plan.scenario != FREE:
@@ -99,7 +100,11 @@ def check(day: Day, plan: Plan, objective: str | None = None) -> Verdict:
         violations += events.allows_for_delays(referee, referee.trucks[name], tour)
         violations += events.gives_notice(referee, referee.trucks[name], tour)
     violations += pumps.have_their_pumps(referee, plan.pumps, pours)
-    pump_moves = list(pumps.pump_moves(referee, plan.pumps, pours))
+    pump_moves: list[pumps.PumpMove] = []
+    for name, stints in rounds(referee.facts, plan.pumps, pours).items():
+        if name in referee.pumps:
+            pump_moves += pumps.pump_moves(referee, referee.pumps[name], stints)
+            violations += events.spares_its_pump(referee, name, stints)
     for pump_move in pump_moves:
         violations += pumps.arrives_in_time(referee, pump_move)
     broken, beyond_repair, excused = events.sorted_out(referee, plan, violations)

@@ -15,6 +15,8 @@ class Lateness(NamedTuple):
     """The minutes by which the limit is passed."""
     at: int
     """When the limit is reached."""
+    pump: str | None = None
+    """The id of the pump, if the `hours` are a pump's and not a driver's."""
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ class Timed(Record):
 
 
 class Edits(Timed):
-    """Changes to the day's orders, trucks and plants."""
+    """Changes to the day's orders, trucks, plants and pumps."""
 
     edits: Annotated[tuple[Edit, ...], Field(min_length=1, max_length=5000)]
 

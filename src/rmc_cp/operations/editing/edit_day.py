@@ -1,11 +1,11 @@
 """Keeping a plan in step with a day that is edited, before it begins or while it is under way."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 
 from rmc_cp.domain.day import Day, digest, units_of
 from rmc_cp.domain.plan import Plan, has_begun, time_now, volume_of
-from rmc_cp.errors import listed, warn
+from rmc_cp.errors import InputError, listed, warn
 from rmc_cp.io.edits import Edit
 from rmc_cp.operations.replan.replanning import Replan, replan
 from rmc_cp.operations.replan.up_to_date import as_published, up_to_date
@@ -42,8 +42,14 @@ def _replanned(day: Day, plan: Plan, now: int | None) -> Replan:
     return replace(new, plan=replace(new.plan, events=(), alerts=()))
 
 
-def keeping_what_is_loaded(day: Day, plan: Plan, edits: Iterable[Edit], now: int | None) -> Iterator[Edit]:
-    """Yield the edits. One that removes a begun order cuts it to what is loaded, so its trips are still costed."""
+def keeping_what_is_loaded(day: Day, plan: Plan, edits: Sequence[Edit], now: int | None) -> Iterator[Edit]:
+    """Yield the edits. One that removes a begun order cuts it to what is loaded, so its trips are still costed.
+
+    Raises InputError if an order would be left to follow one that is removed.
+    """
+    removed = {edit.id for edit in edits if (edit.table, edit.action) == ("orders", "remove")}
+    _check_followers(day, edits, removed)
+    followers = {order.id for order in day.orders if order.after in removed}
     served = plan.by("order")
     now = time_now(plan, now)
     for edit in edits:
@@ -56,5 +62,20 @@ def keeping_what_is_loaded(day: Day, plan: Plan, edits: Iterable[Edit], now: int
             )
             trucks = [load.truck for load in begun if load.pour_at >= (now or 0)]
             warn(f"{kept}. On the road or waiting with it: {listed(trucks)}" if trucks else kept)
-            edit = Edit(table="orders", id=edit.id, values={"volume": volume})
+            values: dict[str, object] = {"volume": volume}
+            if edit.id in followers:
+                values |= dict.fromkeys(("after", "after_minutes", "after_within"), "")
+            edit = Edit(table="orders", id=edit.id, values=values)
         yield edit
+
+
+def _check_followers(day: Day, edits: Sequence[Edit], removed: Set[str]) -> None:
+    """Only the dispatcher can say whether a wall is still wanted without its footing."""
+    settled = removed | {edit.id for edit in edits if edit.table == "orders" and "after" in edit.values}
+    problems = [
+        f"{order.id} is to follow {order.after}, which is removed; remove {order.id} too, or clear its after"
+        for order in day.orders
+        if order.after in removed and order.id not in settled
+    ]
+    if problems:
+        raise InputError(*problems)

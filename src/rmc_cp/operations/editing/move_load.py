@@ -8,10 +8,11 @@ from typing import NamedTuple
 from rmc_cp.domain.day import Day, Order, digest
 from rmc_cp.domain.events import Event
 from rmc_cp.domain.objective import checked_objective
-from rmc_cp.domain.plan import Load, Plan, has_begun, time_now, volume_of
+from rmc_cp.domain.plan import Load, Plan, has_begun, time_now, volume_of, with_loads
 from rmc_cp.errors import InputError, listed, suggestion
 from rmc_cp.finishing.fitting import with_changed_orders
 from rmc_cp.operations.replan.alerts import with_alerts
+from rmc_cp.operations.replan.derived_day import NO_PUMP_NEEDED
 from rmc_cp.operations.replan.fewest_changes import Stabiliser
 from rmc_cp.operations.replan.judging import Judged, judged
 from rmc_cp.operations.replan.neighbourhood import MOST_LOADS, around
@@ -154,7 +155,7 @@ class _Mover:
         if stabiliser.reach.impossible:
             return None
         kept = (own for own in start.loads if own.truck != self.truck or own.order not in remainder.pinned)
-        start = remainder.usable(Plan(tuple(kept)))
+        start = remainder.usable(with_loads(start, kept))
         return stabiliser.searched(start, stabiliser.high_weight(), time.monotonic() + _SECONDS_FOR_A_SEARCH)
 
     def _broken(self) -> tuple[Violation, ...]:
@@ -162,14 +163,15 @@ class _Mover:
         old = with_alerts(self.past, self.before)
         beside = check(self.day, _with_load(old, self.load, self.moved)).violations
         begun = [own for own in old.by("truck").get(self.truck, ()) if self.past.facts.has_begun(own)]
-        alone = check(self.day, replace(old, loads=(*begun, self.moved))).violations
+        no_pumps = with_changed_orders(self.day, range(len(self.day.orders)), **NO_PUMP_NEEDED)
+        alone = check(no_pumps, replace(old, loads=(*begun, self.moved), pumps={})).violations
         broken = [found for found in beside if found.rule not in _TOUR_RULES]
         broken += [found for found in alone if found.rule in _TOUR_RULES and self.moved in found.loads]
         return tuple(broken) or beside
 
 
 def _with_truck(plan: Plan, order: str, truck: str) -> Plan:
-    return Plan(tuple(replace(load, truck=truck) if load.order == order else load for load in plan.loads))
+    return with_loads(plan, (replace(load, truck=truck) if load.order == order else load for load in plan.loads))
 
 
 def _as_served(day: Day, plan: Plan, first: str | None) -> Day:

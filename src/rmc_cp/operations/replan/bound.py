@@ -1,7 +1,7 @@
 """A replan's lower bound, which no valid plan with the same past and alerts beats. See docs/replanning.md."""
 
 import time
-from collections.abc import Iterator, Set
+from collections.abc import Set
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
@@ -19,6 +19,7 @@ from rmc_cp.finishing.fitting import with_changed_orders
 from rmc_cp.models.bounds.combinatorial import CombinatorialBounds
 from rmc_cp.models.lagrangian.bound import lagrangian_bound
 from rmc_cp.operations.replan.past import Past
+from rmc_cp.operations.replan.pump_metres import least_pump_metres
 from rmc_cp.operations.replan.relaxed_remainder import RelaxedRemainder
 from rmc_cp.rules.referee import check
 from rmc_cp.runtime.timer import Stopped, Timer
@@ -74,11 +75,11 @@ class Bounder:
         if self.objective == "profit":
             return 0, -sum(Tariff(past.day).prices(past.roads.haul))
         metres, minutes = (0, 0) if self.rank[0] or not past.day.plants else self._round_trips()
-        metres += sum(own.driven.metres for own in past.histories.values())
+        metres += self._metres_spent
         cents = 0
         if self.objective == "cost":
             rates = Rates(past.day, int(past.roads.haul.metres.max(initial=0)))
-            minutes += sum(self._minutes_so_far())
+            minutes += sum(self._minutes_so_far().values())
             pay = max(self._pay_so_far(rates), 100 * rates.per_minute * minutes // rates.scale)
             cents = 100 * rates.per_metre * metres // rates.scale + pay
         by_level = {"unserved": 0, "trucks": self._trucks_so_far(), "metres": metres, "cost": cents}
@@ -98,11 +99,16 @@ class Bounder:
         minutes = haul.minutes.min(axis=1) + back.minutes.min(axis=1) + washing
         return int(metres @ loads), int(minutes @ loads)
 
-    def _minutes_so_far(self) -> Iterator[int]:
-        """Yield the length of the working day so far of each driver who may go on."""
-        for name, own in self.past.histories.items():
-            if name not in self._down:
-                yield min(own.free, own.back_home) - own.left_home
+    @cached_property
+    def _metres_spent(self) -> int:
+        """The metres that the trucks have driven, and the least that the pumps drive in the whole day."""
+        trucks = sum(own.driven.metres for own in self.past.histories.values())
+        return trucks + least_pump_metres(self.past, serves_all=not self.rank[0])
+
+    def _minutes_so_far(self) -> dict[str, int]:
+        """Return the length of the working day so far of each driver who may go on, by the truck's id."""
+        histories = self.past.histories.items()
+        return {name: min(own.free, own.back_home) - own.left_home for name, own in histories if name not in self._down}
 
     def _trucks_so_far(self, among: Set[str] | None = None) -> int:
         return sum(bool(own.last) for name, own in self.past.histories.items() if among is None or name in among)
@@ -116,7 +122,7 @@ class Bounder:
         trucks, to_come = self._trucks_so_far(), self._pay_so_far(problem.rates)
         # A plan that leaves out no more than every plan must has finished each pour that can go on at all.
         if relaxed.holds and (unserved == self.rank[0] or not relaxed.open_pours) and (rest := self._rest(deadline)):
-            if not rest.reach.possible:  # there is no other plan
+            if not rest.reach.possible and not self._may_change_pumps:  # there is no other plan
                 return self.rank
             CombinatorialBounds(rest).prove(thorough=False)
             if self.objective == "fleet":
@@ -125,6 +131,11 @@ class Bounder:
             unserved, to_come = max(unserved, rest.bounds()[0]), max(to_come, rest.bounds()[1])
         by_level = {"unserved": unserved, "trucks": trucks, problem.levels[1]: self.spent() + to_come}
         return tuple(by_level[level] for level in LEVELS[self.objective])
+
+    @property
+    def _may_change_pumps(self) -> bool:
+        """Whether a load that has begun has yet to pour, on a day on which another pump might pour it."""
+        return bool(self.past.day.pumps) and not all(map(self.past.facts.has_poured, self.past.begun.loads))
 
     def hopeless(self) -> list[int]:
         """Return the orders that no plan can bring more concrete. A begun pour may get a part, so 0.01 is tried."""
@@ -169,15 +180,20 @@ class Bounder:
         """Return the cents owed so far to the drivers who may go on; 0 unless the objective is cost."""
         if not rates:
             return 0
-        return 100 * sum(rates.pay(minutes, rates.min_paid) for minutes in self._minutes_so_far()) // rates.scale
+        past = self.past
+        pay = sum(rates.pay(own, rates.minimum(past.trucks[name])) for name, own in self._minutes_so_far().items())
+        pay += sum(rates.guarantee(truck) for truck in past.working_trucks if truck.id not in past.histories)
+        return 100 * pay // rates.scale
 
     def spent(self) -> int:
         """Return the metres or cents that no plan of the relaxed remainder counts, rounded down."""
         past, rates = self.past, self.problem.rates
-        metres = sum(own.driven.metres for own in past.histories.values())
+        metres = self._metres_spent
         stopped = sum(past.histories[name].if_it_stops(past.trucks[name], rates) for name in self._down)
         if not rates:
             return metres + stopped
+        at_home = (truck for truck in past.day.trucks if truck.id not in past.histories)
+        stopped += 100 * sum(rates.guarantee(truck) for truck in at_home if past.facts.is_down(truck.id)) // rates.scale
         free = [index for index, order in enumerate(past.ordered.orders) if order.id in self.relaxed.interleaved]
         parts = check(with_changed_orders(past.ordered, free, priority=0), past.begun, "cost").score.cost_parts
         assert parts

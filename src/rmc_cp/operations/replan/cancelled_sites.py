@@ -10,9 +10,11 @@ from itertools import pairwise
 
 from rmc_cp.core.load_table import terms_of
 from rmc_cp.core.roads import Roads
+from rmc_cp.core.traffic import TrafficClock
 from rmc_cp.domain.day import Day, Leg, Order
 from rmc_cp.domain.events import Cancelled, Event, with_stand_ins
 from rmc_cp.domain.plan import Load, Plan, has_begun, volume_of
+from rmc_cp.operations.replan.derived_day import leg_minutes
 from rmc_cp.rules.numbers import Rule
 from rmc_cp.rules.referee import check
 from rmc_cp.units import WEEK, from_hundredths, hundredths
@@ -40,6 +42,7 @@ def _stand_in(day: Day, plan: Plan, name: str, resting: Set[str]) -> Cancelled:
     loads = [load for load in plan.by("order")[name] if load.plant in plants]
     order, there = _order(day, loads), _minutes_there(day, loads)
     unload, wash, back = order.unload_minutes or 1, order.wash_minutes, dict(there)
+    traffic = TrafficClock(day.travel)
     for truck, tour in plan.by("truck").items():  # what the plan did next is known to be possible
         for load, following in (pair for pair in pairwise(tour) if pair[0].order == name):
             own, spare = trucks.get(truck), following.load_at - load.pour_at
@@ -49,12 +52,15 @@ def _stand_in(day: Day, plan: Plan, name: str, resting: Set[str]) -> Cancelled:
             spare -= (own and own.unload_minutes) or unload
             wash = max(min(wash, spare), 0)
             if following.plant in plants:
-                back[following.plant] = min(back.get(following.plant, WEEK), max(spare - wash, 0))
+                leaves = load.pour_at + ((own and own.unload_minutes) or unload) + wash
+                minutes = leg_minutes(traffic, leaves, leaves + max(spare - wash, 0))
+                back[following.plant] = min(back.get(following.plant, WEEK), minutes)
     km_per_minute = (day.travel.speed_kmh or 30) / 60
     legs = [(plant, name, minutes) for plant, minutes in there.items()]
     legs += [(name, plant, minutes) for plant, minutes in back.items()]
+    pump_reach = 0 if name in plan.pumps else None
     return Cancelled(
-        order=order.model_copy(update={"unload_minutes": unload, "wash_minutes": wash}),
+        order=order.model_copy(update={"unload_minutes": unload, "wash_minutes": wash, "pump_reach": pump_reach}),
         legs=tuple(
             Leg.model_validate({"from": origin, "to": end, "km": round(minutes * km_per_minute, 3), "minutes": minutes})
             for origin, end, minutes in legs
@@ -81,12 +87,13 @@ def _order(day: Day, loads: list[Load]) -> Order:
 
 
 def _minutes_there(day: Day, loads: list[Load]) -> dict[str, int]:
-    """Return the most minutes that the drive to the site can take from each plant."""
+    """Return the most minutes that the drive to the site can take from each plant, on free roads."""
     roads, plants = Roads(day), {plant.id: plant for plant in day.plants}
     minutes: dict[str, int] = {}
     for load in loads:
         leaves = load.load_at + plants[load.plant].load_minutes + plants[load.plant].prepare_minutes
+        haul = leg_minutes(roads.traffic, leaves, max(load.pour_at, leaves))
         for plant in plants:
             if onward := roads.drive(load.plant, plant):
-                minutes[plant] = min(minutes.get(plant, WEEK), max(load.pour_at - leaves, 0) + onward.minutes)
+                minutes[plant] = min(minutes.get(plant, WEEK), haul + onward.minutes)
     return minutes

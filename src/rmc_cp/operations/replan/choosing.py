@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rmc_cp.domain.day import Costs
 from rmc_cp.domain.objective import Score
-from rmc_cp.domain.plan import changes_between, is_rerouted, volume_of
+from rmc_cp.domain.plan import changes_between, is_rerouted, pump_changes, volume_of
 from rmc_cp.operations.replan.judging import Judged
 from rmc_cp.operations.replan.lateness import doubtful_minutes, price_of_lateness
 from rmc_cp.operations.replan.past import Past
@@ -38,11 +38,11 @@ class Aims(NamedTuple):
 def aims_of(past: Past, mended: Judged, objective: str, tolerance: float, buffer: int, asks_for_more: bool) -> Aims:
     """Return a replan's aims. `asks_for_more` says that its options differ from those of the old plan.
 
-    A replan only wins back what the news have cost, unless they bring a chance to save: an order wants less, or a truck
-    or a plant is back. Once the tickets show a rough day, the old plan is no longer the one to get back to either.
+    A replan only wins back what the news have cost, unless they bring a chance to save: an order wants less, or
+    something that was down is back. Once the tickets show a rough day, the old plan is not the one to get back to.
     """
     old, event = past.old, past.plan.events[-1]
-    has_new_means = asks_for_more or bool(event.trucks_back or event.plants_back)
+    has_new_means = asks_for_more or bool(event.trucks_back or event.plants_back or event.pumps_back)
     has_news = mended.plan.loads != old.loads or past.plan.tickets != old.tickets
     aims = Aims(objective, tolerance, buffer, None, is_new_day=has_new_means or not past.is_same_day)
     if has_new_means or (has_news and (past.is_rough or not tolerance)):
@@ -50,7 +50,7 @@ def aims_of(past: Past, mended: Judged, objective: str, tolerance: float, buffer
     verdict = check(past.ordered, old)
     floor = _value(verdict.score, objective)
     if past.is_same_day or (old.day_digest is None and verdict.valid):
-        has_lost = event.trucks_down or event.plants_down or event.lost
+        has_lost = event.trucks_down or event.plants_down or event.pumps_down or event.lost
         return aims._replace(floor=floor, is_only_late=not has_lost and bool(has_news))
     if not tolerance or volume_of(mended.plan.loads) < volume_of(old.loads):
         return aims
@@ -87,7 +87,7 @@ class Chooser:
         costs = past.day.costs or Costs()
         self._unit = 100 if aims.objective == "cost" else 1000 / (costs.per_km or Costs().per_km)
         self.price = costs.change * self._unit * aims.tolerance / TOLERANCE
-        """The price of giving a load another truck or plant, in cents or metres."""
+        """The price of giving a load another truck or plant, or an order another pump, in cents or metres."""
         self._retiming = 0 if past.is_rough else _RETIMING * self.price  # on a rough day, most times change anyway
         if aims.is_only_late:
             self.price *= _RELUCTANCE
@@ -175,6 +175,7 @@ class Chooser:
         trucks = score.trucks if objective == "fleet" else 0
         changes = changes_between(self._told, to_come)
         penalty = sum(max(self.price if is_rerouted(*pair) else self._retiming, _LEAST_PRICE) for pair in changes)
+        penalty += max(self.price, _LEAST_PRICE) * len(pump_changes(past.old, found.plan))
         penalty += self._unit * sum(float(price_of_lateness(minutes, past)) for minutes in late.values())
         needs = unfinished, round(broken_promises, 2), score.rank(objective)[0], score.unserved, passed, trucks
         return _Candidate(needs, _value(score, objective), penalty, found)

@@ -4,18 +4,23 @@ A truck that is out gets a dummy plant as its home, with a derived id. That plan
 where the truck is, and legs to it end at the truck's real home.
 """
 
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
 from rmc_cp.core.slots import Slots
-from rmc_cp.domain.day import Day, Order, Plant, Truck
+from rmc_cp.core.traffic import TrafficClock
+from rmc_cp.domain.day import Day, Order, Plant, Pump, Truck
 from rmc_cp.domain.derived_ids import derived_id, real_id
 from rmc_cp.domain.travel import IMPASSABLE, Drive
 from rmc_cp.domain.under_way import RestOfOrder, TruckUnderWay
 from rmc_cp.operations.replan.past import Past
 from rmc_cp.units import from_hundredths
+
+NO_PUMP_NEEDED = {"pump_reach": None, "pump": None}
+"""The fields of an order whose pump is no part of a derived day."""
 
 _NO_WAY = Drive(0, IMPASSABLE)
 
@@ -40,6 +45,28 @@ class _Leg(NamedTuple):
         return self._replace(**update)
 
 
+def leg_minutes(traffic: TrafficClock, leaves: int, arrives: int, due: int = 0) -> int:
+    """Return the minutes on free roads of a leg that is begun at `leaves`, and ends at `arrives`.
+
+    In slow traffic, no whole number may do that. The leg then ends a little later, or if that is past `due`, sooner.
+    """
+    if not traffic:
+        return arrives - leaves
+    minutes = bisect_right(range(1, arrives - leaves + 1), arrives, key=lambda own: traffic.arrival(leaves, own))
+    is_too_soon = traffic.arrival(leaves, minutes) < arrives
+    return minutes + 1 if is_too_soon and traffic.arrival(leaves, minutes + 1) <= due else minutes
+
+
+def with_their_earlier_orders(orders: Iterable[Order]) -> tuple[Order, ...]:
+    """Return the orders, without any that is to follow one that is not among them."""
+    kept = tuple(orders)
+    while True:
+        names = {None, *(order.id for order in kept)}
+        if all(order.after in names for order in kept):
+            return kept
+        kept = tuple(order for order in kept if order.after in names)
+
+
 def open_order(past: Past, order: Order, plants: Sequence[str]) -> RestOfOrder:
     """Return the whole order, with only those of the `plants` that can still supply it."""
     own = past.plants_for(order)
@@ -56,20 +83,26 @@ def rest_of_pour(order: RestOfOrder, done: int, rest: int, due: int) -> RestOfOr
 
 
 def under_way(past: Past, truck: Truck, sets_out: int, rested: int) -> TruckUnderWay:
-    """Return a truck that has a history as the remainder sees it. If it has loaded, its hire is spent."""
+    """Return a truck that has a history as the remainder sees it.
+
+    If it has loaded, its hire is spent. What it is paid with no further load is `if_it_stops`, and no guarantee.
+    """
     history, limit = past.histories[truck.id], truck.max_drive_minutes
     fields: dict[str, Any] = vars(truck) | {
         "shift_start": sets_out,
         "max_drive_minutes": None if limit is None else max(limit - history.driven.minutes, 0),
         "cost_per_day": 0 if history.last else truck.cost_per_day,
+        "guaranteed": False,
         "left_home": history.left_home,
         "rested": rested,
     }
     return TruckUnderWay.model_construct(**fields)
 
 
-def later_day(past: Past, given: Sequence[Plant], orders: Sequence[Order], starts: Sequence[Start]) -> Day:
-    """Return the day from now on, with these plants, orders and trucks. Each truck's home must be among the plants."""
+def later_day(
+    past: Past, given: Sequence[Plant], orders: Sequence[Order], starts: Sequence[Start], pumps: Sequence[Pump] = ()
+) -> Day:
+    """Return the day from now on, with these plants, orders, trucks and pumps. Each home must be among the plants."""
     day, homes = past.day, {plant.id: plant for plant in given}
     plants = [plant.model_copy(update={"open": Slots(plant).first_from(past.now)}) for plant in given]
     working = [name for name in homes if not past.facts.is_stopped(name)]
@@ -89,7 +122,7 @@ def later_day(past: Past, given: Sequence[Plant], orders: Sequence[Order], start
             legs.append(_Leg(home, plant, metres / 1000, minutes))
         legs += [_Leg(site, home, km, minutes) for site, km, minutes in homeward[truck.home]]
     travel = day.travel.model_copy(update={"legs": tuple(legs)})
-    records = {"plants": tuple(plants), "trucks": tuple(trucks), "orders": tuple(orders)}
+    records = {"plants": tuple(plants), "trucks": tuple(trucks), "orders": tuple(orders), "pumps": tuple(pumps)}
     return day.model_copy(update=records | {"travel": travel})
 
 

@@ -15,7 +15,7 @@ from rmc_cp.operations.replan.mending.mend import mended
 from rmc_cp.operations.replan.neighbourhood import MOST_LOADS, Neighbourhood, around
 from rmc_cp.operations.replan.past import Past
 from rmc_cp.operations.replan.remainder import Remainder
-from rmc_cp.operations.replan.revert_changes import without_needless_changes
+from rmc_cp.operations.replan.revert_changes import with_old_pumps, without_needless_changes
 from rmc_cp.rules.numbers import Rule
 
 _LOADS_A_SECOND = 1000  # the size of a neighbourhood that is worth setting up for each second of search
@@ -128,12 +128,14 @@ class Improver:
         self.iterations += stabiliser.iterations - steps
         self.interrupted |= stabiliser.interrupted
         plan = remainder.whole_day(rest)
-        if plan.loads != self.chooser.best.plan.loads:
+        if (plan.loads, plan.pumps) != (self.chooser.best.plan.loads, self.chooser.best.plan.pumps):
             found = judged(self.past, plan)
             if found.broken and all(own.rule == Rule.LOADING_SLOTS for own in found.broken):
                 plan = mended(remainder.past, self.past.to_come(plan), self.aims.buffer)
                 found = judged(self.past, plan)
             self.chooser.consider(found)
+            if (steadier := with_old_pumps(self.past, self.past.old, found)) is not found:
+                self.chooser.consider(steadier)
         return rest
 
 

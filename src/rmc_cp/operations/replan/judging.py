@@ -3,16 +3,19 @@
 import math
 import time
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from rmc_cp.domain.derived_ids import derived_id
 from rmc_cp.domain.objective import Score
 from rmc_cp.domain.plan import Plan, volume_of
 from rmc_cp.domain.scenario import FREE
 from rmc_cp.operations.replan.mending.mend import mended
 from rmc_cp.operations.replan.past import Past
+from rmc_cp.rules.numbers import Rule
 from rmc_cp.rules.referee import Violation, check
-from rmc_cp.units import hundredths
+from rmc_cp.units import clock, hundredths
 
 _PASSES = 3  # of mending, after which an order that still breaks a rule gets no more loads
 
@@ -31,12 +34,13 @@ class Judged(NamedTuple):
 
     @property
     def minutes_late(self) -> Counter[tuple[str, str]]:
-        """The minutes by which limits are passed, by the kind of alert and the id of the order or the truck."""
+        """The minutes by which limits are passed, by the kind of alert and the id of the order, truck or pump."""
         minutes = Counter[tuple[str, str]]()
         for violation in self.late:
             if lateness := violation.lateness:
                 load = violation.loads[0]
-                minutes[lateness.kind, load.truck if lateness.kind == "hours" else load.order] += lateness.minutes
+                whose = load.truck if lateness.kind == "hours" else load.order
+                minutes[lateness.kind, derived_id(lateness.pump) if lateness.pump else whose] += lateness.minutes
         return minutes
 
     def is_as_sound_as(self, other: "Judged") -> bool:
@@ -74,7 +78,16 @@ def judged(past: Past, plan: Plan) -> Judged:
         at_fault = {load.order for found in in_the_past for load in found.loads}
         event = plan.events[-1].model_copy(update={"beyond_repair": tuple(sorted(at_fault))})
         plan = replace(plan, events=(*plan.events[:-1], event))
-    return Judged(plan, verdict.score, late, tuple(found for found in others if found not in in_the_past), seconds)
+    broken = (*(found for found in others if found not in in_the_past), *before_their_pumps(past, plan))
+    return Judged(plan, verdict.score, late, broken, seconds)
+
+
+def before_their_pumps(past: Past, plan: Plan) -> Iterator[Violation]:
+    """Yield the loads to come that pour before their pumps are ready. The referee does not know where those are now."""
+    for pump, stint, ready in past.pumps.visits(plan) if plan.pumps else ():
+        first = next((load for load in stint.loads if not past.facts.has_begun(load)), None)
+        if first and first.pour_at < ready:
+            yield Violation(Rule.PUMPS, f"{pump.id} cannot be ready at {stint.order} before {clock(ready)}", (first,))
 
 
 def drivable(past: Past, buffer: int = 0, seconds: float = math.inf, plan: Plan | None = None) -> Judged:
@@ -100,5 +113,5 @@ def drivable(past: Past, buffer: int = 0, seconds: float = math.inf, plan: Plan 
 
 def overworks(past: Past, found: Judged) -> bool:
     """Return whether a load to come takes a driver past a limit on hours."""
-    hours = (own for own in found.late if own.lateness and own.lateness.kind == "hours")
+    hours = (own for own in found.late if own.lateness and own.lateness.kind == "hours" and not own.lateness.pump)
     return any(not past.facts.has_begun(own.loads[0]) for own in hours)

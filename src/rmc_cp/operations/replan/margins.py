@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from rmc_cp.core.timetable import TimedLoad
+from rmc_cp.domain.day import needs_pump
 from rmc_cp.domain.plan import Load, Plan
 from rmc_cp.operations.replan.mending.bays import Bays
 from rmc_cp.operations.replan.past import Past
@@ -37,7 +38,9 @@ def with_margins(past: Past, plan: Plan) -> Plan:
 def _due_times(past: Past, plan: Plan) -> dict[Load, int]:
     due = {}
     for name, loads in plan.by("order").items():
-        due[loads[0]] = min(loads[0].pour_at, past.orders[name].start)
+        order = past.orders[name]
+        may_be_waiting = needs_pump(order) or order.after is not None
+        due[loads[0]] = loads[0].pour_at if may_be_waiting else min(loads[0].pour_at, order.start)
         due |= {load: past.next_due(before) for before, load in pairwise(loads)}
     return due
 
@@ -54,7 +57,8 @@ def _earliest_loading(past: Past, tour: list[TimedLoad]) -> int:
     earliest = max(arrives, past.now, first.order.booked_at, fresh)
     if truck.break_after is None or not first.wait.is_break:
         return earliest
-    next_rest = next((timed.wait.begins for timed in tour[1:] if timed.wait.is_break), tour[-1].back_home or 0)
+    day_ends = (tour[-1].back_home or 0) + truck.end_minutes
+    next_rest = next((timed.wait.begins for timed in tour[1:] if timed.wait.is_break), day_ends)
     if next_rest - history.rested <= truck.break_after:
         return earliest
     return max(earliest, arrives + truck.break_minutes, next_rest - truck.break_after)

@@ -1,20 +1,22 @@
 """Taking in what a replan is told: its event and its tickets turn the old plan into a `Past`."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from rmc_cp.core.pumps import suits
 from rmc_cp.core.roads import Roads
 from rmc_cp.core.timetable import Timekeeper
-from rmc_cp.domain.day import Day
-from rmc_cp.domain.events import CallIn, Event, with_stand_ins
+from rmc_cp.domain.day import Day, needs_pump
+from rmc_cp.domain.events import CallIn, Event, PumpLeft, with_stand_ins
 from rmc_cp.domain.facts import Facts
-from rmc_cp.domain.plan import Load, Plan, has_begun, planned_for
+from rmc_cp.domain.plan import Load, Plan, has_begun, planned_for, volume_of, with_loads
+from rmc_cp.domain.stints import last_stint, rounds
 from rmc_cp.domain.tickets import Ticket
 from rmc_cp.errors import InputError, suggestion
 from rmc_cp.operations.replan import forecast
 from rmc_cp.operations.replan.cancelled_sites import stand_ins
 from rmc_cp.operations.replan.past import Past
-from rmc_cp.units import clock
+from rmc_cp.units import clock, hundredths
 
 
 def past_of(
@@ -42,7 +44,8 @@ def past_of(
         slower[name] = forecast.slowness(order, [one.load for one in own], keeper)
         loads += forecast.queued(order, own, slower, keeper)
     plan = _with_event(plan, called_in=tuple(_call_ins(old, loads, keeper)))
-    plan = replace(plan, loads=(*loads, *(load for load in to_come if load.order in keeper.orders)))
+    plan = _with_pumps(whole, plan, old, Plan(tuple(loads)), keeper)
+    plan = with_loads(plan, (*loads, *(load for load in to_come if load.order in keeper.orders)))
     return Past(day, plan, old, keeper.roads, slower)
 
 
@@ -63,16 +66,24 @@ def _check_names(day: Day, plan: Plan, loads_lost: Sequence[str]) -> None:
         problems.append(f"now is {clock(event.time)}, but the plan was last replanned at {clock(earlier[-1].time)}")
     begun = [load for load in plan.loads if has_begun(plan, load)]
     late = [delay.truck for delay in event.delays]
+    late_pumps = [delay.pump for delay in event.pump_delays]
+    pumped = {order.id for order in day.orders if needs_pump(order)} & plan.pumps.keys()
+    have_worked = {
+        "truck": {load.truck for load in begun},
+        "plant": {load.plant for load in begun},
+        "pump": {plan.pumps[load.order] for load in begun if load.order in pumped and load.pour_at < event.time},
+    }
     for kind, records, down, back, others in (
         ("truck", day.trucks, event.trucks_down, event.trucks_back, [*late, *loads_lost]),
         ("plant", day.plants, event.plants_down, event.plants_back, []),
+        ("pump", day.pumps, event.pumps_down, event.pumps_back, late_pumps),
     ):
         known = {record.id for record in records}
         for name in (*down, *back, *others):
             if name not in known:
                 problems.append(f"the day has no {kind} {name!r}{suggestion(name, known)}")
         problems += [f"{kind} {name!r} is reported both as down and as back" for name in down if name in back]
-        for name in sorted({getattr(load, kind) for load in begun} - known):
+        for name in sorted(have_worked[kind] - known):
             problems.append(f"the day lacks {kind} {name!r}, which has already worked; keep it, and report it as down")
     if problems:
         raise InputError(*problems)
@@ -143,6 +154,39 @@ def _is_news(load: Load, settled: set[str | None], plan: Plan) -> bool:
     return load.ticket in settled or len(plan.events) == 1 or load.load_at >= plan.events[-2].time
 
 
+def _with_pumps(day: Day, plan: Plan, old: Plan, begun: Plan, keeper: Timekeeper) -> Plan:
+    """Return the plan with only the pumps that its orders still have, and a record of those lost part-way."""
+    known = {pump.id for pump in day.pumps}
+    pumped = {order.id for order in day.orders if needs_pump(order)}
+    pumps = {name: pump for name, pump in plan.pumps.items() if name in pumped and pump in known}
+    pours = {name: loads for name, loads in begun.by("order").items() if name in pumped}
+    left = tuple(_pumps_left(day, pumps, pours, old, keeper)) if pours else ()
+    for own in left:
+        pumps.pop(own.order, None)
+    return _with_event(replace(plan, pumps=pumps), pumps_left=left)
+
+
+def _pumps_left(
+    day: Day, pumps: Mapping[str, str], pours: Mapping[str, list[Load]], old: Plan, keeper: Timekeeper
+) -> Iterator[PumpLeft]:
+    """Yield each order whose pour has started and is to go on, but cannot with the pump that it has had."""
+    facts = keeper.facts
+    working = {pump.id: pump for pump in day.pumps if not facts.is_pump_down(pump.id)}
+    stints = rounds(facts, pumps, pours)
+    sites = {pump: stint.order for pump, own in stints.items() for stint in own if stint.has_started}
+    planned = old.by("order")
+    for name, loads in pours.items():
+        order = keeper.orders[name]
+        if not any(map(facts.has_poured, last_stint(facts, loads))) or not forecast.wants_more(order, loads, facts):
+            continue
+        pump = working.get(pumps.get(name, ""))
+        if pump and suits(pump, order) and sites[pump.id] == name:
+            was_done = volume_of(planned.get(name, ())) < hundredths(order.volume) and all(map(facts.has_poured, loads))
+            if not was_done or facts.now <= keeper.end_of(loads) + pump.washout_minutes:
+                continue
+        yield PumpLeft(order=name, pump=pumps.get(name))
+
+
 def _call_ins(old: Plan, begun: list[Load], keeper: Timekeeper) -> Iterator[CallIn]:
     """Yield the old plan's call-ins that can no longer change, unless a begun load shows them anyway."""
     facts = keeper.facts
@@ -150,9 +194,7 @@ def _call_ins(old: Plan, begun: list[Load], keeper: Timekeeper) -> Iterator[Call
     def call_ins(loads: Iterable[Load]) -> dict[str, int]:
         first = {load.truck: load for load in sorted(loads, key=lambda load: -load.load_at)}
         known = (load for load in first.values() if load.truck in keeper.trucks and load.plant in keeper.plants)
-        return {
-            own.truck: own.load_at - keeper.drive(keeper.trucks[own.truck].home, own.plant).minutes for own in known
-        }
+        return {load.truck: keeper.call_in(load) for load in known}
 
     shown = call_ins([*begun, *facts.lost_loads(keeper.lead)])
     for name, time in call_ins(old.loads).items() if facts.now else ():

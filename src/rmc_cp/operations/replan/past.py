@@ -1,7 +1,7 @@
 """The one past: each site's and each truck's state at a replan, and what follows from it for the loads to come."""
 
 from collections import defaultdict
-from collections.abc import Set
+from collections.abc import Mapping, Set
 from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
@@ -127,9 +127,18 @@ class Past:
         """Where each pump is, and from when it is free."""
         return PumpPositions(self.day, self.plan, self.old, self.keeper)
 
-    def has_started(self, name: str) -> bool:
-        """Return whether an order's first pour has started. From then on, its `after` holds up nothing."""
-        return name in self.pours and self.facts.has_poured(self.pours[name].loads[0])
+    def awaited(self, order: Order) -> str | None:
+        """Return the id of the order that this one has to wait for. Once its first pour has started, there is none."""
+        has_started = order.id in self.pours and self.facts.has_poured(self.pours[order.id].loads[0])
+        return None if has_started else order.after
+
+    def wants_more(self, order: Order) -> bool:
+        """Return whether the order has a pour still to start."""
+        return order.id not in self.pours or forecast.wants_more(order, self.pours[order.id].loads, self.facts)
+
+    def is_served(self, name: str, served: Mapping[str, list[Load]]) -> bool:
+        """Return whether an order gets all its volume from a plan's loads, which are given by order."""
+        return volume_of(served.get(name, ())) >= hundredths(self.orders[name].volume)
 
     def is_cancelled(self, name: str) -> bool:
         """Return whether a begun order has left the day, or was cut to less than it has got.

@@ -8,7 +8,7 @@ from rmc_cp.core.pumps import Pumps, suits
 from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.core.timetable import Timekeeper
 from rmc_cp.domain.day import Day, Order, Pump
-from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.domain.plan import Load, Plan, with_loads
 from rmc_cp.domain.stints import Stint, last_stint, rounds
 from rmc_cp.operations.replan import forecast
 
@@ -41,7 +41,7 @@ class PumpPositions:
     """
 
     def __init__(self, day: Day, plan: Plan, old: Plan, keeper: Timekeeper) -> None:
-        """The `plan` has the begun loads with their forecasts, and the loads to come of the `old` one."""
+        """The `plan` has the begun loads with their forecasts, and the pumps have been following the `old` one."""
         self._keeper = keeper
         self._facts = facts = keeper.facts
         self._event = plan.events[-1]
@@ -50,15 +50,16 @@ class PumpPositions:
         self._stops = {day.orders[index].id: stop for index, stop in self._ways.stop_of.items()}
         self.working = {pump.id: pump for pump in day.pumps if not facts.is_pump_down(pump.id)}
         """The pumps that are not down, by id."""
-        stints = self._rounds(plan)
+        begun = with_loads(plan, filter(facts.has_begun, plan.loads))
+        stints = self._rounds(begun)
         self._started = {pump.id: [own for own in stints.get(pump.id, ()) if own.has_started] for pump in day.pumps}
         self._delays = {
             name: facts.pump_delays(name, (load for stint in started for load in stint.loads))
             for name, started in self._started.items()
         }
-        self.positions = {pump.id: self._position(pump, plan) for pump in day.pumps}
+        self.positions = {pump.id: self._position(pump, begun) for pump in day.pumps}
         """Each pump's position after the pours that have started, by its id."""
-        self._told = dict(self._next_sites(old))
+        self._told = dict(self._next_sites(begun, old))
 
     def suitable(self, order: Order) -> list[Pump]:
         """Return the working pumps that may serve the order."""
@@ -88,7 +89,8 @@ class PumpPositions:
     def ready(self, pump: Pump, order: str, position: PumpPosition | None = None) -> int:
         """Return when the pump can start a pour of the order, from a later position or else from where it is."""
         if position:
-            return self.arrival(pump, position.site, order, position.free) + pump.setup_minutes
+            leaves = max(position.free, self.positions[pump.id].free)
+            return self.arrival(pump, position.site, order, leaves) + pump.setup_minutes
         site, free, is_pouring = self.positions[pump.id]
         held = self.held_until(pump)
         if is_pouring and order == site:
@@ -141,7 +143,7 @@ class PumpPositions:
             free = self._ways.departure(first_pour - pump.setup_minutes, self._homes[pump.id], self._stops[heading])
         return free < self._facts.now
 
-    def _position(self, pump: Pump, plan: Plan) -> PumpPosition:
+    def _position(self, pump: Pump, begun: Plan) -> PumpPosition:
         facts = self._facts
         if not self._started[pump.id]:
             return PumpPosition(None, pump.shift_start)
@@ -150,24 +152,23 @@ class PumpPositions:
         free = self.after(pump, poured).free
         for begins, ends in facts.pumps_down.get(pump.id, ()):
             free = max(free, ends) if begins < free and ends <= facts.now else free  # it was mended where it stood
-        loads = [load for load in plan.loads if load.order == stint.order]
-        is_its_pump = plan.pumps.get(stint.order) == pump.id and stint.loads[0] in last_stint(facts, loads)
+        loads = [load for load in begun.loads if load.order == stint.order]
+        is_its_pump = begun.pumps.get(stint.order) == pump.id and stint.loads[0] in last_stint(facts, loads)
         if is_its_pump and forecast.wants_more(self._keeper.orders[stint.order], loads, facts):
             return PumpPosition(stint.order, free, is_pouring=True)
         last_pour = max(load.pour_at for load in poured)  # a report until then held up that pour
         reports = [report for report in self._delays[pump.id] if last_pour < report[0] <= free]
         return PumpPosition(stint.order, forecast.delayed(free, reports))
 
-    def _next_sites(self, old: Plan) -> Iterator[tuple[str, tuple[str, int]]]:
+    def _next_sites(self, begun: Plan, old: Plan) -> Iterator[tuple[str, tuple[str, int]]]:
         """Yield each pump that the old plan sends on to a site, with that order and the time of its first pour."""
-        started = {stint.loads[0] for stints in self._started.values() for stint in stints}
-        begun = Plan(tuple(started)).by("order")
+        poured = Plan(tuple(filter(self._facts.has_poured, begun.loads))).by("order")
         left = {own.order for own in self._event.pumps_left}
         sent = set(self._event.pumps_back)
         firsts = (last_stint(self._facts, loads)[:1] for name, loads in old.by("order").items() if name in old.pumps)
         for first in sorted((load for own in firsts for load in own), key=lambda load: load.pour_at):
             name, pump = first.order, old.pumps[first.order]
-            is_to_come = name in self._stops and name not in left and not last_stint(self._facts, begun.get(name, []))
+            is_to_come = name in self._stops and name not in left and not last_stint(self._facts, poured.get(name, []))
             if is_to_come and pump in self.working and pump not in sent:
                 sent.add(pump)
                 yield pump, (name, first.pour_at)

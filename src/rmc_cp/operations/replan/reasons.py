@@ -7,6 +7,7 @@ from rmc_cp.domain.events import Event
 from rmc_cp.domain.plan import Plan
 from rmc_cp.finishing.reasons import Reason, reasons
 from rmc_cp.operations.replan.alerts import NO_ROOM, why_abandoned
+from rmc_cp.operations.replan.causes import Causes
 from rmc_cp.operations.replan.neighbourhood import MOST_LOADS, around
 from rmc_cp.operations.replan.news import past_of
 from rmc_cp.operations.replan.past import Past
@@ -32,4 +33,5 @@ def why_left_out(past: Past, plan: Plan, seconds: float) -> dict[str, Reason]:
     free = around(past, plan, centre.id, MOST_LOADS, {order.id for order in missing})
     later, rest = Remainder(past, plan, free).as_planned()
     found = reasons(Reach(Problem.of(later, "distance")), rest, seconds, past.ordered)
+    found |= {name: Reason(obstacle) for name, obstacle in Causes(past, plan).obstacles(missing).items()}
     return {order.id: found.get(order.id, Reason(NO_ROOM)) for order in missing}

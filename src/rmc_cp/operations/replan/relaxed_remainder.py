@@ -1,7 +1,8 @@
 """A relaxation of the rest of the day, for a replan's bound.
 
 The `Remainder` that is planned asks for more than the referee does, so a bound on it would not hold for all plans. Here
-a truck may have set out for any plant, a reported delay holds up no loading, and no load to come is pinned.
+a truck may have set out for any plant, a reported delay holds up no loading, and no load to come is pinned. No order
+needs a pump, and `after` links only orders that have not begun.
 """
 
 from collections import Counter
@@ -9,12 +10,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from rmc_cp.core.load_table import terms_of
-from rmc_cp.domain.day import Order, Truck
+from rmc_cp.domain.day import Order, Truck, needs_pump
 from rmc_cp.domain.plan import Load, Plan
 from rmc_cp.domain.travel import Drive
 from rmc_cp.domain.under_way import RestOfOrder
 from rmc_cp.operations.replan import forecast
-from rmc_cp.operations.replan.derived_day import Start, later_day, open_order, rest_of_pour, under_way
+from rmc_cp.operations.replan.derived_day import NO_PUMP_NEEDED, Start, later_day, open_order, rest_of_pour, under_way
 from rmc_cp.operations.replan.past import Past
 from rmc_cp.units import WEEK, from_hundredths, hundredths
 
@@ -27,7 +28,7 @@ class RelaxedRemainder:
     def __init__(self, past: Past, plan: Plan) -> None:
         """The `plan` keeps that past, and its events and alerts say what the referee excuses."""
         self.past = past
-        self.plan = past.to_come(plan)
+        self.plan = Plan(past.to_come(plan).loads)
         self._to_come = self.plan.by("order")
         self._excused = {name for event in plan.events for name in event.beyond_repair}
         self._overworked = {alert.truck for alert in plan.alerts if alert.kind == "hours"}
@@ -40,15 +41,25 @@ class RelaxedRemainder:
         """The orders that may get a new load ahead of one that has begun. Their delays are taken to cost nothing."""
         self.holds = True
         """False if such a load may have another volume than it has here, or pour at another pace."""
-        whole = (open_order(past, self._as_alerted(order), past.working_plants) for order in past.ordered.orders)
+        whole = (
+            open_order(past, self._as_alerted(self._on_its_own(order)), past.working_plants)
+            for order in past.ordered.orders
+        )
         orders = [rest for order in whole if (rest := self._rest(order))]
         self.day = later_day(past, past.day.plants, orders, [self._start(truck) for truck in past.working_trucks])
+
+    def _on_its_own(self, order: Order) -> Order:
+        """Return the order with no pump, and with no link to or from an order that has begun."""
+        if order.after is not None and {order.id, order.after} & self.past.pours.keys():
+            order = order.model_copy(update={"after": None})
+        return order.model_copy(update=NO_PUMP_NEEDED) if needs_pump(order) else order
 
     def _as_alerted(self, order: Order) -> Order:
         """Return the order with its limits moved as far as the plan's alerts excuse."""
         late, cold = self._late["late_start", order.id], self._late["cold_joint", order.id]
         finish_by = None if order.finish_by is None else min(order.finish_by + late, WEEK)
         limits = {"late": order.late + late, "max_gap": order.max_gap + cold, "finish_by": finish_by}
+        limits["after_within"] = None if order.after_within is None else order.after_within + late
         return order.model_copy(update=limits) if late or cold else order
 
     def _start(self, truck: Truck) -> Start:

@@ -7,17 +7,27 @@ from functools import cached_property
 from itertools import pairwise
 
 from rmc_cp.core.load_table import terms_as_loaded, terms_of
-from rmc_cp.domain.day import Day, Order, Plant, Truck
+from rmc_cp.domain.day import Day, Order, Plant, Truck, needs_pump
 from rmc_cp.domain.derived_ids import derived_id, real_id
-from rmc_cp.domain.plan import Load, Plan, changes_between, volume_of
+from rmc_cp.domain.plan import Load, Plan, changes_between, volume_of, with_loads
 from rmc_cp.domain.travel import Drive, with_buffer
 from rmc_cp.domain.under_way import RestOfOrder
-from rmc_cp.operations.replan.derived_day import Start, later_day, open_order, rest_of_pour, under_way
+from rmc_cp.operations.replan.derived_day import (
+    NO_PUMP_NEEDED,
+    Start,
+    later_day,
+    leg_minutes,
+    open_order,
+    rest_of_pour,
+    under_way,
+    with_their_earlier_orders,
+)
 from rmc_cp.operations.replan.mending.bays import in_use
 from rmc_cp.operations.replan.neighbourhood import Neighbourhood, everything
 from rmc_cp.operations.replan.past import Past
+from rmc_cp.operations.replan.precedences import Precedences
 from rmc_cp.rules.valid_part import valid_part
-from rmc_cp.units import from_hundredths, hundredths
+from rmc_cp.units import WEEK, from_hundredths, hundredths
 
 
 class Remainder:
@@ -48,21 +58,28 @@ class Remainder:
         inside = [load for load in to_come if load.truck in free.trucks]
         concerned = free.orders | {load.order for load in inside}
         self._by_order = plan.by("order")
-        orders = [
+        parts = [
             part
             for order in past.ordered.orders
             if order.id in concerned
             for part in self._parts(order, self._by_order.get(order.id, []), order.id in on_time)
         ]
-        starts = [self._start(truck) for truck in self._trucks]
-        self.day = with_buffer(later_day(past, self._plants_with_room(inside), orders, starts), buffer)
+        free_parts = [part for part in parts if part.id not in self.pinned]
+        free_loads = {part.id: self._free_loads(part.id, self._by_order.get(part.id, [])) for part in free_parts}
+        linked = Precedences(past, plan, free_parts, free_loads, on_time)
+        orders = [
+            linked.orders.get(part.id, part) for part in parts if part.id in self.pinned or part.id in linked.orders
+        ]
+        first_loads = {load.truck: load for load in reversed(inside)}
+        starts = [self._start(truck, first_loads.get(truck.id)) for truck in self._trucks]
+        self.day = with_buffer(later_day(past, self._plants_with_room(inside), orders, starts, linked.pumps), buffer)
         self.old = self.rest_of(plan)
         """The plan's loads for these orders, whether or not they are possible here."""
 
     def usable(self, plan: Plan) -> Plan:
         """Return the plan without the orders that break a rule, or have a truck that is not among their carriers."""
         unfit = {load.order for load in plan.loads if load.truck not in self.carriers.get(load.order, {load.truck})}
-        return valid_part(self.day, Plan(tuple(load for load in plan.loads if load.order not in unfit))).plan
+        return valid_part(self.day, with_loads(plan, (load for load in plan.loads if load.order not in unfit))).plan
 
     def rest_of(self, plan: Plan) -> Plan:
         """Return the loads of a plan of the whole day as those of this one."""
@@ -70,8 +87,9 @@ class Remainder:
         known = {order.id for order in self.day.orders}
         for name, own in plan.by("order").items():
             if name in known:
-                loads += own[self._turns_taken(self._by_order.get(name, [])) :]
-        return Plan(tuple(loads))
+                loads += self._free_loads(name, own)
+        pumped = {order.id for order in self.day.orders if needs_pump(order)}
+        return with_loads(Plan(), loads, {name: pump for name, pump in plan.pumps.items() if name in pumped})
 
     def as_told(self) -> Plan:
         """Return `old`, with each load on the truck and at the plant that the drivers were last told."""
@@ -91,13 +109,18 @@ class Remainder:
                 orders.append(order.model_copy(update={"volume": volume}))
             elif real_id(order.id) not in self.past.pours:
                 orders.append(order)
-        day = self.day.model_copy(update={"orders": tuple(orders)})
+        day = self.day.model_copy(update={"orders": with_their_earlier_orders(orders)})
         return day, valid_part(day, self.old).plan
 
     def whole_day(self, rest: Plan) -> Plan:
         """Join the past, the loads outside the neighbourhood and `rest` into one plan."""
         loads = (replace(load, order=real_id(load.order)) for load in rest.loads)
-        return replace(self.past.plan, loads=(*self.past.begun.loads, *self._outside, *loads))
+        before = replace(self.past.plan, pumps=self._plan.pumps)
+        return with_loads(before, (*self.past.begun.loads, *self._outside, *loads), rest.pumps)
+
+    def _free_loads(self, name: str, loads: list[Load]) -> list[Load]:
+        """Return those of a free order's loads, in any plan, that come after the last that has begun."""
+        return loads[self._turns_taken(self._by_order.get(name, [])) :]
 
     def _turns_taken(self, loads: list[Load]) -> int:
         """Return the number of an order's loads up to the last that has begun."""
@@ -148,7 +171,7 @@ class Remainder:
         self.carriers[name] = {t.id for its, trucks in terms if (its.volume, its.unloading) == alike for t in trucks}
         named = (order.assigned or {}).get(str(ordinal + 1))
         changes = {"id": name, "volume": load.volume, "start": load.pour_at, "early": 0, "late": 0, "finish_by": None}
-        return order.model_copy(update=changes | {"assigned": named and {"1": named}})
+        return order.model_copy(update=changes | NO_PUMP_NEEDED | {"after": None, "assigned": named and {"1": named}})
 
     @cached_property
     def _alike_trucks(self) -> list[list[Truck]]:
@@ -167,19 +190,25 @@ class Remainder:
         for name, time in sorted(taken.keys() - {(load.plant, load.load_at) for load in inside}):
             if minutes := self.past.keeper.plants[name].load_minutes:
                 pauses[name].append((time, time + minutes))
-        plants = (plant for plant in self.past.day.plants if plant.id in self.free.plants)
+        has_pumps = bool(self.past.day.pumps)  # which may go by way of any plant
+        plants = (plant for plant in self.past.day.plants if has_pumps or plant.id in self.free.plants)
         return [plant.model_copy(update={"pauses": (*plant.pauses, *pauses[plant.id])}) for plant in plants]
 
-    def _start(self, truck: Truck) -> Start:
-        past = self.past
+    def _start(self, truck: Truck, first: Load | None) -> Start:
+        """`first` is the truck's next load in the plan, which it must still be in time for."""
+        past, traffic = self.past, self.past.roads.traffic
         history = past.histories.get(truck.id)
         if history is None:
             return Start(truck.model_copy(update={"shift_start": past.call_in_from(truck)}))
         arrivals = {plant: time for plant in self._plants if (time := past.arrival(truck.id, plant)) is not None}
         drives = {plant: past.keeper.drive(history.place, plant) for plant in arrivals}
-        sets_out = min((arrivals[plant] - drives[plant].minutes for plant in arrivals), default=history.free)
+        departures = (traffic.departure(arrivals[plant], drives[plant].minutes) for plant in arrivals)
+        sets_out = min(departures, default=history.free)
         rested = history.rested
         if truck.break_after is not None:  # a stretch that is too long already must not bar the break that ends it
             rested = max(rested, arrivals.get(past.heading(truck.id), 0) - truck.break_after)
-        slower = {plant: Drive(drive.metres, arrivals[plant] - sets_out) for plant, drive in drives.items()}
+        slower = {}
+        for plant, drive in drives.items():
+            due = first.load_at if first and first.plant == plant else WEEK
+            slower[plant] = Drive(drive.metres, leg_minutes(traffic, sets_out, arrivals[plant], due))
         return Start(under_way(past, truck, sets_out, rested), slower)

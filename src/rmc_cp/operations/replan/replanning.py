@@ -3,20 +3,21 @@
 import math
 import time
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rmc_cp.domain.alerts import Alert
 from rmc_cp.domain.day import Day, digest
 from rmc_cp.domain.events import Event
 from rmc_cp.domain.objective import checked_objective
-from rmc_cp.domain.plan import Load, Plan, changes_between
+from rmc_cp.domain.plan import Load, Plan, changes_between, pump_changes
 from rmc_cp.domain.result import Result
 from rmc_cp.domain.tickets import Ticket
 from rmc_cp.domain.validation import build
 from rmc_cp.errors import InputError
 from rmc_cp.operations.replan.alerts import NO_ROOM, earlier_reasons, why_abandoned, with_alerts
 from rmc_cp.operations.replan.bound import Bounder
+from rmc_cp.operations.replan.causes import Causes
 from rmc_cp.operations.replan.choosing import TOLERANCE, aims_of
 from rmc_cp.operations.replan.improving import Improver
 from rmc_cp.operations.replan.judging import drivable, judged
@@ -47,11 +48,13 @@ class Replan(Result):
         changes: Each load that differs from the old plan, as a pair (old, new). The old load is None for a load that
             was added, and the new one for a load that was dropped. A load that has a ticket is a fact, and no change.
         kept: The share of the old plan's loads still to come that stay on their trucks.
+        pump_changes: The ids of the old and the new pump of each order that gets another, by the order's id.
     """
 
     abandoned: Mapping[str, str]
     changes: tuple[tuple[Load | None, Load | None], ...]
     kept: float
+    pump_changes: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 
     @property
     def alerts(self) -> tuple[Alert, ...]:
@@ -201,6 +204,7 @@ def replan(
         abandoned=abandoned,
         changes=changes,
         kept=max(1 - moved / later, 0) if later else 1.0,
+        pump_changes=pump_changes(plan, new),
     )
 
 
@@ -219,8 +223,9 @@ def _as_ticket(ticket: Ticket | Mapping[str, Any]) -> Ticket:
 def _why_left_out(past: Past, plan: Plan, seconds: float | None) -> dict[str, str]:
     """Return why each order gets no load. What the old plan said of it holds, as long as the day is the same."""
     served = plan.by("order")
-    missing = [order.id for order in past.ordered.orders if order.id not in served]
-    known = earlier_reasons(past.old) if past.is_same_day else {}
-    if seconds is not None and any(name not in known for name in missing):
+    missing = [order for order in past.ordered.orders if order.id not in served]
+    known = earlier_reasons(past.old) if past.is_same_day and not plan.events[-1].pumps_back else {}
+    known |= Causes(past, plan).obstacles(missing)
+    if seconds is not None and any(order.id not in known for order in missing):
         known = {name: str(reason) for name, reason in why_left_out(past, plan, seconds).items()}
-    return {name: known.get(name, NO_ROOM) for name in missing}
+    return {order.id: known.get(order.id, NO_ROOM) for order in missing}

@@ -14,7 +14,7 @@ from rmc_cp.core.problem import Problem
 from rmc_cp.core.settings import Settings
 from rmc_cp.domain.day import Day
 from rmc_cp.domain.fields import Parameters
-from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.plan import Plan, with_loads
 from rmc_cp.domain.result import Progress
 from rmc_cp.finishing.reasons import reasons
 from rmc_cp.models.bounds.combinatorial import CombinatorialBounds
@@ -130,7 +130,8 @@ def _with_copies(day: Day, copies: int) -> Day:
     mark = "#"
     while any(mark in name for name in taken):
         mark += "#"
-    more = [t.model_copy(update={"id": f"{t.id}{mark}{n}"}) for n in range(2, copies + 1) for t in day.trucks]
+    nobody = {"driver": None, "guaranteed": False}  # a copy has no driver yet, so none is owed a day's pay
+    more = [t.model_copy(update=nobody | {"id": f"{t.id}{mark}{n}"}) for n in range(2, copies + 1) for t in day.trucks]
     return day.model_copy(update={"trucks": (*day.trucks, *more)[:_MOST_TRUCKS]})
 
 
@@ -145,7 +146,7 @@ def _curve(full: Incumbent, roster: int, settings: Settings[Parameters], deadlin
         timer = Timer(min(max(deadline - time.monotonic(), 0) / left, 0.1 + full.reach.loads / 100))
         incumbent = Incumbent(problem, timer)
         busiest = dict(Counter(load.truck for load in plan.loads).most_common(size))
-        start = valid_part(problem.day, Plan(tuple(load for load in plan.loads if load.truck in busiest)))
+        start = valid_part(problem.day, with_loads(plan, (load for load in plan.loads if load.truck in busiest)))
         incumbent.keep_if_best(Refereed.of(problem, start.plan, start.score), "start")
         search = Search(incumbent, settings.seed, truck_limit=size)
         if timer.supervise(partial(search.run, Budget(timer.remaining), settings.workers)):

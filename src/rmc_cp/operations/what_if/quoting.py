@@ -13,13 +13,14 @@ from rmc_cp.domain.consistency import Location
 from rmc_cp.domain.day import Day, Order, digest
 from rmc_cp.domain.events import Event
 from rmc_cp.domain.objective import checked_objective
-from rmc_cp.domain.plan import Plan, time_now
+from rmc_cp.domain.plan import Plan, time_now, with_loads
 from rmc_cp.domain.validation import build_day
 from rmc_cp.errors import InputError
 from rmc_cp.finishing.fitting import Fitter, with_changed_orders
 from rmc_cp.finishing.reasons import reasons
 from rmc_cp.finishing.tidy import tidied
 from rmc_cp.io.edits import legs_by_minutes, share_site
+from rmc_cp.operations.replan.causes import Causes
 from rmc_cp.operations.replan.judging import judged
 from rmc_cp.operations.replan.neighbourhood import MOST_LOADS, around
 from rmc_cp.operations.replan.news import past_of
@@ -48,7 +49,7 @@ class Offer:
 
     Attributes:
         start: The time of the order's first pour, in minutes after midnight.
-        extra_metres: How much farther the trucks drive than without the order.
+        extra_metres: How much farther the trucks and the pumps drive than without the order.
         day: The day with the order added. In an alternative, the order is moved to this `start`.
         plan: A plan of that day, which has passed the referee.
         extra_cost: How much more the day costs than without the order. None unless the objective is cost, or the day
@@ -95,8 +96,8 @@ def quote(
 
     Args:
         day: The day, without the new order.
-        plan: A valid plan of that day. To make room, its pours may move within their windows, or change trucks.
-            If its objective, or else the day's, is `cost`, the order is fitted at the least cost found.
+        plan: A valid plan of that day. To make room, its pours may move within their windows, or change trucks
+            and pumps. If its objective, or else the day's, is `cost`, the order is fitted at the least cost found.
         order: The new order, with an id of its own.
         now: The time in minutes after midnight. Loads begun before then stay as they are. By default, this is the
             time of the plan's last replan, if it has had one.
@@ -117,6 +118,8 @@ def quote(
         raise InputError(f"the new order: no leg leads there; {remedy}")
     prepare("search", 0, 0, 1)
     booking = _Booking(day, plan, now)
+    if booking.obstacle:
+        return Quote(None, booking.obstacle)
     fitter = Fitter(booking.later, booking.rest, objective=booking.objective)
     new = len(booking.later.orders) - 1
     direct = booking.offer(fitter.fit(new, best_of=_BEST_OF))
@@ -126,9 +129,10 @@ def quote(
     others: list[Offer] = []
     for direction in (-1, 1):
         starts = fitter.other_starts(new, direction)
-        offers = (booking.offer(found, start=start, finish_by=None) for start, found in starts)
+        offers = (booking.offer(found, start=start, finish_by=None) for start, found in starts if booking.allows(start))
         others += islice(filter(None, offers), _ALTERNATIVES)
-    cause = reasons(fitter.reach, booking.rest, _SECONDS_FOR_A_REASON, day, remedies=False)[order.id].cause
+    cause = booking.causes.of_its_order(order, order.start - order.early, order.start + order.late)
+    cause = cause or reasons(fitter.reach, booking.rest, _SECONDS_FOR_A_REASON, day, remedies=False)[order.id].cause
     return Quote(None, cause, tuple(sorted(others, key=lambda other: abs(other.start - order.start))))
 
 
@@ -159,6 +163,9 @@ class _Booking:
         self.name = day.orders[-1].id
         self.objective = "cost" if checked_objective(day, plan.objective) == "cost" else "distance"
         past, self.before = up_to_date(day, plan, now)
+        self.causes = Causes(past, self.before.plan)
+        self.obstacle = self.causes.obstacle(day.orders[-1])
+        """What rules the order out at any time, if anything does."""
         self.remainder = None
         later, self.rest = day, plan
         if plan.events or now is not None:
@@ -169,17 +176,24 @@ class _Booking:
         orders = [order for order in later.orders if order.id in served or order.id == self.name]
         self.later = later.model_copy(update={"orders": tuple(sorted(orders, key=lambda o: o.id == self.name))})
 
+    def allows(self, start: int) -> bool:
+        """Return whether the new order's `after` admits that start, if `later` has only a window in its place."""
+        order = self.day.orders[-1]
+        return self.later.orders[-1].after == order.after or not self.causes.of_its_order(order, start, start)
+
     def offer(self, found: Plan | None, **changes: object) -> Offer | None:
         """Turn a plan of `later`, with those changes to the new order, into an offer for the whole day."""
         if found is None:
             return None
         later, day = (with_changed_orders(d, [len(d.orders) - 1], **changes) for d in (self.later, self.day))
+        if changes and later.orders[-1].after != day.orders[-1].after:  # that window was for the start as asked
+            later = with_changed_orders(later, [len(later.orders) - 1], early=0, late=0)
         problem = Problem.of(later, self.objective, found.scenario, self.remainder.carriers if self.remainder else {})
         if self.objective == "cost":
             found = self._cheaper(problem, found)
         found = tidied(Reach(problem), refereed(problem, found, "the quote"), earlier=self.rest).plan
         past = past_of(day, self.plan, Event(time=time_now(self.plan, self.now) or 0))
-        whole = self.remainder.whole_day(found) if self.remainder else replace(past.plan, loads=found.loads)
+        whole = self.remainder.whole_day(found) if self.remainder else with_loads(past.plan, found.loads, found.pumps)
         after = judged(past, whole)
         if not after.is_as_sound_as(self.before):
             return None
@@ -221,5 +235,5 @@ def _with_other_loads_moved(day: Day, plan: Plan, new: int) -> Plan | None:
 
 def _fits_alone(day: Day, new: int, scenario: str) -> bool:
     """Whether the order fits into an empty plan. If not, moving the other loads is in vain."""
-    alone = day.model_copy(update={"orders": (day.orders[new],)})
+    alone = day.model_copy(update={"orders": (day.orders[new].model_copy(update={"after": None}),)})
     return Fitter(alone, Plan(scenario=scenario)).fit(0, best_of=_BEST_OF_ALONE) is not None

@@ -9,6 +9,7 @@ from rmc_cp.domain.day import Day
 from rmc_cp.domain.objective import checked_objective
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.result import Result
+from rmc_cp.operations.replan.derived_day import with_their_earlier_orders
 from rmc_cp.operations.replan.replanning import Replan, checked_tolerance, replan
 from rmc_cp.runtime.threads import check_limits
 
@@ -89,12 +90,13 @@ def replay(
         plan = new.plan
     if not replans:
         return Replay(first, (), first)
-    hindsight = solver.solve(day, time_limit=solve_limit, warm_start=Plan(plan.loads), **options)
+    hindsight = solver.solve(day, time_limit=solve_limit, warm_start=Plan(plan.loads, pumps=plan.pumps), **options)
     return Replay(first, tuple(replans), made(hindsight, plans_in_all))
 
 
 def _known_at(day: Day, now: int) -> Day:
-    unknown = {order.id for order in day.orders if order.booked_at > now}
+    """Return the day as it is known then. An order that is to follow another is planned once that one is booked too."""
+    orders = with_their_earlier_orders(order for order in day.orders if order.booked_at <= now)
+    unknown = {order.id for order in day.orders} - {order.id for order in orders}
     legs = tuple(leg for leg in day.travel.legs if not {leg.origin, leg.destination} & unknown)
-    orders = tuple(order for order in day.orders if order.id not in unknown)
     return day.model_copy(update={"orders": orders, "travel": day.travel.model_copy(update={"legs": legs})})

@@ -16,7 +16,7 @@ router = APIRouter(tags=["proposals"])
 
 @router.post("/days/{id}/edits", openapi_extra=described(Edits))
 def propose_edits(services: Shared, base: Base, body: Annotated[Edits, Depends(record(Edits))]) -> dict[str, Any]:
-    """Change, add or remove orders, trucks and plants. Any plan is repaired to fit."""
+    """Change, add or remove orders, trucks, plants and pumps. Any plan is repaired to fit."""
     return _proposed(services, base, services.pool.call(changing.edit, base.step, body))
 
 

@@ -20,7 +20,7 @@ class Trip(NamedTuple):
 
 
 class Stop(NamedTuple):
-    """A truck's stay at a plant before a loading. At the end of its day, both times are its arrival at home."""
+    """A truck's stay at a plant before a loading. For the last stop, both are the end of its working day."""
 
     arrives: int
     leaves: int
@@ -36,7 +36,7 @@ class Duty:
         """The old plan's trips for it that have not been placed yet."""
         history = past.histories.get(truck.id)
         self.place = history.place if history else truck.home
-        self.free = past.sets_out(truck.id) if history else past.call_in_from(truck)
+        self.free = past.sets_out(truck.id) if history else past.call_in_from(truck) + truck.start_minutes
         self.left_home = history.left_home if history else None
         self.rested = history.rested if history else None
         self.driven = history.driven.minutes if history else 0
@@ -44,12 +44,14 @@ class Duty:
         """Whether its next drive is the one that the past knows of."""
         self.is_extended = False
         """Whether it has been given a load."""
+        self.is_held = False
+        """Whether it has a load on board for a site that is waiting, so that nobody knows when it will be free."""
 
     def arrival(self, plant: str) -> int | None:
         """Return when the truck can be at the plant, or None if no leg leads there."""
         if self.is_as_found:
             return self.past.arrival(self.truck.id, plant)
-        drive = self.past.roads.drive(self.place, plant)
+        drive = self.past.roads.driven(self.place, plant, self.free)
         return None if drive is None else self.free + drive.minutes
 
     def put_off(self, minutes: int) -> None:
@@ -58,7 +60,7 @@ class Duty:
         self.is_as_found = False
 
     def take(self, trip: Trip, arrives: int) -> None:
-        self.driven += self._drive(self.place, trip.load.plant) + self._drive(trip.load.plant, trip.load.order)
+        self.driven += self._minutes_for(trip.load)
         self.left_home, self.rested = self._hours_with(trip.load, arrives)
         self.place = trip.load.order
         self.free = trip.load.pour_at + trip.service
@@ -85,12 +87,13 @@ class Duty:
         """Return the minutes by which the trip takes the driver past a limit. None if no leg leads on from its site."""
         truck, load = self.truck, trip.load
         following = next(_after(trip, planned), None)
-        onward = self.past.roads.drive(load.order, following.load.plant if following else truck.home)
+        washed = load.pour_at + trip.service
+        onward = self.past.roads.driven(load.order, following.load.plant if following else truck.home, washed)
         if onward is None:
             return None
         left_home, rested = self._hours_with(load, arrives)
-        ends = load.pour_at + trip.service + onward.minutes
-        driven = self.driven + self._drive(self.place, load.plant) + self._drive(load.plant, load.order)
+        ends = washed + onward.minutes + (0 if following else truck.end_minutes)
+        driven = self.driven + self._minutes_for(load)
         limits = (
             (truck.shift_end, ends),
             (truck.max_drive_minutes, driven + onward.minutes),
@@ -102,7 +105,7 @@ class Duty:
     def _hours_with(self, load: Load, arrives: int) -> tuple[int, int]:
         """Return when the working day and its present stretch began, if the truck takes this load next."""
         if self.left_home is None or self.rested is None:
-            call_in = load.load_at - self._drive(self.place, load.plant)
+            call_in = self.past.keeper.call_in(load)
             return call_in, call_in
         has_break = load.load_at - arrives >= self.truck.break_minutes
         return self.left_home, load.load_at if has_break else self.rested
@@ -112,16 +115,24 @@ class Duty:
         place = trip.load.order
         free = trip.load.pour_at + trip.service
         for load, lead, service in _after(trip, planned):
-            arrives = free + self._drive(place, load.plant)
+            arrives = free + self._drive(place, load.plant, free)
             load_at = max(arrives, load.load_at)
             yield Stop(arrives, load_at)
             place = load.order
             free = max(load_at + lead, load.pour_at) + service
-        home = free + self._drive(place, self.truck.home)
-        yield Stop(home, home)
+        ends = free + self._drive(place, self.truck.home, free) + self.truck.end_minutes
+        yield Stop(ends, ends)
 
-    def _drive(self, origin: str, destination: str) -> int:
-        return self.past.keeper.drive(origin, destination).minutes
+    def _minutes_for(self, load: Load) -> int:
+        """Return the minutes that the truck drives to fetch this load next, and to haul it."""
+        keeper = self.past.keeper
+        sets_out = keeper.call_in(load) + self.truck.start_minutes if self.left_home is None else self.free
+        plant = keeper.plants[load.plant]
+        prepared = load.load_at + plant.load_minutes + plant.prepare_minutes
+        return self._drive(self.place, load.plant, sets_out) + self._drive(load.plant, load.order, prepared)
+
+    def _drive(self, origin: str, destination: str, leaves: int) -> int:
+        return self.past.keeper.driven(origin, destination, leaves).minutes
 
 
 def _after(trip: Trip, planned: list[Trip]) -> Iterator[Trip]:

@@ -10,10 +10,11 @@ from itertools import islice
 from typing import NamedTuple
 
 from rmc_cp.core.load_table import Terms, terms_of
-from rmc_cp.domain.plan import Load, Plan
+from rmc_cp.domain.plan import Load, Plan, with_loads
 from rmc_cp.operations.replan.lateness import doubtful_minutes, price_of_lateness
 from rmc_cp.operations.replan.mending.bays import Bays
 from rmc_cp.operations.replan.mending.duties import Duty, Trip
+from rmc_cp.operations.replan.mending.gates import Gates, is_gated, with_earlier_orders
 from rmc_cp.operations.replan.mending.sites import Site
 from rmc_cp.operations.replan.mending.substitutes import KNOCK_ON, Substitutes
 from rmc_cp.operations.replan.past import Past
@@ -57,7 +58,7 @@ def mended(
     is only late. The orders that are `given_up` get no further load. Without `adds_breaks`, a driver may be left
     to work too long at a stretch.
     """
-    orders = (past.promised | {load.order for load in planned.loads}) - past.removed - given_up
+    orders = with_earlier_orders(past, past.promised | {load.order for load in planned.loads}) - past.removed - given_up
     while True:
         mender = _Mender(past, planned, orders, buffer, seconds, adds_breaks)
         unfinished = mender.run() - past.pours.keys()
@@ -85,42 +86,97 @@ class _Mender:
             by_order[load.order].append(trip)
             if has_plant:
                 by_truck[load.truck].append(trip)
-        self.sites = [Site(past, order, by_order[order.id]) for order in past.day.orders if order.id in orders]
-        self.others = [load for load in past.begun.loads if load.order not in orders]
+        # An order that gets no further load may still have one on its way, which needs its pump.
+        names = orders | {name for name in past.pours if is_gated(past, past.orders[name])}
+        self.sites = [Site(past, order, by_order[order.id]) for order in past.day.orders if order.id in names]
+        for site in self.sites:
+            site.rest = site.rest if site.order.id in orders else 0
+        self.others = [load for load in past.begun.loads if load.order not in names]
         trucks = past.working_trucks
         if not adds_breaks:
             trucks = tuple(truck.model_copy(update={"break_after": None}) for truck in trucks)
         self.duties = {truck.id: Duty(past, truck, by_truck[truck.id]) for truck in trucks}
         self.bays = Bays(past, loads)
         self.substitutes = Substitutes(past, self.duties, buffer)
+        self.gates = Gates(past, self.sites, planned.pumps)
+        for site in self.gates.closed:
+            self._hold_trucks(site, True)
+        self.turns: list[tuple[int, int]] = []
+        """A heap of the time of each site's next pour, with the site's number. A site that must wait is not in it."""
 
     def plan(self) -> Plan:
         loads = (load for site in self.sites for load in (*site.loads, *site.begun))
-        return replace(self.past.plan, loads=(*self.others, *loads))
+        return with_loads(replace(self.past.plan, pumps=self.gates.pumps), (*self.others, *loads))
 
     def run(self) -> set[str]:
         """Place every pour, and return the ids of the orders that could not be finished."""
         unfinished = set()
-        turns = [(self._turn(site), number) for number, site in enumerate(self.sites) if site.rest > 0]
-        heapq.heapify(turns)
-        while turns:
-            number = heapq.heappop(turns)[1]
+        busy = [number for number, site in enumerate(self.sites) if site.rest > 0 or site in self.gates.closed]
+        self._give_turns(busy)
+        waiting: list[int] = []
+        while self.turns or waiting:
+            if not self.turns:
+                self._free_some_trucks()
+                self._give_turns(waiting)
+            number = heapq.heappop(self.turns)[1]
             site = self.sites[number]
-            if not self._step(site):
-                unfinished.add(site.order.id)
-            elif site.rest > 0:
-                heapq.heappush(turns, (self._turn(site), number))
+            if site in self.gates.closed:
+                waiting.append(number)
+                if self._open(site):
+                    self._give_turns(waiting)
                 continue
-            while site.planned:
-                self._forget(site, site.planned[0])
+            wants_more = site.rest > 0 and site not in self.gates.barred
+            is_placed = wants_more and self._step(site)
+            if is_placed and site.rest > 0:
+                self._give_turns([number])
+            elif wants_more and not is_placed and any(duty.is_held for duty in self.duties.values()):
+                waiting.append(number)
+            else:
+                unfinished |= {site.order.id} if site.rest > 0 else set()
+                self._finish(site)
+                self._give_turns(waiting)
         return unfinished
+
+    def _give_turns(self, numbers: list[int]) -> None:
+        """Move the sites with these numbers from the list into the queue of turns."""
+        while numbers:
+            number = numbers.pop()
+            heapq.heappush(self.turns, (self._turn(self.sites[number]), number))
+
+    def _finish(self, site: Site) -> None:
+        while site.planned:
+            self._forget(site, site.planned[0])
+        self.gates.finish(site)
 
     def _turn(self, site: Site) -> int:
         """Let the loads that have been poured take their turns, and return the time of the site's next pour."""
-        while site.begun and site.begun[0].pour_at <= self.past.now:
+        while site.begun and self._has_had_its_turn(site, site.begun[0]):
             self._pour_begun(site)
-        target = site.target(next(iter(site.planned), None))
-        return min(target, site.begun[0].pour_at) if site.begun else target
+        return site.next_pour
+
+    def _has_had_its_turn(self, site: Site, load: Load) -> bool:
+        return self.past.facts.has_poured(load) if site in self.gates.closed else load.pour_at <= self.past.now
+
+    def _open(self, site: Site) -> bool:
+        """Put the site off until its gate opens, and return whether that time is known yet."""
+        if not self.gates.open(site):
+            return False
+        self._hold_trucks(site, False)
+        if site.begun and site.begun[0].pour_at < site.not_before:
+            self._put_off(site, self._queue(site, site.not_before))
+        return True
+
+    def _hold_trucks(self, site: Site, is_held: bool) -> None:
+        for load in site.begun:
+            if load.truck in self.duties and not self.past.facts.has_poured(load):
+                self.duties[load.truck].is_held = is_held
+
+    def _free_some_trucks(self) -> None:
+        """End a deadlock: others need the trucks at a site that waits, so its loads pour as they were forecast to."""
+        site = min((site for site in self.gates.closed if site.begun), key=lambda site: site.begun[0].pour_at)
+        self._hold_trucks(site, False)
+        while site.begun:
+            self._pour_begun(site)
 
     def _pour_begun(self, site: Site) -> None:
         load = site.begun.pop(0)
@@ -154,21 +210,29 @@ class _Mender:
 
     def _make_room(self, site: Site, due: int) -> bool:
         """Put off the site's begun loads until then, and return whether their concrete and their trucks can wait."""
-        queue = []
-        for load in site.begun:
-            later = replace(load, pour_at=max(load.pour_at, due))
+        queue = self._queue(site, due)
+        for load, later in zip(site.begun, queue, strict=True):
             duty = self.duties.get(load.truck)
             spoils = later.pour_at - load.load_at > self.past.keeper.terms(load).max_lead
             if later != load and (spoils or (duty and duty.is_extended)):
                 return False
-            queue.append(later)
-            due = self.past.next_due(later)
+        self._put_off(site, queue)
+        return True
+
+    def _queue(self, site: Site, due: int) -> list[Load]:
+        """Return the site's begun loads, if none pours before then."""
+        queue = []
+        for load in site.begun:
+            queue.append(replace(load, pour_at=max(load.pour_at, due)))
+            due = self.past.next_due(queue[-1])
+        return queue
+
+    def _put_off(self, site: Site, queue: list[Load]) -> None:
         for load, later in zip(site.begun, queue, strict=True):
             if later != load and load.truck in self.duties:
                 self.duties[load.truck].put_off(later.pour_at - load.pour_at)
                 self.substitutes.note(load.truck)
         site.begun = queue
-        return True
 
     def _best(self, site: Site) -> Option | None:
         """Return the planned trip if it keeps every limit, and otherwise the cheapest way that is found."""
@@ -206,19 +270,20 @@ class _Mender:
     def _timed(self, site: Site, truck: str, plant: str, planned: Trip | None) -> Option | None:
         """Time the site's next load on this truck from this plant, near the planned trip. None if they cannot do it."""
         duty, slots = self.duties.get(truck), self.bays.slots.get(plant)
-        if duty is None or slots is None or not site.allows(truck, plant):
+        if duty is None or duty.is_held or slots is None or not site.allows(truck, plant):
             return None
         terms = terms_of(site.order, duty.truck, site.rest)
         haul = self.past.roads.drive(plant, site.order.id)
         arrives = duty.arrival(plant)
         if not terms.allowed or haul is None or arrives is None:
             return None
-        lead = slots.turnaround + haul.minutes + self.buffer
-        if lead > terms.max_lead:
+        minutes = haul.minutes + self.buffer
+        if slots.turnaround + minutes > terms.max_lead:
             return None
 
         def trip_from(ready: int) -> Trip | None:
-            load_at, pour_at = self._times(site, plant, ready, lead, terms, planned)
+            load_at, lead = self._loading(site, plant, ready, minutes, terms, planned)
+            pour_at = max(site.target(planned), load_at + lead)
             load = Load(site.order.id, truck, plant, load_at, pour_at, from_hundredths(terms.volume))
             return Trip(load, lead, terms.service) if pour_at + terms.unloading <= WEEK else None
 
@@ -243,18 +308,24 @@ class _Mender:
         breaks_a_limit = overwork > 0 or late > doubtful_minutes(self.past.is_rough)
         return Option(trip, terms, arrives, planned, breaks_a_limit, price)
 
-    def _times(
-        self, site: Site, plant: str, ready: int, lead: int, terms: Terms, planned: Trip | None
+    def _loading(
+        self, site: Site, plant: str, ready: int, haul: int, terms: Terms, planned: Trip | None
     ) -> tuple[int, int]:
-        """Return a loading from `ready` on, and its pour."""
+        """Return a loading from `ready` on, and its lead in the traffic. The `haul` is in minutes on free roads."""
+        traffic, turnaround = self.past.roads.traffic, self.bays.slots[plant].turnaround
         target = site.target(planned)
-        in_time = target - lead
+        in_time = traffic.departure(target, haul) - turnaround
         wanted = in_time
         if planned and planned.load.plant == plant:
-            planned_wait = planned.load.pour_at - planned.load.load_at - lead
+            planned_wait = traffic.departure(planned.load.pour_at, haul) - turnaround - planned.load.load_at
             wanted = min(max(planned.load.load_at, in_time - max(planned_wait, _QUEUE_MINUTES)), in_time)
-        load_at = self.bays.slot(plant, max(ready, target - terms.max_lead), wanted, in_time, planned and planned.load)
-        return load_at, max(target, load_at + lead)
+        earliest = max(ready, target - terms.max_lead)
+        while True:
+            load_at = self.bays.slot(plant, earliest, wanted, in_time, planned and planned.load)
+            lead = traffic.arrival(load_at + turnaround, haul) - load_at
+            if lead <= terms.max_lead:
+                return load_at, lead
+            earliest = load_at + 1  # the concrete would spoil in the rush hour
 
     def _place(self, site: Site, option: Option) -> None:
         load = option.trip.load

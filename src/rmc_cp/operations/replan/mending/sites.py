@@ -1,6 +1,6 @@
 """An order while it is being mended: what is still due, and when."""
 
-from rmc_cp.core.load_table import within_the_week
+from rmc_cp.core.load_table import terms_of, within_the_week
 from rmc_cp.domain.day import Order
 from rmc_cp.domain.plan import Load, volume_of
 from rmc_cp.operations.replan.mending.duties import Trip
@@ -28,11 +28,27 @@ class Site:
         self.due = order.start
         self.latest = within_the_week(order.start + order.late)
         """The latest start of the next pour that is not late."""
+        self.not_before = 0
+        """The time until which it waits for its pump, or for the order that it follows."""
+        self._past = past
 
     def pour(self, load: Load, next_due: int) -> None:
         self.loads.append(load)
         self.opens = self.due = max(next_due, self.order.start - self.order.early)
         self.latest = next_due + self.order.max_gap
+        self.wait_until(self.not_before)
+
+    def wait_until(self, time: int) -> None:
+        """Let no load to come pour sooner. No other truck could undo that lateness, so it is allowed."""
+        self.not_before = max(self.not_before, time)
+        self.opens = max(self.opens, time)
+        self.due = max(self.due, time)
+        self.latest = max(self.latest, time)
+
+    def start_by(self, time: int) -> None:
+        """Bring the latest start of the first pour forward to that time, as far as its window allows."""
+        self.latest = max(min(self.latest, time), self.opens)
+        self.due = min(self.due, self.latest)
 
     def take(self, load: Load, headway: int) -> None:
         """Add a load that is still to come."""
@@ -46,6 +62,20 @@ class Site:
         if planned is None or planned.load.pour_at < self.opens:
             return self.due
         return min(planned.load.pour_at, max(self.latest, self.due))
+
+    @property
+    def next_pour(self) -> int:
+        """When its next pour would start, whether that load has begun or not."""
+        target = self.target(next(iter(self.planned), None))
+        return min(target, self.begun[0].pour_at) if self.begun else target
+
+    def ends_about(self, next_pour: int) -> int:
+        """Return roughly when its last pour ends, if the next starts then and none is late."""
+        loads = [*self.begun, *(trip.load for trip in self.planned)]
+        truck = self._past.trucks.get(loads[0].truck) if loads else None
+        terms = terms_of(self.order, truck or next(iter(self._past.working_trucks), None))
+        count = len(self.begun) + max(-(-self.rest // terms.full), 0)
+        return next_pour + max(count - 1, 0) * terms.headway + terms.unloading
 
     @property
     def is_short_of_loads(self) -> bool:

@@ -41,6 +41,11 @@ class _Truck(Row):
     left_home: int
     """When its working day began, or -1."""
     ends_by: int
+    at_home: int
+    """The minutes of work at home that its driver has still to do."""
+    min_paid: int
+    guarantee: int
+    """The minutes that are paid even if it gets no load."""
     capacity: int
     hire: float
     next_plant: int
@@ -123,18 +128,21 @@ class Substitutes:
         service = terms.service - (
             terms.unloading - np.maximum(terms.unloading * volume // terms.volume, terms.least_unloading)
         )
-        pours = np.maximum(np.maximum(rows["free"] + fetch, self.past.now) + lead, target)
-        back = pours + service + onward
+        traffic, turnaround = self.past.roads.traffic, int(self._turnaround[plant])
+        loaded = np.maximum(traffic.arrivals(rows["free"], fetch), self.past.now) + turnaround
+        pours = np.maximum(traffic.arrivals(loaded, lead - turnaround), target)
+        back = traffic.arrivals(pours + service, onward)
 
         haul = self.past.roads.haul.metres[place - len(self._turnaround), plant]
         metres = self._metres[rows["place"], plant] + haul + self._metres[place, rows["next_plant"]]
         metres -= self._metres[rows["place"], rows["next_plant"]]
         is_out = rows["left_home"] >= 0
         has_loads = rows["next_loading"] < WEEK
-        begins = np.where(is_out, rows["left_home"], pours - lead - fetch)
-        worked = rows["free"] + self._minutes[rows["place"], rows["home"]] - begins
-        paid = np.where(is_out, np.maximum(worked, costs.min_paid_minutes), 0)
-        longer = np.maximum(back - begins, costs.min_paid_minutes) - paid
+        sets_out = traffic.departures(traffic.departures(pours, lead - turnaround) - turnaround, fetch)
+        begins = np.where(is_out, rows["left_home"], sets_out)
+        worked = traffic.arrivals(rows["free"], self._minutes[rows["place"], rows["home"]]) + rows["at_home"] - begins
+        paid = np.where(is_out, np.maximum(worked, rows["min_paid"]), rows["guarantee"])
+        longer = np.maximum(back + rows["at_home"] - begins, rows["min_paid"]) - paid
         sooner = np.where(is_out, 0, rows["next_loading"] - begins)
         extra_minutes = np.where(has_loads, sooner, longer)
         prices = costs.per_km * metres / 1000 + costs.per_hour * extra_minutes / 60
@@ -160,6 +168,7 @@ class Substitutes:
         ends_by = within_the_week(truck.shift_end)
         if duty.left_home is not None:
             ends_by = min(ends_by, duty.left_home + within_the_week(truck.max_work_minutes))
+        min_paid = self.costs.min_paid_minutes if truck.min_paid_minutes is None else truck.min_paid_minutes
         next_plant, next_loading, slack = truck.home, WEEK, 0
         if following := next((trip for trip in duty.planned if trip is not replaced), None):
             load, lead, _ = following
@@ -170,7 +179,10 @@ class Substitutes:
             free,
             self._places[truck.home],
             -1 if duty.left_home is None else duty.left_home,
-            ends_by,
+            ends_by - truck.end_minutes,
+            truck.end_minutes + (truck.start_minutes if duty.left_home is None else 0),
+            min_paid,
+            min_paid if truck.guaranteed else 0,
             hundredths(truck.capacity),
             truck.cost_per_day,
             self._places[next_plant],
