@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from rmc_cp.core.incumbent import Incumbent
-from rmc_cp.core.indexed import NO_LIMIT
+from rmc_cp.core.indexed import AT_HOME, NO_LIMIT, IndexedTruck
 from rmc_cp.core.reach import Reach
 from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.models.bounds.least_costs import minutes_at_home
@@ -21,7 +21,7 @@ from rmc_cp.runtime.arrays import Flags, Ints, Table, table, table_of
 
 _Leg = tuple[int, int, int, int]
 """The fields of a `LegRow`."""
-_PayRate = tuple[int, int, int, int]
+_PayRate = tuple[int, int, int, int, bool]
 """The fields of a `PayRate`."""
 
 _MOST_ENTRIES = 8_000_000  # of pools × plants × minutes, at 36 bytes each; or of one order's states × minutes
@@ -54,6 +54,7 @@ class Layout:
 
         is_home = np.isin(np.arange(len(problem.plants)), [truck.home for truck in problem.trucks])
         self._destinations = reach.in_use | is_home
+        self._break_minutes = _shortest_break(problem.trucks) if self.rates else 0
         self._delays = Delays(reach, self.horizon)
         self.ties = TiesLayout(reach, self._delays, self._cost_weight)
         last = int(reach.closes.max())
@@ -87,6 +88,7 @@ class Layout:
             transfers=table(rows.LegRow, cost.shape, cost=cost, minutes=minutes, plant=loading, delays=delays),
             delay_from=self._delays.from_minute,
             delay_until=self._delays.until_minute,
+            break_minutes=self._break_minutes,
             material=np.array(self.rates.material if self.rates else [0] * len(problem.plants), float),
             slot_time=np.concatenate(self._slots),
             slot_at=self._slot_at(),
@@ -94,16 +96,20 @@ class Layout:
             truck_multiplier=np.zeros(by_slot),
             bay_multiplier=np.zeros(len(self.bays)),
             shift_multiplier=np.zeros(len(shifts)),
+            break_multiplier=np.zeros((2, self.horizon)),
             shortage=np.zeros(by_slot),
             bays_used=np.zeros(len(self.bays)),
             shifts_used=np.zeros(len(shifts)),
+            breaks_lacking=np.zeros((2, self.horizon)),
             loading_cost=np.zeros(by_minute),
             loading_slot=np.zeros(by_minute, np.int32),
             waiting_value=np.zeros(by_minute),
             arrival_value=np.zeros(by_minute),
+            break_end=np.zeros(by_minute if self._break_minutes else (0, 0, 0), np.int32),
             ended_shift=np.zeros(by_minute, np.int32),
             departure=np.zeros(by_minute, np.int32),
             departure_value=np.zeros(self.horizon),
+            departure_with_break=np.zeros(self.horizon),
             queue=np.zeros(self.horizon, np.int64),
         )
 
@@ -124,30 +130,34 @@ class Layout:
         pay_for = cache(self._pay)
         for index, t in enumerate(self.problem.trucks):
             at_home = minutes_at_home(t)
-            pieces = pay_for(t.min_paid, at_home)
+            stretch = t.break_after if self._break_minutes and t.left_home == AT_HOME else NO_LIMIT
+            pieces = pay_for(t.min_paid, at_home, stretch)
             if pieces not in runs:
                 runs[pieces] = len(pay), len(pieces)
                 pay += pieces
             fee = (t.hire - t.guarantee) * self._cost_weight
             fee += self.surcharge(surcharges.per_truck[index] if surcharges else 0)
             hours = t.starts, t.ends, t.max_work - at_home, t.left_home
-            counts[(self.pool_of[t.truck_class], t.home, *hours, fee, *runs[pieces])] += 1
+            stretches = (min(max(stretch - own, 0), self.horizon) for own in (t.start_minutes, t.end_minutes))
+            counts[(self.pool_of[t.truck_class], t.home, *hours, fee, *stretches, *runs[pieces])] += 1
         shifts = [(*shift, count) for shift, count in sorted(counts.items())]
         return table_of(rows.Shift, shifts), table_of(rows.PayRate, pay)
 
-    def _pay(self, min_paid: int, at_home: int) -> tuple[_PayRate, ...]:
+    def _pay(self, min_paid: int, at_home: int, stretch: int) -> tuple[_PayRate, ...]:
         """Return a driver's pay as linear pieces, which meet at the minimum paid day and where overtime begins.
 
-        Their minutes are those away from home. The driver works for `at_home` minutes more.
+        Their minutes are those away from home. The driver works for `at_home` minutes more. The pieces also meet
+        at the longest `stretch` of work without a break.
         """
         if not (rates := self.rates):
-            return ((0, NO_LIMIT, 0, 0),)
+            return ((0, NO_LIMIT, 0, 0, False),)
         kinks = {min(max(minutes - at_home, 0), NO_LIMIT) for minutes in (min_paid, rates.overtime_after)}
+        unbroken = NO_LIMIT if stretch == NO_LIMIT else max(stretch - at_home, 0)
         pieces = []
-        for shortest, longest in pairwise(sorted({0, *kinks, NO_LIMIT})):
+        for shortest, longest in pairwise(sorted({0, *kinks, unbroken, NO_LIMIT})):
             least = rates.pay(shortest + at_home, min_paid)
             slope = rates.pay(shortest + at_home + 1, min_paid) - least
-            pieces.append((shortest, longest, least - slope * shortest, slope))
+            pieces.append((shortest, longest, least - slope * shortest, slope, shortest >= unbroken))
         return tuple(pieces)
 
     def orders(self, largest_only: bool = False) -> Orders:
@@ -220,6 +230,15 @@ class Layout:
         delays = self._delays.rows(driving[plants])
         columns = costs[plants] * self._cost_weight, plants.nonzero()[0], minutes[plants], delays
         return sorted(zip(*(column.tolist() for column in columns), strict=True))
+
+
+def _shortest_break(trucks: list[IndexedTruck]) -> int:
+    """Return the shortest break that a driver may need, or 0 if breaks are not worth pricing.
+
+    They are worth most where drivers work at home, which makes one long day cheaper than two short ones.
+    """
+    limited = [truck for truck in trucks if truck.break_after != NO_LIMIT]
+    return min(truck.break_minutes for truck in limited) if any(map(minutes_at_home, limited)) else 0
 
 
 def _size_matters_little(reach: Reach) -> bool:

@@ -53,7 +53,7 @@ def _by_volume(reach: Reach, order: int, pool_of: Sequence[int], largest_only: b
     row = reach.problem.orders[order]
     closes = int(reach.closes[order])
     loads = _NextLoads(reach, order, pool_of, largest_only)
-    windows = {(0, 0): (int(reach.opens[order]), min(row.latest, closes))}
+    windows = {(0, 0): (int(reach.opens[order]), min(int(reach.latest[order]), closes))}
     waiting = [(0, 0)]
     leaving: dict[tuple[int, int], list[tuple[VariantFields, tuple[int, int]]]] = {}
     while waiting:

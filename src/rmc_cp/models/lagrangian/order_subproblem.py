@@ -51,6 +51,7 @@ def solve_subproblems(
     f.shortage[:] = 0
     f.bays_used[:] = 0
     f.shifts_used[:] = 0
+    f.breaks_lacking[:] = 0
     value_trucks(f, per_truck)
     total = solve_rounds(f, t, by_reference(rounds))
     for index in range(len(choices)):

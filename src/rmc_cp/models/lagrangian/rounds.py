@@ -34,8 +34,7 @@ class RoundsLayout:
 
     def _window(self, order: int) -> tuple[int, int, int, int]:
         """Return the first and the last start of the order's first pour, and the same of its last pour's end."""
-        reach = self._reach
-        return int(reach.opens[order]), int(min(reach.latest[order], reach.closes[order])), *reach.ends(order)
+        return *self._reach.pour_window(order, 0), *self._reach.ends(order)
 
     def _lay_out(self) -> bool:
         """Fill the lists of rows, and return whether they stay within the limit on the work of one step."""
@@ -134,8 +133,8 @@ class RoundsLayout:
         scratch = (kinds["sites"].max(initial=0), minutes)
         return Rounds(
             kinds=kinds,
-            sites=np.concatenate(self._sites).view(rows.Site.dtype),
-            ways=np.concatenate(self._ways).view(rows.Way.dtype),
+            sites=table_of(rows.Site, np.concatenate(self._sites).tolist()),
+            ways=table_of(rows.Way, np.concatenate(self._ways).tolist()),
             from_ready=np.zeros(scratch),
             from_end=np.zeros(scratch),
             end=np.zeros(scratch, np.int32),

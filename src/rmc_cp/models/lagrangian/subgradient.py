@@ -2,9 +2,6 @@
 
 The dual's value is the sum of the orders' least costs at the multipliers, less each capacity times its multiplier.
 The subgradient is what the orders then use of each capacity, less what there is. models/bounds.md has the formula.
-
-A step is deflected and projected. It follows a moving average of the recent subgradients, and then moves the
-multipliers to the nearest values that are allowed. The caller chooses its size.
 """
 
 import numpy as np
@@ -13,17 +10,17 @@ from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.domain.objective import Rank
 from rmc_cp.models.bounds.pump_rounds import metres_of_rounds
 from rmc_cp.models.lagrangian.build import Layout
+from rmc_cp.models.lagrangian.multipliers import (
+    BreakMultipliers,
+    DampedMultipliers,
+    Multipliers,
+    TieMultipliers,
+    TruckMultipliers,
+)
 from rmc_cp.models.lagrangian.order_subproblem import solve_subproblems
-from rmc_cp.models.lagrangian.tables import LEFT_OUT, OPEN, SERVED, Choice, Fleet, Orders
-from rmc_cp.models.lagrangian.ties import TiesLayout
-from rmc_cp.models.lagrangian.truck_values import make_non_increasing
+from rmc_cp.models.lagrangian.tables import LEFT_OUT, OPEN, SERVED, Choice, Orders
 from rmc_cp.runtime.arrays import Floats, table
 
-_MEMORY = 0.96  # the decay of the subgradients' moving average, which spans about 25 steps
-_LONG_MEMORY = 0.995  # the decay of their squares' moving average, which spans about 200 steps
-_RENT_STEP = 0.002  # as a share of the step size: a rent is for one minute, and a load pays hundreds of them
-_TIE_STEP = 0.005  # likewise for the multiplier on one minute of a tie
-_REWARD_STEP = 0.1  # likewise for a pump's reward, for which all pumps may flock to one order
 _FIRST_UNSERVED_MULTIPLIER = 3  # at first, leaving a load out costs so many times what an average load adds
 _STEEPEST_LEVEL = 3  # an earlier level's subgradient is clipped to so many loads or trucks, as it moves all orders
 
@@ -57,7 +54,7 @@ class LagrangianDual:
         is_last = level == len(problem.levels) - 1
         surcharge = problem.surcharges.base if problem.surcharges and is_last else 0
         self._constant = self.layout.surcharge(surcharge) + self.layout.guarantees() if level else reach.lost
-        if self._level in ("metres", "cost") and not len(self.layout.ties.first_rewards):  # no pump is priced
+        if self._level in ("metres", "cost") and not self.layout.ties.prices_the_pumps:
             per_metre = problem.rates.per_metre if problem.rates else 1
             self._constant += per_metre * metres_of_rounds(reach, self._spare)
 
@@ -69,10 +66,11 @@ class LagrangianDual:
         self._load_penalty = penalty / reach.loads
 
         # The earlier levels have two multipliers: one for an average load that is left out, and one for a truck.
-        self._earlier = _Multipliers(np.array([_FIRST_UNSERVED_MULTIPLIER * self._load_value, 0.0]))
-        self._trucks = _TruckMultipliers(self.fleet, rates.per_minute if rates else 0)
-        self._bays = _DampedMultipliers(self.fleet.bay_multiplier)
-        self._ties = _TieMultipliers(self.layout.ties)
+        self._earlier = Multipliers(np.array([_FIRST_UNSERVED_MULTIPLIER * self._load_value, 0.0]))
+        self._trucks = TruckMultipliers(self.fleet, rates.per_minute if rates else 0)
+        self._bays = DampedMultipliers(self.fleet.bay_multiplier)
+        self._breaks = BreakMultipliers(self.fleet)
+        self._ties = TieMultipliers(self.layout.ties)
         self._serve_what_cannot_be_spared()
 
     def decide(self, order: int, decision: int) -> None:
@@ -97,7 +95,8 @@ class LagrangianDual:
             array[:] = values
 
     def _state(self) -> tuple[np.ndarray, ...]:
-        return self.choices, self._earlier.values, self._bays.values, *self._trucks.state(), *self._ties.state()
+        parts = *self._trucks.state(), *self._breaks.state(), *self._ties.state()
+        return self.choices, self._earlier.values, self._bays.values, *parts
 
     def evaluate(self, orders: Orders) -> float:
         """Return the dual's value at the present multipliers. What the orders chose stays in `choices` and `fleet`."""
@@ -112,7 +111,7 @@ class LagrangianDual:
         capacities = fleet.bay_multiplier @ self.layout.bays + fleet.shift_multiplier @ fleet.shifts["count"]
         capacities += per_truck * (self._most_trucks or 0) + per_unserved * self._spare
 
-        truck_payments = self.layout.reach.loads * abs(fleet.truck_multiplier).max()
+        truck_payments = self.layout.reach.loads * (abs(fleet.truck_multiplier).max() + self._breaks.most)
         magnitude = abs(total) + abs(self._constant) + capacities + truck_payments + self._ties.magnitude
         return self._constant + total - capacities - _RELATIVE_ERROR * magnitude - _ABSOLUTE_ERROR
 
@@ -121,6 +120,8 @@ class LagrangianDual:
         size *= self._load_value
         self._trucks.step(size, rent_size * self._load_value)
         self._ties.step(size)
+        if self.fleet.break_minutes:
+            self._breaks.step(size)
         if self._has_bays:
             self._bays.step(self.fleet.bays_used - self.layout.bays, size)
             self._bays.make_non_negative()
@@ -135,141 +136,3 @@ class LagrangianDual:
         # With no limit on the trucks, a negative entry holds their multiplier at 0.
         trucks = -1 if self._most_trucks is None else self.fleet.shifts_used.sum() - self._most_trucks
         return np.clip([loads, trucks], -_STEEPEST_LEVEL, _STEEPEST_LEVEL)
-
-
-class _TruckMultipliers:
-    """The multipliers on the trucks at each slot, and on the trucks of each shift.
-
-    A slot's multiplier is a local part, plus a *rent* for each minute of the day still to come, which all plants
-    share. When trucks are short, the multipliers must fall steeply over the day, and the local parts alone would take
-    thousands of steps to get there. For the same reason, the multiplier of a shift whose trucks are all used moves
-    with the rents for its minutes.
-    """
-
-    def __init__(self, fleet: Fleet, pay_per_minute: float) -> None:
-        pools, _, minutes = fleet.arrival_value.shape
-        shifts = fleet.shifts
-        self._fleet = fleet
-        # At first, a truck's minute is worth the driver's pay. Half goes into each part, so that either can fall.
-        self._local = _Multipliers(np.tile(-pay_per_minute / 2 * fleet.slot_time, (pools, 1)))
-        self._rents = _Multipliers(np.full((pools, minutes), pay_per_minute / 2))
-        self._shifts = _DampedMultipliers(fleet.shift_multiplier)
-        # These are positions in the flattened rents, which are indexed [pool, minute].
-        self._shift_starts = minutes * shifts["pool"] + np.minimum(shifts["starts"], minutes - 1)
-        self._shift_ends = minutes * shifts["pool"] + np.clip(shifts["ends"], 0, minutes - 1)
-        slots = minutes * np.arange(pools)[:, None] + fleet.slot_time
-        self._positions = np.concatenate([slots.ravel(), self._shift_starts, self._shift_ends])
-        self._pool_sizes = np.bincount(shifts["pool"], shifts["count"])[:, None]
-        self._shift_rents = self._add_up()
-
-    def step(self, size: float, rent_size: float) -> None:
-        """Move and project the rents and the local parts, and then the shifts' multipliers, which follow the rents."""
-        fleet = self._fleet
-        overuse = fleet.shifts_used - fleet.shifts["count"]
-        is_full = fleet.shift_multiplier > 0
-
-        self._rents.step(self._rent_subgradient(np.where(is_full, overuse, 0)), _RENT_STEP * rent_size)
-        self._rents.make_non_negative()
-        self._local.step(fleet.shortage, size)
-        make_non_increasing(self._local.values, fleet.slot_ends)
-
-        old_rents = self._shift_rents
-        self._shift_rents = self._add_up()
-        self._shifts.step(overuse, size)
-        self._shifts.values += np.where(is_full, self._shift_rents - old_rents, 0)
-        self._shifts.make_non_negative()
-
-    def state(self) -> tuple[Floats, ...]:
-        parts = self._local.values, self._rents.values
-        return self._fleet.truck_multiplier, self._shifts.values, *parts, self._shift_rents
-
-    def _rent_subgradient(self, overuse: Floats) -> Floats:
-        """Return the trucks that each pool lacks at each minute, as a share of its size. `overuse` is by shift."""
-        rents = self._rents.values
-        taken = np.concatenate([self._fleet.shortage.ravel(), overuse, -overuse])
-        lacking = np.bincount(self._positions, taken, rents.size).reshape(rents.shape).cumsum(axis=1)
-        return np.clip(lacking / self._pool_sizes, -1, 1)
-
-    def _add_up(self) -> Floats:
-        """Set `truck_multiplier` from its two parts, and return the sum of the rents over each shift."""
-        to_come = self._rents.values[:, ::-1].cumsum(axis=1)[:, ::-1]
-        self._fleet.truck_multiplier[:] = self._local.values + to_come[:, self._fleet.slot_time]
-        return to_come.flat[self._shift_starts] - to_come.flat[self._shift_ends]
-
-
-class _TieMultipliers:
-    """The multipliers on the ties, which give their prices.
-
-    A tie has one for each minute: if its first event comes after that minute, so must its second. An event's price
-    is the sum of those before it. An order also pays its pump a *reward*, of either sign, so that just one comes.
-    """
-
-    def __init__(self, layout: TiesLayout) -> None:
-        self._tables = layout.tables
-        self._needs_its_first = layout.needs_its_first
-        ties, minutes = self._tables.prices.shape
-        self._by_minute = _Multipliers(np.zeros((ties, minutes - 1)))
-        self._rewards = _Multipliers(layout.first_rewards.astype(float))
-        self._ready_ties = slice(0, 2 * len(layout.first_rewards), 2)
-        self._pumps = int(layout.rounds.kinds["count"].sum())
-        self._add_up()
-
-    @property
-    def magnitude(self) -> float:
-        """A limit on what the ties add to the terms of the dual, taken without their signs."""
-        prices = self._tables.prices
-        return abs(prices[:, [0, -1]]).sum() * (2 + self._pumps) if len(prices) else 0
-
-    def step(self, size: float) -> None:
-        events = self._tables.events
-        if not len(events):
-            return
-        so_far = events.cumsum(axis=1)
-        total = so_far[:, -1].copy()
-        self._rewards.step(-total[self._ready_ties], _REWARD_STEP * size)
-        total[self._needs_its_first] = 0
-        self._by_minute.step(total[:, None] - so_far[:, :-1], _TIE_STEP * size)
-        self._by_minute.make_non_negative()
-        self._add_up()
-
-    def state(self) -> tuple[Floats, ...]:
-        return self._tables.prices, self._by_minute.values, self._rewards.values
-
-    def _add_up(self) -> None:
-        """Set the prices. An event that does not happen is free, so it counts as one at a minute whose price is 0."""
-        prices = self._tables.prices
-        prices[:, 0] = 0
-        self._by_minute.values.cumsum(axis=1, out=prices[:, 1:])
-        prices[self._needs_its_first] -= prices[self._needs_its_first, -1:]
-        prices[self._ready_ties] -= self._rewards.values[:, None]
-
-
-class _Multipliers:
-    """An array of multipliers, which moves in place along the moving average of its subgradients."""
-
-    def __init__(self, values: Floats) -> None:
-        self.values = values
-        self._direction = np.zeros_like(values)
-
-    def step(self, subgradient: Floats, size: float | Floats) -> None:
-        self._direction += (1 - _MEMORY) * (subgradient - self._direction)
-        self.values += size * self._direction
-
-    def make_non_negative(self) -> None:
-        np.maximum(self.values, 0, out=self.values)
-
-
-class _DampedMultipliers(_Multipliers):
-    """Multipliers whose steps are shorter where the subgradient's root mean square is large, as in RMSProp.
-
-    They suit what many loads flock to at once, such as the one shift that is cheapest.
-    """
-
-    def __init__(self, values: Floats) -> None:
-        super().__init__(values)
-        self._mean_square = np.zeros_like(values)
-
-    def step(self, subgradient: Floats, size: float | Floats) -> None:
-        self._mean_square += (1 - _LONG_MEMORY) * (subgradient**2 - self._mean_square)
-        damping = np.maximum(2 * np.sqrt(self._mean_square), 1)
-        super().step(subgradient, size / damping)

@@ -13,6 +13,8 @@ NEVER = 1e30
 """The cost of what cannot be done."""
 OPEN, SERVED, LEFT_OUT = range(3)
 """What branch and bound has decided about an order."""
+BEGUN_BY, ENDED_FROM = range(2)
+"""The two ways in which breaks are counted: those that begin by a minute, and those that end from a minute on."""
 
 
 class Choice(Row):
@@ -93,6 +95,10 @@ class Shift(Row):
     left_home: int
     fee: float
     """The hire and the surcharge of each truck that is used, less the guarantee that it would get anyway."""
+    first_stretch: int
+    """A driver who takes a break begins one within so many minutes of setting out."""
+    last_stretch: int
+    """That driver also ends one within so many minutes before getting home."""
     first_rate: int
     rates: int
     """Its pay is a run of rows in `Fleet.pay`."""
@@ -106,6 +112,8 @@ class PayRate(Row):
     longest: int
     fixed: float
     per_minute: float
+    needs_break: int
+    """Whether a day of that length has a break in it."""
 
 
 class Orders(NamedTuple):
@@ -145,6 +153,8 @@ class Fleet(NamedTuple):
     """What traffic adds to a drive that begins at a minute, indexed [a leg's `delays`, minute]."""
     delay_until: Ints
     """The same for a drive that begins as late as it can, and must end by that minute."""
+    break_minutes: int
+    """The length of the shortest break, or 0 if breaks are not priced."""
     material: Floats
     """The cost of a unit of volume, by plant."""
     slot_time: Ints
@@ -157,14 +167,18 @@ class Fleet(NamedTuple):
     """What it is worth to have a truck at a slot, indexed [pool, slot]. Trucks may wait, so it never rises in time."""
     bay_multiplier: Floats
     shift_multiplier: Floats
+    break_multiplier: Floats
+    """What a break is worth, indexed [BEGUN_BY or ENDED_FROM, minute]."""
 
     # What the orders have chosen, which gives the subgradient.
     shortage: Floats
     """The trucks taken from each slot, less those brought to it, indexed [pool, slot]."""
     bays_used: Floats
     shifts_used: Floats
+    breaks_lacking: Floats
+    """The breaks that working days need, less those that trucks take, indexed as their multipliers."""
 
-    # The next six are indexed [pool, plant, minute].
+    # The next seven are indexed [pool, plant, minute].
     loading_cost: Floats
     """The least sum of the multipliers for a truck and a bay, in any slot up to that minute."""
     loading_slot: Ints
@@ -172,7 +186,9 @@ class Fleet(NamedTuple):
     waiting_value: Floats
     """What a truck that arrives is worth if it stays to load."""
     arrival_value: Floats
-    """What a truck that arrives is worth if it stays to load or ends its day there, whichever is more."""
+    """What a truck that arrives is worth if it stays to load, takes a break or ends its day, whichever is most."""
+    break_end: Ints
+    """The minute at which the truck's break ends if it takes one, and otherwise NONE. Empty if none is priced."""
     ended_shift: Ints
     """The truck's shift if it ends its day, and otherwise NONE."""
     departure: Ints
@@ -181,6 +197,8 @@ class Fleet(NamedTuple):
     # Scratch space for one home.
     departure_value: Floats
     """What a truck is worth as it leaves home, by the minute."""
+    departure_with_break: Floats
+    """The same, less what its first break costs."""
     queue: Ints
     """The minutes that are candidates in a sliding maximum."""
 

@@ -12,8 +12,10 @@ from rmc_cp.models.lagrangian import tables as rows
 from rmc_cp.models.lagrangian.delays import Delays
 from rmc_cp.models.lagrangian.rounds import RoundsLayout
 from rmc_cp.models.lagrangian.tables import Ties
+from rmc_cp.models.limits import TooLarge
 from rmc_cp.runtime.arrays import table_of
 
+_MOST_ENTRIES = 8_000_000  # of ties × minutes
 _START, _END = range(2)
 _FIRST, _SECOND = 1, -1
 
@@ -26,14 +28,15 @@ class TiesLayout:
         self._events: dict[int, list[tuple[int, int, int, int]]] = {order: [] for order in reach.possible}
         self._lengths: list[int] = []
         self.needs_its_first: list[int] = []
-        """The ties in which the second event happens only if the first does. In the others it is the other way."""
+        """The ties in which the second event happens only if the first does. In the others, the reverse holds."""
 
         pumps = RoundsLayout(reach, delays, cost_weight)
         for order in pumps.orders:
             first_end, last_end = reach.ends(order)
-            opens = int(reach.opens[order])
-            self._add(int(reach.closes[order]) - opens, (order, _START, _SECOND, opens))
+            opens, last_start = reach.pour_window(order, 0)
+            self._add(last_start - opens, (order, _START, _SECOND, opens))
             self._add(last_end - first_end, (order, _END, _FIRST, first_end))
+        self.prices_the_pumps = bool(pumps.orders)
         self.first_rewards = pumps.cheapest_ways()
         """For each order whose pump is priced, an estimate of what it must pay the pump."""
         for link in reach.problem.links:
@@ -41,6 +44,8 @@ class TiesLayout:
                 self._add_link(link)
 
         shape = len(self._lengths), max(self._lengths, default=0) + 2  # the last minute is past every event
+        if shape[0] * shape[1] > _MOST_ENTRIES:
+            raise TooLarge
         self.rounds = pumps.rounds(shape[1])
         self.tables = Ties(
             of_orders=table_of(rows.Event, [event for own in self._events.values() for event in own]),
@@ -58,12 +63,11 @@ class TiesLayout:
     def _add_link(self, link: Link) -> None:
         reach = self._reach
         first_end, last_end = reach.ends(link.earlier)
-        last_start = int(min(reach.latest[link.later], reach.closes[link.later]))
+        last_start = reach.pour_window(link.later, 0)[1]
         self.needs_its_first.append(len(self._lengths))
         minutes = max(last_end, last_start - link.least) - first_end
-        self._add(
-            minutes, (link.earlier, _END, _FIRST, first_end), (link.later, _START, _SECOND, first_end + link.least)
-        )
+        first_start = first_end + link.least
+        self._add(minutes, (link.earlier, _END, _FIRST, first_end), (link.later, _START, _SECOND, first_start))
 
         # Where only an order's loads are counted, its last pour is taken to be the quickest, and may really end later.
         slowest = last_end - int(reach.closes[link.earlier])

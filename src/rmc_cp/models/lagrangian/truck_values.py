@@ -7,7 +7,7 @@ working day, and is paid the truck's multiplier at its first loading.
 import numpy as np
 
 from rmc_cp.core.indexed import AT_HOME
-from rmc_cp.models.lagrangian.tables import NEVER, NONE, Fleet, LegRow, PayRate, Shift
+from rmc_cp.models.lagrangian.tables import BEGUN_BY, ENDED_FROM, NEVER, NONE, Fleet, LegRow, PayRate, Shift
 from rmc_cp.runtime.arrays import Floats, Ints
 from rmc_cp.runtime.jit import compiled, kernel
 
@@ -18,6 +18,8 @@ def value_trucks(f: Fleet, per_truck: float) -> None:
     for pool in range(f.arrival_value.shape[0]):
         for plant in range(f.arrival_value.shape[1]):
             _value_loadings(f, pool, plant)
+            if f.break_minutes:
+                _value_breaks(f, pool, plant)
     valued = NONE  # the shift for whose pool and home `departure_value` is filled
     for index in range(len(f.shifts)):
         shift = f.shifts[index]
@@ -72,6 +74,30 @@ def _value_loadings(f: Fleet, pool: int, plant: int) -> None:
 
 
 @compiled
+def _value_breaks(f: Fleet, pool: int, plant: int) -> None:
+    """Raise the value of an arrival wherever it pays to take a break, and to load after that."""
+    waiting_value = f.waiting_value[pool, plant]
+    arrival_value = f.arrival_value[pool, plant]
+    break_end = f.break_end[pool, plant]
+    break_end[:] = NONE
+    best, chosen = -NEVER, NONE
+    for minute in range(len(arrival_value) - f.break_minutes - 1, -1, -1):
+        end = minute + f.break_minutes
+        if waiting_value[end] + f.break_multiplier[ENDED_FROM, end] >= best:
+            best, chosen = waiting_value[end] + f.break_multiplier[ENDED_FROM, end], end
+        value = best + f.break_multiplier[BEGUN_BY, minute]
+        if best > -NEVER / 2 and value >= arrival_value[minute]:
+            arrival_value[minute] = value
+            break_end[minute] = chosen
+
+
+@compiled
+def _break_needed(f: Fleet, shift: Shift, departure: int, end: int) -> tuple[int, int]:
+    """Return the minute by which a long day's first break begins, and the one from which its last ends."""
+    return min(departure + shift.first_stretch, f.arrival_value.shape[2] - 1), max(end - shift.last_stretch, 0)
+
+
+@compiled
 def _value_departures(f: Fleet, shift: Shift) -> None:
     """Fill `departure_value` for the shift's pool and home."""
     value = f.departure_value
@@ -100,6 +126,11 @@ def _value_ends(f: Fleet, index: int, rate: PayRate, fee: float) -> None:
         return
     arrival = f.arrival_value[shift.pool, shift.home]
     start_value = f.departure_value
+    if rate.needs_break:
+        start_value = f.departure_with_break
+        for minute in range(len(start_value)):
+            begun_by = _break_needed(f, shift, minute, minute)[BEGUN_BY]
+            start_value[minute] = f.departure_value[minute] - f.break_multiplier[BEGUN_BY, begun_by]
     slope = rate.per_minute
     queue = f.queue
     head = tail = 0
@@ -113,6 +144,8 @@ def _value_ends(f: Fleet, index: int, rate: PayRate, fee: float) -> None:
         if queue[head] < end - longest:
             head += 1
         value = start_value[queue[head]] - rate.fixed - slope * (end - queue[head]) - fee
+        if rate.needs_break:
+            value -= f.break_multiplier[ENDED_FROM, _break_needed(f, shift, end, end)[ENDED_FROM]]
         if value > arrival[end]:
             arrival[end] = value
             f.ended_shift[shift.pool, shift.home, end] = index
@@ -169,14 +202,29 @@ def cheapest_slot(f: Fleet, pool: int, plant: int, earliest: int, latest: int) -
 
 @compiled
 def count_arrival(f: Fleet, pool: int, plant: int, minute: int) -> None:
-    """Count a truck that arrives there, and stays to load or ends its day, as `arrival_value` assumed."""
+    """Count a truck that arrives there, and does what `arrival_value` assumed."""
     shift = f.ended_shift[pool, plant, minute]
-    if shift == NONE:
-        f.shortage[pool, f.slot_at[plant, minute]] -= 1
+    if shift != NONE:
+        _count_working_day(f, shift, f.departure[pool, plant, minute], minute)
+    elif f.break_minutes and f.break_end[pool, plant, minute] != NONE:
+        end = f.break_end[pool, plant, minute]
+        f.shortage[pool, f.slot_at[plant, end]] -= 1
+        f.breaks_lacking[BEGUN_BY, minute] -= 1
+        f.breaks_lacking[ENDED_FROM, end] -= 1
     else:
-        first_slot = _best_first_loading(f, f.shifts[shift], f.departure[pool, plant, minute])[1]
-        f.shortage[pool, first_slot] -= 1
-        f.shifts_used[shift] += 1
+        f.shortage[pool, f.slot_at[plant, minute]] -= 1
+
+
+@compiled
+def _count_working_day(f: Fleet, index: int, departure: int, end: int) -> None:
+    shift = f.shifts[index]
+    f.shortage[shift.pool, _best_first_loading(f, shift, departure)[1]] -= 1
+    f.shifts_used[index] += 1
+    for rate in f.pay[shift.first_rate : shift.first_rate + shift.rates]:
+        if rate.needs_break and rate.shortest < end - departure <= rate.longest:
+            begun_by, ended_from = _break_needed(f, shift, departure, end)
+            f.breaks_lacking[BEGUN_BY, begun_by] += 1
+            f.breaks_lacking[ENDED_FROM, ended_from] += 1
 
 
 @kernel
