@@ -47,7 +47,7 @@ def test_a_lost_load_counts_for_its_driver_and_its_plant_but_not_for_its_order()
     assert [(own.truck.id, own.call_in) for own in shown.drivers] == [("T1", 450), ("T2", 470)]
     assert [line[1:] for line in shown.batches["P1"][:3]] == [
         (None, None, 8, "lost"),
-        ("1 of 2", 8, 16, "ticket b"),
+        ("1 of 2", 8, 16, "b"),
         ("2 of 2", 12.5, 20.5, None),
     ]
 
@@ -75,6 +75,7 @@ def test_a_pump_that_breaks_down_part_way_keeps_the_loads_that_it_has_pumped():
     new = replan(day, CITY_PLAN, now=490, pumps_down=["B1"], iterations=9)
     visits = [(own.pump.id, [visit.volume for visit in own.visits]) for own in view_that_adds_up(day, new.plan).pumps]
     assert visits == [("B1", [8]), ("B2", [4.5, 6])]
+    assert "pumps     2 of 2" in replan_summary(day, new)
     assert "With another pump:\n  J1: B1 -> B2\n  J2: B1 -> B2" in replan_summary(day, new)
 
 
@@ -85,3 +86,10 @@ def test_a_change_of_pump_is_told_to_both_pumps_and_to_the_customer():
         {"pump": "B2", "lines": ["leaves home at 08:50", "takes J2, 09:30–09:40"]},
     ]
     assert [(own["order"], own["line"]) for own in told["customers"]] == [("J2", "has pump B2, not B1")]
+
+
+def test_a_pump_that_has_left_home_is_not_told_when_to_leave():
+    day = city_day(J1={"pump_reach": 24, "late": 60, "max_gap": 60}, J2={"pump_reach": 0, "late": 120})
+    new = replan(day, CITY_PLAN, now=450, pump_delays={"B1": 20}, iterations=9)
+    told = comparison(Side(day, CITY_PLAN), Side(day, new.plan))
+    assert told["pumps"][0]["lines"][0].startswith("pumps J1 08:20")

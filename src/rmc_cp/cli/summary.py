@@ -25,7 +25,7 @@ def figures(day: Day, plan: Plan, score: Score) -> str:
         f"  served    {amount(score.served)} of {amount(ordered)} {units.volume}\n"
         f"  distance  {units.distance(score.metres)}{in_km}\n"
         f"  trucks    {score.trucks} of {len(day.trucks)}{_guaranteed_without_a_load(day, plan)}"
-        + (f"\n  pumps     {len(set(plan.pumps.values()))} of {len(day.pumps)}" if day.pumps else "")
+        + (f"\n  pumps     {_pumps_used(plan)} of {len(day.pumps)}" if day.pumps else "")
         + ("" if score.profit is None else f"\n  profit    {score.profit:,.2f}")
         + ("" if score.cost_parts is None else f"\n  cost      {score.cost:,.2f}{_by_part(score.cost_parts)}")
     )
@@ -35,6 +35,11 @@ def _guaranteed_without_a_load(day: Day, plan: Plan) -> str:
     used = {load.truck for load in plan.loads}
     count = sum(truck.guaranteed and truck.id not in used for truck in day.trucks)
     return f", and {count} guaranteed driver{'s' if count > 1 else ''} without a load" if count else ""
+
+
+def _pumps_used(plan: Plan) -> int:
+    left_part_way = {left.pump for event in plan.events for left in event.pumps_left if left.pump}
+    return len(left_part_way.union(plan.pumps.values()))
 
 
 def _by_part(parts: CostParts) -> str:

@@ -20,8 +20,8 @@ class Batch(NamedTuple):
     """The volume that its order has had from all plants, once this load is poured."""
     plant_total: float
     """The volume that the plant has batched, with this load."""
-    state: str | None
-    """What is known of a load that has begun: its ticket, or that it was lost."""
+    ticket: str | None
+    """For a load that has begun, its ticket's id, or else the word "begun" or "lost"."""
 
 
 def batching_lists(day: Day, trips: list[TimedLoad], served: list[ServedOrder], facts: Facts) -> dict[str, list[Batch]]:
@@ -33,7 +33,7 @@ def batching_lists(day: Day, trips: list[TimedLoad], served: list[ServedOrder], 
         plant = timed.plant.id
         totals[plant] += hundredths(timed.load.volume)
         place, delivered = places.get(id(timed), (None, None))
-        lists[plant].append(Batch(timed, place, delivered, from_hundredths(totals[plant]), _state(timed, facts)))
+        lists[plant].append(Batch(timed, place, delivered, from_hundredths(totals[plant]), _ticket(timed, facts)))
     return {plant: batches for plant, batches in lists.items() if batches}
 
 
@@ -48,9 +48,9 @@ def _places(served: list[ServedOrder]) -> dict[int, tuple[str, float]]:
     return places
 
 
-def _state(timed: TimedLoad, facts: Facts) -> str | None:
+def _ticket(timed: TimedLoad, facts: Facts) -> str | None:
     if facts.is_lost(timed.load):
         return "lost"
     if timed.load.ticket is not None:
-        return f"ticket {timed.load.ticket}"
+        return timed.load.ticket
     return "begun" if facts.has_begun(timed.load) else None

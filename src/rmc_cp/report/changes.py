@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from rmc_cp.domain.day import Day, units_of
-from rmc_cp.domain.plan import Load, Plan, changes_between, volume_of
+from rmc_cp.domain.plan import Load, Plan, changes_between, time_now, volume_of
 from rmc_cp.io.plans import load_json
 from rmc_cp.report.plan_view import PlanView
 from rmc_cp.report.pump_days import PumpDay
@@ -50,7 +50,7 @@ def comparison(old: Side, new: Side) -> dict[str, Any]:
         "pumps": [
             {"pump": name, "lines": own}
             for name in old.pumps | new.pumps
-            if (own := list(_for_a_pump(old.pumps.get(name), new.pumps.get(name))))
+            if (own := list(_for_a_pump(old.pumps.get(name), new.pumps.get(name), time_now(new.plan) or 0)))
         ],
         "customers": sorted(_for_customers(old, new), key=lambda entry: not entry["is_short"]),
     }
@@ -90,10 +90,10 @@ def _loading(load: Load) -> str:
     return f"{load.plant} {clock(load.load_at)}"
 
 
-def _for_a_pump(was: PumpDay | None, now: PumpDay | None) -> Iterator[str]:
+def _for_a_pump(was: PumpDay | None, now: PumpDay | None, time: int) -> Iterator[str]:
     if now is None:
         yield "is no longer needed"
-    elif was is None or was.leaves != now.leaves:
+    elif was is None or (was.leaves >= time and was.leaves != now.leaves):  # one that is out needs no such word
         yield f"leaves home at {clock(now.leaves)}" + (f", not {clock(was.leaves)}" if was else "")
     before = _hours_by_site(was)
     after = _hours_by_site(now)

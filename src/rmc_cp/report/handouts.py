@@ -92,7 +92,7 @@ def _batch(batch: Batch, volume: str) -> Line:
         "so_far": batch.delivered,
         "ordered": timed.order.volume,
         "plant_total": batch.plant_total,
-        "state": batch.state,
+        "ticket": batch.ticket,
     }
 
 
