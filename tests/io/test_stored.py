@@ -77,6 +77,17 @@ def test_a_stored_day_with_uncertainty_and_a_plan_with_means_as_driven(day, plan
     assert check(day, plan).valid
 
 
+@pytest.mark.parametrize(("day", "plan"), [("day.json", "plan.json"), ("day.xlsx", "plan.xlsx"), ("day", "plan.csv")])
+def test_a_stored_day_with_traffic_pumps_links_and_drivers_terms(day, plan):
+    day = read_day(STORED / "city" / day)
+    plan = read_plan(STORED / "city" / plan)
+    assert (day, plan) == (read_day(STORED / "city/day.json"), read_plan(STORED / "city/plan.json"))
+    assert (day.travel.traffic[0].factor, day.pumps[0].washout_minutes, day.orders[1].after_within) == (1.5, 25, 150)
+    assert (day.trucks[0].start_minutes, day.trucks[1].driver, plan.pumps) == (15, "Driver 02", {"Wall": "B1"})
+    verdict = check(day, plan)
+    assert (verdict.valid, verdict.score.cost) == (True, 60 * 1.2 + 180 + 90)
+
+
 def test_a_servers_store_with_every_kind_of_step(tmp_path):
     with Server(shutil.copytree(STORED / "server", tmp_path / "store")) as server:
         [listed] = server.call("GET", "days")

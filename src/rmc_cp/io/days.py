@@ -124,7 +124,7 @@ def _write_folder(sheets: dict[str, Rows], folder: Path) -> None:
     stale = [role for role in ("pumps", "traffic") if holds_table(folder / f"{role}.csv", role)]
     stale += ["legs"] if os.path.exists(folder / "legs.csv") else []
     for role in stale:
-        sheets.setdefault(role.title(), [list(columns_of(role))])
+        sheets.setdefault(role.title(), [[field for field, is_required in columns_of(role).items() if is_required]])
     for name, rows in sheets.items():
         write_atomically(folder / f"{name.lower()}.csv", csv_bytes(rows))
 
