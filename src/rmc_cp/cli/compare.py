@@ -13,7 +13,7 @@ import typer
 from rmc_cp.cli import options as o
 from rmc_cp.cli.output import Output, Writer
 from rmc_cp.errors import InputError, collected_warnings, listed, warn
-from rmc_cp.units import Units, amount
+from rmc_cp.units import Units, amount, clock
 
 if TYPE_CHECKING:
     from rmc_cp.operations.compare.comparing import GivenDay
@@ -177,11 +177,15 @@ def _as_data(found: "Comparison", volume_unit: str) -> dict[str, Any]:
     data = asdict(found)
     for row in data["days"]:
         del row["measured_day"], row["our_plan"]  # days and plans have formats of their own
+    data["measured"]["traffic"] = [
+        {"from": clock(own.start), "to": clock(own.end), "factor": own.factor, "drives": own.drives}
+        for own in found.measured.traffic
+    ]
     return data | {"uncertainty": dict(found.uncertainty), "volume_unit": volume_unit}
 
 
 def _summary(found: "Comparison", units: Units) -> Iterator[str]:
-    from rmc_cp.report.comparison import headline, sides_of, title_of
+    from rmc_cp.report.comparison import headline, sides_of, title_of, traffic_line
 
     yield f"{title_of(found)}: {found.driven.loads:,} loads, {amount(found.driven.volume)} {units.volume}"
     yield f"  {'':24}{'cost':>12}{units.length:>10}{'trucks':>8}{'cold joints':>13}{'over-age':>10}"
@@ -201,7 +205,10 @@ def _summary(found: "Comparison", units: Units) -> Iterator[str]:
     longest = (f"{stay.customer} ({stay.minutes:.0f} min)" for stay in trade.customers[:_CUSTOMERS])
     yield f"  Trucks stay longest with {', '.join(longest)}."
     measured = found.measured
-    yield f"  Drives take {measured.drive_factor:.2f} times their stated time, and pours {measured.pour_factor:.2f}."
+    has_traffic = any(own.measured_day.travel.traffic for own in found.days)
+    drives = "Net of traffic, drives" if has_traffic else "Drives"
+    yield f"  {drives} take {measured.drive_factor:.2f} times their stated time, and pours {measured.pour_factor:.2f}."
+    yield f"  {traffic_line(found)}"
     yield f"  Spreads: {', '.join(f'{name} {amount(value)}' for name, value in found.uncertainty)}."
     yield "Assumed, or not counted:"
     yield from (f"  {note}" for note in found.notes[:_NOTES])

@@ -9,7 +9,7 @@ from rmc_cp.operations.compare.results import Comparison, Side
 from rmc_cp.report.canvas import Canvas, padded, round_ticks
 from rmc_cp.report.charts import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, WIDTH, YELLOW, Figure, rows_canvas
 from rmc_cp.report.page import write_page
-from rmc_cp.units import Units, amount
+from rmc_cp.units import Units, amount, clock
 
 _PARTS = {
     "drivers": ("Drivers", BLUE),
@@ -44,6 +44,7 @@ def write_comparison(found: Comparison, units: Units, path: Path) -> None:
         found=found,
         units=units,
         headline=headline(found),
+        traffic=traffic_line(found),
         sides=sides_of(found),
         parts={field: name for field, (name, _) in _PARTS.items()},
         charts={"costs": _costs(found), "days": _days(found), "phases": _phases(found), "stays": _stays(found)},
@@ -74,6 +75,20 @@ def headline(found: Comparison) -> str:
     interval = f"Nine in ten simulations give a saving between {saving.low:,.0f} and {saving.high:,.0f}"
     doubt = ", so the difference may be luck" if saving.low < 0 < saving.high else ""
     return f"Our plan would have {outcome} ({share:.1%}). {interval}{doubt}."
+
+
+def traffic_line(found: Comparison) -> str:
+    """Return in words what the tickets show of the traffic by hour."""
+    periods = [
+        f"{f'× {own.factor:.2f}' if own.factor > 1 else 'none'} from {clock(own.start)} to {clock(own.end)} "
+        f"({own.drives:,} drives)"
+        for own in found.measured.traffic
+    ]
+    if periods:
+        return f"Traffic by the tickets: {', '.join(periods)}. Other hours are as the day states."
+    if any(own.measured_day.travel.traffic for own in found.days):
+        return "The tickets do not contradict the traffic that the day states."
+    return "The tickets show no rush hour beyond chance."
 
 
 def _costs(found: Comparison) -> Figure:

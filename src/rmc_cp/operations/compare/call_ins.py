@@ -14,13 +14,17 @@ _LONGEST_HOLD_UP = 60  # minutes; a first loading that is later still was put of
 
 
 def call_ins(day: Day, trips: Sequence[Trip], plan: Plan | None) -> tuple[CallIn, ...]:
-    """Return when each driver left home: just in time for when the first loading was meant to begin."""
+    """Return when each driver began: just in time for when the first loading was meant to begin."""
     firsts = {trip.ticket.truck: trip for trip in reversed(trips)}
     meant = _by_the_slots(firsts, trips) | _by_the_plan(firsts, plan or Plan())
     roads = Roads(day)
-    homes = {truck.id: truck.home for truck in day.trucks}
-    drives = {name: roads.drive(homes[name], trip.plant.id) or NO_DRIVE for name, trip in firsts.items()}
-    return tuple(CallIn(truck=name, time=max(time - drives[name].minutes, 0)) for name, time in meant.items())
+    trucks = {truck.id: truck for truck in day.trucks}
+    found = []
+    for name, time in meant.items():
+        drive = roads.drive(trucks[name].home, firsts[name].plant.id) or NO_DRIVE
+        leaves = roads.traffic.departure(time, drive.minutes)
+        found.append(CallIn(truck=name, time=max(leaves - trucks[name].start_minutes, 0)))
+    return tuple(found)
 
 
 def _by_the_slots(firsts: dict[str, Trip], trips: Sequence[Trip]) -> dict[str, int]:

@@ -17,6 +17,7 @@ from rmc_cp.operations.compare.measured_day import as_delivered, as_measured
 from rmc_cp.operations.compare.measuring import Measurement, measure
 from rmc_cp.operations.compare.pricing import Priced, priced
 from rmc_cp.operations.compare.results import ComparedDay, Comparison, Side, total
+from rmc_cp.operations.compare.rush_hours import measure_traffic, with_traffic
 from rmc_cp.operations.compare.trips import assumptions, trips_of
 from rmc_cp.rules.numbers import Rule
 from rmc_cp.rules.referee import Verdict, check
@@ -26,8 +27,10 @@ from rmc_cp.solver import solve
 _SHOWN = 10  # of the reasons why an input is of no use
 _CALL_INS = (
     "No ticket says when a driver was called in. Pay is counted from leaving home just in time for the first loading, "
-    "or for when that was meant to begin if a queue or the plan shows it, until the truck is back home."
+    "or for when that was meant to begin if a queue or the plan shows it, until the truck is back home. Any "
+    "start_minutes and end_minutes are added."
 )
+_PUMPS = "Tickets name no pumps. It is assumed that each order had the pump that the given plan gives it."
 
 
 class GivenDay(NamedTuple):
@@ -100,8 +103,10 @@ def given_day(
         raise InputError(cause, *own.notes[:_SHOWN])
     if plan is None:
         return GivenDay(day, own, None, None)
-    # What a replan has added is left behind: only the loads are compared.
-    plan = Plan(tuple(replace(load, ticket=None) for load in plan.loads), volume_unit=plan.volume_unit)
+    # What a replan has added is left behind: only the loads and pumps are compared.
+    plan = Plan(
+        tuple(replace(load, ticket=None) for load in plan.loads), volume_unit=plan.volume_unit, pumps=plan.pumps
+    )
     try:
         verdict = check(own.day, plan, "cost")
     except InputError as error:
@@ -124,7 +129,7 @@ def compare_days(
     if other := next((own.day for own in days if own.day.volume_unit != days[0].day.volume_unit), None):
         raise InputError(f"the days {days[0].day.name!r} and {other.name!r} have different units of volume")
     stated = days[0].day.uncertainty or Uncertainty()
-    measurement = measure([trips_of(own.counted.day, own.counted.tickets) for own in days], stated)
+    measurement = measurement_of([own.counted for own in days], stated)
     planner = partial(
         solve, objective="cost", robust=True, time_limit=time_limit, seed=seed, workers=workers, iterations=iterations
     )
@@ -136,18 +141,27 @@ def compare_days(
     return _summed_up(days, found, measurement, stated)
 
 
+def measurement_of(days: Sequence[Counted], stated: Uncertainty) -> Measurement:
+    """Measure the traffic first, and then all else in that traffic."""
+    traffic = measure_traffic([trips_of(own.day, own.tickets) for own in days])
+    found = measure([trips_of(with_traffic(own.day, traffic), own.tickets) for own in days], stated)
+    return found._replace(measured=replace(found.measured, traffic=traffic))
+
+
 def _compared(
     given: GivenDay, number: int, measurement: Measurement, planner: Callable[[Day], Result], seed: int
 ) -> _Findings:
     day = given.counted.day
     measured = as_measured(day, measurement)
     trips = trips_of(measured, given.counted.tickets)
-    tickets = priced(day, trips, measurement, given.plan)
+    tickets = priced(with_traffic(day, measurement.measured.traffic), trips, measurement, given.plan)
     # Our plan is driven at the customers' paces, but is made without what this very day has shown of them.
     result = planner(as_delivered(as_measured(day, measurement, without_day=number), trips))
     ours = plans.as_driven(measured, result.plan, plans.on_paper(result.plan, result.score), seed)
     aside = list(saving.set_aside(given.counted, tickets, result.unserved))
     notes = [*given.counted.notes, *assumptions(day, given.counted.tickets)]
+    if tickets.pumps:
+        notes.append(_PUMPS)
     on_paper = None
     as_driven = None
     if given.plan is not None and given.verdict is not None:
@@ -168,6 +182,7 @@ def _compared(
         our_plan=result.plan,
     )
     caveats = [f"{own.reason}. So {own.cost:,.0f} of the tickets' cost is set aside." for own in aside]
+    caveats += saving.uncounted_pumps(measured, tickets, result.plan)
     return _Findings(compared, tickets, caveats, first_problems(notes))
 
 

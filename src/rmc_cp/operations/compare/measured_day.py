@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from rmc_cp.core.load_table import terms_of
 from rmc_cp.domain.day import Day, Order, Travel, Truck
 from rmc_cp.domain.travel import IMPASSABLE
 from rmc_cp.operations.compare.measuring import Measurement
+from rmc_cp.operations.compare.rush_hours import with_traffic
 from rmc_cp.operations.compare.trips import Trip
 from rmc_cp.units import WEEK, from_hundredths, hundredths
 
@@ -32,7 +33,7 @@ def as_measured(day: Day, measurement: Measurement, without_day: int | None = No
             order.model_copy(update={"wash_minutes": _minutes(order.wash_minutes + measured.extra_wash_minutes)})
         )
     fields = {
-        "travel": _slowed(day.travel, measured.drive_factor),
+        "travel": _slowed(with_traffic(day, measured.traffic).travel, measured.drive_factor),
         "plants": tuple(plants),
         "trucks": tuple(truck.model_copy(update=_unload_minutes(truck, paces.common)) for truck in day.trucks),
         "orders": tuple(orders),
@@ -47,15 +48,23 @@ def as_delivered(day: Day, trips: Sequence[Trip]) -> Day:
     for trip in trips:
         if trip.is_delivered:
             volumes[trip.order.id] += hundredths(trip.ticket.volume)
-    late = {trip.order.id: trip.pour_at - trip.order.start for trip in trips if trip.is_first}
-    orders = tuple(
-        order.model_copy(update={"volume": from_hundredths(volumes[order.id]), "late": max(order.late, late[order.id])})
-        for order in day.orders
-        if order.id in volumes
-    )
+    firsts = {trip.order.id: trip for trip in trips if trip.is_first}
+    orders = tuple(_as_poured(order, volumes, firsts[order.id]) for order in day.orders if order.id in volumes)
     places = {place.id for place in (*day.plants, *orders)}
     legs = tuple(leg for leg in day.travel.legs if leg.origin in places and leg.destination in places)
     return day.model_copy(update={"orders": orders, "travel": day.travel.model_copy(update={"legs": legs})})
+
+
+def _as_poured(order: Order, volumes: Mapping[str, int], first: Trip) -> Order:
+    fields: dict[str, object] = {
+        "volume": from_hundredths(volumes[order.id]),
+        "late": max(order.late, first.pour_at - order.start),
+    }
+    if order.after is not None and order.after not in volumes:  # it was poured without that order
+        fields |= {"after": None, "after_minutes": 0, "after_within": None}
+    elif order.after_within is not None and first.may_start:
+        fields["after_within"] = max(order.after_within, first.pour_at - first.may_start + order.after_minutes)
+    return order.model_copy(update=fields)
 
 
 def _slowed(travel: Travel, factor: float) -> Travel:

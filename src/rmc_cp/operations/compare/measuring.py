@@ -8,15 +8,14 @@ import numpy as np
 
 from rmc_cp.domain.day import Uncertainty
 from rmc_cp.operations.compare import estimates
+from rmc_cp.operations.compare.drives import usable_drives
 from rmc_cp.operations.compare.paces import PourModel
 from rmc_cp.operations.compare.readiness import readiness
 from rmc_cp.operations.compare.results import Measured
 from rmc_cp.operations.compare.trips import Trip, longest_set_up, set_ups
 
-_SHORTEST_DRIVE = 3  # stated minutes; a shorter one is mostly rounding and the gate
 _NEVER_OUTLYING_DRIVE = math.log(2)
 _NEVER_OUTLYING_STAY = 15  # minutes
-_PLENTY_OF_DRIVES = 80  # with both ends recorded; they give the spread to within a fifth 99 times in 100
 _BEYOND_CHANCE = 2  # standard errors
 _FACTORS = (0.1, 10)  # the least and the greatest on the drives
 
@@ -42,7 +41,7 @@ class _Fit(NamedTuple):
 def measure(days: Sequence[Sequence[Trip]], stated: Uncertainty) -> Measurement:
     """Measure all days' trips together. A figure with too little evidence is drawn towards the `stated` one."""
     trips = [trip for own in days for trip in own if trip.is_delivered]  # a lost load may have broken down
-    drives = _fit_drives(trips, stated.driving)
+    drives = _fit_drives(days, stated.driving)
     loadings = _fit_loadings(trips, stated.loading)
     pours = PourModel(days, stated)
     ready = readiness(trips, longest_set_up(trips), stated)
@@ -78,9 +77,9 @@ def measure(days: Sequence[Sequence[Trip]], stated: Uncertainty) -> Measurement:
     return Measurement(uncertainty, measured, pours)
 
 
-def _fit_drives(trips: Sequence[Trip], stated_spread: float) -> _Fit:
-    """Fit the hauls and the drives back. The mean is the factor that keeps their total time, or 1 within chance."""
-    drives = np.array(_drives(trips), float).reshape(-1, 2)
+def _fit_drives(days: Sequence[Sequence[Trip]], stated_spread: float) -> _Fit:
+    """Fit the drives, net of traffic. The mean is the factor that keeps their total time, or 1 within chance."""
+    drives = np.array([(drive.took, drive.stated) for drive in usable_drives(days)], float).reshape(-1, 2)
     if not len(drives):
         return _Fit(1, stated_spread, 0, 0)
     ratios = estimates.log_ratios(drives[:, 0], drives[:, 1])
@@ -92,25 +91,6 @@ def _fit_drives(trips: Sequence[Trip], stated_spread: float) -> _Fit:
     is_real = abs(math.log(factor)) > _BEYOND_CHANCE * math.sqrt(variance / len(took))
     factor = estimates.shrunk(factor, len(took), 1) if is_real else 1
     return _Fit(round(factor, 2), estimates.spread_of(variance), len(took), len(drives) - len(took))
-
-
-def _drives(trips: Sequence[Trip]) -> list[tuple[int, int]]:
-    """Return the true and the stated minutes of each drive that the tickets show.
-
-    A drive whose start is only assumed takes in any delay before it, so it is used only where the others are few.
-    """
-    recorded: list[tuple[int, int]] = []
-    inferred: list[tuple[int, int]] = []
-    for trip in trips:
-        ticket = trip.ticket
-        if ticket.arrived_at is not None and trip.haul >= _SHORTEST_DRIVE:
-            kind = inferred if ticket.left_plant_at is None else recorded
-            kind.append((trip.arrived_at - trip.left_plant_at, trip.haul))
-        has_left = ticket.poured_at is not None or ticket.left_site_at is not None
-        if has_left and ticket.back_at is not None and trip.way_back >= _SHORTEST_DRIVE:
-            kind = inferred if ticket.left_site_at is None else recorded
-            kind.append((trip.back_at - trip.left_site_at, trip.way_back))
-    return recorded if len(recorded) >= _PLENTY_OF_DRIVES else recorded + inferred
 
 
 def _fit_loadings(trips: Sequence[Trip], stated_spread: float) -> _Fit:

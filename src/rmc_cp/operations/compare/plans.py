@@ -36,7 +36,7 @@ def as_driven(measured: Day, plan: Plan, paper: Side, seed: int) -> Side:
 
     The plan was made for other durations, so it need not be valid for these. That is why `simulate` cannot do this.
     """
-    layout = Layout(measured, plan.loads, measured.uncertainty or Uncertainty())
+    layout = Layout(measured, plan.loads, measured.uncertainty or Uncertainty(), plan.pumps)
     outcomes = []
     cold_joints = 0
     over_age = 0

@@ -1,7 +1,9 @@
 """How often sites are ready late, and by how much: maximum likelihood with left-censored delays.
 
 A truck that stood at its site past the order's start shows the site's delay. A truck that poured as soon as it came
-shows only that the delay was no longer than its own. A pour before the start shows a site that was ready.
+shows only that the delay was no longer than its own. A pour before the start shows a site that was ready. A wait for
+the order that a site follows hides its delay as a late truck does. A pumped site shows nothing, since its truck may
+have waited for the pump.
 """
 
 import math
@@ -10,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmc_cp.domain.day import Uncertainty
+from rmc_cp.domain.day import Uncertainty, needs_pump
 from rmc_cp.operations.compare import estimates
 from rmc_cp.operations.compare.trips import Trip
 
@@ -38,8 +40,8 @@ def readiness(trips: Sequence[Trip], set_up: int, stated: Uncertainty) -> Readin
     delays = []
     hidden = []  # for each other site, the longest delay that would not have been seen
     for trip in trips:
-        if trip.is_first and trip.ticket.pour_at is not None:
-            unseen = max(trip.arrived_at + set_up - trip.order.start, 0)
+        if trip.is_first and trip.ticket.pour_at is not None and not needs_pump(trip.order):
+            unseen = max(max(trip.arrived_at, trip.may_start) + set_up - trip.order.start, 0)
             if trip.pour_at - trip.order.start > unseen:
                 delays.append(trip.pour_at - trip.order.start)
             else:

@@ -40,10 +40,22 @@ class Saving:
 
 
 @dataclass(frozen=True)
+class MeasuredTraffic:
+    """Hours in which the tickets show other traffic than the day states. A factor of 1 means that there was none."""
+
+    start: int
+    end: int
+    factor: float
+    drives: int
+    """The drives that it rests on."""
+
+
+@dataclass(frozen=True)
 class Measured:
     """How the mean durations on the tickets differ from the stated ones."""
 
     drive_factor: float
+    """The factor on the drives at all hours, net of traffic."""
     pour_factor: float
     customers: Mapping[str, float]
     """Each customer's factor on the stated pour times, in place of `pour_factor`."""
@@ -55,6 +67,7 @@ class Measured:
     """The number of observations behind each field of `Uncertainty`."""
     outliers: int
     """The durations that were left out of the measurements, since they are so far from the others."""
+    traffic: tuple[MeasuredTraffic, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -118,8 +131,8 @@ class Comparison:
             that is `set_aside` is for work which our plan does not do, and is no part of the saving.
         plan_on_paper: The figures of the given plan as it was made, or None without a plan.
         plan_as_driven: The figures of the given plan, simulated as ours is, or None without a plan.
-        measured: How the mean durations differ from the stated ones, such as `drive_factor`, and the `evidence` for
-            each spread.
+        measured: How the mean durations differ from the stated ones, such as `drive_factor` and the hours of
+            `traffic`, and the `evidence` for each spread.
         figures: The trade's measures: `volume_per_driver_hour`, `loads_per_truck`, the shares on time, the minutes in
             the `phases` of a load, and how long `customers` hold trucks.
         caveats: What must be read beside the saving.

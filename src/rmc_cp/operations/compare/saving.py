@@ -1,15 +1,18 @@
 """The saving, and what must be read beside it. Work that only the tickets' side does is set aside."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from rmc_cp.domain.day import Costs, units_of
+from rmc_cp.domain.day import Costs, Day, needs_pump, units_of
+from rmc_cp.domain.plan import Plan
 from rmc_cp.errors import listed
 from rmc_cp.operations.compare.counting import Counted
 from rmc_cp.operations.compare.estimates import ENOUGH
 from rmc_cp.operations.compare.pricing import Priced
 from rmc_cp.operations.compare.results import Measured, Saving, Side
 from rmc_cp.operations.compare.trips import Trip
+from rmc_cp.rules.referee import check
 from rmc_cp.units import amount, hundredths
 
 _NOTABLE = 0.5  # mishaps more than on the tickets
@@ -58,6 +61,21 @@ def set_aside(counted: Counted, priced: Priced, left_out: Collection[str]) -> It
         wage = (counted.day.costs or Costs()).per_hour / 60
         reason = f"Tickets of orders that the day lacks ({len(counted.strangers)}) count on neither side"
         yield SetAside(wage * _minutes_elsewhere(counted, priced.trips), f"{reason}, except as drivers' time")
+
+
+def uncounted_pumps(day: Day, priced: Priced, ours: Plan) -> Iterator[str]:
+    """Yield a caveat if our side pays for the drives of pumps that the tickets' side does not."""
+    pumped = (trip.order.id for trip in priced.trips if trip.is_first and needs_pump(trip.order))
+    unknown = [name for name in pumped if name not in priced.pumps]
+    if not unknown:
+        return
+    others = {order: pump for order, pump in ours.pumps.items() if order not in unknown}
+    metres = check(day, ours).score.metres - check(day, replace(ours, pumps=others)).score.metres
+    cost = (day.costs or Costs()).per_km * metres / 1000
+    yield (
+        f"Tickets name no pumps, and no given plan does for {listed(unknown)}. So the tickets' cost lacks those pumps' "
+        f"drives, and any wait for them. Our side pays {cost:,.0f} for the drives, which lowers the saving."
+    )
 
 
 def more_mishaps(driven: Side, ours: Side) -> Iterator[str]:

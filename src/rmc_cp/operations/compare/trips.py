@@ -35,9 +35,14 @@ class Trip(NamedTuple):
     order: Order
     plant: Plant
     haul: int
-    """The minutes that the day states for the drive to the site. `unloading` and `way_back` are stated ones too."""
+    """The minutes that the day states for the haul at its time. `unloading` and `way_back` are stated ones too."""
     unloading: int
     way_back: int
+    free_haul: int
+    """The minutes of the haul on free roads. Likewise `free_way_back`."""
+    free_way_back: int
+    may_start: int
+    """When the order that this one follows had ended and its `after_minutes` were over, or else 0."""
     due: int | None
     """When the site needed this load. None for a first pour, and for a lost load."""
     load_at: int
@@ -72,7 +77,15 @@ def trips_of(day: Day, tickets: Sequence[Ticket]) -> list[Trip]:
     by_order = defaultdict(list)
     for ticket in tickets:
         by_order[ticket.order].append(ticket)
-    trips = [trip for own in by_order.values() for trip in _at_one_site(own, next_stops, keeper)]
+    trips: list[Trip] = []
+    ends: dict[str | None, int] = {}
+    for name, own in by_order.items():  # by their first loadings, so a footing comes before its wall
+        order = keeper.orders[name]
+        may_start = ends[order.after] + order.after_minutes if order.after in ends else 0
+        at_site = list(_at_one_site(own, may_start, next_stops, keeper))
+        if poured := [trip.poured_at for trip in at_site if trip.is_delivered]:
+            ends[name] = max(poured)
+        trips += at_site
     return sorted(trips, key=lambda trip: trip.load_at)
 
 
@@ -114,7 +127,9 @@ def _next_stops(day: Day, tickets: Sequence[Ticket]) -> dict[str, str]:
     return stops
 
 
-def _at_one_site(tickets: list[Ticket], next_stops: dict[str, str], keeper: Timekeeper) -> Iterator[Trip]:
+def _at_one_site(
+    tickets: list[Ticket], may_start: int, next_stops: dict[str, str], keeper: Timekeeper
+) -> Iterator[Trip]:
     """Yield an order's trips in the order of their pours. Unless all those are recorded, trucks pour as they arrive."""
     if all(ticket.pour_at is not None for ticket in tickets if ticket.status == "ok"):
         tickets = sorted(tickets, key=lambda ticket: ticket.pour_at or 0)
@@ -122,7 +137,7 @@ def _at_one_site(tickets: list[Ticket], next_stops: dict[str, str], keeper: Time
         tickets = sorted(tickets, key=lambda ticket: _outward(ticket, keeper)[1])
     due = None
     for ticket in tickets:
-        trip = _trip(ticket, due if ticket.status == "ok" else None, next_stops[ticket.id], keeper)
+        trip = _trip(ticket, due if ticket.status == "ok" else None, may_start, next_stops[ticket.id], keeper)
         if trip.is_delivered:
             due = max(due or 0, next_due(trip.order, trip.pour_at, trip.poured_at))
         yield trip
@@ -132,30 +147,35 @@ def _outward(ticket: Ticket, keeper: Timekeeper) -> tuple[int, int]:
     """Return when the truck left its plant, and when it reached the site."""
     plant = keeper.plants[ticket.plant]
     left = keeper.facts.time_of(ticket, "left_plant_at", ticket.load_at + plant.load_minutes + plant.prepare_minutes)
-    return left, keeper.facts.time_of(ticket, "arrived_at", left + keeper.drive(ticket.plant, ticket.order).minutes)
+    haul = keeper.driven(ticket.plant, ticket.order, left)
+    return left, keeper.facts.time_of(ticket, "arrived_at", left + haul.minutes)
 
 
-def _trip(ticket: Ticket, due: int | None, next_stop: str, keeper: Timekeeper) -> Trip:
+def _trip(ticket: Ticket, due: int | None, may_start: int, next_stop: str, keeper: Timekeeper) -> Trip:
     order = keeper.orders[ticket.order]
     time_of = keeper.facts.time_of
     unloading = terms_as_loaded(order, keeper.trucks[ticket.truck], ticket.volume).unloading
-    way_back = keeper.drive(order.id, next_stop).minutes
     left_plant_at, arrived_at = _outward(ticket, keeper)
     if ticket.status == "lost":
         pour_at = time_of(ticket, "pour_at", arrived_at)
         ends = pour_at
     else:
-        pour_at = time_of(ticket, "pour_at", max(arrived_at, order.start - order.early if due is None else due))
+        earliest = max(order.start - order.early, may_start) if due is None else due
+        pour_at = time_of(ticket, "pour_at", max(arrived_at, earliest))
         ends = pour_at + unloading if ticket.left_site_at is None else ticket.left_site_at - order.wash_minutes
     poured_at = time_of(ticket, "poured_at", max(ends, pour_at))
     left_site_at = time_of(ticket, "left_site_at", poured_at + order.wash_minutes)
+    way_back = keeper.driven(order.id, next_stop, left_site_at).minutes
     return Trip(
         ticket=ticket,
         order=order,
         plant=keeper.plants[ticket.plant],
-        haul=keeper.drive(ticket.plant, order.id).minutes,
+        haul=keeper.driven(ticket.plant, order.id, left_plant_at).minutes,
         unloading=unloading,
         way_back=way_back,
+        free_haul=keeper.drive(ticket.plant, order.id).minutes,
+        free_way_back=keeper.drive(order.id, next_stop).minutes,
+        may_start=may_start,
         due=due,
         load_at=ticket.load_at,
         left_plant_at=left_plant_at,
