@@ -27,7 +27,7 @@ def awkward(seed):
 
 class WithThePlayersLuck(Layout):
     def __init__(self, day, plan, seed):
-        super().__init__(day, plan.loads, EVERYTHING)
+        super().__init__(day, plan.loads, EVERYTHING, plan.pumps)
         self.luck = Luck(day, EVERYTHING, seed)
 
     def draw(self, days, rng):
@@ -39,12 +39,18 @@ class WithThePlayersLuck(Layout):
             draws.outset[index] = self.luck.drive(load.truck, 0)
         for index, order in enumerate(self.day.orders):
             draws.due[index] = order.start + self.luck.site(order.id).unready
+        for index, link in enumerate(self.dispatch.links):
+            draws.pump_way[index] = self.luck.pump(self.day.orders[link.later].id)
         return draws
 
 
 @pytest.mark.parametrize("seed", range(24))
 def test_with_the_same_draws_the_player_has_the_same_day(seed):
     day, plan = awkward(seed % 2) if seed < 8 else under_way(seed, "cost")[:2]
+    assert_the_same_day(day, plan, seed)
+
+
+def assert_the_same_day(day, plan, seed):
     layout = WithThePlayersLuck(day, plan, seed)
     (outcome,), (sites,), _ = next(played(layout, 1, np.random.default_rng(0)))
     driven = play_day(day, plan, EVERYTHING, seed)
@@ -52,6 +58,7 @@ def test_with_the_same_draws_the_player_has_the_same_day(seed):
     assert sites["over_age"].sum() == driven.over_age
     for order, site in zip(day.orders, sites, strict=True):
         assert (site.longest_wait > order.max_gap) == (order.id in driven.cold_joints)
+        assert bool(site.starts_late) == (order.id in driven.late_starts) or layout.luck.site(order.id).unready
         assert site.delay == driven.delays.get(order.id, 0)
 
 
@@ -73,7 +80,7 @@ def estimated(layout, monkeypatch):
     monkeypatch.setattr(search, "improve", lambda own: (rounds.append(own), improve(own._replace(seeds=own.seeds[:0]))))
     many_days = search.MORNING._replace(first_blocks=61)
     search.Search(layout, many_days, 0, 1).round(layout.dispatch, np.random.default_rng(0), 0)
-    return rounds[0].costs[0].mean() + layout.dispatch.trucks["outlay"].sum()
+    return rounds[0].costs[0].mean() + layout.dispatch.trucks["outlay"].sum() + layout.spent[0].driving
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -62,5 +62,11 @@ def simulation_json(shown: RiskView, seed: int, replan_every: int | None) -> dic
         "cost_range": risk.cost_range,
         "metres": risk.metres,
         **({} if replan_every is None else replans),
-        "orders": [{"order": name, **asdict(own)} for name, own in risk.orders.items()],
+        "orders": [_order_json(name, asdict(own)) for name, own in risk.orders.items()],
     }
+
+
+def _order_json(name: str, figures: dict[str, Any]) -> dict[str, Any]:
+    if figures["late_remedy"] is None:
+        del figures["late_remedy"]
+    return {"order": name, **figures}

@@ -5,10 +5,11 @@ schedule, which fixes no times. docs/robust.md describes the model and the metho
 
 Read the files in this order:
 
-1. The data: `rows`. `layout` fills the tables from a plan, and `draws` samples the durations of many days.
-2. `simulation`: the discrete-event simulation of one day. `assessment` sums up many, for every figure that users see.
-3. `edits` changes a load's truck, plant or slot, and undoes that. `on_paper` keeps the plan valid.
-4. `moves`, and `racing`, which keeps a move if it lowers the `estimate` of the mean cost. `search` runs it in threads.
+1. The data: `rows`. `layout` and `links` fill the tables from a plan, and `draws` samples the durations of many days.
+2. `drives`: the time that trucks and pumps take in the traffic.
+3. `simulation`: the discrete-event simulation of one day. `assessment` sums up many, for every figure that users see.
+4. `edits` changes a load's truck, plant or slot, and undoes that. `on_paper` keeps the plan valid.
+5. `moves`, and `racing`, which keeps a move if it lowers the `estimate` of the mean cost. `search` runs it in threads.
 
 Here `d` is the `Dispatch`.
 """

@@ -37,6 +37,7 @@ def drawn(d: Dispatch, spreads: Uncertainty, paces: Floats | Rows, rng: np.rando
         haul=factors(spreads.driving, *shape, rng),
         unloading=factors(spreads.pouring, *shape, rng),
         way_back=factors(spreads.driving, *shape, rng),
+        pump_way=factors(spreads.driving, len(d.links), paces.shape[1], rng),
         arrives=rows(*shape),
         due=rows(*paces.shape),
         free=rows(len(d.trucks), paces.shape[1]),

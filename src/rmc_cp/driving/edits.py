@@ -25,12 +25,14 @@ class Journal(NamedTuple):
 
 
 @compiled
-def touch(touched: Ints, index: int) -> None:
+def touch(touched: Ints, index: int) -> int:
+    """Add the index, unless it is there, and return its position."""
     for position in range(1, touched[0] + 1):
         if touched[position] == index:
-            return
+            return position
     touched[0] += 1
     touched[touched[0]] = index
+    return touched[0]
 
 
 @compiled

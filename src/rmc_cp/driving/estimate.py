@@ -7,6 +7,7 @@ unless two trucks in a row are overtaken. Times are not rounded, and the prices 
 
 from typing import NamedTuple
 
+from rmc_cp.driving.drives import drive_begins, drives_end, first_departure
 from rmc_cp.driving.rows import NONE, Dispatch, Draws, TruckRow
 from rmc_cp.runtime.arrays import Ints
 from rmc_cp.runtime.jit import compiled
@@ -32,6 +33,8 @@ class Sweep(NamedTuple):
     last_event: Ints
     """The event that each queue has had last, or NONE."""
     longest_wait: Rows
+    held_until: Rows
+    """When each site's links let it start."""
     rested: Rows
 
 
@@ -101,10 +104,10 @@ def _load(d: Dispatch, sweep: Sweep, draws: Draws, block: int, index: int) -> La
         at_plant, cost = _drive_back(d, sweep, draws, block, before, load.plant)
     else:
         minutes = d.empty_legs[truck.place, load.plant].minutes
-        sets_out = full(load.load_at - minutes)
+        sets_out = full(drive_begins(d, load.load_at, minutes))
         if truck.left_home != NONE:
             sets_out = _sets_out(d, draws, block, load.truck, load.plant)
-        at_plant = sets_out + minutes * read(draws.outset, index, block)
+        at_plant = drives_end(d, sets_out, minutes * read(draws.outset, index, block))
     rested = read(sweep.rested, load.truck, 0)
     if load.before == NONE:
         rested = full(_left_home(d, truck) if truck.left_home == NONE else truck.rested)
@@ -133,10 +136,39 @@ def _pour(d: Dispatch, sweep: Sweep, draws: Draws, block: int, index: int) -> La
     else:
         plant = d.plants[load.plant]
         loaded = read(sweep.starts, 2 * index, 0) + plant.load_minutes * read(draws.loading, index, block)
-        arrives = loaded + plant.prepare + d.hauls[load.order, load.plant].minutes * read(draws.haul, index, block)
+        haul = d.hauls[load.order, load.plant].minutes * read(draws.haul, index, block)
+        arrives = drives_end(d, loaded + plant.prepare, haul)
+    if order.end_link > order.first_link:
+        if index == order.first:
+            _await_links(d, sweep, draws, block, load.order)
+        arrives = maximum(arrives, read(sweep.held_until, load.order, 0))  # to the site, that is like a late truck
     headway = maximum(load.unloading * read(draws.unloading, index, block), order.spacing)
     wait = _serve(sweep, load.order, load.order, load.order + 1, 2 * index + 1, arrives, headway)
     return full(0) if index == order.first else _delay(d, sweep, draws, block, load.order, index - 1, wait)
+
+
+@compiled
+def _await_links(d: Dispatch, sweep: Sweep, draws: Draws, block: int, index: int) -> None:
+    """Set the site's `held_until`. The earlier orders' pours are planned before its own, so they have been played."""
+    held_until = full(0)
+    for position in range(d.orders[index].first_link, d.orders[index].end_link):
+        link = d.links[position]
+        if link.earlier == NONE:
+            leaves = full(first_departure(d, link))
+        else:
+            earlier = d.orders[link.earlier]
+            ended = full(earlier.ends if earlier.first == earlier.end else 0)
+            for load in range(earlier.first, earlier.end):
+                ended = maximum(ended, _poured(d, sweep, draws, block, load))
+            leaves = maximum(ended + link.pause, link.free)
+        way = (link.minutes + link.onward) * read(draws.pump_way, position, block)
+        held_until = maximum(held_until, drives_end(d, leaves, way) + link.setup)
+    write(sweep.held_until, index, 0, held_until)
+
+
+@compiled
+def _poured(d: Dispatch, sweep: Sweep, draws: Draws, block: int, index: int) -> Lanes:
+    return read(sweep.starts, 2 * index + 1, 0) + d.loads[index].unloading * read(draws.unloading, index, block)
 
 
 @compiled
@@ -192,10 +224,10 @@ def _drive_back(d: Dispatch, sweep: Sweep, draws: Draws, block: int, index: int,
     """Return when the load's truck is back at that plant, and the price of the load's age."""
     load = d.loads[index]
     order = d.orders[load.order]
-    poured = read(sweep.starts, 2 * index + 1, 0) + load.unloading * read(draws.unloading, index, block)
+    poured = _poured(d, sweep, draws, block, index)
     too_old = poured - read(sweep.starts, 2 * index, 0) - order.max_age
     drive = d.empty_legs[len(d.plants) + load.order, plant].minutes * read(draws.way_back, index, block)
-    return poured + order.wash + drive, d.policy[0].over_age * _blurred(too_old, _BLUR)
+    return drives_end(d, poured + order.wash, drive), d.policy[0].over_age * _blurred(too_old, _BLUR)
 
 
 @compiled
@@ -204,13 +236,14 @@ def _go_home(d: Dispatch, sweep: Sweep, draws: Draws, block: int, index: int, tr
     policy = d.policy[0]
     last = truck.on_board if truck.first == NONE else truck.last
     if last == NONE:
-        back = _sets_out(d, draws, block, index, truck.home) + d.empty_legs[truck.place, truck.home].minutes
+        way_home = full(d.empty_legs[truck.place, truck.home].minutes)
+        back = drives_end(d, _sets_out(d, draws, block, index, truck.home), way_home)
         cost = full(0)
     else:
         back, cost = _drive_back(d, sweep, draws, block, last, truck.home)
-    worked = back - _left_home(d, truck)
+    worked = back - (_left_home(d, truck) - truck.end_minutes)
     overtime = maximum(worked - policy.overtime_after, 0)
-    return cost + policy.per_minute * maximum(worked, policy.min_paid) + policy.per_overtime_minute * overtime
+    return cost + policy.per_minute * maximum(worked, truck.min_paid) + policy.per_overtime_minute * overtime
 
 
 @compiled
@@ -225,7 +258,7 @@ def _left_home(d: Dispatch, truck: TruckRow) -> int:
     if truck.left_home != NONE:
         return truck.left_home
     first = d.loads[truck.first]
-    return first.load_at - d.empty_legs[truck.place, first.plant].minutes
+    return drive_begins(d, first.load_at, d.empty_legs[truck.place, first.plant].minutes) - truck.start_minutes
 
 
 @compiled

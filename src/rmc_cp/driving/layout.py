@@ -1,19 +1,21 @@
 """A plan as the tables of a `Dispatch`, and back."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from rmc_cp.core.indexed import IndexedOrder, IndexedTruck, numbered
 from rmc_cp.core.load_table import terms_as_loaded, terms_of, truck_classes
+from rmc_cp.core.pumps import Pumps
 from rmc_cp.core.roads import NO_ROAD, Drives, Roads
 from rmc_cp.core.slots import Slots
-from rmc_cp.domain.day import Costs, Day, Order, Uncertainty
+from rmc_cp.domain.day import Costs, Day, Order, Travel, Uncertainty
 from rmc_cp.domain.plan import Load
 from rmc_cp.driving import rows
 from rmc_cp.driving.draws import drawn, factors
+from rmc_cp.driving.links import Link, after_links, latest_end, pump_link, round_metres, with_links
 from rmc_cp.driving.rows import NONE, Dispatch, Draws
 from rmc_cp.runtime.arrays import Ints, Table, table, table_of
 from rmc_cp.units import WEEK, hundredths
@@ -24,34 +26,43 @@ _LATER = 180  # minutes after the last pour, up to which slots are laid out
 class Layout:
     """The loads of a valid plan, before its day has begun."""
 
-    def __init__(self, day: Day, loads: Sequence[Load], spreads: Uncertainty) -> None:
+    def __init__(
+        self, day: Day, loads: Sequence[Load], spreads: Uncertainty, pumps: Mapping[str, str] | None = None
+    ) -> None:
+        """`pumps` are those of the plan, by order."""
         self.day = day
         self.spreads = spreads
         self.order_number = numbered(day.orders)
         self.truck_number = numbered(day.trucks)
         self.plant_number = numbered(day.plants)
+        self.pump_number = numbered(day.pumps)
+        self.pumps = pumps or {}
         self.loads = sorted(loads, key=lambda load: (self.order_number[load.order], load.pour_at))
         """The loads, as they stand in the dispatch."""
         self.spent = table(rows.Outcome)
         """What has been spent already, and is no part of a played day."""
-        roads = Roads(day)
+        self.roads = roads = Roads(day)
         costs = day.costs or Costs()
         load_rows = self._load_rows()
         empty_legs = _legs(roads.transfer, roads.back)
-        trucks = _truck_rows(day, self.plant_number)
+        trucks = _truck_rows(day, costs, self.plant_number)
         plants = _plant_rows(day)
         bays = np.zeros(plants["end_bay"].max(initial=0), np.int32)
+        sets_out = _column(day.trucks, "shift_start") + trucks["start_minutes"]
         self.dispatch = Dispatch(
             loads=load_rows,
             orders=_order_rows(day, costs, load_rows),
+            links=table(rows.LinkRow, 0),
             trucks=trucks,
             plants=plants,
             pauses=table_of(rows.Pause, [span for plant in day.plants for span in sorted(plant.pauses)]),
+            rush_hours=_rush_hours(day.travel),
+            ticks=roads.traffic.ticks,
             hauls=_legs(roads.haul),
             empty_legs=empty_legs,
             sources=self._sources(roads.haul.minutes),
             terms=table(rows.TermsRow, (0, 0)),
-            arrivals=_column(day.trucks, "shift_start")[:, None] + empty_legs["minutes"][trucks["home"]],
+            arrivals=roads.traffic.arrivals(sets_out[:, None], empty_legs["minutes"][trucks["home"]]).astype(np.int32),
             room=_room(day, min(int(load_rows["pour_at"].max(initial=0)) + _LATER, WEEK)),
             told=table(rows.Told, 0),
             policy=_policy(costs),
@@ -63,6 +74,8 @@ class Layout:
             outcome=table(rows.Outcome),
         )
         self._link_tours()
+        self._lay_out_the_past()
+        self._link_orders()
 
     def has_begun(self, load: Load) -> bool:
         return False
@@ -136,6 +149,36 @@ class Layout:
         d.trucks["first"][loads["truck"][firsts]] = firsts
         np.subtract.at(d.room, (loads["plant"][to_come], loads["load_at"][to_come]), 1)
 
+    def _lay_out_the_past(self) -> None:
+        """Fill in what has happened so far, which is nothing before the day has begun."""
+
+    def _link_orders(self) -> None:
+        d = self.dispatch
+        links = list(after_links(d, self.day))
+        if rounds := self.pump_rounds():
+            pumps = Pumps(self.day, self.roads)
+            links += self._pump_links(pumps, rounds)
+            for pump, sites in rounds.items():
+                metres = round_metres(pumps, pump, sites)
+                self.spent[0].metres += metres
+                self.spent[0].driving += d.policy[0].per_metre * metres
+                last = d.orders[sites[-1]]
+                last.finish_by = min(last.finish_by, latest_end(pumps, pump, sites[-1]))
+        self.dispatch = with_links(d, links)
+
+    def pump_rounds(self) -> dict[int, list[int]]:
+        """Return the orders of each pump that is used, in the order in which it takes them."""
+        first_pours = {load.order: load.pour_at for load in reversed(self.loads)}
+        rounds: dict[int, list[int]] = {}
+        for name in sorted(self.pumps, key=first_pours.__getitem__):
+            rounds.setdefault(self.pump_number[self.pumps[name]], []).append(self.order_number[name])
+        return rounds
+
+    def _pump_links(self, pumps: Pumps, rounds: Mapping[int, list[int]]) -> Iterator[Link]:
+        for pump, sites in rounds.items():
+            for earlier, later in pairwise([NONE, *sites]):
+                yield pump_link(pumps, pump, earlier, later)
+
     def _sources(self, hauls: Ints) -> Ints:
         """Return each order's usable plants, the nearest first, and then NONE."""
         minutes = np.full(hauls.shape, NO_ROAD)
@@ -166,16 +209,19 @@ def _order_rows(day: Day, costs: Costs, loads: Table[rows.LoadRow]) -> Table[row
         min_load=[hundredths(order.min_load) for order in given],
         pour_rate=[hundredths(order.pour_rate or 0) for order in given],
         due=NONE,
+        ends=NONE,
         late_rate=costs.late_per_minute * _column(given, "priority"),
         wait_rate=costs.wait_per_minute * _column(given, "priority"),
     )
     np.minimum.at(orders["opens"], loads["order"], loads["pour_at"])
+    np.maximum.at(orders["ends"], loads["order"], loads["pour_at"] + loads["unloading"])
     return orders
 
 
-def _truck_rows(day: Day, plants: dict[str, int]) -> Table[rows.TruckRow]:
+def _truck_rows(day: Day, costs: Costs, plants: dict[str, int]) -> Table[rows.TruckRow]:
     trucks = [IndexedTruck.of(truck, 0, plants[truck.home], None) for truck in day.trucks]
-    names = ("home", "max_drive", "max_work", "break_after", "break_minutes")
+    names = ("home", "max_drive", "max_work", "break_after", "break_minutes", "start_minutes", "end_minutes")
+    minimums = [costs.min_paid_minutes if own.min_paid_minutes is None else own.min_paid_minutes for own in day.trucks]
     return table(
         rows.TruckRow,
         len(trucks),
@@ -185,8 +231,10 @@ def _truck_rows(day: Day, plants: dict[str, int]) -> Table[rows.TruckRow]:
         place=_column(trucks, "home"),
         left_home=NONE,
         may_stop=True,
-        shift_end=_column(trucks, "ends"),
+        shift_end=_column(trucks, "ends") + _column(trucks, "end_minutes"),
+        min_paid=minimums,
         hire=[truck.cost_per_day for truck in day.trucks],
+        guarantee=np.where(_column(day.trucks, "guaranteed"), minimums, 0) * costs.per_hour / 60,
     )
 
 
@@ -208,6 +256,11 @@ def _plant_rows(day: Day) -> Table[rows.PlantRow]:
     )
 
 
+def _rush_hours(travel: Travel) -> Table[rows.RushHour]:
+    periods = sorted((period.start, period.end, period.factor) for period in travel.traffic if period.factor > 1)
+    return table_of(rows.RushHour, [(begins, ends, 1 / factor, factor - 1) for begins, ends, factor in periods])
+
+
 def _legs(*drives: Drives) -> Table[rows.Leg]:
     minutes = np.vstack([own.minutes for own in drives])
     return table(rows.Leg, minutes.shape, minutes=minutes, metres=np.vstack([own.metres for own in drives]))
@@ -223,7 +276,6 @@ def _room(day: Day, until: int) -> Ints:
 def _policy(costs: Costs) -> Table[rows.Policy]:
     return table(
         rows.Policy,
-        min_paid=costs.min_paid_minutes,
         overtime_after=costs.overtime_after,
         per_metre=costs.per_km / 1000,
         per_minute=costs.per_hour / 60,

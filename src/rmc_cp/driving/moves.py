@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from rmc_cp.driving.edits import Journal, hand_over, leave_slot, push_in, take_slot, touch
-from rmc_cp.driving.on_paper import arrival, lead, pull, settle
-from rmc_cp.driving.rows import NONE, Dispatch
+from rmc_cp.driving.on_paper import arrival, at_site, loading_for, pull, settle
+from rmc_cp.driving.rows import NONE, Dispatch, TruckRow
 from rmc_cp.runtime.arrays import Ints
 from rmc_cp.runtime.chance import RandomState, below, uniform
 from rmc_cp.runtime.jit import compiled
@@ -18,7 +18,7 @@ _ALSO_A_PLANT = 0.3  # the chance that a load that gets another truck gets anoth
 _ALSO_A_SHIFT = 0.2
 _ALSO_A_PULL = 0.4
 _PUSHING_IN = 0.33  # the chance that a load takes a slot that is full
-_IDLE_TRUCK = 0.3  # the chance that a truck with no work is taken when it is drawn
+_IDLE_TRUCK = 0.3  # the chance that a truck that is not paid yet is taken when it is drawn
 _TAKERS_TRIED = 20  # for each load that is shared out
 _NEARER = 0.5  # the chance to stop at each plant, going out from the nearest
 _LONGEST_SHIFT = 15  # minutes
@@ -120,9 +120,14 @@ def _share_out(d: Dispatch, journal: Journal, index: int, random: RandomState) -
 @compiled
 def _any_truck(d: Dispatch, random: RandomState) -> int:
     truck = below(random, len(d.trucks))
-    while d.trucks[truck].first == NONE and d.trucks[truck].left_home == NONE and uniform(random) > _IDLE_TRUCK:
+    while _is_unpaid(d.trucks[truck]) and uniform(random) > _IDLE_TRUCK:
         truck = below(random, len(d.trucks))
     return truck
+
+
+@compiled
+def _is_unpaid(truck: TruckRow) -> bool:
+    return truck.first == NONE and truck.left_home == NONE and truck.guarantee == 0
 
 
 @compiled
@@ -203,7 +208,7 @@ def _change_plant(d: Dispatch, journal: Journal, index: int, random: RandomState
     for position in range(order.first, order.end):
         own = d.loads[position]
         if (position == index or order.single_plant) and not own.has_begun:
-            wanted = own.load_at + lead(d, own.order, own.plant) - lead(d, own.order, plant)
+            wanted = loading_for(d, own.order, plant, at_site(d, own))
             if not _reload(d, journal, position, plant, wanted, step, random):
                 return False
     return True
@@ -230,8 +235,7 @@ def _swap_tails(d: Dispatch, journal: Journal, index: int, other: int, taker: in
     """Give `taker` the load and its truck's later ones, in return for its own loads from `other` on."""
     truck = d.loads[index].truck
     one, two = d.trucks[truck], d.trucks[taker]
-    are_alike = one.home == two.home and one.hire == two.hire and one.left_home == NONE and two.left_home == NONE
-    if are_alike and one.first == index and two.first == other:  # that would change nothing but names
+    if one.first == index and two.first == other and _are_alike(one, two):  # that would change nothing but names
         return False
     while index != NONE or other != NONE:
         if other == NONE or (index != NONE and d.loads[index].load_at < d.loads[other].load_at):
@@ -243,6 +247,15 @@ def _swap_tails(d: Dispatch, journal: Journal, index: int, other: int, taker: in
         if not hand_over(d, journal, moved, goal):
             return False
     return True
+
+
+@compiled
+def _are_alike(one: TruckRow, two: TruckRow) -> bool:
+    """Return whether any tour would cost the same with either truck."""
+    if one.left_home != NONE or two.left_home != NONE or one.home != two.home or one.hire != two.hire:
+        return False
+    same_work = one.start_minutes + one.end_minutes == two.start_minutes + two.end_minutes
+    return same_work and one.min_paid == two.min_paid and one.guarantee == two.guarantee
 
 
 @compiled

@@ -1,7 +1,12 @@
-"""Keeping the plan valid on paper. Once the loadings are fixed, each order's pours can be timed by themselves."""
+"""Keeping the plan valid on paper.
+
+Once the loadings are fixed, each order's pours can be timed by themselves, after those of the orders that it is linked
+to. Each pump keeps its sites and their sequence.
+"""
 
 from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.domain.plan import SAME_TRIP
+from rmc_cp.driving.drives import drive_begins, drive_ends, linked_window
 from rmc_cp.driving.edits import Journal, take_slot, touch
 from rmc_cp.driving.rows import NONE, Dispatch, LoadRow, TruckRow
 from rmc_cp.driving.simulation import overtime_pay, regular_pay
@@ -25,11 +30,8 @@ def settle(d: Dispatch, journal: Journal) -> bool:
     A few loadings for which the truck has become late are pushed to the next free slot.
     """
     for _ in range(_MOST_PUSHES + 1):
-        for position in range(1, journal.touched_orders[0] + 1):
-            order = journal.touched_orders[position]
-            time_pours(d, journal, order)
-            if d.orders[order].excess > d.orders[order].excused:
-                return False
+        if not _time_touched_orders(d, journal):
+            return False
         late, arrives = _late_loading(d, journal)
         if late == NONE:
             return _keeps_the_hours(d, journal)
@@ -39,22 +41,40 @@ def settle(d: Dispatch, journal: Journal) -> bool:
 
 
 @compiled
+def _time_touched_orders(d: Dispatch, journal: Journal) -> bool:
+    """Time the touched orders, and again each that follows one whose end has moved. Return whether all are valid."""
+    position = 1
+    while position <= journal.touched_orders[0]:
+        index = journal.touched_orders[position]
+        order = d.orders[index]
+        ended = order.ends
+        time_pours(d, journal, index)
+        if order.excess > order.excused:
+            return False
+        position += 1
+        if order.is_followed and order.ends != ended:
+            for link in range(len(d.links)):
+                if d.links[link].earlier == index:
+                    position = min(position, touch(journal.touched_orders, d.links[link].later))
+    return True
+
+
+@compiled
 def pull(d: Dispatch, journal: Journal, margin: int) -> bool:
     """Bring forward the loadings that a move may have freed, to be `margin` minutes early on site, and settle."""
     for position in range(1, journal.touched_orders[0] + 1):
         order = d.orders[journal.touched_orders[position]]
-        due = order.opens if order.due == NONE else order.due
+        due = first_due(d, journal.touched_orders[position])
         is_freed = False
         for index in range(order.first, order.end):
             load = d.loads[index]
             was = journal.loads[index]
             is_freed = is_freed or load.truck != was.truck or load.plant != was.plant or load.pour_at < was.pour_at
             if is_freed and not load.has_begun:
-                way = lead(d, load.order, load.plant)
-                wanted = max(due - way - margin, _arrival(d, load))
+                wanted = max(loading_for(d, load.order, load.plant, due - margin), _arrival(d, load))
                 if wanted < load.load_at and not take_slot(d, journal, index, load.plant, wanted, 1):
                     return False
-                load.pour_at = max(due, load.load_at + way)
+                load.pour_at = max(due, at_site(d, load))
             due = load.pour_at + load.headway
     return settle(d, journal)
 
@@ -88,12 +108,12 @@ def time_pours(d: Dispatch, journal: Journal, index: int) -> None:
     """Pour each of the order's loads as early as is valid, and set the order's `excess` and `delays`."""
     order = d.orders[index]
     order.excess = INVALID
-    due = order.opens if order.due == NONE else order.due
+    due = first_due(d, index)
     plant = NONE
     for position in range(order.first, order.end):
         load = d.loads[position]
         if not load.has_begun:
-            load.pour_at = max(due, load.load_at + lead(d, load.order, load.plant))
+            load.pour_at = max(due, at_site(d, load))
             is_mixed = plant != NONE and plant != load.plant
             if load.pour_at > _fresh_until(d, load) or (order.single_plant and is_mixed):
                 return
@@ -101,10 +121,13 @@ def time_pours(d: Dispatch, journal: Journal, index: int) -> None:
         elif plant != NONE and load.pour_at < due:
             return
         due = load.pour_at + load.headway
-    # A wait that is too long is spread over the earlier pours.
-    for position in range(order.end - 2, order.first - 1, -1):
+    # The last pour is held back if a later order needs that. A wait that is too long is spread over the earlier pours.
+    for position in range(order.end - 1, order.first - 1, -1):
         load = d.loads[position]
-        held = d.loads[position + 1].pour_at - load.headway - order.max_gap
+        if position == order.end - 1:
+            held = order.ends_from - load.unloading
+        else:
+            held = d.loads[position + 1].pour_at - load.headway - order.max_gap
         if held > load.pour_at and not load.has_begun:
             load.pour_at = max(load.pour_at, min(held, _latest_pour(d, position)))
     _price_pours(d, index)
@@ -114,10 +137,24 @@ def time_pours(d: Dispatch, journal: Journal, index: int) -> None:
 
 
 @compiled
-def lead(d: Dispatch, order: int, plant: int) -> int:
-    """Return the minutes from the start of a loading until the pour can start on paper."""
-    turnaround = d.plants[plant].load_minutes + d.plants[plant].prepare
-    return turnaround + d.hauls[order, plant].minutes + d.policy[0].buffer
+def first_due(d: Dispatch, index: int) -> int:
+    """Return when the order can take the first of its pours to come."""
+    order = d.orders[index]
+    due = order.opens if order.due == NONE else order.due
+    return max(due, linked_window(d, index)[0]) if order.end_link > order.first_link else due
+
+
+@compiled
+def at_site(d: Dispatch, load: LoadRow) -> int:
+    """Return when the load's pour can start on paper."""
+    return drive_ends(d, _prepared(d, load), d.hauls[load.order, load.plant].minutes) + d.policy[0].buffer
+
+
+@compiled
+def loading_for(d: Dispatch, order: int, plant: int, pour_at: int) -> int:
+    """Return the last minute at which a loading can start, for a pour at that time."""
+    leaves = drive_begins(d, pour_at - d.policy[0].buffer, d.hauls[order, plant].minutes)
+    return leaves - d.plants[plant].prepare - d.plants[plant].load_minutes
 
 
 @compiled
@@ -127,16 +164,20 @@ def review_tour(d: Dispatch, index: int) -> None:
     policy = d.policy[0]
     if truck.first == NONE:
         truck.excess = 0 if truck.may_stop else WEEK
-        truck.outlay = truck.pay = 0.0
+        truck.outlay = truck.guarantee
+        truck.pay = 0.0
         if truck.left_home != NONE:
             way_home = d.empty_legs[truck.place, truck.home]
             truck.outlay = policy.per_metre * way_home.metres
-            truck.pay = _pay(d, truck.home_by - truck.left_home)
+            truck.pay = _pay(d, truck, truck.home_by - truck.left_home)
         return
     load = d.loads[truck.first]
-    is_at_work = truck.left_home != NONE
-    left_home = truck.left_home if is_at_work else load.load_at - d.empty_legs[truck.place, load.plant].minutes
-    rested = truck.rested if is_at_work else left_home
+    free = truck.free
+    left_home = truck.left_home
+    rested = truck.rested
+    if left_home == NONE:
+        free = drive_begins(d, load.load_at, d.empty_legs[truck.place, load.plant].minutes)
+        left_home = rested = free - truck.start_minutes
     place = truck.place
     driven = truck.driven
     excess = 0
@@ -146,7 +187,7 @@ def review_tour(d: Dispatch, index: int) -> None:
         load = d.loads[position]
         approach = d.empty_legs[place, load.plant]
         haul = d.hauls[load.order, load.plant]
-        driven += approach.minutes + haul.minutes
+        driven += _minutes_driven(d, free, approach.minutes) + _minutes_driven(d, _prepared(d, load), haul.minutes)
         truck.outlay += policy.per_metre * (approach.metres + haul.metres) + d.plants[load.plant].material * load.volume
         if not _is_as_told(d, truck, load):
             truck.outlay += load.change
@@ -154,26 +195,28 @@ def review_tour(d: Dispatch, index: int) -> None:
             excess += max(_arrival(d, load) - rested - truck.break_after, 0)
             rested = load.load_at
         place = len(d.plants) + load.order
+        free = _washed(d, load)
         last = position
         position = load.after
     way_home = d.empty_legs[place, truck.home]
-    back = _washed(d, load) + way_home.minutes
-    excess += max(back - rested - truck.break_after, 0) + max(back - left_home - truck.max_work, 0)
-    excess += max(back - truck.shift_end, 0) + max(driven + way_home.minutes - truck.max_drive, 0)
+    back = drive_ends(d, free, way_home.minutes)
+    day_ends = back + truck.end_minutes
+    excess += max(day_ends - rested - truck.break_after, 0) + max(day_ends - left_home - truck.max_work, 0)
+    excess += max(day_ends - truck.shift_end, 0) + max(driven + back - free - truck.max_drive, 0)
     truck.excess = INVALID if way_home.minutes >= NO_ROAD else excess
     truck.outlay += policy.per_metre * way_home.metres
-    truck.pay = _pay(d, back - left_home)
+    truck.pay = _pay(d, truck, day_ends - left_home)
     truck.last = last
-    _mark_breaks(d, last, back)
+    _mark_breaks(d, last, day_ends)
 
 
 @compiled
-def _mark_breaks(d: Dispatch, position: int, back: int) -> None:
+def _mark_breaks(d: Dispatch, position: int, day_ends: int) -> None:
     """Have the driver rest where the plan has a long enough wait, if the next such chance would come too late.
 
     Any other wait is slack, which a late truck gives up.
     """
-    next_chance = back
+    next_chance = day_ends
     while position != NONE:
         load = d.loads[position]
         load.rested_enough = NO_BREAK
@@ -188,22 +231,27 @@ def _price_pours(d: Dispatch, index: int) -> None:
     order = d.orders[index]
     order.delays = 0.0
     order.excess = order.out_of_turn = 0
+    latest = order.latest
+    if order.end_link > order.first_link:
+        earliest, latest = linked_window(d, index)
+        order.excess = max(earliest - d.loads[order.first].pour_at, 0)  # the pour of a begun load cannot be put off
     due = order.due
     last_arrival = 0
     for position in range(order.first, order.end):
         load = d.loads[position]
         if not load.has_begun:
-            arrives = load.load_at + lead(d, index, load.plant)
+            arrives = at_site(d, load)
             order.out_of_turn += max(last_arrival - arrives, 0)
             last_arrival = max(last_arrival, arrives)
         if due == NONE:
             order.delays += order.late_rate * max(load.pour_at - order.start, 0)
-            order.excess += max(load.pour_at - order.latest, 0)
+            order.excess += max(load.pour_at - latest, 0)
         else:
             order.delays += order.wait_rate * max(load.pour_at - due, 0)
             order.excess += max(load.pour_at - due - order.max_gap, 0)
         if position == order.end - 1:
-            order.excess += max(load.pour_at + load.unloading - order.finish_by, 0)
+            order.ends = load.pour_at + load.unloading
+            order.excess += max(order.ends - order.finish_by, 0)
         due = load.pour_at + load.headway
 
 
@@ -241,7 +289,7 @@ def _latest_pour(d: Dispatch, position: int) -> int:
     if load.after != NONE:
         following = d.loads[load.after]
         way_back = d.empty_legs[len(d.plants) + load.order, following.plant]
-        latest = min(latest, following.load_at - way_back.minutes - order.wash - load.unloading)
+        latest = min(latest, drive_begins(d, following.load_at, way_back.minutes) - order.wash - load.unloading)
     return latest
 
 
@@ -262,7 +310,7 @@ def arrival(d: Dispatch, truck: int, before: int, plant: int) -> int:
     if before == NONE:
         return d.arrivals[truck, plant]
     load = d.loads[before]
-    return _washed(d, load) + d.empty_legs[len(d.plants) + load.order, plant].minutes
+    return drive_ends(d, _washed(d, load), d.empty_legs[len(d.plants) + load.order, plant].minutes)
 
 
 @compiled
@@ -273,13 +321,23 @@ def _follows_break(d: Dispatch, load: LoadRow) -> bool:
 
 
 @compiled
+def _minutes_driven(d: Dispatch, leaves: int, minutes: int) -> int:
+    return drive_ends(d, leaves, minutes) - leaves
+
+
+@compiled
+def _prepared(d: Dispatch, load: LoadRow) -> int:
+    return load.load_at + d.plants[load.plant].load_minutes + d.plants[load.plant].prepare
+
+
+@compiled
 def _washed(d: Dispatch, load: LoadRow) -> int:
     return load.pour_at + load.unloading + d.orders[load.order].wash
 
 
 @compiled
-def _pay(d: Dispatch, worked: int) -> float:
-    return regular_pay(d.policy[0], worked) + overtime_pay(d.policy[0], worked)
+def _pay(d: Dispatch, truck: TruckRow, worked: int) -> float:
+    return regular_pay(d.policy[0], truck, worked) + overtime_pay(d.policy[0], worked)
 
 
 @compiled

@@ -8,7 +8,7 @@ from rmc_cp.driving.estimate import Sweep, estimate, sort_events
 from rmc_cp.driving.moves import Scope, make_move
 from rmc_cp.driving.on_paper import change_in_value, review_tour, time_pours
 from rmc_cp.driving.rows import Dispatch, Draws
-from rmc_cp.runtime.arrays import Row, StopFlag, Table
+from rmc_cp.runtime.arrays import Ints, Row, StopFlag, Table
 from rmc_cp.runtime.chance import RandomState, uniform
 from rmc_cp.runtime.jit import compiled, kernel
 from rmc_cp.runtime.lanes import WIDTH, Rows, write
@@ -104,11 +104,11 @@ def _wins(d: Dispatch, sweep: Sweep, draws: Draws, rules: Rules, costs: Rows, ha
 
 
 @kernel
-def time_on_paper(dispatch: Dispatch, undoing: Journal) -> None:
-    """Time and price the whole plan, as `settle` does after a move."""
+def time_on_paper(dispatch: Dispatch, undoing: Journal, in_turn: Ints) -> None:
+    """Time and price the whole plan, as `settle` does after a move. `in_turn` has each order after those it follows."""
     d = by_reference(dispatch)
     journal = by_reference(undoing)
-    for order in range(len(d.orders)):
+    for order in in_turn:
         time_pours(d, journal, order)
         journal.touched_trucks[0] = 0
     for truck in range(len(d.trucks)):

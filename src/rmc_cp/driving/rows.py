@@ -55,6 +55,15 @@ class OrderRow(Row):
     pour_rate: Int32
     due: Int32
     """When its next pour is due on paper. NONE if it has had none."""
+    first_link: Int32
+    end_link: Int32
+    """Its first pour to come waits for the links from `first_link` up to `end_link`."""
+    is_followed: Int32
+    """Whether it is the earlier order of any link."""
+    ends: Int32
+    """When its last pour ends on paper, or has ended. NONE if it is not served."""
+    ends_from: Int32
+    """Its last pour is held back on paper to end no sooner, for the sake of a later order's `after_within`."""
     longest_wait: Int32
     """The most that it has waited so far."""
     over_age: Int32
@@ -71,6 +80,29 @@ class OrderRow(Row):
     """The cost of its late start and its waits on paper."""
 
 
+class LinkRow(Row):
+    """What a site's first pour waits for: a pump, or the order that it is `after`. Sorted by `later`."""
+
+    later: Int32
+    earlier: Int32
+    """The order whose last pour must have ended, or NONE for a pump's first way."""
+    pause: Int32
+    """The minutes that must then pass: `after_minutes`, or the pump's washout."""
+    within: Int32
+    """The most minutes from that end to the first pour."""
+    pump: Int32
+    """NONE for an `after`, whose further fields are 0."""
+    is_from_home: Int32
+    free: Int32
+    """The earliest that the pump can set out."""
+    minutes: Int32
+    onward: Int32
+    """The free-flow minutes of the two legs of its way."""
+    setup: Int32
+    forecast: Int32
+    """In a replan, no pour is planned before this time, from which the pump is expected to be ready."""
+
+
 class TruckRow(Row):
     """A truck, and its day so far."""
 
@@ -82,6 +114,8 @@ class TruckRow(Row):
     home: Int32
     place: Int32
     """Where its next empty drive starts."""
+    free: Int32
+    """When that drive starts on paper, if its working day has begun."""
     truck_class: Int32
     left_home: Int32
     """When its working day began, or NONE if that is not fixed yet."""
@@ -96,6 +130,9 @@ class TruckRow(Row):
     max_work: Int32
     break_after: Int32
     break_minutes: Int32
+    start_minutes: Int32
+    end_minutes: Int32
+    min_paid: Int32
     first_told: Int32
     end_told: Int32
     """Its driver has been told of the loads in `told` from `first_told` up to `end_told`."""
@@ -104,8 +141,10 @@ class TruckRow(Row):
     excused: Int32
     hire: float
     """What it costs to give it a first load."""
+    guarantee: float
+    """What its driver is paid for a day with no call-in."""
     outlay: float
-    """What its tour costs whatever its times are: km, hire, material and changes."""
+    """What its tour costs whatever its times are: km, hire, material and changes, or else the `guarantee`."""
     pay: float
     """Its driver's pay on paper."""
 
@@ -131,8 +170,19 @@ class Pause(Row):
     ends: Int32
 
 
+class RushHour(Row):
+    """A period in which driving is slower. They are sorted by their beginnings."""
+
+    begins: float
+    ends: float
+    pace: float
+    """The free-flow minutes that are covered in each of its minutes."""
+    delay: float
+    """What each free-flow minute takes longer."""
+
+
 class Leg(Row):
-    """One drive."""
+    """One drive, on free roads."""
 
     minutes: Int32
     metres: Int32
@@ -159,7 +209,6 @@ class Policy(Row):
 
     now: int
     buffer: int
-    min_paid: int
     overtime_after: int
     per_metre: float
     per_minute: float
@@ -190,6 +239,16 @@ class Site(Row):
     """When it can take its next pour."""
     due: Int32
     """When its first pour is due, or NONE once that has started."""
+    latest: Int32
+    """A first pour after this time is a late start, unless the site itself is not ready."""
+    is_held: Int32
+    """Whether its links may still keep it from pouring."""
+    held_by: Int32
+    """The link that was the last thing that its first pour waited for, or NONE."""
+    held_until: Int32
+    """When that link let it start."""
+    ended: Int32
+    """When its latest pour ends."""
     pours: Int32
     over_age: Int32
     starts_late: Int32
@@ -222,9 +281,13 @@ class Dispatch(NamedTuple):
 
     loads: Table[LoadRow]
     orders: Table[OrderRow]
+    links: Table[LinkRow]
     trucks: Table[TruckRow]
     plants: Table[PlantRow]
     pauses: Table[Pause]
+    rush_hours: Table[RushHour]
+    ticks: Ints
+    """The same traffic, as the table of a `TrafficClock`."""
     hauls: Table[Leg]
     """The legs to the sites, indexed [order, plant]."""
     empty_legs: Table[Leg]
@@ -258,6 +321,8 @@ class Draws(NamedTuple):
     haul: Rows
     unloading: Rows
     way_back: Rows
+    pump_way: Rows
+    """The factor on the drives of each link."""
     arrives: Rows
     """When each load that has begun reaches its site."""
     due: Rows

@@ -62,13 +62,19 @@ class Search:
         self._rngs = [np.random.default_rng([seed % 2**64, worker]) for worker in range(workers)]
         self._stop = stop_flag()
         d = layout.dispatch
-        time_on_paper(d, _journal(d))
+        time_on_paper(d, _journal(d), np.argsort(d.orders["ends"]))
         d.orders["excused"] = d.orders["excess"]
         d.trucks["excused"] = d.trucks["excess"]
         self._scope = _scope(d)
         costs = layout.day.costs or Costs()
         self._unit = max(costs.per_hour / 60 + costs.wait_per_minute, costs.cold_joint / _MINUTES_OF_A_COLD_JOINT)
         self.races = 0
+
+    @property
+    def keeps_every_limit(self) -> bool:
+        """Whether the plan is valid. Even a valid one may not be once it is retimed, if a drive moves into traffic."""
+        d = self._layout.dispatch
+        return not (d.orders["excess"].any() or d.trucks["excess"].any())
 
     def run(self, timer: Timer, iterations: int | None = None) -> None:
         """Search until the timer ends, or each thread has raced about `iterations` moves, or more would not pay."""
@@ -139,6 +145,7 @@ def _sweep(d: Dispatch) -> Sweep:
         needs=rows(queues),
         last_event=np.zeros(queues, np.int32),
         longest_wait=rows(len(d.orders)),
+        held_until=rows(len(d.orders)),
         rested=rows(len(d.trucks)),
     )
 

@@ -1,15 +1,16 @@
 """The discrete-event simulation of a plan, with two events for each load: at the plant, and at the site.
 
 Events wait in a calendar queue with a bucket for each minute. Bays serve whoever is ready first. Of the trucks that
-are at a site when it is ready, the one that is planned first pours first.
+are at a site when it is ready, the one that is planned first pours first. A site's first pour also waits for its
+links.
 """
 
+from rmc_cp.driving.drives import drive_begins, drive_ends, first_departure, lets_start, scaled
 from rmc_cp.driving.rows import NONE, Dispatch, Draws, Policy, Trip, TruckRow
 from rmc_cp.runtime.jit import compiled
 
 _RANK_BITS = 24
 _AT_SITE = 1 << 23  # in a rank. Below it is the planned loading at a plant, or the load's number at a site
-_LONGEST = 20_000  # minutes of one duration, so that no sum of them overflows
 
 
 @compiled
@@ -26,10 +27,14 @@ def play(d: Dispatch, draws: Draws, day: int) -> None:
         trip = d.trips[index]
         d.calendar[minute] = trip.behind
         time = trip.turn >> _RANK_BITS
-        ready = d.sites[d.loads[index].order].ready
+        site = d.sites[d.loads[index].order]
         if not trip.turn & _AT_SITE:
             _load(d, draws, day, index, time)
-        elif time < ready:
+        elif time < site.ready:
+            _schedule(d, index, site.ready, _AT_SITE + index)
+        elif site.is_held:
+            ready = _await_links(d, draws, day, d.loads[index].order, time)
+            site.is_held = ready > time
             _schedule(d, index, ready, _AT_SITE + index)
         else:
             _pour(d, draws, day, index, time)
@@ -52,7 +57,11 @@ def _begin(d: Dispatch, draws: Draws, day: int) -> None:
         site.due = site.ready if order.due == NONE else NONE
         if site.due == order.start:
             site.ready = order.opens
-        site.pours = site.delay = 0
+        site.latest = order.latest
+        site.is_held = order.end_link > order.first_link
+        site.held_by = NONE
+        site.ended = order.ends
+        site.pours = site.delay = site.held_until = 0
         site.over_age = order.over_age
         site.starts_late = order.started_late
         site.longest_wait = order.longest_wait
@@ -61,6 +70,8 @@ def _begin(d: Dispatch, draws: Draws, day: int) -> None:
         truck = d.trucks[index]
         if truck.first != NONE or truck.left_home != NONE:
             _set_out(d, draws, day, truck, int(draws.free[index, day]))
+        else:
+            outcome.drivers += truck.guarantee
 
 
 @compiled
@@ -83,8 +94,8 @@ def _set_out(d: Dispatch, draws: Draws, day: int, truck: TruckRow, free: int) ->
     trip.left_home = truck.left_home
     trip.rested = truck.rested
     if truck.left_home == NONE:
-        free = d.loads[truck.first].load_at - d.empty_legs[truck.place, goal].minutes
-        trip.left_home = trip.rested = free
+        free = drive_begins(d, d.loads[truck.first].load_at, d.empty_legs[truck.place, goal].minutes)
+        trip.left_home = trip.rested = free - truck.start_minutes
     d.outcome[0].hire += truck.hire
     _fetch(d, truck.first, truck.place, free, draws.outset[truck.first, day])
 
@@ -96,7 +107,7 @@ def _fetch(d: Dispatch, index: int, place: int, sets_out: int, factor: float) ->
     trip = d.trips[index]
     leg = d.empty_legs[place, load.plant]
     d.outcome[0].metres += leg.metres
-    trip.at_plant = sets_out + _minutes(leg.minutes, factor)
+    trip.at_plant = drive_ends(d, sets_out, scaled(leg.minutes, factor))
     rest = d.trucks[load.truck].break_minutes if trip.rested < load.rested_enough else 0
     _schedule(d, index, max(trip.at_plant + rest, max(load.load_at, d.policy[0].now)), load.load_at)
 
@@ -117,7 +128,7 @@ def _load(d: Dispatch, draws: Draws, day: int, index: int, time: int) -> None:
     for pause in range(plant.first_pause, plant.end_pause):
         if time < d.pauses[pause].ends and d.pauses[pause].begins < time + max(plant.load_minutes, 1):
             time = d.pauses[pause].ends
-    loaded = time + _minutes(plant.load_minutes, draws.loading[index, day])
+    loaded = time + scaled(plant.load_minutes, draws.loading[index, day])
     if has_bays:
         d.bays[bay] = loaded
     if time - trip.at_plant >= d.trucks[load.truck].break_minutes:
@@ -126,8 +137,36 @@ def _load(d: Dispatch, draws: Draws, day: int, index: int, time: int) -> None:
     haul = d.hauls[load.order, load.plant]
     d.outcome[0].metres += haul.metres
     d.outcome[0].material += plant.material * load.volume
-    arrives = loaded + plant.prepare + _minutes(haul.minutes, draws.haul[index, day])
+    arrives = drive_ends(d, loaded + plant.prepare, scaled(haul.minutes, draws.haul[index, day]))
     _schedule(d, index, arrives, _AT_SITE + index)
+
+
+@compiled
+def _await_links(d: Dispatch, draws: Draws, day: int, index: int, time: int) -> int:
+    """Return when the links let the site start, from `time` on. Until that is known, a truck asks again each minute.
+
+    Past the calendar's end no site waits for another, so every day ends, whatever its plan.
+    """
+    order = d.orders[index]
+    site = d.sites[index]
+    for position in range(order.first_link, order.end_link):
+        earlier = d.links[position].earlier
+        if earlier != NONE and time < len(d.calendar):
+            to_pour = d.orders[earlier].end - d.orders[earlier].first - d.sites[earlier].pours
+            if to_pour:
+                return time + 1
+    for position in range(order.first_link, order.end_link):
+        link = d.links[position]
+        if link.earlier == NONE:
+            leaves = first_departure(d, link)
+        else:
+            leaves = d.sites[link.earlier].ended + link.pause
+            site.latest = min(site.latest, d.sites[link.earlier].ended + link.within)
+        ready = lets_start(d, link, leaves, draws.pump_way[position, day])
+        if ready >= time and ready > site.held_until:
+            site.held_by = position
+            site.held_until = ready
+    return max(site.held_until, time)
 
 
 @compiled
@@ -138,8 +177,9 @@ def _pour(d: Dispatch, draws: Draws, day: int, index: int, time: int) -> None:
     order = d.orders[load.order]
     site = d.sites[load.order]
     _count_delay(d, index, time, trip)
-    poured = time + max(_minutes(load.unloading, draws.unloading[index, day]), 1)
+    poured = time + max(scaled(load.unloading, draws.unloading[index, day]), 1)
     site.ready = max(time + order.spacing, poured)
+    site.ended = poured
     site.over_age += poured - trip.load_at > order.max_age
 
     truck = d.trucks[load.truck]
@@ -163,7 +203,7 @@ def _count_delay(d: Dispatch, index: int, time: int, trip: Trip) -> None:
     site.pours += 1
     if site.due != NONE:
         d.outcome[0].late += order.late_rate * max(time - site.due, 0)
-        site.starts_late = time > max(order.latest, site.due)
+        site.starts_late = time > max(site.latest, site.due)
         site.due = NONE
         return
     wait = time - site.ready
@@ -180,9 +220,9 @@ def _go_home(d: Dispatch, truck: TruckRow, place: int, sets_out: int, factor: fl
     policy = d.policy[0]
     outcome = d.outcome[0]
     leg = d.empty_legs[place, truck.home]
-    worked = sets_out + _minutes(leg.minutes, factor) - left_home
+    worked = drive_ends(d, sets_out, scaled(leg.minutes, factor)) + truck.end_minutes - left_home
     outcome.metres += leg.metres
-    outcome.drivers += regular_pay(policy, worked)
+    outcome.drivers += regular_pay(policy, truck, worked)
     outcome.overtime += overtime_pay(policy, worked)
 
 
@@ -205,15 +245,10 @@ def _schedule(d: Dispatch, index: int, time: int, rank: int) -> None:
 
 
 @compiled
-def regular_pay(policy: Policy, worked: int) -> float:
-    return policy.per_minute * max(worked, policy.min_paid)
+def regular_pay(policy: Policy, truck: TruckRow, worked: int) -> float:
+    return policy.per_minute * max(worked, truck.min_paid)
 
 
 @compiled
 def overtime_pay(policy: Policy, worked: int) -> float:
     return policy.per_overtime_minute * max(worked - policy.overtime_after, 0)
-
-
-@compiled
-def _minutes(stated: int, factor: float) -> int:
-    return min(int(stated * factor + 0.5), _LONGEST)

@@ -5,7 +5,7 @@ import numpy as np
 from rmc_cp.core.settings import Settings
 from rmc_cp.domain.day import Day, Uncertainty
 from rmc_cp.domain.fields import Parameters
-from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.plan import Plan, with_loads
 from rmc_cp.domain.result import AsDriven
 from rmc_cp.driving.assessment import as_driven
 from rmc_cp.driving.layout import Layout
@@ -29,18 +29,20 @@ def hardened(
 
     def assessed(own: Plan, purpose: int) -> AsDriven:
         stream = np.random.SeedSequence(settings.seed % 2**64, spawn_key=[purpose])
-        return as_driven(Layout(day, own.loads, spreads), days, np.random.default_rng(stream))
+        return as_driven(Layout(day, own.loads, spreads, own.pumps), days, np.random.default_rng(stream))
 
     def harden() -> tuple[Plan, AsDriven]:
         to_beat = assessed(plan, _CHOOSING).priced(day.costs)
         timer.deadline -= _ASSESSMENTS_TO_FINISH * timer.elapsed
         best = plan
         if timer.remaining:
-            layout = Layout(day, plan.loads, spreads)
+            layout = Layout(day, plan.loads, spreads, plan.pumps)
             layout.dispatch.policy[0].buffer = buffer
-            Search(layout, MORNING, settings.seed, settings.workers).run(timer, settings.iterations)
-            found = Plan(tuple(layout.loads_now()))
-            best = found if assessed(found, _CHOOSING).priced(day.costs) < to_beat else plan
+            search = Search(layout, MORNING, settings.seed, settings.workers)
+            search.run(timer, settings.iterations)
+            found = with_loads(plan, layout.loads_now())
+            if search.keeps_every_limit and assessed(found, _CHOOSING).priced(day.costs) < to_beat:
+                best = found
         return best, assessed(best, _REPORTING)
 
     (outcome,), interrupted = supervise([harden], timer.deadline, timer.stop)

@@ -23,7 +23,7 @@ _FEWEST_DAYS = 20  # fewer say too little of the cost's range
 _MOST_DAYS = 1000
 
 _POURS_NAMED = 3
-_LEAST_CHANCE = 0.05  # of a cold joint, for a pour to be named
+_LEAST_CHANCE = 0.05  # of a cold joint or a late start, for a pour to be named
 _REAL_RISK = 0.25  # cold joints and over-age loads in a day, from which a robust plan is suggested
 
 
@@ -52,10 +52,25 @@ class RiskView:
         likely = [(name, own) for name, own in self.orders if own.cold_joint >= _LEAST_CHANCE]
         return [(name, own) for name, own in likely if name not in self.happened][:_POURS_NAMED]
 
+    @property
+    def held_up(self) -> list[tuple[str, "OrderRisk"]]:
+        """The few orders that a pump or a linked order is most likely to make start late."""
+        likely = [(name, own) for name, own in self.orders if own.late_remedy and own.late_start >= _LEAST_CHANCE]
+        return sorted(likely, key=lambda entry: -entry[1].late_start)[:_POURS_NAMED]
+
+    @property
+    def named(self) -> list[tuple[str, "OrderRisk"]]:
+        """The orders of `pours` and of `held_up`, each once."""
+        return list(dict(self.pours + self.held_up).items())
+
     def remedy_for(self, order: str) -> str | None:
-        """Return what would help, unless the order's cold joint has happened or is unlikely."""
+        """Return what would help against a cold joint and a late start, unless that has happened or is unlikely."""
         own = self.risk.orders[order]
-        return own.remedy if own.cold_joint >= _LEAST_CHANCE and order not in self.happened else None
+        remedies = [
+            own.remedy if own.cold_joint >= _LEAST_CHANCE and order not in self.happened else None,
+            own.late_remedy if own.late_start >= _LEAST_CHANCE else None,
+        ]
+        return " ".join(filter(None, remedies)) or None
 
     @property
     def parts(self) -> list[tuple[str, float, float]]:
@@ -131,6 +146,8 @@ class RiskView:
         ]
         lines = [self.cost_text, self.mishaps_text, self.changes_text]
         lines += ["Most likely to get a cold joint:", *pours] if pours else []
+        held_up = [f"  {name} ({own.late_start:.0%}): {own.late_remedy}" for name, own in self.held_up]
+        lines += ["Most likely to start late, for a pump or a linked order:", *held_up] if held_up else []
         lines += [self.hint_text, self.spreads_text]
         return [line for line in lines if line]
 

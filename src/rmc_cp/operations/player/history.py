@@ -29,7 +29,7 @@ class EmptyDrive(NamedTuple):
 
     plant: str
     road: Drive
-    """Its length and its stated minutes."""
+    """Its length and its minutes on free roads."""
     sets_out: int
     arrives: int
 
@@ -95,7 +95,8 @@ class Driver:
     jobs: list[Job] = field(default_factory=list)
     trips: list[Trip] = field(default_factory=list)
     drives: list[EmptyDrive] = field(default_factory=list)
-    """Its empty drives, of which the first is from home, even if that has no length. With none, it is not called in."""
+    """Its empty drives, of which the first is from home, even if that has no length."""
+    called_in: int | None = None
     rested: int = 0
     """When the driver was called in, or last ended a break."""
 
@@ -107,6 +108,15 @@ class Driver:
     @property
     def drives_from_plants(self) -> int:
         return len(self.drives) - sum(trip.way_back is not None for trip in self.trips)
+
+    @property
+    def minutes_worked(self) -> int | None:
+        """The length of the working day, once the truck is home. None for a driver who was never called in."""
+        if self.called_in is None:
+            return None
+        if not self.drives:  # a replan took the jobs away during the work at home
+            return self.truck.start_minutes
+        return self.drives[-1].arrives + self.truck.end_minutes - self.called_in
 
     def end_wait(self, now: int) -> None:
         """End a wait at a plant. It counts as a break if it was long enough."""

@@ -63,6 +63,10 @@ class Luck:
         """Return the factor on an empty drive that starts at a plant, by its number among the truck's such drives."""
         return _factor(self._stream("drive", self._trucks[truck], number), self._spreads.driving)
 
+    def pump(self, order: str) -> float:
+        """Return the factor on a pump's way to the order's site."""
+        return _factor(self._stream("pump", self._orders[order], 0), self._spreads.driving)
+
     def _stream(self, kind: str, owner: int, number: int) -> Random:
         # Python hashes a text seed with SHA-512, so the streams of neighbouring numbers are unrelated.
         return Random(f"{self._seed} {kind} {owner} {number}")

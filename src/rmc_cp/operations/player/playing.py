@@ -71,6 +71,7 @@ def _follow(simulation: Simulation, plan: Plan, breaks: bool) -> None:
         raise ValueError(f"{len(simulation.trips)} loads have begun, but {len(turns)} of the plan's have a ticket")
     for trip in simulation.trips:
         trip.turn = turns.get(trip.id, trip.turn)
+    simulation.links.follow(plan, simulation.now)
     numbers: dict[Load, int] = {}
     for name, loads in plan.by("order").items():
         site = simulation.sites[name]
@@ -102,7 +103,7 @@ def _rested_since(tour: Sequence[TimedLoad]) -> dict[Load, int]:
     if last.truck.break_after is None:
         return {}
     since = {}
-    next_chance = last.washed + (last.way_home or last.haul).minutes
+    next_chance = last.washed + (last.way_home or last.haul).minutes + last.truck.end_minutes
     for timed in reversed(tour):
         if timed.wait.is_break:
             since[timed.load] = next_chance - last.truck.break_after
@@ -112,7 +113,7 @@ def _rested_since(tour: Sequence[TimedLoad]) -> dict[Load, int]:
 
 def _first_call_in(day: Day, plan: Plan) -> int:
     first_opening = min((plant.open for plant in day.plants), default=0)
-    return min((timed.sets_out for timed in timetable(day, plan)), default=first_opening)
+    return min((timed.sets_out - timed.truck.start_minutes for timed in timetable(day, plan)), default=first_opening)
 
 
 def _jobs_to_come(simulation: Simulation) -> list[Job]:

@@ -9,8 +9,10 @@ from rmc_cp.core.roads import Roads
 from rmc_cp.domain.day import Day, Plant
 from rmc_cp.domain.tickets import Ticket
 from rmc_cp.domain.travel import Drive
-from rmc_cp.operations.player.history import Driver, EmptyDrive, Job, Site, Trip
+from rmc_cp.operations.player.history import NEVER, Driver, EmptyDrive, Job, Site, Trip
+from rmc_cp.operations.player.links import Links
 from rmc_cp.operations.player.luck import Luck
+from rmc_cp.operations.player.traffic import Congestion
 
 # Within a minute, all trucks join their queues before a plant or a site chooses among them.
 _TRUCK, _PLANT, _SITE = range(3)
@@ -34,6 +36,8 @@ class Simulation:
         self.road = cache(self._road)
         self._first_come = first_come
         self._roads = Roads(day)
+        self._traffic = Congestion(day.travel.traffic)
+        self.links = Links(day, self._roads, self.sites, luck, self._traffic)
         self._plants = {plant.id: plant for plant in day.plants}
         self._queues: dict[str, list[Driver]] = {plant.id: [] for plant in day.plants}
         self._bays_busy_until: dict[str, list[int]] = {plant.id: [] for plant in day.plants}
@@ -87,19 +91,25 @@ class Simulation:
                 self._join_queue(driver, plant)
 
     def _call_in(self, driver: Driver, plant: str) -> None:
-        just_in_time = driver.jobs[0].load.load_at - self.road(driver.truck.home, plant).minutes
-        if self.now < just_in_time:
-            self._look_at(_TRUCK, driver.truck.id, just_in_time)
+        """Call the driver in just in time, and set out as soon as the work at home is done."""
+        truck = driver.truck
+        if driver.called_in is None:
+            leaves = self._traffic.leaves(driver.jobs[0].load.load_at, self.road(truck.home, plant).minutes)
+            if self.now < leaves - truck.start_minutes:
+                self._look_at(_TRUCK, truck.id, leaves - truck.start_minutes)
+                return
+            driver.called_in = driver.rested = self.now
+        if self.now < driver.called_in + truck.start_minutes:
+            self._look_at(_TRUCK, truck.id, driver.called_in + truck.start_minutes)
         else:
-            driver.rested = self.now
-            self._drive_from_plant(driver, driver.truck.home, plant)
+            self._drive_from_plant(driver, truck.home, plant)
 
     def _drive_from_plant(self, driver: Driver, origin: str, plant: str) -> None:
         self._drive(driver, origin, plant, self.luck.drive(driver.truck.id, driver.drives_from_plants))
 
     def _drive(self, driver: Driver, origin: str, plant: str, factor: float) -> EmptyDrive:
         road = self.road(origin, plant)
-        drive = EmptyDrive(plant, road, self.now, self.now + round(road.minutes * factor))
+        drive = EmptyDrive(plant, road, self.now, self._traffic.arrives(self.now, round(road.minutes * factor)))
         driver.drives.append(drive)
         self._look_at(_TRUCK, driver.truck.id, drive.arrives)
         return drive
@@ -132,7 +142,7 @@ class Simulation:
         luck = self.luck.load(site.order.id, job.number)
         haul = self.road(plant.id, site.order.id)
         left_plant_at = self.now + round(plant.load_minutes * luck.loading) + plant.prepare_minutes
-        arrived_at = left_plant_at + round(haul.minutes * luck.haul)
+        arrived_at = self._traffic.arrives(left_plant_at, round(haul.minutes * luck.haul))
         trip = Trip(job, site.order, plant, haul.metres, job.load.pour_at, self.now, left_plant_at, arrived_at)
         driver.end_wait(self.now)
         driver.trips.append(trip)
@@ -148,7 +158,8 @@ class Simulation:
             return
         ready = self._ready_to_pour(site)
         if self.now < ready:
-            self._look_at(_SITE, site.order.id, ready)
+            if ready < NEVER:  # or else the site that it waits for will call
+                self._look_at(_SITE, site.order.id, ready)
             return
         trip = min(there, key=lambda one: (one.arrived_at, one.turn) if self._first_come else (one.turn, one.load_at))
         site.coming.remove(trip)
@@ -160,12 +171,14 @@ class Simulation:
         trip.left_site_at = trip.poured_at + site.order.wash_minutes
         self._look_at(_TRUCK, truck.id, trip.left_site_at)
         self._look_at(_SITE, site.order.id, trip.next_due)
+        for later in self.links.waiting_for(site):
+            self._look_at(_SITE, later.order.id, trip.poured_at)
 
     def _ready_to_pour(self, site: Site) -> int:
         if site.pours:
             return site.pours[-1].next_due
         unready = self.luck.site(site.order.id).unready
-        return site.order.start + unready if unready else site.opens
+        return max(site.order.start + unready if unready else site.opens, self.links.let_start(site))
 
     def _road(self, origin: str, destination: str) -> Drive:
         """Return a drive. A redirected truck may find no leg between two plants, and then goes by way of a site."""

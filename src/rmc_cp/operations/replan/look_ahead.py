@@ -49,6 +49,7 @@ def retimed(past: Past, time_limit: float) -> Judged | None:
     event = past.plan.events[-1]
     to_come = past.to_come(past.plan)
     has_news = event.trucks_down or event.plants_down or event.trucks_back or event.plants_back or event.lost
+    has_news = has_news or event.pumps_down or event.pumps_back
     if has_news or not past.is_same_day or len(to_come.loads) > min(MOST_LOADS, time_limit * _LOADS_A_SECOND):
         return None
     past = past.at_stated_pace()

@@ -1,21 +1,26 @@
 """The rest of a running day as sampled days, each of which agrees with what the tickets have shown so far."""
 
-from collections.abc import Iterable
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from itertools import pairwise
 from statistics import NormalDist
 
 import numpy as np
 
+from rmc_cp.core.pumps import Pumps
 from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.core.timetable import TimedLoad
 from rmc_cp.domain.day import Order, Uncertainty
 from rmc_cp.domain.plan import Load, Plan
 from rmc_cp.driving.draws import MOST_UNREADY, drawn, sigma_of
 from rmc_cp.driving.layout import Layout
+from rmc_cp.driving.links import Link
 from rmc_cp.driving.rows import NONE, Draws
 from rmc_cp.operations.replan import forecast
 from rmc_cp.operations.replan.mending.bays import in_use
 from rmc_cp.operations.replan.past import Past
+from rmc_cp.operations.replan.pumps_ahead import links_ahead, whole_rounds
 from rmc_cp.operations.replan.truck_history import TruckHistory
 from rmc_cp.runtime.arrays import Floats, Int32, Ints, Row, Table, table_of
 
@@ -33,7 +38,9 @@ class _UnderWay(Row):
     order: Int32
     began: Int32
     minutes: Int32
-    """What it should take."""
+    """What it should take. A drive's minutes are those on free roads."""
+    so_far: Int32
+    """The fewest such minutes with which it would not have ended before now."""
 
 
 class Outlook(Layout):
@@ -42,21 +49,31 @@ class Outlook(Layout):
     def __init__(self, past: Past, plan: Plan, spreads: Uncertainty) -> None:
         """The plan must have the begun loads of `past`."""
         self._past = past
+        self._plan = plan
         trips = [timed for timed in past.trips if not past.facts.is_lost(timed.load)]
-        on_board = [timed for timed in trips if self._is_on_board(timed)]
-        super().__init__(past.day, [*(timed.load for timed in on_board), *past.to_come(plan).loads], spreads)
-        poured = sorted((timed for timed in trips if not self._is_on_board(timed)), key=_by_site)
+        self._on_board = [timed for timed in trips if self._is_on_board(timed)]
+        self._poured = sorted((timed for timed in trips if not self._is_on_board(timed)), key=_by_site)
+        loads = [*(timed.load for timed in self._on_board), *past.to_come(plan).loads]
+        super().__init__(past.day, loads, spreads, plan.pumps)
+
+    def _lay_out_the_past(self) -> None:
         d = self.dispatch
-        d.policy[0].now = past.now
+        d.policy[0].now = self._past.now
         self._free = np.zeros(len(d.trucks), np.int32)
         self._arrives = np.zeros(len(d.loads), np.int32)
         self._kept_waiting: list[int] = []
         """The orders at whose sites a truck stands ready to pour."""
-        self._hauls = self._lay_out_loads(on_board)
-        self._pours = self._lay_out_sites(poured)
+        self._hauls = self._lay_out_loads(self._on_board)
+        self._pours = self._lay_out_sites(self._poured)
         self._returns = self._lay_out_trucks()
         self._lay_out_plants()
         self._pace_means, self._pace_sigmas = self._paces()
+
+    def pump_rounds(self) -> dict[int, list[int]]:
+        return whole_rounds(self._past, self._plan)
+
+    def _pump_links(self, pumps: Pumps, rounds: Mapping[int, list[int]]) -> Iterator[Link]:
+        return links_ahead(self._past, self._plan, pumps)
 
     def has_begun(self, load: Load) -> bool:
         return self._past.facts.has_begun(load)
@@ -79,10 +96,11 @@ class Outlook(Layout):
         draws = drawn(d, self.spreads, paces, rng)
         hauls, pours, returns = self._hauls, self._pours, self._returns
         draws.arrives[:] = self._arrives[:, None]
-        draws.arrives[hauls["owner"]] = _ends(hauls, np.ones(days), self.spreads.driving, now, rng)
+        draws.arrives[hauls["owner"]] = self._arrivals(hauls, days, rng)
         draws.free[:] = self._free[:, None]
-        draws.free[returns["owner"]] = _ends(returns, np.ones(days), self.spreads.driving, now, rng)
-        poured = _ends(pours, paces[pours["order"]], self.spreads.pouring, now, rng)
+        draws.free[returns["owner"]] = self._arrivals(returns, days, rng)
+        unloading = _minutes(pours, paces[pours["order"]], self.spreads.pouring, rng)
+        poured = np.maximum(pours["began"][:, None] + unloading, now)
         sites = d.orders[pours["order"]]
         draws.free[pours["owner"]] = poured + sites["wash"][:, None]
         has_poured = d.orders["due"] != NONE
@@ -91,11 +109,22 @@ class Outlook(Layout):
         self._keep_waiting(draws, rng)
         return draws
 
+    def _arrivals(self, drives: Table[_UnderWay], days: int, rng: np.random.Generator) -> Ints:
+        minutes = _minutes(drives, np.ones(days), self.spreads.driving, rng)
+        return np.maximum(self.roads.traffic.arrivals(drives["began"][:, None], minutes), self._past.now)
+
+    def _drive_under_way(self, owner: int, order: int, began: int, minutes: int) -> tuple[int, ...]:
+        now = self._past.now
+        so_far = bisect_left(range(now - began), now, key=partial(self.roads.traffic.arrival, began))
+        return owner, order, began, minutes, so_far
+
     def _keep_waiting(self, draws: Draws, rng: np.random.Generator) -> None:
         """Take a site that leaves a truck standing as not ready yet. That is its own fault, and is not charged."""
         now, mean = self._past.now, self.spreads.unready_minutes
         for index in self._kept_waiting:
             order = self.dispatch.orders[index]
+            if order.end_link > order.first_link and self.dispatch.loads[order.first].pour_at > now:
+                continue  # it is known what the site waits for
             due = draws.due[index]
             if order.due != NONE or order.start < now:
                 np.maximum(due, now, out=due)
@@ -125,7 +154,8 @@ class Outlook(Layout):
             if past.facts.delays(timed.truck.id):
                 self._arrives[index] = timed.load.pour_at
             elif self._is_open(timed, "arrived_at", timed.at_site):
-                hauls.append((index, order, timed.prepared, timed.haul.minutes))
+                haul = past.keeper.drive(timed.plant.id, timed.order.id)
+                hauls.append(self._drive_under_way(index, order, timed.prepared, haul.minutes))
             elif past.plan.tickets is not None:
                 self._kept_waiting.append(order)
         return table_of(_UnderWay, hauls)
@@ -133,7 +163,7 @@ class Outlook(Layout):
     def _lay_out_sites(self, poured: list[TimedLoad]) -> Table[_UnderWay]:
         """Count what the pours so far have cost, and return those that are under way."""
         d, spent = self.dispatch, self.spent[0]
-        pours: dict[int, tuple[int, int, int, int]] = {}
+        pours: dict[int, tuple[int, ...]] = {}
         for before, timed in pairwise([None, *poured]):
             assert timed
             index = self.order_number[timed.order.id]
@@ -148,9 +178,12 @@ class Outlook(Layout):
                 order.started_late = offered > order.latest
             order.over_age += timed.poured - timed.load.load_at > order.max_age
             order.due = timed.next_due
+            order.ends = max(order.ends, timed.poured)
             pours.pop(index, None)
             if self._is_pouring(timed):
-                pours[index] = self.truck_number[timed.truck.id], index, timed.load.pour_at, timed.terms.unloading
+                began = timed.load.pour_at
+                truck = self.truck_number[timed.truck.id]
+                pours[index] = truck, index, began, timed.terms.unloading, self._past.now - began
         return table_of(_UnderWay, list(pours.values()))
 
     def _is_pouring(self, timed: TimedLoad) -> bool:
@@ -165,14 +198,15 @@ class Outlook(Layout):
         for index, truck in enumerate(past.day.trucks):
             history = past.histories.get(truck.id)
             if history is None:
-                d.arrivals[index] += past.call_in_from(truck) - truck.shift_start
+                sets_out = past.call_in_from(truck) + truck.start_minutes
+                d.arrivals[index] = self.roads.traffic.arrivals(sets_out, d.empty_legs["minutes"][d.trucks[index].home])
             else:
                 first = d.trucks[index].first
                 self._set_arrivals(index, [] if first == NONE else [d.loads[first].plant])
                 self._place_truck(index, history)
                 if history.last and self._is_returning(index, history.last):
                     leg = past.keeper.drive(history.last.order.id, past.heading(truck.id))
-                    returns.append((index, 0, history.last.washed, leg.minutes))
+                    returns.append(self._drive_under_way(index, 0, history.last.washed, leg.minutes))
         for timed in past.trips:
             self.spent[0].material += timed.plant.material_cost * timed.load.volume
         return table_of(_UnderWay, returns)
@@ -191,12 +225,12 @@ class Outlook(Layout):
         place, free = history.place, history.free
         metres, row.driven = history.driven
         if arrives is not None and (past.has_set_out(name) or past.facts.delays(name)):
-            onward = past.keeper.drive(place, heading)
+            onward = past.keeper.driven(place, heading, free)
             metres += onward.metres
             row.driven += onward.minutes
             place, free = heading, arrives
         if place == past.day.trucks[index].home and row.first == NONE:  # a delay holds up loads, and it has none
-            free = history.back_home
+            free = history.day_ends - row.end_minutes
         last = history.last
         if last and (row.on_board >= 0 or self._is_pouring(last)):
             metres -= past.keeper.drive(last.order.id, place).metres if place in self.plant_number else 0
@@ -205,9 +239,9 @@ class Outlook(Layout):
         row.place = self.plant_number[place] if is_plant else len(self.plant_number) + self.order_number[place]
         row.left_home = max(history.left_home, 0)  # which must not be taken for NONE
         row.rested = history.rested
-        row.home_by = history.back_home
+        row.home_by = history.day_ends
         row.may_stop = past.may_stop(name)
-        self._free[index] = free
+        row.free = self._free[index] = free
         spent.metres += metres
         spent.driving += self.dispatch.policy[0].per_metre * metres
         if last:
@@ -258,13 +292,13 @@ def _by_site(timed: TimedLoad) -> tuple[str, int]:
     return timed.order.id, timed.load.pour_at
 
 
-def _ends(spells: Table[_UnderWay], paces: Floats, spread: float, now: int, rng: np.random.Generator) -> Ints:
-    """Draw when each drive or pour ends, given that it has not by now. `paces` has a column for each day."""
+def _minutes(spells: Table[_UnderWay], paces: Floats, spread: float, rng: np.random.Generator) -> Ints:
+    """Draw the minutes of each drive or pour, given that it has not ended. `paces` has a column for each day."""
     means = np.maximum(spells["minutes"][:, None] * paces, _ROUNDING)
     if spread:
         sigma = sigma_of(spread)
-        so_far = np.maximum(now - 0.5 - spells["began"][:, None], _ROUNDING)
+        so_far = np.maximum(spells["so_far"][:, None] - 0.5, _ROUNDING)
         least = np.interp(np.log(so_far / means) / sigma + sigma / 2, _NORMAL, _CHANCES)
         normal = np.interp(rng.uniform(least, 1), _CHANCES, _NORMAL)
         means = means * np.exp(sigma * normal - sigma**2 / 2)
-    return np.maximum(spells["began"][:, None] + np.rint(np.minimum(means, NO_ROAD)).astype(np.int32), now)
+    return np.rint(np.minimum(means, NO_ROAD)).astype(np.int32)

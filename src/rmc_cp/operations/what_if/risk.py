@@ -25,6 +25,7 @@ from rmc_cp.operations.player.playing import play_day
 from rmc_cp.operations.replan.outlook import Outlook
 from rmc_cp.operations.replan.past import Past
 from rmc_cp.operations.replan.replanning import replan
+from rmc_cp.operations.what_if.late_starts import LateStarts
 from rmc_cp.operations.what_if.remedies import Remedies
 from rmc_cp.rules.referee import require_valid
 from rmc_cp.runtime.arrays import Floats
@@ -60,10 +61,13 @@ class OrderRisk:
     Attributes:
         cold_joint: The share of days on which the site waits more than `max_gap` for a load.
         over_age: The share of days on which a pour ends more than `max_age` after its loading began.
-        late_start: The share of days on which the first pour starts after `start + late`, with the site ready.
+        late_start: The share of days on which the first pour starts after `start + late` or `after_within`, with the
+            site ready.
         delay: The minutes by which the order's most delayed pour is behind the plan, as a mean over the days.
         remedy: The load that the site most often waits too long for, why, and what would help. None if there is none,
             or if the days were played with replans.
+        late_remedy: The pump or the linked order that causes most of its late starts, and what would help. None if
+            there is no such cause, or if the days were played with replans.
     """
 
     cold_joint: float
@@ -71,6 +75,7 @@ class OrderRisk:
     late_start: float
     delay: float
     remedy: str | None = None
+    late_remedy: str | None = None
 
 
 @dataclass(frozen=True)
@@ -81,13 +86,14 @@ class Risk:
         replays: The number of days that were simulated.
         spreads: The standard deviations that were used, for `driving`, `pouring` and `loading`.
         orders: By the id of each order that is served: its chances of a `cold_joint`, of `over_age` concrete and of a
-            `late_start`, the mean minutes of its worst `delay`, and a `remedy` for its cold joints.
+            `late_start`, the mean minutes of its worst `delay`, a `remedy` for its cold joints, and a
+            `late_remedy` where a pump or a linked order makes it start late.
         uncertainty: All the spreads that were used.
         as_driven: The mean cost as driven, and the mean numbers of cold joints and of over-age loads.
         cost_parts: What that cost is made of.
         cost_spread: The standard deviation of one day's cost.
         cost_range: The 5th and the 95th percentile of one day's cost.
-        metres: The mean distance that all trucks drive.
+        metres: The mean distance that all trucks and pumps drive.
         changed: With replans, the share of the loads that were given another truck or plant. Otherwise None.
         changed_late: With replans, the share that were so changed in their last half hour. Otherwise None.
     """
@@ -183,23 +189,26 @@ def simulate(
 def _layout(day: Day, plan: Plan, spreads: Uncertainty) -> Layout:
     day = under_scenario(day, plan.scenario)
     if not plan.events:
-        return Layout(day, plan.loads, spreads)
+        return Layout(day, plan.loads, spreads, plan.pumps)
     return Outlook(Past(day, plan, plan, Roads(with_stand_ins(day, plan.events)), {}), plan, spreads)
 
 
 def _followed(layout: Layout, plan: Plan, replays: int, seed: int) -> Risk:
     remedies = Remedies(layout)
+    late_starts = LateStarts(layout)
     totals = np.zeros((len(layout.day.orders), 5))
     outcomes = []
     for batch in played(layout, replays, np.random.default_rng(seed % 2**64)):
         remedies.count(batch.sites)
+        late_starts.count(batch.sites)
         totals += _mishaps(batch)
         outcomes.append(np.column_stack([batch.outcomes[name] for name in (*PARTS, "metres")]))
     means = (totals / replays).tolist()
     orders = {}
     for name in plan.by("order"):
         number = layout.order_number[name]
-        orders[name] = OrderRisk(*means[number][:-1], remedy=remedies.of(number))  # type: ignore[misc]
+        cold_joint, over_age, late_start, delay, _ = means[number]
+        orders[name] = OrderRisk(cold_joint, over_age, late_start, delay, remedies.of(number), late_starts.of(number))
     return _risk(layout.spreads, orders, np.vstack(outcomes), sum(own[-1] for own in means))
 
 
