@@ -1,5 +1,6 @@
 """When each pump can be at each site, over all valid plans. Like `reach`, it errs on the side of "possible"."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -31,10 +32,12 @@ def pump_hours(problem: Problem) -> dict[int, list[PumpHours]]:
         return hours
     between = pumps.ways.minutes + pumps.ways.onward
     np.fill_diagonal(between, NO_ROAD)
-    for pump, row in enumerate(pumps.rows):
-        orders = [order for order in hours if pump in pumps.suitable[order]]
-        if not orders:
-            continue
+    orders_of = defaultdict(list)
+    for order, suitable in pumps.suitable.items():
+        for pump in suitable:
+            orders_of[pump].append(order)
+    for pump, orders in sorted(orders_of.items()):
+        row = pumps.rows[pump]
         stops = np.array([pumps.stop_of[order] for order in orders])
         legs = between[np.ix_(stops, stops)]
         pouring = problem.table.shortest_unloading[orders]

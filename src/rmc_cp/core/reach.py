@@ -12,7 +12,7 @@ import numpy as np
 from rmc_cp.core.coverage import Coverage
 from rmc_cp.core.indexed import NO_LIMIT
 from rmc_cp.core.problem import Problem
-from rmc_cp.core.pump_hours import PumpHours, pump_hours
+from rmc_cp.core.pump_hours import pump_hours
 from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.core.slots import NEVER
 from rmc_cp.domain.travel import IMPASSABLE
@@ -281,14 +281,12 @@ class Reach:
             which = "and none can" if own.pump is None else "which cannot"
             return f"{needs}, {which} be set up before {clock(ready)}; its first pour is due by {clock(latest)}"
         in_time = [hours for hours in self.pumps[order] if hours.ready <= latest]
-        self.pumps[order] = [hours for hours in in_time if self._can_stay(order, hours)] or in_time
-        self.opens[order] = max(self.opens[order], min(hours.ready for hours in self.pumps[order]))
+        opens = int(self.opens[order])
+        duration = self.ends(order)[0] - opens
+        can_stay = [hours for hours in in_time if max(hours.ready, opens) + duration <= hours.done_by]
+        self.pumps[order] = can_stay or in_time  # if none can stay, the limits on the last pour give the reason
+        self.opens[order] = max(opens, min(hours.ready for hours in self.pumps[order]))
         return None
-
-    def _can_stay(self, order: int, hours: PumpHours) -> bool:
-        """Return whether the pump's shift lasts until the order can have been poured."""
-        wait = max(hours.ready - int(self.opens[order]), 0)
-        return self._last_pour(order) + wait + int(self.problem.table.shortest_unloading[order]) <= hours.done_by
 
     def _wait_for_clear_roads(self, order: int, plants: Flags, first_loading: Ints, closes: int) -> Flags:
         """Put the first pour off until a haul can arrive fresh, and return the plants from which one ever can.

@@ -135,8 +135,8 @@ class Layout:
             if pieces not in runs:
                 runs[pieces] = len(pay), len(pieces)
                 pay += pieces
-            fee = (t.hire - t.guarantee) * self._cost_weight
-            fee += self.surcharge(surcharges.per_truck[index] if surcharges else 0)
+            surcharge = self.surcharge(surcharges.per_truck[index] if surcharges else 0)
+            fee = (t.hire - t.guarantee) * self._cost_weight + surcharge
             hours = t.starts, t.ends, t.max_work - at_home, t.left_home
             stretches = (min(max(stretch - own, 0), self.horizon) for own in (t.start_minutes, t.end_minutes))
             counts[(self.pool_of[t.truck_class], t.home, *hours, fee, *stretches, *runs[pieces])] += 1
