@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from rmc_cp import Event, Load, Ticket, check, solve
 from rmc_cp.core.timetable import timetable
-from rmc_cp.domain.plan import has_begun
+from rmc_cp.domain.day import needs_pump
+from rmc_cp.domain.plan import has_begun, with_loads
 from rmc_cp.domain.tickets import STAMPS
 from rmc_cp.operations.replan.news import past_of
 from rmc_cp.rules.legs import Legs
@@ -74,7 +75,8 @@ def other_plans(day, plan, now, rng, tries):
         is_whole = math.isclose(sum(load.volume for load in loads), order.volume)
         abandoned = {*plan.abandoned} - {order.id} | ({order.id} if begun and not is_whole else set())
         others = (load for load in plan.loads if load.order != order.id)
-        other = replace(plan, loads=(*others, *loads), abandoned=tuple(abandoned))
+        pumps = {order.id: rng.choice(day.pumps).id} if needs_pump(order) and not begun else {}
+        other = with_loads(replace(plan, abandoned=tuple(abandoned)), (*others, *loads), pumps)
         if other.loads != plan.loads and check(day, other):
             yield (plan := other)
 

@@ -1,8 +1,8 @@
-"""Remarks on what a replan was told: tickets that do not count, what it has assumed, and changes of pump."""
+"""Remarks on what a replan was told: tickets that do not count, what it has assumed, and orders new to a pump."""
 
 from collections.abc import Iterator
 
-from rmc_cp.domain.plan import Plan, pump_changes
+from rmc_cp.domain.plan import Plan
 from rmc_cp.operations.replan.look_ahead import wants_look_ahead, why_no_look_ahead
 from rmc_cp.operations.replan.past import Past
 from rmc_cp.rules.referee import Verdict
@@ -21,8 +21,6 @@ def notes(past: Past, new: Plan, verdict: Verdict) -> Iterator[str]:
     if wants_look_ahead(past) and (cause := why_no_look_ahead(past)):
         yield f"The replan did not look ahead under the day's uncertainty, since {cause}."
     yield from _on_breakdowns(past, new.events[-1].trucks_down)
-    for name, (was, now) in pump_changes(past.old, new).items():
-        yield f"{name} gets the pump {now} in place of {was}."
     for name in sorted(new.pumps.keys() - past.old.pumps.keys()):
         yield f"{name} gets the pump {new.pumps[name]}."
     for violation in verdict.beyond_repair:

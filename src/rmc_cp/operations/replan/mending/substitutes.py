@@ -1,6 +1,6 @@
 """Which other trucks and plants are worth trying for a load. All trucks are priced at once, and roughly."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -21,6 +21,9 @@ _PLANTS = 4  # the nearest to the site that are tried together
 KNOCK_ON = 3.0
 """The price of each minute that a pour is put off. Its truck and the site's later loads wait too."""
 _DISPLACED = 250.0  # of making a truck so late for its next load that this needs a substitute in turn
+
+_Timing = Callable[[Ints, Ints | int], Ints]
+"""From the times at one end of some drives and their minutes on free roads, to the times at the other end."""
 
 
 class Substitute(NamedTuple):
@@ -69,6 +72,9 @@ class Substitutes:
         self._turnaround = np.array([plant.load_minutes + plant.prepare_minutes for plant in past.day.plants])
         self._rows = table(_Truck, len(duties))
         self._stale = set(duties)
+        traffic = past.roads.traffic
+        self._arrivals: _Timing = traffic.arrivals if traffic else np.add
+        self._departures: _Timing = traffic.departures if traffic else np.subtract
 
     @cached_property
     def _minutes(self) -> Ints:
@@ -128,19 +134,19 @@ class Substitutes:
         service = terms.service - (
             terms.unloading - np.maximum(terms.unloading * volume // terms.volume, terms.least_unloading)
         )
-        traffic, turnaround = self.past.roads.traffic, int(self._turnaround[plant])
-        loaded = np.maximum(traffic.arrivals(rows["free"], fetch), self.past.now) + turnaround
-        pours = np.maximum(traffic.arrivals(loaded, lead - turnaround), target)
-        back = traffic.arrivals(pours + service, onward)
+        turnaround = int(self._turnaround[plant])
+        loaded = np.maximum(self._arrivals(rows["free"], fetch), self.past.now) + turnaround
+        pours = np.maximum(self._arrivals(loaded, lead - turnaround), target)
+        back = self._arrivals(pours + service, onward)
 
         haul = self.past.roads.haul.metres[place - len(self._turnaround), plant]
         metres = self._metres[rows["place"], plant] + haul + self._metres[place, rows["next_plant"]]
         metres -= self._metres[rows["place"], rows["next_plant"]]
         is_out = rows["left_home"] >= 0
         has_loads = rows["next_loading"] < WEEK
-        sets_out = traffic.departures(traffic.departures(pours, lead - turnaround) - turnaround, fetch)
+        sets_out = self._departures(self._departures(pours, lead - turnaround) - turnaround, fetch)
         begins = np.where(is_out, rows["left_home"], sets_out)
-        worked = traffic.arrivals(rows["free"], self._minutes[rows["place"], rows["home"]]) + rows["at_home"] - begins
+        worked = self._arrivals(rows["free"], self._minutes[rows["place"], rows["home"]]) + rows["at_home"] - begins
         paid = np.where(is_out, np.maximum(worked, rows["min_paid"]), rows["guarantee"])
         longer = np.maximum(back + rows["at_home"] - begins, rows["min_paid"]) - paid
         sooner = np.where(is_out, 0, rows["next_loading"] - begins)
