@@ -11,6 +11,7 @@ from rmc_cp.driving.layout import Layout
 from rmc_cp.driving.on_paper import review_tour
 from rmc_cp.driving.rows import Dispatch, Draws, Outcome, Site
 from rmc_cp.driving.simulation import play
+from rmc_cp.runtime import codegen
 from rmc_cp.runtime.arrays import Flags, Floats, Table, table
 from rmc_cp.runtime.jit import announcing_compilation, kernel
 from rmc_cp.runtime.reference import by_reference
@@ -65,6 +66,6 @@ def _record(dispatch: Dispatch, sampled: Draws, outcomes: Table[Outcome], sites:
         review_tour(d, truck)  # for the breaks
     for day in range(len(outcomes)):
         play(d, draws, day)
-        outcomes[day] = d.outcome[0]
+        codegen.copy_row(outcomes[day], d.outcome[0])
         for order in range(len(d.sites)):
-            sites[day, order] = d.sites[order]
+            codegen.copy_row(sites[day, order], d.sites[order])

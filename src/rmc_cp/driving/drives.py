@@ -2,6 +2,7 @@
 
 from rmc_cp.core import traffic
 from rmc_cp.driving.rows import NONE, Dispatch, LinkRow
+from rmc_cp.runtime import codegen
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.runtime.lanes import Lanes, maximum, minimum
 
@@ -19,13 +20,27 @@ def scaled(stated: int, factor: float) -> int:
 
 @compiled
 def drive_ends(d: Dispatch, leaves: int, minutes: int) -> int:
-    return _arrival_time(d.ticks, leaves, minutes) if len(d.rush_hours) else leaves + minutes
+    codegen.always_inline()
+    return _ends_in_traffic(d, leaves, minutes) if len(d.rush_hours) else leaves + minutes
 
 
 @compiled
 def drive_begins(d: Dispatch, due: int, minutes: int) -> int:
     """Return the last minute at which the drive can begin, and end by `due`."""
-    return _departure_time(d.ticks, due, minutes) if len(d.rush_hours) else due - minutes
+    codegen.always_inline()
+    return _begins_in_traffic(d, due, minutes) if len(d.rush_hours) else due - minutes
+
+
+@compiled
+def _ends_in_traffic(d: Dispatch, leaves: int, minutes: int) -> int:
+    codegen.out_of_line()
+    return _arrival_time(d.ticks, leaves, minutes)
+
+
+@compiled
+def _begins_in_traffic(d: Dispatch, due: int, minutes: int) -> int:
+    codegen.out_of_line()
+    return _departure_time(d.ticks, due, minutes)
 
 
 @compiled
@@ -59,6 +74,7 @@ def lets_start(d: Dispatch, link: LinkRow, leaves: int, factor: float) -> int:
 @compiled
 def linked_window(d: Dispatch, index: int) -> tuple[int, int]:
     """Return the earliest first pour that the order's links allow on paper, and the latest."""
+    codegen.out_of_line()
     order = d.orders[index]
     earliest = 0
     latest = order.latest

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from rmc_cp.core import load_table
 from rmc_cp.driving.rows import NONE, Dispatch, LoadRow, OrderRow, TruckRow
+from rmc_cp.runtime import codegen
 from rmc_cp.runtime.arrays import Ints, Table
 from rmc_cp.runtime.jit import compiled
 
@@ -108,15 +109,15 @@ def _holder(d: Dispatch, plant: int, time: int) -> int:
 def keep(d: Dispatch, journal: Journal) -> None:
     for position in range(1, journal.touched_orders[0] + 1):
         order = journal.touched_orders[position]
-        journal.orders[order] = d.orders[order]
+        codegen.copy_row(journal.orders[order], d.orders[order])
         for index in range(d.orders[order].first, d.orders[order].end):
-            journal.loads[index] = d.loads[index]
+            codegen.copy_row(journal.loads[index], d.loads[index])
     for position in range(1, journal.touched_trucks[0] + 1):
         truck = journal.touched_trucks[position]
-        journal.trucks[truck] = d.trucks[truck]
+        codegen.copy_row(journal.trucks[truck], d.trucks[truck])
         index = d.trucks[truck].first
         while index != NONE:
-            journal.loads[index] = d.loads[index]
+            codegen.copy_row(journal.loads[index], d.loads[index])
             index = d.loads[index].after
     journal.touched_orders[0] = 0
     journal.touched_trucks[0] = 0
@@ -126,12 +127,12 @@ def keep(d: Dispatch, journal: Journal) -> None:
 def undo(d: Dispatch, journal: Journal) -> None:
     for position in range(1, journal.touched_orders[0] + 1):
         order = journal.touched_orders[position]
-        d.orders[order] = journal.orders[order]
+        codegen.copy_row(d.orders[order], journal.orders[order])
         for index in range(d.orders[order].first, d.orders[order].end):
             _restore(d, journal, index)
     for position in range(1, journal.touched_trucks[0] + 1):
         truck = journal.touched_trucks[position]
-        d.trucks[truck] = journal.trucks[truck]
+        codegen.copy_row(d.trucks[truck], journal.trucks[truck])
         index = d.trucks[truck].first
         while index != NONE:
             _restore(d, journal, index)
@@ -147,7 +148,7 @@ def _restore(d: Dispatch, journal: Journal, index: int) -> None:
         return
     if load.plant >= 0:
         leave_slot(d, index)
-    d.loads[index] = journal.loads[index]
+    codegen.copy_row(d.loads[index], journal.loads[index])
     d.room[load.plant, load.load_at] -= 1
 
 

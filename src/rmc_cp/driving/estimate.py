@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from rmc_cp.driving.drives import drive_begins, drives_end, first_departure
 from rmc_cp.driving.rows import NONE, Dispatch, Draws, TruckRow
+from rmc_cp.runtime import codegen
 from rmc_cp.runtime.arrays import Ints
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.runtime.lanes import Lanes, Rows, full, maximum, minimum, read, where, write
@@ -150,6 +151,7 @@ def _pour(d: Dispatch, sweep: Sweep, draws: Draws, block: int, index: int) -> La
 @compiled
 def _await_links(d: Dispatch, sweep: Sweep, draws: Draws, block: int, index: int) -> None:
     """Set the site's `held_until`. The earlier orders' pours are planned before its own, so they have been played."""
+    codegen.out_of_line()
     held_until = full(0)
     for position in range(d.orders[index].first_link, d.orders[index].end_link):
         link = d.links[position]
@@ -222,6 +224,7 @@ def _delay(d: Dispatch, sweep: Sweep, draws: Draws, block: int, index: int, turn
 @compiled
 def _drive_back(d: Dispatch, sweep: Sweep, draws: Draws, block: int, index: int, plant: int) -> tuple[Lanes, Lanes]:
     """Return when the load's truck is back at that plant, and the price of the load's age."""
+    codegen.always_inline()
     load = d.loads[index]
     order = d.orders[load.order]
     poured = _poured(d, sweep, draws, block, index)
@@ -255,6 +258,7 @@ def _sets_out(d: Dispatch, draws: Draws, block: int, truck: int, plant: int) -> 
 
 @compiled
 def _left_home(d: Dispatch, truck: TruckRow) -> int:
+    codegen.always_inline()
     if truck.left_home != NONE:
         return truck.left_home
     first = d.loads[truck.first]

@@ -10,6 +10,7 @@ from rmc_cp.driving.drives import drive_begins, drive_ends, linked_window
 from rmc_cp.driving.edits import Journal, take_slot, touch
 from rmc_cp.driving.rows import NONE, Dispatch, LoadRow, TruckRow
 from rmc_cp.driving.simulation import overtime_pay, regular_pay
+from rmc_cp.runtime import codegen
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.units import WEEK
 
@@ -147,6 +148,7 @@ def first_due(d: Dispatch, index: int) -> int:
 @compiled
 def at_site(d: Dispatch, load: LoadRow) -> int:
     """Return when the load's pour can start on paper."""
+    codegen.always_inline()
     return drive_ends(d, _prepared(d, load), d.hauls[load.order, load.plant].minutes) + d.policy[0].buffer
 
 
@@ -307,6 +309,7 @@ def _arrival(d: Dispatch, load: LoadRow) -> int:
 @compiled
 def arrival(d: Dispatch, truck: int, before: int, plant: int) -> int:
     """Return when a truck can be at the plant, after the load `before` if that is not NONE."""
+    codegen.always_inline()
     if before == NONE:
         return d.arrivals[truck, plant]
     load = d.loads[before]

@@ -7,6 +7,7 @@ links.
 
 from rmc_cp.driving.drives import drive_begins, drive_ends, first_departure, lets_start, scaled
 from rmc_cp.driving.rows import NONE, Dispatch, Draws, Policy, Trip, TruckRow
+from rmc_cp.runtime import codegen
 from rmc_cp.runtime.jit import compiled
 
 _RANK_BITS = 24
@@ -147,6 +148,7 @@ def _await_links(d: Dispatch, draws: Draws, day: int, index: int, time: int) -> 
 
     Past the calendar's end no site waits for another, so every day ends, whatever its plan.
     """
+    codegen.out_of_line()
     order = d.orders[index]
     site = d.sites[index]
     for position in range(order.first_link, order.end_link):
