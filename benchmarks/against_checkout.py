@@ -10,7 +10,12 @@ import subprocess
 import sys
 from pathlib import Path
 
-DAYS = ("sample:busy-198", "$RMC_DATA/quebec/quebec-112.json", "$RMC_DATA/cdp/B_20_50_2.rmc")
+DAYS = (
+    "sample:busy-198",
+    "$RMC_DATA/quebec/quebec-112.json",
+    "$RMC_DATA/cdp/B_20_50_2.rmc",
+    "$RMC_DATA/real/o40-01d.json",
+)
 ITERATIONS = {
     "search": 20_000,
     "robust-ga": 300,
@@ -52,6 +57,8 @@ def compare(other):
         print("| Day | Method | Pairs with the same loads | Steps a second | Over the other |")
         for name in DAYS:
             for method in ITERATIONS:
+                if method == "random" and "/real/" in name:  # it refuses the objective cost
+                    continue
                 pairs = [(ask(here, name, method), ask(there, name, method)) for _ in range(ROUNDS)]
                 same = f"{sum(a[0] == b[0] for a, b in pairs)} of {ROUNDS}"
                 speed, other_speed = (max(speed for _, speed in side) for side in zip(*pairs, strict=True))

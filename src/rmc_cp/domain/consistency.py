@@ -22,6 +22,7 @@ ADVICE_ON_METRES = "divide them by 1,000, or in a sheet write x (m) and y (m)"
 HOURS = {"plants": ("open", "close"), "trucks": ("shift_start", "shift_end"), "pumps": ("shift_start", "shift_end")}
 """The fields between which each kind of record works."""
 
+_MOST_PUMPED = 4_000  # orders, since the solvers hold the way between each two of their sites
 _SUGGESTIONS = 50  # finding the nearest name costs a pass over all names
 
 
@@ -45,6 +46,7 @@ def conflicts(day: Fields) -> list[Fault]:
         *_off_the_map(day),
         *_repeated_legs(day),
         *_too_many_loads(day),
+        *_too_many_pumped(day),
     ]
 
 
@@ -277,3 +279,10 @@ def _too_many_loads(day: Fields) -> Iterator[Fault]:
     )
     if loads > MAX_LOADS:
         yield ("orders",), f"need {loads:,} loads of the largest truck; a day holds at most {MAX_LOADS:,}"
+
+
+def _too_many_pumped(day: Fields) -> Iterator[Fault]:
+    needs = ((order.get("pump_reach"), order.get("pump")) for _, order in records_of(day, "orders"))
+    pumped = sum(need != (None, None) for need in needs)
+    if pumped > _MOST_PUMPED:
+        yield ("orders",), f"include {pumped:,} that need a pump; a day holds at most {_MOST_PUMPED:,}"
