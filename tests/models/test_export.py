@@ -4,7 +4,7 @@ from ortools.sat.python import cp_model
 
 from rmc_cp import InputError, read_day
 from rmc_cp.operations.export_model import write_model
-from tests.tiny import cdp_day, optimum, tiny_day
+from tests.tiny import cdp_day, city_day, optimum, tiny_day
 
 
 def optimum_of(path):
@@ -25,6 +25,15 @@ def test_the_file_has_the_days_optimum(tmp_path, seed, objective, formulation, f
     write_model(day, tmp_path / "model.txt", objective, "free", 0, formulation)
     value, weights = optimum_of(tmp_path / "model.txt")
     assert value == sum(weight * level for weight, level in zip(weights, optimum(day, objective), strict=True))
+
+
+@pytest.mark.parametrize(("rules", "form"), [(["pumps", "after"], "arcs"), (["traffic", "pumps"], "tours")])
+def test_the_file_of_a_day_with_pumps_has_its_optimum_and_names_them(tmp_path, rules, form):
+    day = city_day(9, rules=rules, fixed=True)
+    assert f"{form} form;" in write_model(day, tmp_path / "model.txt", "distance", "free", 0, "flow")
+    value, weights = optimum_of(tmp_path / "model.txt")
+    assert value == sum(weight * level for weight, level in zip(weights, optimum(day, "distance"), strict=True))
+    assert "B0: home -> J" in (tmp_path / "model.txt").read_text()
 
 
 def test_a_day_of_volume_alone_gets_the_intervals(tmp_path):

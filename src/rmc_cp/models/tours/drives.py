@@ -24,7 +24,7 @@ def new_leg(form: Routing, drives: Drives, cell: tuple[int, int], leaves: Linear
     return Leg(used, metres, minutes, _by_the_time(form, used, leaves, times, delays), max(delays, default=0))
 
 
-def leeway(form: Routing, from_home: Leg, load_at: IntVar, slots: Sequence[int]) -> LinearExprT:
+def leeway(form: Routing, from_home: Leg, load_at: IntVar, slots: Sequence[int]) -> LinearExpr | int:
     """Return the minutes by which a truck that leaves home at the last minute is still early for its loading.
 
     If it drives into slower traffic, to leave one minute later can mean to arrive several minutes later.

@@ -16,7 +16,7 @@ class Leg(NamedTuple):
     metres: int
     minutes: int
     """Its minutes on free roads."""
-    delay: LinearExprT = 0
+    delay: LinearExpr | int = 0
     """The minutes that the traffic adds. They are 0 if the leg is not driven."""
     most_delay: int = 0
 
@@ -62,7 +62,7 @@ class Visit:
     """The *links*: for each earlier load, whether one truck carries that load and then this one."""
     is_first: dict[int, IntVar] = field(default_factory=dict)
     """For each kind, whether this is the first load of such a truck."""
-    leeway: LinearExprT = 0
+    leeway: LinearExpr | int = 0
     """The minutes that a truck waits at the plant in spite of leaving home just in time. Only traffic causes any."""
 
     @property
