@@ -140,6 +140,16 @@ def test_whatever_moves_are_kept_the_plan_is_valid_and_priced_as_the_referee_doe
         assert cost == pytest.approx(verdict.score.cost, abs=0.011)
 
 
+def test_no_move_keeps_a_pump_out_past_its_shift():
+    """J2 may start 10 min late, but the pump is home at 09:35 as it is."""
+    day = pumped_day([PUMP | {"shift_end": "09:35"}])
+    layout = Layout(day, LOADS, ROUGH, PUMPED.pumps)
+    search = Search(layout, MORNING._replace(least_gain=-1000, allowance=1000, work=1), 0, 1)
+    for more in range(50, 3000, 50):
+        search.run(Timer(), more)
+        assert check(day, with_loads(PUMPED, layout.loads_now())).violations == ()
+
+
 def test_a_pour_stays_held_back_for_an_order_that_must_follow_soon():
     """J1 could end at 08:15, but J2 cannot start before 08:50."""
     day = small_day(J1={"volume": 8, "late": 30}, J2={"start": "08:50", "after": "J1", "after_within": 20})
@@ -179,6 +189,15 @@ def test_a_city_day_is_played_with_replans():
 
     driven = play_day(day, plan, ROUGH, 1, dispatcher=dispatcher, every=180)
     assert driven.delivered == play_day(day, plan, CALM).delivered
+
+
+@pytest.mark.usefixtures("nothing_broken")
+def test_a_pumps_delay_is_counted_once_and_holds_up_its_site():
+    day = pumped_day(uncertainty=CALM, objective="cost")
+    later = replan(day, PUMPED, now=510, pump_delays={"B1": 15}, **QUICK)
+    risk = simulate(day, later.plan, replays=1)
+    assert risk.cost_parts.late == 3 * 15
+    assert risk.as_driven.cost == later.score.cost
 
 
 SLOW_POURS = {"driving": 0, "pouring": 0.8, "loading": 0}

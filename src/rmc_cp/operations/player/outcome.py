@@ -115,7 +115,7 @@ def _late(site: Site, luck: Luck) -> int:
 def _starts_late(site: Site, sites: Mapping[str, Site], luck: Luck) -> bool:
     order = site.order
     late = _late(site, luck)
-    if late and order.after in sites and order.after_within is not None:
+    if late and order.after and order.after in sites and order.after_within is not None:
         since_the_end = site.pours[0].pour_at - sites[order.after].pours[-1].poured_at
         if since_the_end > order.after_within:
             return True

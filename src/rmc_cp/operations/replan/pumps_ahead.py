@@ -43,10 +43,11 @@ def links_ahead(past: Past, plan: Plan, pumps: Pumps) -> Iterator[Link]:
 def _next_way(past: Past, pumps: Pumps, visit: Visit, link: Link) -> Link:
     """Return the link from where the pump is now. Any delay or detour counts as a later departure."""
     position = past.pumps.positions[visit.pump.id]
+    ready = min(visit.ready, visit.stint.unpoured[0].pour_at)  # a plan that is simulated allows for its own last news
     if position.is_pouring and link.earlier == link.later:
-        return Link(link.later, NONE, pump=link.pump, free=visit.ready)
+        return Link(link.later, NONE, pump=link.pump, free=ready)
     leaves = position.free
     if not past.pumps.is_as_told(visit):
         origin = link.pump if link.is_from_home else pumps.stop_of[link.earlier]
-        leaves = max(leaves, pumps.departure(visit.ready - link.setup, origin, pumps.stop_of[link.later]))
+        leaves = max(leaves, pumps.departure(ready - link.setup, origin, pumps.stop_of[link.later]))
     return link._replace(earlier=NONE, free=leaves, forecast=visit.ready)

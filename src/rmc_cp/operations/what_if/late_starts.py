@@ -11,7 +11,7 @@ from rmc_cp.driving.rows import NONE, LinkRow, Site
 from rmc_cp.runtime.arrays import Ints, Table
 
 _STEP = 5  # minutes, to which advice is rounded up
-_LEAST_SHARE = 0.5  # of an order's late starts, for its links to be named as the cause
+_LEAST_SHARE = 1 / 3  # of an order's late starts, for its links to be named as the cause
 
 
 def rounded_up(minutes: float) -> int:
@@ -57,7 +57,7 @@ class LateStarts:
         np.add.at(self._minutes, sites["held_by"][is_held], minutes_held(self._layout, sites)[is_held])
 
     def of(self, index: int) -> str | None:
-        """Return the cause of the order's late starts and advice, if most are due to a pump or a linked order."""
+        """Return the cause of the order's late starts and advice, if many are due to a pump or a linked order."""
         row = self._layout.dispatch.orders[index]
         days = self._days[row.first_link : row.end_link]
         past_within = self._days_past_within[index]
@@ -70,7 +70,7 @@ class LateStarts:
         position = row.first_link + int(days.argmax())
         link = self._layout.dispatch.links[position]
         minutes = rounded_up(max(self._minutes[position] / days.max(), 1))
-        advice = self._advice_on_pumps(link, minutes) or f"Warn the site that it may start about {minutes} min late."
+        advice = self._advice_on_pumps(link, minutes) or f"Warn the site that it may start {minutes} min behind plan."
         return f"Its first pour waits for {awaited(self._layout, link)}. {advice}"
 
     def _advice_on_pumps(self, link: LinkRow, minutes: int) -> str | None:

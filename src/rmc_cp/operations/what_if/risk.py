@@ -66,8 +66,8 @@ class OrderRisk:
         delay: The minutes by which the order's most delayed pour is behind the plan, as a mean over the days.
         remedy: The load that the site most often waits too long for, why, and what would help. None if there is none,
             or if the days were played with replans.
-        late_remedy: The pump or the linked order that causes most of its late starts, and what would help. None if
-            there is no such cause, or if the days were played with replans.
+        late_remedy: The pump or the linked order that causes over a third of its late starts, and what would help.
+            None if there is no such cause, or if the days were played with replans.
     """
 
     cold_joint: float
