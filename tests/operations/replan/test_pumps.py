@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from rmc_cp import (
+    Alert,
     Day,
     Event,
     InputError,
@@ -22,6 +23,8 @@ from rmc_cp import (
 from rmc_cp.io.edits import Edit, edited
 from rmc_cp.operations.editing import edit_day
 from rmc_cp.operations.editing.move_load import move
+from rmc_cp.operations.replan.judging import drivable
+from rmc_cp.operations.replan.news import past_of
 from tests.operations.replan.pasts import QUICK
 
 
@@ -96,6 +99,12 @@ def test_a_load_on_the_road_waits_for_its_pump_and_its_truck_for_that():
     day = pumped_day(C={"max_age": 70})
     new = replan(day, PLAN, now="09:16", tickets=[*LATE_END, ticket(LOADS[3])], **QUICK)
     assert (pours(new, "C"), sorted(alerts(new))) == ([610], [("late_start", "C", 20), ("over_age", "C", 5)])
+
+
+def test_an_order_that_is_late_already_does_not_take_the_pump_from_one_that_is_on_time():
+    day = pumped_day(C={"start": "07:30"})
+    plan = replace(PLAN, events=(Event(time="06:00"),), alerts=(Alert(kind="late_start", order="C"),))
+    assert drivable(past_of(day, plan, Event(time="06:10"))).plan.by("order")["A"] == list(LOADS[:3])
 
 
 def test_a_pump_that_goes_down_in_mid_pour_is_replaced(tmp_path):

@@ -6,6 +6,7 @@ precedence. Where one is fixed, the other gets a narrower time window in its pla
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Set
+from typing import Any
 
 from rmc_cp.core.load_table import within_the_week
 from rmc_cp.core.roads import NO_ROAD
@@ -78,7 +79,10 @@ class Precedences:
             self._end_by(earlier, max(ends, loads[0].pour_at - order.after_minutes))
 
     def _add_pumps(self) -> None:
-        """Start each pump after its last stint that is not wholly free. Those before that one keep the pump and end."""
+        """Start each pump after its last stint that is not wholly free.
+
+        The stints before that one keep their pump, and may end no later than they do. So they need none here.
+        """
         pumps = self._past.pumps
         rounds = defaultdict[str, list[Visit]](list)
         for visit in pumps.visits(self._plan):
@@ -97,7 +101,7 @@ class Precedences:
                 last_fixed[name] = fixed[-1]
                 self._change(fixed[-1].stint.order, pump=name)
             site, _, is_pouring = pumps.positions[name]
-            if site and is_pouring and needs_pump(self.orders.get(site) or self._past.orders[site]):
+            if is_pouring and site in self.orders and needs_pump(self.orders[site]):
                 self._change(site, pump=name)
         self.pumps = [self._under_way(pump, last_fixed.get(name)) for name, pump in pumps.working.items()]
 
@@ -130,8 +134,8 @@ class Precedences:
             # A pump that gets no further site still drives home, so only the metres beyond that count.
             metres = max(pumps.metres(pump, site, name) - pumps.metres(pump, site, None), 0)
             first_ways[name] = Drive(metres, leg_minutes(traffic, sets_out, arrives, due))
-        fields = vars(pump) | {"shift_start": sets_out, "shift_end": self._shift_end(pump), "first_ways": first_ways}
-        return PumpUnderWay.model_construct(**fields)
+        fields: dict[str, Any] = vars(pump) | {"shift_start": sets_out, "shift_end": self._shift_end(pump)}
+        return PumpUnderWay.model_construct(**fields, first_ways=first_ways)
 
     def _after(self, visit: Visit) -> PumpPosition:
         free = self._free.get(visit.stint.order, ())

@@ -188,6 +188,7 @@ class _Booking:
         later, day = (with_changed_orders(d, [len(d.orders) - 1], **changes) for d in (self.later, self.day))
         if changes and later.orders[-1].after != day.orders[-1].after:  # that window was for the start as asked
             later = with_changed_orders(later, [len(later.orders) - 1], early=0, late=0)
+        later = _with_pumps_fixed(later, {name: pump for name, pump in found.pumps.items() if name != self.name})
         problem = Problem.of(later, self.objective, found.scenario, self.remainder.carriers if self.remainder else {})
         if self.objective == "cost":
             found = self._cheaper(problem, found)
@@ -206,7 +207,7 @@ class _Booking:
     def _cheaper(self, problem: Problem, found: Plan) -> Plan:
         """Lower the cost by a short search.
 
-        The other loads keep their trucks and plants, so that no saving elsewhere is put down to the new order.
+        The other loads keep their trucks, plants and pumps, so that no saving elsewhere is put down to the new order.
         """
         others = Plan(tuple(load for load in found.loads if load.order != self.name))
         problem = with_surcharges(problem, self.remainder.past if self.remainder else None, others)
@@ -214,6 +215,12 @@ class _Booking:
         incumbent.submit(found, "the quote")
         Search(incumbent, 0).run(Budget(_SECONDS, _STEPS), workers=1)
         return incumbent.plan
+
+
+def _with_pumps_fixed(day: Day, pumps: Mapping[str, str]) -> Day:
+    """Return the day with each of those orders asking for the pump that it has."""
+    orders = (own.model_copy(update={"pump": pumps[own.id]}) if own.id in pumps else own for own in day.orders)
+    return day.model_copy(update={"orders": tuple(orders)})
 
 
 def _with_other_loads_moved(day: Day, plan: Plan, new: int) -> Plan | None:

@@ -41,6 +41,7 @@ class Gates:
         """The sites that can get no further load, for want of a pump or of the order that they follow."""
         self._sites = {site.order.id: site for site in sites}
         self._unfinished = {site for site in sites if site.rest > 0 or site in self.closed}
+        self._were_late = {alert.order for alert in past.old.alerts if alert.kind in ("late_start", "cold_joint")}
         pumped = [site for site in self.closed if needs_pump(site.order)]
         self._pumps = PumpDuties(past, pumped, planned) if pumped else None
 
@@ -48,6 +49,15 @@ class Gates:
     def pumps(self) -> Mapping[str, str]:
         """The pump of each order that has one."""
         return self._pumps.chosen if self._pumps else self.past.begun.pumps
+
+    def turn(self, site: Site) -> int:
+        """Return when a site whose gate is closed asks for its pump.
+
+        One that the old plan had late already keeps its place in the pump's round, or it would make the others late.
+        """
+        if site.planned and not site.begun and site.order.id in self._were_late:
+            return max(site.next_pour, site.planned[0].load.pour_at)
+        return site.next_pour
 
     def open(self, site: Site) -> bool:
         """Have the site wait for as long as it must, and return whether that is known yet."""

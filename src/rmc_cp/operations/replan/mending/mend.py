@@ -152,7 +152,7 @@ class _Mender:
         """Let the loads that have been poured take their turns, and return the time of the site's next pour."""
         while site.begun and self._has_had_its_turn(site, site.begun[0]):
             self._pour_begun(site)
-        return site.next_pour
+        return self.gates.turn(site) if site in self.gates.closed else site.next_pour
 
     def _has_had_its_turn(self, site: Site, load: Load) -> bool:
         return self.past.facts.has_poured(load) if site in self.gates.closed else load.pour_at <= self.past.now
