@@ -91,7 +91,7 @@ def test_the_referee_takes_only_data_from_the_rest_and_gives_it_only_verdicts():
     data |= {"DAY", "FREE", "WEEK", "buffer_of", "with_stand_ins", "checked_objective", "checked_scenario"}
     data |= {"Costs", "CostParts", "TruckUnderWay", "continues_a_pour", "weight_of", "units_of", "volume_of"}
     data |= {"Alert", "AlertKind", "Facts", "Ticket", "Pump", "Traffic", "needs_pump", "minutes_to_start", "with_loads"}
-    data |= {"clock", "from_hundredths", "hundredths"}
+    data |= {"PumpUnderWay", "Stint", "last_stint", "rounds", "real_id", "clock", "from_hundredths", "hundredths"}
     verdicts = {"check", "require_valid", "valid_part", "Rule", "Verdict", "Violation"}
     for module, others in imports().items():
         for other, names in others.items():
