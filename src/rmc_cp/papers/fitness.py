@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from rmc_cp.runtime import codegen
 from rmc_cp.runtime.arrays import Flags, Row, StopFlag, Table
 from rmc_cp.runtime.jit import compiled, kernel
 from rmc_cp.runtime.reference import by_reference
@@ -42,7 +43,7 @@ def adopt(s: Schedule, loads: Table[Node], totals: Table[Totals]) -> None:
                 s.cells[old].load = NONE
             if new != NONE:
                 s.cells[new].load = node
-        s.loads[node] = loads[node]
+        codegen.copy_row(s.loads[node], loads[node])
     s.totals[0] = totals[0]
     commit(s)
 

@@ -1,6 +1,7 @@
 """Estimates of what a change would add in pay and delays. Only a change that is made is priced exactly."""
 
 from rmc_cp.core.indexed import AT_HOME
+from rmc_cp.runtime import codegen
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.bays import in_time_until, loading_time, slot_from, slot_until
 from rmc_cp.schedule.costs import pay, short_of_minimum
@@ -16,6 +17,7 @@ _OVERLAP, _APART = 30, 50  # minutes by which a trip may miss the room in a day,
 @compiled
 def least_score(s: Schedule, chooser: Chooser, before: Node) -> float:
     """Estimate the least that pay and delays add, whichever plant loads the chooser's load after the node `before`."""
+    codegen.always_inline()
     load, after = s.loads[chooser.node], s.loads[before.after]
     free = _free_again(s, chooser, after, chooser.opens)
     leaves, returns = _day_with(s, before, chooser.opens - s.orders[load.order].shortest_lead, free)
@@ -49,6 +51,7 @@ def time_score(s: Schedule, chooser: Chooser, before: Node, source: Source, load
 @compiled
 def tail_score(s: Schedule, head: Node, tail: Node) -> float:
     """Estimate the pay and hire of the truck of `head` with that tail in place of its own, and the tail's delay."""
+    codegen.always_inline()
     truck, end = s.trucks[head.truck], s.loads[truck_node(s, head.truck)]
     if not is_load(s, tail.index):
         if not is_load(s, head.index):  # the truck stays at home
@@ -110,6 +113,7 @@ def delay_cost(s: Schedule, load: Node, pour: int, minutes: int) -> float:
 
 @compiled
 def _free_again(s: Schedule, chooser: Chooser, after: Node, pour: int) -> int:
+    codegen.always_inline()
     return after_drive(s, pour + chooser.service, s.empty_legs[s.loads[chooser.node].place, after.plant].minutes)
 
 
@@ -121,6 +125,7 @@ def _sets_out(s: Schedule, before: Node, source: Source, load_at: int) -> int:
 @compiled
 def _pushed(s: Schedule, load: Node, ready: int) -> int:
     """Return the minutes by which a load's pour moves, if its truck is at the plant only at `ready`."""
+    codegen.always_inline()
     if not is_load(s, load.index) or ready <= load.ready:
         return 0
     return max(at_site(s, load, slot_from(s, s.plants[load.plant], ready)) - load.earliest, 0)
@@ -129,6 +134,7 @@ def _pushed(s: Schedule, load: Node, ready: int) -> int:
 @compiled
 def _day_with(s: Schedule, before: Node, sets_out: int, free: int) -> tuple[int, int]:
     """Return the start and end of the working day, with a trip between those times after the node `before`."""
+    codegen.always_inline()
     end, left_home = s.loads[truck_node(s, before.truck)], s.trucks[before.truck].left_home
     leaves_if_first = sets_out if left_home == AT_HOME else left_home
     leaves = end.leaves if is_load(s, before.index) else leaves_if_first
@@ -138,6 +144,7 @@ def _day_with(s: Schedule, before: Node, sets_out: int, free: int) -> tuple[int,
 
 @compiled
 def _added_pay(s: Schedule, chooser: Chooser, before: Node, minutes: int) -> float:
+    codegen.always_inline()
     end, truck = s.loads[truck_node(s, before.truck)], s.trucks[before.truck]
     added, unused = pay(s, truck, minutes), short_of_minimum(truck, minutes)
     if end.after != end.index:

@@ -1,5 +1,6 @@
 """Cheapest insertion of one load, and of a whole order with some backtracking."""
 
+from rmc_cp.runtime import codegen
 from rmc_cp.runtime.chance import below
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.edits import append_load, attach
@@ -74,6 +75,7 @@ def place(s: Schedule, node: int, chooser: Chooser) -> bool:
 @compiled
 def _allow_for_ties(s: Schedule, load: Node, chooser: Chooser) -> bool:
     """Tell the chooser what time the ties leave a new load. For an order's first, choose its pump, if one can come."""
+    codegen.out_of_line()
     order = s.orders[load.order]
     chooser.start_from, chooser.start_by = link_window(s, order)
     chooser.end_by = end_by(s, order)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rmc_cp.runtime import codegen
 from rmc_cp.runtime.arrays import Table, table
 from rmc_cp.runtime.chance import uniform
 from rmc_cp.runtime.jit import compiled
@@ -198,6 +199,7 @@ def _score_position(s: Schedule, chooser: Chooser, node: int, closes: int) -> No
 
 @compiled
 def _own_delay(s: Schedule, chooser: Chooser, pour: int) -> float:
+    codegen.always_inline()
     return chooser.delay_factor * delay_cost(s, s.loads[chooser.node], chooser.opens, pour - chooser.opens)
 
 

@@ -1,5 +1,6 @@
 """The pumps' rounds: choosing a pump and a place in its round for an order, and changing the rounds."""
 
+from rmc_cp.runtime import codegen
 from rmc_cp.runtime.chance import below, uniform
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.estimates import NO_POSITION, delay_cost
@@ -67,6 +68,7 @@ def _detour(s: Schedule, before: Node, stop: Node, after: Node) -> int:
 @compiled
 def add_stop(s: Schedule, order: int, node: int) -> None:
     """Put a served order into a pump's round after that stop, and queue its windows."""
+    codegen.out_of_line()
     stop, before = touch(s, s.orders[order].stop), touch(s, node)
     after = touch(s, before.after)
     stop.assigned, stop.before, stop.after = before.assigned, before.index, after.index
@@ -78,6 +80,7 @@ def add_stop(s: Schedule, order: int, node: int) -> None:
 @compiled
 def remove_stop(s: Schedule, order: int) -> None:
     """Take the order out of its pump's round. The caller must have widened its ties."""
+    codegen.out_of_line()
     stop = touch(s, s.orders[order].stop)
     before, after = touch(s, stop.before), touch(s, stop.after)
     before.after, after.before = after.index, before.index
@@ -91,6 +94,7 @@ def change_pumps(s: Schedule, order: int, chooser: Chooser) -> bool:
 
     The loads keep their trucks, and move in time as the new rounds demand. If this returns False, restore a savepoint.
     """
+    codegen.out_of_line()
     chance, sites = uniform(s.random), s.sites[len(s.pumps) :]
     _free_from_pump(s, order, chance >= _PAIR)
     if chance >= _ALONE:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rmc_cp.runtime import codegen
 from rmc_cp.runtime.arrays import Ints, Table
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.runtime.locks import Lock, acquire, new_lock, release
@@ -50,7 +51,7 @@ def catch_up(s: Schedule, shared: Shared) -> bool:
                 s.cells[old].load = NONE
             if new != NONE:
                 s.cells[new].load = node
-            s.loads[node] = shared.loads[node]
+            codegen.copy_row(s.loads[node], shared.loads[node])
     s.totals[0], shared.seen[0] = shared.totals[0], shared.version[0]
     release(shared.lock)
     return True
@@ -79,4 +80,5 @@ def publish(s: Schedule, shared: Shared) -> bool:
 
 @compiled
 def _put(s: Schedule, shared: Shared, node: int) -> None:
-    shared.loads[node], shared.changed_in[node] = s.loads[node], shared.version[0]
+    codegen.copy_row(shared.loads[node], s.loads[node])
+    shared.changed_in[node] = shared.version[0]

@@ -8,6 +8,7 @@ and unlinks loads. docs/architecture.md has a diagram.
 
 from typing import NamedTuple
 
+from rmc_cp.runtime import codegen
 from rmc_cp.runtime.arrays import Flags, Ints, Table
 from rmc_cp.runtime.chance import RandomState, below
 from rmc_cp.runtime.jit import compiled
@@ -151,7 +152,7 @@ def lowest_floor(s: Schedule, load: Node) -> int:
 def touch(s: Schedule, node: int) -> Node:
     """Save the node on the trail, and return it so that it may be changed."""
     top = s.totals[0].top
-    s.trail[top] = s.loads[node]
+    codegen.copy_row(s.trail[top], s.loads[node])
     s.totals[0].top = top + 1
     return s.loads[node]
 
@@ -164,7 +165,7 @@ def trail_is_full(s: Schedule) -> bool:
 
 @compiled
 def save(s: Schedule, savepoint: int) -> None:
-    s.totals[savepoint] = s.totals[0]
+    codegen.copy_row(s.totals[savepoint], s.totals[0])
 
 
 @compiled
@@ -178,8 +179,8 @@ def restore(s: Schedule, savepoint: int) -> None:
                 s.cells[cell].load = NONE
             if saved.cell != NONE:
                 s.cells[saved.cell].load = saved.index
-        s.loads[saved.index] = saved
-    s.totals[0] = s.totals[savepoint]
+        codegen.copy_row(s.loads[saved.index], saved)
+    codegen.copy_row(s.totals[0], s.totals[savepoint])
 
 
 @compiled
@@ -195,4 +196,4 @@ def keep_if_best(s: Schedule, best_loads: Table[Node], best_totals: Table[Totals
     if (now.unserved, counts * now.trucks, now.cost) < (best.unserved, counts * best.trucks, best.cost):
         best_totals[0] = now
         for node in range(len(s.loads)):
-            best_loads[node] = s.loads[node]
+            codegen.copy_row(best_loads[node], s.loads[node])

@@ -7,6 +7,7 @@ A tie binds only orders that are served. While an order is not whole, its end is
 """
 
 from rmc_cp.core.indexed import NO_LIMIT
+from rmc_cp.runtime import codegen
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.rows import NONE, Node, OrderRow
 from rmc_cp.schedule.state import Schedule, first_load, has_next, is_served, last_load
@@ -45,6 +46,7 @@ def tied_load(s: Schedule, order: OrderRow, tie: int) -> int:
 @compiled
 def tied_earliest(s: Schedule, load: Node) -> int:
     """Return the earliest pour that the ties allow a planned load."""
+    codegen.out_of_line()
     order, pour = s.orders[load.order], 0
     if load.ordinal == 0:
         pour = link_window(s, order)[0]
@@ -59,6 +61,7 @@ def tied_earliest(s: Schedule, load: Node) -> int:
 @compiled
 def tied_latest(s: Schedule, load: Node) -> int:
     """Return the latest pour that the ties allow a planned load."""
+    codegen.out_of_line()
     order = s.orders[load.order]
     pour = link_window(s, order)[1] if load.ordinal == 0 else NO_LIMIT
     if not has_next(s, load.index):

@@ -4,6 +4,7 @@ The tables hold minutes on free roads. Those are lower bounds, so a search may p
 """
 
 from rmc_cp.core import traffic
+from rmc_cp.runtime import codegen
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.rows import Node, Source
 from rmc_cp.schedule.state import Schedule
@@ -18,38 +19,56 @@ def has_traffic(s: Schedule) -> bool:
 
 
 @compiled
+def _in_traffic_until(s: Schedule, leaves: int, minutes: int) -> int:
+    codegen.out_of_line()
+    return _arrival_time(s.ticks, leaves, minutes)
+
+
+@compiled
+def _in_traffic_from(s: Schedule, due: int, minutes: int) -> int:
+    codegen.out_of_line()
+    return _departure_time(s.ticks, due, minutes)
+
+
+@compiled
 def after_drive(s: Schedule, leaves: int, minutes: int) -> int:
-    return _arrival_time(s.ticks, leaves, minutes) if has_traffic(s) else leaves + minutes
+    codegen.always_inline()
+    return _in_traffic_until(s, leaves, minutes) if has_traffic(s) else leaves + minutes
 
 
 @compiled
 def before_drive(s: Schedule, due: int, minutes: int) -> int:
-    return _departure_time(s.ticks, due, minutes) if has_traffic(s) else due - minutes
+    codegen.always_inline()
+    return _in_traffic_from(s, due, minutes) if has_traffic(s) else due - minutes
 
 
 @compiled
 def arrival(s: Schedule, before: Node, plant: int) -> int:
     """Return the earliest that a truck is at the plant after the node `before`."""
+    codegen.always_inline()
     return after_drive(s, before.earliest + before.service, s.empty_legs[before.place, plant].minutes)
 
 
 @compiled
 def departure(s: Schedule, place: int, after: Node) -> int:
     """Return the latest that a truck can leave the place for the node `after`."""
+    codegen.always_inline()
     return before_drive(s, after.load_by, s.empty_legs[place, after.plant].minutes)
 
 
 @compiled
 def at_site(s: Schedule, trip: Node | Source, load_at: int) -> int:
     """Return when a load that starts loading at that time reaches its site."""
+    codegen.always_inline()
     if has_traffic(s):
-        return _arrival_time(s.ticks, load_at + trip.lead - trip.haul, trip.haul)
+        return _in_traffic_until(s, load_at + trip.lead - trip.haul, trip.haul)
     return load_at + trip.lead
 
 
 @compiled
 def loading_deadline(s: Schedule, trip: Node | Source, pour: int) -> int:
     """Return the last minute at which a loading can start and be in time for the pour. It need not be a slot."""
+    codegen.always_inline()
     if has_traffic(s):
-        return _departure_time(s.ticks, pour, trip.haul) + trip.haul - trip.lead
+        return _in_traffic_from(s, pour, trip.haul) + trip.haul - trip.lead
     return pour - trip.lead

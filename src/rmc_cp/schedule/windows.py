@@ -1,5 +1,6 @@
 """Constraint propagation on the windows of the pours, along each order, each tour and each tie."""
 
+from rmc_cp.runtime import codegen
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.bays import book_slot, has_slot, slot_from, slot_until
 from rmc_cp.schedule.costs import price_delays
@@ -101,6 +102,7 @@ def _raise_earliest(s: Schedule, node: int) -> bool:
 @compiled
 def _queue_tied(s: Schedule, order: int, direction: int) -> None:
     """Queue the loads of other orders whose windows the order's ties now narrow, from below if FORWARD."""
+    codegen.out_of_line()
     for tie in range(s.orders[order].ties):
         node = tied_load(s, s.orders[order], tie)
         if node != NONE and _room(s, s.loads[node], direction) < 0:
@@ -257,6 +259,7 @@ def widen_latest(s: Schedule, start: int) -> None:
 @compiled
 def _add_tight_ties(s: Schedule, order: int, direction: int, waiting: int) -> int:
     """Add the loads that the order's ties may be holding to the `waiting` in `scratch`, and return how many wait."""
+    codegen.out_of_line()
     for tie in range(s.orders[order].ties):
         node = tied_load(s, s.orders[order], tie)
         if node != NONE and waiting < _MOST_WIDENED and _room(s, s.loads[node], direction) <= 0:
@@ -267,6 +270,7 @@ def _add_tight_ties(s: Schedule, order: int, direction: int, waiting: int) -> in
 @compiled
 def widen_ties(s: Schedule, order: int) -> None:
     """Take back the windows at both ends of each of the order's ties, since those are about to be cut or eased."""
+    codegen.out_of_line()
     for tie in range(s.orders[order].ties):
         _widen(s, tied_load(s, s.orders[order], tie))
     if is_served(s, order):

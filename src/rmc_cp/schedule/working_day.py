@@ -4,6 +4,7 @@ A break is no node. It is a loading that is `held` back for long enough, so the 
 """
 
 from rmc_cp.core.indexed import AT_HOME
+from rmc_cp.runtime import codegen
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.bays import load_later, loading_time, slot_from
 from rmc_cp.schedule.costs import price_tour
@@ -39,6 +40,7 @@ def settle_tour(s: Schedule, node: int) -> bool:
 @compiled
 def _minutes_driven(s: Schedule, end: Node) -> int:
     """Return the minutes that a used truck drives in the traffic."""
+    codegen.out_of_line()
     load = s.loads[end.after]
     leaves = end.leaves if s.trucks[end.truck].left_home == AT_HOME else end.earliest
     minutes = after_drive(s, leaves, s.empty_legs[end.place, load.plant].minutes) - leaves

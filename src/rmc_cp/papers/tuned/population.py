@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmc_cp.papers.fitness import Evaluator, adopt, weigh
+from rmc_cp.runtime import codegen
 from rmc_cp.runtime.arrays import Floats, Ints, Table, table
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.rows import Node, Totals
@@ -40,7 +41,7 @@ def recall(s: Schedule, population: Population, individual: int) -> None:
 def store(s: Schedule, population: Population, individual: int, fitness: float) -> None:
     """Make an individual a copy of the schedule."""
     for node in range(len(s.loads)):
-        population.loads[individual, node] = s.loads[node]
+        codegen.copy_row(population.loads[individual, node], s.loads[node])
     population.totals[individual], population.fitness[individual] = s.totals[0], fitness
 
 
