@@ -17,11 +17,16 @@ from rmc_cp.runtime.arrays import Ints
 from rmc_cp.units import hundredths
 
 _RANK_BITS = 14  # a week has fewer minutes than 2¹⁴
-_COVERED, _FIRST = range(2)
+_COVERED, _FIRST, _CLEAR_UNTIL = range(3)
+
+
+def is_clear(ticks: Ints, leaves: int, arrives: int) -> bool:
+    """Return whether the roads are free between those times. It is a quick test that spares the next two functions."""
+    return arrives <= ticks[min(max(leaves, 0), len(ticks) - 1), _CLEAR_UNTIL]
 
 
 def arrival_time(ticks: Ints, leaves: int, minutes: int) -> int:
-    """Return when a drive of so many free-flow minutes ends. Compiled code uses this function and the next."""
+    """Return when a drive of so many free-flow minutes ends."""
     end = len(ticks) - 1
     if leaves >= end:
         return leaves + minutes
@@ -61,8 +66,13 @@ class TrafficClock:
             self.factors[period.start : period.end] = hundredths(period.factor)
         covered = _covered(self.factors.tolist())
         first = np.searchsorted(covered, np.arange(len(covered)) << _RANK_BITS)
-        self.ticks: Ints = np.stack([covered, first], axis=1)
-        """A row for each of those minutes and the next: its W, and the first minute at which W is the row's number."""
+        slow = np.append(np.flatnonzero(self.factors > 100), np.iinfo(np.int32).max)
+        clear_until = slow[np.searchsorted(slow, np.arange(len(covered)))]
+        self.ticks: Ints = np.stack([covered, first, clear_until], axis=1)
+        """A row for each of those minutes and the next, for the functions above, which compiled code uses too.
+
+        It has the minute's W, the first minute at which W reaches the row's number, and the next minute that is slow.
+        """
 
     def __bool__(self) -> bool:
         return len(self.ticks) > 1

@@ -19,7 +19,7 @@ def least_score(s: Schedule, chooser: Chooser, before: Node) -> float:
     """Estimate the least that pay and delays add, whichever plant loads the chooser's load after the node `before`."""
     codegen.always_inline()
     load, after = s.loads[chooser.node], s.loads[before.after]
-    free = _free_again(s, chooser, after, chooser.opens)
+    free = chooser.opens + chooser.service + s.empty_legs[load.place, after.plant].minutes  # on free roads
     leaves, returns = _day_with(s, before, chooser.opens - s.orders[load.order].shortest_lead, free)
     pushed = delay_cost(s, after, after.earliest, _pushed(s, after, free))
     return _added_pay(s, chooser, before, returns - leaves) + chooser.delay_factor * pushed

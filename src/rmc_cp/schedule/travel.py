@@ -9,6 +9,7 @@ from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.rows import Node, Source
 from rmc_cp.schedule.state import Schedule
 
+_is_clear = compiled(traffic.is_clear)
 _arrival_time = compiled(traffic.arrival_time)
 _departure_time = compiled(traffic.departure_time)
 
@@ -33,13 +34,17 @@ def _in_traffic_from(s: Schedule, due: int, minutes: int) -> int:
 @compiled
 def after_drive(s: Schedule, leaves: int, minutes: int) -> int:
     codegen.always_inline()
-    return _in_traffic_until(s, leaves, minutes) if has_traffic(s) else leaves + minutes
+    if has_traffic(s) and not _is_clear(s.ticks, leaves, leaves + minutes):
+        return _in_traffic_until(s, leaves, minutes)
+    return leaves + minutes
 
 
 @compiled
 def before_drive(s: Schedule, due: int, minutes: int) -> int:
     codegen.always_inline()
-    return _in_traffic_from(s, due, minutes) if has_traffic(s) else due - minutes
+    if has_traffic(s) and not _is_clear(s.ticks, due - minutes, due):
+        return _in_traffic_from(s, due, minutes)
+    return due - minutes
 
 
 @compiled
@@ -60,15 +65,11 @@ def departure(s: Schedule, place: int, after: Node) -> int:
 def at_site(s: Schedule, trip: Node | Source, load_at: int) -> int:
     """Return when a load that starts loading at that time reaches its site."""
     codegen.always_inline()
-    if has_traffic(s):
-        return _in_traffic_until(s, load_at + trip.lead - trip.haul, trip.haul)
-    return load_at + trip.lead
+    return after_drive(s, load_at + trip.lead - trip.haul, trip.haul)
 
 
 @compiled
 def loading_deadline(s: Schedule, trip: Node | Source, pour: int) -> int:
     """Return the last minute at which a loading can start and be in time for the pour. It need not be a slot."""
     codegen.always_inline()
-    if has_traffic(s):
-        return _in_traffic_from(s, pour, trip.haul) + trip.haul - trip.lead
-    return pour - trip.lead
+    return before_drive(s, pour, trip.haul) + trip.haul - trip.lead
