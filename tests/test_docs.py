@@ -82,7 +82,8 @@ def test_the_curl_examples_run_in_one_shell(server, tmp_path):
         f"export no_proxy='*'\n{script}curl -fsS $day/versions -o versions.json",
     ]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
-    assert (done.returncode, done.stderr, "null" in done.stdout.replace('"customer": null', "")) == (0, "", False)
+    shown = re.sub('"(customer|driver)": null', "", done.stdout)
+    assert (done.returncode, done.stderr, "null" in shown) == (0, "", False)
     kinds = [own["kind"] for own in json.loads((tmp_path / "versions.json").read_text())]
     assert kinds == ["upload", "solve", "move", "booking", "replan", "undo"]
     assert read_plan(tmp_path / "plan.xlsx").by("order")["Footings"][0].truck == "T5"

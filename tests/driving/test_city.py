@@ -53,6 +53,8 @@ def tight_city(seed):
     for order in data["orders"]:
         order |= {"late": 30, "pump_reach": order["pump_reach"] or (0 if order["volume"] < 25 else None)}
         order |= {"after_within": order["after_minutes"] + 15} if order["after"] else {}
+    for plant in data["plants"]:  # with two bays, two trucks can tie for the one that is free, and either may go first
+        plant |= {"bays": 1, "load_minutes": 5}
     day = Day.model_validate(data | {"uncertainty": ROUGH})
     return day, solve(day, method="search", **QUICK).plan
 
