@@ -41,8 +41,8 @@ def pumped(**changes):
             ({"T1": {**terms, name: value}}, {"T1": {**terms, name: value + step}}, {}, rule, words)
             for terms in [{"start_minutes": 15, "end_minutes": 10}]
             for name, value, step, rule, words in [
-                ("shift_start", 450, 1, 6, "T1 cannot reach P1 by 07:45"),
-                ("shift_end", 615, -1, 6, "T1 cannot get home to P1 by 10:04"),
+                ("shift_start", 450, 1, 6, "ready there at 07:46, after 15 min of work at home"),
+                ("shift_end", 615, -1, 6, "; 10 min of work at home must still fit into its shift"),
                 ("max_work_minutes", 165, -1, 8, "works for 165 min, from 07:30 to 10:15"),
                 ("break_after", 70, -1, 8, "70 min without a break, from 07:30 to 08:40"),
             ]

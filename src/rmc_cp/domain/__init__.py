@@ -7,6 +7,7 @@ Read the files in this order:
 3. `validation`: how plain data becomes records, with each fault named by its place. `consistency` checks one field
 against another. `doubts` and `nights` find values that are valid but probably mistyped.
 4. `scenario` and `travel`: variants of a day, with added rules or with a buffer on its drives.
-5. `events`, `tickets` and `alerts`: what a replan records. `facts` reads from them what has happened.
+5. `events`, `tickets` and `alerts`: what a replan records. `facts` reads from them what has happened, and
+`stints` which pump has poured which loads.
 6. `under_way` and `derived_ids`: what the days that are derived from another day need.
 """

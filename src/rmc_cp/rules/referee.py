@@ -249,7 +249,7 @@ class _Referee(Tours):
     def drives_its_tour(self, truck: Truck, tour: list[Move]) -> Iterator[Violation]:
         for move in tour:
             if move.purpose != "haul":
-                yield from _in_time(Rule.TOUR, move, is_back=move is not tour[0])
+                yield from _in_time(Rule.TOUR, move, move is not tour[0], _work_at_home(truck, tour, move))
         driven = sum(move.minutes for move in tour)
         if truck.max_drive_minutes is not None and driven > truck.max_drive_minutes:
             text = f"{truck.id} drives for {driven} min, but may drive for {truck.max_drive_minutes} min"
@@ -313,7 +313,16 @@ class _Referee(Tours):
             last = last if last and last.load_at >= own[-1].load_at else own[-1]
 
 
-def _in_time(rule: int, move: Move, is_back: bool = False) -> Iterator[Violation]:
+def _work_at_home(truck: Truck, tour: list[Move], move: Move) -> str:
+    """Return the words for the driver's work that takes time from that move, if there is any."""
+    if move is tour[0] and truck.start_minutes:
+        return f", after {truck.start_minutes} min of work at home"
+    if move is tour[-1] and truck.end_minutes:
+        return f"; {truck.end_minutes} min of work at home must still fit into its shift"
+    return ""
+
+
+def _in_time(rule: int, move: Move, is_back: bool = False, remark: str = "") -> Iterator[Violation]:
     """Yield a violation of the `rule` if the move cannot be driven, or arrives after it is due."""
     load, purpose, origin, goal, free, due, drive = move
     if drive and (due is None or free + drive.minutes <= due):
@@ -325,5 +334,6 @@ def _in_time(rule: int, move: Move, is_back: bool = False) -> Iterator[Violation
     why = f"it leaves {origin} at {clock(free)} and the drive takes {drive.minutes} min"
     if origin == goal:
         why = f"it is back there at {clock(free)}" if is_back else f"its shift starts there at {clock(free)}"
+        why = f"it is ready there at {clock(free)}" if remark and not is_back else why
     lateness = Lateness("hours", move.arrives - due, due) if purpose == "home" else None
-    yield Violation(rule, f"{cannot} by {clock(due)}: {why}", (load,), lateness)
+    yield Violation(rule, f"{cannot} by {clock(due)}: {why}{remark}", (load,), lateness)

@@ -12,7 +12,8 @@ stand-ins for orders that have left the day.
 best plan, with the prices in `lateness`.
 5. `fewest_changes`: the search on a remainder, with a price on each change. `surcharges` sets up its objective, and
 `insert_orders` gives new orders a first place. `revert_changes` and `margins` then adjust the times.
-6. `look_ahead`: on a day with `uncertainty`, the search on sampled days, which `outlook` draws from the past.
+6. `look_ahead`: on a day with `uncertainty`, the search on sampled days, which `outlook` and `pumps_ahead` draw
+from the past.
 7. `alerts`, `causes`, `reasons` and `notes`: what the dispatcher is told.
 8. `bound`: a lower bound for the replan, from the relaxation in `relaxed_remainder` and from `pump_metres`.
 9. `up_to_date`: where quotes and moves start from.
