@@ -46,13 +46,13 @@ def pumped_day(**changes):
 def test_a_shortage_of_pumps_names_the_time_at_which_one_is_free():
     result = solve(pumped_day())
     assert result.plan.pumps == {"J1": "B1"}
-    assert result.unserved == {"J2": "no pump of 32 m is free before 09:50; fits if it starts at 09:50"}
+    assert result.unserved["J2"] == "from 09:30 on, no pump of 32 m is free before 09:50; fits if it starts at 09:50"
 
 
 def test_a_named_pump_whose_shift_leaves_no_room():
     day = pumped_day(J2={"pump": "B1"})
     day = day.model_copy(update={"pumps": (day.pumps[0].model_copy(update={"shift_end": parse_clock("10:45")}),)})
-    assert solve(day).unserved["J2"].startswith("the pump B1 is not free for the rest of the day")
+    assert solve(day).unserved["J2"].startswith("from 09:30 on, the pump B1 is not free for long enough")
 
 
 def test_an_order_that_follows_one_that_is_left_out():

@@ -57,14 +57,15 @@ class TieCauses:
         soonest = min(starts, default=None)
         if soonest is not None and soonest <= latest:
             return None
-        return self._no_pump(order, "for the rest of the day" if soonest is None else f"before {clock(soonest)}")
+        when = "for long enough" if soonest is None else f"before {clock(soonest)}"
+        return f"from {clock(opens)} on, {self._no_pump(order)} {when}"
 
-    def _no_pump(self, order: int, when: str) -> str:
+    def _no_pump(self, order: int) -> str:
         own = self._problem.day.orders[order]
         if own.pump is not None:
-            return f"the pump {own.pump} is not free {when}"
+            return f"the pump {own.pump} is not free"
         size = f" of {own.pump_reach:g} m" if own.pump_reach else ""
-        return f"no pump{size} is free {when}"
+        return f"no pump{size} is free"
 
     def _starts(self, pump: int, order: int, opens: int) -> Iterator[int]:
         """Yield the first start from `opens` on in each gap of the pump's round that is long enough for the order."""
