@@ -142,3 +142,9 @@ def test_the_city_plans_cost_what_they_are_known_to(public_data):
         assert verdict.violations == ()
         assert (verdict.score.cost, verdict.score.metres) == (float(row["cost"]), int(row["metres"]))
     assert len(rows) == 3
+
+
+def test_a_day_with_too_many_pumped_orders_is_refused():
+    site = {"x": 1, "y": 1, "volume": 1, "start": 480, "unload_minutes": 5, "pump_reach": 0}
+    with pytest.raises(ValueError, match="include 4,001 that need a pump; a day holds at most 4,000"):
+        small_day(pumps=[{"id": "B1", "home": "P1"}], orders=[site | {"id": f"J{n}"} for n in range(4001)])

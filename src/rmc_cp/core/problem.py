@@ -88,11 +88,8 @@ class Problem:
         )
 
     def restricted_to(self, orders: list[int]) -> "Problem":
-        """Return the problem with only these orders, numbered anew from 0. A link to any other order is dropped."""
-        records = [self.day.orders[order] for order in orders]
-        kept = {None, *(record.id for record in records)}
-        records = [own if own.after in kept else own.model_copy(update={"after": None}) for own in records]
-        day = self.day.model_copy(update={"orders": tuple(records)})
+        """Return the problem with only these orders, numbered anew from 0. They must include those that they follow."""
+        day = self.day.model_copy(update={"orders": tuple(self.day.orders[order] for order in orders)})
         table = LoadTable(day, self.carriers)
         class_of = table.class_of()
         return replace(

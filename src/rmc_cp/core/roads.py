@@ -29,7 +29,7 @@ class Drives(NamedTuple):
 
 
 class Roads:
-    """The drives of one day, with their minutes on free roads. A truck's each start or end at a plant."""
+    """The drives of one day, with their minutes on free roads. Each of a truck's starts or ends at a plant."""
 
     def __init__(self, day: Day) -> None:
         self._day = day

@@ -4,10 +4,11 @@ from rmc_cp.runtime.arrays import Ints, Table
 from rmc_cp.runtime.jit import compiled, kernel
 from rmc_cp.runtime.reference import by_reference
 from rmc_cp.schedule.edits import trim_order
-from rmc_cp.schedule.fixed_plant import keeps_orders_apart, serve
+from rmc_cp.schedule.fixed_plant import keeps_orders_apart
 from rmc_cp.schedule.queues import BACKWARD, FORWARD, push
 from rmc_cp.schedule.rows import Chooser
 from rmc_cp.schedule.savepoints import STEP
+from rmc_cp.schedule.serving import serve
 from rmc_cp.schedule.state import Schedule, commit, planned_loads, restore, save, touch
 from rmc_cp.schedule.windows import delay, propagate
 

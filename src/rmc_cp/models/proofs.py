@@ -86,7 +86,7 @@ def _prove_selection_by_selection(pooled: TimeExpandedNetwork, effort: Effort) -
 def _solve_selection(incumbent: Incumbent, selection: Iterable[int], effort: Effort) -> bool:
     """Solve the day with only these orders, and return whether its optimum was proved."""
     orders = set(selection)
-    # The relaxation may propose an order without the one that it follows, and the subproblem would lose that link.
+    # The relaxation may propose an order without the one that it follows, which no valid plan serves.
     while stranded := orders & {link.later for link in incumbent.problem.links if link.earlier not in orders}:
         orders -= stranded
     with incumbent.subproblem(incumbent.problem.restricted_to(sorted(orders)), lambda plan: plan) as subproblem:

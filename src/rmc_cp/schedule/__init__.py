@@ -8,9 +8,9 @@ docs/architecture.md has a diagram.
 Read the files in this order:
 
 1. The data: `rows`, `state`, `savepoints`, `queues`, `terms` and `travel`. `layout` fills the tables from a day.
-2. Keeping it valid and priced: `windows`, `ties`, `bays`, `working_day` and `costs`.
+2. Keeping it valid and priced: `windows`, `ties`, `bays`, `working_day`, `fixed_plant` and `costs`.
 3. Changing it: `edits`, `tails` and `renumbering`; and `rounds`, for the pumps.
-4. Cheapest insertion: `positions`, `estimates`, `freeing`, `insertion` and `fixed_plant`; and `exchanges`, for tails.
+4. Cheapest insertion: `positions`, `estimates`, `freeing`, `insertion` and `serving`; and `exchanges`, for tails.
 5. Whole plans: `construction` builds one greedily, `transfer` moves one in or out, and `sharing` serves threads.
 6. What the search and the papers' tuned methods share besides: `neighbours`, `scales`, `tuning` and `pacing`.
 

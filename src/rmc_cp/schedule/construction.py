@@ -5,10 +5,10 @@ import numpy as np
 from rmc_cp.runtime.arrays import Ints, StopFlag, Table
 from rmc_cp.runtime.jit import kernel
 from rmc_cp.runtime.reference import by_reference
-from rmc_cp.schedule.fixed_plant import serve
 from rmc_cp.schedule.positions import plain_chooser
 from rmc_cp.schedule.rows import Chooser
 from rmc_cp.schedule.scales import scales
+from rmc_cp.schedule.serving import serve
 from rmc_cp.schedule.state import Schedule, commit, is_served, overwrite
 from rmc_cp.schedule.tuning import TURN_MINUTES
 

@@ -1,7 +1,7 @@
 """The schedule's tables, and the trail that undoes any change to them.
 
 A schedule keeps no fixed times. Each load has a window for its pour, and pouring every load at its
-`earliest` is always a valid plan. `windows` keeps that true, `bays` gives the loads their slots,
+`earliest` is always a valid plan. `windows` and `ties` keep that true, `bays` gives the loads their slots,
 `working_day` the drivers their breaks, and `costs` prices that plan. `edits` is the only code that links
 and unlinks loads. docs/architecture.md has a diagram.
 """

@@ -1,6 +1,7 @@
 """When drives end, and when they must begin. Every time that depends on the traffic is worked out here.
 
 The tables hold minutes on free roads. Those are lower bounds, so a search may prune by them before it asks here.
+The quick cases are inlined and the warped clock is not, so that a day without traffic pays almost nothing for it.
 """
 
 from rmc_cp.core import traffic

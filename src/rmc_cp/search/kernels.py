@@ -10,9 +10,10 @@ from rmc_cp.runtime.chance import uniform
 from rmc_cp.runtime.jit import compiled, kernel
 from rmc_cp.runtime.reference import by_reference
 from rmc_cp.schedule.edits import drop_orphans, trim_order
-from rmc_cp.schedule.fixed_plant import keeps_orders_apart, serve
+from rmc_cp.schedule.fixed_plant import keeps_orders_apart
 from rmc_cp.schedule.rows import NONE, Chooser
 from rmc_cp.schedule.savepoints import STEP
+from rmc_cp.schedule.serving import serve
 from rmc_cp.schedule.sharing import catch_up, publish, share
 from rmc_cp.schedule.state import Schedule, commit, is_served, keep_if_best, restore, save
 from rmc_cp.schedule.tuning import REBATE_UNTIL

@@ -7,11 +7,11 @@ from rmc_cp.runtime.arrays import Int32, Ints, Row, StopFlag, Table
 from rmc_cp.runtime.chance import below, uniform
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.edits import any_load, any_time, detach, drop_orphans, refill, trim_order
-from rmc_cp.schedule.fixed_plant import serve
 from rmc_cp.schedule.insertion import complete_order, place
 from rmc_cp.schedule.positions import draw_weights
 from rmc_cp.schedule.rows import NONE, Chooser, Node, Totals
 from rmc_cp.schedule.savepoints import STEP
+from rmc_cp.schedule.serving import serve
 from rmc_cp.schedule.sharing import Shared
 from rmc_cp.schedule.state import Schedule, is_free, is_load, is_served, last_load, planned_loads
 from rmc_cp.schedule.tuning import ADMISSION_SHARE, PARTIAL_REMOVAL_SHARE

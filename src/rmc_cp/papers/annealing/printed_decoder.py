@@ -3,10 +3,10 @@
 from rmc_cp.papers.fitness import Evaluator, clear_schedule, evaluate
 from rmc_cp.runtime.arrays import Ints
 from rmc_cp.runtime.jit import compiled
-from rmc_cp.schedule.fixed_plant import serve
 from rmc_cp.schedule.queues import BACKWARD, push
 from rmc_cp.schedule.rows import NONE
 from rmc_cp.schedule.savepoints import STEP
+from rmc_cp.schedule.serving import serve
 from rmc_cp.schedule.state import Schedule, commit, is_served, planned_loads, restore, save, touch
 from rmc_cp.schedule.windows import propagate
 

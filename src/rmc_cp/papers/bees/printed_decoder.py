@@ -4,8 +4,8 @@ from rmc_cp.papers.fitness import Evaluator, clear_schedule, evaluate
 from rmc_cp.runtime.arrays import Ints
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.edits import drop_orphans, trim_order
-from rmc_cp.schedule.fixed_plant import serve
 from rmc_cp.schedule.insertion import place
+from rmc_cp.schedule.serving import serve
 from rmc_cp.schedule.state import Schedule, commit, planned_loads
 from rmc_cp.schedule.windows import propagate
 

@@ -9,10 +9,11 @@ from typing import NamedTuple
 from rmc_cp.runtime.arrays import Int32, Ints, Row, Table
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.schedule.edits import detach, drop_orphans, trim_order
-from rmc_cp.schedule.fixed_plant import keeps_orders_apart, serve
+from rmc_cp.schedule.fixed_plant import keeps_orders_apart
 from rmc_cp.schedule.insertion import complete_order, place
 from rmc_cp.schedule.positions import draw_weights
 from rmc_cp.schedule.rows import NONE, Chooser, Node
+from rmc_cp.schedule.serving import serve
 from rmc_cp.schedule.state import Schedule, commit, is_served
 from rmc_cp.schedule.terms import still_due
 from rmc_cp.schedule.tuning import SKIP_BUSY_SHARE
