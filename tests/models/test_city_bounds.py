@@ -8,7 +8,7 @@ import random
 
 import pytest
 
-from rmc_cp import Costs, Load, Plan, check
+from rmc_cp import Costs, Load, Plan, check, generate, solve
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.reach import Reach
@@ -153,3 +153,18 @@ def with_breaks(seed):
 def test_priced_breaks_pass_no_valid_plan(monkeypatch, seed):
     monkeypatch.setattr(Lagrangian, "_is_proved", lambda _: False)  # so that the ascent goes on past the optimum
     bound_every_level(Problem.of(with_breaks(seed), "cost"))
+
+
+def test_guaranteed_drivers_do_not_slow_the_ascent():
+    """A guarantee can only raise the cost, so a short ascent should reach about as high with it as without."""
+
+    def bound(day):
+        incumbent = Incumbent(Problem.of(day, "cost"), repeatable=True)
+        incumbent.submit(plan, "test")
+        Lagrangian(incumbent).tighten(1, 600, most_steps=40)
+        return incumbent.bounds()[1]
+
+    day = generate("city", seed=1, loads=150)
+    plan = solve(day, method="search", iterations=500, workers=1, time_limit=600).plan
+    trucks = tuple(truck.model_copy(update={"guaranteed": False}) for truck in day.trucks)
+    assert bound(day) > 0.98 * bound(day.model_copy(update={"trucks": trucks}))

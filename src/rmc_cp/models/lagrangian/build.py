@@ -73,7 +73,10 @@ class Layout:
         return sum(truck.guarantee for truck in self.problem.trucks) * self._cost_weight
 
     def fleet(self) -> Fleet:
-        """Return the tables of the trucks and the slots, with every multiplier at 0."""
+        """Return the tables of the trucks and the slots, with the multipliers at 0.
+
+        Only a shift whose fee is below 0, as for a guaranteed driver, starts higher. Or every load would flock to it.
+        """
         problem = self.problem
         shifts, pay = self._shifts_and_pay()
         loading = np.flatnonzero(self.reach.in_use)
@@ -95,7 +98,7 @@ class Layout:
             slot_ends=np.cumsum([len(times) for times in self._slots]),
             truck_multiplier=np.zeros(by_slot),
             bay_multiplier=np.zeros(len(self.bays)),
-            shift_multiplier=np.zeros(len(shifts)),
+            shift_multiplier=np.maximum(-shifts["fee"], 0.0),
             break_multiplier=np.zeros((2, self.horizon)),
             shortage=np.zeros(by_slot),
             bays_used=np.zeros(len(self.bays)),
