@@ -10,6 +10,8 @@ from rmc_cp.core.problem import Problem
 from rmc_cp.core.reach import Reach
 from rmc_cp.rules.legs import Legs
 from rmc_cp.schedule import edits, layout, windows
+from rmc_cp.units import parse_clock
+from tests.days import small_day
 from tests.schedule.building import add_load, plan_of
 from tests.tiny import tiny_day, ways_to_pour
 
@@ -90,3 +92,16 @@ def test_taking_an_order_out_gives_the_others_their_windows_back(position, side)
                 assert s.loads[nodes_left][["earliest", "latest"]].tolist() == expected, problem.day.name
                 widened += s.loads[nodes_left][side].tolist() != before
     assert widened >= 1
+
+
+def test_a_pour_that_is_put_off_into_the_rush_hour_waits_until_its_concrete_would_keep():
+    """The haul may take 12 minutes. From the slot at 08:50 it takes 13, and from the one at 08:55 it takes 10."""
+    travel = {"speed_kmh": 60, "traffic": [{"from": "08:00", "to": "09:00", "factor": 2}]}
+    day = small_day(travel=travel, J1={"volume": 8, "start": "07:30", "late": 120, "max_age": 32})
+    problem = Problem.of(day, "distance")
+    s = layout.empty_schedule(Reach(problem))
+    node = add_load(s, 0, 0, 0)
+    edits.retime(s, node, parse_clock("08:15"))
+    assert windows.propagate(s)
+    assert s.loads[node].earliest == parse_clock("09:10")
+    assert check(day, plan_of(problem, s))
