@@ -22,6 +22,7 @@ class Legs:
         self._speed = Fraction(str(day.travel.speed_kmh or 0))
         self._plants = [plant.id for plant in day.plants if real_id(plant.id) == plant.id]
         self.rush_hours = RushHours(day.travel.traffic)
+        self._has_traffic = bool(day.travel.traffic)
         self._known: dict[tuple[str, str], Drive | None] = {}
 
     def drive(self, origin: str, destination: str) -> Drive | None:
@@ -35,15 +36,16 @@ class Legs:
 
     def driven(self, origin: str, destination: str, leaves: int) -> Drive | None:
         """Return the direct drive with the minutes that it takes in the traffic, if it begins at `leaves`."""
-        drive = self.drive(origin, destination)
-        if drive is None or not self.rush_hours:
+        drive = self._known.get((origin, destination)) or self.drive(origin, destination)
+        if drive is None or not self._has_traffic:
             return drive
         return Drive(drive.metres, self.rush_hours.arrives(leaves, drive.minutes) - leaves)
 
     def last_departure(self, origin: str, destination: str, due: int) -> int:
         """Return the last minute at which a drive can begin and still end by `due`."""
         drive = self.drive(origin, destination)
-        return self.rush_hours.leaves(due, drive.minutes) if drive else due
+        minutes = drive.minutes if drive else 0
+        return self.rush_hours.leaves(due, minutes) if self._has_traffic else due - minutes
 
     def between_sites(self, origin: str, destination: str) -> list[Drive] | None:
         """Return a pump's legs from one site to another: the direct one, or else two by way of the quickest plant."""

@@ -234,7 +234,8 @@ class _Referee(Tours):
                 yield Violation(Rule.LOADING_SLOTS, text, tuple(sharing[plant.bays :]))
 
     def arrives_fresh(self, haul: Move) -> Iterator[Violation]:
-        yield from _in_time(Rule.HAUL, haul)
+        if not haul.is_in_time:
+            yield _too_late(Rule.HAUL, haul)
         load = haul.load
         age = self.ends(load)[0] - load.load_at
         limit = self.orders[load.order].max_age
@@ -248,8 +249,8 @@ class _Referee(Tours):
 
     def drives_its_tour(self, truck: Truck, tour: list[Move]) -> Iterator[Violation]:
         for move in tour:
-            if move.purpose != "haul":
-                yield from _in_time(Rule.TOUR, move, move is not tour[0], _work_at_home(truck, tour, move))
+            if move.purpose != "haul" and not move.is_in_time:
+                yield _too_late(Rule.TOUR, move, move is not tour[0], _work_at_home(truck, tour, move))
         driven = sum(move.minutes for move in tour)
         if truck.max_drive_minutes is not None and driven > truck.max_drive_minutes:
             text = f"{truck.id} drives for {driven} min, but may drive for {truck.max_drive_minutes} min"
@@ -322,18 +323,15 @@ def _work_at_home(truck: Truck, tour: list[Move], move: Move) -> str:
     return ""
 
 
-def _in_time(rule: int, move: Move, is_back: bool = False, remark: str = "") -> Iterator[Violation]:
-    """Yield a violation of the `rule` if the move cannot be driven, or arrives after it is due."""
+def _too_late(rule: int, move: Move, is_back: bool = False, remark: str = "") -> Violation:
+    """Return the violation of the `rule` by a move that cannot be driven, or arrives after it is due."""
     load, purpose, origin, goal, free, due, drive = move
-    if drive and (due is None or free + drive.minutes <= due):
-        return
     cannot = f"{load.truck} cannot {'get home to' if purpose == 'home' else 'reach'} {goal}"
     if drive is None or due is None:
-        yield Violation(rule, f"{cannot}: no leg leads there from {origin}", (load,))
-        return
+        return Violation(rule, f"{cannot}: no leg leads there from {origin}", (load,))
     why = f"it leaves {origin} at {clock(free)} and the drive takes {drive.minutes} min"
     if origin == goal:
         why = f"it is back there at {clock(free)}" if is_back else f"its shift starts there at {clock(free)}"
         why = f"it is ready there at {clock(free)}" if remark and not is_back else why
     lateness = Lateness("hours", move.arrives - due, due) if purpose == "home" else None
-    yield Violation(rule, f"{cannot} by {clock(due)}: {why}{remark}", (load,), lateness)
+    return Violation(rule, f"{cannot} by {clock(due)}: {why}{remark}", (load,), lateness)

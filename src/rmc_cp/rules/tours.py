@@ -38,6 +38,10 @@ class Move(NamedTuple):
         """When the truck arrives, if it leaves as soon as it can."""
         return self.free + self.minutes
 
+    @property
+    def is_in_time(self) -> bool:
+        return self.drive is not None and (self.due is None or self.free + self.drive.minutes <= self.due)
+
 
 class Tours:
     """The records of a day by id, what has happened, and the moves that a truck's loads come to."""

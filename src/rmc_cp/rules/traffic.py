@@ -11,7 +11,7 @@ _Period = tuple[int, int, int]
 
 
 class RushHours:
-    """The periods in which driving is slower. It counts as true if there is one."""
+    """The periods in which driving is slower."""
 
     def __init__(self, traffic: Iterable[Traffic]) -> None:
         factors = sorted((period.start, period.end, hundredths(period.factor)) for period in traffic)
@@ -19,9 +19,6 @@ class RushHours:
         """A leg's minute is cut into so many parts, so that every minute covers a whole number of them."""
         self._forwards = [(start, end, 100 * self._parts // factor) for start, end, factor in factors]
         self._backwards = [(-end, -start, pace) for start, end, pace in reversed(self._forwards)]
-
-    def __bool__(self) -> bool:
-        return bool(self._forwards)
 
     def arrives(self, leaves: int, minutes: int) -> int:
         """Return the first whole minute at which a leg of so many minutes is covered."""
