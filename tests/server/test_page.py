@@ -1,90 +1,17 @@
-"""A dispatcher's day, in Chromium against the real server. RMC_SCREENSHOTS names a folder for pictures of it."""
+"""A dispatcher's day, in Chromium against the real server."""
 
-import os
 import re
-from pathlib import Path
 
 import openpyxl
 import pytest
 from playwright.sync_api import expect
 
 from rmc_cp import Day, check, read_plan, write_day
-from rmc_cp.io.plans import plan_in
 from rmc_cp.units import clock
 from tests.days import SMALL_PLAN, small_data, small_day
 from tests.report.city import CITY, CITY_PLAN, MARKUP
 from tests.report.priced import BRITTLE, BRITTLE_PLAN, PRICED, PRICED_PLAN, RISKY_ORDER
 from tests.serving import PATIENCE, until
-
-expect.set_options(timeout=PATIENCE * 1000 / 4)
-
-
-class Screen:
-    def __init__(self, page, server):
-        self.page, self.server = page, server
-
-    def open(self, day=""):
-        self.page.goto(f"{self.server.url}/#{day.removeprefix('days/')}")
-        self.page.wait_for_selector("#rows .row" if day else "#samples button")
-
-    def press(self, name):
-        self.page.get_by_role("button", name=name, exact=True).click()
-
-    def set_now(self, time):
-        self.page.get_by_label("Now").fill(time)
-        self.page.keyboard.press("Enter")
-
-    def figure(self, name):
-        return self.page.locator(f"#figures dt:text-is('{name}') + dd b")
-
-    def number(self, name):
-        return float(self.figure(name).inner_text().replace(",", "").removesuffix(" %"))
-
-    def row(self, name):
-        return self.page.locator("#rows .row").nth(self.page.locator("#names b").all_inner_texts().index(name))
-
-    def drag(self, truck, trip, target):
-        box, to = self.row(truck).locator(".frame").nth(trip).bounding_box(), self.row(target).bounding_box()
-        self.page.mouse.move(box["x"] + 3, box["y"] + 8)
-        self.page.mouse.down()
-        self.page.mouse.move(box["x"] + 3, to["y"] + 11, steps=3)
-        self.page.mouse.up()
-
-    def scroll_to_the_end(self):
-        """A row is drawn when it comes near the screen."""
-        for row in self.page.locator("#rows .row").all()[::-20][::-1]:
-            row.evaluate("row => row.scrollIntoView()")
-            expect(row.locator("svg")).to_be_attached()
-
-    def shows_version(self, number):
-        expect(self.page.locator("#versions li")).to_have_count(number)
-
-    def stored(self):
-        day = "days/" + self.page.url.partition("#")[2]
-        found = Day.model_validate(self.server.call("GET", day)), plan_in(self.server.call("GET", f"{day}/plan"), "")
-        assert check(*found)
-        return found
-
-    def snap(self, name):
-        assert self.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-        assert self.page.evaluate("document.documentElement.scrollHeight <= innerHeight")
-        if folder := os.environ.get("RMC_SCREENSHOTS"):
-            self.page.screenshot(path=Path(folder, f"{name}.png"))
-
-
-@pytest.fixture
-def screen(browser, server):
-    """Afterwards it insists on no error, no dialog, and no request to anywhere else."""
-    context, trouble = browser.new_context(viewport={"width": 1366, "height": 768}), []
-    context.set_default_timeout(PATIENCE * 1000)
-    is_refusal = re.compile("responded with a status of 4(12|22)").search
-    context.on("console", lambda said: said.type == "error" and not is_refusal(said.text) and trouble.append(said.text))
-    context.on("weberror", lambda error: trouble.append(error.error))
-    context.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
-    context.on("request", lambda request: request.url.startswith(server.url) or trouble.append(request.url))
-    yield Screen(context.new_page(), server)
-    context.close()
-    assert trouble == []
 
 
 def test_1_a_workbooks_mistakes_are_corrected_in_place(screen, tmp_path):

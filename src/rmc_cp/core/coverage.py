@@ -19,7 +19,8 @@ _NO_RULE = {
     Plant: "id",
     Costs: "change cold_joint over_age",
     Uncertainty: "driving pouring loading site_pace unready_share unready_minutes",
-    Day: "format name objective travel plants trucks orders economics costs volume_unit show_miles uncertainty pumps",
+    Day: "format name objective travel plants trucks orders economics costs volume_unit show_miles uncertainty pumps "
+    "date time_zone",
     Pump: "id home reach setup_minutes washout_minutes shift_start shift_end",
     Traffic: "start end factor",
 }

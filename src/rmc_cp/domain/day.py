@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from rmc_cp.domain.calendar import Date, TimeZone
 from rmc_cp.domain.consistency import conflicts
 from rmc_cp.domain.fields import (
     Assignments,
@@ -363,6 +364,10 @@ class Day(Record):
     """How far real durations stray. If it is given, replans for the least cost look ahead on sampled days."""
     pumps: Annotated[tuple[Pump, ...], Field(max_length=1_000)] = ()
     """The concrete pumps that can work that day."""
+    date: Date | None = None
+    """The date of 00:00, such as "2027-03-30". No rule reads it. Sheets show it, and the server's clock follows it."""
+    time_zone: TimeZone | None = None
+    """The zone of the server's clock for this day, such as Europe/Paris or -05:00. By default, the server's own."""
 
     @model_validator(mode="after")
     def _records_agree(self) -> Self:
@@ -381,5 +386,6 @@ def units_of(day: Day) -> Units:
 
 
 def digest(day: Day) -> str:
-    """Return a hash of the day. Two days that differ only in their names have the same hash."""
-    return hashlib.sha256(day.model_dump_json(exclude={"name"}, exclude_defaults=True).encode()).hexdigest()[:16]
+    """Return a hash of the day. Two days that differ only in their names, dates or zones have the same hash."""
+    text = day.model_dump_json(exclude={"name", "date", "time_zone"}, exclude_defaults=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]

@@ -20,18 +20,31 @@ from rmc_cp.errors import InputError
 from rmc_cp.io.plans import PlanRecord
 from rmc_cp.server import bodies
 from rmc_cp.server.refusals import Refused, answer_to
-from rmc_cp.server.routes import days, proposals, solves, views
+from rmc_cp.server.routes import board, days, live, proposals, solves, timelines, views
 from rmc_cp.server.services import Services
 
 _PAGE = Path(__file__).with_name("page")
-_BODIES = (Day, PlanRecord, bodies.SolveOptions, bodies.Edits, bodies.Drag, bodies.Enquiry, bodies.Events, bodies.Undo)
+_BODIES = (
+    Day,
+    PlanRecord,
+    bodies.SolveOptions,
+    bodies.Edits,
+    bodies.Drag,
+    bodies.Enquiry,
+    bodies.Events,
+    bodies.Undo,
+    bodies.Label,
+    bodies.Hold,
+    bodies.Tickets,
+    bodies.Settings,
+)
 _REFUSAL = {"model": bodies.Problems, "description": "What is wrong"}
 
 
 def new_app(services: Services) -> FastAPI:
     app = FastAPI(docs_url=None, redoc_url=None)  # those two pages would load scripts from elsewhere
     app.state.services = services
-    for routes in (days, solves, proposals, views):
+    for routes in (days, solves, proposals, live, board, timelines, views):
         app.include_router(routes.router, prefix="/api", responses={"4XX": _REFUSAL})
     for error in (Refused, InputError, HTTPException, RequestValidationError, ClientDisconnect):
         app.add_exception_handler(error, _refusal)

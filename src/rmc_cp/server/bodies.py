@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from rmc_cp.domain.calendar import Date, TimeZone
 from rmc_cp.domain.fields import Id, Minutes, Number, Record, Time
 from rmc_cp.io.edits import Edit
 from rmc_cp.io.uploads import Correction
@@ -34,6 +35,8 @@ class SolveOptions(Record):
     grade: Seconds = 0
     parameters: dict[str, Any] | None = None
     robust: Annotated[bool, Field(strict=True)] = False
+    carry_on: Annotated[bool, Field(strict=True)] = False
+    """Whether to go on from the new plan if the day is changed meanwhile. A solve of a day under way always does."""
 
 
 class Corrections(Record):
@@ -46,7 +49,7 @@ class Timed(Record):
     """A request that may say what time it is."""
 
     now: Time | None = None
-    """Loads begun before this time stay as they are. By default the last replan's time, or before the day begins."""
+    """Loads begun before this time stay. By default, that of the last replan, if any. The day's clock overrules it."""
 
 
 class Edits(Timed):
@@ -75,10 +78,9 @@ class Enquiry(Timed):
     """The minutes to drive to a new site from each plant that may serve it, in place of a position."""
 
 
-class Events(Record):
-    """The events that call for a replan."""
+class Events(Timed):
+    """The events that call for a replan. It needs `now`, unless the day is under way."""
 
-    now: Time
     trucks_down: tuple[Id, ...] = ()
     plants_down: tuple[Id, ...] = ()
     trucks_back: tuple[Id, ...] = ()
@@ -104,6 +106,36 @@ class Undo(Record):
 
     to: Annotated[int, Field(strict=True, ge=1, le=2**62)] | None = None
     """The version to bring back. By default, the one before the last step that is not undone yet."""
+
+
+class Label(Record):
+    """A day's new name, date or time zone. A field that is left out stays as it is, and null clears a date or zone."""
+
+    name: Annotated[str, Field(strict=True, min_length=1, max_length=1000)] | None = None
+    date: Date | None = None
+    time_zone: TimeZone | None = None
+
+
+class Hold(Record):
+    """A setting of the day's clock."""
+
+    now: Time | None
+    """The time at which to hold the clock, or null to let it follow the day's date."""
+
+
+class Tickets(Record):
+    """Tickets to add to the day's."""
+
+    tickets: Annotated[tuple[Any, ...], Field(max_length=100_000)]
+    """One that cannot be read is named in the warnings, and the others count."""
+
+
+class Settings(Record):
+    """What the server may do with a day by itself."""
+
+    accept_up_to: Annotated[int, Field(strict=True, ge=0, le=100_000)] | None = None
+    """The most loads that a replan may add, or give another truck or plant, for the server to accept it. With null, it
+    accepts none. It never accepts one that brings an order less, or raises a new alert."""
 
 
 class Problems(Record, extra="allow"):

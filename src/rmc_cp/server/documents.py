@@ -19,14 +19,19 @@ from rmc_cp.server.store import Kind, Step
 _CLAIMS = ("method", "seed", "status", "seconds", "bound", "gap", "as_driven")
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def day_of(text: str) -> Day:
     return Day.model_validate(json.loads(text))
 
 
+@lru_cache(maxsize=8)
+def _plan_of(text: str) -> Plan:
+    return plan_in(json.loads(text), "the plan")
+
+
 def opened(step: Step) -> tuple[Day, Plan]:
     """Return the step's day and plan. The plan is empty if the step has none."""
-    return day_of(step.day), plan_in(json.loads(step.plan), "the plan") if step.plan else Plan()
+    return day_of(step.day), _plan_of(step.plan) if step.plan else Plan()
 
 
 def step_of(kind: Kind, what: str, day: Day, plan: Plan | None, warnings: Sequence[str] = ()) -> Step:
@@ -34,7 +39,8 @@ def step_of(kind: Kind, what: str, day: Day, plan: Plan | None, warnings: Sequen
     text = day_json(day)
     day = day_of(text)
     result = None if plan is None else unproved(day, plan, "given" if kind == "plan" else kind)
-    return Step(kind, what, day.name, text, plan_json(result) if result else None, warnings)
+    date = day.date.isoformat() if day.date else None
+    return Step(kind, what, day.name, text, plan_json(result) if result else None, warnings, date)
 
 
 def unproved(day: Day, plan: Plan, method: str, unserved: Mapping[str, str] | None = None) -> Result:
@@ -72,3 +78,8 @@ def with_claims(result: Result, step: Step) -> Result:
     if "as_driven" in claims:
         claims["as_driven"] = AsDriven(**claims["as_driven"])
     return replace(result, **claims)
+
+
+def bare(step: Step) -> Step:
+    """Return the step without its history, so that versions with the same day and plan share a cached answer."""
+    return step._replace(kind="plan", what="", warnings=())

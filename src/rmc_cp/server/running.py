@@ -1,5 +1,6 @@
 """Starting the server, and ending it."""
 
+import signal
 import socket
 import sys
 from contextlib import closing, suppress
@@ -16,7 +17,7 @@ _SHORT_TOKEN = 16
 
 
 def run(host: str, port: int, data: Path, token: str | None) -> None:
-    """Serve until Ctrl-C. Raises InputError if the address or the folder cannot be used."""
+    """Serve until Ctrl-C or SIGTERM. Raises InputError if the address or the folder cannot be used."""
     if not (token or is_loopback(host)):
         example = 'python3 -c "import secrets; print(secrets.token_urlsafe())"'
         raise InputError(f"--host {host} lets other machines in, so it needs a token in RMC_TOKEN. Make one: {example}")
@@ -29,6 +30,7 @@ def run(host: str, port: int, data: Path, token: str | None) -> None:
         app = Gate(new_app(services), token)
         config = uvicorn.Config(app, log_level="warning", ws="none", lifespan="off", timeout_graceful_shutdown=3)
         with suppress(KeyboardInterrupt):
+            signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the store is closed then too
             uvicorn.Server(config).run([listener])
 
 

@@ -1,20 +1,16 @@
-"""Every version of each day with its plan, and the solves, in SQLite. A write is on disk when it returns."""
+"""Every version of each day with its plan, its tickets and its solves. A write is on disk when it returns."""
 
 import json
 import secrets
 import sqlite3
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from rmc_cp.errors import InputError
-from rmc_cp.server.refusals import Refused, stale, unknown
-
-FILE = "rmc.sqlite3"
-_MIGRATIONS = Path(__file__).with_name("migrations")
-"""The file N.sql brings a store from the schema version before N to N. Add to them, and change none."""
+from rmc_cp.server.database import Database, hashed, packed, unpacked
+from rmc_cp.server.refusals import stale, unknown
 
 Kind = Literal["upload", "edit", "solve", "plan", "move", "booking", "replan", "undo"]
 
@@ -32,6 +28,8 @@ class Step(NamedTuple):
     plan: str | None
     """The plan as `rmc-plan/1`, if there is one. It is valid for the day."""
     warnings: Sequence[str] = ()
+    date: str | None = None
+    """The day's date."""
 
 
 class Version(NamedTuple):
@@ -42,166 +40,171 @@ class Version(NamedTuple):
     undoes_to: int | None
     """The number of the version that an undo brings back."""
     step: Step
+    author: str | None = None
+    now: int | None = None
+    """The day's time when it was stored, if the day was under way."""
+    mark: int = 0
+    """The day's mark when the step was made. Its plan holds the tickets up to then."""
+
+
+class Head(NamedTuple):
+    """What is stored about a day beside its versions."""
+
+    number: int
+    """The number of the latest version."""
+    mark: int
+    """How often the day's tickets have changed. At 0, none were sent."""
+    held: int | None
+    """The time at which the clock is held."""
+    accept_up_to: int | None
+    added_at: datetime
+    solve: str | None
+    """The id of the latest solve."""
+
+
+_LATEST = "(SELECT max(number) FROM versions WHERE day_id = days.id)"
+_LATEST_SOLVE = "(SELECT id FROM solves WHERE day_id = days.id ORDER BY rowid DESC LIMIT 1)"
+_ADDED_AT = "(SELECT made_at FROM versions WHERE day_id = days.id AND number = 1)"
 
 
 class Store:
-    """The database. It is safe to use from several threads. An unknown id or a stale version raises Refused."""
+    """The days. It is safe to use from several threads. An unknown id or a stale version raises Refused."""
 
     def __init__(self, folder: Path) -> None:
         """Open the store, or make it. Raises InputError if the folder cannot be used."""
-        self._path = folder / FILE
-        self._own = threading.local()
-        try:
-            folder.mkdir(0o700, parents=True, exist_ok=True)
-            self._lock = _locked(folder)
-            self._migrate()
-        except (OSError, sqlite3.Error) as error:
-            raise InputError(f"{self._path}: cannot be opened: {getattr(error, 'strerror', error)}") from None
+        self._database = Database(folder)
+        self._version = lru_cache(maxsize=8)(self._read_version)  # a version never changes
 
     def close(self) -> None:
-        self._db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-        self._db.close()
-        self._lock.close()
+        self._database.close()
 
-    def add_day(self, step: Step) -> Version:
+    def add_day(self, step: Step, author: str | None = None) -> Version:
         day_id = secrets.token_hex(6)
-        with self._writing() as db:
+        with self._database.writing() as db:
             db.execute("INSERT INTO days (id) VALUES (?)", (day_id,))
-            return self._append(Version(day_id, 1, None, step))
+            return _append(db, Version(day_id, 1, None, step, author))
 
-    def add_version(self, base: Version, step: Step, *, is_undo_to: Version | None = None) -> Version:
-        """Store the step after `base`, which must be the latest. After an undo, the next undo goes further back."""
-        with self._writing():
-            if self.latest(base.day_id) != base.number:
+    def add_version(self, version: Version, solve_id: str | None = None) -> Version:
+        """Store the version, which must follow the latest. It ends the solve that made it, if one did."""
+        with self._database.writing() as db:
+            if self.head(version.day_id).number != version.number - 1:
                 raise stale()
-            undoes_to = is_undo_to.undoes_to if is_undo_to else base.number
-            return self._append(Version(base.day_id, base.number + 1, undoes_to, step))
+            if solve_id:
+                query = "UPDATE solves SET state = 'done', status = 200, version = ?, plan = ? WHERE id = ?"
+                db.execute(query, (version.number, packed(version.step.plan), solve_id))
+            return _append(db, version)
 
-    def delete_day(self, base: Version) -> None:
-        with self._writing() as db:
-            if self.latest(base.day_id) != base.number:
+    def delete_day(self, day_id: str, number: int) -> None:
+        """Delete the day, if that is its latest version, and give its space back."""
+        with self._database.writing() as db:
+            if self.head(day_id).number != number:
                 raise stale()
-            db.execute("DELETE FROM days WHERE id = ?", (base.day_id,))
+            db.execute("DELETE FROM days WHERE id = ?", (day_id,))
+        self._database.checkpoint()
 
-    def latest(self, day_id: str) -> int:
-        [number] = self._db.execute("SELECT max(number) FROM versions WHERE day_id = ?", (day_id,)).fetchone()
-        if number is None:
+    def head(self, day_id: str) -> Head:
+        columns = f"{_LATEST}, mark, held, accept_up_to, {_ADDED_AT}, {_LATEST_SOLVE}"
+        rows = self._read(f"SELECT {columns} FROM days WHERE id = ?", day_id)
+        if not rows:
             raise unknown("day", day_id)
-        return number
+        number, mark, held, accept_up_to, added_at, solve = rows[0]
+        return Head(number, mark, held, accept_up_to, datetime.fromisoformat(added_at), solve)
+
+    def set(self, day_id: str, column: Literal["held", "accept_up_to", "skipped"], value: int | str | None) -> None:
+        with self._database.writing() as db:
+            self.head(day_id)
+            db.execute(f"UPDATE days SET {column} = ? WHERE id = ?", (value, day_id))
+
+    def skipped(self, day_id: str) -> list[dict[str, Any]]:
+        """Return the orders of the day's file that were left out on reading."""
+        rows = self._read("SELECT skipped FROM days WHERE id = ?", day_id)
+        return [order for [text] in rows for order in json.loads(text)]
 
     def version(self, day_id: str, number: int | None = None) -> Version:
-        number = self.latest(day_id) if number is None else number
-        row = self._db.execute("SELECT * FROM versions WHERE day_id = ? AND number = ?", (day_id, number)).fetchone()
-        if row is None:
-            self.latest(day_id)
-            raise unknown("version", number)
-        step = Step(row["kind"], row["what"], row["name"], row["day"], row["plan"], json.loads(row["warnings"]))
-        return Version(day_id, number, row["undoes_to"], step)
+        latest = self.head(day_id).number
+        return self._version(day_id, number or latest)
 
     def days(self) -> list[dict[str, Any]]:
         """Return the days, the newest first."""
-        rows = self._db.execute(
-            """SELECT days.id, name, number AS version, made_at AS changed_at,
-                (SELECT id FROM solves WHERE day_id = days.id ORDER BY rowid DESC LIMIT 1) AS solve
-            FROM days JOIN versions ON day_id = days.id
-                AND number = (SELECT max(number) FROM versions WHERE day_id = days.id)
+        rows = self._read(
+            f"""SELECT days.id, name, date, number AS version, {_ADDED_AT} AS added_at, made_at AS changed_at,
+                {_LATEST_SOLVE} AS solve
+            FROM days JOIN versions ON day_id = days.id AND number = {_LATEST}
             ORDER BY days.rowid DESC"""
         )
         return list(map(dict, rows))
 
     def history(self, day_id: str) -> list[dict[str, Any]]:
-        self.latest(day_id)
-        columns = "number AS version, made_at, kind, what, undoes_to, warnings"
-        rows = self._db.execute(f"SELECT {columns} FROM versions WHERE day_id = ? ORDER BY number", (day_id,))
+        self.head(day_id)
+        columns = "number AS version, made_at, kind, what, undoes_to, warnings, author, now"
+        rows = self._read(f"SELECT {columns} FROM versions WHERE day_id = ? ORDER BY number", day_id)
         return [dict(row) | {"warnings": json.loads(row["warnings"])} for row in rows]
 
-    def add_solve(self, base: Version, time_limit: float) -> str:
+    def add_tickets(self, day_id: str, tickets: Mapping[str, str]) -> None:
+        """Store the JSON of each ticket under its id. Sending the same again changes nothing."""
+        with self._database.writing() as db:
+            head = self.head(day_id)
+            query = """INSERT INTO tickets (day_id, id, mark, ticket) VALUES (?1, ?2, ?3, ?4)
+                ON CONFLICT (day_id, id) DO UPDATE SET mark = ?3, ticket = ?4 WHERE ticket != ?4"""
+            written = db.executemany(query, ((day_id, name, head.mark + 1, text) for name, text in tickets.items()))
+            if written.rowcount > 0 or not head.mark:  # even an empty list makes the day follow tickets
+                db.execute("UPDATE days SET mark = mark + 1 WHERE id = ?", (day_id,))
+
+    def tickets(self, day_id: str, after: int = 0) -> list[str]:
+        """Return the JSON of the tickets that have changed after that mark, in the order in which they first came."""
+        rows = self._read("SELECT ticket FROM tickets WHERE day_id = ? AND mark > ? ORDER BY rowid", day_id, after)
+        return [text for [text] in rows]
+
+    def add_solve(self, day_id: str, base: int, time_limit: float) -> str:
         solve_id = secrets.token_hex(6)
-        with self._writing() as db:
-            self.latest(base.day_id)
+        with self._database.writing() as db:
+            self.head(day_id)
             query = "INSERT INTO solves (id, day_id, base, time_limit) VALUES (?, ?, ?, ?)"
-            db.execute(query, (solve_id, base.day_id, base.number, time_limit))
+            db.execute(query, (solve_id, day_id, base, time_limit))
         return solve_id
 
     def solve(self, solve_id: str) -> dict[str, Any]:
         """Return the solve's row. Its `plan` is JSON text."""
         columns = "id, day_id AS day, base, time_limit, state, status, problems, version, plan"
-        row = self._db.execute(f"SELECT {columns} FROM solves WHERE id = ?", (solve_id,)).fetchone()
-        if not row:
+        rows = self._read(f"SELECT {columns} FROM solves WHERE id = ?", solve_id)
+        if not rows:
             raise unknown("solve", solve_id)
-        return dict(row) | {"problems": json.loads(row["problems"])}
+        return dict(rows[0]) | {"problems": json.loads(rows[0]["problems"]), "plan": unpacked(rows[0]["plan"])}
 
-    def note_progress(self, solve_id: str, plan: str | None = None) -> None:
-        self._db.execute("UPDATE solves SET state = 'running', plan = ? WHERE id = ?", (plan, solve_id))
+    def note_progress(self, solve_id: str, base: int, plan: str | None) -> None:
+        with self._database.writing() as db:
+            query = "UPDATE solves SET state = 'running', base = ?, plan = ? WHERE id = ?"
+            db.execute(query, (base, packed(plan), solve_id))
 
-    def finish_solve(self, solve_id: str, step: Step) -> None:
-        """Make the solve's plan the day's, unless anything but another solve has changed the day meanwhile."""
-        with self._writing() as db:
-            day_id, base = (self.solve(solve_id)[column] for column in ("day", "base"))
-            db.execute("UPDATE solves SET plan = ? WHERE id = ?", (step.plan, solve_id))
-            query = "SELECT 1 FROM versions WHERE day_id = ? AND number > ? AND kind != 'solve'"
-            if db.execute(query, (day_id, base)).fetchone():
-                self.fail_solve(solve_id, 412, ["the day or its plan was changed meanwhile, so this plan is not used"])
-                return
-            latest = self.latest(day_id)
-            self._append(Version(day_id, latest + 1, latest, step))
-            db.execute(
-                "UPDATE solves SET state = 'done', status = 200, version = ? WHERE id = ?", (latest + 1, solve_id)
-            )
-
-    def fail_solve(self, solve_id: str, status: int, problems: Sequence[str]) -> None:
-        query = "UPDATE solves SET state = 'failed', status = ?, problems = ? WHERE id = ?"
-        self._db.execute(query, (status, json.dumps(problems), solve_id))
+    def fail_solve(self, solve_id: str, status: int, problems: Sequence[str], plan: str | None = None) -> None:
+        with self._database.writing() as db:
+            query = "UPDATE solves SET state = 'failed', status = ?, problems = ?, plan = ifnull(?, plan) WHERE id = ?"
+            db.execute(query, (status, json.dumps(problems), packed(plan), solve_id))
 
     def unfinished_solves(self) -> list[str]:
-        return [row["id"] for row in self._db.execute("SELECT id FROM solves WHERE state IN ('queued', 'running')")]
+        return [name for [name] in self._read("SELECT id FROM solves WHERE state IN ('queued', 'running')")]
 
-    def _append(self, version: Version) -> Version:
-        *fields, warnings = version.step
-        columns = "day_id, number, undoes_to, kind, what, name, day, plan, warnings"
-        values = (*version[:3], *fields, json.dumps(warnings))
-        self._db.execute(f"INSERT INTO versions ({columns}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", values)
-        return version
+    def _read(self, query: str, *values: object) -> list[sqlite3.Row]:
+        return self._database.connection.execute(query, values).fetchall()
 
-    @property
-    def _db(self) -> sqlite3.Connection:
-        """This thread's own connection."""
-        if not hasattr(self._own, "db"):
-            self._own.db = db = sqlite3.connect(self._path, timeout=30, isolation_level=None)
-            db.row_factory = sqlite3.Row
-            db.executescript("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON")
-        return self._own.db
-
-    @contextmanager
-    def _writing(self) -> Iterator[sqlite3.Connection]:
-        try:
-            with self._db as db:
-                db.execute("BEGIN IMMEDIATE")
-                yield db
-        except sqlite3.OperationalError as error:
-            raise Refused(507, f"nothing was changed, since the store cannot be written: {error}") from None
-
-    def _migrate(self) -> None:
-        [found] = self._db.execute("PRAGMA user_version").fetchone()
-        known = len(list(_MIGRATIONS.glob("*.sql")))
-        if found > known:
-            raise InputError(f"{self._path}: has the schema version {found}, but this release knows only up to {known}")
-        self._db.execute("PRAGMA journal_mode = WAL")
-        for number in range(found + 1, known + 1):
-            script = (_MIGRATIONS / f"{number}.sql").read_text()
-            self._db.executescript(f"BEGIN IMMEDIATE; {script}; PRAGMA user_version = {number}; COMMIT")
+    def _read_version(self, day_id: str, number: int) -> Version:
+        query = "SELECT * FROM versions JOIN day_texts USING (day_id, hash) WHERE day_id = ? AND number = ?"
+        rows = self._read(query, day_id, number)
+        if not rows:
+            raise unknown("version", number)
+        row = rows[0]
+        documents = (unpacked(row["day"]) or "", unpacked(row["plan"]))
+        step = Step(row["kind"], row["what"], row["name"], *documents, json.loads(row["warnings"]), row["date"])
+        return Version(day_id, number, row["undoes_to"], step, row["author"], row["now"], row["mark"])
 
 
-def _locked(folder: Path) -> sqlite3.Connection:
-    """Lock the folder, or a second server would mark the first one's solves as cut off.
-
-    The lock is SQLite's, so it ends with its process on any system.
-    """
-    lock = sqlite3.connect(folder / "lock", timeout=2, isolation_level=None)
-    try:
-        lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
-    except sqlite3.OperationalError as error:
-        if error.sqlite_errorname == "SQLITE_BUSY":
-            raise InputError(f"{folder}: another server is using it; name another folder with --data") from None
-        raise
-    return lock
+def _append(db: sqlite3.Connection, version: Version) -> Version:
+    step = version.step
+    row = version._asdict() | step._asdict()
+    row |= {"hash": hashed(step.day), "plan": packed(step.plan), "warnings": json.dumps(step.warnings)}
+    if not db.execute("SELECT 1 FROM day_texts WHERE day_id = :day_id AND hash = :hash", row).fetchone():
+        db.execute("INSERT INTO day_texts VALUES (?, ?, ?)", (version.day_id, row["hash"], packed(step.day)))
+    columns = [name for name in row if name not in ("step", "day")]
+    values = ", ".join(f":{name}" for name in columns)
+    db.execute(f"INSERT INTO versions ({', '.join(columns)}) VALUES ({values})", row)
+    return version

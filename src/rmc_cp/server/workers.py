@@ -46,18 +46,18 @@ class Worker:
         job: Callable[..., Outcome],
         seconds: float,
         on_news: Callable[[Any], None] | None = None,
-        stop: threading.Event | None = None,
+        must_stop: Callable[[], bool] | None = None,
     ) -> Outcome:
         """Run the job in the process, and return its outcome.
 
-        With `on_news`, the job is given a `Tell`. Once it has told something, `stop` interrupts it as Ctrl-C would.
+        With `on_news`, the job is given a `Tell`. Once it has told something, `must_stop` can end it as Ctrl-C would.
         Raises the job's InputError, or Refused if it fails, dies or outlasts its time.
         """
         if not self._process.is_alive():
             self._replace()
         try:
             self._line.send((job, on_news is not None))
-            kind, value = self._answer(time.monotonic() + seconds, on_news, stop)
+            kind, value = self._answer(time.monotonic() + seconds, on_news, must_stop)
         except BaseException as error:
             self._replace()
             if isinstance(error, EOFError | OSError):
@@ -73,12 +73,12 @@ class Worker:
         self._process.kill()
 
     def _answer(
-        self, deadline: float, on_news: Callable[[Any], None] | None, stop: threading.Event | None
+        self, deadline: float, on_news: Callable[[Any], None] | None, must_stop: Callable[[], bool] | None
     ) -> tuple[Literal["outcome", "error"], Any]:
         while time.monotonic() < deadline:
-            if stop and stop.is_set():
+            if must_stop and must_stop():
                 self._line.send(_STOP)
-                stop = None
+                must_stop = None
                 deadline = min(deadline, time.monotonic() + _SECONDS_TO_STOP)
             if self._line.poll(_SECONDS_BETWEEN_POLLS):
                 kind, value = self._line.recv()
@@ -105,8 +105,8 @@ class Worker:
 class Pool:
     """Workers for the calls that a request waits for."""
 
-    def __init__(self, size: int) -> None:
-        self._workers = [Worker() for _ in range(size)]
+    def __init__(self, size: int, niceness: int = 0) -> None:
+        self._workers = [Worker(niceness) for _ in range(size)]
         self._idle = queue.Queue[Worker]()
         self._room = threading.Semaphore(_MOST_CALLS)
         for worker in self._workers:

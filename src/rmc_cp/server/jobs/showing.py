@@ -1,4 +1,4 @@
-"""What is made from a step for people: tables, reasons, risk, pages and workbooks."""
+"""What is made from a step for people: reasons, risk, pages and workbooks."""
 
 import tempfile
 from collections.abc import Callable
@@ -10,10 +10,7 @@ from rmc_cp.domain.day import Day
 from rmc_cp.domain.plan import Plan
 from rmc_cp.finishing.reasons import Reason
 from rmc_cp.io.day_sheets.template import write_template
-from rmc_cp.io.day_sheets.write import day_rows
 from rmc_cp.io.days import write_day
-from rmc_cp.io.edits import TABLES
-from rmc_cp.io.grids.sheets import as_text
 from rmc_cp.io.plans import as_driven_json
 from rmc_cp.operations.replan.reasons import reasons_after_events
 from rmc_cp.options import prepare
@@ -26,27 +23,11 @@ from rmc_cp.server.store import Step
 _SECONDS_FOR_REASONS = 4
 
 
-def tables(step: Step) -> dict[str, Any]:
-    """Return the orders, trucks, plants and pumps, with each cell as the text that an edit would give it."""
-    day = day_of(step.day)
-    sheets = day_rows(day, every_column=True)
-    plain = day_rows(day)
-    found = {}
-    for table, model in TABLES.items():
-        header, *rows = sheets[table.title()]
-        used = plain.get(table.title(), [header])[0]
-        notes = [(model.model_fields[str(name)].description or "").replace("`", "") for name in header]
-        columns = [{"name": name, "note": note, "used": name in used} for name, note in zip(header, notes, strict=True)]
-        records = zip(getattr(day, table), rows, strict=True)
-        found[table] = {"columns": columns, "rows": [[record.id, *map(as_text, row[1:])] for record, row in records]}
-    return found
-
-
-def left_out(step: Step) -> list[dict[str, Any]]:
+def left_out(step: Step, now: int | None) -> list[dict[str, Any]]:
     return [{"order": name, **vars(reason)} for name, reason in _reasons(*opened(step)).items()]
 
 
-def risk(step: Step) -> dict[str, Any] | None:
+def risk(step: Step, now: int | None) -> dict[str, Any] | None:
     day, plan = opened(step)
     shown = quick_risk(day, with_claims(unproved(day, plan, "given", {}), step))
     if not shown:
@@ -60,7 +41,7 @@ def risk(step: Step) -> dict[str, Any] | None:
     }
 
 
-def handout(step: Step, name: str) -> str:
+def handout(step: Step, name: str, version: int, now: int | None) -> str:
     return handout_page(*opened(step), name)
 
 

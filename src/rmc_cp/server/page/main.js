@@ -2,6 +2,7 @@
 
 import "./now.js";
 import "./attention.js";
+import "./board.js";
 import "./call.js";
 import "./events.js";
 import "./figures.js";
@@ -9,6 +10,7 @@ import "./history.js";
 import "./opening.js";
 import "./solving.js";
 import "./tables.js";
+import "./tickets.js";
 import { start } from "./days.js";
 import { $, $$ } from "./dom.js";
 import { followLoads } from "./moving.js";

@@ -9,25 +9,30 @@ from rmc_cp.domain.day import Day
 from rmc_cp.domain.validation import build
 from rmc_cp.io.days import samples
 from rmc_cp.io.plans import PlanRecord
-from rmc_cp.server.bodies import Timed, Undo
-from rmc_cp.server.jobs import changing, planning
-from rmc_cp.server.refusals import Refused, unknown
+from rmc_cp.server.bodies import Label, Timed, Undo
+from rmc_cp.server.jobs import changing, planning, uploading
+from rmc_cp.server.refusals import unknown
 from rmc_cp.server.routes.reading import (
+    Author,
     Base,
+    IfMatch,
+    Present,
     Shared,
     Viewed,
+    check_match,
     described,
     etag,
     planned,
     record,
     require_match,
+    timed,
     upload,
     whole_body,
 )
 from rmc_cp.server.store import Version
 
 router = APIRouter(tags=["days"])
-Sent = Annotated[changing.Upload, Depends(upload)]
+Sent = Annotated[uploading.Upload, Depends(upload)]
 
 
 def stored(version: Version, status: int = 200) -> Response:
@@ -35,13 +40,13 @@ def stored(version: Version, status: int = 200) -> Response:
     step = version.step
     body = {"id": version.day_id, "version": version.number, "what": step.what, "warnings": step.warnings}
     location = {"Location": f"/api/days/{version.day_id}"} if status == 201 else {}
-    return JSONResponse(body, status, etag(version) | location)
+    return JSONResponse(body, status, {"ETag": f'"{version.number}"'} | location)
 
 
 @router.post("/days", status_code=201, openapi_extra=described(Day, or_a_form=True))
-def add_day(services: Shared, sent: Sent) -> Response:
+def add_day(services: Shared, sent: Sent, author: Author) -> Response:
     """Store a JSON day, or the workbook or other files of a form."""
-    return stored(services.store.add_day(services.pool.call(changing.upload, sent)), 201)
+    return stored(services.store.add_day(services.pool.call(uploading.upload, sent), author), 201)
 
 
 @router.get("/samples")
@@ -51,11 +56,11 @@ def list_samples() -> list[str]:
 
 
 @router.post("/samples/{name}", status_code=201)
-def add_sample(services: Shared, name: str) -> Response:
+def add_sample(services: Shared, name: str, author: Author) -> Response:
     """Store a sample as a new day."""
     if name not in samples():
         raise unknown("sample", name)
-    return stored(services.store.add_day(services.pool.call(changing.sample, name)), 201)
+    return stored(services.store.add_day(services.pool.call(uploading.sample, name), author), 201)
 
 
 @router.get("/days")
@@ -71,16 +76,24 @@ def get_day(viewed: Viewed) -> Response:
 
 
 @router.put("/days/{id}", dependencies=[Depends(require_match)], openapi_extra=described(Day, or_a_form=True))
-def replace_day(services: Shared, base: Base, sent: Sent, now: Annotated[str | None, Query()] = None) -> Response:
+def replace_day(
+    services: Shared, base: Base, sent: Sent, author: Author, now: Annotated[str | None, Query()] = None
+) -> Response:
     """Store the day as it now stands. Its plan is repaired to fit, with the loads begun before `now` kept."""
-    minutes = build(Timed, {"now": now}, lambda _: "now").now
-    return stored(services.store.add_version(base, services.pool.call(changing.upload, sent, base.step, minutes)))
+    minutes = timed(build(Timed, {"now": now}, lambda _: "now"), base).now
+    return stored(services.days.change(base, services.pool.call(uploading.upload, sent, base.step, minutes), author))
+
+
+@router.patch("/days/{id}", openapi_extra=described(Label))
+def label_day(services: Shared, base: Base, body: Annotated[Label, Depends(record(Label))], author: Author) -> Response:
+    """Give the day another name, date or time zone."""
+    return stored(services.days.relabel(base, changing.relabel(base.version.step, body), author))
 
 
 @router.delete("/days/{id}", status_code=204, dependencies=[Depends(require_match)])
 def delete_day(services: Shared, base: Base) -> None:
     """Delete the day with all its versions and solves. This cannot be undone."""
-    services.store.delete_day(base)
+    services.days.delete(base)
     services.solves.stop_those_of(base.day_id)
 
 
@@ -91,11 +104,20 @@ def get_plan(viewed: Viewed) -> Response:
 
 
 @router.put("/days/{id}/plan", openapi_extra=described(PlanRecord))
-def put_plan(services: Shared, request: Request, base: Base, body: Annotated[bytes, Depends(whole_body)]) -> Response:
+def put_plan(
+    services: Shared,
+    request: Request,
+    base: Present,
+    body: Annotated[bytes, Depends(whole_body)],
+    author: Author,
+    if_match: IfMatch = None,
+) -> Response:
     """Store a plan that passes the referee. It needs If-Match, unless it is the day's first."""
-    if base.step.plan:
+    if base.version.step.plan:
         require_match(request)
-    return stored(services.store.add_version(base, services.pool.call(planning.given, base.step, body)))
+    check_match(if_match, base, with_forecast=True)
+    step = services.pool.call(planning.given, base.step, body, base.now is not None)
+    return stored(services.days.change(base, step, author))
 
 
 @router.get("/days/{id}/versions")
@@ -105,10 +127,6 @@ def list_versions(services: Shared, id: str) -> list[dict[str, Any]]:
 
 
 @router.post("/days/{id}/undo", dependencies=[Depends(require_match)], openapi_extra=described(Undo))
-def undo(services: Shared, base: Base, body: Annotated[Undo, Depends(record(Undo))]) -> Response:
-    """Bring an earlier version back, as a new one. Nothing is erased."""
-    if not (number := body.to or base.undoes_to):
-        raise Refused(409, "there is nothing to undo")
-    earlier = services.store.version(base.day_id, number)
-    step = earlier.step._replace(kind="undo", what=f"Went back to version {number}", warnings=())
-    return stored(services.store.add_version(base, step, is_undo_to=None if body.to else earlier))
+def undo(services: Shared, base: Base, body: Annotated[Undo, Depends(record(Undo))], author: Author) -> Response:
+    """Bring an earlier version back, as a new one. Nothing is erased, and no ticket is taken back."""
+    return stored(services.days.undo(base, body.to, author))

@@ -2,6 +2,7 @@
 
 from collections.abc import Awaitable, Callable
 from typing import Annotated, Any, TypeVar
+from urllib.parse import unquote
 
 from fastapi import Depends, Header, Query, Request
 from starlette.concurrency import run_in_threadpool
@@ -13,13 +14,15 @@ from rmc_cp.domain.fields import Record
 from rmc_cp.domain.validation import build, json_places
 from rmc_cp.errors import InputError
 from rmc_cp.io.files import MAX_BYTES, decoded, parsed_json
-from rmc_cp.server.bodies import Corrections
-from rmc_cp.server.jobs.changing import Upload
+from rmc_cp.server.bodies import Corrections, Timed
+from rmc_cp.server.jobs.uploading import Upload
+from rmc_cp.server.live.days import Snapshot
 from rmc_cp.server.refusals import Refused, stale
 from rmc_cp.server.services import Services
-from rmc_cp.server.store import Version
 
 Body = TypeVar("Body", bound=Record)
+TimedBody = TypeVar("TimedBody", bound=Timed)
+IfMatch = Annotated[str | None, Header()]
 
 _SMALL = 1_000_000  # bytes, for a body that holds no day or plan
 _MOST_FILES = 12
@@ -33,22 +36,55 @@ Shared = Annotated[Services, Depends(_services)]
 """The services that all routes share."""
 
 
-def _viewed(services: Shared, id: str, version: Annotated[int | None, Query(ge=1, le=2**62)] = None) -> Version:
-    return services.store.version(id, version)
+def _present(services: Shared, id: str) -> Snapshot:
+    return services.days.present(id)
 
 
-def _base(services: Shared, id: str, if_match: Annotated[str | None, Header()] = None) -> Version:
-    current = services.store.version(id)
-    tags = {tag.strip().removeprefix("W/").strip('"') for tag in (if_match or "").split(",")}
-    if if_match is not None and tags.isdisjoint(("*", str(current.number))):
+def _viewed(services: Shared, id: str, version: Annotated[int | None, Query(ge=1, le=2**62)] = None) -> Snapshot:
+    if version is None:
+        return services.days.present(id)
+    stored = services.store.version(id, version)
+    return Snapshot(stored, stored.step)
+
+
+def _base(services: Shared, id: str, if_match: IfMatch = None) -> Snapshot:
+    present = services.days.present(id)
+    check_match(if_match, present)
+    return present
+
+
+def _author(rmc_author: Annotated[str | None, Header(max_length=600)] = None) -> str | None:
+    return unquote(rmc_author or "").strip()[:100] or None
+
+
+Present = Annotated[Snapshot, Depends(_present)]
+"""The day as it stands now."""
+Viewed = Annotated[Snapshot, Depends(_viewed)]
+"""The day to read: as it stands now, unless the query names a `version`."""
+Base = Annotated[Snapshot, Depends(_base)]
+"""The day to change, as it stands now. Any If-Match must name its version."""
+Author = Annotated[str | None, Depends(_author)]
+"""Who makes the change, as the header Rmc-Author says, percent-encoded. It is for the history, and proves nothing."""
+
+
+def check_match(if_match: str | None, present: Snapshot, *, with_forecast: bool = False) -> None:
+    """Refuse the request unless it names the latest version. Tickets may have come since, unless `with_forecast`."""
+    if if_match is None:
+        return
+    # A proxy that compresses an answer weakens its tag, or adds "-gzip" to it.
+    tags = {tag.strip().removeprefix("W/").strip('"').partition("-")[0] for tag in if_match.split(",")}
+    versions = {tag.partition(".")[0] for tag in tags}
+    is_match = present.tag in tags if with_forecast else str(present.number) in versions
+    if not (is_match or "*" in tags):
         raise stale()
-    return current
 
 
-Viewed = Annotated[Version, Depends(_viewed)]
-"""The version to read: the latest, unless the query names a `version`."""
-Base = Annotated[Version, Depends(_base)]
-"""The version to change: the latest, which any If-Match must name."""
+def timed(body: TimedBody, base: Snapshot) -> TimedBody:
+    """Return the body with the day's own time. Only on a day with no clock may a request name a later one."""
+    if base.now is None:
+        return body
+    now = base.now if base.clock.now is not None else max(base.now, body.now or 0)
+    return body.model_copy(update={"now": now})
 
 
 def require_match(request: Request) -> None:
@@ -56,14 +92,14 @@ def require_match(request: Request) -> None:
         raise Refused(428, "send the ETag that you last saw as If-Match, so that no one's change is overwritten")
 
 
-def etag(version: Version) -> dict[str, str]:
-    return {"ETag": f'"{version.number}"'}
+def etag(snapshot: Snapshot) -> dict[str, str]:
+    return {"ETag": f'"{snapshot.tag}"'}
 
 
-def planned(version: Version, status: int = 409) -> Version:
-    if version.step.plan is None:
-        raise Refused(status, "the day has no plan yet", etag(version))
-    return version
+def planned(snapshot: Snapshot, status: int = 409) -> Snapshot:
+    if snapshot.step.plan is None:
+        raise Refused(status, "the day has no plan yet", etag(snapshot))
+    return snapshot
 
 
 def _limited(request: Request, most: int) -> Request:

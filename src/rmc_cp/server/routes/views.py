@@ -1,6 +1,5 @@
 """What is shown, printed and downloaded."""
 
-import json
 import re
 import threading
 from functools import lru_cache
@@ -10,9 +9,8 @@ from urllib.parse import quote
 from fastapi import APIRouter, Response
 from fastapi.responses import HTMLResponse, JSONResponse
 
-from rmc_cp.report.timeline import timeline
-from rmc_cp.server.documents import claims_of, opened
-from rmc_cp.server.jobs import showing
+from rmc_cp.server.documents import bare
+from rmc_cp.server.jobs import showing, tables
 from rmc_cp.server.routes.reading import Shared, Viewed, etag, planned
 from rmc_cp.server.store import Step
 from rmc_cp.server.workers import Pool
@@ -25,54 +23,47 @@ _REPORT = {
     "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; "
     "img-src data:; frame-ancestors 'none'; sandbox allow-scripts allow-modals"
 }
-# The locks make many readers of one version work it out only once.
-_DRAWING = threading.Lock()
+# It makes many readers of one version work it out only once.
 _EXPLAINING = threading.Lock()  # for reasons and risk alike, so that they leave a worker free for changes
-
-
-@router.get("/days/{id}/timeline")
-def get_timeline(viewed: Viewed) -> Response:
-    """Return the figures, and the bars of each chart. This is for the page, and may gain or lose fields."""
-    with _DRAWING:
-        return Response(_timeline(_bare(viewed.step)), headers=etag(viewed), media_type="application/json")
-
-
-@router.get("/proposals/{id}/timeline")
-def get_proposed_timeline(services: Shared, id: str) -> Response:
-    """Return the timeline of a proposal."""
-    return Response(_timeline(_bare(services.proposals.get(id).step)), media_type="application/json")
 
 
 @router.get("/days/{id}/tables")
 def get_tables(services: Shared, viewed: Viewed) -> Response:
     """Return the orders, trucks, plants and pumps, with each cell as the text that an edit takes."""
-    return JSONResponse(services.pool.call(showing.tables, viewed.step), headers=etag(viewed))
+    return JSONResponse(services.pool.call(tables.tables, viewed.step), headers=etag(viewed))
 
 
 @router.get("/days/{id}/left-out")
 def get_left_out(services: Shared, viewed: Viewed) -> Response:
     """List each order left out, with the `cause`, any `remedy`, and the `values` of the edit that applies it."""
     with _EXPLAINING:
-        return JSONResponse(_left_out(services.pool, _bare(planned(viewed, 404).step)), headers=etag(viewed))
+        return JSONResponse(_left_out(services.pool, bare(planned(viewed, 404).step), viewed.now), headers=etag(viewed))
 
 
 @router.get("/days/{id}/risk")
 def get_risk(services: Shared, viewed: Viewed) -> Response:
     """Return the plan's `risk`: its means as driven, and its riskiest pours. It is null unless the plan is for cost."""
     with _EXPLAINING:
-        return JSONResponse({"risk": _risk(services.pool, _bare(planned(viewed, 404).step))}, headers=etag(viewed))
+        return JSONResponse(
+            {"risk": _risk(services.pool, bare(planned(viewed, 404).step), viewed.now)}, headers=etag(viewed)
+        )
 
 
 @router.get("/days/{id}/sheets.html", response_class=HTMLResponse)
 def get_sheets(services: Shared, viewed: Viewed) -> Response:
     """Return the drivers' sheets, to print."""
-    return HTMLResponse(services.pool.call(showing.handout, planned(viewed, 404).step, "drivers"), headers=_REPORT)
+    return HTMLResponse(
+        services.pool.call(showing.handout, planned(viewed, 404).step, "drivers", viewed.number, viewed.now),
+        headers=_REPORT,
+    )
 
 
 @router.get("/days/{id}/lists/{name}.html", response_class=HTMLResponse)
 def get_list(services: Shared, viewed: Viewed, name: Literal["call-ins", "batching", "pump-sheets"]) -> Response:
     """Return the call-in list, the plants' batching lists or the pumps' sheets, to print."""
-    return HTMLResponse(services.pool.call(showing.handout, planned(viewed, 404).step, name), headers=_REPORT)
+    return HTMLResponse(
+        services.pool.call(showing.handout, planned(viewed, 404).step, name, viewed.number, viewed.now), headers=_REPORT
+    )
 
 
 @router.get("/days/{id}/report.html", response_class=HTMLResponse)
@@ -99,24 +90,14 @@ def get_template(services: Shared) -> Response:
     return _workbook(services.pool.call(showing.template), "template")
 
 
-def _bare(step: Step) -> Step:
-    """Return the step without its history, so that versions with the same day and plan share a cached answer."""
-    return step._replace(kind="plan", what="", warnings=())
+@lru_cache(maxsize=16)
+def _left_out(pool: Pool, step: Step, now: int | None) -> list[dict[str, Any]]:
+    return pool.call(showing.left_out, step, now)
 
 
 @lru_cache(maxsize=16)
-def _timeline(step: Step) -> str:
-    return json.dumps(timeline(*opened(step)) | {"claims": claims_of(step) if step.plan else None})
-
-
-@lru_cache(maxsize=16)
-def _left_out(pool: Pool, step: Step) -> list[dict[str, Any]]:
-    return pool.call(showing.left_out, step)
-
-
-@lru_cache(maxsize=16)
-def _risk(pool: Pool, step: Step) -> dict[str, Any] | None:
-    return pool.call(showing.risk, step)
+def _risk(pool: Pool, step: Step, now: int | None) -> dict[str, Any] | None:
+    return pool.call(showing.risk, step, now)
 
 
 def _workbook(content: bytes, name: str) -> Response:

@@ -1,0 +1,1 @@
+// Tickets from a click or a dropped file.
