@@ -4,7 +4,7 @@ import { callDay } from "./api.js";
 import { $, button, fill, fillSelect, h, onSubmit, showField } from "./dom.js";
 import { attempt } from "./notices.js";
 import { propose } from "./proposal.js";
-import { hasPlan, lockedBefore, state, watch } from "./state.js";
+import { hasPlan, state, watch } from "./state.js";
 import { capital, clock, counted, extra, minutesIn, orderName } from "./words.js";
 
 const SHIFTS = [30, -30, 60, -60]; // minutes to the other times that are offered beside a yes
@@ -14,7 +14,7 @@ let asked = null;
 
 async function ask({ site, ...typed }) {
   const order = Object.fromEntries(Object.entries(typed).filter(([, text]) => text.trim()));
-  const body = { order, site: site || null, now: lockedBefore() };
+  const body = { order, site: site || null };
   withdraw();
   asked = body;
   const answer = await callDay("POST", "quotes", body);
@@ -27,7 +27,7 @@ async function ask({ site, ...typed }) {
 async function addOtherTimes(body, answer) {
   const quoteAt = (start) =>
     callDay("POST", "quotes", { ...body, order: { ...body.order, start: clock(start) } }).catch(() => null);
-  const starts = SHIFTS.map((shift) => minutesIn(answer.order.start) + shift).filter((at) => at >= (body.now ?? 0));
+  const starts = SHIFTS.map((shift) => minutesIn(answer.order.start) + shift).filter((at) => at >= (state.now ?? 0));
   const others = (await Promise.all(starts.map(quoteAt))).filter((other) => other?.fits);
   const byStart = Map.groupBy([answer, ...others], ({ offers }) => offers[0].start);
   if (asked === body) show({ ...answer, offers: [...byStart.values()].map(([first]) => first.offers[0]) }, false);

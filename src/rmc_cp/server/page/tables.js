@@ -5,7 +5,7 @@ import { $, button, h } from "./dom.js";
 import { cell, drawGrid } from "./grid.js";
 import { attempt, notify, report } from "./notices.js";
 import { proposeEdits } from "./proposal.js";
-import { lockedBefore, state, watch } from "./state.js";
+import { state, watch } from "./state.js";
 
 /** The tables as they were read, with their day and version. They are not read again under what is being typed. */
 let read = null;
@@ -104,7 +104,7 @@ function forget() {
 async function save() {
   if (edits.some((edit) => !edit.id)) return notify("A new row needs an id.");
   try {
-    const proposal = await call("POST", `days/${read.id}/edits`, { edits, now: lockedBefore() }, read.version);
+    const proposal = await call("POST", `days/${read.id}/edits`, { edits }, read.version);
     faults = [];
     await proposeEdits(proposal, forget);
   } catch (error) {
@@ -113,6 +113,12 @@ async function save() {
     draw();
     throw error;
   }
+}
+
+/** Resolves to whether nothing is left unsaved. Edits that change loads stay unsaved until their proposal is accepted. */
+export async function saveTables() {
+  if (edits.length) await save();
+  return !edits.length;
 }
 
 watch(["day", "table"], () => {
