@@ -14,10 +14,20 @@ export const capital = (text) => text[0].toUpperCase() + text.slice(1);
 export const clock = (minutes) =>
   [Math.floor(minutes / 60), minutes % 60].map((part) => String(part).padStart(2, "0")).join(":");
 
-/** From 9:30, 9.30 or 0930; or else null. */
+const TIME =
+  /^(?<hours>\d{1,3}?)(?:(?: ?[:.h] ?)?(?<minutes>[0-5]\d)(?::[0-5]\d(?:[.,]\d+)?)?)? ?(?<unit>[ap]\.? ?m\.?|h|min|uhr)?(?: ?\(?\+(?<days>[1-6]) ?(?:d|days?)?\)?)?$/;
+
+/** A typed time, such as 9:30, 9.30, 0930, 9h30, 1pm, 25:30 or 1:30 +1; or else null. A bare 9 is ambiguous. */
 export function minutesIn(text) {
-  const found = text.trim().match(/^(\d{1,3}?)[:.h]?([0-5]\d)$/);
-  return found && 60 * found[1] + Number(found[2]);
+  const found = text.normalize("NFKC").trim().replace(/\s+/g, " ").toLowerCase().match(TIME);
+  if (!found) return null;
+  const { minutes, unit = "", days = 0 } = found.groups;
+  const half = "ap".indexOf(unit[0]);
+  let hours = Number(found.groups.hours);
+  if (half < 0 && minutes === undefined && unit !== "h") return null;
+  if (half >= 0 && (hours < 1 || hours > 12)) return null;
+  if (half >= 0) hours = (hours % 12) + 12 * half;
+  return 60 * (24 * days + hours) + Number(minutes ?? 0);
 }
 
 export const volume = (value, units) => `${number(value, 2)} ${units.volume}`;
