@@ -21,10 +21,11 @@ export async function exchange(method, route, body, base) {
   if (response.status !== 204 && !(response.ok && answer)) {
     throw new Refused(response.status, { problems: [`The server answered ${response.status}.`], ...answer });
   }
-  return { answer, version: Number(response.headers.get("ETag")?.match(/\d+/)) };
+  const tag = response.headers.get("ETag")?.match(/[\d.]+/)?.[0];
+  return { answer, tag, version: Number.parseInt(tag, 10) };
 }
 
 export const call = async (...request) => (await exchange(...request)).answer;
 
 /** About the day that is open, as it is shown. */
-export const callDay = (method, route, body) => call(method, `days/${state.day.id}/${route}`, body, state.day.version);
+export const callDay = (method, route, body) => call(method, `days/${state.day.id}/${route}`, body, state.day.tag);

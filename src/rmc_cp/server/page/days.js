@@ -2,56 +2,76 @@
 
 import { call, exchange, Refused } from "./api.js";
 import { $, $$, fillSelect } from "./dom.js";
-import { notify, report } from "./notices.js";
+import { report } from "./notices.js";
 import { hasPlan, state, update, watch } from "./state.js";
+import { minutesIn } from "./words.js";
 
-const POLL = 2000; // ms
-let latest = 0; // of the openings under way, only the last is shown
+const POLL = 500; // ms
+/** The day that was last asked for. An answer about any other is dropped. */
+let wanted = null;
+/** Looks at the server are numbered, so that a slow answer never replaces a newer one. */
+let [lastBegun, lastShown] = [0, 0];
 
 export async function openDay(id) {
-  const ticket = ++latest;
-  const [day, days] = await Promise.all([id ? fetchDay(id) : null, call("GET", "days")]);
-  if (ticket !== latest) return;
-  if (location.hash.slice(1) !== id) history.pushState(null, "", `#${id}`);
+  wanted = id || null;
+  try {
+    await Promise.all([look(wanted), listDays()]);
+  } catch (error) {
+    wanted = state.dayId;
+    throw error;
+  }
+  if (location.hash.slice(1) !== (state.dayId ?? "")) history.pushState(null, "", `#${state.dayId ?? ""}`);
+}
+
+export const refresh = () => Promise.all([look(state.dayId), listDays()]);
+
+async function listDays() {
+  const days = await call("GET", "days");
+  if (JSON.stringify(days) !== JSON.stringify(state.days)) update({ days });
+}
+
+async function look(id) {
+  const turn = ++lastBegun;
+  const status = id && (await call("GET", `days/${encodeURIComponent(id)}/status`));
+  const day = id && (await fetchDay(id, status.tag));
+  if (id !== wanted || turn < lastShown) return;
+  lastShown = turn;
+  show(day, status);
+}
+
+/** Only what has changed is fetched. */
+async function fetchDay(id, latestTag) {
+  const known = id === state.dayId ? state.day : null;
+  if (known?.tag === latestTag) return known;
+  const { answer: timeline, version, tag } = await exchange("GET", `days/${id}/timeline`);
+  if (known?.version === version) return { ...known, tag, timeline };
+  const versions = await call("GET", `days/${id}/versions`);
+  return { id, version, tag, timeline, history: versions.slice(0, version) };
+}
+
+function show(day, status) {
+  const dayId = day?.id ?? null;
+  const version = day?.version ?? null;
+  const isAnother = dayId !== state.dayId;
   const isPlanned = Boolean(day?.timeline.claims);
-  const isAnother = id !== state.day?.id;
-  if (!isAnother && day.version === state.day.version) return update({ days });
+  const isLive = Boolean(status?.clock.now) && status.tickets !== null;
   const losesPumps = !day?.timeline.pumps.length && [state.chart, state.table].includes("pumps");
   update({
     ...(losesPumps && { chart: "orders", table: null }),
-    ...(isAnother && { mistakes: null, solve: null, selected: null, table: null, panel: "attention" }),
+    ...(isAnother && { mistakes: null, solve: null, proposal: null, selected: null, table: null }),
+    ...(isAnother && { panel: "attention", filter: "" }),
     ...((isAnother || isPlanned !== hasPlan()) && { chart: isPlanned ? "trucks" : "orders" }),
-    days,
+    ...(isAnother && isPlanned && isLive && { chart: "board" }),
+    ...((isAnother || version !== state.version) && { risk: null }),
+    ...(JSON.stringify(status) !== JSON.stringify(state.status) && { status }),
+    dayId,
+    version,
     day,
-    proposal: null,
-    risk: null,
+    now: status?.clock.now ? minutesIn(status.clock.now) : null,
   });
 }
 
-export const refresh = () => openDay(state.day?.id ?? "");
-
-async function fetchDay(id) {
-  const route = `days/${encodeURIComponent(id)}`;
-  const { answer: timeline, version } = await exchange("GET", `${route}/timeline`);
-  const versions = await call("GET", `${route}/versions`);
-  return { id, version, timeline, history: versions.slice(0, version) };
-}
-
-/** Others may work on the same day. */
-async function poll() {
-  const { day } = state;
-  const days = await call("GET", "days");
-  if (day !== state.day || document.body.classList.contains("busy")) return;
-  const own = days.find(({ id }) => id === day?.id);
-  if (JSON.stringify(days) !== JSON.stringify(state.days)) update({ days });
-  if (day && !own) {
-    notify("The day was deleted elsewhere.");
-    await openDay("");
-  } else if (day && own.version > day.version) {
-    if (state.proposal) notify("The day was changed meanwhile, so the proposal is gone. Ask for it again.");
-    await refresh();
-  }
-}
+const poll = refresh;
 
 async function keepPolling() {
   try {
@@ -84,7 +104,7 @@ watch(["day"], () => {
   const { day } = state;
   document.title = day ? `${day.timeline.name} · rmc` : "rmc";
   for (const link of day ? $$("[data-route]") : []) {
-    link.href = `api/days/${day.id}/${link.dataset.route}?version=${day.version}`;
+    link.href = `api/days/${day.id}/${link.dataset.route}`;
   }
 });
 

@@ -40,13 +40,13 @@ function showChoices() {
 
 async function replan({ kind, which, minutes }) {
   const news = kind.endsWith("delays") ? { [kind]: { [which]: Number(minutes) } } : { [kind]: [which] };
-  await propose(await callDay("POST", "replans", { now: state.now, ...news }));
+  await propose(await callDay("POST", "replans", news));
 }
 
 watch(["day", "selected"], showChoices);
 watch(["day", "now"], () => {
   const submit = form.querySelector("[type=submit]");
-  Object.assign(submit, { textContent: `Replan from ${clock(state.now)}`, disabled: !hasPlan() });
+  Object.assign(submit, { textContent: `Replan from ${clock(state.now ?? 0)}`, disabled: !hasPlan() });
 });
 form.kind.addEventListener("change", showChoices);
 onSubmit(form, (values) => attempt("Replanning", () => replan(values)));

@@ -26,7 +26,8 @@ watch(["days", "day", "mistakes", "proposal", "chart", "table", "panel"], () => 
     "#opening": !day && !mistakes,
     "#mistakes, #problems": mistakes,
     "#day": day,
-    "#timeline, #foot, #chart-tools": !table,
+    "#timeline, #foot, #chart-tools": !table && chart !== "board",
+    "#board": !table && chart === "board",
     "#table, #table-tools": table,
     "#proposal, #only-changes": proposal,
     "#panels": day && !proposal,
@@ -44,6 +45,9 @@ for (const tab of $$("[data-chart]")) tab.onclick = () => update({ chart: tab.da
 for (const tab of $$("[data-table]")) tab.onclick = () => update({ table: tab.dataset.table });
 for (const tab of $$("[data-panel]")) tab.onclick = () => update({ panel: tab.dataset.panel });
 $("#filter").oninput = ({ target }) => update({ filter: target.value.trim().toLowerCase() });
+watch(["dayId"], () => {
+  $("#filter").value = "";
+});
 
 // These measure the screen, so they come after the watcher that lays it out.
 followState();

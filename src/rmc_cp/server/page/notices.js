@@ -5,6 +5,7 @@ import { $, button, fill, h } from "./dom.js";
 import { capital } from "./words.js";
 
 const SLOW = 6000; // ms
+const SHOWN = 12000; // ms
 let isBusy = false;
 
 /** A headline with any details, until the next action. */
@@ -12,6 +13,13 @@ export function notify(headline, details = []) {
   const close = button("×", () => fill($("#notice")), { class: "link", "aria-label": "Dismiss" });
   const items = details.map((detail) => h("li", {}, detail));
   fill($("#notice"), h("b", {}, capital(headline)), close, items.length > 0 && h("ul", {}, items));
+}
+
+/** Says for a moment that something has worked. */
+export function confirmed(text) {
+  const note = h("span", {}, capital(text));
+  fill($("#confirmed"), note);
+  setTimeout(() => note.remove(), SHOWN);
 }
 
 export function report(error) {

@@ -5,23 +5,28 @@ import { refresh } from "./days.js";
 import { $, button, fill, h } from "./dom.js";
 import { attempt } from "./notices.js";
 import { state, update, watch } from "./state.js";
-import { capital, clock, counted, extra, minutesIn, orderName, truckName, volume } from "./words.js";
+import { capital, counted, extra, orderName, truckName, volume } from "./words.js";
 
 /** Shows it on the timeline. `verb` labels its button, and `onAccepted` is called once it is stored. */
-export async function propose(proposal, { verb = "Accept", onAccepted } = {}) {
+export async function propose(proposal, { verb = "Accept", onAccepted, again } = {}) {
   const { id } = state.day;
   const timeline = await call("GET", `proposals/${proposal.id}/timeline`);
   if (id !== state.day?.id) return;
-  update({ proposal: { ...proposal, timeline, verb, onAccepted }, table: null });
+  const chart = state.chart === "board" ? "trucks" : state.chart;
+  update({ proposal: { ...proposal, timeline, verb, onAccepted, again }, table: null, chart });
   $("#accept").focus();
 }
 
+/** Opens the replan that the server has made from the tickets. */
+export const showStanding = () =>
+  attempt("Fetching the replan", async () => propose(await call("GET", `days/${state.dayId}/proposal`)));
+
 /** Edits that touch no load need no second look. */
-export function proposeEdits(proposal, onAccepted) {
+export function proposeEdits(proposal, onAccepted, again) {
   const isHarmless = ["changes", "alerts", "warnings", "customers", "pumps"].every((part) => !proposal[part].length);
   return isHarmless || !state.day.timeline.claims
     ? accept({ ...proposal, onAccepted })
-    : propose(proposal, { onAccepted });
+    : propose(proposal, { onAccepted, again });
 }
 
 async function accept({ id, onAccepted }) {
@@ -38,12 +43,6 @@ function discard() {
 async function acceptShown() {
   await accept(state.proposal);
   $("#timeline").focus();
-}
-
-function reminder({ changes, timeline }) {
-  const begun = changes.filter(({ was }) => was && minutesIn(was.load_at) < state.now).length;
-  if (!begun || timeline.events.length || state.now > timeline.span[1]) return null;
-  return `It changes ${counted(begun, "load")} from before ${clock(state.now)}. If this is today, tick “Day under way” first.`;
 }
 
 /** A plan that delivers less is cheaper too, so the volume comes first. */
@@ -89,11 +88,12 @@ watch(["proposal"], () => {
       button(proposal.verb, () => attempt("Storing", acceptShown), { id: "accept", class: "primary" }),
       button("Discard", discard),
     ),
-    [reminder(proposal), ...proposal.warnings].map((text) => text && h("p", { class: "warning" }, text)),
+    proposal.warnings.map((text) => h("p", { class: "warning" }, text)),
     part("Customers", customers),
     part("Pumps", pumps),
     part("Drivers", drivers),
   );
 });
 
+watch(["version"], () => update({ proposal: null }));
 addEventListener("keydown", ({ key }) => key === "Escape" && state.proposal && discard());

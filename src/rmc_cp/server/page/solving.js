@@ -8,7 +8,6 @@ import { state, update, watch } from "./state.js";
 import { number } from "./words.js";
 
 const POLL = 300; // ms
-const FROM_SCRATCH = "The day is under way. Plan makes the whole day anew, with its past; Replan keeps what has begun.";
 const ROBUST = "These figures are on paper, and stand still after a third of the time, while it plans for delays.";
 let followed = null;
 /** The id of the last robust solve that this page began. */
@@ -86,16 +85,16 @@ watch(["solve"], () => {
 });
 
 function takeUp() {
-  const id = state.days.find((day) => day.id === state.day?.id)?.solve ?? null;
+  const id = state.status?.solve ?? null;
   if (id === null) followed = null;
   else if (id !== followed) follow(id);
 }
 
-watch(["days", "day"], takeUp);
+watch(["status"], takeUp);
 setInterval(takeUp, 10 * POLL);
 
 onSubmit($("#solve"), ({ seconds, robust }) => {
-  if (isOpen(state.solve) || (state.isUnderWay && !confirm(`${FROM_SCRATCH}\n\nPlan it anew?`))) return;
+  if (isOpen(state.solve)) return;
   attempt("Starting", () => plan(seconds, Boolean(robust)));
 });
 $("#stop").addEventListener("click", () => attempt("Stopping", () => call("DELETE", `solves/${state.solve.id}`)));

@@ -3,8 +3,14 @@
 export const state = {
   /** Those on the server. */
   days: [],
-  /** The one that is open: its id, version, timeline and history. */
+  /** Of the one that is open. It changes only when another is opened. */
+  dayId: null,
+  /** Its latest. */
+  version: null,
+  /** Its id, version, tag, timeline and history. It is replaced with every version, and with every forecast. */
   day: null,
+  /** The server's last word on it: its clock, tickets, standing proposal, solve and settings. */
+  status: null,
   /** Of an upload that was refused. */
   mistakes: null,
   /** The day's latest. */
@@ -13,6 +19,7 @@ export const state = {
   proposal: null,
   /** Of the day's plan. Null if it has none, and while the server works it out. */
   risk: null,
+  /** The rows of the timeline, or "board" for the board in its place. */
   chart: "trucks",
   /** The one that is shown in place of the chart. */
   table: null,
@@ -20,9 +27,8 @@ export const state = {
   filter: "",
   /** A load, as its order and its number there. */
   selected: null,
-  /** Minutes after the day's midnight. */
-  now: 0,
-  isUnderWay: false,
+  /** The server's time, in minutes after the day's midnight. Null unless the day is under way. */
+  now: null,
 };
 
 const watchers = [];
@@ -43,7 +49,7 @@ export const shown = () => (state.proposal ?? state.day)?.timeline;
 export const hasPlan = () => Boolean(state.day?.timeline.claims);
 
 /** For a request: the time before which loads stay as they are. */
-export const lockedBefore = () => (state.isUnderWay ? state.now : null);
+export const lockedBefore = () => state.now;
 
 export const isSelected = (load) => load.order === state.selected?.order && load.number === state.selected.number;
 
