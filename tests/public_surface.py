@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import re
 
 import typer.main
 from pydantic import BaseModel
@@ -22,6 +23,8 @@ from rmc_cp.server.app import new_app
 
 RECEIVED = (Cancelled, Delay, Event, Offer, OrderRisk, Violation)
 """What users get inside other results, whether or not it is exported."""
+FOR_THE_PAGE = ("/timeline", "/board")
+"""The routes that may change."""
 
 
 def surface():
@@ -81,11 +84,26 @@ def _flags(name, command):
 
 
 def _routes(description):
+    schemas = description["components"]["schemas"]
+    sent = {"Problems"}
+    received = set()
     for path, methods in description["paths"].items():
-        yield from (f"{method.upper()} {path}" for method in methods if not path.endswith("/timeline"))
-    for name, schema in description["components"]["schemas"].items():
-        yield from (f"body {name}: field {field}" for field in schema.get("properties", ()))
-        yield f"body {name}: needs {', '.join(schema.get('required', ())) or 'nothing'}"
+        for method, operation in methods.items():
+            if not path.endswith(FOR_THE_PAGE):
+                yield f"{method.upper()} {path}"
+                yield f"{method.upper()} {path}: is {operation['operationId']}"
+                _add_models(operation.get("requestBody"), schemas, sent)
+                _add_models(operation["responses"], schemas, received)
+    for name in sorted(sent | received):
+        yield from (f"body {name}: field {field}" for field in schemas[name].get("properties", ()))
+        if name in sent:
+            yield f"body {name}: needs {', '.join(schemas[name].get('required', ())) or 'nothing'}"
+
+
+def _add_models(part, schemas, found):
+    for name in set(re.findall(r"#/components/schemas/([\w-]+)", str(part))) - found:
+        found.add(name)
+        _add_models(schemas[name], schemas, found)
 
 
 if __name__ == "__main__":

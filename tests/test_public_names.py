@@ -22,7 +22,14 @@ def test_all_that_was_released_is_still_there():
     assert "solve: keyword time_limit=30" in released
     present = set(surface())
     present |= {line.split("=")[0] for line in present if ": field " in line}  # a required field may gain a default
-    assert sorted(released - present) == []
+    assert sorted(line for line in released - present if not needs_less(line, present)) == []
+
+
+def needs_less(released, present):
+    """Whether a body that needed some fields now needs only a part of them."""
+    body, _, fields = released.partition(": needs ")
+    needs = [line.partition(": needs ")[2] for line in present if line.startswith(f"{body}: needs ")]
+    return body.startswith("body ") and any({*now.split(", ")} <= {"nothing", *fields.split(", ")} for now in needs)
 
 
 def test_the_public_names_are_the_documented_ones():

@@ -16,6 +16,7 @@ The rest can be read in any order:
 - `kinable.py` reads the instances of the concrete delivery problem (CDP).
 - `typed.py` reads values that someone has typed, and `edits.py` applies them to a day.
 - `uploads.py` reads a day from files that were sent to the server.
+- `shapes.py` gives plain data the JSON Schema of a model.
 - `synthetic/` generates synthetic days.
 
 A file that any release opened must still open. So a value that is only suspicious gets a warning, and not an error.

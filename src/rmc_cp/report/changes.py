@@ -3,15 +3,72 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict
-from typing import Any
+from typing import Annotated, Any
 
+from typing_extensions import TypedDict
+
+from rmc_cp.domain.alerts import Alert
 from rmc_cp.domain.day import Day, units_of
+from rmc_cp.domain.objective import Score
 from rmc_cp.domain.plan import Load, Plan, changes_between, time_now, volume_of
-from rmc_cp.io.plans import load_json
+from rmc_cp.io.plans import LoadRecord, load_json
+from rmc_cp.io.shapes import shaped_as
 from rmc_cp.report.plan_view import PlanView
 from rmc_cp.report.pump_days import PumpDay
 from rmc_cp.rules.referee import check
 from rmc_cp.units import amount, clock, from_hundredths, hundredths
+
+AlertData = Annotated[dict[str, Any], shaped_as(Alert)]
+LoadData = Annotated[dict[str, Any], shaped_as(LoadRecord)]
+ScoreData = Annotated[dict[str, Any], shaped_as(Score)]
+
+
+class LoadChange(TypedDict):
+    """A load that changes. One that is new has no `was`, and one that is given up has no `now`."""
+
+    was: LoadData | None
+    now: LoadData | None
+
+
+class DriverNews(TypedDict):
+    """What to tell a driver."""
+
+    truck: str
+    driver: str | None
+    lines: list[str]
+
+
+class PumpNews(TypedDict):
+    """What to tell a pump's operator."""
+
+    pump: str
+    lines: list[str]
+
+
+class CustomerNews(TypedDict):
+    """What to tell the customer of an order."""
+
+    order: str
+    customer: str | None
+    line: str
+    is_short: bool
+    """Whether the order gets less than its volume."""
+
+
+class Effects(TypedDict):
+    """What a change does to the figures, the drivers, the pumps and the customers."""
+
+    alerts: list[AlertData]
+    """The alerts that it adds."""
+    before: ScoreData
+    after: ScoreData
+    extra_cost: float | None
+    """It is null if the day has no costs."""
+    extra_metres: int
+    changes: list[LoadChange]
+    drivers: list[DriverNews]
+    pumps: list[PumpNews]
+    customers: list[CustomerNews]
 
 
 class Side:
@@ -26,7 +83,7 @@ class Side:
         self.pumps = {own.pump.id: own for own in shown.pumps}
 
 
-def comparison(old: Side, new: Side) -> dict[str, Any]:
+def comparison(old: Side, new: Side) -> Effects:
     """Return the new alerts, the figures of both sides, the loads that change, and what to tell whom, as plain data."""
     day = new.day
     before, after = old.score, new.score
@@ -56,7 +113,7 @@ def comparison(old: Side, new: Side) -> dict[str, Any]:
     }
 
 
-def _as_json(load: Load | None) -> dict[str, Any] | None:
+def _as_json(load: Load | None) -> LoadData | None:
     return load_json(load) if load else None
 
 
@@ -110,7 +167,7 @@ def _hours_by_site(day: PumpDay | None) -> dict[str, str]:
     return {stop.order.id: f"{clock(stop.first_pour)}–{clock(stop.poured)}" for stop in stops}
 
 
-def _for_customers(old: Side, new: Side) -> Iterator[dict[str, Any]]:
+def _for_customers(old: Side, new: Side) -> Iterator[CustomerNews]:
     before, after = old.plan.by("order"), new.plan.by("order")
     unit = units_of(new.day).volume
     ordered = {order.id for order in new.day.orders}

@@ -1,12 +1,16 @@
 """The bodies of requests. Times are "HH:MM", or minutes after midnight."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, NotRequired
 
-from pydantic import Field
+from pydantic import Field, WithJsonSchema
+from typing_extensions import TypedDict
 
 from rmc_cp.domain.calendar import Date, TimeZone
 from rmc_cp.domain.fields import Id, Minutes, Number, Record, Time
+from rmc_cp.domain.tickets import Ticket
 from rmc_cp.io.edits import Edit
+from rmc_cp.io.plans import PlanRecord
+from rmc_cp.io.shapes import shaped_as
 from rmc_cp.io.uploads import Correction
 
 MOST_SECONDS = 600
@@ -15,6 +19,9 @@ MOST_SECONDS_FOR_A_REPLAN = 30
 
 Whole = Annotated[int, Field(strict=True, ge=-(2**62), le=2**62)]
 Seconds = Annotated[Number, Field(ge=0, le=MOST_SECONDS)]
+File = Annotated[bytes, WithJsonSchema({"type": "string", "format": "binary"})]
+SentTicket = Annotated[Any, shaped_as(Ticket)]
+"""It is read later, and leniently, so that one bad ticket does not refuse the others."""
 
 
 class SolveOptions(Record):
@@ -29,7 +36,7 @@ class SolveOptions(Record):
     iterations: Whole | None = None
     polish: Annotated[bool, Field(strict=True)] = False
     buffer: Whole = 0
-    warm_start: Any = None
+    warm_start: Annotated[Any, shaped_as(str | PlanRecord | None)] = None
     """`current` for the day's plan, `method:NAME`, or a plan itself. Never the name of a file."""
     warm_share: Number = 0.3
     grade: Seconds = 0
@@ -37,6 +44,15 @@ class SolveOptions(Record):
     robust: Annotated[bool, Field(strict=True)] = False
     carry_on: Annotated[bool, Field(strict=True)] = False
     """Whether to go on from the new plan if the day is changed meanwhile. A solve of a day under way always does."""
+
+
+class DayForm(TypedDict):
+    """A day's files."""
+
+    file: list[File]
+    """A workbook, a JSON day, or a day's CSV files. Any file of roads comes with them."""
+    corrections: NotRequired[str]
+    """A JSON list of the cells to correct, each with its `sheet`, `row`, `column` and `value`."""
 
 
 class Corrections(Record):
@@ -87,7 +103,7 @@ class Events(Timed):
     plants_back: tuple[Id, ...] = ()
     loads_lost: tuple[Id, ...] = ()
     """The ids of the trucks whose loads will not be poured."""
-    tickets: tuple[Any, ...] | None = None
+    tickets: tuple[SentTicket, ...] | None = None
     """Tickets to add to the plan's. One that cannot be read is named in the warnings, and the others count."""
     delays: dict[Id, Minutes] = Field(default_factory=dict)
     """For each truck that is delayed, the minutes that it runs late."""
@@ -126,7 +142,7 @@ class Hold(Record):
 class Tickets(Record):
     """Tickets to add to the day's."""
 
-    tickets: Annotated[tuple[Any, ...], Field(max_length=100_000)]
+    tickets: Annotated[tuple[SentTicket, ...], Field(max_length=100_000)]
     """One that cannot be read is named in the warnings, and the others count."""
 
 
@@ -136,9 +152,3 @@ class Settings(Record):
     accept_up_to: Annotated[int, Field(strict=True, ge=0, le=100_000)] | None = None
     """The most loads that a replan may add, or give another truck or plant, for the server to accept it. With null, it
     accepts none. It never accepts one that brings an order less, or raises a new alert."""
-
-
-class Problems(Record, extra="allow"):
-    """The answer to a request that is refused."""
-
-    problems: tuple[str, ...]

@@ -9,9 +9,11 @@ from rmc_cp.domain.day import Day
 from rmc_cp.domain.validation import build
 from rmc_cp.io.days import samples
 from rmc_cp.io.plans import PlanRecord
-from rmc_cp.server.bodies import Label, Timed, Undo
+from rmc_cp.server.answers import DayEntry, Plan, Stored, VersionEntry
+from rmc_cp.server.bodies import DayForm, Label, Timed, Undo
 from rmc_cp.server.jobs import changing, planning, uploading
 from rmc_cp.server.refusals import unknown
+from rmc_cp.server.routes.documenting import documented
 from rmc_cp.server.routes.reading import (
     Author,
     Base,
@@ -20,7 +22,6 @@ from rmc_cp.server.routes.reading import (
     Shared,
     Viewed,
     check_match,
-    described,
     etag,
     planned,
     record,
@@ -38,24 +39,27 @@ Sent = Annotated[uploading.Upload, Depends(upload)]
 def stored(version: Version, status: int = 200) -> Response:
     """Return the answer to a change that has been stored."""
     step = version.step
-    body = {"id": version.day_id, "version": version.number, "what": step.what, "warnings": step.warnings}
+    body = Stored(id=version.day_id, version=version.number, what=step.what, warnings=list(step.warnings))
     location = {"Location": f"/api/days/{version.day_id}"} if status == 201 else {}
     return JSONResponse(body, status, {"ETag": f'"{version.number}"'} | location)
 
 
-@router.post("/days", status_code=201, openapi_extra=described(Day, or_a_form=True))
+@router.post("/days", status_code=201)
+@documented(Stored, body=Day, form=DayForm, headers=["ETag", "Location"], refusals=[429])
 def add_day(services: Shared, sent: Sent, author: Author) -> Response:
     """Store a JSON day, or the workbook or other files of a form."""
     return stored(services.store.add_day(services.pool.call(uploading.upload, sent), author), 201)
 
 
 @router.get("/samples")
+@documented(list[str])
 def list_samples() -> list[str]:
     """List the names of the synthetic days that come with the package."""
     return list(samples())
 
 
 @router.post("/samples/{name}", status_code=201)
+@documented(Stored, headers=["ETag", "Location"], refusals=[429])
 def add_sample(services: Shared, name: str, author: Author) -> Response:
     """Store a sample as a new day."""
     if name not in samples():
@@ -64,18 +68,21 @@ def add_sample(services: Shared, name: str, author: Author) -> Response:
 
 
 @router.get("/days")
+@documented(list[DayEntry])
 def list_days(services: Shared) -> list[dict[str, Any]]:
     """List the days, the newest first, each with its latest version and solve."""
     return services.store.days()
 
 
 @router.get("/days/{id}")
+@documented(Day, headers=["ETag"])
 def get_day(viewed: Viewed) -> Response:
     """Return the day as rmc-day/1."""
     return Response(viewed.step.day, headers=etag(viewed), media_type="application/json")
 
 
-@router.put("/days/{id}", dependencies=[Depends(require_match)], openapi_extra=described(Day, or_a_form=True))
+@router.put("/days/{id}", dependencies=[Depends(require_match)])
+@documented(Stored, body=Day, form=DayForm, headers=["ETag"], refusals=[409, 428, 429])
 def replace_day(
     services: Shared, base: Base, sent: Sent, author: Author, now: Annotated[str | None, Query()] = None
 ) -> Response:
@@ -84,13 +91,15 @@ def replace_day(
     return stored(services.days.change(base, services.pool.call(uploading.upload, sent, base.step, minutes), author))
 
 
-@router.patch("/days/{id}", openapi_extra=described(Label))
+@router.patch("/days/{id}")
+@documented(Stored, body=Label, headers=["ETag"])
 def label_day(services: Shared, base: Base, body: Annotated[Label, Depends(record(Label))], author: Author) -> Response:
     """Give the day another name, date or time zone."""
     return stored(services.days.relabel(base, changing.relabel(base.version.step, body), author))
 
 
 @router.delete("/days/{id}", status_code=204, dependencies=[Depends(require_match)])
+@documented(None, refusals=[428])
 def delete_day(services: Shared, base: Base) -> None:
     """Delete the day with all its versions and solves. This cannot be undone."""
     services.days.delete(base)
@@ -98,12 +107,14 @@ def delete_day(services: Shared, base: Base) -> None:
 
 
 @router.get("/days/{id}/plan")
+@documented(Plan, headers=["ETag"])
 def get_plan(viewed: Viewed) -> Response:
     """Return the plan as rmc-plan/1."""
     return Response(planned(viewed, 404).step.plan, headers=etag(viewed), media_type="application/json")
 
 
-@router.put("/days/{id}/plan", openapi_extra=described(PlanRecord))
+@router.put("/days/{id}/plan")
+@documented(Stored, body=PlanRecord, headers=["ETag"], refusals=[409, 428, 429])
 def put_plan(
     services: Shared,
     request: Request,
@@ -121,12 +132,14 @@ def put_plan(
 
 
 @router.get("/days/{id}/versions")
+@documented(list[VersionEntry])
 def list_versions(services: Shared, id: str) -> list[dict[str, Any]]:
     """List every change so far, the oldest first."""
     return services.store.history(id)
 
 
-@router.post("/days/{id}/undo", dependencies=[Depends(require_match)], openapi_extra=described(Undo))
+@router.post("/days/{id}/undo", dependencies=[Depends(require_match)])
+@documented(Stored, body=Undo, headers=["ETag"], refusals=[409, 428, 429])
 def undo(services: Shared, base: Base, body: Annotated[Undo, Depends(record(Undo))], author: Author) -> Response:
     """Bring an earlier version back, as a new one. Nothing is erased, and no ticket is taken back."""
     return stored(services.days.undo(base, body.to, author))

@@ -18,10 +18,17 @@ class Operation(NamedTuple):
     form: Any
     headers: Sequence[Header]
     refusals: Sequence[int]
+    also_answers: Sequence[int]
 
 
 def documented(
-    answer: Any, *, body: Any = None, form: Any = None, headers: Sequence[Header] = (), refusals: Sequence[int] = ()
+    answer: Any,
+    *,
+    body: Any = None,
+    form: Any = None,
+    headers: Sequence[Header] = (),
+    refusals: Sequence[int] = (),
+    also_answers: Sequence[int] = (),
 ) -> Callable[[Function], Function]:
     """Describe a route. This costs nothing per request: it is a test that holds the answers to their models.
 
@@ -30,11 +37,12 @@ def documented(
         body: The type of a JSON body.
         form: The type of a multipart form.
         headers: The headers of the answer.
-        refusals: Those of 409, 412, 428 and 429 that it may answer with. The others follow from its parameters.
+        refusals: Those of 409, 428 and 429 that it may answer with. The others follow from its parameters.
+        also_answers: The statuses of refusals that come with the usual answer.
     """
 
     def mark(function: Function) -> Function:
-        vars(function)["operation"] = Operation(answer, body, form, headers, refusals)
+        vars(function)["operation"] = Operation(answer, body, form, headers, refusals, also_answers)
         return function
 
     return mark

@@ -1,7 +1,7 @@
 """What routes take from a request: the services, a body within its limit, and the version that it is about."""
 
 from collections.abc import Awaitable, Callable
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, TypeVar
 from urllib.parse import unquote
 
 from fastapi import Depends, Header, Query, Request
@@ -154,13 +154,3 @@ async def upload(request: Request) -> Upload:
         raise InputError("the form needs a file in the field file, and may have text in the field corrections")
     data = {"corrections": parsed_json(typed, "corrections")}
     return Upload(files, build(Corrections, data, json_places("the form", data)).corrections)
-
-
-def described(model: type[Record], *, or_a_form: bool = False) -> dict[str, Any]:
-    """Return the OpenAPI description of a body that the framework does not read itself."""
-    content: dict[str, Any] = {"application/json": {"schema": {"$ref": f"#/components/schemas/{model.__name__}"}}}
-    if or_a_form:
-        files = {"type": "array", "items": {"type": "string", "format": "binary"}}
-        fields = {"file": files, "corrections": {"type": "string"}}
-        content["multipart/form-data"] = {"schema": {"type": "object", "properties": fields, "required": ["file"]}}
-    return {"requestBody": {"content": content}}

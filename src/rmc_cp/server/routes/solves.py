@@ -7,14 +7,17 @@ from fastapi import APIRouter, Depends, Response
 from fastapi.responses import JSONResponse
 
 from rmc_cp.io.files import MAX_BYTES
+from rmc_cp.server.answers import NewSolve, Solve
 from rmc_cp.server.bodies import SolveOptions
 from rmc_cp.server.jobs import planning
-from rmc_cp.server.routes.reading import Author, Base, Shared, described, record
+from rmc_cp.server.routes.documenting import documented
+from rmc_cp.server.routes.reading import Author, Base, Shared, record
 
 router = APIRouter(tags=["solves"])
 
 
-@router.post("/days/{id}/solves", status_code=202, openapi_extra=described(SolveOptions))
+@router.post("/days/{id}/solves", status_code=202)
+@documented(NewSolve, body=SolveOptions, headers=["Location"], refusals=[429])
 def add_solve(
     services: Shared,
     base: Base,
@@ -27,16 +30,18 @@ def add_solve(
     """
     services.pool.call(planning.check_solve, base.step, options)
     solve_id = services.solves.add(base, options, author)
-    return JSONResponse({"id": solve_id}, 202, {"Location": f"/api/solves/{solve_id}"})
+    return JSONResponse(NewSolve(id=solve_id), 202, {"Location": f"/api/solves/{solve_id}"})
 
 
 @router.get("/solves/{id}")
+@documented(Solve)
 def get_solve(services: Shared, id: str) -> Response:
     """Return the solve's `state`, and its best `plan` so far."""
     return _answer(services, id)
 
 
 @router.delete("/solves/{id}")
+@documented(Solve, also_answers=[412])
 def stop_solve(services: Shared, id: str) -> Response:
     """Stop the solve, and keep its best plan. The answer is how it ended, with 412 if the day was changed meanwhile."""
     services.solves.stop(id)

@@ -11,13 +11,13 @@ from fastapi.responses import HTMLResponse, JSONResponse
 
 from rmc_cp.server.documents import bare
 from rmc_cp.server.jobs import showing, tables
+from rmc_cp.server.routes.documenting import HTML, WORKBOOK, documented
 from rmc_cp.server.routes.reading import Shared, Viewed, etag, planned
 from rmc_cp.server.store import Step
 from rmc_cp.server.workers import Pool
 
 router = APIRouter(tags=["views"])
 
-_WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 # A report has its style and its one script inline. In the sandbox it cannot reach the API.
 _REPORT = {
     "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; "
@@ -28,6 +28,7 @@ _EXPLAINING = threading.Lock()  # for reasons and risk alike, so that they leave
 
 
 @router.get("/days/{id}/tables")
+@documented(tables.DayTables, headers=["ETag"], refusals=[429])
 def get_tables(services: Shared, viewed: Viewed) -> Response:
     """Return the orders, trucks, plants and pumps, with each cell as the text that an edit takes."""
     return JSONResponse(services.pool.call(tables.tables, viewed.step), headers=etag(viewed))
@@ -49,7 +50,8 @@ def get_risk(services: Shared, viewed: Viewed) -> Response:
         )
 
 
-@router.get("/days/{id}/sheets.html", response_class=HTMLResponse)
+@router.get("/days/{id}/sheets.html")
+@documented(HTML, refusals=[429])
 def get_sheets(services: Shared, viewed: Viewed) -> Response:
     """Return the drivers' sheets, to print."""
     return HTMLResponse(
@@ -58,7 +60,8 @@ def get_sheets(services: Shared, viewed: Viewed) -> Response:
     )
 
 
-@router.get("/days/{id}/lists/{name}.html", response_class=HTMLResponse)
+@router.get("/days/{id}/lists/{name}.html")
+@documented(HTML, refusals=[429])
 def get_list(services: Shared, viewed: Viewed, name: Literal["call-ins", "batching", "pump-sheets"]) -> Response:
     """Return the call-in list, the plants' batching lists or the pumps' sheets, to print."""
     return HTMLResponse(
@@ -66,25 +69,29 @@ def get_list(services: Shared, viewed: Viewed, name: Literal["call-ins", "batchi
     )
 
 
-@router.get("/days/{id}/report.html", response_class=HTMLResponse)
+@router.get("/days/{id}/report.html")
+@documented(HTML, refusals=[429])
 def get_report(services: Shared, viewed: Viewed) -> Response:
     """Return the whole report, with its charts and map."""
     return HTMLResponse(services.pool.call(showing.report, planned(viewed, 404).step, ".html"), headers=_REPORT)
 
 
-@router.get("/days/{id}/plan.xlsx", response_class=Response)
+@router.get("/days/{id}/plan.xlsx")
+@documented(WORKBOOK, headers=["Content-Disposition"], refusals=[429])
 def get_plan_workbook(services: Shared, viewed: Viewed) -> Response:
     """Return the plan's workbook."""
     return _workbook(services.pool.call(showing.report, planned(viewed, 404).step, ".xlsx"), f"{viewed.step.name} plan")
 
 
-@router.get("/days/{id}/day.xlsx", response_class=Response)
+@router.get("/days/{id}/day.xlsx")
+@documented(WORKBOOK, headers=["Content-Disposition"], refusals=[429])
 def get_day_workbook(services: Shared, viewed: Viewed) -> Response:
     """Return the day as it now stands, as a workbook."""
     return _workbook(services.pool.call(showing.day_workbook, viewed.step), viewed.step.name)
 
 
-@router.get("/template.xlsx", response_class=Response)
+@router.get("/template.xlsx")
+@documented(WORKBOOK, headers=["Content-Disposition"], refusals=[429])
 def get_template(services: Shared) -> Response:
     """Return an example day to fill in, with a note on each column."""
     return _workbook(services.pool.call(showing.template), "template")
@@ -102,4 +109,4 @@ def _risk(pool: Pool, step: Step, now: int | None) -> dict[str, Any] | None:
 
 def _workbook(content: bytes, name: str) -> Response:
     file = quote(re.sub(r"[^\w .-]", "_", name)[-100:].strip(" .") or "day")
-    return Response(content, 200, {"Content-Disposition": f"attachment; filename*=UTF-8''{file}.xlsx"}, _WORKBOOK)
+    return Response(content, 200, {"Content-Disposition": f"attachment; filename*=UTF-8''{file}.xlsx"}, WORKBOOK)
