@@ -48,6 +48,13 @@ def small_day(**changes):
     return Day.model_validate(small_data(**changes))
 
 
+def listed_day():
+    """The small day with its legs listed and no positions, as a real order book has them."""
+    lengths = [("P1", "P2", 30), ("P1", "J1", 10), ("P2", "J1", 20), ("P1", "J2", 25), ("P2", "J2", 5)]
+    legs = [{"from": origin, "to": end, "km": km, "minutes": km} for origin, end, km in lengths]
+    return small_day(travel={"legs": legs}, **{name: {"x": None, "y": None} for name in ("P1", "P2", "J1", "J2")})
+
+
 def awkward_supplier(seed):
     """Short of trucks and of bays, and with every rule of a real order book in force somewhere."""
     rng = random.Random(seed)

@@ -1,18 +1,19 @@
 """A day with some of its orders, trucks, plants or pumps changed, added or removed."""
 
 from collections.abc import Iterable, Mapping
-from statistics import median
 from typing import Any, Literal
 
-from rmc_cp.domain.consistency import AXES, Fault, Location
+from rmc_cp.domain.consistency import Fault, Location
 from rmc_cp.domain.day import Day, Order, Plant, Pump, Truck
 from rmc_cp.domain.fields import Id, Record
 from rmc_cp.domain.validation import build_day
-from rmc_cp.errors import InputError, Mistakes, suggestion
-from rmc_cp.io.typed import typed_fields, usual_pouring
-from rmc_cp.units import WEEK
+from rmc_cp.errors import InputError, Mistakes, suggestion, warn
+from rmc_cp.io.legs import has_way, legs_by_minutes, listed_minutes, set_minutes, share_site  # noqa: F401
+from rmc_cp.io.typed import typed_fields, typed_minutes, usual_pouring
 
 TABLES: dict[str, type[Record]] = {"orders": Order, "trucks": Truck, "plants": Plant, "pumps": Pump}
+PLACES = ("orders", "plants")
+"""The tables whose records have legs."""
 
 
 class Edit(Record):
@@ -22,9 +23,12 @@ class Edit(Record):
     id: Id
     action: Literal["change", "add", "remove"] = "change"
     values: Mapping[str, Any] = {}
-    """The new values, by field. Text is read as a sheet's cell is, and empty text gives the default."""
+    """The new values, by field. Text is read as a sheet's cell is, and empty text gives the default.
+
+    An order or a plant also takes `from P1`: the minutes to drive there from the plant P1, and back.
+    """
     site: Id | None = None
-    """For a new order, the id of an order at the same site."""
+    """For a new order or plant, the id of another at the same site."""
 
     @property
     def name(self) -> str:
@@ -51,48 +55,86 @@ def edited(day: Day, edits: Iterable[Edit]) -> Day:
             del records[edit.id]
             _remove_legs(data, edit)
             continue
-        fields, faults[edit.table, edit.id] = typed_fields(day, TABLES[edit.table], edit.name, edit.values)
-        kept = {field: value for field, value in records.get(edit.id, {}).items() if field not in edit.values}
+        plants = {minutes_field(plant): plant.id for plant in day.plants if edit.table in PLACES}
+        values = {field: value for field, value in edit.values.items() if field not in plants}
+        fields, found = typed_fields(day, TABLES[edit.table], edit.name, values)
+        kept = {field: value for field, value in records.get(edit.id, {}).items() if field not in values}
         record = kept | fields | {"id": edit.id}
         if edit.action == "add" and edit.table == "orders":
-            position = share_site(data, edit.id, edit.site) if edit.site else {}
-            record = usual_pouring(day) | record | position
+            record = usual_pouring(day) | record
+        if edit.action == "add" and edit.table in PLACES and edit.site:
+            record |= share_site(data, edit.id, edit.site, edit.table)
         records[edit.id] = record
-    return _built(data | {table: list(records.values()) for table, records in tables.items()}, faults)
+        faults[edit.table, edit.id] = found + _edit_minutes(data, day, edit, plants)
+    new = _built(data | {table: list(records.values()) for table, records in tables.items()}, faults)
+    _check_ways(day, new)
+    return new
 
 
-def share_site(data: dict[str, Any], name: str, site: str) -> dict[str, Any]:
-    """Copy the listed legs of the order `site` to the new order `name`, in a day's data. Return the position."""
-    known = {order["id"]: order for order in data["orders"]}
-    if site not in known:
-        raise InputError(f"the new order's site: the day has no order {site!r}{suggestion(site, known)}")
-    legs = data["travel"].get("legs", ())
-    data["travel"]["legs"] = (*legs, *(leg | {end: name} for leg in legs for end in ("from", "to") if leg[end] == site))
-    if legs and data.get("pumps"):  # or a pump would go from the one to the other by way of a plant
-        data["travel"]["legs"] += ({"from": site, "to": name, "km": 0, "minutes": 0},)
-    return {axis: known[site].get(axis) for axis in AXES}
+def minutes_field(plant: Plant) -> str:
+    """Return the name under which an edit of an order or a plant gives the minutes to drive there from `plant`."""
+    return f"from {plant.id}"
 
 
-def legs_by_minutes(day: Day, name: str, minutes: Mapping[str, int]) -> list[dict[str, Any]]:
-    """Return the data of a leg to the new order `name` from each plant in `minutes`, at the day's usual speed."""
-    plants = [plant.id for plant in day.plants]
-    problems = [f"the day has no plant {own!r}{suggestion(own, plants)}" for own in minutes if own not in plants]
-    problems += [
-        f"those from {plant} are {own!r}, but must be whole, from 0 to {WEEK:,}"
-        for plant, own in minutes.items()
-        if not (isinstance(own, int) and 0 <= own <= WEEK)
-    ]
+def _edit_minutes(data: dict[str, Any], day: Day, edit: Edit, plants: Mapping[str, str]) -> list[Fault]:
+    """Apply the edit's minutes from the `plants`, which are ids by `minutes_field`. Return the faults in them."""
+    minutes = {}
+    faults: list[Fault] = []
+    for field, value in edit.values.items():
+        if field not in plants:
+            continue
+        try:
+            minutes[plants[field]] = typed_minutes(value)
+        except ValueError as error:
+            faults.append(((field,), str(error)))
+    if minutes:
+        set_minutes(data, day, edit.id, minutes)
+    return faults
+
+
+def _check_ways(old: Day, new: Day) -> None:
+    """Refuse a new order or plant that no truck can drive to, and warn of an order that has lost its last way."""
+    known = {place.id for place in (*old.orders, *old.plants)}
+    was_cut_off = _cut_off(old)
+    problems = []
+    cells = []
+    for name, (table, cause) in _cut_off(new).items():
+        if name in was_cut_off:
+            continue
+        if name in known:
+            warn(f"{table[:-1]} {name}: {cause}")
+            continue
+        remedy = f"give its minutes from the plants, or another {table[:-1]} at the same site"
+        problems.append(f"{table[:-1]} {name}: {cause}; {remedy}")
+        cells.append({"table": table, "id": name, "field": "site"})
     if problems:
-        raise InputError(*(f"the new order's minutes: {problem}" for problem in problems))
-    speeds = [leg.km / leg.minutes for leg in day.travel.legs if leg.minutes]
-    km_a_minute = median(speeds) if speeds else (day.travel.speed_kmh or 0) / 60
-    return [
-        {"from": plant, "to": name, "km": round(own * km_a_minute, 3), "minutes": own} for plant, own in minutes.items()
-    ]
+        raise Mistakes(*problems).at(cells=cells)
+    minutes = listed_minutes(new)
+    for plant in new.plants:
+        if plant.id not in known and not any(has_way(new, minutes, plant, order) for order in new.orders):
+            warn(f"plant {plant.id} has no leg to any site yet; give the orders their minutes from it")
+
+
+def _cut_off(day: Day) -> dict[str, tuple[str, str]]:
+    """Return the table and the cause for each order or plant that no truck can drive to, by its id."""
+    minutes = listed_minutes(day)
+    found = {}
+    for order in day.orders:
+        plants = (plant for plant in day.plants if order.plants is None or plant.id in order.plants)
+        if not any(has_way(day, minutes, plant, order) for plant in plants):
+            found[order.id] = (
+                "orders",
+                f"no leg leads there from {'any plant' if order.plants is None else 'its plants'}",
+            )
+    for plant in day.plants:
+        others = [place for place in (*day.plants, *day.orders) if place is not plant]
+        if others and not any(has_way(day, minutes, place, plant) for place in others):
+            found[plant.id] = "plants", "no leg leads there"
+    return found
 
 
 def _remove_legs(data: dict[str, Any], edit: Edit) -> None:
-    if edit.table in ("orders", "plants"):
+    if edit.table in PLACES:
         legs = data["travel"].get("legs", ())
         data["travel"]["legs"] = [leg for leg in legs if edit.id not in (leg["from"], leg["to"])]
 

@@ -1,5 +1,6 @@
 """Values as people type them: a new order, or some fields of a record."""
 
+import re
 from collections.abc import Mapping
 from statistics import mode
 from typing import Any
@@ -11,7 +12,8 @@ from rmc_cp.domain.validation import build
 from rmc_cp.errors import InputError, suggestion, warn
 from rmc_cp.io.day_sheets import overnight
 from rmc_cp.io.grids.sheets import Sheet, trimmed
-from rmc_cp.io.tables.records import TableReader
+from rmc_cp.io.tables.records import TableReader, shown
+from rmc_cp.units import WEEK
 
 _DEFAULT_POURING = {
     "unload_minutes": 15,
@@ -46,6 +48,17 @@ def typed_fields(
     if "start" in fields.keys() & texts.keys():
         fields["start"] = overnight.in_the_night(day, fields["start"], f"{name}'s start")
     return fields, reader.problems
+
+
+def typed_minutes(typed: object) -> int | None:
+    """Return the minutes of a drive, or None for a blank. Raises ValueError with the cause."""
+    text = "" if typed is None else trimmed(str(typed))
+    if not text:
+        return None
+    found = re.fullmatch(r"([0-9]{1,5}) ?(?:min)?", text)
+    if not found or int(found[1]) > WEEK:
+        raise ValueError(f"is {shown(text)}, but must be whole minutes, from 0 to {WEEK:,}")
+    return int(found[1])
 
 
 def typed_order(day: Day, typed: Mapping[str, Any]) -> Order:
