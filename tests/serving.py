@@ -15,8 +15,8 @@ PATIENCE = 200  # seconds; the first start on a machine compiles
 
 
 class Server:
-    def __init__(self, data, token=None):
-        command = [sys.executable, "-m", "rmc_cp", "serve", "--port", "0", "--data", data]
+    def __init__(self, data, token=None, port=0):
+        command = [sys.executable, "-m", "rmc_cp", "serve", "--port", str(port), "--data", data]
         self.data, environment = Path(data), os.environ | {"RMC_TOKEN": token or ""}
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment)
         self.url = self.process.stdout.readline().split()[-1]
@@ -63,11 +63,15 @@ class Server:
     def accept(self, proposal, status=200):
         return self.call("POST", f"proposals/{proposal['id']}/accept", status)
 
+    def until(self, route, holds):
+        """The first answer from that route that is as wanted."""
+        return until(lambda: holds(found := self.call("GET", route)) and found)
+
     def with_a_plan(self, solve):
-        return until(lambda: (found := self.call("GET", solve))["plan"] and found)
+        return self.until(solve, lambda found: found["plan"])
 
     def ended(self, solve):
-        return until(lambda: (found := self.call("GET", solve))["state"] in ("done", "failed") and found)
+        return self.until(solve, lambda found: found["state"] in ("done", "failed"))
 
 
 def until(look):

@@ -116,7 +116,7 @@ def test_after_kill_9_every_version_is_there_and_a_solve_has_its_best_plan(tmp_p
         waiting, workers = server.solve(day), server.workers()
         assert "another server is using it" in rmc("serve", "--port", 0, "--data", "store").stderr
         server.accept(server.call("POST", f"{small}/moves", json={"order": "J2", "load": 1, "truck": "T2"}))
-    assert len(workers) == 4
+    assert len(workers) == 5
     until(lambda: not any(map(is_running, workers)))
     with Server(tmp_path / "store") as server:
         assert [own["kind"] for own in server.call("GET", f"{small}/versions")] == ["upload", "plan", "move"]

@@ -5,7 +5,7 @@ import sqlite3
 import threading
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from rmc_cp.errors import InputError
@@ -51,6 +51,11 @@ class Database:
         self.checkpoint()
         self.connection.close()
         self._lock.close()
+
+    def check(self) -> None:
+        """Raise sqlite3.Error if the file cannot be read. A new connection has no cache to answer from."""
+        with closing(sqlite3.connect(f"{self._path.resolve().as_uri()}?mode=ro", uri=True)) as connection:
+            connection.execute("SELECT count(*) FROM days").fetchone()
 
     def checkpoint(self) -> None:
         """Move the write-ahead log into the file, which is then whole by itself, and no larger than it need be."""

@@ -26,6 +26,8 @@ class Services:
         self.days = LiveDays(self.store)
         self.proposals = Proposals()
         self.pool = Pool(_WORKERS)
+        self.drawing = Pool(1)
+        """For what screens ask for after each ticket, so that it never waits for a search."""
         self.solves = Solves(self.store, self.days, when_compiled=self._warm_up)
         self.standing = Standing(self.store, self.days, self.proposals, self.solves)
 
@@ -33,12 +35,11 @@ class Services:
         self.standing.close()
         self.solves.close()
         self.pool.close()
+        self.drawing.close()
         self.days.close()
         self.store.close()
 
     def _warm_up(self) -> None:
-        with suppress(Refused):
-            self.days.warm_up()
         for _ in range(_WORKERS):
             with suppress(Refused):
                 self.pool.call(planning.warm_up_with_simulation)

@@ -78,6 +78,9 @@ class Store:
     def close(self) -> None:
         self._database.close()
 
+    def check(self) -> None:
+        self._database.check()
+
     def add_day(self, step: Step, author: str | None = None) -> Version:
         day_id = secrets.token_hex(6)
         with self._database.writing() as db:

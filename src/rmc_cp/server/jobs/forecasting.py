@@ -7,7 +7,6 @@ from rmc_cp.domain.day import Costs
 from rmc_cp.domain.events import Event
 from rmc_cp.domain.plan import Plan, changes_between, is_rerouted, pump_changes, volume_of
 from rmc_cp.domain.tickets import Ticket
-from rmc_cp.io.days import read_day
 from rmc_cp.io.plans import plan_json
 from rmc_cp.operations.replan import replanning
 from rmc_cp.operations.replan.alerts import earlier_reasons, with_alerts
@@ -33,8 +32,7 @@ class Suggestion(NamedTuple):
 
 
 def warm_up() -> None:
-    day = read_day("sample:supplier-150")
-    drivable(past_of(day, Plan(), Event(time=0), ()))
+    """Do nothing: a worker imports this module to call it, and then the first ticket need not wait for that."""
 
 
 def forecast(base: Step, tickets: Sequence[Ticket], now: int) -> Step:

@@ -4,6 +4,7 @@ import logging
 import threading
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from rmc_cp.domain.plan import time_now
@@ -53,9 +54,7 @@ class LiveDays:
         self._forecaster = Pool(1)  # of its own, so that a ticket never waits for a replan
         self._locks = defaultdict[str, threading.Lock](threading.Lock)
         self._latest: dict[str, Snapshot] = {}
-
-    def warm_up(self) -> None:
-        self._forecaster.call(forecasting.warm_up)
+        threading.Thread(target=self._warm_up, daemon=True).start()
 
     def close(self) -> None:
         self._forecaster.close()
@@ -137,6 +136,10 @@ class LiveDays:
     def delete(self, base: Snapshot) -> None:
         self._store.delete_day(base.day_id, base.number)
         self._latest.pop(base.day_id, None)
+
+    def _warm_up(self) -> None:
+        with suppress(Refused):
+            self._forecaster.call(forecasting.warm_up)
 
     def _unchanged(self, base: Snapshot) -> Snapshot:
         present = self.present(base.day_id)
