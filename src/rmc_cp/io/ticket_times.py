@@ -1,15 +1,14 @@
 """The times on tickets, put on the clock of their day.
 
-A day has no date, and a night's clock runs on past 24:00. So each loading is placed where its order can be under way.
-The date on which most tickets then agree is that of the day's 00:00.
+A night's clock runs on past 24:00, so each loading is placed where its order can be under way. Unless the day has a
+date, the one on which most tickets then agree is that of the day's 00:00.
 """
 
 import math
 import re
 from collections import Counter
-from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date, datetime, timedelta
+from datetime import date
 
 from rmc_cp.domain import nights
 from rmc_cp.domain.day import Day, Order
@@ -27,10 +26,6 @@ _SMALL_HOURS = 4 * _HOUR
 _YEAR_ZERO = r"(?:000[01]|1[789][0-9]{2})"
 _NO_DATE = re.compile(rf"(?:{_YEAR_ZERO}(?:[-/.][0-9]{{1,2}}){{2}}|(?:[0-9]{{1,2}}[-/.]){{2}}{_YEAR_ZERO})(?:[ T,]+|$)")
 """A date that a database stores for want of one, such as 1899-12-30 or 1900-01-01."""
-_WITH_MONTH = re.compile(r"((?:[0-9]{1,2}\W+[a-z]{3,9}|[a-z]{3,9}\W+[0-9]{1,2})\W+[0-9]{2,4})( .*|,.*)?", re.IGNORECASE)
-_MONTH_FORMATS = ("%d %b %Y", "%d %B %Y", "%d %b %y", "%b %d %Y", "%B %d %Y")
-_SERIAL = re.compile(r"[4-6][0-9]{4}(?:[.,][0-9]+)?")
-"""A spreadsheet's date that has lost its format: the days since 1899-12-30, for the years 2009 to 2091."""
 
 
 @dataclass
@@ -48,7 +43,7 @@ class Stamps:
 
 def stamp(cell: Cell) -> Moment | None:
     """Read a time on a ticket, or return None for a placeholder. Raises ValueError with the cause."""
-    cell = with_plain_date(cell)
+    cell = times.with_plain_date(cell)
     if no_date := _NO_DATE.match(str(cell)):
         at = times.exact_moment(str(cell)[no_date.end() :] or "0:00")
         return at if at.seconds else None
@@ -56,30 +51,17 @@ def stamp(cell: Cell) -> Moment | None:
     return at if isinstance(cell, str) else at._replace(seconds=round(at.seconds))  # a cell misses by a little
 
 
-def with_plain_date(cell: Cell) -> Cell:
-    """Return the cell, with a serial number or a date such as 30 Mar 2027 made into a date that `times` reads."""
-    if _SERIAL.fullmatch(str(cell)):
-        days = float(str(cell).replace(",", "."))
-        when = datetime(1899, 12, 30) + timedelta(days)
-        return when if days % 1 else when.date()
-    if found := _WITH_MONTH.fullmatch(str(cell)):
-        for pattern in _MONTH_FORMATS:
-            with suppress(ValueError):
-                when = datetime.strptime(re.sub(r"\W+", " ", found[1]), pattern)
-                return f"{when.date()}{found[2] or ''}"
-    return cell
-
-
-def put_in_one_zone(tickets: list[Stamps]) -> str | None:
-    """Count all times in the zone of the earliest local one. Return a warning if that may not be the day's zone."""
+def put_in_one_zone(tickets: list[Stamps], day: Day | None) -> str | None:
+    """Count all times in the day's zone, or else in that of the earliest local one. Return a warning if in doubt."""
     entries = [times.Entry(ticket.written, (name,), at) for ticket in tickets for name, at in ticket.written.items()]
+    zone = day.time_zone if day else None
     try:
-        shifted = times.in_one_zone(entries, None)
+        shifted = times.in_one_zone(entries, zone, day.date if day else None)
     except (ValueError, OverflowError):
         return "its times are not all in one zone, and are read as written; give each its offset, such as +01:00"
     for written, path, at in shifted:
         written[str(path[0])] = at
-    if {entry.moment.zone for entry in shifted} - {None} == {0}:
+    if not zone and {entry.moment.zone for entry in shifted} - {None} == {0}:
         return "its times are in UTC, and are read as written; if the day's are not, export them in local time"
     return None
 
@@ -91,8 +73,9 @@ def place(tickets: list[Stamps], day: Day | None) -> None:
         if _may_be_a_placeholder(ticket, "load_at") and not clock.fitting(ticket):
             ticket.written.clear()
     tickets = [ticket for ticket in tickets if ticket.written]
-    way = _way_of_dates({at.dates for ticket in tickets for at in ticket.written.values() if at.dates})
-    date_zero = _date_zero(tickets, clock, way)
+    date_of_day = day.date if day else None
+    way = _way_of_dates({at.dates for ticket in tickets for at in ticket.written.values() if at.dates}, date_of_day)
+    date_zero = date_of_day.toordinal() if date_of_day else _date_zero(tickets, clock, way)
     for ticket in tickets:
         loading = ticket.written["load_at"]
         choices = clock.midnights_before(ticket)
@@ -140,11 +123,11 @@ def _span(order: Order, day: Day) -> tuple[int, int]:
     return order.start - order.early - _EARLIEST, order.start + min(order.late, _LATEST) + round(lasts) + _LATEST
 
 
-def _way_of_dates(written: set[tuple[date, ...]]) -> int:
-    """Return the index to take in each moment's `dates`. Day first or month first: the one in which they follow on."""
+def _way_of_dates(written: set[tuple[date, ...]], date_of_day: date | None) -> int:
+    """Return the index to take in each moment's `dates`: day first or month first, whichever has them follow on."""
 
     def breaks(way: int) -> int:
-        days = {dates[way].toordinal() for dates in written}
+        days = {dates[way].toordinal() for dates in written} | ({date_of_day.toordinal()} if date_of_day else set())
         return sum(day - 1 not in days for day in days)
 
     return min((0, -1), key=breaks)

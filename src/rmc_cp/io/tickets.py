@@ -3,7 +3,8 @@
 import math
 import os
 import re
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import Any
 from rmc_cp.domain.day import Day
 from rmc_cp.domain.tickets import STAMPS, Ticket
 from rmc_cp.domain.validation import build
-from rmc_cp.errors import InputError, first_problems, listed, warn
+from rmc_cp.errors import InputError, collected_warnings, first_problems, listed, warn
 from rmc_cp.io import ticket_times
 from rmc_cp.io.day_sheets.references import id_matcher
 from rmc_cp.io.days import samples
@@ -103,7 +104,8 @@ def read_tickets(path: str | PathLike[str], day: Day | None = None) -> list[Tick
             columns; or a JSON file with a list of tickets, or with an object that has such a list under `tickets`.
             `sample:NAME` gives the tickets of a sample day that has some.
         day: The day that the tickets belong to. With it, a night's tickets are put on its clock even if all are from
-            after midnight, ids are spelt as it spells them, and the unit of volume is checked.
+            after midnight, ids are spelt as it spells them, and the unit of volume is checked. Its `date` and its
+            `time_zone` count, if it has them.
 
     Returns:
         The tickets, void ones included, in the order of the file. Times are minutes after the day's first midnight,
@@ -116,7 +118,7 @@ def read_tickets(path: str | PathLike[str], day: Day | None = None) -> list[Tick
     return _latest(read_ticket_rows(path, day))
 
 
-def read_ticket_rows(path: str | PathLike[str], day: Day | None = None) -> list[Ticket]:
+def read_ticket_rows(path: str | PathLike[str], day: Day | None = None, stored: Iterable[Ticket] = ()) -> list[Ticket]:
     """Read tickets as `read_tickets` does, but keep those that a later row replaces."""
     path = _sample_or_file(Path(path))
     if path.suffix.lower() in workbooks.SUFFIXES:
@@ -127,13 +129,32 @@ def read_ticket_rows(path: str | PathLike[str], day: Day | None = None) -> list[
     elif path.suffix.lower() in TEXT_FILES:
         sheet = read_csv(path, _NAMES.match)
     else:
-        return _tickets_in_json(read_json(path), path, day)
-    return _tickets(list(_rows_of_sheet(sheet, day)), path, day)
+        return _tickets_in_json(read_json(path), path, day, stored)
+    return _tickets(list(_rows_of_sheet(sheet, day)), path, day, stored)
 
 
-def tickets_in(data: Any, source: object, day: Day | None = None) -> list[Ticket]:
-    """Return the tickets in parsed JSON, as `read_tickets` does. Warnings and the InputError name the `source`."""
-    return _latest(_tickets_in_json(data, source, day))
+def tickets_in(data: Any, source: object, day: Day | None = None, stored: Iterable[Ticket] = ()) -> list[Ticket]:
+    """Return the tickets in parsed JSON, as `read_tickets` does. Warnings and the InputError name the `source`.
+
+    A void row takes the values that it leaves out from the ticket with its id, which may be one of those `stored`.
+    """
+    return _latest(_tickets_in_json(data, source, day, stored))
+
+
+def tickets_in_file(name: str, content: bytes, day: Day, stored: Iterable[Ticket] = ()) -> list[Ticket]:
+    """Return the tickets in a file that was sent to the server. Warnings and the InputError give it its `name`."""
+    name = re.split(r"[/\\]", name)[-1][:200] or "the file"
+    suffix = Path(name).suffix.lower()
+    with tempfile.TemporaryDirectory() as scratch, collected_warnings() as warnings:
+        path = Path(scratch, "tickets" + (suffix if re.fullmatch(r"\.[a-z]{1,9}", suffix) else ""))
+        path.write_bytes(content)
+        try:
+            tickets = _latest(read_ticket_rows(path, day, stored))
+        except InputError as error:
+            raise InputError(*(problem.replace(str(path), name) for problem in error.problems)) from None
+    for message in warnings:
+        warn(message.replace(str(path), name))
+    return tickets
 
 
 def _latest(tickets: list[Ticket]) -> list[Ticket]:
@@ -151,11 +172,11 @@ def _sample_or_file(path: Path) -> Path:
     return known[str(path)]
 
 
-def _tickets_in_json(data: Any, source: object, day: Day | None) -> list[Ticket]:
+def _tickets_in_json(data: Any, source: object, day: Day | None, stored: Iterable[Ticket]) -> list[Ticket]:
     records = data.get("tickets") if isinstance(data, dict) else data
     if not isinstance(records, list | tuple):
         raise InputError(f'{source}: must be a list of tickets, or an object with such a list under "tickets"')
-    return _tickets(list(_rows_of_json(list(records), source, day)), source, day)
+    return _tickets(list(_rows_of_json(list(records), source, day)), source, day, stored)
 
 
 def _doubt_of(sheet: Sheet) -> tuple[bool, ...]:
@@ -206,11 +227,11 @@ def _wrong_unit(unit: str, day: Day | None) -> str | None:
     return f"in {SYMBOLS.get(unit, unit)}, but {wanted}. Volumes are not converted"
 
 
-def _tickets(rows: list[_Row], source: object, day: Day | None) -> list[Ticket]:
+def _tickets(rows: list[_Row], source: object, day: Day | None, stored: Iterable[Ticket]) -> list[Ticket]:
     reader = _RowReader(day)
     for row in rows:
         reader.read(row)
-    tickets: dict[str, Ticket] = {}
+    tickets = {ticket.id: ticket for ticket in stored}
     every_row = []
     problems: list[tuple[str, str]] = []
     for row in _on_the_clock(rows, source, day):
@@ -225,7 +246,7 @@ def _tickets(rows: list[_Row], source: object, day: Day | None) -> list[Ticket]:
             problems.append((f"{row.place} replaces another plant's ticket {ticket.id}", "Each load needs its own id"))
         tickets[ticket.id] = ticket
         every_row.append(ticket)
-    if problems and not tickets:
+    if problems and not every_row:
         causes = [cause for cause, _ in problems]
         raise InputError(f"{source}: none of its tickets can be read", *first_problems(causes))
     for problem in first_problems([f"{cause}. {outcome}" for cause, outcome in problems]):
@@ -275,7 +296,7 @@ class _RowReader:
         if name in STAMPS:
             return ticket_times.stamp(cell)
         if name == "date":
-            return times.dates_of(ticket_times.with_plain_date(cell))
+            return times.dates_of(times.with_plain_date(cell))
         if name == "volume":
             return self._volume(cell, row.unit)
         if name == "status":
@@ -320,7 +341,7 @@ def _on_the_clock(rows: list[_Row], source: object, day: Day | None) -> list[_Ro
         written = {name: row.values.pop(name) for name in STAMPS if name in row.values}
         fixed = {name for name in written if row.is_json and not isinstance(row.given[name], str)}
         stamps.append(ticket_times.Stamps(row.values.get("order", ""), written, fixed))
-    if doubt := ticket_times.put_in_one_zone(stamps):
+    if doubt := ticket_times.put_in_one_zone(stamps, day):
         warn(f"{source}: {doubt}")
     ticket_times.place(stamps, day)
     others = {}
@@ -338,8 +359,11 @@ def _on_the_clock(rows: list[_Row], source: object, day: Day | None) -> list[_Ro
         loading = own.written["load_at"]
         if own.minutes["load_at"] != loading.minutes and not (day and loading.dates):
             guesses.append(f"{name}'s {clock(loading.minutes)} as {clock(own.minutes['load_at'])}")
+    date = f"the day's, {day.date}" if day and day.date else "the rest"
+    if others and len(others) == len(rows):
+        raise InputError(f"{source}: its tickets are of another date than {date}: {listed(others.values())}")
     if others:
-        warn(f"{source}: left out, since they are of another date than the rest: {listed(others.values())}")
+        warn(f"{source}: left out, since they are of another date than {date}: {listed(others.values())}")
     if guesses:
         warn(f"{source}: the night runs past midnight, so these are read as the next morning: {listed(guesses)}")
     return [row for row in rows if row.place not in others]

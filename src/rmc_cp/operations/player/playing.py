@@ -45,7 +45,7 @@ def play_day(
     if every < 1:
         raise ValueError("replans must be at least a minute apart")
     simulation = Simulation(day, Luck(day, uncertainty, seed), first_come=first_come)
-    _follow(simulation, plan, breaks)
+    follow(simulation, plan, breaks)
     changed = set()
     changed_late = set()
     if dispatcher:
@@ -59,13 +59,13 @@ def play_day(
                 changed.add((new.order, old.number))
                 if min(old.load.load_at, new.load_at) <= now + _SHORT_NOTICE:
                     changed_late.add((new.order, old.number))
-            _follow(simulation, latest, breaks)
+            follow(simulation, latest, breaks)
     simulation.run_until(NEVER)
     return replace(outcome_of(simulation, plan), changed=len(changed), changed_late=len(changed_late))
 
 
-def _follow(simulation: Simulation, plan: Plan, breaks: bool) -> None:
-    """Tell the sites and the drivers of a new plan."""
+def follow(simulation: Simulation, plan: Plan, breaks: bool = True) -> None:
+    """Tell the sites and the drivers of a new plan. Raises ValueError unless it marks the loads that have begun."""
     turns = {load.ticket: load.pour_at for load in plan.loads if load.ticket is not None}
     if len(turns) != len(simulation.trips):
         raise ValueError(f"{len(simulation.trips)} loads have begun, but {len(turns)} of the plan's have a ticket")

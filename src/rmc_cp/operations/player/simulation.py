@@ -1,6 +1,7 @@
 """The discrete-event simulation: how drivers, bays and sites carry out the jobs that they are given."""
 
 import heapq
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 
@@ -26,22 +27,31 @@ class Simulation:
     """
 
     def __init__(self, day: Day, luck: Luck, *, first_come: bool = False) -> None:
-        self.day = day
-        self.luck = luck
         self.now = 0
-        self.drivers = {truck.id: Driver(truck, truck.home) for truck in day.trucks}
-        self.sites = {order.id: Site(order, order.start) for order in day.orders}
+        self.drivers: dict[str, Driver] = {}
+        self.sites: dict[str, Site] = {}
         self.trips: list[Trip] = []
         """All loads that have begun, by the time of loading."""
-        self.road = cache(self._road)
         self._first_come = first_come
+        self._plants: dict[str, Plant] = {}
+        self._queues = defaultdict[str, list[Driver]](list)
+        self._bays_busy_until = defaultdict[str, list[int]](list)
+        self._events: list[tuple[int, int, str]] = []
+        self.go_on_with(day, luck)
+
+    def go_on_with(self, day: Day, luck: Luck) -> None:
+        """Take over a day that has been edited. It must keep the sites and the plants that trucks have driven to."""
+        self.day = day
+        self.luck = luck
+        for truck in day.trucks:
+            self.drivers.setdefault(truck.id, Driver(truck, truck.home)).truck = truck
+        for order in day.orders:
+            self.sites.setdefault(order.id, Site(order, order.start)).order = order
+        self._plants |= {plant.id: plant for plant in day.plants}
+        self.road = cache(self._road)
         self._roads = Roads(day)
         self._traffic = Congestion(day.travel.traffic)
         self.links = Links(day, self._roads, self.sites, luck, self._traffic)
-        self._plants = {plant.id: plant for plant in day.plants}
-        self._queues: dict[str, list[Driver]] = {plant.id: [] for plant in day.plants}
-        self._bays_busy_until: dict[str, list[int]] = {plant.id: [] for plant in day.plants}
-        self._events: list[tuple[int, int, str]] = []
 
     def assign(self, driver: Driver, jobs: Iterable[Job]) -> None:
         """Replace the driver's jobs to come."""
