@@ -171,7 +171,7 @@ def _for_customers(old: Side, new: Side) -> Iterator[CustomerNews]:
     before, after = old.plan.by("order"), new.plan.by("order")
     unit = units_of(new.day).volume
     ordered = {order.id for order in new.day.orders}
-    known = {order.id for order in old.day.orders}
+    known = {order.id: order.volume for order in old.day.orders}
     for order in {order.id: order for order in (*old.day.orders, *new.day.orders)}.values():
         was, now = before.get(order.id, []), after.get(order.id, [])
         is_short = order.id in ordered and volume_of(now) < hundredths(order.volume)
@@ -179,7 +179,7 @@ def _for_customers(old: Side, new: Side) -> Iterator[CustomerNews]:
             line = "is cancelled"
         elif not now:
             line = "is left out" if was or order.id not in known else ""
-        elif volume_of(was) != volume_of(now):
+        elif volume_of(was) != volume_of(now) or (is_short and order.volume != known.get(order.id)):
             share = f" of its {amount(order.volume)}" if is_short else ""
             line = f"gets {amount(from_hundredths(volume_of(now)))}{share} {unit}, from {clock(now[0].pour_at)}"
         else:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, NotRequired
 
-from pydantic import Field, WithJsonSchema
+from pydantic import Field
 from typing_extensions import TypedDict
 
 from rmc_cp.domain.calendar import Date, TimeZone
@@ -19,7 +19,6 @@ MOST_SECONDS_FOR_A_REPLAN = 30
 
 Whole = Annotated[int, Field(strict=True, ge=-(2**62), le=2**62)]
 Seconds = Annotated[Number, Field(ge=0, le=MOST_SECONDS)]
-File = Annotated[bytes, WithJsonSchema({"type": "string", "format": "binary"})]
 SentTicket = Annotated[Any, shaped_as(Ticket)]
 """It is read later, and leniently, so that one bad ticket does not refuse the others."""
 
@@ -49,7 +48,7 @@ class SolveOptions(Record):
 class DayForm(TypedDict):
     """A day's files."""
 
-    file: list[File]
+    file: list[bytes]
     """A workbook, a JSON day, or a day's CSV files. Any file of roads comes with them."""
     corrections: NotRequired[str]
     """A JSON list of the cells to correct, each with its `sheet`, `row`, `column` and `value`."""

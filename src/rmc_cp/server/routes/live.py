@@ -70,7 +70,7 @@ def add_tickets(services: Shared, id: str, body: Annotated[Tickets, Depends(reco
     """Store tickets, and answer with the `alerts` of the forecast. A ticket that is sent again replaces the earlier."""
     day = day_of(services.store.version(id).step.day)
     with collected_warnings() as warnings:
-        tickets = tickets_in(list(body.tickets), "tickets", day)
+        tickets = tickets_in(list(body.tickets), "tickets", day, services.days.tickets(id))
     return taken_in(services, id, tickets, warnings)
 
 

@@ -3,11 +3,12 @@
 import re
 import threading
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Literal
 from urllib.parse import quote
 
 from fastapi import APIRouter, Response
 from fastapi.responses import HTMLResponse, JSONResponse
+from typing_extensions import TypedDict
 
 from rmc_cp.server.documents import bare
 from rmc_cp.server.jobs import showing, tables
@@ -27,6 +28,12 @@ _REPORT = {
 _EXPLAINING = threading.Lock()  # for reasons and risk alike, so that they leave a worker free for changes
 
 
+class RiskAnswer(TypedDict):
+    """A plan's risk, which is null unless the plan is for cost."""
+
+    risk: showing.PlanRisk | None
+
+
 @router.get("/days/{id}/tables")
 @documented(tables.DayTables, headers=["ETag"], refusals=[429])
 def get_tables(services: Shared, viewed: Viewed) -> Response:
@@ -35,6 +42,7 @@ def get_tables(services: Shared, viewed: Viewed) -> Response:
 
 
 @router.get("/days/{id}/left-out")
+@documented(list[showing.LeftOutOrder], headers=["ETag"], refusals=[429])
 def get_left_out(services: Shared, viewed: Viewed) -> Response:
     """List each order left out, with the `cause`, any `remedy`, and the `values` of the edit that applies it."""
     with _EXPLAINING:
@@ -42,12 +50,12 @@ def get_left_out(services: Shared, viewed: Viewed) -> Response:
 
 
 @router.get("/days/{id}/risk")
+@documented(RiskAnswer, headers=["ETag"], refusals=[429])
 def get_risk(services: Shared, viewed: Viewed) -> Response:
     """Return the plan's `risk`: its means as driven, and its riskiest pours. It is null unless the plan is for cost."""
     with _EXPLAINING:
-        return JSONResponse(
-            {"risk": _risk(services.pool, bare(planned(viewed, 404).step), viewed.now)}, headers=etag(viewed)
-        )
+        risk = _risk(services.pool, bare(planned(viewed, 404).step), viewed.now)
+    return JSONResponse(RiskAnswer(risk=risk), headers=etag(viewed))
 
 
 @router.get("/days/{id}/sheets.html")
@@ -73,14 +81,14 @@ def get_list(services: Shared, viewed: Viewed, name: Literal["call-ins", "batchi
 @documented(HTML, refusals=[429])
 def get_report(services: Shared, viewed: Viewed) -> Response:
     """Return the whole report, with its charts and map."""
-    return HTMLResponse(services.pool.call(showing.report, planned(viewed, 404).step, ".html"), headers=_REPORT)
+    return HTMLResponse(_report(services, viewed, ".html"), headers=_REPORT)
 
 
 @router.get("/days/{id}/plan.xlsx")
 @documented(WORKBOOK, headers=["Content-Disposition"], refusals=[429])
 def get_plan_workbook(services: Shared, viewed: Viewed) -> Response:
     """Return the plan's workbook."""
-    return _workbook(services.pool.call(showing.report, planned(viewed, 404).step, ".xlsx"), f"{viewed.step.name} plan")
+    return _workbook(_report(services, viewed, ".xlsx"), f"{viewed.step.name} plan")
 
 
 @router.get("/days/{id}/day.xlsx")
@@ -97,13 +105,17 @@ def get_template(services: Shared) -> Response:
     return _workbook(services.pool.call(showing.template), "template")
 
 
+def _report(services: Shared, viewed: Viewed, suffix: str) -> bytes:
+    return services.pool.call(showing.report, planned(viewed, 404).step, suffix, viewed.number, viewed.now)
+
+
 @lru_cache(maxsize=16)
-def _left_out(pool: Pool, step: Step, now: int | None) -> list[dict[str, Any]]:
+def _left_out(pool: Pool, step: Step, now: int | None) -> list[showing.LeftOutOrder]:
     return pool.call(showing.left_out, step, now)
 
 
 @lru_cache(maxsize=16)
-def _risk(pool: Pool, step: Step, now: int | None) -> dict[str, Any] | None:
+def _risk(pool: Pool, step: Step, now: int | None) -> showing.PlanRisk | None:
     return pool.call(showing.risk, step, now)
 
 
