@@ -139,6 +139,13 @@ def test_a_plan_that_is_sent_must_keep_the_past_and_the_breakdowns(server):
     server.call("PUT", f"{day}/plan", 422, base=4, content=with_spare(2))
 
 
+def test_a_days_first_plan_can_be_sent_when_it_is_under_way(server):
+    day = server.add(PRICED)
+    hold(server, day, "08:30")
+    server.call("PUT", f"{day}/plan", content=plan_json(PRICED_PLAN))
+    server.call("POST", f"{day}/undo", 409, base=2)
+
+
 def test_plan_on_a_running_day_plans_its_rest_with_its_breakdowns(server):
     day = server.add(PRICED, PRICED_PLAN)
     hold(server, day, "08:30")

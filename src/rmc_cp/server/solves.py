@@ -134,7 +134,7 @@ class Solves:
         while True:
             if solve.carries_on:
                 solve.base = self._days.present(solve.base.day_id)
-            step = self._plan(solve, options, may_stop=catch_ups == 0)
+            step = self._plan(solve, options, may_stop=not (catch_ups and solve.stop.is_set()))
             try:
                 self._finish(solve, step)
                 return

@@ -98,6 +98,8 @@ class LiveDays:
     def change(self, base: Snapshot, step: Step, author: str | None, solve_id: str | None = None) -> Version:
         """Store a step that was made from `base`. Raises Refused if another came first, or time has overtaken it."""
         present = self._unchanged(base)
+        if step.kind == "plan" and present.version.step.plan is None:  # it tells what was planned, however late
+            return self._store.add_version(Version(base.day_id, base.number + 1, base.number, step, author))
         _refuse(present, self.why_too_late(base, step, present))
         version = Version(base.day_id, base.number + 1, base.number, step, author, present.now, base.mark)
         return self._store.add_version(version, solve_id)

@@ -97,13 +97,14 @@ class Standing:
             self._accept(watch)
 
     def _withdraw_if_outdated(self, present: Snapshot, watch: _Watch) -> None:
-        """Make way for another replan if time has passed, or something new has gone wrong."""
+        """Make way for another replan if time has passed, something new has gone wrong, or the day was changed."""
         base = watch.base
         if base is None:
             return
         minutes = (present.now or 0) - (base.now or 0)
         has_news = forecasting.troubles(opened(present.step)[1]) - forecasting.troubles(opened(base.step)[1])
-        if has_news or not 0 <= minutes < _MINUTES_OF_A_REPLAN:
+        is_changed = present.number != base.number and present.step.kind not in ("replan", "undo")
+        if has_news or is_changed or not 0 <= minutes < _MINUTES_OF_A_REPLAN:
             watch.base = None
         if watch.proposal and not self._can_be_accepted(present, watch.proposal["id"]):
             watch.proposal = None
