@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+INSTALLER ?= $(BIN)/pip install --quiet --disable-pip-version-check
 
 .PHONY: demo serve test lint docs
 
@@ -11,7 +12,7 @@ serve: $(VENV)/.installed-serve
 	$(BIN)/rmc serve
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m tests.preload
+	$(BIN)/python -m tests.precompile
 	$(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: $(VENV)/.installed-dev
@@ -28,17 +29,17 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check -e .
+	$(INSTALLER) -e .
 	touch $@
 
 $(VENV)/.installed-serve: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[serve]'
+	$(INSTALLER) -e '.[serve]'
 	touch $@ $(VENV)/.installed
 
 $(VENV)/.installed-docs: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[docs]'
+	$(INSTALLER) -e '.[docs]'
 	touch $@ $(VENV)/.installed
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[dev]'
+	$(INSTALLER) -e '.[dev]'
 	touch $@ $(VENV)/.installed $(VENV)/.installed-serve

@@ -1,4 +1,4 @@
-"""What tests/processes.py has loaded before it forks. `make test` runs it first, to compile the solvers once."""
+"""What tests/processes.py has loaded before it forks."""
 
 import gc
 
