@@ -88,6 +88,13 @@ def test_a_stored_day_with_traffic_pumps_links_and_drivers_terms(day, plan):
     assert (verdict.valid, verdict.score.cost) == (True, 60 * 1.2 + 180 + 90)
 
 
+@pytest.mark.parametrize("day", ["day.json", "day.xlsx", "day"])
+def test_a_stored_day_with_a_date_and_a_time_zone(day):
+    day = read_day(STORED / "dated" / day)
+    assert day == read_day(STORED / "dated/day.json")
+    assert (str(day.date), day.time_zone) == ("2027-03-04", "-05:00")
+
+
 def test_a_servers_store_with_every_kind_of_step(tmp_path):
     with Server(shutil.copytree(STORED / "server", tmp_path / "store")) as server:
         [listed] = server.call("GET", "days")

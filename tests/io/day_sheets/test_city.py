@@ -123,7 +123,7 @@ def test_the_templates_sheets_can_be_filled_in_and_uploaded(tmp_path):
     book["Pumps"].append(["B1", "North", 32])
     book["Traffic"].append(["07:00", "09:00", 1.4])
     book.save(path)
-    day = read_upload([("day.xlsx", path.read_bytes())])
+    day = read_upload([("day.xlsx", path.read_bytes())]).day
     assert (day.pumps[0].reach, periods(day)) == (32, [(420, 540, 1.4)])
 
 

@@ -42,7 +42,7 @@ def columns_to_ignore(
     if _asks_for_cost(sheets):
         doubtful &= _LATER_THAN_COST
     if "settings" in sheets:
-        doubtful |= _doubtful_rows_of_risk(sheets["settings"])
+        doubtful |= _doubtful_rows_of_risk(sheets["settings"]) | _doubtful_date(sheets["settings"])
     doubtful |= doubtful_city(sheets)
     if not doubtful or not faults_without(set()):
         return {}
@@ -74,6 +74,12 @@ def _doubtful_rows_of_risk(sheet: Sheet) -> set[Column]:
         if not _is_some_row_meant(sheet, fields):
             doubtful |= {("settings", field) for field, _, _ in _rows_called(sheet, fields)}
     return doubtful
+
+
+def _doubtful_date(sheet: Sheet) -> set[Column]:
+    """Return the setting `date` if its row holds only words, such as Monday. With a digit in it, it is meant."""
+    values = (value for _, _, value in _rows_called(sheet, ["date"]))
+    return {("settings", "date") for value in values if value and not any(map(str.isdigit, value))}
 
 
 def _is_some_row_meant(sheet: Sheet, fields: Iterable[str]) -> bool:

@@ -3,8 +3,9 @@
 import os
 from collections import defaultdict
 from collections.abc import Set
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
@@ -20,8 +21,9 @@ from rmc_cp.io.grids.sheets import read_csv
 from rmc_cp.io.grids.sources import Source, folder_source, workbook_source
 from rmc_cp.io.tables.headers import Names, names_in
 from rmc_cp.io.tables.layout import Table, find_table
-from rmc_cp.io.tables.records import TableReader, fields_of
+from rmc_cp.io.tables.records import TableReader, date_column, fields_of
 from rmc_cp.io.tables.statuses import name_of, withdrawn_rows
+from rmc_cp.io.tables.times import dates_of
 from rmc_cp.io.travel.assemble import FindFile, build_day_with_legs, provisional
 from rmc_cp.io.travel.legs import LegReader, ReadLeg
 from rmc_cp.units import WEEK
@@ -37,7 +39,8 @@ TABLES: dict[str, type[BaseModel]] = {
 IN_TRAVEL = ("legs", "traffic")
 """The tables that a day has under `travel`."""
 _SETTINGS: dict[str, Location] = {
-    **dict.fromkeys(("format", "name", "objective", "volume_unit", "show_miles", "distance_unit", "time_zone"), ()),
+    **dict.fromkeys(("format", "name", "objective", "volume_unit", "show_miles", "distance_unit"), ()),
+    **dict.fromkeys(("date", "time_zone"), ()),
     **dict.fromkeys(("speed_kmh", "detour", "roads"), ("travel",)),
     **dict.fromkeys(Economics.model_fields, ("economics",)),
     **dict.fromkeys(Costs.model_fields, ("costs",)),
@@ -68,11 +71,15 @@ def source_at(path: Path) -> Source:
 
 def day_in(source: Source, find_file: FindFile) -> Day:
     """Read the day in the source's sheets. Raises InputError with all that is wrong in them."""
+    return reading_of(source).day(find_file)
+
+
+def reading_of(source: Source) -> "Reading":
+    """Read the sheets, but for the planner's own columns that only have a field's name."""
 
     def faults_without(columns: Set[Column]) -> list[str]:
         try:
-            reading = _Reading(source, columns, lambda _: None)
-            build_day(provisional(reading.data, reading.given_legs), reading.locate, reading.reader.problems)
+            Reading(source, columns, lambda _: None).check()
         except InputError as error:
             return list(error.problems)
         return []
@@ -80,20 +87,33 @@ def day_in(source: Source, find_file: FindFile) -> Day:
     ignored = columns_to_ignore(source.sheets, faults_without)
     for (role, field), fault in ignored.items():
         warn(f"{fault}. So none of it is read as {field or role}")
-    reading = _Reading(source, ignored.keys(), warn)
-    return build_day_with_legs(reading.data, reading.locate, reading.reader.problems, find_file, reading.given_legs)
+    return Reading(source, ignored.keys(), warn)
 
 
-class _Reading:
+class Withdrawn(NamedTuple):
+    """A row of Orders that is not part of the day."""
+
+    id: str
+    cause: str
+    is_on_another_date: bool
+
+
+class Reading:
     """One reading of the sheets, as plain data. Raises InputError if some table cannot be read at all."""
 
-    def __init__(self, source: Source, without: Set[Column], warn: Warn) -> None:
+    def __init__(self, source: Source, without: Set[Column], warn: Warn, restored: Set[int] = frozenset()) -> None:
+        """The rows of Orders in `restored` are read whatever their status."""
         self._source = source
+        self._restored = restored
         self._without = without
         self._sheets = {role: sheet for role, sheet in source.sheets.items() if (role, WHOLE_SHEET) not in without}
         self._fatal = [clash for role, clash in source.clashes.items() if role in self._sheets] + source.problems
         self._gone = defaultdict[str, set[str]](set)
         """The ids of the rows that are left out, by table."""
+        self.withdrawn: dict[int, Withdrawn] = {}
+        """The orders that are left out, by row."""
+        self.order_rows: list[int] = []
+        """The row of each order in the `data`."""
         self.reader = TableReader(source.path, [*self._sheets.values(), *source.legs], warn=warn)
         self.data: dict[str, Any] = {"name": source.name, "travel": {}}
         for role in ("trucks", "pumps", "plants", "orders"):  # a plant that is out of use may still be a home
@@ -103,7 +123,9 @@ class _Reading:
         self._legs = self._read_legs(settings)
         if self._fatal:
             raise InputError(*self._fatal)
-        self.reader.finish(settings.pop("time_zone", None))
+        self.reader.finish(settings.get("time_zone"), settings.get("date"))
+        if "date" not in settings:  # then the zone serves only to read the times
+            settings.pop("time_zone", None)
         self._settle_units(settings)
         for field, value in settings.items():
             parent = self.data.setdefault(str(_SETTINGS[field][0]), {}) if _SETTINGS[field] else self.data
@@ -111,7 +133,20 @@ class _Reading:
         self.reader.problems += resolve_references(self.data, self._gone)
         self.reader.problems += times_of_day(self.data["trucks"])
         overnight.move_to_next_morning(self.data, source.path, self.locate, warn)
+        if "date" in settings:
+            self.reader.check_date(settings["date"])
         self.given_legs = [leg.fields for leg in self._legs]
+
+    def check(self) -> None:
+        """Raise InputError with all that is wrong, as far as that shows before the legs are completed."""
+        build_day(provisional(self.data, self.given_legs), self.locate, self.reader.problems)
+
+    def day(self, find_file: FindFile) -> Day:
+        return build_day_with_legs(self.data, self.locate, self.reader.problems, find_file, self.given_legs)
+
+    def restoring(self, rows: Set[int]) -> "Reading":
+        """Read the same sheets again, with these rows of Orders as part of the day."""
+        return Reading(self._source, self._without, lambda _: None, rows)
 
     def locate(self, path: Location) -> str:
         if path[:2] == ("travel", "legs") and len(path) > 2 and self._legs:
@@ -140,6 +175,11 @@ class _Reading:
         """Take out the rows that are not part of the day. Return the rows of plants that stay only as trucks' homes."""
         causes = withdrawn_rows(table, self.reader.warn)
         names = {row.at: name_of(table, row) for row in table.rows}
+        if role == "orders":
+            causes = {at: cause for at, cause in causes.items() if at not in self._restored}
+            others = _on_other_dates(table, causes.keys())
+            self.withdrawn = {at: Withdrawn(names[at], causes[at], at in others) for at in sorted(causes)}
+            self.order_rows = [at for at in names if at not in causes]
         matched = id_matcher(set(names.values()))
         live = {name for at, name in names.items() if at not in causes}
         vehicles = (*self.data["trucks"], *self.data["pumps"]) if role == "plants" else ()
@@ -198,3 +238,15 @@ class _Reading:
         reader.problems += faults
         stated_units.warn_of_mixed_reaches(reader.locate, reader.warn)
         self.data |= {"volume_unit": unit or "m3", "show_miles": stated_units.has_miles}
+
+
+def _on_other_dates(orders: Table, withdrawn: Set[int]) -> set[int]:
+    """Return the withdrawn rows with a date that no order of the day has, as in a week that is filtered to one day."""
+    columns = date_column(orders), orders.column_of("start")
+    dates = {}
+    for row in orders.rows:
+        for column in (own for own in columns if own is not None and own in row.cells):
+            with suppress(ValueError):
+                dates[row.at] = dates_of(row.cells[column])[0]
+    of_the_day = {date for at, date in dates.items() if at not in withdrawn}
+    return {at for at, date in dates.items() if of_the_day and date not in of_the_day}

@@ -124,6 +124,8 @@ def _with_notes(day: Day) -> bytes:
     fields = Day.model_fields | Travel.model_fields | Economics.model_fields | Costs.model_fields
     described = {name: field.description for name, field in fields.items()}
     described["distance_unit"] = "km, m, miles or feet: that of x and y, and of distances whose header names none."
+    described["date"] = "The date on which the day begins, such as 2027-03-30. On that date, the server's clock runs."
+    described["time_zone"] = f"{described['time_zone']} The day keeps it only if it has a date."
     for name, field in Uncertainty.model_fields.items():
         described[name] = f"{field.description} {_ON_UNCERTAINTY} Empty then means {field.default}, which is assumed."
     notes["Settings", 0, 0] = "One setting to a row. Add a row called roads to name a GraphML road network."

@@ -19,6 +19,7 @@ _LATER_PRICES = ("change", "cold_joint", "over_age")
 def day_rows(day: Day, *, every_column: bool = False) -> dict[str, Rows]:
     """Return each sheet's rows. Columns that hold only defaults are left out, unless `every_column` is set."""
     settings = {"format": day.format, "name": day.name, "objective": day.objective}
+    settings |= day.model_dump(include={"date", "time_zone"}, exclude_defaults=not every_column)
     settings |= day.travel.model_dump(exclude=set(IN_TRAVEL)) | (day.economics.model_dump() if day.economics else {})
     settings |= day.costs.model_dump() if day.costs else {}
     for price in _LATER_PRICES:

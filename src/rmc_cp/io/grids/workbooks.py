@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable, Mapping
-from datetime import timedelta
+from datetime import date, timedelta
 from itertools import product
 from pathlib import Path
 from typing import Any, cast
@@ -78,6 +78,7 @@ def workbook_bytes(sheets: Mapping[str, Rows], notes: Mapping[tuple[str, int, in
     with Workbook(content, {"in_memory": True}) as book:
         header = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EDF2"})
         time = book.add_format({"num_format": "[hh]:mm"})
+        calendar = book.add_format({"num_format": "yyyy-mm-dd"})
         text = book.add_format({"num_format": "@"})
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
@@ -87,6 +88,8 @@ def workbook_bytes(sheets: Mapping[str, Rows], notes: Mapping[tuple[str, int, in
                         sheet.write_string(row, column, cell, text if row else header)
                     elif isinstance(cell, timedelta):
                         sheet.write_number(row, column, cell / timedelta(days=1), time)
+                    elif isinstance(cell, date):
+                        sheet.write_datetime(row, column, cell, calendar)
                     elif cell is not None:
                         sheet.write(row, column, cell)
             for column, cells in enumerate(zip(*rows[:_ROWS_FOR_WIDTH], strict=False)):

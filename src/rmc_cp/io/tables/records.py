@@ -3,6 +3,7 @@
 import reprlib
 from collections.abc import Collection, Iterable, Mapping
 from datetime import date, timedelta
+from itertools import islice
 from typing import Any
 
 from pydantic import BaseModel
@@ -94,15 +95,9 @@ class TableReader:
         """Read rows of a name and a value. `parents` gives the path under which each known name belongs in the day."""
         names = Names(parents)
         values: dict[str, Any] = {}
-        try:
-            table = find_table(sheet, {"name": True, "value": True})
-            left, right = sorted(table.columns, key=lambda index: table.columns[index].field)
+        table, left, right = settings_table(sheet)
+        if table.columns:
             self._note_ignored(table, ())
-        except InputError:  # with no header, the columns are the name, the value and its unit
-            table = Table(
-                sheet, top=-1, columns={}, others={}, rows=list(filled_rows(sheet, 0)), unit_columns={"value": 2}
-            )
-            left, right = 0, 1
         self.warn_of_unseen(sheet, table.rows, (right,))
         for row in table.rows:
             match = names.match(row.cells.get(left))
@@ -143,6 +138,8 @@ class TableReader:
                 record[field] = cells.text(cell)
             elif field in (*REMARKS, "time_zone"):
                 record[field] = cells.remark(cell)
+            elif field == "date":
+                record[field] = times.one_date(cell)
             elif field in _LISTS:
                 record[field] = cells.names(cell)
             elif field in ("single_plant", "show_miles", "guaranteed"):
@@ -168,8 +165,8 @@ class TableReader:
         except (ValueError, OverflowError) as error:
             self.problems.append((path, f"is {shown(cell)}, {error}"))
 
-    def finish(self, time_zone: str | None = None) -> None:
-        """Put all times on one clock, and warn of what was ignored."""
+    def finish(self, time_zone: str | None = None, on: date | None = None) -> None:
+        """Put all times on one clock, and warn of what was ignored. `on` is the day's date, if that is known."""
         if self._ignored:
             self.warn(f"{self._source}: ignored {listed(dict.fromkeys(self._ignored), '; ', 100)}")
         if exact := [entry for entry in self._times if entry.moment.seconds % 60]:
@@ -177,7 +174,7 @@ class TableReader:
             self.warn(f"{self.locate(exact[0].path)}: the seconds are dropped{others}")
         zoned = next((entry for entry in self._times if entry.moment.zone is not None), None)
         try:
-            entries = times.in_one_zone(self._times, time_zone)
+            entries = times.in_one_zone(self._times, time_zone, on)
         except (ValueError, OverflowError) as error:
             self.problems.append((zoned.path if zoned else (), str(error)))
             return
@@ -185,6 +182,7 @@ class TableReader:
             is_one = len({entry.moment.zone for entry in self._times} - {None}) == 1
             how = "are read as written" if is_one else "are all counted in the earliest one's that is not UTC"
             self.warn(f"{self.locate(zoned.path)}: times that name a zone {how}")
+        self._times = entries
         begins = times.first_date(entries)
         self.problems += times.enter(entries, begins)
         if begins and any(
@@ -192,6 +190,13 @@ class TableReader:
         ):
             later = "hours on later dates go on past 24:00"
             self.warn(f"{self._source}: has several dates; times count from midnight on {begins[0]}, and {later}")
+
+    def check_date(self, on: date) -> None:
+        """Refuse the day's date if some time says otherwise. Call this last, when each time has its final value."""
+        for _, path, at in islice(times.off_the_date(self._times, on), 1):
+            written = " or ".join(map(str, sorted(set(at.dates))))
+            cause = f"is {on}, but {self.locate(path)} is on {written}; give the date on which the day begins"
+            self.problems.append((("date",), cause))
 
     def locate(self, path: Location) -> str:
         """Return the place in the file of the value at this path, as messages name it."""
@@ -257,7 +262,7 @@ class TableReader:
 
     def _dates(self, table: Table) -> dict[int, tuple[date, ...]]:
         """Return the date of each row's `start`, where a column of its own gives that, and claim the column."""
-        column = next((i for i, title in table.others.items() if measures.plain(title) in _DATE_COLUMNS), None)
+        column = date_column(table)
         if column is None or table.column_of("start") is None:
             return {}
         try:
@@ -272,6 +277,22 @@ class TableReader:
             cause = "is not read, since it does not hold dates within one week. So all its rows are planned on one day"
             self.warn(f"{table.sheet.place}: {table.others.pop(column)!r} {cause}")
         return {}
+
+
+def settings_table(sheet: Sheet) -> tuple[Table, int, int]:
+    """Return a table of settings, the column of their names, and that of their values."""
+    try:
+        table = find_table(sheet, {"name": True, "value": True})
+    except InputError:  # with no header, the columns are the name, the value and its unit
+        rows = list(filled_rows(sheet, 0))
+        return Table(sheet, top=-1, columns={}, others={}, rows=rows, unit_columns={"value": 2}), 0, 1
+    left, right = sorted(table.columns, key=lambda index: table.columns[index].field)
+    return table, left, right
+
+
+def date_column(table: Table) -> int | None:
+    """Return the unclaimed column, if there is one, whose header says that it gives each row's date."""
+    return next((index for index, title in table.others.items() if measures.plain(title) in _DATE_COLUMNS), None)
 
 
 def _decimal_marks(sheets: Collection[Sheet]) -> dict[str, set[str]]:
@@ -289,8 +310,10 @@ def shown(cell: Cell) -> str:
     return reprlib.repr(cell) if isinstance(cell, str) else str(cell).removesuffix(".0")
 
 
-def as_cell(field: str, value: str | float | None) -> Cell:
+def as_cell(field: str, value: str | float | date | None) -> Cell:
     """Return the cell that would be read as this value."""
+    if isinstance(value, date):
+        return value
     if isinstance(value, str):
         return protected(value)
     if isinstance(value, float) and value.is_integer():

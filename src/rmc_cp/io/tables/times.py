@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
-from zoneinfo import ZoneInfo
 
+from rmc_cp.domain.calendar import OFFSET, offset_of, zone_of
 from rmc_cp.domain.consistency import Fault, Location
 from rmc_cp.io.grids.sheets import Cell
 from rmc_cp.units import DAY
@@ -16,11 +16,14 @@ _CLOCK = re.compile(
     r"([0-9]{1,3})(?: ?([:h]) ?(?:([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?)?)? ?(?:([ap])\.? ?m\.?|h|min|uhr)?"
 )
 _DATED = re.compile(r"([0-9]{1,4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,4})(?:([ t,]+)(.+))?")
-_OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])([01]?[0-9]):?([0-5][0-9])?")
-_ZONED = re.compile(rf"(.+?) ?(z|utc|gmt|(?<= )[a-z]{{2,3}}t|{_OFFSET.pattern})(?: ?\[[\w/+-]+\])?")
+_ZONED = re.compile(rf"(.+?) ?(z|utc|gmt|(?<= )[a-z]{{2,3}}t|{OFFSET.pattern})(?: ?\[[\w/+-]+\])?")
 _DAYS_LATER = re.compile(r"(.*[0-9m.]) ?\(?\+([1-6]) ?(?:d|days?)?\)?")
 _DAYS_ZERO = {1899: date(1899, 12, 31), 1900: date(1899, 12, 31), 1904: date(1904, 1, 1)}
 """The date of hour 0, by year. A spreadsheet shows a time past 24:00 as a date in one of these years."""
+_WITH_MONTH = re.compile(r"((?:[0-9]{1,2}\W+[a-z]{3,9}|[a-z]{3,9}\W+[0-9]{1,2})\W+[0-9]{2,4})( .*|,.*)?", re.IGNORECASE)
+_MONTH_FORMATS = ("%d %b %Y", "%d %B %Y", "%d %b %y", "%b %d %Y", "%B %d %Y")
+_SERIAL = re.compile(r"[4-6][0-9]{4}(?:[.,][0-9]+)?")
+"""A spreadsheet's date that has lost its format: the days since 1899-12-30, for the years 2009 to 2091."""
 
 
 class Moment(NamedTuple):
@@ -77,6 +80,32 @@ def dates_of(cell: Cell) -> tuple[date, ...]:
     raise ValueError("but must be a date")
 
 
+def with_plain_date(cell: Cell) -> Cell:
+    """Return the cell, with a serial number or a date such as 30 Mar 2027 made into a date that `dates_of` reads."""
+    if _SERIAL.fullmatch(str(cell)):
+        days = float(str(cell).replace(",", "."))
+        when = datetime(1899, 12, 30) + timedelta(days)
+        return when if days % 1 else when.date()
+    if found := _WITH_MONTH.fullmatch(str(cell)):
+        for pattern in _MONTH_FORMATS:
+            with suppress(ValueError):
+                when = datetime.strptime(re.sub(r"\W+", " ", found[1]), pattern)
+                return f"{when.date()}{found[2] or ''}"
+    return cell
+
+
+def one_date(cell: Cell) -> date:
+    """Read a cell as a date alone. Raises ValueError with the cause, also if it could mean two dates."""
+    cell = with_plain_date(cell)
+    dated = _DATED.fullmatch(normal(str(cell)).lower())
+    if not dated or _zoned(dated[5] or "0:00", is_iso=True) != Moment(0):
+        raise ValueError("but must be a date alone, such as 2027-03-30")
+    dates = sorted(set(_dates(dated)))
+    if len(dates) > 1:
+        raise ValueError(f"which is ambiguous: write {dates[0]} or {dates[1]}")
+    return dates[0]
+
+
 def _on(dates: tuple[date, ...], at: Moment | None) -> Moment:
     """Return the time `at` on one of the dates."""
     first = min(dates)
@@ -95,14 +124,8 @@ def _zoned(written: str, is_iso: bool) -> Moment:
     # 08:00-10:00 is a span. Only a machine writes a zone with a bare minus, and it writes the seconds or a T.
     if not found or (found[2].startswith("-") and not is_iso and found[1].count(":") < 2):
         return Moment(_clock(written))
-    offset = _offset(found[2])
+    offset = offset_of(found[2])
     return Moment(_clock(found[1]), (), found[2] if offset is None else offset)
-
-
-def _offset(zone: str) -> int | None:
-    if found := _OFFSET.fullmatch(zone):
-        return int(found[1] + "1") * (60 * int(found[2]) + int(found[3] or 0))
-    return 0 if zone in ("z", "utc", "gmt") else None
 
 
 def _clock(written: str) -> float:
@@ -145,8 +168,11 @@ class Entry(NamedTuple):
     moment: Moment
 
 
-def in_one_zone(entries: list[Entry], time_zone: str | None) -> list[Entry]:
-    """Put the times on the clock of `time_zone`, or else of the first local time. Raises ValueError if unclear."""
+def in_one_zone(entries: list[Entry], time_zone: str | None, on: date | None = None) -> list[Entry]:
+    """Put the times on the clock of `time_zone`, or else of the first local time. Raises ValueError if unclear.
+
+    `on` is the day's date, if that is known.
+    """
     zoned = [entry.moment for entry in entries if entry.moment.zone is not None]
     zoned.sort(key=lambda at: (at.dates, at.seconds))
     zones = list(dict.fromkeys(at.zone for at in zoned))
@@ -157,21 +183,22 @@ def in_one_zone(entries: list[Entry], time_zone: str | None) -> list[Entry]:
     if time_zone is None and zones == [0] and any(at.zone is None and at.seconds for *_, at in entries):
         advice = "add the row time_zone to Settings, with a value such as Europe/Paris, -05:00 or UTC"
         raise ValueError(f"is in UTC, but other times name no zone; {advice}")
-    local = _offset_at(time_zone, zoned[-1] if not zoned[0].dates else zoned[0]) if time_zone else None
+    local = _offset_at(time_zone, zoned[-1] if not zoned[0].dates else zoned[0], on) if time_zone else None
     local = int(next(filter(None, zones), 0)) if local is None else local
     return [entry._replace(moment=_shifted(entry.moment, local)) for entry in entries]
 
 
-def _offset_at(time_zone: str, at: Moment) -> int:
+def _offset_at(time_zone: str, at: Moment, on: date | None) -> int:
     """Return the zone's offset at that moment. It serves all day, so that a change of the clocks bends no duration."""
-    if (offset := _offset(time_zone.lower())) is not None:
+    if (offset := offset_of(time_zone)) is not None:
         return offset
+    dates = (on,) if on and (on in at.dates or not at.dates) else at.dates
     try:
-        when = datetime.combine(at.dates[0], time()) + timedelta(minutes=at.minutes - int(at.zone or 0))
-        zone = ZoneInfo(time_zone)
+        when = datetime.combine(dates[0], time()) + timedelta(minutes=at.minutes - int(at.zone or 0))
+        zone = zone_of(time_zone)
         return (zone.fromutc(when.replace(tzinfo=zone)) - when.replace(tzinfo=zone)) // timedelta(minutes=1)
-    except (LookupError, OSError, OverflowError, ValueError):
-        known = "a name such as Europe/Paris needs times with dates; an offset such as -05:00 will always do"
+    except (LookupError, OverflowError, ValueError):
+        known = "a name such as Europe/Paris needs the day's date; an offset such as -05:00 will always do"
         raise ValueError(f"cannot be put in the time_zone {time_zone[:60]!r}: {known}") from None
 
 
@@ -206,3 +233,12 @@ def enter(entries: list[Entry], begins: tuple[date, int] | None) -> Iterator[Fau
         record[str(path[-1])] = max(at.minutes + days * DAY, 0)
         if at.dates and not begins:
             yield path, "has a date, but no start has one; give the time alone, and nothing if booked on an earlier day"
+
+
+def off_the_date(entries: list[Entry], on: date) -> Iterator[Entry]:
+    """Yield the entered times that have a date, and that would fall on another if the day's 00:00 were `on`."""
+    for entry in entries:
+        record, path, at = entry
+        meant = [at.minutes + (own - on).days * DAY for own in at.dates]
+        if meant and path[-1] != "booked_at" and record[str(path[-1])] not in meant:
+            yield entry
