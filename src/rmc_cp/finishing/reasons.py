@@ -2,9 +2,11 @@
 
 import time
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
 
 from rmc_cp.core.load_table import terms_of
 from rmc_cp.core.reach import Reach
@@ -16,9 +18,11 @@ from rmc_cp.finishing.fitting import Fitter
 from rmc_cp.finishing.tie_causes import TieCauses
 from rmc_cp.units import clock, from_hundredths, hundredths
 
+FITS = "it fits as the plan stands, but the method or its options left it out"
+
+_MOST_STARTS = 5  # that are offered as remedies, for a caller that turns some down
 _MOST_SPARE_TRUCKS = 24  # at each plant
 _TRUCK_COST = 10**9  # metres: more than any detour, so that as few spare trucks are used as can be
-_FITS = "it fits as the plan stands, but the method or its options left it out"
 _UNCHECKED = "no room was found beside the orders that are served; rmc report looks for the cause"
 
 
@@ -29,11 +33,18 @@ class Reason:
     cause: str
     remedy: str | None = None
     """The smallest change to the order that was found to serve it, with no other order dropped."""
-    values: Mapping[str, object] = field(default_factory=dict)
+    values: Mapping[str, float] = field(default_factory=dict)
     """That change, as new values of the order's fields."""
 
     def __str__(self) -> str:
         return f"{self.cause}; {self.remedy}" if self.remedy else self.cause
+
+
+class Remedy(NamedTuple):
+    """A change with which an order fits: in words, and as new values of its fields."""
+
+    text: str
+    values: Mapping[str, float]
 
 
 def reasons(
@@ -57,7 +68,7 @@ def reasons(
     for index in sorted(missing, key=lambda index: -problem.orders[index].penalty):
         if index not in explained and time.monotonic() < deadline:
             cause = diagnosis.cause(index)
-            found[index] = diagnosis.with_remedy(cause, index) if remedies and cause != _FITS else Reason(cause)
+            found[index] = diagnosis.with_remedy(cause, index) if remedies and cause != FITS else Reason(cause)
     # A mistake in a plant or a truck can cost any order.
     shared = next((doubt for doubt in suspects if doubt.path[0] in ("plants", "trucks")), None)
     for index, reason in found.items():
@@ -65,6 +76,24 @@ def reasons(
             rest = "" if index in explained else f"; as it stands, {reason.cause}"
             found[index] = replace(reason, cause=f"the input looks wrong: {doubt.cause}{rest}")
     return {names[index]: reason for index, reason in found.items()}
+
+
+def remedies_for(fitter: Fitter, index: int) -> Iterator[Remedy]:
+    """Yield the nearest other starts at which the order fits, and then the largest part of it that does."""
+    day = fitter.problem.day
+    order = day.orders[index]
+    for start, plan in islice(fitter.other_starts(index), _MOST_STARTS):
+        last = plan.by("order")[order.id][-1]
+        truck = next(truck for truck in day.trucks if truck.id == last.truck)
+        ends = last.pour_at + terms_of(order, truck, hundredths(last.volume)).unloading
+        text = f"fits if it starts at {clock(start)}"
+        if order.finish_by is not None and ends > order.finish_by:
+            yield Remedy(f"{text} and may end at {clock(ends)}", {"start": start, "finish_by": ends})
+        else:
+            yield Remedy(text, {"start": start})
+    if part := fitter.largest_part(index):
+        volume = from_hundredths(volume_of(part.by("order")[order.id]))
+        yield Remedy(f"fits if it is cut to {volume:g} {units_of(day).volume}", {"volume": volume})
 
 
 class _Diagnosis:
@@ -89,7 +118,7 @@ class _Diagnosis:
         if order in self.reach.impossible:
             return self.reach.impossible[order]
         if self._fitter(False, False).fit(order):
-            return _FITS
+            return FITS
         if cause := self._ties.cause(order):
             return cause
         for trucks, bays in ((True, False), (False, True), (True, True)):
@@ -108,27 +137,15 @@ class _Diagnosis:
         if full:
             needs["loading slots"] = f"one more bay at {', '.join(full)}"
         if not needs:
-            return _FITS
+            return FITS
         return f"too few {' and '.join(needs)} are free (it fits with {' and '.join(needs.values())})"
 
     def with_remedy(self, cause: str, index: int) -> Reason:
         """Add the nearest other start at which the order fits, or else the largest part of it that does."""
         if self._ties.is_orphan(index):  # the remedy lies with the order that it follows
             return Reason(cause)
-        fitter = self._fitter(False, False)
-        order = self.day.orders[index]
-        for start, plan in fitter.other_starts(index):
-            last = plan.by("order")[order.id][-1]
-            truck = next(truck for truck in self.day.trucks if truck.id == last.truck)
-            ends = last.pour_at + terms_of(order, truck, hundredths(last.volume)).unloading
-            remedy = f"fits if it starts at {clock(start)}"
-            if order.finish_by is not None and ends > order.finish_by:
-                return Reason(cause, f"{remedy} and may end at {clock(ends)}", {"start": start, "finish_by": ends})
-            return Reason(cause, remedy, {"start": start})
-        if part := fitter.largest_part(index):
-            volume = from_hundredths(volume_of(part.by("order")[order.id]))
-            return Reason(cause, f"fits if it is cut to {volume:g} {units_of(self.day).volume}", {"volume": volume})
-        return Reason(cause)
+        remedy = next(remedies_for(self._fitter(False, False), index), None)
+        return Reason(cause, *remedy) if remedy else Reason(cause)
 
     def _fitter(self, trucks: bool, bays: bool) -> Fitter:
         """Return the fitter for the day with spare `trucks` if asked, and with one more bay at each plant if asked."""

@@ -28,7 +28,8 @@ def changed(day, rng, now):
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("RMC_TINY_DAYS", "40"))))
-def test_chains_of_events_never_rewrite_the_past(seed, tmp_path):
+def test_chains_of_events_never_rewrite_the_past(seed, tmp_path, monkeypatch):
+    monkeypatch.setattr("rmc_cp.operations.replan.timing._BOUND_SHARE", 0.15 / QUICK["time_limit"])  # no plan needs it
     rng = random.Random(seed)
     day = (
         tiny_day(seed, orders=10, trucks=6, real=seed % 4 == 1)

@@ -1,45 +1,69 @@
 """Keeping a plan in step with a day that is edited, before it begins or while it is under way."""
 
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Collection, Iterator, Sequence, Set
 from dataclasses import replace
 
 from rmc_cp.domain.day import Day, digest, units_of
+from rmc_cp.domain.events import Event
+from rmc_cp.domain.fields import Record
 from rmc_cp.domain.plan import Plan, has_begun, time_now, volume_of
 from rmc_cp.errors import InputError, listed, warn
 from rmc_cp.io.edits import Edit
-from rmc_cp.operations.replan.replanning import Replan, replan
-from rmc_cp.operations.replan.up_to_date import as_published, up_to_date
+from rmc_cp.operations.editing.repair import Repair
+from rmc_cp.operations.replan.alerts import why_abandoned
+from rmc_cp.operations.replan.news import past_of
+from rmc_cp.operations.replan.past import Past
+from rmc_cp.operations.replan.reasons import why_left_out
+from rmc_cp.operations.replan.up_to_date import as_published
 from rmc_cp.rules.referee import check
-from rmc_cp.rules.valid_part import valid_part
 from rmc_cp.units import from_hundredths
 
-_SECONDS = 1.5  # for the replan, while a dispatcher waits
+_SECONDS_FOR_CAUSES = 0.3
 
 
-def mended(day: Day, plan: Plan, now: int | None) -> Plan:
-    """Repair a plan for the day as it now stands.
+def mended(day: Day, plan: Plan, now: int | None, before: Day | None = None, named: Collection[str] = ()) -> Plan:
+    """Repair a plan for the day as it now stands, with few changes. Warn of each order that then goes short.
 
-    The plan is kept if it is valid and a short replan serves no more. With no `now`, the day has not begun, unless the
-    plan was replanned.
+    The edit touches the orders that differ from those of the day `before`, and those `named`. No other is dropped or
+    cut for their sake. One that was left out is tried only if it is touched, or the day has new means to serve it.
+    With no `now`, the day has not begun, unless the plan was replanned.
     """
-    verdict = check(day, plan)
-    plan = replace(plan, day_digest=None)
-    if not verdict or verdict.score.left_out:
-        new = _replanned(day, plan, time_now(plan, now))
-        if not verdict or new.score.unserved < verdict.score.unserved:
-            return new.plan
-    if plan.alerts:  # which the edit may have outdated
-        plan = as_published(*up_to_date(day, plan, None))
-    return replace(plan, day_digest=digest(day))
+    names = {order.id for order in day.orders}
+    known = set(before.orders if before else ())
+    touched = {order.id for order in day.orders if order not in known or order.id in named}
+    wanted = touched if before and _means(day) <= _means(before) else names
+    is_valid = check(day, plan).valid
+    if is_valid and wanted <= plan.by("order").keys() and not plan.alerts:
+        return replace(plan, day_digest=digest(day))
+    past = past_of(day, replace(plan, day_digest=None), Event(time=time_now(plan, now) or 0))
+    found = Repair(past, touched, wanted).best()
+    causes = _causes(past, found.plan, touched)
+    for name, cause in causes.items():
+        outcome = "stops short" if name in past.pours else "is left out"
+        warn(f"{name} {outcome}{'' if name in touched else ' because of this edit'}: {cause}")
+    if is_valid and found.plan.loads == plan.loads and not plan.alerts:
+        return replace(plan, day_digest=digest(day))
+    return replace(as_published(past, found, causes), day_digest=digest(day))
 
 
-def _replanned(day: Day, plan: Plan, now: int | None) -> Replan:
-    if now is not None:
-        return replan(day, plan, now=now, time_limit=_SECONDS)
-    new = replan(day, plan, now=0, time_limit=_SECONDS)
-    if check(day, new.plan).excused:  # before the day begins, an order is on time or it is left out
-        new = replan(day, valid_part(day, plan).plan, now=0, time_limit=_SECONDS)
-    return replace(new, plan=replace(new.plan, events=(), alerts=()))
+def _means(day: Day) -> set[Record]:
+    """Return all that the day serves its orders with, but the roads to the sites."""
+    trucks = (truck.model_copy(update={"driver": None}) for truck in day.trucks)
+    return {*trucks, *day.plants, *day.pumps, day.travel.model_copy(update={"legs": ()})}
+
+
+def _causes(past: Past, plan: Plan, touched: Set[str]) -> dict[str, str]:
+    """Return why each order goes short, of those that the edit touched or that get less than before."""
+    had = past.old.by("order")
+    served = plan.by("order")
+    short = [
+        order.id
+        for order in past.ordered.orders
+        if not past.is_served(order.id, served)
+        and (order.id in touched or volume_of(served.get(order.id, ())) < volume_of(had.get(order.id, ())))
+    ]
+    reasons = why_left_out(past, plan, _SECONDS_FOR_CAUSES, remedies=False) if set(short) - served.keys() else {}
+    return {name: why_abandoned(past, plan, name) if name in served else reasons[name].cause for name in short}
 
 
 def keeping_what_is_loaded(day: Day, plan: Plan, edits: Sequence[Edit], now: int | None) -> Iterator[Edit]:

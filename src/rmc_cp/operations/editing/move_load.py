@@ -15,6 +15,7 @@ from rmc_cp.operations.replan.alerts import with_alerts
 from rmc_cp.operations.replan.derived_day import NO_PUMP_NEEDED
 from rmc_cp.operations.replan.fewest_changes import Stabiliser
 from rmc_cp.operations.replan.judging import Judged, judged
+from rmc_cp.operations.replan.mending.duties import Duty
 from rmc_cp.operations.replan.neighbourhood import MOST_LOADS, around
 from rmc_cp.operations.replan.news import past_of
 from rmc_cp.operations.replan.past import Past
@@ -73,7 +74,7 @@ def move(day: Day, plan: Plan, order: str, number: int, truck: str, now: int | N
     index = [own.id for own in day.orders].index(order)
     day = with_changed_orders(day, [index], assigned={**(day.orders[index].assigned or {}), str(number): truck})
     old = replace(plan, day_digest=digest(day))
-    if now is None:  # later on, the truck may be on its way elsewhere
+    if now is None:
         plain = _with_load(old, load, replace(load, truck=truck))
         if check(day, plain):
             return Move(day, plain)
@@ -112,7 +113,10 @@ class _Mover:
         """The orders that the latest try served less of."""
 
     def outcome(self) -> Move | Refusal:
-        """Let trucks and plants change; then let ever more pours move."""
+        """Change nothing else; then let trucks and plants change; then let ever more pours move."""
+        plain = judged(self.past, _with_load(self.old, self.load, self.moved))
+        if plain.is_as_sound_as(self.before) and not any(_out_of_reach(self.past, plain.plan)):
+            return Move(self.day, as_published(self.past, plain))
         deadline = time.monotonic() + _SECONDS_FOR_TRYING
         near = around(self.past, self.old, self.load.order, MOST_LOADS).with_truck(self.past, self.old, self.truck)
         for free in self._orders_whose_pours_may_move():
@@ -161,13 +165,27 @@ class _Mover:
     def _broken(self) -> tuple[Violation, ...]:
         """Return what the move breaks even if others take the truck's later loads; or else, beside those loads."""
         old = with_alerts(self.past, self.before)
-        beside = check(self.day, _with_load(old, self.load, self.moved)).violations
+        plain = _with_load(old, self.load, self.moved)
+        beside = check(self.day, plain).violations
         begun = [own for own in old.by("truck").get(self.truck, ()) if self.past.facts.has_begun(own)]
         no_pumps = with_changed_orders(self.day, range(len(self.day.orders)), **NO_PUMP_NEEDED)
         alone = check(no_pumps, replace(old, loads=(*begun, self.moved), pumps={})).violations
         broken = [found for found in beside if found.rule not in _TOUR_RULES]
         broken += [found for found in alone if found.rule in _TOUR_RULES and self.moved in found.loads]
-        return tuple(broken) or beside
+        broken = broken or list(_out_of_reach(self.past, Plan((self.moved,))))
+        return tuple(broken or beside or _out_of_reach(self.past, plain))
+
+
+def _out_of_reach(past: Past, plan: Plan) -> Iterator[Violation]:
+    """Yield each truck's next loading, if it cannot be there by then.
+
+    The referee does not see that: it would have a truck set out for that plant before anyone told the driver to.
+    """
+    for name, (load, *_) in past.to_come(plan).by("truck").items():
+        arrives = Duty(past, past.trucks[name], []).arrival(load.plant)
+        if arrives is not None and arrives > load.load_at:
+            why = f"told at {clock(past.now)}, it can be there at {clock(arrives)}"
+            yield Violation(Rule.TOUR, f"{name} cannot reach {load.plant} by {clock(load.load_at)}: {why}", (load,))
 
 
 def _with_truck(plan: Plan, order: str, truck: str) -> Plan:

@@ -68,6 +68,11 @@ class Past:
         """Return the loads that have not begun, with all the plan's pumps."""
         return Plan(tuple(load for load in plan.loads if not self.facts.has_begun(load)), pumps=plan.pumps)
 
+    @property
+    def is_under_way(self) -> bool:
+        """Whether the day has a time, or has been replanned. Until then, an order is on time or it is left out."""
+        return bool(self.now or self.old.events)
+
     @cached_property
     def removed(self) -> set[str]:
         """The ids of the orders that left the day after they had begun."""

@@ -1,5 +1,6 @@
 """A valid plan carried forward to a later time, for a quote or a move to start from."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from rmc_cp.domain.day import Day
@@ -21,8 +22,8 @@ def up_to_date(day: Day, plan: Plan, now: int | None) -> tuple[Past, Judged]:
     return past.followed_by(found.plan), found
 
 
-def as_published(past: Past, found: Judged) -> Plan:
+def as_published(past: Past, found: Judged, reasons: Mapping[str, str] | None = None) -> Plan:
     """Return a changed plan with its alerts. Before the day has begun, it records no event."""
-    if past.now or past.old.events:
-        return with_alerts(past, found)
+    if past.is_under_way:
+        return with_alerts(past, found, reasons)
     return replace(found.plan, events=())

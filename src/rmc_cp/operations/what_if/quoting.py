@@ -5,41 +5,28 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from rmc_cp.core.incumbent import Incumbent, refereed
+from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.problem import Problem
-from rmc_cp.core.reach import Reach
 from rmc_cp.core.roads import NO_ROAD, Roads
 from rmc_cp.domain.consistency import Location
 from rmc_cp.domain.day import Day, Order, digest
-from rmc_cp.domain.events import Event
-from rmc_cp.domain.objective import checked_objective
-from rmc_cp.domain.plan import Plan, time_now, with_loads
+from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.validation import build_day
 from rmc_cp.errors import InputError
-from rmc_cp.finishing.fitting import Fitter, with_changed_orders
+from rmc_cp.finishing.fitting import Fitter
 from rmc_cp.finishing.reasons import reasons
-from rmc_cp.finishing.tidy import tidied
-from rmc_cp.io.edits import legs_by_minutes, share_site
-from rmc_cp.operations.replan.causes import Causes
-from rmc_cp.operations.replan.judging import judged
-from rmc_cp.operations.replan.neighbourhood import MOST_LOADS, around
-from rmc_cp.operations.replan.news import past_of
-from rmc_cp.operations.replan.remainder import Remainder
-from rmc_cp.operations.replan.revert_changes import without_needless_changes
-from rmc_cp.operations.replan.surcharges import with_change_weight, with_surcharges
+from rmc_cp.io.legs import legs_by_minutes, share_site
+from rmc_cp.operations.editing.booking import SECONDS, STEPS, Booked, Booking
+from rmc_cp.operations.replan.alerts import NO_ROOM
 from rmc_cp.operations.replan.up_to_date import as_published, up_to_date
 from rmc_cp.options import prepare
 from rmc_cp.rules.referee import require_valid
 from rmc_cp.search.budget import Budget
 from rmc_cp.search.chains import Search
 
-# A customer waits for the answer, so each search is short.
-_STEPS = 4000
-_SECONDS = 0.4
 _SECONDS_FOR_A_REASON = 1
 _TURNS = 4  # into which a search for room is cut, so that it can end once the order is in
-_BEST_OF = 12  # fits of the new order, of which the cheapest is offered
-_BEST_OF_ALONE = 4  # fewer, where the question is only whether it fits at all
+_BEST_OF_ALONE = 4  # fits, where the question is only whether the order fits at all
 _ALTERNATIVES = 2  # earlier, and as many later
 
 
@@ -117,19 +104,18 @@ def quote(
         remedy = "give its minutes from the plants, an order at the same site, or its position and the day a speed_kmh"
         raise InputError(f"the new order: no leg leads there; {remedy}")
     prepare("search", 0, 0, 1)
-    booking = _Booking(day, plan, now)
-    if booking.obstacle:
-        return Quote(None, booking.obstacle)
-    fitter = Fitter(booking.later, booking.rest, objective=booking.objective)
-    new = len(booking.later.orders) - 1
-    direct = booking.offer(fitter.fit(new, best_of=_BEST_OF))
-    yes = direct or booking.offer(_with_other_loads_moved(booking.later, booking.rest, new))
+    booking = Booking(*up_to_date(day, plan, now), order.id)
+    if not booking.is_possible:
+        return Quote(None, booking.causes.obstacle(order) or NO_ROOM)
+    fitter = booking.fitter
+    new = booking.index
+    yes = booking.as_asked() or booking.completed(_with_other_loads_moved(booking.later, booking.rest, new))
     if yes:
-        return Quote(yes)
+        return Quote(_offer(booking, yes))
     others: list[Offer] = []
     for direction in (-1, 1):
-        starts = fitter.other_starts(new, direction)
-        offers = (booking.offer(found, start=start, finish_by=None) for start, found in starts if booking.allows(start))
+        starts = ((start, found) for start, found in fitter.other_starts(new, direction) if booking.allows(start))
+        offers = (_offer(booking, booking.completed(found, start=start, finish_by=None)) for start, found in starts)
         others += islice(filter(None, offers), _ALTERNATIVES)
     cause = booking.causes.of_its_order(order, order.start - order.early, order.start + order.late)
     cause = cause or reasons(fitter.reach, booking.rest, _SECONDS_FOR_A_REASON, day, remedies=False)[order.id].cause
@@ -149,78 +135,15 @@ def _in_the_new_order(path: Location) -> str:
     return f"the new order: {path[-1] if isinstance(path[-1], str) else 'it'}"
 
 
-class _Booking:
-    """A new order's place in the whole `day`, and in `later`, the smaller day that it is fitted into.
-
-    `later` holds the served orders that can still change, and `rest` is their plan. The new order is the last of both
-    days.
-    """
-
-    def __init__(self, day: Day, plan: Plan, now: int | None) -> None:
-        self.day = day
-        self.plan = plan
-        self.now = now
-        self.name = day.orders[-1].id
-        self.objective = "cost" if checked_objective(day, plan.objective) == "cost" else "distance"
-        past, self.before = up_to_date(day, plan, now)
-        self.causes = Causes(past, self.before.plan)
-        self.obstacle = self.causes.obstacle(day.orders[-1])
-        """What rules the order out at any time, if anything does."""
-        self.remainder = None
-        later, self.rest = day, plan
-        if plan.events or now is not None:
-            near = around(past, self.before.plan, self.name, MOST_LOADS)
-            self.remainder = Remainder(past, self.before.plan, near)
-            later, self.rest = self.remainder.as_planned()
-        served = self.rest.by("order")
-        orders = [order for order in later.orders if order.id in served or order.id == self.name]
-        self.later = later.model_copy(update={"orders": tuple(sorted(orders, key=lambda o: o.id == self.name))})
-
-    def allows(self, start: int) -> bool:
-        """Return whether the new order's `after` admits that start, if `later` has only a window in its place."""
-        order = self.day.orders[-1]
-        return self.later.orders[-1].after == order.after or not self.causes.of_its_order(order, start, start)
-
-    def offer(self, found: Plan | None, **changes: object) -> Offer | None:
-        """Turn a plan of `later`, with those changes to the new order, into an offer for the whole day."""
-        if found is None:
-            return None
-        later, day = (with_changed_orders(d, [len(d.orders) - 1], **changes) for d in (self.later, self.day))
-        if changes and later.orders[-1].after != day.orders[-1].after:  # that window was for the start as asked
-            later = with_changed_orders(later, [len(later.orders) - 1], early=0, late=0)
-        later = _with_pumps_fixed(later, {name: pump for name, pump in found.pumps.items() if name != self.name})
-        problem = Problem.of(later, self.objective, found.scenario, self.remainder.carriers if self.remainder else {})
-        if self.objective == "cost":
-            found = self._cheaper(problem, found)
-        found = tidied(Reach(problem), refereed(problem, found, "the quote"), earlier=self.rest).plan
-        past = past_of(day, self.plan, Event(time=time_now(self.plan, self.now) or 0))
-        whole = self.remainder.whole_day(found) if self.remainder else with_loads(past.plan, found.loads, found.pumps)
-        after = judged(past, whole)
-        if not after.is_as_sound_as(self.before):
-            return None
-        after = without_needless_changes(past, self.before.plan, after)
-        plan = replace(as_published(past, after), day_digest=digest(day), volume_unit=day.volume_unit)
-        old, new = self.before.score, require_valid(day, plan).score
-        cost = None if old.cost is None or new.cost is None else round(new.cost - old.cost, 2)
-        return Offer(plan.by("order")[self.name][0].pour_at, new.metres - old.metres, day, plan, cost)
-
-    def _cheaper(self, problem: Problem, found: Plan) -> Plan:
-        """Lower the cost by a short search.
-
-        The other loads keep their trucks, plants and pumps, so that no saving elsewhere is put down to the new order.
-        """
-        others = Plan(tuple(load for load in found.loads if load.order != self.name))
-        problem = with_surcharges(problem, self.remainder.past if self.remainder else None, others)
-        incumbent = Incumbent(with_change_weight(problem, 100 * (self.before.score.cost or 0) + 1), repeatable=True)
-        incumbent.submit(found, "the quote")
-        Search(incumbent, 0).run(Budget(_SECONDS, _STEPS), workers=1)
-        return incumbent.plan
-
-
-def _with_pumps_fixed(day: Day, pumps: Mapping[str, str]) -> Day:
-    """Return the day with each of those orders asking for the pump that it has."""
-    orders = (own.model_copy(update={"pump": pumps[own.id]}) if own.id in pumps else own for own in day.orders)
-    return day.model_copy(update={"orders": tuple(orders)})
+def _offer(booking: Booking, booked: Booked | None) -> Offer | None:
+    if booked is None:
+        return None
+    day = booked.past.ordered
+    plan = replace(as_published(*booked), day_digest=digest(day), volume_unit=day.volume_unit)
+    old = booking.before.score
+    new = require_valid(day, plan).score
+    cost = None if old.cost is None or new.cost is None else round(new.cost - old.cost, 2)
+    return Offer(plan.by("order")[booking.order.id][0].pour_at, new.metres - old.metres, day, plan, cost)
 
 
 def _with_other_loads_moved(day: Day, plan: Plan, new: int) -> Plan | None:
@@ -232,10 +155,10 @@ def _with_other_loads_moved(day: Day, plan: Plan, new: int) -> Plan | None:
     started = time.monotonic()
     search = Search(incumbent, 0)
     for turn in range(_TURNS):
-        search.run(Budget(_SECONDS, _STEPS // _TURNS), workers=1)
+        search.run(Budget(SECONDS, STEPS // _TURNS), workers=1)
         if not incumbent.rank[0]:
             return incumbent.plan
-        if time.monotonic() > started + _SECONDS or (turn == 0 and not _fits_alone(day, new, plan.scenario)):
+        if time.monotonic() > started + SECONDS or (turn == 0 and not _fits_alone(day, new, plan.scenario)):
             break
     return None
 
