@@ -22,6 +22,13 @@ PRICED = small_day(
 PRICED_PLAN = Plan(
     (Load("J1", "T1", "P1", 465, 484, 8), Load("J1", "T2", "P1", 485, 507, 4.5), Load("J2", "T1", "P2", 560, 575, 6))
 )
+# The tickets of J1, poured as planned.
+POURED = [
+    {"id": "1", "order": "J1", "truck": "T1", "plant": "P1", "volume": 8.0}
+    | {"load_at": "07:45", "pour_at": "08:04", "poured_at": "08:19"},
+    {"id": "2", "order": "J1", "truck": "T2", "plant": "P1", "volume": 4.5}
+    | {"load_at": "08:05", "pour_at": "08:27", "poured_at": "08:42"},
+]
 # J1 counts twice: 2 · 4 min late and 2 · 3 min of waiting. J2 starts 5 min late.
 PARTS = {"driving": 80, "drivers": 205, "overtime": 12.5, "late": 39, "waiting": 9, "hire": 100, "material": 25}
 

@@ -60,6 +60,8 @@ class Effects(TypedDict):
 
     alerts: list[AlertData]
     """The alerts that it adds."""
+    cured: list[AlertData]
+    """The alerts that it does away with."""
     before: ScoreData
     after: ScoreData
     extra_cost: float | None
@@ -96,8 +98,10 @@ def comparison(old: Side, new: Side) -> Effects:
             lines[name].append(line)
     names = {truck.id: truck.driver for truck in day.trucks}
     known = {alert.message for alert in old.plan.alerts}
+    cured = troubles(old.plan) - troubles(new.plan)
     return {
         "alerts": [alert.model_dump(mode="json") for alert in new.plan.alerts if alert.message not in known],
+        "cured": [alert.model_dump(mode="json") for alert in old.plan.alerts if _trouble_of(alert) in cured],
         "before": asdict(before),
         "after": asdict(after),
         "extra_cost": None if before.cost is None or after.cost is None else round(after.cost - before.cost, 2),
@@ -111,6 +115,16 @@ def comparison(old: Side, new: Side) -> Effects:
         ],
         "customers": sorted(_for_customers(old, new), key=lambda entry: not entry["is_short"]),
     }
+
+
+def _trouble_of(alert: Alert) -> tuple[str, str | None]:
+    """Return what stays the same while an alert's minutes change: its kind, and its order or else its truck."""
+    return alert.kind, alert.order or alert.truck
+
+
+def troubles(plan: Plan) -> set[tuple[str, str | None]]:
+    """Return those that a replan may cure."""
+    return {_trouble_of(alert) for alert in plan.alerts if alert.kind != "no_ticket"}
 
 
 def _as_json(load: Load | None) -> LoadData | None:

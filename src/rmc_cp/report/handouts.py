@@ -5,11 +5,14 @@ from collections.abc import Iterable, Iterator
 from datetime import timedelta
 from itertools import chain, count
 
+from rmc_cp.domain.day import Day
+from rmc_cp.domain.plan import Plan
 from rmc_cp.io.grids.sheets import Cell
 from rmc_cp.io.plans import volume_header
 from rmc_cp.report.batching import Batch
 from rmc_cp.report.plan_view import PlanView
 from rmc_cp.report.pump_days import Visit
+from rmc_cp.units import clock
 
 Line = dict[str, Cell]
 """One row of a sheet, by column."""
@@ -27,6 +30,13 @@ def handouts(shown: PlanView) -> dict[str, list[Line]]:
     for own in shown.pumps:
         sheets[_free_name(f"Pump sheet {own.pump.id}", sheets)] = [_visit(visit, volume) for visit in own.visits]
     return sheets
+
+
+def dateline(day: Day, plan: Plan, edition: str | None) -> str:
+    """Return what every printed page says of its day and its plan. Without an `edition`, that is its last replan."""
+    date = f"{day.date:%A} {day.date}" if day.date else None
+    replanned = f"as replanned at {clock(plan.events[-1].time)}" if plan.events else None
+    return ", ".join(filter(None, (day.name, date, edition or replanned)))
 
 
 def time_cell(minutes: int | None) -> timedelta | None:

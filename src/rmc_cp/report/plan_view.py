@@ -26,6 +26,7 @@ class PlanView:
         self.facts = Facts(self.day, plan)
         self._trips = Timekeeper(self.day, self.facts, Roads(self.day)).trips(plan)
         self.loads = [timed for timed in self._trips if not self.facts.is_lost(timed.load)]
+        self.lost_trips = [timed for timed in self._trips if self.facts.is_lost(timed.load)]
         self.rates = accounts.rates_of(day, score)
         self.drivers = accounts.working_days(self._trips, self.facts, self.rates)
         self.served = accounts.served_orders(self.loads, plan.pumps, self.facts, self.rates)

@@ -1,5 +1,6 @@
 """The report of a plan."""
 
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,11 +9,12 @@ from rmc_cp.domain.day import Day, units_of
 from rmc_cp.domain.objective import LEVELS
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.result import Result, open_claim
+from rmc_cp.finishing.reasons import Reason
 from rmc_cp.io.plans import plan_of
-from rmc_cp.operations.replan.reasons import reasons_after_events
-from rmc_cp.options import prepare
+from rmc_cp.operations.editing.left_out import reasons_now
 from rmc_cp.report import demand, gantts, overview
 from rmc_cp.report.charts import gantt
+from rmc_cp.report.handouts import dateline
 from rmc_cp.report.page import filled, write_page
 from rmc_cp.report.plan_view import PlanView
 from rmc_cp.report.risk import RiskView, quick_risk, view_of
@@ -43,19 +45,28 @@ def write_report(day: Day, result: Result | Plan, path: str | PathLike[str], *, 
     write_report_with(day, result, shown, Path(path))
 
 
-def write_report_with(day: Day, result: Result | Plan, risk: RiskView | None, path: Path) -> None:
-    """Write the page or the workbook with this risk or with none, and simulate nothing."""
+def write_report_with(
+    day: Day,
+    result: Result | Plan,
+    risk: RiskView | None,
+    path: Path,
+    *,
+    left_out: Mapping[str, Reason] | None = None,
+    edition: str | None = None,
+) -> None:
+    """Write the page or the workbook with this risk or with none, and simulate nothing.
+
+    Unless they are given, the reasons for the orders `left_out` are sought. `edition` tells two printouts apart.
+    """
     if path.suffix.lower() == ".xlsx":
-        write_workbook(day, result, risk, path)
+        write_workbook(day, result, risk, path, edition)
         return
     solved = result if isinstance(result, Result) else None
     plan = plan_of(result)
     verdict = require_valid(day, plan)
     score = solved.score if solved else verdict.score
-    left_out = {}
-    if verdict.score.left_out:
-        prepare("search", 0, 0, 1)
-        left_out = reasons_after_events(day, plan, _SECONDS_FOR_REASONS)
+    if left_out is None:
+        left_out = reasons_now(day, plan, None, _SECONDS_FOR_REASONS) if verdict.score.left_out else {}
     shown = PlanView(day, plan, score)
     units = units_of(day)
     loads = shown.loads
@@ -63,7 +74,7 @@ def write_report_with(day: Day, result: Result | Plan, risk: RiskView | None, pa
     write_page(
         path,
         "plan.html",
-        **_for_handouts(day, plan, shown),
+        **_for_handouts(day, plan, shown, edition),
         result=solved,
         score=score,
         lost=shown.lost,
@@ -87,18 +98,19 @@ def write_report_with(day: Day, result: Result | Plan, risk: RiskView | None, pa
     )
 
 
-def handout_page(day: Day, plan: Plan, handout: str) -> str:
+def handout_page(day: Day, plan: Plan, handout: str, edition: str | None = None) -> str:
     """Return `drivers`, `call-ins`, `batching` or `pump-sheets` as a page of its own.
 
     Raises InputError if the plan is not valid.
     """
     shown = PlanView(day, plan, require_valid(day, plan).score)
-    return filled("handout.html", handout=handout, **_for_handouts(day, plan, shown))
+    return filled("handout.html", handout=handout, **_for_handouts(day, plan, shown, edition))
 
 
-def _for_handouts(day: Day, plan: Plan, shown: PlanView) -> dict[str, Any]:
+def _for_handouts(day: Day, plan: Plan, shown: PlanView, edition: str | None) -> dict[str, Any]:
     return {
         "title": day.name,
+        "dateline": dateline(day, plan, edition),
         "day": day,
         "plan": plan,
         "units": units_of(day),

@@ -18,12 +18,16 @@ from rmc_cp.rules.referee import require_valid
 from rmc_cp.units import clock
 
 
-def write_workbook(day: Day, result: Result | Plan, risk: RiskView | None, path: Path) -> None:
+def write_workbook(
+    day: Day, result: Result | Plan, risk: RiskView | None, path: Path, edition: str | None = None
+) -> None:
     """Write the sheets of `write_plan`, and those that are only for reading. Raises InputError for an invalid plan."""
     plan = plan_of(result)
     score = result.score if isinstance(result, Result) else require_valid(day, plan).score
     shown = PlanView(day, plan, score)
     sheets = plan_sheets(result, {order.id: order for order in shown.day.orders}, score, day.volume_unit)
+    labels = {"date": day.date and day.date.isoformat(), "edition": edition}
+    sheets["Summary"] = [*sheets["Summary"], *([name, text] for name, text in labels.items() if text)]
     if day.show_miles:
         sheets["Summary"] = [*sheets["Summary"], ["miles", round(score.metres / units_of(day).metres_each, 3)]]
     if risk:
