@@ -29,14 +29,20 @@ class Screen:
 
     def open(self, day=""):
         self.page.goto(f"{self.server.url}/#{day.removeprefix('days/')}")
-        self.page.wait_for_selector("#rows .row" if day else "#samples button")
+        self.page.wait_for_selector("#day:not([hidden])" if day else "#samples button")
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
 
     def set_now(self, time):
-        self.page.get_by_label("Now").fill(time)
-        self.page.keyboard.press("Enter")
+        """Holds the day's clock."""
+        with self.page.expect_response("**/clock"):
+            self.page.locator("#now").fill(time)
+            self.page.keyboard.press("Enter")
+        self.is_idle()
+
+    def is_idle(self):
+        expect(self.page.locator("#busy")).to_be_empty()
 
     def figure(self, name):
         return self.page.locator(f"#figures dt:text-is('{name}') + dd b")

@@ -5,7 +5,11 @@ import pytest
 from tests.screens import Screen
 from tests.serving import PATIENCE
 
-_is_refusal = re.compile("responded with a status of 4(09|12|22)").search
+
+def _is_fault(said):
+    """Whether the console shows an error, other than that the API has refused a request."""
+    is_refusal = "/api/" in said.location["url"] and re.search("with a status of 4(04|09|12|22)", said.text)
+    return said.type == "error" and not is_refusal
 
 
 @pytest.fixture
@@ -22,7 +26,7 @@ def new_screen(browser, server):
         context.set_default_timeout(PATIENCE * 1000)
         screen = Screen(context.new_page(), server)
         note = screen.trouble.append
-        context.on("console", lambda said: said.type == "error" and not _is_refusal(said.text) and note(said.text))
+        context.on("console", lambda said: _is_fault(said) and note(said.text))
         context.on("weberror", lambda error: note(error.error))
         context.on("dialog", screen.on_dialog)
         context.on("request", lambda request: request.url.startswith(server.url) or note(request.url))

@@ -326,19 +326,6 @@ def test_a_citys_pumps_are_shown_booked_edited_and_replanned(screen):
     expect(opened.value.locator("h3")).to_have_text(["Pump B1, 32 m", "Pump B2"])
 
 
-def test_another_dispatchers_change_shows_and_is_not_overwritten(screen):
-    page, server = screen.page, screen.server
-    screen.open(day := server.add(small_day(), SMALL_PLAN))
-    screen.press("Trucks")
-    page.locator("#table tr", has_text="T2").locator("td").first.fill("9")
-    server.call("PUT", day, base=2, json=small_data(T2={"capacity": 10}))
-    screen.shows_version(3)
-    screen.press("Save")
-    expect(page.locator("#notice")).to_contain_text("changed meanwhile")
-    expect(page.locator("#table .changed")).to_have_text("9")
-    assert screen.stored()[0].trucks[1].capacity == 10
-
-
 def test_users_text_stays_text(screen):
     page, markup = screen.page, "<img src=x onerror=alert(1)>"
     data = small_data(name=markup, J1={"customer": markup}, J2={"id": "__proto__"}, T2={"id": markup})

@@ -18,12 +18,12 @@ from rmc_cp.errors import InputError
 from rmc_cp.server.openapi import document
 from rmc_cp.server.proxies import Prefixed, prefix_in
 from rmc_cp.server.refusals import Refused, answer_to
-from rmc_cp.server.routes import board, days, health, live, proposals, solves, timelines, views
+from rmc_cp.server.routes import board, days, health, live, proposals, solves, timelines, uploads, views
 from rmc_cp.server.services import Services
 
 _PAGE = Path(__file__).with_name("page")
 _API = "/api"
-_ROUTES = (days, solves, proposals, live, board, timelines, views, health)
+_ROUTES = (uploads, days, solves, proposals, live, board, timelines, views, health)
 _EXPECTED_ERRORS = (Refused, InputError, HTTPException, RequestValidationError, ClientDisconnect, sqlite3.Error)
 
 

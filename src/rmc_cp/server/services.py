@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rmc_cp.server.jobs import planning
 from rmc_cp.server.live.days import LiveDays
+from rmc_cp.server.live.demo import Demos
 from rmc_cp.server.live.standing import Standing
 from rmc_cp.server.proposals import Proposals
 from rmc_cp.server.refusals import Refused
@@ -30,8 +31,10 @@ class Services:
         """For what screens ask for after each ticket, so that it never waits for a search."""
         self.solves = Solves(self.store, self.days, when_compiled=self._warm_up)
         self.standing = Standing(self.store, self.days, self.proposals, self.solves)
+        self.demos = Demos(self.store, self.days, self.proposals, self.solves, self.standing)
 
     def close(self) -> None:
+        self.demos.close()
         self.standing.close()
         self.solves.close()
         self.pool.close()

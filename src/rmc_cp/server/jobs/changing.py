@@ -48,8 +48,9 @@ def edit(base: Step, body: Edits) -> Change:
     day, plan = opened(base)
     with collected_warnings() as warnings:
         new_day = edited(day, edit_day.keeping_what_is_loaded(day, plan, body.edits, body.now))
+        named = {own.id for own in body.edits if own.table == "orders"}
+        new = edit_day.mended(new_day, plan, body.now, day, named) if base.plan else None
     what = listed((f"{own.action} {own.name}" for own in body.edits), most=5)
-    new = edit_day.mended(new_day, plan, body.now) if base.plan else None
     return change_of(Side(day, plan), "edit", what[0].upper() + what[1:], new_day, new, warnings)
 
 

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 from rmc_cp.domain.day import Costs
 from rmc_cp.domain.events import Event
-from rmc_cp.domain.plan import Plan, changes_between, is_rerouted, pump_changes, volume_of
+from rmc_cp.domain.plan import changes_between, is_rerouted, pump_changes, volume_of
 from rmc_cp.domain.tickets import Ticket
 from rmc_cp.io.plans import plan_json
 from rmc_cp.operations.replan import replanning
 from rmc_cp.operations.replan.alerts import earlier_reasons, with_alerts
 from rmc_cp.operations.replan.judging import drivable
 from rmc_cp.operations.replan.news import past_of
-from rmc_cp.report.changes import Side
+from rmc_cp.report.changes import Side, troubles
 from rmc_cp.server.documents import opened, unproved
 from rmc_cp.server.jobs.changing import Change, change_of
 from rmc_cp.server.store import Step
@@ -53,13 +53,8 @@ def suggest(base: Step, now: int) -> Suggestion | None:
     size = sum(not (was and load) or is_rerouted(was, load) for was, load in changes_between(old, new))
     size += len(pump_changes(old, new))
     saving = -(change.effects["extra_cost"] or 0)
-    if not (size or troubles(old) - troubles(new) or saving > (day.costs or Costs()).change):
+    if not (size or change.effects["cured"] or saving > (day.costs or Costs()).change):
         return None
     served = new.by("order")
     serves_less = any(volume_of(served.get(name, ())) < volume_of(own) for name, own in old.by("order").items())
     return Suggestion(change, size, is_harmless=not serves_less and troubles(new) <= troubles(old))
-
-
-def troubles(plan: Plan) -> set[tuple[str, str | None]]:
-    """Return the kind of each alert that a replan may cure, with its order, or else its truck."""
-    return {(alert.kind, alert.order or alert.truck) for alert in plan.alerts if alert.kind != "no_ticket"}

@@ -1,5 +1,6 @@
 """A whole plan: from a solve, or as someone gives it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from rmc_cp import solver
 from rmc_cp.domain.day import Day
 from rmc_cp.domain.events import Event
-from rmc_cp.domain.objective import checked_objective
+from rmc_cp.domain.objective import LEVELS, Rank, checked_objective, gap_between
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.result import Progress, Result
 from rmc_cp.errors import InputError
@@ -17,7 +18,7 @@ from rmc_cp.operations.replan.replanning import replan
 from rmc_cp.options import check_options, prepare
 from rmc_cp.rules.referee import check
 from rmc_cp.server.bodies import SolveOptions
-from rmc_cp.server.documents import day_of, opened, step_of, unproved
+from rmc_cp.server.documents import claims_of, day_of, opened, step_of, unproved
 from rmc_cp.server.refusals import against_the_rules
 from rmc_cp.server.store import Step
 from rmc_cp.server.workers import Tell
@@ -120,6 +121,35 @@ def _so_far(base: Step, day: Day, options: SolveOptions, progress: Progress) -> 
 
 
 def _step(base: Step, result: Result) -> Step:
+    result = _with_earlier_bound(base, result)
     how = " robustly" if result.as_driven else ""
     what = f"Planned{how} {'until stopped, for' if result.interrupted else 'in'} {result.seconds:.1f} s"
     return base._replace(kind="solve", what=what, plan=plan_json(result), warnings=result.notes)
+
+
+def _with_earlier_bound(base: Step, result: Result) -> Result:
+    """Keep the bound that the step's own solve proved, if that is the stronger, as it is after a quick stop.
+
+    It holds among the plans that tie with the step's on every level but the last.
+    """
+    day, old = opened(base)
+    claims = claims_of(base)
+    objective = result.objective
+    if not claims.get("bound") or old.events or (old.objective, old.scenario) != (objective, result.plan.scenario):
+        return result
+
+    def as_rank(bound: Mapping[str, Any]) -> Rank:
+        return replace(result.score, **{level: bound[level] for level in LEVELS[objective]}).rank(objective)
+
+    own = result.score.rank(objective)
+    was = check(day, old).score.rank(objective)
+    known = as_rank(claims["bound"])
+    ties = own == was or (len(own) > 1 and own[:-1] == was[:-1])
+    if not ties or (result.bound and as_rank(result.bound) >= known):
+        return result
+    if known == own:
+        return replace(result, status="optimal", bound=claims["bound"], gap=0.0)
+    is_last_open = own != was and known[:-1] == own[:-1]
+    return replace(
+        result, bound=claims["bound"], gap=gap_between(own[-1], known[-1]) if is_last_open else claims["gap"]
+    )

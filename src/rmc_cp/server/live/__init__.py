@@ -9,4 +9,6 @@ Read the files in this order:
 2. `days.py` gives a day as it stands now, and stores a change to it.
 3. `overtaking.py` says whether a change would rewrite what has happened.
 4. `standing.py` replans by itself, and keeps one proposal standing.
+5. `stamps.py` turns a click on a load into a ticket.
+6. `demo.py` plays a synthetic day.
 """

@@ -12,7 +12,7 @@ from rmc_cp.domain.tickets import STAMPS, Ticket
 from rmc_cp.errors import InputError, listed
 from rmc_cp.server.documents import day_of, opened
 from rmc_cp.server.jobs import forecasting
-from rmc_cp.server.live import overtaking
+from rmc_cp.server.live import overtaking, stamps
 from rmc_cp.server.live.clock import Clock, clock_of
 from rmc_cp.server.refusals import Refused, stale
 from rmc_cp.server.store import Head, Step, Store, Version
@@ -85,7 +85,8 @@ class LiveDays:
 
     def add_tickets(self, day_id: str, tickets: Sequence[Ticket]) -> Snapshot:
         """Store the tickets, and return the day with the forecast that follows them."""
-        self._store.add_tickets(day_id, {ticket.id: ticket.model_dump_json(exclude_none=True) for ticket in tickets})
+        news = (*stamps.replaced(self.tickets(day_id), tickets), *tickets)
+        self._store.add_tickets(day_id, {ticket.id: ticket.model_dump_json(exclude_none=True) for ticket in news})
         return self.present(day_id)
 
     def hold(self, day_id: str, now: int | None) -> None:

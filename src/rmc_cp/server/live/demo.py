@@ -17,8 +17,8 @@ from rmc_cp.domain.tickets import Ticket
 from rmc_cp.operations.player.luck import ROUGH, Luck
 from rmc_cp.operations.player.playing import follow
 from rmc_cp.operations.player.simulation import Simulation
+from rmc_cp.report.changes import troubles
 from rmc_cp.server.documents import opened
-from rmc_cp.server.jobs import forecasting
 from rmc_cp.server.live.days import LiveDays, Snapshot
 from rmc_cp.server.live.standing import Standing
 from rmc_cp.server.proposals import Proposals
@@ -194,7 +194,7 @@ class _Pauses:
             self._version = present.number
             self._since = -math.inf
             self._runs_until = min(self._runs_until, now + _MINUTES_UNDISTURBED // 3)
-        news = (forecasting.troubles(opened(present.step)[1]) | standing) - self._known
+        news = (troubles(opened(present.step)[1]) | standing) - self._known
         self._known |= news
         if news and now >= self._runs_until:
             self._since = time.monotonic()

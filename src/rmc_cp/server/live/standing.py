@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rmc_cp.errors import InputError
+from rmc_cp.report.changes import troubles
 from rmc_cp.server.documents import opened
 from rmc_cp.server.jobs import forecasting
 from rmc_cp.server.live.days import LiveDays, Snapshot
@@ -102,7 +103,7 @@ class Standing:
         if base is None:
             return
         minutes = (present.now or 0) - (base.now or 0)
-        has_news = forecasting.troubles(opened(present.step)[1]) - forecasting.troubles(opened(base.step)[1])
+        has_news = troubles(opened(present.step)[1]) - troubles(opened(base.step)[1])
         is_changed = present.number != base.number and present.step.kind not in ("replan", "undo")
         if has_news or is_changed or not 0 <= minutes < _MINUTES_OF_A_REPLAN:
             watch.base = None

@@ -1,11 +1,12 @@
 // The board for the next hour: alerts first, then the plants, the pours and the trucks, the most urgent at the top.
 
 import "./demo.js";
-import { call, callDay, Refused } from "./api.js";
+import { call, Refused } from "./api.js";
 import { $, button, fill, h, svg } from "./dom.js";
+import { finderOf } from "./finding.js";
 import { attempt } from "./notices.js";
-import { propose, showStanding } from "./proposal.js";
 import { lastStamp, stampButton, takeBackButton } from "./stamps.js";
+import { replan, showStanding } from "./standing.js";
 import { state, watch } from "./state.js";
 import { ticketFileButton } from "./tickets.js";
 import { counted, number, orderName, truckName, volume } from "./words.js";
@@ -47,21 +48,19 @@ let board = null;
 let isFetching = false;
 let isOutdated = false;
 let steadyUntil = 0;
+/** Whether a word is found by the text in Find. */
+let isFound = null;
 
 const record = (table, id) => state.day.timeline[table].find((own) => own.id === id) ?? { id };
-const isFound = (...texts) => texts.some((text) => text?.toLowerCase().includes(state.filter));
-const isLoadFound = (load) =>
-  isFound(load.plant, truckName(record("trucks", load.truck)), orderName(record("orders", load.order)));
+const ofOrder = (id) => [id, record("orders", id).customer];
+const ofTruck = (id) => [id, record("trucks", id).driver];
+const isLoadFound = (load) => [load.plant, ...ofTruck(load.truck), ...ofOrder(load.order)].some(isFound);
 const canStamp = () => ["running", "held"].includes(state.status.clock.state);
 const cell = (text, kind) => h("span", { class: kind, title: text }, text);
 
 function nextStamp(load) {
   const stamp = NEXT_STAMP[load.stage];
   return stamp && canStamp() && stampButton(load, stamp);
-}
-
-async function replan() {
-  await propose(await callDay("POST", "replans", {}), { again: replan });
 }
 
 function remedyButton({ action, load }) {
@@ -180,7 +179,7 @@ const lostRow = (load) =>
   );
 
 function trucks() {
-  const found = board.trucks.filter((truck) => isFound(truckName(record("trucks", truck.id)), truck.place));
+  const found = board.trucks.filter((truck) => [...ofTruck(truck.id), truck.place].some(isFound));
   const isResting = (truck) => !state.filter && truck.state === "at_home" && (truck.step_in ?? HOUR) >= HOUR;
   const resting = found.filter(isResting);
   const working = found.filter((truck) => !isResting(truck));
@@ -204,7 +203,8 @@ function notUnderWay() {
 function draw() {
   if (!board || !state.day) return fill($("#board"));
   if (performance.now() < steadyUntil) return setTimeout(draw, steadyUntil - performance.now());
-  const pours = board.pours.filter((pour) => isFound(orderName(record("orders", pour.order))));
+  isFound = finderOf(state.filter, state.day.timeline);
+  const pours = board.pours.filter((pour) => ofOrder(pour.order).some(isFound));
   const basis = board.follows_tickets
     ? `Forecast at ${board.now}, from ${counted(state.status.tickets ?? 0, "ticket")}.`
     : "No tickets yet: the day is shown as if it ran by its plan.";

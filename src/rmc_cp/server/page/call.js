@@ -1,39 +1,103 @@
 // A customer calls: the times that can be offered for a new order.
 
-import { callDay } from "./api.js";
-import { $, button, fill, fillSelect, h, onSubmit, showField } from "./dom.js";
-import { attempt } from "./notices.js";
+import { call } from "./api.js";
+import { $, $$, button, fill, fillSelect, h, onSubmit, showField } from "./dom.js";
+import { spelled } from "./grid.js";
+import { attempt, confirmed, notify } from "./notices.js";
 import { propose } from "./proposal.js";
-import { hasPlan, state, watch } from "./state.js";
-import { capital, clock, counted, extra, minutesIn, orderName } from "./words.js";
+import { hasPlan, state, update, watch } from "./state.js";
+import { capital, clock, counted, extra, minutesIn, orderName, volume } from "./words.js";
 
 const SHIFTS = [30, -30, 60, -60]; // minutes to the other times that are offered beside a yes
+const STALE = "The day has changed since these were found. The time that you pick is worked out again.";
 const form = $("#enquiry");
-/** Answers to any other than this are out of date. */
+/** The enquiry as it was last sent. Answers to any other are out of date. */
 let asked = null;
+/** Its answer, with the `version` and `tag` of the day that it was asked on, and whether it `isLooking` for more. */
+let answered = null;
 
-async function ask({ site, ...typed }) {
+const quote = (body) => call("POST", `days/${state.dayId}/quotes`, body);
+
+const startingAt = (body, start) => ({ ...body, order: { ...body.order, start } });
+
+const isAhead = (time) => minutesIn(time) >= (state.now ?? 0);
+
+const minuteFields = () => $$("#minutes input");
+
+function enquiry({ site, ...typed }) {
   const order = Object.fromEntries(Object.entries(typed).filter(([, text]) => text.trim()));
-  const body = { order, site: site || null };
+  const drives = minuteFields().filter((field) => !site && field.value);
+  const minutes = Object.fromEntries(drives.map((field) => [field.dataset.plant, field.valueAsNumber]));
+  return startingAt(
+    { order, site: site || null, minutes: drives.length ? minutes : null },
+    spelled(typed.start, "time"),
+  );
+}
+
+async function ask(body) {
+  if (!body.site && !body.minutes && !axes().length) {
+    return notify("Give the minutes to the new site from at least one plant, or choose a site that the day has.");
+  }
+  const { version, tag } = state.day;
   withdraw();
   asked = body;
-  const answer = await callDay("POST", "quotes", body);
+  const answer = await quote(body);
   if (asked !== body) return;
-  show(answer, answer.fits);
+  answered = { ...answer, version, tag, isLooking: answer.fits };
+  drawOffers();
+  $("#offers").scrollIntoView({ block: "nearest" });
   if (answer.fits) addOtherTimes(body, answer);
 }
 
 /** The yes is on the screen, and can be booked, while these are worked out. */
 async function addOtherTimes(body, answer) {
-  const quoteAt = (start) =>
-    callDay("POST", "quotes", { ...body, order: { ...body.order, start: clock(start) } }).catch(() => null);
   const starts = SHIFTS.map((shift) => minutesIn(answer.order.start) + shift).filter((at) => at >= (state.now ?? 0));
-  const others = (await Promise.all(starts.map(quoteAt))).filter((other) => other?.fits);
-  const byStart = Map.groupBy([answer, ...others], ({ offers }) => offers[0].start);
-  if (asked === body) show({ ...answer, offers: [...byStart.values()].map(([first]) => first.offers[0]) }, false);
+  const others = await Promise.all(starts.map((start) => quote(startingAt(body, clock(start))).catch(() => null)));
+  if (asked !== body) return;
+  const byStart = Map.groupBy([answer, ...others.filter((other) => other?.fits)], ({ offers }) => offers[0].start);
+  answered = { ...answered, offers: [...byStart.values()].map(([first]) => first.offers[0]), isLooking: false };
+  drawOffers();
 }
 
-function show({ fits, reason, offers, order }, isLooking) {
+/** Whether the day has another version since the offer was found, or the clock has passed a loading that it changes. */
+function isStale(offer) {
+  const loads = offer.changes.flatMap(({ was, now }) => [was, now]).filter(Boolean);
+  return answered.version !== state.version || !loads.every(({ load_at }) => isAhead(load_at));
+}
+
+async function pick(offer) {
+  if (answered.tag !== state.day.tag || isStale(offer)) return askAgain(asked, offer.start);
+  try {
+    await offerToBook(asked, offer, answered.order);
+  } catch (error) {
+    if (error.status !== 404 || !asked) throw error;
+    await askAgain(asked, offer.start); // the server has forgotten it, as after a discard or a restart
+  }
+}
+
+async function askAgain(body, start) {
+  const { fits, reason, offers, order } = await quote(startingAt(body, start));
+  if (asked !== body) return;
+  if (fits) return offerToBook(body, offers[0], order);
+  update({ proposal: null });
+  notify(`The order no longer fits at ${start}`, reason ? [capital(reason)] : []);
+  await ask(body);
+}
+
+function offerToBook(body, offer, order) {
+  const booked = `${orderName(order)}: ${volume(order.volume, state.day.timeline.units)} at ${offer.start}`;
+  const onAccepted = () => {
+    form.reset();
+    confirmed(`Booked as ${booked}.`);
+  };
+  return propose(offer, { verb: "Book", onAccepted, again: () => askAgain(body, offer.start) });
+}
+
+function drawOffers() {
+  if (!answered) return fill($("#offers"));
+  const { fits, reason, order, isLooking } = answered;
+  const [first] = answered.offers;
+  const offers = answered.offers.filter(({ start }) => isAhead(start));
   const line = (offer) => {
     const moved = offer.changes.filter(({ was }) => was).length;
     const text = [
@@ -41,65 +105,97 @@ function show({ fits, reason, offers, order }, isLooking) {
       h("span", { class: "spring" }, extra(offer, state.day.timeline.units)),
       h("span", { class: "quiet" }, moved > 0 && `changes ${counted(moved, "load")}`),
     ];
-    const look = () => attempt("Drawing", () => propose(offer, { verb: "Book", onAccepted: reset }));
-    return h("li", { class: fits && offer === offers[0] && "well" }, button(text, look, { class: "entry group" }));
+    const look = () => attempt("Drawing", () => pick(offer));
+    const marks = { class: fits && offer === first && !isStale(offer) && "well", "data-key": offer.start };
+    return h("li", marks, button(text, look, { class: "entry group" }));
   };
-  const inTurn = offers.toSorted((a, b) => a.start.localeCompare(b.start, "en", { numeric: true }));
+  const inTurn = offers.toSorted((a, b) => minutesIn(a.start) - minutesIn(b.start));
+  const advice = offers.length ? "Pick a time to see it and book it." : "No other time was found.";
   fill(
     $("#offers"),
-    h("h2", {}, fits ? `Yes, it fits at ${offers[0].start}` : `No way was found at ${order.start}`),
+    h("h2", {}, fits ? yes(first) : `No way was found at ${order.start}`),
     reason && h("p", {}, capital(reason)),
-    h("ul", { class: "list" }, inTurn.map(line)),
-    h(
-      "p",
-      { class: "quiet" },
-      isLooking
-        ? "Looking for other times…"
-        : offers.length
-          ? "Pick a time to see it and book it."
-          : "No other time was found.",
-    ),
+    h("ul", { class: "list", "data-key": "times" }, inTurn.map(line)),
+    offers.some(isStale)
+      ? h("p", { class: "warning" }, STALE)
+      : h("p", { class: "quiet" }, isLooking ? "Looking for other times…" : advice),
   );
+}
+
+function yes(offer) {
+  if (!isAhead(offer.start)) return `${offer.start} has passed`;
+  return isStale(offer) ? `It may still fit at ${offer.start}` : `Yes, it fits at ${offer.start}`;
 }
 
 function withdraw() {
   asked = null;
-  fill($("#offers"));
+  answered = null;
+  drawOffers();
 }
 
-function reset() {
-  form.reset();
-  showPosition();
-  showLink();
+/** A new site's position is given as the plants' are, if they have any. */
+function axes() {
+  const { plants } = state.day.timeline;
+  if (plants.some(({ lat }) => lat !== null)) return ["lat", "lon"];
+  return plants.some(({ x }) => x !== null) ? ["x", "y"] : [];
 }
 
-/** The minutes since another order count only once that order is chosen. */
-function showLink() {
+/** A new site needs a position or its minutes. The minutes since another order count only once that is chosen. */
+function showFields() {
+  const isNewSite = !form.site.value;
+  for (const axis of ["x", "y", "lat", "lon"]) {
+    showField(form[axis], isNewSite && axes().includes(axis));
+    form[axis].required = !minuteFields().some((field) => field.value);
+  }
+  $("#minutes").hidden = !isNewSite;
+  for (const field of minuteFields()) field.disabled = !isNewSite;
   for (const field of [form.after_minutes, form.after_within]) showField(field, Boolean(form.elements.after.value));
 }
 
-/** A new site's position is given as the plants' are. */
-function showPosition() {
-  const axes = state.day.timeline.plants.some(({ lat }) => lat !== null) ? ["lat", "lon"] : ["x", "y"];
-  for (const axis of ["x", "y", "lat", "lon"]) showField(form[axis], !form.site.value && axes.includes(axis));
-}
-
-watch(["day"], () => {
-  withdraw();
-  if (!state.day) return;
+function drawChoices() {
   const { orders, plants, pumps } = state.day.timeline;
-  const hasPositions = plants.some(({ x, lat }) => x !== null || lat !== null);
   const sites = orders.map((order) => [order.id, `As for ${orderName(order)}`]);
-  fillSelect(form.site, hasPositions ? [["", "A new site"], ...sites] : sites);
+  fillSelect(form.site, [["", "A new site"], ...sites]);
   fillSelect(form.pump, [["", ""], ...pumps.map(({ id, reach }) => [id, reach ? `${id}, ${reach} m` : id])]);
   for (const field of [form.pump_reach, form.pump]) showField(field, pumps.length > 0);
   fillSelect(form.elements.after, [["", "No other order"], ...orders.map((order) => [order.id, orderName(order)])]);
+  const drive = ({ id }) =>
+    h("label", { "data-key": id }, id, h("input", { type: "number", min: 0, "data-plant": id }));
+  fill($("#minutes .fields"), plants.map(drive));
   form.querySelector("[type=submit]").disabled = !hasPlan();
-  showPosition();
-  showLink();
-});
+  showFields();
+}
 
-form.site.addEventListener("change", showPosition);
-form.elements.after.addEventListener("change", showLink);
-form.addEventListener("input", withdraw);
-onSubmit(form, (values) => attempt("Looking for times", () => ask(values)));
+const isTypedIn = () => [...form.querySelectorAll("input")].some((field) => field.value.trim());
+
+form
+  .querySelector(".fields")
+  .after(
+    h(
+      "details",
+      { id: "minutes" },
+      h("summary", {}, "Minutes from each plant that may serve it"),
+      h("div", { class: "fields" }),
+    ),
+  );
+form.append(" ", h("button", { type: "reset" }, "Clear"));
+
+// What was typed stays, but another day's J1 is another site.
+watch(["dayId"], () => {
+  withdraw();
+  for (const select of form.querySelectorAll("select")) select.value = "";
+  if (state.day) $("#minutes").open = !axes().length;
+});
+watch(["dayId", "version"], () => state.day && drawChoices());
+watch(["version", "now"], drawOffers);
+
+form.addEventListener("input", () => {
+  withdraw();
+  showFields();
+});
+form.addEventListener("reset", () => {
+  withdraw();
+  setTimeout(showFields); // the fields are cleared after this event
+});
+onSubmit(form, (values) => attempt("Looking for times", () => ask(enquiry(values))));
+addEventListener("beforeunload", (event) => isTypedIn() && event.preventDefault());

@@ -4,7 +4,7 @@ import { call, Refused } from "./api.js";
 import { openDay } from "./days.js";
 import { $, button, fill, h } from "./dom.js";
 import { attempt } from "./notices.js";
-import { showStanding } from "./proposal.js";
+import { showStanding } from "./standing.js";
 import { state, update, watch } from "./state.js";
 
 const POLL = 700; // ms

@@ -11,6 +11,12 @@ const TICKS = [5, 10, 15, 30, 60, 120, 240, 480, 1440];
 
 export const classOf = (kind) => kind.replaceAll(" ", "-");
 
+/** The names whose values are true, for an attribute `class`. */
+export const classes = (flags) =>
+  Object.keys(flags)
+    .filter((name) => flags[name])
+    .join(" ");
+
 /** The minutes between two lines of the grid. */
 export const tickOf = ({ x }) => TICKS.find((minutes) => x(minutes) - x(0) >= 48) ?? TICKS.at(-1);
 
@@ -22,7 +28,7 @@ export function drawRow(row, scale) {
 }
 
 function drawTrip(trip, scale) {
-  const { load, bars, start, end, isNew } = trip;
+  const { load, bars, start, end, planned, isNew, isFound } = trip;
   const text = bars.find((bar) => bar.label)?.label;
   const pour = scale.x(load.pour_at);
   const isMarked = load.overdue > 0 && bars.some((bar) => bar.kind === "pouring");
@@ -30,7 +36,8 @@ function drawTrip(trip, scale) {
   const waitsAtTheSite = (bar) => bar.kind === "waiting" && bar.start > start && bar.end < end; // `under` shows it
   trip.element = svg(
     "g",
-    { class: `trip${isNew ? " new" : ""}` },
+    { class: classes({ trip: true, new: isNew, found: isFound }) },
+    planned && svg("rect", { class: "planned", ...box(planned.start, planned.end, 1.5, scale), y: ROW - 2.25 }),
     svg("rect", { class: "under", ...box(start, end, 16, scale) }),
     bars.map((bar) => !waitsAtTheSite(bar) && drawBar(bar, scale)),
     label(text, trip, scale),
@@ -41,8 +48,11 @@ function drawTrip(trip, scale) {
   return trip.element;
 }
 
-const drawBar = ({ kind, start, end }, scale) =>
-  svg("rect", { class: classOf(kind), ...box(start, end, THIN.has(kind) ? 4 : 16, scale) });
+const drawBar = ({ kind, start, end, isTicketed }, scale) =>
+  svg("rect", {
+    class: classes({ [classOf(kind)]: true, ticketed: isTicketed }),
+    ...box(start, end, THIN.has(kind) ? 4 : 16, scale),
+  });
 
 const box = (start, end, height, { x }) => ({
   x: x(start),

@@ -1,9 +1,9 @@
 // Something has happened: replan from now.
 
-import { callDay } from "./api.js";
-import { $, fillSelect, onSubmit, showField } from "./dom.js";
+import { $, fill, fillSelect, onSubmit, showField } from "./dom.js";
 import { attempt } from "./notices.js";
-import { propose } from "./proposal.js";
+import { holdClock, typedTime } from "./now.js";
+import { replan } from "./standing.js";
 import { hasPlan, selectedLoad, state, watch } from "./state.js";
 import { clock, orderName, truckName } from "./words.js";
 
@@ -21,8 +21,7 @@ const ABOUT = {
 };
 const form = $("#news");
 
-/** The truck, plant, pump or order of the load that is selected is the first guess. */
-function showChoices() {
+function showChoices(chosen) {
   if (!state.day) return;
   const { timeline } = state.day;
   if (ABOUT[form.kind.value] === "pump" && !timeline.pumps.length) form.kind.selectedIndex = 0;
@@ -32,21 +31,36 @@ function showChoices() {
   const records = timeline[`${about}s`].filter(fits);
   const nameOf = about === "truck" ? truckName : orderName;
   const options = [["", "Choose…"], ...records.map((record) => [record.id, nameOf(record)])];
-  const load = selectedLoad();
-  const pump = timeline.orders.find(({ id }) => id === load?.order)?.pump;
-  fillSelect(form.which, options, { ...load, pump }[about]);
+  fillSelect(form.which, options, chosen);
   showField(form.minutes, form.kind.value.endsWith("delays"));
 }
 
-async function replan({ kind, which, minutes }) {
-  const news = kind.endsWith("delays") ? { [kind]: { [which]: Number(minutes) } } : { [kind]: [which] };
-  await propose(await callDay("POST", "replans", news));
+/** The truck, plant, pump or order of the load that is selected. */
+function firstGuess() {
+  const load = selectedLoad();
+  const pump = state.day?.timeline.orders.find(({ id }) => id === load?.order)?.pump;
+  return { ...load, pump }[ABOUT[form.kind.value]] ?? undefined;
 }
 
-watch(["day", "selected"], showChoices);
-watch(["day", "now"], () => {
+async function reportEvent({ kind, which, minutes, time }) {
+  if (state.now === null) {
+    const now = typedTime(time);
+    if (now === null) return;
+    await holdClock(now);
+  }
+  await replan(kind.endsWith("delays") ? { [kind]: { [which]: Number(minutes) } } : { [kind]: [which] });
+}
+
+watch(["dayId"], () => form.reset());
+watch(["day"], () => showChoices(form.which.value));
+watch(["selected"], () => showChoices(firstGuess()));
+watch(["dayId", "version", "now"], () => {
+  const hasClock = state.now !== null;
   const submit = form.querySelector("[type=submit]");
-  Object.assign(submit, { textContent: `Replan from ${clock(state.now ?? 0)}`, disabled: !hasPlan() });
+  fill(submit, hasClock ? `Replan from ${clock(state.now)}` : "Hold the clock and replan");
+  submit.disabled = !hasPlan();
+  showField(form.time, !hasClock);
+  $("#no-clock").hidden = hasClock;
 });
-form.kind.addEventListener("change", showChoices);
-onSubmit(form, (values) => attempt("Replanning", () => replan(values)));
+form.kind.addEventListener("change", () => showChoices(firstGuess()));
+onSubmit(form, (values) => attempt("Replanning", () => reportEvent(values)));

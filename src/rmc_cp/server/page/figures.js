@@ -1,7 +1,8 @@
 // The strip of figures: of a solve's best plan so far, or else of the plan on the screen.
 
 import { $, fill, h } from "./dom.js";
-import { isOpen } from "./solving.js";
+import { skippedCount, skippedLine } from "./skipped.js";
+import { bestSoFar } from "./solving.js";
 import { shown, state, watch } from "./state.js";
 import { number, signed, volume } from "./words.js";
 
@@ -20,9 +21,16 @@ function gapIn({ status, gap }) {
   return gap > 0 && gap < 0.0001 ? "under 0.01 %" : `${(100 * gap).toFixed(2)} %`;
 }
 
+/** Orders that were left out on reading are in no other figure. */
+function ofTheFile() {
+  const count = skippedCount();
+  return count > 0 && figure("Not in this day", number(count), { title: skippedLine(), isGrave: true });
+}
+
 function ofTheBook({ orders, ordered, trucks, plants, units }) {
   return [
     figure("Orders", number(orders.length)),
+    ofTheFile(),
     figure("Ordered", volume(ordered, units)),
     figure("Trucks", number(trucks.length)),
     figure("Plants", number(plants.length)),
@@ -42,6 +50,7 @@ function ofAPlan(score, claims, { ordered, trucks, units }) {
     figure("Gap", gapIn(claims), { title: GAP }),
     figure("Served", number(score.served, 2), { note: `of ${volume(ordered, units)}`, change: change("served") }),
     figure("Left out", number(score.left_out), { change: change("left_out"), isGrave: score.left_out > 0 }),
+    ofTheFile(),
     figure("Trucks", number(score.trucks), { note: `of ${number(trucks.length)}`, change: change("trucks") }),
     figure("Distance", distance, { change: change("metres", units.metres_each) }),
   ];
@@ -76,10 +85,10 @@ function ofARisk({ as_driven, text }) {
   ];
 }
 
-watch(["day", "proposal", "solve", "risk"], () => {
+watch(["day", "proposal", "solve", "risk", "skipped"], () => {
   const timeline = shown();
   if (!timeline) return;
-  const live = !state.proposal && isOpen(state.solve) && state.solve.plan;
+  const live = !state.proposal && bestSoFar();
   const risk = !state.proposal && state.risk;
   $("#figures").classList.toggle("live", Boolean(live));
   if (live) fill($("#figures"), ofAPlan(live.objective, live, timeline));

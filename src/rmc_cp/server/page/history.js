@@ -1,36 +1,36 @@
-// The day's versions, and going back to one.
+// The day's versions: who made each, and when.
 
-import { call, callDay } from "./api.js";
-import { openDay, refresh } from "./days.js";
+import { call } from "./api.js";
+import { isOwn, ownName, setOwnName } from "./author.js";
+import { openDay } from "./days.js";
 import { $, button, fill, h } from "./dom.js";
-import { attempt } from "./notices.js";
+import { attempt, dismiss } from "./notices.js";
 import { state, watch } from "./state.js";
+import { goBack } from "./undo.js";
+import { clock } from "./words.js";
 
-const goBack = (body) => attempt("Going back", () => callDay("POST", "undo", body).then(refresh));
-
-function entry({ version, made_at, what }) {
-  const time = new Date(made_at).toLocaleTimeString([], { hour: "2-digit", minute: "2-digit", hourCycle: "h23" });
-  const back = version < state.day.version && button("Go back", () => goBack({ to: version }), { class: "link" });
-  const stamp = h("span", { class: "quiet", title: new Date(made_at).toLocaleString() }, `${version} · ${time}`);
-  return h("li", {}, h("div", { class: "group" }, stamp, h("span", { class: "spring" }), back), what);
+/** A version of a day under way shows the day's time. Any other shows when it was made. */
+function entry(step) {
+  const { version, made_at, what, author, now } = step;
+  const made = new Date(made_at).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
+  const stamp = [version, now === null ? made : `at ${clock(now)}`, isOwn(step) ? "you" : author];
+  const line = h("span", { class: "quiet spring", title: made }, stamp.filter(Boolean).join(" · "));
+  const back = version < state.version && button("Go back", () => goBack(version), { class: "link" });
+  return h("li", { "data-key": version }, h("div", { class: "group" }, line, back), what);
 }
 
-watch(["day", "proposal"], () => {
-  if (!state.day) return;
-  const { history } = state.day;
-  const target = history.at(-1).undoes_to;
-  $("#undo").disabled = !target || Boolean(state.proposal);
-  $("#undo").title = target ? `Back to version ${target}: ${history[target - 1].what} (Ctrl-Z)` : "";
-  fill($("#versions"), history.toReversed().map(entry));
-});
+async function deleteDay({ id, version }) {
+  await call("DELETE", `days/${id}`, undefined, version);
+  await openDay("");
+  dismiss(); // a poll may have missed the day first
+}
 
-$("#undo").addEventListener("click", () => goBack({}));
-addEventListener("keydown", ({ key, ctrlKey, metaKey, target }) => {
-  const isTyping = state.table || target.matches("input") || target.isContentEditable;
-  if (key === "z" && (ctrlKey || metaKey) && state.day && !isTyping) $("#undo").click();
-});
+watch(["dayId", "version"], () => fill($("#versions"), state.day?.history.toReversed().map(entry)));
+
+$("#author").value = ownName();
+$("#author").addEventListener("input", ({ target }) => setOwnName(target.value));
 $("#delete").addEventListener("click", () => {
-  const { id, version, timeline } = state.day;
-  if (!confirm(`Delete ${timeline.name}, with all its versions? This cannot be undone.`)) return;
-  attempt("Deleting", () => call("DELETE", `days/${id}`, undefined, version).then(() => openDay("")));
+  const { day } = state;
+  const question = `Delete ${day.timeline.name}, with all its versions and tickets? This cannot be undone.`;
+  if (confirm(question)) attempt("Deleting", () => deleteDay(day));
 });

@@ -1,14 +1,16 @@
 // The dispatcher's screen. Each module wires up its own part; this one says which parts show.
 
-import "./now.js";
 import "./attention.js";
 import "./board.js";
 import "./call.js";
 import "./events.js";
 import "./figures.js";
 import "./history.js";
+import "./label.js";
+import "./now.js";
 import "./opening.js";
 import "./solving.js";
+import "./standing.js";
 import "./tables.js";
 import "./tickets.js";
 import { start } from "./days.js";

@@ -3,79 +3,103 @@
 import { callDay } from "./api.js";
 import { $, fill, fillSelect, onSubmit } from "./dom.js";
 import { ROW } from "./drawing.js";
-import { attempt } from "./notices.js";
+import { attempt, notify } from "./notices.js";
 import { propose } from "./proposal.js";
-import { hasPlan, isSelected, lockedBefore, selectedLoad, shown, state, update, watch } from "./state.js";
-import { drawn, reveal, zoomBy } from "./timeline.js";
-import { aboutLoad, truckName } from "./words.js";
+import { hasPlan, selectedLoad, shown, state, update, watch } from "./state.js";
+import { drawn, located, reveal, zoomBy } from "./timeline.js";
+import { aboutLoad, clock, truckName } from "./words.js";
 
 const HINT = "Drag a load to another truck. Or: arrow keys select one, Enter picks it up, and Enter puts it down.";
 const ZOOMS = { "+": 1.5, "=": 1.5, "-": 1 / 1.5, 0: 0 };
 const ROWS = { ArrowUp: -1, ArrowDown: 1, PageUp: -10, PageDown: 10 };
 const TRIPS = { ArrowLeft: -1, ArrowRight: 1 };
 const frame = $("#timeline");
-/** The trip that is picked up, and the index of the row that it is over. */
+/** While the selected load is picked up: the truck that it comes `from`, and the one that it is `over`, if any. */
 let carried = null;
-/** Where the pointer went down on a trip, and where it is. */
+/** The height `from` which the pointer went down on a trip, and its `x` and `y` now. */
 let pointer = null;
 
 const select = (trip) => update({ selected: trip ? { order: trip.load.order, number: trip.load.number } : null });
-const hasBegun = (load) => load.load_at < (lockedBefore() ?? 0);
+const hasBegun = (load) => (shown().follows_tickets ? load.ticket !== null : load.load_at < (state.now ?? 0));
 const canGive = (load) => !(state.proposal || hasBegun(load));
+const indexOf = (truck) => drawn.rows.findIndex(({ id }) => id === truck);
 const rowAt = (clientY) => Math.floor((clientY - $("#rows").getBoundingClientRect().top) / ROW);
 const tripUnder = ({ clientY, target }) =>
   drawn.rows[rowAt(clientY)]?.trips.find(({ element }) => element?.contains(target));
 
-/** The selected trip, and the index of its row. */
-function located() {
-  const index = drawn.rows.findIndex(({ trips }) => trips.some(({ load }) => isSelected(load)));
-  return { index, trip: drawn.rows[index]?.trips.find(({ load }) => isSelected(load)) };
+/** Rows run on under the time scale and the foot, where nothing can be dropped. */
+function truckUnder({ x, y }) {
+  const isOnARow = document.elementFromPoint(x, y)?.closest("#timeline .row");
+  return isOnARow ? drawn.rows[rowAt(y)]?.id : undefined;
 }
 
 function give({ order, number, truck: own }, truck) {
-  const body = { order, load: number, truck, now: lockedBefore() };
-  if (truck !== own) attempt("Trying the move", async () => propose(await callDay("POST", "moves", body)));
+  const ask = async () => propose(await callDay("POST", "moves", { order, load: number, truck }), { again: ask });
+  if (truck !== own) attempt("Trying the move", ask);
+}
+
+function refuse({ order, number, truck, plant, load_at, ticket }) {
+  const why = ticket ? `ticket ${ticket.id} says that ${truck} loaded it` : `${truck} began to load it`;
+  notify(`Load ${number} of ${order} cannot be moved: ${why} at ${plant} at ${clock(load_at)}.`);
 }
 
 function pickUp() {
-  const { index, trip } = located();
-  if (!(trip && state.chart === "trucks" && canGive(trip.load))) return;
-  carried = { trip };
-  const isIdle = (row) => !row.isDown && row.trips.every(({ start, end }) => end <= trip.start || start >= trip.end);
-  for (const [at, row] of drawn.rows.entries()) $("#names").children[at].classList.toggle("idle", isIdle(row));
-  carryTo(index);
+  const { trip } = located();
+  if (!trip || state.chart !== "trucks" || state.proposal) return;
+  carried = { from: trip.load.truck, over: trip.load.truck };
+  goOnCarrying();
 }
 
-function carryTo(index) {
-  const { trip } = carried;
+/** A forecast may come at any time. It moves the load and the rows, and may say that the load has begun. */
+function goOnCarrying() {
+  const { trip } = located();
+  if (trip && hasBegun(trip.load)) refuse(trip.load);
+  else if (trip?.load.truck !== carried.from) notify(`The plan has changed: the load is no longer on ${carried.from}.`);
+  else return carryTo(pointer ? truckUnder(pointer) : carried.over);
+  putDown(false);
+}
+
+function carryTo(truck) {
+  const { trip } = located();
   const { x } = drawn.scale;
-  carried.index = Math.max(0, Math.min(index, drawn.rows.length - 1));
+  const isIdle = (row) => !row.isDown && row.trips.every(({ start, end }) => end <= trip.start || start >= trip.end);
+  carried.over = truck;
+  for (const [at, row] of drawn.rows.entries()) {
+    $("#names").children[at].classList.toggle("idle", isIdle(row));
+    $("#names").children[at].classList.toggle("target", row.id === truck);
+  }
   const box = {
     left: `${x(trip.start)}px`,
     width: `${x(trip.end) - x(trip.start)}px`,
-    top: `${carried.index * ROW}px`,
+    top: `${indexOf(truck) * ROW}px`,
   };
   Object.assign($("#ghost").style, box);
   showCarried();
 }
 
+function carryBy(rows) {
+  const index = Math.max(0, Math.min(indexOf(carried.over) + rows, drawn.rows.length - 1));
+  carryTo(drawn.rows[index].id);
+  reveal(index, located().trip);
+}
+
 function putDown(isMeant) {
-  const was = carried;
+  const truck = carried?.over;
   [carried, pointer] = [null, null];
   showCarried();
-  if (was && isMeant) give(was.trip.load, drawn.rows[was.index].id);
+  if (truck && isMeant) give(selectedLoad(), truck);
 }
 
 function showCarried() {
   frame.classList.toggle("carrying", Boolean(carried));
-  $("#ghost").hidden = !carried;
-  $("#names .target")?.classList.remove("target");
-  $("#names").children[carried?.index]?.classList.add("target");
+  $("#ghost").hidden = !carried?.over;
   const load = selectedLoad();
   const idle = state.chart === "trucks" && hasPlan() && !state.proposal && HINT;
-  const over = carried && `Give it to ${drawn.rows[carried.index].id}? Trucks in green have no load then. Esc cancels.`;
+  const question = carried?.over ? `Give it to ${carried.over}?` : "This is no truck's row.";
+  const over = carried && `${question} Trucks in green have no load then. Esc cancels.`;
   const about = load && aboutLoad(load, shown()) + (hasBegun(load) ? ". It has begun, and cannot be moved." : "");
   fill($("#about-load"), over || about || idle);
+  $("#about-load").title = about || "";
 }
 
 function showSelected() {
@@ -106,10 +130,8 @@ function onKey(event) {
   if (event.ctrlKey || event.metaKey || event.altKey) return;
   if (key === "Enter" || key === " ") carried ? putDown(true) : pickUp();
   else if (key === "Escape") carried ? putDown(false) : state.proposal || select(null);
-  else if (carried && key in ROWS) {
-    carryTo(carried.index + ROWS[key]);
-    reveal(carried.index, carried.trip);
-  } else if (key in ROWS || key in TRIPS) carried || select(neighbour(key));
+  else if (carried && key in ROWS) carryBy(ROWS[key]);
+  else if (key in ROWS || key in TRIPS) carried || select(neighbour(key));
   else if (key in ZOOMS) carried || zoomBy(ZOOMS[key]);
   else return;
   event.preventDefault();
@@ -119,18 +141,18 @@ function onPointerDown(event) {
   if (event.button !== 0) return;
   putDown(false);
   const trip = tripUnder(event);
-  if (trip) pointer = { from: event.clientY, y: event.clientY };
+  if (trip) pointer = { from: event.clientY, x: event.clientX, y: event.clientY };
   select(trip);
 }
 
-function onPointerMove({ clientY }) {
+function onPointerMove({ clientX, clientY }) {
   if (!pointer) return;
-  pointer.y = clientY;
-  if (!carried && Math.abs(clientY - pointer.from) > 4) {
+  Object.assign(pointer, { x: clientX, y: clientY });
+  if (carried) carryTo(truckUnder(pointer));
+  else if (Math.abs(clientY - pointer.from) > 4) {
     pickUp();
     scrollAtTheEdges();
   }
-  if (carried) carryTo(rowAt(clientY));
 }
 
 function scrollAtTheEdges() {
@@ -139,22 +161,23 @@ function scrollAtTheEdges() {
   const beyond = pointer.y - Math.max(top, Math.min(pointer.y, bottom - ROW));
   if (beyond) {
     frame.scrollTop += beyond / 2;
-    carryTo(rowAt(pointer.y));
+    carryTo(truckUnder(pointer));
   }
   requestAnimationFrame(scrollAtTheEdges);
 }
 
-function onPointerUp({ clientX, clientY }) {
-  if (pointer) putDown(frame.contains(document.elementFromPoint(clientX, clientY)));
+function revealSelected() {
+  const { index, trip } = located();
+  if (trip && !pointer) reveal(index, trip);
 }
 
 export function followLoads() {
-  watch(["day", "proposal", "chart", "table", "filter"], () => putDown(false));
-  watch(["day", "proposal", "selected", "now", "isUnderWay"], showSelected);
-  watch(["selected", "chart", "table", "day"], () => {
-    const { index, trip } = located();
-    if (trip && !pointer && !state.table) reveal(index, trip);
-  });
+  watch(["dayId", "proposal", "chart", "table", "filter"], () => putDown(false));
+  watch(["day", "now"], () => carried && goOnCarrying());
+  watch(["day", "proposal", "selected", "now"], showSelected);
+  watch(["selected"], () => carried && putDown(false));
+  watch(["selected", "chart", "table"], revealSelected);
+  watch(["proposal"], () => state.proposal || revealSelected());
   frame.addEventListener("keydown", onKey);
   $("#chart").addEventListener("pointerdown", onPointerDown);
   $("#chart").addEventListener("pointerover", (event) => {
@@ -162,7 +185,7 @@ export function followLoads() {
     $("#chart").title = trip ? aboutLoad(trip.load, shown()) : "";
   });
   addEventListener("pointermove", onPointerMove);
-  addEventListener("pointerup", onPointerUp);
+  addEventListener("pointerup", () => pointer && putDown(true));
   addEventListener("pointercancel", () => putDown(false));
   onSubmit($("#give"), ({ truck }) => give(selectedLoad(), truck));
 }

@@ -1,6 +1,6 @@
 // Which rows the timeline has, and what stands in each.
 
-import { clock, needs, volume } from "./words.js";
+import { clock, isPoured, needs, volume } from "./words.js";
 
 const BEGINS_A_TRIP = ["loading", "setting up"];
 const ENDS_A_TRIP = ["loading", "pouring", "pumping"];
@@ -8,9 +8,11 @@ const ENDS_A_TRIP = ["loading", "pouring", "pumping"];
 const keyOf = ({ order, truck, plant, load_at, pour_at, volume }) =>
   JSON.stringify([order, truck, plant, load_at, pour_at, volume]);
 
-/** Each has an id, a name, a note, its bars and its trips. A trip is one load with its bars in that row. */
+/** Each has an id, a name, notes, its bars and its trips. A trip is one load with its bars in that row. */
 export function rowsOf(timeline, chart) {
   const rows = timeline.charts[chart].map(({ id, title, bars }) => ({ id, name: title, ...sorted(bars, timeline) }));
+  const trips = chart === "pumps" ? [] : rows.flatMap((row) => row.trips); // no ticket tells of a pump
+  if (timeline.follows_tickets) for (const trip of trips) addTicketAndPlan(trip, timeline.replanned_at);
   return { trucks: ofTrucks, orders: ofOrders, plants: ofPlants, pumps: ofPumps }[chart](rows, timeline);
 }
 
@@ -28,6 +30,22 @@ function sorted(all, { loads, claims }) {
   return { bars, trips: [...trips.values()] };
 }
 
+/** Marks what the ticket says has begun, up to `now`, and adds the stretch that the trip had in the plan. */
+function addTicketAndPlan(trip, now) {
+  const { ticket, planned, load_at, pour_at } = trip.load;
+  const hasBegun = ({ kind, start }) => start <= ticket.until && (kind !== "pouring" || isPoured(trip.load));
+  const split = (bar) => {
+    const cut = hasBegun(bar) ? Math.min(bar.end, now) : bar.start;
+    return [
+      { ...bar, end: cut, isTicketed: true },
+      { ...bar, start: cut },
+    ].filter(({ start, end }) => end > start);
+  };
+  const asPlanned = (time) => time + (time < pour_at ? planned.load_at - load_at : planned.pour_at - pour_at);
+  if (ticket) trip.bars = trip.bars.flatMap(split);
+  if (planned) trip.planned = { start: asPlanned(trip.start), end: asPlanned(trip.end) };
+}
+
 /** By home plant. Those without a load come last: one can be dropped on them too. */
 function ofTrucks(rows, { trucks, plants, units, span }) {
   const used = new Map(rows.map((row) => [row.id, row]));
@@ -35,9 +53,7 @@ function ofTrucks(rows, { trucks, plants, units, span }) {
   const all = trucks.map(({ id, home, capacity, driver, guaranteed, down }) => ({
     id,
     name: id,
-    note: [guaranteed && !used.has(id) && "paid, no load", driver, home, volume(capacity, units)]
-      .filter(Boolean)
-      .join(" · "),
+    notes: [guaranteed && !used.has(id) && "paid, no load", driver, home, volume(capacity, units)].filter(Boolean),
     group: rank.get(home) + (used.has(id) ? 0 : plants.length),
     isSpare: !used.has(id),
     isDown: down !== null,
@@ -51,10 +67,8 @@ function ofOrders(rows, { orders, units }) {
   const known = new Map(orders.map((order) => [order.id, order]));
   return rows.map((row) => {
     const order = known.get(row.id);
-    const note = order
-      ? [volume(order.volume, units), ...needs(order), order.customer].filter(Boolean).join(" · ")
-      : "cancelled";
-    return { ...row, name: row.id, note };
+    const notes = order ? [volume(order.volume, units), ...needs(order), order.customer] : ["cancelled"];
+    return { ...row, name: row.id, notes: notes.filter(Boolean) };
   });
 }
 
@@ -69,7 +83,7 @@ function ofPumps(rows, { pumps, span }) {
   return pumps.map(({ id, home, reach, down }) => ({
     id,
     name: id,
-    note: reach ? `${home} · ${reach} m` : home,
+    notes: reach ? [home, `${reach} m`] : [home],
     isSpare: !visitsOf(id).length,
     trips: visitsOf(id).map((trip) => ({ ...trip, key: JSON.stringify([id, trip.load.order, trip.start, trip.end]) })),
     bars: downFrom(down, span),
@@ -92,11 +106,3 @@ export function withChanges(rows, earlier) {
 }
 
 export const hasChanged = (row) => row.lost.length > 0 || row.trips.some((trip) => trip.isNew);
-
-/** By its own name or note, or by the truck, plant, order or customer of one of its loads. */
-export function matching(rows, text, { orders }) {
-  const customers = new Map(orders.map(({ id, customer }) => [id, customer]));
-  const words = ({ load }) => [load.truck, load.plant, load.order, customers.get(load.order)];
-  const has = (word) => word?.toLowerCase().includes(text);
-  return text ? rows.filter((row) => [row.name, row.note, ...row.trips.flatMap(words)].some(has)) : rows;
-}

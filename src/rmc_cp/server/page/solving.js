@@ -4,10 +4,14 @@ import { call, callDay } from "./api.js";
 import { refresh } from "./days.js";
 import { $, fill, h, onSubmit, svg } from "./dom.js";
 import { attempt, notify, report } from "./notices.js";
+import { holdClock } from "./now.js";
 import { state, update, watch } from "./state.js";
+import { saveTables } from "./tables.js";
 import { number } from "./words.js";
 
 const POLL = 300; // ms
+const WHOLE_DAY = "The best plan so far, which Stop keeps. No plan can get below the dashed line.";
+const REST_OF_THE_DAY = "The day is under way, so loads that have begun stay as they are.";
 const ROBUST = "These figures are on paper, and stand still after a third of the time, while it plans for delays.";
 let followed = null;
 /** The id of the last robust solve that this page began. */
@@ -17,15 +21,16 @@ let [curve, began] = [[], null];
 
 export const isOpen = (solve) => ["queued", "running"].includes(solve?.state);
 
+/** The open solve's best plan, unless it is of a version that a change has outdated. */
+export const bestSoFar = () => isOpen(state.solve) && state.solve.base === state.version && state.solve.plan;
+
 async function follow(id) {
   [followed, curve, began] = [id, [], null];
   for (let wasOpen = false; followed === id; wasOpen = true) {
     const solve = await call("GET", `solves/${id}`).catch(() => null);
     if (followed !== id) return;
-    if (!solve)
-      followed = null; // the next look at the days takes it up again
-    else if (isOpen(solve)) update({ solve });
-    else return end(solve, wasOpen);
+    if (solve && !isOpen(solve)) return end(solve, wasOpen);
+    if (solve) update({ solve }); // if there was no answer, the poll of the day reports it
     await new Promise((resolve) => setTimeout(resolve, POLL));
   }
 }
@@ -40,11 +45,22 @@ async function end(solve, wasOpen) {
 }
 
 async function plan(seconds, robust) {
-  const start = state.day.timeline.events.length ? {} : { warm_start: "current" };
-  const { id } = await callDay("POST", "solves", { time_limit: Number(seconds), robust, ...start });
+  if (!(await saveTables())) return;
+  const { replanned_at } = state.day.timeline;
+  if (replanned_at !== null && state.now === null) await holdClock(replanned_at); // or its past would be planned anew
+  const options = { time_limit: Number(seconds), robust, warm_start: "current", carry_on: true };
+  const { id } = await callDay("POST", "solves", options);
   if (robust) robustSolve = id;
   update({ proposal: null });
   await refresh();
+}
+
+/** It starts anew when the day or the volume served changes, since the plans cannot be compared then. */
+function extendCurve({ base, plan: { objective, bound } }, seconds) {
+  const level = objective.name === "cost" ? "cost" : "metres";
+  const last = curve.at(-1);
+  if (base !== last?.base || objective.unserved !== last.unserved) curve = [];
+  curve.push({ seconds, base, unserved: objective.unserved, value: objective[level], bound: bound?.[level] });
 }
 
 /** The best plan's figure falls, and the bound rises towards it. */
@@ -66,21 +82,17 @@ watch(["solve"], () => {
   $("#stop").hidden = $("#progress").hidden = !isOpen(solve);
   $("#plan").hidden = isOpen(solve);
   if (!isOpen(solve)) return;
-  if (solve.plan) began ??= Date.now() - 1000 * solve.plan.seconds;
-  const seconds = began ? Math.min((Date.now() - began) / 1000, solve.time_limit) : 0;
-  if (solve.plan) {
-    const { objective, bound } = solve.plan;
-    const level = objective.name === "cost" ? "cost" : "metres";
-    if (objective.unserved !== curve.at(-1)?.unserved) curve = []; // plans that serve less are not comparable
-    curve.push({ seconds, unserved: objective.unserved, value: objective[level], bound: bound[level] });
-  }
+  const isWholeDay = state.now === null; // a solve of its rest reports only the plan that it started from
+  if (solve.plan) began ??= performance.now() - (isWholeDay ? 1000 * solve.plan.seconds : 0);
+  const seconds = began === null ? 0 : Math.min((performance.now() - began) / 1000, solve.time_limit);
+  if (bestSoFar()) extendCurve(solve, seconds);
   const waiting = "Waiting for its turn. The first use on a machine compiles for half a minute.";
   fill(
     $("#progress"),
     h("h2", {}, `Planning: ${number(seconds)} of ${number(solve.time_limit)} s`),
     solve.state === "queued" ? h("p", {}, waiting) : drawCurves(),
-    h("p", { class: "quiet" }, "The best plan so far, which Stop keeps. No plan can get below the dashed line."),
-    solve.id === robustSolve && h("p", { class: "quiet" }, ROBUST),
+    h("p", { class: "quiet" }, isWholeDay ? WHOLE_DAY : REST_OF_THE_DAY),
+    solve.id === robustSolve && isWholeDay && h("p", { class: "quiet" }, ROBUST),
   );
 });
 
@@ -90,8 +102,7 @@ function takeUp() {
   else if (id !== followed) follow(id);
 }
 
-watch(["status"], takeUp);
-setInterval(takeUp, 10 * POLL);
+watch(["dayId", "status"], takeUp);
 
 onSubmit($("#solve"), ({ seconds, robust }) => {
   if (isOpen(state.solve)) return;

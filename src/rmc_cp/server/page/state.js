@@ -11,8 +11,14 @@ export const state = {
   day: null,
   /** The server's last word on it: its clock, tickets, standing proposal, solve and settings. */
   status: null,
+  /** It changes when the server restarts, which forgets every proposal. */
+  run: null,
+  /** Whether the server has stopped answering. */
+  isOffline: false,
   /** Of an upload that was refused. */
   mistakes: null,
+  /** The orders of the day's file that were left out on reading, and are not in the day. */
+  skipped: [],
   /** The day's latest. */
   solve: null,
   /** A change that waits to be accepted, with its timeline. */
@@ -47,9 +53,6 @@ export function update(changes) {
 export const shown = () => (state.proposal ?? state.day)?.timeline;
 
 export const hasPlan = () => Boolean(state.day?.timeline.claims);
-
-/** For a request: the time before which loads stay as they are. */
-export const lockedBefore = () => state.now;
 
 export const isSelected = (load) => load.order === state.selected?.order && load.number === state.selected.number;
 

@@ -1,146 +1,226 @@
 // The orders, trucks, plants and pumps, corrected in place.
 
 import { call, exchange } from "./api.js";
+import { openDay, refresh } from "./days.js";
 import { $, button, h } from "./dom.js";
+import { Draft } from "./drafts.js";
 import { cell, drawGrid } from "./grid.js";
-import { attempt, notify, report } from "./notices.js";
+import { attempt, confirmed, notify, report } from "./notices.js";
 import { proposeEdits } from "./proposal.js";
-import { state, watch } from "./state.js";
+import { state, update, watch } from "./state.js";
+import { drawUnsaved, namesOf } from "./unsaved.js";
 
-/** The tables as they were read, with their day and version. They are not read again under what is being typed. */
-let read = null;
-/** Not saved yet, in the form that the server takes. */
-let edits = [];
-let faults = [];
+const TRIES = 3; // at saving, while others keep changing the day
+const SITE = {
+  name: "site",
+  label: "same site as",
+  note: "For a new row: the id of another that is at the same place.",
+};
 
-const editOf = (id) => edits.find((edit) => edit.table === state.table && edit.id === id && edit.action !== "add");
+/** By the id of their day. One that holds edits stays when another day is opened. */
+const drafts = new Map();
+/** The open day's. */
+let draft = new Draft(null);
+/** The id of the last proposal that was made of it. */
+let proposed = null;
+let rowsAdded = 0;
 
-async function load() {
-  const { id } = state.day;
-  const { answer: tables, version } = await exchange("GET", `days/${id}/tables`);
-  if (id !== state.day?.id) return;
-  read = { id, version, tables };
+const unsaved = () => [...drafts.values()].filter((own) => own.edits().length);
+
+async function load(own = draft) {
+  const { answer, version } = await exchange("GET", `days/${own.dayId}/tables`);
+  own.read(answer, version);
   draw();
 }
 
 function draw() {
-  showButtons();
-  if (!state.table || !read) return;
-  const { columns, rows } = read.tables[state.table];
-  const own = edits.filter((edit) => edit.table === state.table);
-  const isAtFault = (name) => faults.some(({ table, field }) => table === state.table && field === name);
-  const shows = ({ name, used }) =>
-    used || $("#every-column").checked || isAtFault(name) || own.some((edit) => name in edit.values);
-  const fields = columns.map((column, index) => ({ ...column, index })).filter(shows);
-  const found = rows.filter((row) => row.some((text) => text.toLowerCase().includes(state.filter)));
-  const added = own.filter((edit) => edit.action === "add");
+  drawStatus();
+  if (!state.table) return;
+  if (!draft.tables) return drawGrid($("#table"), [], []);
+  const { table } = state;
+  const fields = shownColumns(table);
+  const edited = new Set(draft.edits().map(({ id }) => id));
+  const isFound = (record) => Object.values(record).some((text) => text.toLowerCase().includes(state.filter));
+  const records = [...draft.tables[table].records.values()].filter((own) => edited.has(own.id) || isFound(own));
+  const heading = ({ name, label, note }) =>
+    h("th", { title: note, "data-key": name }, label ?? name.replaceAll("_", " "));
   drawGrid(
     $("#table"),
-    [fields.map(({ name, note }) => h("th", { title: note }, name.replaceAll("_", " "))), h("td")],
-    [added.map((edit) => newRow(edit, fields)), found.map((row) => storedRow(row, fields))],
+    [fields.map(heading), h("td", { "data-key": "" })],
+    [newRowsOf(table).map((row) => newRow(row, fields)), records.map(({ id }) => storedRow({ table, id }, fields))],
   );
 }
 
+function drawStatus() {
+  $("#save").disabled = !draft.edits().length;
+  $("#revert").disabled = !draft.edits().length && !draft.newRows.length;
+  drawUnsaved(unsaved(), { onShow: (own) => show(own).catch(report), onRevert: revert, onChosen: draw });
+}
+
+const newRowsOf = (table) => draft.newRows.filter((row) => row.table === table);
+
+function shownColumns(table) {
+  const added = newRowsOf(table);
+  const marked = [...draft.faults, ...draft.changes()].filter((own) => own.table === table).map(({ field }) => field);
+  const shows = ({ name, used }) =>
+    used || $("#every-column").checked || marked.includes(name) || added.some(({ values }) => name in values);
+  const columns = draft.tables[table].columns.filter(shows);
+  const takesSite = added.length > 0 && ["orders", "plants"].includes(table);
+  const drives = columns.filter(({ kind }) => kind === "drive");
+  return [...columns.filter(({ kind }) => kind !== "drive"), ...(takesSite ? [SITE] : []), ...drives];
+}
+
 function storedRow(row, fields) {
-  const [id] = row;
-  const isRemoved = editOf(id)?.action === "remove";
-  const cells = fields.slice(1).map(({ name, index }) => {
-    const typed = editOf(id)?.values[name];
-    const onTyped = (text, element) => {
-      const values = { ...editOf(id)?.values, [name]: text };
-      if (text === row[index]) delete values[name];
-      replace(editOf(id), Object.keys(values).length && { table: state.table, id, action: "change", values });
-      faults = faults.filter((own) => !isAt(own, id, name));
-      element.className = name in values ? "changed" : "";
-    };
-    const marks = { class: faultClass(id, name) || (typed !== undefined && "changed") };
-    return isRemoved ? h("td", {}, row[index]) : cell(typed ?? row[index], onTyped, marks);
+  const isRemoved = draft.isRemoved(row);
+  const cells = fields.slice(1).map(({ name }) => {
+    const place = { ...row, field: name };
+    return isRemoved || name === SITE.name ? h("td", { "data-key": name }, draft.stored(place)) : storedCell(place);
   });
   const toggle = () => {
-    replace(editOf(id), !isRemoved && { table: state.table, id, action: "remove", values: {} });
+    draft.toggleRemoval(row);
     draw();
   };
-  const heading = h("th", { scope: "row", class: faultClass(id, null) }, id);
-  return h("tr", { class: isRemoved && "removed" }, heading, cells, lastCell(isRemoved ? "Keep" : "Remove", toggle));
+  return h(
+    "tr",
+    { class: isRemoved && "removed", "data-key": `${row.table} ${row.id}` },
+    h("th", { scope: "row", class: isAtFault({ ...row, field: null }) && "fault", "data-key": "id" }, row.id),
+    cells,
+    lastCell(isRemoved ? "Keep" : "Remove", toggle),
+  );
 }
 
-function newRow(edit, fields) {
+function storedCell(place) {
+  const onTyped = (text, element) => {
+    draft.type(place, text);
+    clearFault(place);
+    element.className = markOf(place) || "";
+    drawStatus();
+  };
+  const attributes = { class: markOf(place), "data-key": place.field, onfocus: () => draft.enter(place) };
+  return cell(draft.changeAt(place)?.text ?? draft.stored(place), onTyped, attributes);
+}
+
+function markOf(place) {
+  const change = draft.changeAt(place);
+  if (isAtFault(place)) return "fault";
+  return change !== null && (change.seen === draft.stored(place) ? "changed" : "conflict");
+}
+
+function newRow(row, fields) {
   const cells = fields.map(({ name }) => {
-    const holder = name === "id" ? edit : edit.values;
+    const place = () => ({ table: row.table, id: row.values.id?.trim(), field: name });
     const onTyped = (text, element) => {
-      faults = faults.filter((own) => !isAt(own, edit.id, name));
+      clearFault(place());
+      row.values[name] = text;
       element.className = "changed";
-      holder[name] = text.trim();
-      if (!holder[name] && name !== "id") delete holder[name];
+      drawStatus();
     };
-    return cell(holder[name], onTyped, { class: faultClass(edit.id, name) || "changed" });
+    return cell(row.values[name], onTyped, { class: isAtFault(place()) ? "fault" : "changed", "data-key": name });
   });
   const drop = () => {
-    replace(edit, null);
+    draft.dropRow(row);
     draw();
   };
-  return h("tr", {}, cells, lastCell("Remove", drop));
+  return h("tr", { "data-key": `new ${row.number}` }, cells, lastCell("Remove", drop));
 }
 
-const lastCell = (label, action) => h("td", {}, button(label, action, { class: "link" }));
+const lastCell = (label, action) => h("td", { "data-key": "" }, button(label, action, { class: "link" }));
 
-const isAt = (fault, id, field) => fault.table === state.table && fault.id === id && fault.field === field;
+const isAt = (fault, { table, id, field }) => fault.table === table && fault.id === id && fault.field === field;
 
-const faultClass = (id, field) => faults.some((own) => isAt(own, id, field)) && "fault";
+const isAtFault = (place) => draft.faults.some((fault) => isAt(fault, place));
 
-function replace(old, edit) {
-  edits = [...edits.filter((own) => own !== old), ...(edit ? [edit] : [])];
-  showButtons();
+function clearFault(place) {
+  draft.faults = draft.faults.filter((fault) => !isAt(fault, place));
 }
 
-function showButtons() {
-  $("#save").disabled = $("#revert").disabled = !edits.length;
+/** Brings the first cell that needs a look onto the screen. */
+async function show(own) {
+  if (own !== draft) await openDay(own.dayId);
+  const [first] = [...own.conflicts(), ...own.faults, ...own.edits()];
+  update({ table: first?.table ?? state.table });
+  draw();
+  const marked = $("#table :is(.conflict, .fault)") ?? $("#table :is(.changed, .removed)");
+  marked?.scrollIntoView({ block: "nearest", inline: "nearest" });
 }
 
-function forget() {
-  [edits, faults] = [[], []];
+function revert(own) {
+  own.revert();
+  if (own === draft) closeProposal();
+  draw();
 }
 
-async function save() {
-  if (edits.some((edit) => !edit.id)) return notify("A new row needs an id.");
-  try {
-    const proposal = await call("POST", `days/${read.id}/edits`, { edits }, read.version);
-    faults = [];
-    await proposeEdits(proposal, forget);
-  } catch (error) {
-    faults = error.cells ?? [];
-    if (error.status === 412) await load(); // with what was typed on top of what is there now
-    draw();
-    throw error;
-  }
+function closeProposal() {
+  if (state.proposal?.id === proposed) update({ proposal: null });
 }
 
 /** Resolves to whether nothing is left unsaved. Edits that change loads stay unsaved until their proposal is accepted. */
 export async function saveTables() {
-  if (edits.length) await save();
-  return !edits.length;
+  const own = draft;
+  closeProposal();
+  for (let tries = 1; own === draft && own.edits().length; tries++) {
+    try {
+      await save(own);
+      break;
+    } catch (error) {
+      own.faults = error.cells ?? [];
+      if (own.faults.length && own === draft) await show(own);
+      if (error.status !== 412 || tries === TRIES) throw error;
+      await Promise.all([load(own), refresh()]);
+    }
+  }
+  return own === draft && !own.edits().length;
 }
 
-watch(["day", "table"], () => {
-  if (read && read.id !== state.day?.id) {
-    read = null;
-    forget();
-    drawGrid($("#table"), [], []);
+async function save(own) {
+  const edits = own.edits();
+  const obstacle = obstacleTo(own);
+  if (obstacle) {
+    notify(obstacle);
+    return show(own);
   }
-  if (state.table && !edits.length && read?.version !== state.day.version) load().catch(report);
-  else draw();
+  const sent = own.snapshot();
+  const proposal = await call("POST", `days/${own.dayId}/edits`, { edits }, sent.version);
+  if (own !== draft) return;
+  own.faults = [];
+  proposed = proposal.id;
+  const onAccepted = () => {
+    own.settle(sent);
+    confirmed(`Saved: ${namesOf(edits)}.`);
+    draw();
+  };
+  const onDiscarded = () => {
+    own.drop(sent);
+    confirmed(`Discarded: your edits of ${namesOf(edits)}.`);
+    draw();
+  };
+  await proposeEdits(proposal, onAccepted, saveTables, onDiscarded);
+}
+
+function obstacleTo(own) {
+  if (own.conflicts().length) return "Someone else has changed what you edited. Choose below whose change holds.";
+  return own.edits().some(({ id }) => !id) && "A new row needs an id.";
+}
+
+watch(["dayId", "version", "table"], () => {
+  if (draft.dayId !== state.dayId) {
+    if (!draft.edits().length) drafts.delete(draft.dayId);
+    draft = drafts.get(state.dayId) ?? new Draft(state.dayId);
+    drafts.set(state.dayId, draft);
+  }
+  const isNeeded = state.table || draft.edits().length;
+  if (isNeeded && draft.version < state.version) load().catch(report);
+  draw();
 });
 watch(["filter"], draw);
+watch(["days"], drawStatus);
 
 $("#every-column").addEventListener("change", draw);
-$("#save").addEventListener("click", () => attempt("Checking", save));
-$("#revert").addEventListener("click", () => {
-  forget();
-  load().catch(report);
-});
+$("#save").addEventListener("click", () => attempt("Checking", saveTables));
+$("#revert").addEventListener("click", () => revert(draft));
 $("#add-row").addEventListener("click", () => {
-  edits = [{ table: state.table, id: "", action: "add", values: {} }, ...edits];
+  draft.newRows.unshift({ table: state.table, number: ++rowsAdded, values: {} });
   draw();
   $("#table tbody td")?.focus();
 });
-addEventListener("beforeunload", (event) => edits.length && event.preventDefault());
+addEventListener("beforeunload", (event) => unsaved().length && event.preventDefault());

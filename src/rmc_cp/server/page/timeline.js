@@ -1,10 +1,12 @@
 // The timeline: its rows at the zoom chosen, the time now, and the load that is selected.
 
 import { $, fill, h } from "./dom.js";
-import { classOf, drawRow, drawScale, drawTraffic, peakOf, ROW, tickOf } from "./drawing.js";
-import { hasChanged, matching, rowsOf, withChanges } from "./rows.js";
+import { classes, classOf, drawRow, drawScale, drawTraffic, peakOf, ROW, tickOf } from "./drawing.js";
+import { matching } from "./finding.js";
+import { hasChanged, rowsOf, withChanges } from "./rows.js";
+import "./selecting.js";
 import { isSelected, shown, state, watch } from "./state.js";
-import { clock } from "./words.js";
+import { clock, counted } from "./words.js";
 
 const MOST_PIXELS_A_MINUTE = 12;
 const ROWS_AHEAD = 20; // above and below the screen
@@ -19,18 +21,25 @@ const frame = $("#timeline");
 let zoom = 1;
 /** Where it was scrolled to before a proposal. */
 let topBefore = null;
+/** The day's timeline when the proposal came. Against a later forecast, every load might seem changed. */
+let before = null;
 let widthDrawn = 0;
 
 /** What is on the screen. */
 export const drawn = { rows: [], scale: null };
 
+export const isOnScreen = () => Boolean(state.day) && !state.table && state.chart !== "board";
+
 function draw() {
-  if (!state.day || state.table) return;
+  if (!isOnScreen()) {
+    drawn.rows = [];
+    return;
+  }
   const timeline = shown();
   const { claims, demand } = timeline;
   let rows = rowsOf(timeline, state.chart);
   if (state.proposal) {
-    rows = withChanges(rows, rowsOf(state.day.timeline, state.chart));
+    rows = withChanges(rows, rowsOf(before, state.chart));
     if ($("#only-changes input").checked && rows.some(hasChanged)) rows = rows.filter(hasChanged);
   }
   rows = matching(rows, state.filter, timeline);
@@ -41,22 +50,21 @@ function draw() {
   Object.assign(drawn, { rows, scale });
   frame.classList.toggle("proposed", Boolean(state.proposal));
   frame.classList.toggle("unplanned", !claims);
+  frame.classList.toggle("finding", Boolean(state.filter));
   frame.style.setProperty("--width", `${scale.width}px`);
   frame.style.setProperty("--tick", `${scale.x(tickOf(scale)) - scale.x(0)}px`);
   frame.style.setProperty("--origin", `${scale.x(Math.floor(scale.start / tickOf(scale)) * tickOf(scale))}px`);
-  const classes = rows.map((row, index) => rowClass(row, rows[index - 1] ?? row));
+  const kinds = rows.map((row, index) => rowClass(row, rows[index - 1] ?? row));
   fill($("#corner"), keyToDemand(demand, claims));
   fill($("#scale"), drawScale(demand, scale), h("span", { id: "now-label" }));
   fill(
     $("#names"),
-    rows.map((row, index) => drawName(row, classes[index])),
+    rows.map((row, index) => drawName(row, kinds[index])),
   );
-  fill(
-    $("#rows"),
-    classes.map((kind) => h("div", { class: kind })),
-  );
+  $("#rows").replaceChildren(...kinds.map((kind) => h("div", { class: kind })));
+  if (state.filter && !rows.length) $("#rows").append(h("p", { id: "no-match" }, `Nothing matches “${state.filter}”.`));
   fill($("#traffic"), drawTraffic(timeline.traffic, scale));
-  fill($("#legend"), legend(claims, rows), timeline.traffic.length > 0 && key("rush hour"));
+  fill($("#legend"), legend(timeline, rows), timeline.traffic.length > 0 && key("rush hour"));
   placeNow();
   drawRowsInView();
 }
@@ -81,10 +89,12 @@ function scaleOf([first, last]) {
   return { start, end, width, x: (minutes) => ((minutes - start) * width) / (end - start) };
 }
 
-const rowClass = (row, above) => `row${row.isSpare ? " spare" : ""}${row.group === above.group ? "" : " first"}`;
+const rowClass = (row, above) => classes({ row: true, spare: row.isSpare, first: row.group !== above.group });
 
-const drawName = ({ name, note }, kind) =>
-  h("div", { class: kind, title: [name, note].filter(Boolean).join("\n") }, h("b", {}, name), h("span", {}, note));
+function drawName({ name, notes = [] }, kind) {
+  const note = notes.join(" · ");
+  return h("div", { class: kind, title: `${name}\n${note}`.trim() }, h("b", {}, name), note && h("span", {}, note));
+}
 
 const key = (kind, text = kind) => h("span", {}, h("i", { class: classOf(kind) }), text);
 
@@ -98,26 +108,38 @@ function keyToDemand(demand, isPlanned) {
   ];
 }
 
-function legend(isPlanned, rows) {
-  if (!isPlanned) return key("requested", "as requested");
-  const marks = [key("late start"), key("site waits"), key("assigned")];
+function legend({ claims, follows_tickets }, rows) {
+  if (!claims) return key("requested", "as requested");
+  const trips = rows.flatMap((row) => row.trips);
+  const hasBar = (kind) => rows.some(({ bars }) => bars.some((bar) => bar.kind === kind));
+  const sources = [key("ticketed"), key("forecast")];
+  const marks = [key("late start"), key("site waits"), trips.some(({ load }) => load.assigned) && key("assigned")];
   return [
+    state.filter && h("b", {}, `${counted(trips.filter((trip) => trip.isFound).length, "load")} found`),
+    follows_tickets &&
+      state.chart !== "pumps" &&
+      h("span", { id: "sources" }, sources, !state.proposal && key("planned")),
     KINDS[state.chart].map((kind) => key(kind)),
-    rows.some(({ bars }) => bars.some(({ kind }) => kind === "work at home")) && key("work at home"),
+    ["work at home", "lost load"].filter(hasBar).map((kind) => key(kind)),
     ["trucks", "orders"].includes(state.chart) && marks,
     state.proposal && key("lost", "before"),
   ];
 }
 
 function placeNow() {
-  const { scale } = drawn;
-  if (!scale || !state.day || state.table) return;
-  const at = Math.max(0, Math.min(scale.x(state.now), scale.width));
-  const isInside = at === scale.x(state.now);
+  if (!isOnScreen()) return;
+  const { x, width } = drawn.scale;
+  const at = Math.max(0, Math.min(x(state.now), width));
   frame.style.setProperty("--now", `${at}px`);
-  $("#now-line").hidden = $("#now-label").hidden = !isInside;
-  $("#past").hidden = !state.isUnderWay;
-  fill($("#now-label"), clock(state.now));
+  $("#past").hidden = state.now === null;
+  $("#now-line").hidden = $("#now-label").hidden = state.now === null || at !== x(state.now);
+  fill($("#now-label"), clock(state.now ?? 0));
+}
+
+/** The selected trip, and the index of its row. */
+export function located() {
+  const index = drawn.rows.findIndex(({ trips }) => trips.some(({ load }) => isSelected(load)));
+  return { index, trip: drawn.rows[index]?.trips.find(({ load }) => isSelected(load)) };
 }
 
 /** The selected load stands out, and so do the others of its order. */
@@ -141,14 +163,23 @@ export function reveal(index, { start, end }) {
   frame.scrollLeft = into(x(start), x(end), frame.scrollLeft, frame.clientWidth - $("#names").offsetWidth);
 }
 
-/** What is at `clientX` stays there; by default, the middle does. */
+/** Draws anew, so that the time that is so many pixels from the chart's left edge stays there. */
+function drawAround(fromLeft) {
+  const { start, end, width } = drawn.scale;
+  const time = start + ((frame.scrollLeft + fromLeft) * (end - start)) / width;
+  draw();
+  frame.scrollLeft = drawn.scale.x(time) - fromLeft;
+}
+
+/** What is at `clientX` stays there. By default the selected load stays in view, or else the middle does. */
 export function zoomBy(factor, clientX) {
   const left = $("#names").getBoundingClientRect().right;
-  const fromLeft = (clientX ?? (left + frame.getBoundingClientRect().right) / 2) - left;
-  const share = (frame.scrollLeft + fromLeft) / drawn.scale.width;
+  const { index, trip } = clientX === undefined ? located() : {};
+  const middle = (frame.getBoundingClientRect().right - left) / 2;
+  const anchor = trip ? drawn.scale.x((trip.start + trip.end) / 2) - frame.scrollLeft : middle;
   zoom *= factor;
-  draw();
-  frame.scrollLeft = share * drawn.scale.width - fromLeft;
+  drawAround(clientX === undefined ? anchor : clientX - left);
+  if (trip) reveal(index, trip);
 }
 
 function onWheel(event) {
@@ -158,13 +189,22 @@ function onWheel(event) {
 }
 
 export function followState() {
+  watch(["dayId"], () => {
+    [zoom, topBefore] = [1, null];
+    frame.scrollTo(0, 0);
+  });
+  watch(["proposal"], () => {
+    before = state.day?.timeline;
+  });
   watch(["day", "proposal", "chart", "table", "filter"], () => {
     if (state.proposal) topBefore ??= frame.scrollTop;
-    draw();
+    if (frame.scrollLeft)
+      drawAround(0); // a forecast may lengthen the day
+    else draw();
     if (state.proposal || topBefore === null) return;
     [frame.scrollTop, topBefore] = [topBefore, null];
   });
-  watch(["now", "isUnderWay"], placeNow);
+  watch(["now"], placeNow);
   watch(["selected"], () => drawn.rows.forEach(markSelected));
   new ResizeObserver(() => (frame.clientWidth === widthDrawn ? drawRowsInView() : draw())).observe(frame);
   frame.addEventListener("scroll", drawRowsInView);

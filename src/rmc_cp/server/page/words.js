@@ -48,17 +48,35 @@ export const needs = ({ pump, after }) => [pump && `pump ${pump}`, after && `aft
 export const overdue = (load) =>
   load.number === 1 ? `starts ${load.overdue} min late` : `the site waits ${load.overdue} min`;
 
-export function aboutLoad(load, { orders, trucks, units }) {
-  const truck = trucks.find((own) => own.id === load.truck) ?? { id: load.truck };
-  const order = orders.find((own) => own.id === load.order) ?? { id: load.order };
+/** Whether its ticket says that its pour has begun. */
+export const isPoured = ({ ticket }) => ["pour_at", "poured_at", "left_site_at", "back_at"].includes(ticket?.last);
+
+/** A load's loading and pour: as they happened or are forecast, each with its planned time if that was another. */
+function timesOf(load, followsTickets) {
+  const { plant, load_at, pour_at, truck, ticket, planned } = load;
+  const beside = (time, was) => clock(time) + (planned && was !== time ? `, planned ${clock(was)}` : "");
+  const pours = isPoured(load) ? "poured from" : followsTickets ? "should pour" : "pours";
   return [
-    `${orderName(order)}, load ${load.number} of ${load.of}: ${volume(load.volume, units)} on ${truckName(truck)}`,
+    `${ticket ? "loaded" : "loads"} at ${plant} ${beside(load_at, planned?.load_at)}`,
+    `${pours} ${beside(pour_at, planned?.pour_at)}`,
+    planned && planned.truck !== truck && `planned on ${planned.truck}`,
+    ticket && `ticket ${ticket.id}`,
+  ];
+}
+
+/** The names come last, since they may be too long for the line. */
+export function aboutLoad(load, { orders, trucks, units, follows_tickets }) {
+  const truck = trucks.find((own) => own.id === load.truck);
+  const order = orders.find((own) => own.id === load.order) ?? {};
+  return [
+    `${load.order}, load ${load.number} of ${load.of}: ${volume(load.volume, units)} on ${load.truck}`,
     load.assigned && "assigned",
-    `loads at ${load.plant} ${clock(load.load_at)}`,
-    `pours ${clock(load.pour_at)}`,
+    ...timesOf(load, follows_tickets),
     load.overdue > 0 && overdue(load),
-    ...needs(order),
+    needs(order).join(", "),
+    order.customer && `for ${order.customer}`,
+    truck?.driver && `driver ${truck.driver}`,
   ]
     .filter(Boolean)
-    .join(", ");
+    .join(" · ");
 }

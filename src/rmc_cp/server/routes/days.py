@@ -2,17 +2,14 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import JSONResponse
 
 from rmc_cp.domain.day import Day
-from rmc_cp.domain.validation import build
-from rmc_cp.io.days import samples
 from rmc_cp.io.plans import PlanRecord
 from rmc_cp.server.answers import DayEntry, Plan, Stored, VersionEntry
-from rmc_cp.server.bodies import DayForm, Label, Timed, Undo
-from rmc_cp.server.jobs import changing, planning, uploading
-from rmc_cp.server.refusals import unknown
+from rmc_cp.server.bodies import Label, Undo
+from rmc_cp.server.jobs import changing, planning
 from rmc_cp.server.routes.documenting import documented
 from rmc_cp.server.routes.reading import (
     Author,
@@ -26,14 +23,11 @@ from rmc_cp.server.routes.reading import (
     planned,
     record,
     require_match,
-    timed,
-    upload,
     whole_body,
 )
 from rmc_cp.server.store import Version
 
 router = APIRouter(tags=["days"])
-Sent = Annotated[uploading.Upload, Depends(upload)]
 
 
 def stored(version: Version, status: int = 200) -> Response:
@@ -42,29 +36,6 @@ def stored(version: Version, status: int = 200) -> Response:
     body = Stored(id=version.day_id, version=version.number, what=step.what, warnings=list(step.warnings))
     location = {"Location": f"/api/days/{version.day_id}"} if status == 201 else {}
     return JSONResponse(body, status, {"ETag": f'"{version.number}"'} | location)
-
-
-@router.post("/days", status_code=201)
-@documented(Stored, body=Day, form=DayForm, headers=["ETag", "Location"], refusals=[429])
-def add_day(services: Shared, sent: Sent, author: Author) -> Response:
-    """Store a JSON day, or the workbook or other files of a form."""
-    return stored(services.store.add_day(services.pool.call(uploading.upload, sent), author), 201)
-
-
-@router.get("/samples")
-@documented(list[str])
-def list_samples() -> list[str]:
-    """List the names of the synthetic days that come with the package."""
-    return list(samples())
-
-
-@router.post("/samples/{name}", status_code=201)
-@documented(Stored, headers=["ETag", "Location"], refusals=[429])
-def add_sample(services: Shared, name: str, author: Author) -> Response:
-    """Store a sample as a new day."""
-    if name not in samples():
-        raise unknown("sample", name)
-    return stored(services.store.add_day(services.pool.call(uploading.sample, name), author), 201)
 
 
 @router.get("/days")
@@ -79,16 +50,6 @@ def list_days(services: Shared) -> list[dict[str, Any]]:
 def get_day(viewed: Viewed) -> Response:
     """Return the day as rmc-day/1."""
     return Response(viewed.step.day, headers=etag(viewed), media_type="application/json")
-
-
-@router.put("/days/{id}", dependencies=[Depends(require_match)])
-@documented(Stored, body=Day, form=DayForm, headers=["ETag"], refusals=[409, 428, 429])
-def replace_day(
-    services: Shared, base: Base, sent: Sent, author: Author, now: Annotated[str | None, Query()] = None
-) -> Response:
-    """Store the day as it now stands. Its plan is repaired to fit, with the loads begun before `now` kept."""
-    minutes = timed(build(Timed, {"now": now}, lambda _: "now"), base).now
-    return stored(services.days.change(base, services.pool.call(uploading.upload, sent, base.step, minutes), author))
 
 
 @router.patch("/days/{id}")
@@ -124,10 +85,11 @@ def put_plan(
     if_match: IfMatch = None,
 ) -> Response:
     """Store a plan that passes the referee. It needs If-Match, unless it is the day's first."""
-    if base.version.step.plan:
+    has_plan = base.version.step.plan is not None
+    if has_plan:
         require_match(request)
     check_match(if_match, base, with_forecast=True)
-    step = services.pool.call(planning.given, base.step, body, base.now is not None)
+    step = services.pool.call(planning.given, base.step, body, has_plan and base.now is not None)
     return stored(services.days.change(base, step, author))
 
 
