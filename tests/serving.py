@@ -63,6 +63,15 @@ class Server:
     def accept(self, proposal, status=200):
         return self.call("POST", f"proposals/{proposal['id']}/accept", status)
 
+    def hold(self, day, now, status=200):
+        return self.call("PUT", f"{day}/clock", status, json={"now": now})
+
+    def send(self, day, now, *tickets):
+        """Sends the tickets, once the clock is held at any `now`."""
+        if now:
+            self.hold(day, now)
+        return self.call("POST", f"{day}/tickets", json={"tickets": tickets})
+
     def until(self, route, holds):
         """The first answer from that route that is as wanted."""
         return until(lambda: holds(found := self.call("GET", route)) and found)

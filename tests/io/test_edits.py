@@ -60,7 +60,7 @@ def legs_of(day, name):
 
 def test_a_new_order_takes_its_minutes_from_the_plants():
     day = edited(listed_day(), [added(**{"from P1": "12 min", "from P2": ""})])
-    assert legs_of(day, "N") == {("P1", "N"): (12, 12)}
+    assert legs_of(day, "N") == {("P1", "N"): (12, 12), ("P2", "N"): (42, 42)}  # by way of P1
 
 
 def test_minutes_are_shown_changed_and_cleared():
@@ -81,7 +81,7 @@ def test_a_new_plant_takes_the_legs_of_another():
     [
         (added(), "order N: no leg leads there from any plant; give its minutes from the plants, or another", "site"),
         (added(x=1, y=1), "order N: no leg leads there", "site"),
-        (added(plants="P2", **{"from P1": 5}), "no leg leads there from its plants", "site"),
+        (added(plants="P2", x=1, y=1, **{"from P1": 5}), "no leg leads there from its plants", "site"),
         (added("plants"), "plant N: no leg leads there; give its minutes", "site"),
         (added(**{"from P1": "soon"}), "order N: from P1 is 'soon', but must be whole minutes", "from P1"),
     ],

@@ -15,10 +15,6 @@ QUICK = {"method": "search", "iterations": 20, "workers": 1}
 J2_TO_SPARE = {"order": "J2", "load": 1, "truck": "Spare"}  # it loads at 09:20
 
 
-def hold(server, day, now, status=200):
-    return server.call("PUT", f"{day}/clock", status, json={"now": now})
-
-
 def plan_of(server, day):
     return plan_in(server.call("GET", f"{day}/plan"), "")
 
@@ -44,11 +40,11 @@ def test_the_clock_runs_on_the_days_date_in_its_zone(server, days_ago, hour, sta
 def test_the_clock_can_be_held_and_let_go(server):
     day = server.add(PRICED, PRICED_PLAN)
     assert server.call("GET", f"{day}/clock")["now"] is None
-    assert hold(server, day, "10:00") == server.call("GET", f"{day}/clock")
+    assert server.hold(day, "10:00") == server.call("GET", f"{day}/clock")
     assert server.call("GET", f"{day}/clock")["now"] == "10:00"
-    assert hold(server, day, None)["now"] is None
-    assert "now" in hold(server, day, "soon", 422)["problems"][0]
-    hold(server, "days/none", "10:00", 404)
+    assert server.hold(day, None)["now"] is None
+    assert "now" in server.hold(day, "soon", 422)["problems"][0]
+    server.hold("days/none", "10:00", 404)
     server.accept(server.call("POST", f"{day}/moves", json={"order": "J1", "load": 1, "truck": "Spare"}))
 
 
@@ -64,7 +60,7 @@ def test_a_date_can_be_given_later_and_the_plan_stays(server):
 @pytest.mark.parametrize("sent", [{}, {"now": "06:00"}])
 def test_a_load_on_the_road_stays_whatever_time_a_request_names(server, sent):
     day = server.add(PRICED, PRICED_PLAN)
-    hold(server, day, "07:50")
+    server.hold(day, "07:50")
     move = {"order": "J1", "load": 1, "truck": "Spare"} | sent
     assert "began to load it at 07:45" in server.call("POST", f"{day}/moves", 422, json=move)["problems"][0]
     edit = {"table": "orders", "id": "J1", "action": "remove"}
@@ -76,7 +72,7 @@ def test_a_load_on_the_road_stays_whatever_time_a_request_names(server, sent):
 
 def test_a_quote_offers_nothing_before_now(server):
     day = server.add(PRICED, PRICED_PLAN)
-    hold(server, day, "09:30")
+    server.hold(day, "09:30")
     answer = server.call("POST", f"{day}/quotes", json={"site": "J1", "order": {"volume": 4, "start": "08:45"}})
     assert not answer["fits"]
     assert min(offer["start"] for offer in answer["offers"]) > "09:30"
@@ -84,42 +80,42 @@ def test_a_quote_offers_nothing_before_now(server):
 
 def test_a_proposal_that_the_clock_has_overtaken_is_refused(server):
     day = server.add(PRICED, PRICED_PLAN)
-    hold(server, day, "09:00")
+    server.hold(day, "09:00")
     proposal = server.call("POST", f"{day}/moves", json=J2_TO_SPARE)
-    hold(server, day, "09:25")
+    server.hold(day, "09:25")
     [problem] = server.accept(proposal, 409)["problems"]
     assert problem.startswith("it is 09:25, and too late for that: T1 began to load for J2 at 09:20")
     assert plan_of(server, day) == PRICED_PLAN
-    hold(server, day, "08:00")
+    server.hold(day, "08:00")
     assert "was made at 09:00" in server.accept(proposal, 409)["problems"][0]
-    hold(server, day, "09:10")
+    server.hold(day, "09:10")
     server.accept(proposal)
-    assert "replanned at 09:00" in hold(server, day, "08:00", 409)["problems"][0]
+    assert "replanned at 09:00" in server.hold(day, "08:00", 409)["problems"][0]
 
 
 def test_a_proposal_is_too_late_once_its_driver_had_to_be_called_in(server):
     day = server.add(small_day(), SMALL_PLAN)
     far = {"table": "trucks", "id": "T3", "action": "add", "values": {"capacity": 8, "home": "P1"}}
     server.accept(server.call("POST", f"{day}/edits", json={"edits": [far]}))
-    hold(server, day, "08:00")
+    server.hold(day, "08:00")
     proposal = server.call("POST", f"{day}/moves", json={"order": "J2", "load": 1, "truck": "T3"})
-    hold(server, day, "08:55")
+    server.hold(day, "08:55")
     assert "T3 would have to be called in at 08:" in server.accept(proposal, 409)["problems"][0]
 
 
 def test_an_undo_moves_no_begun_load(server):
     day = server.add(PRICED, PRICED_PLAN)
     server.accept(server.call("POST", f"{day}/moves", json=J2_TO_SPARE))
-    hold(server, day, "09:25")
+    server.hold(day, "09:25")
     assert "Spare began to load for J2" in server.call("POST", f"{day}/undo", 409, base=3)["problems"][0]
     server.call("POST", f"{day}/undo", 409, base=3, json={"to": 1})
-    hold(server, day, "08:00")
+    server.hold(day, "08:00")
     server.call("POST", f"{day}/undo", base=3)
 
 
 def test_a_wrong_report_can_be_undone_at_once(server):
     day = server.add(PRICED, PRICED_PLAN)
-    hold(server, day, "07:55")
+    server.hold(day, "07:55")
     server.accept(server.call("POST", f"{day}/replans", json={"loads_lost": ["T1"], "time_limit": 0}))
     server.call("POST", f"{day}/undo", base=3)
     assert plan_of(server, day) == PRICED_PLAN
@@ -132,7 +128,7 @@ def test_a_plan_that_is_sent_must_keep_the_past_and_the_breakdowns(server):
         return plan_json(Plan(tuple(new if load == old else load for load in PRICED_PLAN.loads)))
 
     day = server.add(PRICED, PRICED_PLAN)
-    hold(server, day, "08:30")
+    server.hold(day, "08:30")
     assert "T2 began" in server.call("PUT", f"{day}/plan", 409, base=2, content=with_spare(1))["problems"][0]
     server.call("PUT", f"{day}/plan", base=2, content=with_spare(2))
     server.accept(server.call("POST", f"{day}/replans", json={"trucks_down": ["Spare"], "time_limit": 0}))
@@ -141,14 +137,14 @@ def test_a_plan_that_is_sent_must_keep_the_past_and_the_breakdowns(server):
 
 def test_a_days_first_plan_can_be_sent_when_it_is_under_way(server):
     day = server.add(PRICED)
-    hold(server, day, "08:30")
+    server.hold(day, "08:30")
     server.call("PUT", f"{day}/plan", content=plan_json(PRICED_PLAN))
     server.call("POST", f"{day}/undo", 409, base=2)
 
 
 def test_plan_on_a_running_day_plans_its_rest_with_its_breakdowns(server):
     day = server.add(PRICED, PRICED_PLAN)
-    hold(server, day, "08:30")
+    server.hold(day, "08:30")
     server.accept(server.call("POST", f"{day}/replans", json={"plants_down": ["P2"], "time_limit": 0}))
     assert server.ended(server.solve(day, **QUICK))["state"] == "done"
     plan = plan_of(server, day)
@@ -158,15 +154,15 @@ def test_plan_on_a_running_day_plans_its_rest_with_its_breakdowns(server):
 
 def test_a_day_is_planned_whole_until_a_driver_could_have_been_called_in(server):
     day = server.add(small_day())
-    hold(server, day, "03:00")
+    server.hold(day, "03:00")
     assert server.ended(server.solve(day))["plan"]["status"] == "optimal"
 
 
 def test_a_solve_that_the_clock_overtakes_is_worked_out_again(server):
     day = server.add("supplier-150")
-    hold(server, day, "00:00")
+    server.hold(day, "00:00")
     server.with_a_plan(solve := server.solve(day, time_limit=600))
-    hold(server, day, "09:00")
+    server.hold(day, "09:00")
     assert server.call("DELETE", solve)["state"] == "done"
     assert min(load.load_at for load in plan_of(server, day).loads) >= 9 * 60
 
@@ -191,7 +187,7 @@ def test_no_request_changes_the_past(server):
     now = plan.loads[0].load_at + 1
     statuses = set()
     for _ in range(24):
-        hold(server, day, clock(now))
+        server.hold(day, clock(now))
         load = min(plan.loads, key=lambda own: abs(own.load_at - now - 10))
         number = plan.by("order")[load.order].index(load) + 1
         route, body = draw.choice(
@@ -207,7 +203,7 @@ def test_no_request_changes_the_past(server):
             if "id" not in proposal:
                 continue
         now += draw.choice([0, 5, 30])
-        hold(server, day, clock(now))
+        server.hold(day, clock(now))
         url = f"{day}/undo" if route == "undo" else f"proposals/{proposal['id']}/accept"
         statuses.add(server.api.post(url, headers={"If-Match": "*"}).status_code)
         old, plan = plan, plan_of(server, day)

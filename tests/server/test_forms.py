@@ -235,7 +235,7 @@ def test_offers_outlast_a_colleagues_save_and_are_worked_out_again(screen):
     day = opened(screen, "New order", plan=SMALL_PLAN)
     ask(screen, "J1", "13:00")
     expect(offers.locator("li")).to_have_count(5)
-    colleague_saves(screen, day, ("plants", "P1", {"close": "13:00"}), ("plants", "P2", {"close": "13:00"}))
+    colleague_saves(screen, day, ("plants", "P1", {"close": "12:15"}), ("plants", "P2", {"close": "12:15"}))
     expect(offers).to_contain_text("The day has changed since")
     expect(offers.locator("li")).to_have_count(5)
     screen.snap("forms-stale-offers")
@@ -244,7 +244,7 @@ def test_offers_outlast_a_colleagues_save_and_are_worked_out_again(screen):
     offers.get_by_text("12:30").click()
     expect(page.locator("#accept")).to_be_visible()
     colleague_saves(screen, day, ("trucks", "T2", {"capacity": 9}))
-    page.locator("#proposal").get_by_role("button", name="again").click()
+    screen.press("Work it out again")
     screen.press("Book")
     screen.shows_version(5)
     assert screen.stored()[1].by("order")["N1"][0].pour_at == 750

@@ -21,6 +21,7 @@ from tests.days import small_day
 from tests.io.plain_day import PLAIN, with_column
 from tests.report.city import CITY, CITY_PLAN
 from tests.report.priced import BRITTLE, BRITTLE_PLAN, POURED, PRICED, PRICED_PLAN
+from tests.server.tickets import HELD_UP
 from tests.serving import PATIENCE
 
 JSON = "application/json"
@@ -101,7 +102,7 @@ def plan_days(server):
 
 def change_days(server):
     day = server.add(PRICED, PRICED_PLAN)
-    server.call("POST", f"{day}/moves", 422, json={"order": "J1", "load": 2, "truck": "T1"})
+    server.call("POST", f"{day}/moves", 422, json={"order": "J1", "load": 1, "truck": "T2", "now": "08:00"})
     move = server.call("POST", f"{day}/moves", json={"order": "J2", "load": 1, "truck": "Spare"})
     server.call("GET", f"proposals/{move['id']}/timeline")
     server.call("DELETE", f"proposals/{move['id']}", 204)
@@ -126,8 +127,7 @@ def follow_a_day(server):
     server.call("PUT", f"{day}/clock", json={"now": "08:20"})
     assert server.call("POST", f"{day}/tickets", json={"tickets": POURED[:1]})["alerts"]
     look_at(server, day)
-    server.call("PUT", f"{day}/clock", json={"now": "08:45"})
-    server.call("POST", f"{day}/tickets", json={"tickets": POURED})
+    server.send(day, "09:16", *HELD_UP)
     server.call("POST", f"{day}/replans", json={"delays": {"T1": 90}, "trucks_down": ["T2", "Spare"], "time_limit": 0})
     while server.api.get(f"{day}/proposal").status_code == 404:
         server.until(f"{day}/status", lambda status: status["proposal"])

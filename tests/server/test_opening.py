@@ -52,7 +52,7 @@ def test_skipped_orders_are_those_of_the_latest_file_that_the_day_lacks(server):
 
 def test_the_page_says_which_orders_of_the_file_are_missing_and_brings_them_in(screen, server):
     day = "days/" + server.call("POST", "days", 201, files=form(orders=ON_HOLD))["id"]
-    server.ended(server.solve(day, method="greedy"))
+    server.ended(server.solve(day, time_limit=0.2))
     screen.open(day)
     attention = screen.page.locator("#attention")
     expect(attention).to_contain_text("3 orders of your file (14.5 m³) are not in this day")

@@ -22,11 +22,6 @@ FIRST_ONLY = replace(PRICED_PLAN, loads=PRICED_PLAN.loads[:2])
 """It leaves out J2."""
 
 
-def send(server, day, now, *tickets):
-    server.call("PUT", f"{day}/clock", json={"now": now})
-    server.call("POST", f"{day}/tickets", json={"tickets": tickets})
-
-
 def open_chart(screen, day):
     screen.open(day)
     screen.press("truck")
@@ -76,12 +71,12 @@ def test_a_begun_load_keeps_its_planned_times_through_replans(server):
         return [(load["load_at"], load["planned"] and load["planned"]["load_at"]) for load in loads]
 
     assert times() == [(465, None), (485, None), (560, None)]
-    send(server, day, "08:08", FIRST)
-    assert times()[:2] == [(468, 465), (488, 485)]  # the second is overdue
+    server.send(day, "08:08", FIRST)
+    assert times()[:2] == [(468, 465), (490, 485)]  # the second is overdue, and takes the next slot
     for _ in range(2):
         server.accept(server.call("POST", f"{day}/replans", json={}))
     replanned = server.call("GET", f"{day}/timeline?version=4")["loads"][1]["load_at"]
-    send(server, day, "08:20", SECOND | {"load_at": "08:19"})
+    server.send(day, "08:20", SECOND | {"load_at": "08:19"})
     assert times()[:2] == [(468, 465), (499, replanned)]
     assert times("?version=3")[0] == (468, 465)
 
@@ -91,7 +86,7 @@ def test_ticketed_and_forecast_times_stand_beside_the_planned_ones(screen):
     screen.open(day)
     expect(page.locator(".trip")).to_have_count(3)
     expect(page.locator("#now-line:visible, #past:visible, .planned, .ticketed")).to_have_count(0)
-    send(screen.server, day, "08:10", FIRST | {"pour_at": "08:07"})
+    screen.server.send(day, "08:10", FIRST | {"pour_at": "08:07"})
     expect(page.locator("#legend")).to_contain_text("ticketedforecastplanned")
     first = screen.row("T1").locator(".trip").first
     first.locator(".frame").click()
@@ -106,7 +101,7 @@ def test_ticketed_and_forecast_times_stand_beside_the_planned_ones(screen):
     expect(screen.row("T2").locator(".ticketed")).to_have_count(0)
     frame(screen, "T2", 0).click()
     expect(page.locator("#about-load")).to_contain_text("loads at P1 08:10, planned 08:05 · should pour")
-    send(screen.server, day, "08:12", SECOND | {"status": "lost"})
+    screen.server.send(day, "08:12", SECOND | {"status": "lost"})
     expect(screen.row("T2").locator(".lost-load")).to_be_visible()
 
 
@@ -118,10 +113,10 @@ def test_a_begun_load_cannot_be_moved_and_says_why(screen):
     screen.drag("T1", 0, "Spare")
     expect(page.locator("#notice")).to_contain_text("cannot be moved: T1 began to load it at P1 at 07:45")
     expect(page.locator("#give")).to_be_hidden()
-    send(screen.server, day, "09:00", *POURED)
+    screen.server.send(day, "09:00", *POURED)
     shows_time(screen, "09:00")
     hold_over(screen, "T1", 1, middle_of(screen, "Spare"))
-    send(screen.server, day, "09:02", LAST)  # while it is being dragged, and in the very minute of its loading
+    screen.server.send(day, "09:02", LAST)  # while it is being dragged, and in the very minute of its loading
     expect(page.locator("#notice")).to_contain_text("cannot be moved: ticket 3 says that T1 loaded it at P2 at 09:02")
     page.mouse.up()
     expect(page.locator("#about-load")).to_contain_text("It has begun")
@@ -130,7 +125,7 @@ def test_a_begun_load_cannot_be_moved_and_says_why(screen):
 
 def test_a_forecast_leaves_the_view_and_a_drag_alone(screen):
     page, day = screen.page, screen.server.add(small_day(trucks=TRUCKS, J1={"late": 30}), SMALL_PLAN)
-    send(screen.server, day, "07:50", FIRST)
+    screen.server.send(day, "07:50", FIRST)
     open_chart(screen, day)
     frame(screen, "T1", 1).click()
     screen.press("Zoom in")
@@ -139,7 +134,7 @@ def test_a_forecast_leaves_the_view_and_a_drag_alone(screen):
     page.locator("#timeline").evaluate("frame => frame.scrollTo(40, 300)")
     view = "frame => [frame.scrollLeft, frame.scrollTop, frame.scrollWidth]"
     before = page.locator("#timeline").evaluate(view)
-    send(screen.server, day, "07:51", FIRST)
+    screen.server.send(day, "07:51", FIRST)
     shows_time(screen, "07:51")
     assert page.locator("#timeline").evaluate(view) == before
     expect(page.locator("#give select")).to_be_focused()
@@ -147,7 +142,7 @@ def test_a_forecast_leaves_the_view_and_a_drag_alone(screen):
     screen.press("Fit")
     expect(page.locator(".trip.selected")).to_be_in_viewport()
     hold_over(screen, "T1", 1, middle_of(screen, "S3"))
-    send(screen.server, day, "07:52", FIRST)
+    screen.server.send(day, "07:52", FIRST)
     shows_time(screen, "07:52")
     expect(page.locator("#names .target b")).to_have_text("S3")
     page.mouse.up()
@@ -156,10 +151,10 @@ def test_a_forecast_leaves_the_view_and_a_drag_alone(screen):
 
 def test_the_selection_follows_a_load_that_is_overtaken(screen):
     page, day = screen.page, screen.server.add(PRICED, PRICED_PLAN)
-    send(screen.server, day, "08:06", FIRST, SECOND)
+    screen.server.send(day, "08:06", FIRST, SECOND)
     open_chart(screen, day)
     frame(screen, "T1", 0).click()
-    send(screen.server, day, "08:25", FIRST | {"pour_at": "08:25"}, SECOND | {"pour_at": "08:20"})
+    screen.server.send(day, "08:25", FIRST | {"pour_at": "08:25"}, SECOND | {"pour_at": "08:20"})
     expect(page.locator("#about-load")).to_contain_text("J1, load 2 of 2: 8 m³ on T1")
 
 
@@ -203,12 +198,12 @@ def test_zoom_keeps_the_selected_load_in_view(screen):
 
 def test_attention_takes_a_click_while_alerts_come_in_above_it(screen):
     page, day = screen.page, screen.server.add(PRICED, PRICED_PLAN)
-    send(screen.server, day, "07:50", FIRST)
+    screen.server.send(day, "07:50", FIRST)
     screen.open(day)
     expect(page.locator("#risk")).to_be_visible()
     page.locator("#attention .entry.group", has_text="J2").hover()
     page.mouse.down()
-    send(screen.server, day, "08:30", POURED[0])
+    screen.server.send(day, "08:30", POURED[0])
     expect(page.locator("#now")).to_have_value("08:30")
     page.mouse.up()
     expect(page.locator("#about-load")).to_contain_text("J2, load 1")
@@ -230,17 +225,17 @@ def test_attention_takes_a_click_while_plan_runs(screen):
 
 def test_reasons_and_risk_follow_the_clock_but_not_each_ticket(screen):
     page, day = screen.page, screen.server.add(PRICED, FIRST_ONLY)
-    asked = requests_to(screen, "/left-out"), requests_to(screen, "/risk")
-    send(screen.server, day, "07:50", FIRST)
+    asked = requests_to(screen, f"{day}/left-out"), requests_to(screen, f"{day}/risk")
+    screen.server.send(day, "07:50", FIRST)
     open_chart(screen, day)
     reason = page.locator("#attention .grave div").first
     morning = reason.inner_text()
     expect(page.locator("#risk")).to_be_visible()
-    send(screen.server, day, "07:54", FIRST | {"left_plant_at": "07:54"})
+    screen.server.send(day, "07:54", FIRST | {"left_plant_at": "07:54"})
     shows_time(screen, "07:54")
     assert [len(own) for own in asked] == [1, 1]
     with page.expect_response("**/risk"):
-        send(screen.server, day, "11:00", *POURED)
+        screen.server.send(day, "11:00", *POURED)
     expect(reason).not_to_have_text(morning)
     assert all(time > "11:00" for time in re.findall(r"starts at (\d\d:\d\d)", page.inner_text("#attention")))
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
-from rmc_cp.domain.consistency import Fault, Location
+from rmc_cp.domain.consistency import AXES, Fault, Location
 from rmc_cp.domain.day import Day, Order, Plant, Pump, Truck
 from rmc_cp.domain.fields import Id, Record
 from rmc_cp.domain.validation import build_day
 from rmc_cp.errors import InputError, Mistakes, suggestion, warn
-from rmc_cp.io.legs import has_way, legs_by_minutes, listed_minutes, set_minutes, share_site  # noqa: F401
+from rmc_cp.io.legs import by_way_of_plants, has_way, listed_minutes, set_minutes, share_site
 from rmc_cp.io.typed import typed_fields, typed_minutes, usual_pouring
 
 TABLES: dict[str, type[Record]] = {"orders": Order, "trucks": Truck, "plants": Plant, "pumps": Pump}
@@ -87,6 +87,8 @@ def _edit_minutes(data: dict[str, Any], day: Day, edit: Edit, plants: Mapping[st
             minutes[plants[field]] = typed_minutes(value)
         except ValueError as error:
             faults.append(((field,), str(error)))
+    if edit.action == "add" and edit.table == "orders" and not (edit.site or any(map(edit.values.get, AXES))):
+        minutes |= by_way_of_plants(day, {plant: own for plant, own in minutes.items() if own is not None})
     if minutes:
         set_minutes(data, day, edit.id, minutes)
     return faults

@@ -50,13 +50,25 @@ def set_minutes(data: dict[str, Any], day: Day, name: str, minutes: Mapping[str,
     legs = []
     unlisted = {plant: own for plant, own in minutes.items() if own is not None}
     for leg in data["travel"].get("legs", ()):
-        other = {leg["from"]: leg["to"], leg["to"]: leg["from"]}.get(name)
+        other = {leg["from"]: leg["to"], leg["to"]: leg["from"]}.get(name, "")
         if other not in minutes:
             legs.append(leg)
         elif minutes[other] is not None:
             legs.append(leg | {"minutes": minutes[other]})
             unlisted.pop(other, None)
     data["travel"]["legs"] = [*legs, *legs_by_minutes(day, name, unlisted)]
+
+
+def by_way_of_plants(day: Day, minutes: Mapping[str, int]) -> dict[str, int]:
+    """Return a new site's minutes from the other plants, by way of one in `minutes`. Their trucks must get home."""
+    listed = listed_minutes(day)
+    found = {}
+    for plant in day.plants:
+        ways = (listed.get((near, plant.id), IMPASSABLE) + own for near, own in minutes.items())
+        shortest = min(ways, default=IMPASSABLE)
+        if plant.id not in minutes and shortest < min(IMPASSABLE, WEEK):
+            found[plant.id] = shortest
+    return found
 
 
 def listed_minutes(day: Day) -> dict[tuple[str, str], int]:

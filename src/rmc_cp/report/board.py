@@ -215,6 +215,8 @@ class _Moment:
         begun = [timed for timed in tour if self._stages[timed.load] != "to_come"]
         last = begun[-1] if begun else None
         coming = next((timed for timed in tour if self._stages[timed.load] == "to_come"), None)
+        step: str | None
+        time: int | None
         if last and not self._is_past(last, "left_site_at", last.washed):
             state, place, step, time = self._with_a_load(last)
             concerned: TimedLoad | None = last

@@ -80,7 +80,9 @@ class Booking:
 
     def as_asked(self) -> Booked | None:
         """Add the order as it is."""
-        return self._fit and (self.completed(self._fit) or self._in_the_whole_day(self.past, self._fit))
+        if self._fit is None:
+            return None
+        return self.completed(self._fit) or self._in_the_whole_day(self.past, self._fit)
 
     def allows(self, start: int) -> bool:
         """Return whether the order's `after` admits that start, if `later` has only a window in its place."""

@@ -15,7 +15,7 @@ from rmc_cp.domain.validation import build_day
 from rmc_cp.errors import InputError
 from rmc_cp.finishing.fitting import Fitter
 from rmc_cp.finishing.reasons import reasons
-from rmc_cp.io.legs import legs_by_minutes, share_site
+from rmc_cp.io.legs import by_way_of_plants, is_on_the_map, legs_by_minutes, share_site
 from rmc_cp.operations.editing.booking import SECONDS, STEPS, Booked, Booking
 from rmc_cp.operations.replan.alerts import NO_ROOM
 from rmc_cp.operations.replan.up_to_date import as_published, up_to_date
@@ -89,8 +89,9 @@ def quote(
         now: The time in minutes after midnight. Loads begun before then stay as they are. By default, this is the
             time of the plan's last replan, if it has had one.
         site: The id of an order at the same site. The new order takes its position and its listed legs.
-        minutes: For a new site with no position: the minutes that a truck drives to it from each plant that may serve
-            it, by the plant's id. The way back takes as long, and the km are reckoned at the day's usual speed.
+        minutes: For a new site with no position: the minutes that a truck drives to it from the nearest plants, by
+            their ids. The way back takes as long, and the km are reckoned at the day's usual speed. Any other plant is
+            reached by way of one of these, if the day lists a leg between the two.
 
     Returns:
         A `Quote`, which is true for a yes.
@@ -127,7 +128,10 @@ def _with_order(day: Day, order: Order, site: str | None, minutes: Mapping[str, 
     new = order.model_dump()
     new |= {} if site is None else share_site(data, order.id, site)
     if minutes:
-        data["travel"]["legs"] = (*data["travel"]["legs"], *legs_by_minutes(day, order.id, minutes))
+        legs = legs_by_minutes(day, order.id, minutes)
+        if site is None and not is_on_the_map(day, order):
+            legs += legs_by_minutes(day, order.id, by_way_of_plants(day, minutes))
+        data["travel"]["legs"] = (*data["travel"]["legs"], *legs)
     return build_day(data | {"orders": (*data["orders"], new)}, _in_the_new_order)
 
 

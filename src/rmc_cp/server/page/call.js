@@ -171,12 +171,7 @@ const isTypedIn = () => [...form.querySelectorAll("input")].some((field) => fiel
 form
   .querySelector(".fields")
   .after(
-    h(
-      "details",
-      { id: "minutes" },
-      h("summary", {}, "Minutes from each plant that may serve it"),
-      h("div", { class: "fields" }),
-    ),
+    h("details", { id: "minutes" }, h("summary", {}, "Minutes from the nearest plants"), h("div", { class: "fields" })),
   );
 form.append(" ", h("button", { type: "reset" }, "Clear"));
 

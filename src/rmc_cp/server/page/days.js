@@ -24,8 +24,7 @@ export function openDay(id) {
 export const refresh = () => Promise.all([look(), listDays()]);
 
 async function listDays() {
-  const days = await call("GET", "days");
-  if (JSON.stringify(days) !== JSON.stringify(state.days)) update({ days });
+  update({ days: await call("GET", "days") });
 }
 
 async function look() {
