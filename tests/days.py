@@ -2,6 +2,7 @@
 
 import copy
 import random
+from datetime import UTC, datetime, timedelta
 
 from rmc_cp import Day, Load, Plan, generate
 
@@ -53,6 +54,14 @@ def listed_day():
     lengths = [("P1", "P2", 30), ("P1", "J1", 10), ("P2", "J1", 20), ("P1", "J2", 25), ("P2", "J2", 5)]
     legs = [{"from": origin, "to": end, "km": km, "minutes": km} for origin, end, km in lengths]
     return small_day(travel={"legs": legs}, **{name: {"x": None, "y": None} for name in ("P1", "P2", "J1", "J2")})
+
+
+def dated(days_ago, hour):
+    """The small day, in a zone where it is about that hour, so many days after the day's date."""
+    now = datetime.now(UTC)
+    offset = (hour - now.hour + 12) % 24 - 12
+    date = (now + timedelta(hours=offset)).date() - timedelta(days=days_ago)
+    return small_day(date=date.isoformat(), time_zone=f"{offset:+03}:00", J2={"start": "20:00"})
 
 
 def awkward_supplier(seed):

@@ -1,14 +1,13 @@
 """A day has one clock, and no request changes what has happened by it."""
 
 import random
-from datetime import UTC, datetime, timedelta
 
 import pytest
 
 from rmc_cp import Day, Load, Plan, check, generate, solve
 from rmc_cp.io.plans import plan_in, plan_json
 from rmc_cp.units import clock, parse_clock
-from tests.days import SMALL_PLAN, small_day
+from tests.days import SMALL_PLAN, dated, small_day
 from tests.report.priced import PRICED, PRICED_PLAN
 
 QUICK = {"method": "search", "iterations": 20, "workers": 1}
@@ -17,14 +16,6 @@ J2_TO_SPARE = {"order": "J2", "load": 1, "truck": "Spare"}  # it loads at 09:20
 
 def plan_of(server, day):
     return plan_in(server.call("GET", f"{day}/plan"), "")
-
-
-def dated(days_ago, hour):
-    """A day whose zone is such that it is about that hour there, so many days after its date."""
-    now = datetime.now(UTC)
-    offset = (hour - now.hour + 12) % 24 - 12
-    date = (now + timedelta(hours=offset)).date() - timedelta(days=days_ago)
-    return small_day(date=date.isoformat(), time_zone=f"{offset:+03}:00", J2={"start": "20:00"})
 
 
 @pytest.mark.parametrize(

@@ -42,6 +42,24 @@ def test_stop_keeps_the_best_plan(server):
     assert server.call("GET", f"{day}/plan") == stopped["plan"]
 
 
+def test_a_quick_stop_keeps_the_bound_that_an_earlier_solve_proved(server):
+    day = server.add(LONG)
+    first = server.solve(day, time_limit=600)
+    server.until(
+        first, lambda found: found["plan"] and found["plan"]["bound"].get("cost") and found["plan"]["gap"] < 0.15
+    )
+    before = server.call("DELETE", first)["plan"]
+    server.with_a_plan(second := server.solve(day, time_limit=600, warm_start="current", method="search"))
+    after = server.call("DELETE", second)["plan"]
+    assert after["bound"] == before["bound"]
+    assert after["gap"] == pytest.approx(1 - after["bound"]["cost"] / after["objective"]["cost"], abs=1e-4)
+    server.accept(
+        server.call("POST", f"{day}/edits", json={"edits": [{"table": "orders", "id": "J1", "action": "remove"}]})
+    )
+    edited = server.ended(server.solve(day, time_limit=0, warm_start="current", method="search"))["plan"]
+    assert edited["bound"].get("cost") != before["bound"]["cost"]
+
+
 def test_a_robust_plan_is_stored_with_its_figures_as_driven(server):
     day = server.add(BRITTLE)
     solve = server.ended(server.solve(day, robust=True, method="search", iterations=9, workers=1))

@@ -9,7 +9,7 @@ from rmc_cp.operations.editing.move_load import Move, Refusal, move
 from rmc_cp.operations.replan.judging import judged
 from rmc_cp.operations.replan.news import past_of
 from rmc_cp.operations.replan.revert_changes import without_needless_changes
-from tests.days import SMALL_PLAN, small_day
+from tests.days import SMALL_PLAN, small_data, small_day
 from tests.operations.replan.pasts import under_way
 
 
@@ -43,6 +43,15 @@ def test_a_refusal_names_the_rule():
     refusal = move(small_day(T1={"type": "conveyor"}, J2={"truck_types": ["conveyor"]}), SMALL_PLAN, "J2", 1, "T2")
     [broken] = refusal.broken
     assert "conveyor" in broken.message
+
+
+def test_on_a_running_day_a_refusal_names_the_plant_that_the_truck_cannot_reach():
+    """By the referee alone, T3 could have set out from P2 in time, had it been told."""
+    trucks = [*small_data()["trucks"], {"id": "T3", "capacity": 8, "home": "P2"}]
+    refusal = move(small_day(trucks=trucks), SMALL_PLAN, "J1", 2, "T3", now=480)
+    assert [broken.message for broken in refusal.broken] == [
+        "T3 cannot reach P1 by 08:05: told at 08:00, it can be there at 08:30"
+    ]
 
 
 def test_a_load_that_has_begun_stays():

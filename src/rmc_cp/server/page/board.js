@@ -9,16 +9,8 @@ import { lastStamp, stampButton, takeBackButton } from "./stamps.js";
 import { replan, showStanding } from "./standing.js";
 import { state, watch } from "./state.js";
 import { ticketFileButton } from "./tickets.js";
-import { counted, number, orderName, truckName, volume } from "./words.js";
+import { ALERTS, counted, number, orderName, truckName, volume } from "./words.js";
 
-const KINDS = {
-  cold_joint: "Cold joint",
-  late_start: "Late",
-  over_age: "Too old",
-  hours: "Hours",
-  left_out: "Left out",
-  no_ticket: "No ticket",
-};
 const STATES = {
   down: "down",
   lost: "lost its load for",
@@ -74,7 +66,7 @@ function alertRow(alert) {
   return h(
     "li",
     { class: alert.is_over && "quiet", "data-key": `${alert.kind} ${alert.order} ${alert.truck}` },
-    h("b", { class: alert.kind }, KINDS[alert.kind]),
+    h("b", { class: alert.kind }, ALERTS[alert.kind]),
     h("span", {}, `${alert.trouble} `, h("i", {}, alert.remedy)),
     remedyButton(alert),
   );

@@ -6,7 +6,7 @@ import { refresh } from "./days.js";
 import { $, button, fill, h } from "./dom.js";
 import { attempt, confirmed, dismiss, notify, report } from "./notices.js";
 import { state, update, watch } from "./state.js";
-import { capital, counted, extra, orderName, signed, truckName } from "./words.js";
+import { ALERTS, capital, counted, extra, orderName, signed, truckName } from "./words.js";
 
 const MOST_NAMED = 3;
 /** The statuses of a proposal that the server has forgotten, that the clock has overtaken, and that is stale. */
@@ -108,6 +108,13 @@ export function balance(proposal) {
   return capital([delivered, extra(proposal, units)].filter(Boolean).join(", "));
 }
 
+/** The alerts that it does away with. */
+export function cures({ cured }) {
+  const names = new Set(cured.map(({ kind, order, truck }) => `${order ?? truck} (${ALERTS[kind].toLowerCase()})`));
+  const more = names.size > MOST_NAMED ? ` and ${names.size - MOST_NAMED} more` : "";
+  return `Clears the alert${names.size > 1 ? "s" : ""} for ${[...names].slice(0, MOST_NAMED).join(", ")}${more}`;
+}
+
 function part(title, entries) {
   const items = entries.map(([name, lines, isGrave]) => {
     const details = lines.map((line) => h("div", {}, capital(line)));
@@ -131,6 +138,7 @@ function describe(proposal) {
     h("h2", {}, proposal.what),
     lost && h("p", { class: "losses" }, lost),
     proposal.alerts.map(({ message }) => h("p", { class: "warning alert" }, message)),
+    proposal.cured.length > 0 && h("p", { class: "well" }, cures(proposal)),
     h("p", {}, h("b", { id: "extra" }, balance(proposal)), `, ${counted(proposal.changes.length, "load")} changed`),
     h(
       "div",

@@ -4,7 +4,7 @@ import { call, callDay } from "./api.js";
 import { refresh } from "./days.js";
 import { $, button, fill, fillSelect, h } from "./dom.js";
 import { attempt, report } from "./notices.js";
-import { accept, balance, losses, propose } from "./proposal.js";
+import { accept, balance, cures, losses, propose } from "./proposal.js";
 import { state, watch } from "./state.js";
 import { counted } from "./words.js";
 
@@ -27,11 +27,6 @@ const look = (proposal) => propose(proposal, { isStanding: true, again: replan, 
 /** Opens it as any other proposal. */
 export const showStanding = () => attempt("Fetching the replan", async () => look(await callDay("GET", "proposal")));
 
-/** The alerts of the forecast that it does away with. */
-function cures({ cured }) {
-  return cured.length > 0 && `Ends ${counted(cured.length, "alert")}. `;
-}
-
 function describe(proposal) {
   const lost = losses(proposal);
   const store = () => attempt("Storing", () => accept({ ...proposal, again: replan }));
@@ -41,7 +36,8 @@ function describe(proposal) {
     h("b", {}, proposal.what),
     lost && h("div", { class: "losses" }, lost),
     proposal.alerts.length > 0 && h("div", { class: "losses" }, `Raises ${counted(proposal.alerts.length, "alert")}`),
-    h("div", {}, cures(proposal), `${balance(proposal)}, ${counted(proposal.changes.length, "load")} changed`),
+    proposal.cured.length > 0 && h("div", { class: "well" }, cures(proposal)),
+    h("div", {}, `${balance(proposal)}, ${counted(proposal.changes.length, "load")} changed`),
     h(
       "div",
       { class: "group" },

@@ -1,5 +1,14 @@
 // Figures and times as text.
 
+export const ALERTS = {
+  cold_joint: "Cold joint",
+  late_start: "Late",
+  over_age: "Too old",
+  hours: "Hours",
+  left_out: "Left out",
+  no_ticket: "No ticket",
+};
+
 const formats = [0, 1, 2].map((digits) => new Intl.NumberFormat("en", { maximumFractionDigits: digits }));
 
 export const number = (value, digits = 0) => formats[digits].format(value);
