@@ -48,7 +48,7 @@ def test_an_alert_leads_to_the_servers_proposal(screen):
     screen.shows_version(3)
     expect(page.locator("#board-alerts .late_start")).to_have_count(0)
     expect(page.locator("#standing")).to_be_empty()
-    screen.press("Replan")
+    page.locator("[data-panel=event]").click()
     page.locator("#accept-up-to").select_option("2")
     screen.server.until(f"{day}/status", lambda status: status["accept_up_to"] == 2)
 

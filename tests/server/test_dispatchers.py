@@ -196,7 +196,7 @@ def test_a_day_is_renamed_and_given_todays_date_by_the_servers_clock(colleague):
 
 
 def test_the_drivers_sheets_are_of_the_latest_version_and_each_page_says_whose_and_of_when(screen):
-    pouring = {"volume": 192, "start": "07:00", "unload_minutes": 5, "spacing": 40, "note": "By the gate"}
+    pouring = {"volume": 192, "start": "07:00", "unload_minutes": 5, "spacing": 40, "note": "By the gate. " * 20}
     loads = (Load("J1", "T1", "P1", 405 + 40 * trip, 420 + 40 * trip, 8) for trip in range(24))
     day = screen.server.add(small_day(date="2020-03-30", J1=pouring, P1={"close": "23:00"}), Plan(tuple(loads)))
     screen.open(day)

@@ -51,7 +51,7 @@ def test_a_files_tickets_are_stored_and_its_mistakes_are_named(server):
     def send(rows, status=200):
         return server.call("POST", f"{day}/ticket-files", status, files={"file": ("export.csv", COLUMNS + rows)})
 
-    assert send("1,J1,T1,P1,8,soon\n", 422)["problems"][0].startswith("export.csv: row 2")
+    assert send("1,J1,T1,P1,8,soon\n", 422)["problems"][1].startswith("export.csv: row 2")
     answer = send("1,J1,T1,P1,8,7:45\n2,J1,T2,P1,some,8:05\n")
     assert answer["stored"] == 1
     assert "export.csv: row 3" in answer["warnings"][0]
