@@ -45,6 +45,7 @@ nav:
       - docs/tutorial-dispatch.md
       - docs/planners.md
       - docs/server.md
+      - docs/live.md
       - docs/replanning.md
       - docs/tickets.md
       - docs/robust.md

@@ -26,14 +26,14 @@ from tests.serving import Server
 
 ROUGH = rmc.Uncertainty(driving=0.2, pouring=0.25, loading=0, site_pace=0.25, unready_share=0.3)
 REQUESTS_BETWEEN_KILLS = 400
-# It notes when each forecast is on the screen, as its mark and the seconds since 1970.
-STOPWATCH = """async () => {
-    const { state, watch } = await import("./page/state.js");
+# It notes when each forecast is painted on the board, as its mark and the seconds since 1970.
+STOPWATCH = """() => {
+    const board = document.querySelector("#board");
     window.seen = [];
-    watch(["day"], () => {
-        const mark = Number(state.day.tag.split(".")[1] ?? 0);
+    new MutationObserver(() => {
+        const mark = Number(board.dataset.tag.split(".")[1]);
         requestAnimationFrame(() => setTimeout(() => seen.push([mark, Date.now() / 1000])));
-    });
+    }).observe(board, { attributeFilter: ["data-tag"] });
 }"""
 
 
@@ -102,6 +102,7 @@ def report(system, seen):
     show("answered, with the requests that a kill cut", [seconds for _, seconds, *_ in requests])
     delays = [(min(at for mark, at in seen if mark >= own) - sent, cut) for sent, _, own, cut in requests]
     show("on the second screen", [seconds for seconds, is_killed in delays if not is_killed])
+    print(f"  {sum(seconds > 2 for seconds, is_killed in delays if not is_killed)} took over 2 s")
     print(f"  after a kill, with the restart: {[round(seconds, 1) for seconds, is_killed in delays if is_killed]} s")
     versions = system.server.call("GET", f"{system.route}/versions")
     print(
@@ -122,6 +123,7 @@ if __name__ == "__main__":
         server.call("POST", f"{route}/tickets", json={"tickets": []})
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.goto(f"{server.url}/#{route.removeprefix('days/')}")
+        page.wait_for_selector("#board-trucks")
         page.evaluate(STOPWATCH)
         system = TicketingSystem(server, route, float(sys.argv[1]) if sys.argv[1:] else 1)
         try:

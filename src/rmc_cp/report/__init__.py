@@ -8,6 +8,7 @@ Start with `plans.py`, which has `write_report`. The rest is in three layers:
 2. The charts. `canvas.py` draws SVG, and `charts.py` draws Gantt and convergence charts on it. `gantts.py` makes a
    plan's bars, and `overview.py` its map and the progress of its solve.
 3. The outputs. `page.py` fills a template, and `workbook.py` writes a plan's workbook, to which `handouts.py` adds the
-   lists to hand out. `timeline.py` and `changes.py` give plain data to the server. `research.py` writes the reports of
-   `rmc sequence` and `rmc bench`, and `comparison.py` that of `rmc compare`.
+   lists to hand out. The server gets plain data from `timeline.py` and `planned.py`, `board.py` and `board_records.py`,
+   and `changes.py`. `research.py` writes the reports of `rmc sequence` and `rmc bench`, and `comparison.py` that of
+   `rmc compare`.
 """

@@ -90,7 +90,7 @@ class Enquiry(Timed):
     site: Id | None = None
     """The id of an order at the same site, in place of a position."""
     minutes: dict[Id, Minutes] | None = None
-    """The minutes to drive to a new site from each plant that may serve it, in place of a position."""
+    """The minutes to drive to a new site from the nearest plants, in place of a position."""
 
 
 class Events(Timed):

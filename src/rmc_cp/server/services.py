@@ -1,15 +1,13 @@
 """What all routes share: the store, the days as they stand, the proposals, the workers and the queue of solves."""
 
 import secrets
-from contextlib import suppress
 from pathlib import Path
 
-from rmc_cp.server.jobs import planning
+from rmc_cp.server.jobs import drawing, planning
 from rmc_cp.server.live.days import LiveDays
 from rmc_cp.server.live.demo import Demos
 from rmc_cp.server.live.standing import Standing
 from rmc_cp.server.proposals import Proposals
-from rmc_cp.server.refusals import Refused
 from rmc_cp.server.solves import Solves
 from rmc_cp.server.store import Store
 from rmc_cp.server.workers import Pool
@@ -29,7 +27,8 @@ class Services:
         self.pool = Pool(_WORKERS)
         self.drawing = Pool(1)
         """For what screens ask for after each ticket, so that it never waits for a search."""
-        self.solves = Solves(self.store, self.days, when_compiled=self._warm_up)
+        self.drawing.warm_up(drawing.warm_up)
+        self.solves = Solves(self.store, self.days, lambda: self.pool.warm_up(planning.warm_up_with_simulation))
         self.standing = Standing(self.store, self.days, self.proposals, self.solves)
         self.demos = Demos(self.store, self.days, self.proposals, self.solves, self.standing)
 
@@ -41,8 +40,3 @@ class Services:
         self.drawing.close()
         self.days.close()
         self.store.close()
-
-    def _warm_up(self) -> None:
-        for _ in range(_WORKERS):
-            with suppress(Refused):
-                self.pool.call(planning.warm_up_with_simulation)

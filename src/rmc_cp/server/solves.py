@@ -106,7 +106,7 @@ class Solves:
     def _work(self, when_compiled: Callable[[], object]) -> None:
         with suppress(Refused):  # the first solve will try again, and say why it failed
             self._worker.run(planning.warm_up, _SPARE_SECONDS)
-            threading.Thread(target=when_compiled, daemon=True).start()
+            when_compiled()
         while True:
             solve_id = self._queue.get()
             with self._lock:

@@ -123,6 +123,16 @@ class Pool:
             self._idle.put(worker)
             self._room.release()
 
+    def warm_up(self, job: Callable[[], object]) -> None:
+        """Run the job on each worker, in the background, so that no request waits for what it loads."""
+
+        def call_each() -> None:
+            for _ in self._workers:
+                with suppress(Refused):
+                    self.call(job)
+
+        threading.Thread(target=call_each, daemon=True).start()
+
     def close(self) -> None:
         for worker in self._workers:
             worker.close()

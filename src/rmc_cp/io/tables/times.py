@@ -98,7 +98,10 @@ def one_date(cell: Cell) -> date:
     """Read a cell as a date alone. Raises ValueError with the cause, also if it could mean two dates."""
     cell = with_plain_date(cell)
     dated = _DATED.fullmatch(normal(str(cell)).lower())
-    if not dated or _zoned(dated[5] or "0:00", is_iso=True) != Moment(0):
+    at = None
+    with suppress(ValueError):
+        at = _zoned(dated[5] or "0:00", is_iso=True) if dated else None
+    if not dated or at != Moment(0):
         raise ValueError("but must be a date alone, such as 2027-03-30")
     dates = sorted(set(_dates(dated)))
     if len(dates) > 1:

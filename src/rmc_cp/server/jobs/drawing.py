@@ -33,6 +33,10 @@ class Timeline(PlanTimeline):
     """Null if the day has no plan."""
 
 
+def warm_up() -> None:
+    """Do nothing: a worker imports this module to call it, and then the first screen need not wait for that."""
+
+
 def timeline_json(step: Step, planned: Planned | None) -> str:
     """Return the step's `Timeline` as JSON."""
     claims = claims_of(step) if step.plan else None

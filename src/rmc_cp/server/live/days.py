@@ -4,7 +4,6 @@ import logging
 import threading
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 from rmc_cp.domain.plan import time_now
@@ -52,9 +51,9 @@ class LiveDays:
     def __init__(self, store: Store) -> None:
         self._store = store
         self._forecaster = Pool(1)  # of its own, so that a ticket never waits for a replan
+        self._forecaster.warm_up(forecasting.warm_up)
         self._locks = defaultdict[str, threading.Lock](threading.Lock)
         self._latest: dict[str, Snapshot] = {}
-        threading.Thread(target=self._warm_up, daemon=True).start()
 
     def close(self) -> None:
         self._forecaster.close()
@@ -139,10 +138,6 @@ class LiveDays:
     def delete(self, base: Snapshot) -> None:
         self._store.delete_day(base.day_id, base.number)
         self._latest.pop(base.day_id, None)
-
-    def _warm_up(self) -> None:
-        with suppress(Refused):
-            self._forecaster.call(forecasting.warm_up)
 
     def _unchanged(self, base: Snapshot) -> Snapshot:
         present = self.present(base.day_id)

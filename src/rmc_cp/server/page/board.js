@@ -1,7 +1,7 @@
 // The board for the next hour: alerts first, then the plants, the pours and the trucks, the most urgent at the top.
 
 import "./demo.js";
-import { call, Refused } from "./api.js";
+import { exchange, Refused } from "./api.js";
 import { $, button, fill, h, svg } from "./dom.js";
 import { finderOf } from "./finding.js";
 import { attempt } from "./notices.js";
@@ -195,6 +195,7 @@ function notUnderWay() {
 function draw() {
   if (!board || !state.day) return fill($("#board"));
   if (performance.now() < steadyUntil) return setTimeout(draw, steadyUntil - performance.now());
+  $("#board").dataset.tag = board.tag;
   isFound = finderOf(state.filter, state.day.timeline);
   const pours = board.pours.filter((pour) => ofOrder(pour.order).some(isFound));
   const basis = board.follows_tickets
@@ -228,8 +229,8 @@ async function fetchBoard() {
     isOutdated = false;
     isFetching = true;
     try {
-      const answer = await call("GET", `days/${dayId}/board`);
-      if (dayId === state.dayId) board = answer;
+      const { answer, tag } = await exchange("GET", `days/${dayId}/board`);
+      if (dayId === state.dayId) board = { ...answer, tag };
       draw();
     } catch (error) {
       if (!(error instanceof Refused)) throw error;

@@ -35,7 +35,8 @@ function describe(proposal) {
     { "data-key": proposal.id }, // so that a click that began on one never accepts the next
     h("b", {}, proposal.what),
     lost && h("div", { class: "losses" }, lost),
-    proposal.alerts.length > 0 && h("div", { class: "losses" }, `Raises ${counted(proposal.alerts.length, "alert")}`),
+    proposal.alerts.length > 0 &&
+      h("div", { class: "losses" }, counted(proposal.alerts.length, "new or changed alert")),
     proposal.cured.length > 0 && h("div", { class: "well" }, cures(proposal)),
     h("div", {}, `${balance(proposal)}, ${counted(proposal.changes.length, "load")} changed`),
     h(
