@@ -108,3 +108,17 @@ def test_a_servers_store_with_every_kind_of_step(tmp_path):
         solve = server.call("GET", f"solves/{listed['solve']}")
         assert (solve["state"], solve["plan"]) == ("done", server.call("GET", f"{route}/plan?version=6"))
         assert server.call("POST", f"{route}/undo", base=8)["what"] == "Went back to version 7"
+
+
+def test_a_servers_store_with_a_clock_tickets_and_orders_that_were_left_out_on_reading(tmp_path):
+    with Server(shutil.copytree(STORED / "live", tmp_path / "store")) as server:
+        live, read = (f"days/{own['id']}" for own in server.call("GET", "days"))
+        assert [order["id"] for order in server.call("GET", f"{read}/skipped")["orders"]] == ["J3", "J4", "J5"]
+        server.call("POST", f"{read}/skipped", json={"orders": ["J3"]})
+        steps = [(own["author"], own["now"]) for own in server.call("GET", f"{live}/versions")]
+        assert steps[2:4] == [("Night desk", None), ("the server", 9 * 60 + 16)]
+        status = server.call("GET", f"{live}/status")
+        assert status["clock"] == {"now": "09:26", "state": "held", "date": "2020-03-30", "time_zone": "Europe/Paris"}
+        assert status["accept_up_to"] == 1
+        loads = server.call("GET", f"{live}/plan")["loads"]
+        assert {load["ticket"]: load["truck"] for load in loads} == {"1": "T1", "2": "T2", "3": "Spare"}
