@@ -143,6 +143,13 @@ def test_plan_on_a_running_day_plans_its_rest_with_its_breakdowns(server):
     assert [load.plant for load in plan.loads[2:]] == ["P1"]
 
 
+def test_plan_on_a_running_day_saves_what_it_can_although_nothing_has_gone_wrong(server):
+    day = server.add(PRICED, PRICED_PLAN)
+    server.hold(day, "07:50")
+    plan = server.ended(server.solve(day, **QUICK))["plan"]
+    assert plan["objective"]["cost"] < check(PRICED, PRICED_PLAN).score.cost - 50  # Spare is nearer to J2
+
+
 def test_a_day_is_planned_whole_until_a_driver_could_have_been_called_in(server):
     day = server.add(small_day())
     server.hold(day, "03:00")

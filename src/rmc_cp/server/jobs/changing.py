@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from rmc_cp.domain.day import Day, units_of
 from rmc_cp.domain.events import Event
 from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.tickets import Ticket
 from rmc_cp.errors import InputError, collected_warnings, listed
 from rmc_cp.io.days import day_json
 from rmc_cp.io.edits import Edit, edited
@@ -32,6 +33,16 @@ class Change(NamedTuple):
     step: Step
     effects: dict[str, Any]
     """The effects on the figures, the drivers and the customers."""
+
+
+class Decided(NamedTuple):
+    """The stored step behind a forecast, with the day's tickets.
+
+    A replan starts from this. It wins back what the news have cost, and beside the forecast nothing would be news.
+    """
+
+    step: Step
+    tickets: Sequence[Ticket]
 
 
 def relabel(base: Step, body: Label) -> Step:
@@ -80,7 +91,7 @@ def quote(base: Step, body: Enquiry) -> tuple[dict[str, Any], list[Change]]:
     return {"fits": bool(answer), "reason": answer.reason, "order": order.model_dump(mode="json")}, changes
 
 
-def replan(base: Step, body: Events) -> Change:
+def replan(base: Step, body: Events, decided: Decided | None) -> Change:
     """Take the cancelled orders out of the day, or cut them to what is loaded, and replan."""
     if body.now is None:
         raise InputError("the body: now is missing, and the day's clock does not run")
@@ -90,7 +101,9 @@ def replan(base: Step, body: Events) -> Change:
         tickets = None if body.tickets is None else tickets_in(list(body.tickets), "tickets", day)
         begun = past_of(day, plan, Event(time=body.now), tickets).plan if cancelled else plan
         new_day = edited(day, edit_day.keeping_what_is_loaded(day, begun, cancelled, body.now))
-    new = replanning.replan(new_day, plan, tickets=tickets, **body.model_dump(exclude={"cancelled", "tickets"}))
+    old = opened(decided.step)[1] if decided else plan
+    known = [*decided.tickets, *(tickets or ())] if decided else tickets
+    new = replanning.replan(new_day, old, tickets=known, **body.model_dump(exclude={"cancelled", "tickets"}))
     news = [f"{len(tickets)} ticket{'' if len(tickets) == 1 else 's'}"] if tickets else []
     news += [f"{name} is down" for name in (*body.trucks_down, *body.plants_down, *body.pumps_down)]
     news += [f"{name} is back" for name in (*body.trucks_back, *body.plants_back, *body.pumps_back)]

@@ -14,7 +14,7 @@ from rmc_cp.operations.replan.judging import drivable
 from rmc_cp.operations.replan.news import past_of
 from rmc_cp.report.changes import Side, troubles
 from rmc_cp.server.documents import opened, unproved
-from rmc_cp.server.jobs.changing import Change, change_of
+from rmc_cp.server.jobs.changing import Change, Decided, change_of
 from rmc_cp.server.store import Step
 from rmc_cp.units import clock
 
@@ -44,11 +44,12 @@ def forecast(base: Step, tickets: Sequence[Ticket], now: int) -> Step:
     return base._replace(plan=plan_json(result), warnings=tuple(past.facts.remarks))
 
 
-def suggest(base: Step, now: int) -> Suggestion | None:
+def suggest(base: Step, decided: Decided | None, now: int) -> Suggestion | None:
     """Replan the rest of the day. Return None unless that changes more than a few minutes here and there."""
     day, old = opened(base)
-    replan = replanning.replan(day, old, now=now, time_limit=_SECONDS_FOR_A_REPLAN, workers=1)
-    new = replan.plan
+    step, tickets = decided or (base, None)
+    plan = opened(step)[1]
+    new = replanning.replan(day, plan, now=now, tickets=tickets, time_limit=_SECONDS_FOR_A_REPLAN, workers=1).plan
     change = change_of(Side(day, old), "replan", f"Replan at {clock(now)}, from the tickets", day, new)
     size = sum(not (was and load) or is_rerouted(was, load) for was, load in changes_between(old, new))
     size += len(pump_changes(old, new))

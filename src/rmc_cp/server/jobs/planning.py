@@ -88,8 +88,7 @@ def _rest_of_the_day(base: Step, options: SolveOptions, now: int, tell: Tell) ->
     day, plan = opened(base)
     arguments = _arguments(base, options)
     unused = [name for name in _FOR_A_WHOLE_DAY if arguments.pop(name) != SolveOptions.model_fields[name].default]
-    if options.warm_start == "current":  # a replan starts from it anyway
-        arguments["warm_start"] = None
+    arguments["warm_start"] = arguments["warm_start"] or plan  # with none, a replan only wins back what news have cost
     if base.plan:
         tell(lambda: base._replace(kind="solve", what="Stopped before it had a better plan", warnings=()))
     result = replan(day, plan, now=now, **arguments)

@@ -11,6 +11,7 @@ from rmc_cp.domain.tickets import STAMPS, Ticket
 from rmc_cp.errors import InputError, listed
 from rmc_cp.server.documents import day_of, opened
 from rmc_cp.server.jobs import forecasting
+from rmc_cp.server.jobs.changing import Decided
 from rmc_cp.server.live import overtaking, stamps
 from rmc_cp.server.live.clock import Clock, clock_of
 from rmc_cp.server.refusals import Refused, stale
@@ -30,6 +31,8 @@ class Snapshot(NamedTuple):
     """The time before which nothing changes. It is None unless the clock runs or is held, or tickets were sent."""
     mark: int = 0
     """How often the tickets had changed."""
+    decided: Decided | None = None
+    """If the step is a forecast, what it was made from."""
 
     @property
     def day_id(self) -> str:
@@ -161,7 +164,7 @@ class LiveDays:
         if not follows_tickets or (plan.tickets is not None and (head.mark, now) == (version.mark, replanned)):
             return Snapshot(version, version.step, time, now, head.mark)
         step = self._forecaster.call(forecasting.forecast, version.step, tickets, now)
-        return Snapshot(version, step, time, now, head.mark)
+        return Snapshot(version, step, time, now, head.mark, Decided(version.step, tickets))
 
 
 def _last_heard(tickets: Iterable[Ticket]) -> int:

@@ -120,7 +120,7 @@ class Standing:
     def _replan(self, present: Snapshot, watch: _Watch) -> None:
         self._pool = self._pool or Pool(1, _NICENESS)
         watch.base = present
-        suggestion = self._pool.call(forecasting.suggest, present.step, present.now or 0)
+        suggestion = self._pool.call(forecasting.suggest, present.step, present.decided, present.now or 0)
         watch.rests_until = time.monotonic() + _SECONDS_BETWEEN_REPLANS
         if suggestion is None:
             watch.proposal = None

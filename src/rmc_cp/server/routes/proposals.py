@@ -42,7 +42,7 @@ def quote(services: Shared, base: Base, body: Annotated[Enquiry, Depends(record(
 @documented(Proposal, body=Events, refusals=[409, 429])
 def propose_replan(services: Shared, base: Base, body: Annotated[Events, Depends(record(Events))]) -> dict[str, Any]:
     """Plan the rest of the day after a breakdown, a delay or a cancellation."""
-    change = services.pool.call(changing.replan, planned(base).step, timed(body, base))
+    change = services.pool.call(changing.replan, planned(base).step, timed(body, base), base.decided)
     return proposed(services, base, body, change)
 
 
