@@ -133,6 +133,7 @@ if __name__ == "__main__":
             time.sleep(5)
             system.count_losses()
             report(system, page.evaluate("seen"))
-            print(f"as driven: cost {driven.cost:,.0f}, {len(driven.cold_joints)} cold joints")
+            for name, own in (("the server", driven), ("the morning's plan", play_day(day, plan, ROUGH))):
+                print(f"driven by {name}: cost {own.cost:,.0f}, {len(own.cold_joints)} cold joints")
         finally:
             system.server.kill()

@@ -2,6 +2,13 @@
 
 from rmc_cp import check
 from rmc_cp.io.plans import plan_in, plan_json
+from rmc_cp.operations.player.luck import ROUGH, Luck
+from rmc_cp.operations.player.playing import follow
+from rmc_cp.operations.player.simulation import Simulation
+from rmc_cp.operations.replan import replanning
+from rmc_cp.server.bodies import Events
+from rmc_cp.server.documents import step_of
+from rmc_cp.server.jobs import changing, forecasting
 from tests.report.priced import POURED, PRICED, PRICED_PLAN
 from tests.server.tickets import FIRST, HELD_UP, LAST, SECOND
 from tests.serving import Server, until
@@ -130,3 +137,17 @@ def test_after_kill_9_the_clock_and_every_ticket_are_there(tmp_path):
     with Server(tmp_path) as server:
         assert server.call("GET", f"{day}/clock")["now"] == "08:45"
         assert forecast(server, day) == before
+
+
+def test_a_replan_wins_back_some_of_what_the_forecast_has_lost(solved, monkeypatch):
+    day, result = solved("supplier-150")
+    replan = replanning.replan
+    repeatable = {"iterations": 2000, "workers": 1, "time_limit": 600}
+    monkeypatch.setattr(replanning, "replan", lambda *given, **options: replan(*given, **options | repeatable))
+    simulation = Simulation(day, Luck(day, ROUGH, 0))
+    follow(simulation, result.plan)
+    simulation.run_until(600)
+    decided = changing.Decided(step_of("plan", "", day, result.plan), simulation.tickets())
+    step = forecasting.forecast(*decided, 600)
+    assert forecasting.suggest(step, decided, 600).change.effects["extra_cost"] < -25
+    assert changing.replan(step, Events(now=600), decided).effects["extra_cost"] < -25
