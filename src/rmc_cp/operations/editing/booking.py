@@ -108,6 +108,10 @@ class Booking:
     def _in_the_whole_day(self, past: Past, found: Plan) -> Booked | None:
         whole = self.remainder.whole_day(found) if self.remainder else with_loads(past.plan, found.loads, found.pumps)
         after = judged(past, whole)
+        if after.minutes_late - self.before.minutes_late:
+            # `later` widens the limits of an order that is late already, so a fit may retime it for no reason.
+            own = whole.by("order").get(self.order.id, ())
+            after = judged(past, with_loads(whole, (*self.before.plan.loads, *own)))
         return Booked(past, after) if after.is_as_sound_as(self.before) else None
 
     def _cheaper(self, problem: Problem, found: Plan) -> Plan:

@@ -14,7 +14,7 @@ from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.validation import build_day
 from rmc_cp.errors import InputError
 from rmc_cp.finishing.fitting import Fitter
-from rmc_cp.finishing.reasons import reasons
+from rmc_cp.finishing.reasons import FITS, reasons
 from rmc_cp.io.legs import by_way_of_plants, is_on_the_map, legs_by_minutes, share_site
 from rmc_cp.operations.editing.booking import SECONDS, STEPS, Booked, Booking
 from rmc_cp.operations.replan.alerts import NO_ROOM
@@ -28,6 +28,7 @@ _SECONDS_FOR_A_REASON = 1
 _TURNS = 4  # into which a search for room is cut, so that it can end once the order is in
 _BEST_OF_ALONE = 4  # fits, where the question is only whether the order fits at all
 _ALTERNATIVES = 2  # earlier, and as many later
+_MOST_STARTS = 8  # in each direction that are tried on the whole day
 
 
 @dataclass(frozen=True)
@@ -115,11 +116,13 @@ def quote(
         return Quote(_offer(booking, yes))
     others: list[Offer] = []
     for direction in (-1, 1):
-        starts = ((start, found) for start, found in fitter.other_starts(new, direction) if booking.allows(start))
+        fits = ((start, found) for start, found in fitter.other_starts(new, direction) if booking.allows(start))
+        starts = islice(fits, _MOST_STARTS)
         offers = (_offer(booking, booking.completed(found, start=start, finish_by=None)) for start, found in starts)
         others += islice(filter(None, offers), _ALTERNATIVES)
     cause = booking.causes.of_its_order(order, order.start - order.early, order.start + order.late)
     cause = cause or reasons(fitter.reach, booking.rest, _SECONDS_FOR_A_REASON, day, remedies=False)[order.id].cause
+    cause = NO_ROOM if cause.endswith(FITS) else cause  # it fits only if an order that is late gets later
     return Quote(None, cause, tuple(sorted(others, key=lambda other: abs(other.start - order.start))))
 
 
