@@ -1,6 +1,6 @@
 import pytest
 
-from rmc_cp import InputError, Order, Plan, check, quote, replan, write_day, write_plan
+from rmc_cp import InputError, Load, Order, Plan, check, quote, replan, write_day, write_plan
 from tests.days import SMALL_PLAN, small_day
 from tests.operations.replan.pasts import under_way
 
@@ -96,3 +96,19 @@ def test_a_new_site_is_quoted_by_its_minutes_from_the_plants():
     assert (offer.extra_metres, offer.plan.loads[0].plant, offer.plan.loads[0].load_at) == (14_000, "P2", 520)
     with pytest.raises(InputError, match="no plant 'P3'"):
         quote(day, Plan(), order, minutes={"P3": 14})
+
+
+def test_an_order_is_booked_beside_one_with_a_cold_joint_and_makes_that_no_worse():
+    """T2 would be paid less if it poured sooner, but J1 would then wait too long for T3."""
+    shifts = {"T1": (465, 530), "T2": (400, 550), "T3": (525, 580), "T4": (585, 640), "T5": (700, 900)}
+    trucks = [
+        {"id": name, "capacity": 8, "home": "P1", "shift_start": start, "shift_end": end}
+        for name, (start, end) in shifts.items()
+    ]
+    changes = {"J1": {"volume": 32, "max_gap": 10}, "J2": {"start": "07:15"}}
+    day = small_day(objective="cost", costs={"min_paid_minutes": 0}, trucks=trucks, **changes)
+    pours = {"T1": 480, "T2": 510, "T3": 540, "T4": 600}
+    loads = [Load("J1", truck, "P1", pour - 15, pour, 8) for truck, pour in pours.items()]
+    plan = replan(day, Plan((*loads, Load("J2", "T2", "P1", 405, 435, 6))), now="07:50", time_limit=0).plan
+    assert (plan.by("order")["J1"], [alert.kind for alert in plan.alerts]) == (loads, ["cold_joint"])
+    assert quote(day, plan, order(start="13:00")).offer.plan.by("order")["J1"] == loads
