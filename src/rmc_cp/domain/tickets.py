@@ -57,3 +57,8 @@ class Ticket(Record):
         if not self.id:
             object.__setattr__(self, "id", f"{self.truck[:190]} {clock(self.load_at)}")
         return self
+
+
+def last_stamp(ticket: Ticket) -> str:
+    """Return the name of the last of the `STAMPS` that the ticket has a time for."""
+    return next(name for name in reversed(STAMPS) if getattr(ticket, name) is not None)

@@ -9,7 +9,7 @@ from rmc_cp.domain.alerts import AlertKind
 from rmc_cp.domain.day import Day, units_of
 from rmc_cp.domain.objective import Score
 from rmc_cp.domain.plan import Load, Plan, time_now
-from rmc_cp.domain.tickets import STAMPS, Ticket
+from rmc_cp.domain.tickets import Ticket, last_stamp
 from rmc_cp.report import gantts
 from rmc_cp.report.charts import Bar, Gantt
 from rmc_cp.report.demand import Demand
@@ -269,5 +269,5 @@ def _loads(shown: PlanView, planned: Mapping[Load, Load | None]) -> Iterator[Tim
 
 
 def _ticket(ticket: Ticket) -> TimelineTicket:
-    last = next(stamp for stamp in reversed(STAMPS) if getattr(ticket, stamp) is not None)
+    last = last_stamp(ticket)
     return TimelineTicket(id=ticket.id, last=last, until=getattr(ticket, last))

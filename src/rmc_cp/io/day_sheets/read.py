@@ -177,7 +177,7 @@ class Reading:
         names = {row.at: name_of(table, row) for row in table.rows}
         if role == "orders":
             causes = {at: cause for at, cause in causes.items() if at not in self._restored}
-            others = _on_other_dates(table, causes.keys())
+            others = _on_other_dates(table, causes.keys()) if causes else set()
             self.withdrawn = {at: Withdrawn(names[at], causes[at], at in others) for at in sorted(causes)}
             self.order_rows = [at for at in names if at not in causes]
         matched = id_matcher(set(names.values()))

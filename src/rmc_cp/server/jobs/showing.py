@@ -104,11 +104,11 @@ def handout(step: Step, name: str, version: int, now: int | None) -> str:
     return handout_page(*opened(step), name, _edition(step, version, now))
 
 
-def report(step: Step, suffix: str, version: int | None = None, now: int | None = None) -> bytes:
+def report(step: Step, suffix: str, version: int, now: int | None) -> bytes:
     day, plan = opened(step)
     reasons = _reasons(step, now)
     result = with_claims(unproved(day, plan, "given", {name: str(why) for name, why in reasons.items()}), step)
-    edition = None if version is None else _edition(step, version, now)
+    edition = _edition(step, version, now)
     write = partial(write_report_with, day, result, _risk(step, now), left_out=reasons, edition=edition)
     return _written(write, suffix)
 

@@ -12,7 +12,7 @@ from rmc_cp.domain.events import with_stand_ins
 from rmc_cp.domain.facts import Facts
 from rmc_cp.domain.fields import Id, Record
 from rmc_cp.domain.plan import SAME_TRIP, Load, Plan, has_begun
-from rmc_cp.domain.tickets import STAMPS, Ticket
+from rmc_cp.domain.tickets import STAMPS, Ticket, last_stamp
 from rmc_cp.server.refusals import Refused
 from rmc_cp.units import clock
 
@@ -150,14 +150,10 @@ def _new(timed: TimedLoad, stamp: Stamp, earlier: list[Load], now: int) -> Ticke
     return _ticket(timed.load, load_at, _BY_A_CLICK)
 
 
-def _last_stamp(ticket: Ticket) -> str:
-    return next(name for name in reversed(STAMPS) if getattr(ticket, name) is not None)
-
-
 def _where(ticket: Ticket) -> str:
     if ticket.status == "lost":
         return f"{ticket.truck}'s load for {ticket.order} is lost"
-    last = _last_stamp(ticket)
+    last = last_stamp(ticket)
     time = clock(getattr(ticket, last))
     return f"{ticket.truck}'s ticket for {ticket.order} says {_WORDS.get(last, last)} {time}"
 
@@ -169,7 +165,7 @@ def _with_stamp(ticket: Ticket, stamp: Stamp, timed: TimedLoad, now: int) -> Tic
         is_given_up_now = ticket.poured_at is None and timed.at_site <= now <= timed.washed
         return ticket.model_copy(update={"status": "lost"} | ({"poured_at": now} if is_given_up_now else {}))
     field = _FIELDS[stamp.stamp]
-    if STAMPS.index(_last_stamp(ticket)) >= STAMPS.index(field):
+    if STAMPS.index(last_stamp(ticket)) >= STAMPS.index(field):
         raise Refused(409, f"{_where(ticket)} already")
     return ticket.model_copy(update={field: now})
 
@@ -181,6 +177,6 @@ def _taken_back(ticket: Ticket | None, stamp: Stamp, plan: Plan) -> Ticket:
         raise Refused(409, f"{stamp.truck} has no ticket for that load")
     if stamp.stamp == "lost" and ticket.status == "lost":
         return ticket.model_copy(update={"status": "ok", "poured_at": None})
-    if ticket.status == "lost" or _last_stamp(ticket) != _FIELDS.get(stamp.stamp):
+    if ticket.status == "lost" or last_stamp(ticket) != _FIELDS.get(stamp.stamp):
         raise Refused(409, f"only the last stamp can be taken back, and {_where(ticket)}")
-    return ticket.model_copy(update={"status": "void"} if stamp.stamp == "loaded" else {_last_stamp(ticket): None})
+    return ticket.model_copy(update={"status": "void"} if stamp.stamp == "loaded" else {last_stamp(ticket): None})

@@ -28,7 +28,7 @@ let widthDrawn = 0;
 /** What is on the screen. */
 export const drawn = { rows: [], scale: null };
 
-export const isOnScreen = () => Boolean(state.day) && !state.table && state.chart !== "board";
+const isOnScreen = () => Boolean(state.day) && !state.table && state.chart !== "board";
 
 function draw() {
   if (!isOnScreen()) {

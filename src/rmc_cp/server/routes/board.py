@@ -11,13 +11,12 @@ from rmc_cp.report.board_records import Board
 from rmc_cp.server.answers import Receipt
 from rmc_cp.server.documents import opened
 from rmc_cp.server.jobs import board as jobs
-from rmc_cp.server.jobs.uploading import Upload
 from rmc_cp.server.live.demo import Demo
 from rmc_cp.server.live.stamps import Stamp, stamped
 from rmc_cp.server.refusals import Refused
 from rmc_cp.server.routes.documenting import documented
 from rmc_cp.server.routes.live import taken_in
-from rmc_cp.server.routes.reading import Author, Present, Shared, etag, record, upload
+from rmc_cp.server.routes.reading import Author, Present, Sent, Shared, etag, record
 from rmc_cp.server.services import Services
 from rmc_cp.server.store import Step
 
@@ -74,7 +73,7 @@ def add_stamp(services: Shared, id: str, body: Annotated[Stamp, Depends(record(S
 
 @router.post("/days/{id}/ticket-files")
 @documented(Receipt, form=TicketFiles, headers=["ETag"], refusals=[429])
-def add_ticket_files(services: Shared, id: str, sent: Annotated[Upload, Depends(upload)]) -> Response:
+def add_ticket_files(services: Shared, id: str, sent: Sent) -> Response:
     """Store the tickets in the files of a form, as dispatch systems export them."""
     day = services.store.version(id).step.day
     tickets, warnings = services.pool.call(jobs.read_tickets, day, sent.files, services.days.tickets(id))

@@ -154,3 +154,7 @@ async def upload(request: Request) -> Upload:
         raise InputError("the form needs a file in the field file, and may have text in the field corrections")
     data = {"corrections": parsed_json(typed, "corrections")}
     return Upload(files, build(Corrections, data, json_places("the form", data)).corrections)
+
+
+Sent = Annotated[Upload, Depends(upload)]
+"""The files of a form, or else the body as one file of JSON."""

@@ -23,10 +23,9 @@ from rmc_cp.server.refusals import unknown
 from rmc_cp.server.routes.days import stored
 from rmc_cp.server.routes.documenting import documented
 from rmc_cp.server.routes.proposals import proposed
-from rmc_cp.server.routes.reading import Author, Base, Present, Shared, record, require_match, timed, upload
+from rmc_cp.server.routes.reading import Author, Base, Present, Sent, Shared, record, require_match, timed
 
 router = APIRouter(tags=["days"])
-Sent = Annotated[uploading.Upload, Depends(upload)]
 
 
 class Skipped(TypedDict):
