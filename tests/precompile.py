@@ -5,7 +5,7 @@ import gc
 from rmc_cp.methods.table import METHODS
 from rmc_cp.options import prepare
 from rmc_cp.runtime import jit
-from rmc_cp.warm_up import warm_up_construction, warm_up_driving
+from rmc_cp.warm_up import warm_up_driving, warm_up_duties
 
 gc.disable()
 jit.cores = lambda: 1  # the kernels share most of their functions, which each further process would compile again
@@ -14,5 +14,5 @@ for name, method in METHODS.items():
     prepare(name, 0, 0, 1, objective="volume")
     if "variant" in method.parameters.model_fields:
         prepare(name, 0, 0, 1, parameters={"variant": "paper"})
-warm_up_construction()
+warm_up_duties()
 warm_up_driving()

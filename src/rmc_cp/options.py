@@ -16,7 +16,7 @@ from rmc_cp.domain.validation import build_parameters
 from rmc_cp.errors import InputError
 from rmc_cp.methods.lookup import method_named
 from rmc_cp.runtime.threads import check_limits
-from rmc_cp.warm_up import warm_up, warm_up_construction
+from rmc_cp.warm_up import warm_up, warm_up_duties
 
 WARM_SHARE = 0.3
 """The default share of the time limit for a method that makes another's starting plans."""
@@ -55,24 +55,27 @@ def prepare(
     if method == "auto" and iterations is None and time_limit < _SHORT_SOLVE:
         import_module("rmc_cp.methods.proving")
     warm_up(method, objective == "volume", **own.model_dump(include={"variant"}))
+    if objective == "cost" and method in ("auto", "exact"):
+        warm_up_duties()
     return Settings(method, seed, workers, iterations, own, polish)
 
 
-def seeded(settings: Settings[Parameters], warm_start: Plan | str | None, share: float) -> Settings[Parameters]:
+def seeded(
+    settings: Settings[Parameters], warm_start: Plan | str | None, share: float, objective: str
+) -> Settings[Parameters]:
     """Return the settings with the seeding method that `warm_start` names, if it names one."""
     method = _seeding_method(warm_start, share)
     if method is None:
         return settings
-    seeder = prepare(method, 0, settings.seed, settings.workers, settings.iterations)
-    warm_up_construction()
+    seeder = prepare(method, 0, settings.seed, settings.workers, settings.iterations, objective=objective)
     return replace(settings, seeder=seeder, warm_share=share)
 
 
-def grader_for(settings: Settings[Parameters], seconds: float) -> Settings[Parameters] | None:
+def grader_for(settings: Settings[Parameters], seconds: float, objective: str) -> Settings[Parameters] | None:
     """Return the settings of the run that grades a plan, or None if grading is given no time."""
     if not (math.isfinite(seconds) and seconds >= 0):
         raise InputError(f"the time to grade is {seconds}, but must be a finite number of seconds, 0 or more")
-    return prepare("auto", seconds, settings.seed, settings.workers) if seconds else None
+    return prepare("auto", seconds, settings.seed, settings.workers, objective=objective) if seconds else None
 
 
 def check_options(day: Day, options: Mapping[str, Any]) -> None:

@@ -93,7 +93,7 @@ def solve(
         buffer: Minutes, up to 600, by which every truck is at its site before its pour.
         warm_start: A plan to start from. Its orders that break a rule are dropped, and named in the result's notes.
             Or `method:NAME`: that method runs first, and hands over its best few plans. With `method:exact`,
-            CP-SAT solves the day, or on a large one improves a greedy plan by subproblems.
+            CP-SAT solves the day, or on a large one improves on the plans of a short search.
         warm_share: The share of the time limit, above 0 and below 1, that such a method may take.
         grade: Seconds beyond the time limit, in which to prove the optimum or bound it. The plan stays as it is.
         parameters: The method's own parameters, by name. Its page in heuristics/ or models/ lists them.
@@ -114,8 +114,8 @@ def solve(
     objective = robust_objective(objective, scenario) if robust else checked_objective(day, objective)
     buffer = checked_buffer(buffer)
     settings = prepare(method, time_limit, seed, workers, iterations, parameters, polish, objective)
-    settings = seeded(settings, warm_start, warm_share)
-    grader = grader_for(settings, grade)
+    settings = seeded(settings, warm_start, warm_share, objective)
+    grader = grader_for(settings, grade, objective)
     if robust:
         warm_up_driving()
 
@@ -181,9 +181,9 @@ def _run_seeder(incumbent: Incumbent, settings: Settings[Parameters], seconds: f
         interrupted = incumbent.timer.supervise(partial(_run, incumbent, settings, seeder.run_as_seeder or seeder.run))
     if settings.iterations is not None and not seeder.run_as_seeder:
         del incumbent.starting_plans[1:]  # the clock chose which plans but the best were submitted
-    incumbent.start = Start(
-        settings.method, incumbent.timer.elapsed - began, incumbent.score, len(incumbent.starting_plans)
-    )
+    seconds = incumbent.timer.elapsed - began
+    plans = len(incumbent.starting_plans)
+    incumbent.start = Start(settings.method, seconds, incumbent.score, plans, incumbent.plan_by, incumbent.bound_by)
     # These figures are to describe the main method alone.
     incumbent.iterations = 0
     incumbent.faults = None
@@ -222,6 +222,7 @@ def _without_buffer(buffered: Incumbent, day: Day) -> Incumbent:
     problem = buffered.problem
     incumbent = Incumbent(Problem.of(day, problem.objective, problem.scenario), Timer(started=buffered.timer.started))
     incumbent.history = [replace(moment, bound={}, gap=None) for moment in buffered.history]
+    incumbent.source = buffered.source
     incumbent.notes = buffered.notes
     incumbent.iterations = buffered.iterations
     incumbent.faults = buffered.faults
@@ -264,7 +265,8 @@ def _with_grade(result: Result, incumbent: Incumbent, grader: Settings[Parameter
         excess=excess(own.rank[level], bounds[level]) if level else end.gap or 0.0,
         seconds=timer.elapsed,
     )
-    return replace(result, status=_status(own), bound=end.bound, gap=end.gap, grade=grade, interrupted=interrupted)
+    proved = replace(result, status=_status(own), bound=end.bound, gap=end.gap, bound_by=own.bound_by)
+    return replace(proved, grade=grade, interrupted=interrupted)
 
 
 def _status(incumbent: Incumbent) -> Literal["optimal", "feasible"]:
@@ -302,4 +304,6 @@ def result_of(
         notes=tuple(incumbent.notes),
         start=incumbent.start,
         first_population=incumbent.first_population.score if incumbent.first_population else None,
+        plan_by=incumbent.plan_by,
+        bound_by=incumbent.bound_by,
     )

@@ -15,6 +15,12 @@ from rmc_cp.driving.layout import Layout
 from rmc_cp.finishing.postponing import approach_targets
 from rmc_cp.io.synthetic.generator import generate
 from rmc_cp.methods.lookup import method_named
+from rmc_cp.models.duties.enumeration import cheap_duties
+from rmc_cp.models.duties.graph import Graph
+from rmc_cp.models.duties.master import solve_master
+from rmc_cp.models.duties.pricing.layout import Layout as DutyLayout
+from rmc_cp.models.duties.pricing.pricer import Limits, Pricer
+from rmc_cp.models.duties.pricing.tables import Arc as DutyArc
 from rmc_cp.models.flow.shortest_paths import Arc, shortest_routes
 from rmc_cp.models.lagrangian.bound import Lagrangian
 from rmc_cp.runtime.arrays import table
@@ -66,12 +72,31 @@ def cdp_search() -> None:
 
 
 @cache
-def warm_up_construction() -> None:
-    """Call the kernel of the greedy construction, with which seeding begins."""
-    from rmc_cp.methods.seeding import first_draft  # which loads CP-SAT
-
+def warm_up_duties() -> None:
+    """Call the kernels of the duty formulation. Another process compiles those of pricing meanwhile."""
     with announcing_compilation():
-        first_draft(_tiny_day(), (0, 0))
+        with compiling_beside(f"from {__name__} import *; pricing_of_duties()"):
+            graphs_of_duties()
+        pricing_of_duties()
+
+
+def pricing_of_duties() -> None:
+    pricer = _tiny_pricer()
+    pricer.price(np.zeros(len(pricer.supply)), np.ones(pricer.pours, bool), Limits(0, 0), np.zeros(0, bool))
+
+
+def graphs_of_duties() -> None:
+    """Call the kernels of the master problem and of the tree, on a graph with no arcs."""
+    pricer = _tiny_pricer()
+    duals = np.zeros(len(pricer.supply))
+    graph = Graph.of(pricer, table(DutyArc, 0), 2 * len(pricer.layout.orders.rows) + 2).only(np.zeros(0, bool))
+    solve_master(pricer, graph, duals, 1.0, 0)
+    cheap_duties(pricer, graph, duals, graph.slacks(duals), 0.0, 1)
+
+
+def _tiny_pricer() -> Pricer:
+    incumbent = Incumbent(Problem.of(generate(loads=2, plants=1, trucks=2), "cost"))
+    return Pricer(DutyLayout(incumbent, [0]), incumbent.timer)
 
 
 @cache

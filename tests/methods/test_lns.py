@@ -8,16 +8,17 @@ from rmc_cp import read_day
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.problem import Problem
 from rmc_cp.methods.proving import improve_by_lns
-from rmc_cp.methods.seeding import first_draft
 from rmc_cp.models import lns
 from rmc_cp.models.cpsat.solve import Effort
 from rmc_cp.options import prepare
 from rmc_cp.runtime.timer import Stopped, Timer
+from rmc_cp.search.budget import Budget
+from rmc_cp.search.chains import Search
 
 
 def test_auto_shortens_a_greedy_plan_by_lns_and_then_lets_the_search_go_on():
     incumbent = Incumbent(Problem.of(read_day("sample:flex-198"), "distance"), Timer(120))
-    first_draft(incumbent, (0, 0))
+    Search(incumbent, 0).run(Budget(120, 0), 1)
     greedy = incumbent.score
     searches = []
 

@@ -1,15 +1,9 @@
 import json
-import random
 
 import pytest
 
 from rmc_cp import InputError, check, generate, read_day, replan, solve
-from rmc_cp.core.incumbent import Incumbent
-from rmc_cp.core.problem import Problem
-from rmc_cp.methods.seeding import first_draft
-from rmc_cp.models import lns
-from rmc_cp.models.cpsat.solve import Effort
-from tests.days import awkward_supplier, small_day
+from tests.days import small_day
 from tests.tiny import tiny_day
 
 pytestmark = pytest.mark.usefixtures("without_reasons")
@@ -22,23 +16,14 @@ def test_a_day_that_cp_sat_can_solve_is_handed_over_at_its_optimum():
     assert (result.start.method, result.start.score.metres, result.status) == ("exact", 441_698, "optimal")
 
 
-def test_a_larger_day_gives_several_plans_by_lns_and_the_same_each_time():
-    day = read_day("sample:flex-busy-198")
-    first, second = (solve(day, method="robust-ga", iterations=100, **SEEDED) for _ in range(2))
-    assert first.start.plans > 1
-    assert "flow" in {step.source for step in first.history}
-    assert first.score.rank("distance") < first.first_population.rank("distance") <= first.start.score.rank("distance")
+@pytest.mark.parametrize(("name", "model"), [("flex-busy-198", "flow"), ("supplier", "duties")])
+def test_on_a_larger_day_cp_sat_improves_on_the_search_and_does_the_same_each_time(name, model):
+    day = generate("supplier", loads=60) if name == "supplier" else read_day(f"sample:{name}")
+    options = SEEDED | {"method": "robust-ga", "iterations": 100 if model == "flow" else 3000, "time_limit": 20}
+    first, second = (solve(day, **options) for _ in range(2))
+    assert (first.start.plans > 1, first.start.plan_by) == (True, model)
+    assert first.first_population.rank(first.objective) <= first.start.score.rank(first.objective)
     assert first.plan.loads == second.plan.loads
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_lns_keeps_every_rule_of_a_real_order_book_and_lowers_the_cost(seed):
-    incumbent = Incumbent(Problem.of(awkward_supplier(seed), "cost"))
-    first_draft(incumbent, (seed, 0))
-    greedy = incumbent.rank
-    for trucks in lns.partition(incumbent, random.Random(seed)):
-        lns.reoptimise(incumbent, trucks, Effort())  # an invalid plan would raise
-    assert incumbent.rank < greedy
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -83,6 +68,7 @@ def test_the_command_writes_the_start_and_the_grade(rmc, tmp_path):
     done = rmc("solve", "sample:fixed-19", *options, "--out", "plan.json")
     plan = json.loads((tmp_path / "plan.json").read_text())
     assert plan["start"].items() >= {"method": "exact", "unserved": 0, "metres": 440_264}.items()
+    assert (plan["start"]["plan_by"], plan["start"]["bound_by"]) == (plan["plan_by"], plan["bound_by"])
     assert plan["grade"].items() >= {"is_optimum": True, "excess": 0}.items()
     assert "at the optimum, 440.264 km" in done.stdout
     assert rmc("check", "sample:fixed-19", "plan.json").returncode == 0

@@ -112,18 +112,18 @@ def on_the_edge(name, spare):
     return small_day(orders=[site | {"id": f"J{n}"} | own for n, own in enumerate(orders)], costs={}, **changes)
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "a truck that drives into the rush hour is early",
-        "an earlier loading saves driving",
-        "each leg of a pump ends on a whole minute",
-        "a pump gets home through the traffic",
-        "a small last load ends sooner",
-        "a wall cannot wait for long",
-        "the work at home counts toward a break",
-    ],
-)
+EDGES = [
+    "a truck that drives into the rush hour is early",
+    "an earlier loading saves driving",
+    "each leg of a pump ends on a whole minute",
+    "a pump gets home through the traffic",
+    "a small last load ends sooner",
+    "a wall cannot wait for long",
+    "the work at home counts toward a break",
+]
+
+
+@pytest.mark.parametrize("name", EDGES)
 @pytest.mark.parametrize("spare", [0, -1])
 def test_one_minute_decides(name, spare):
     day = on_the_edge(name, spare)
@@ -204,7 +204,7 @@ def test_no_bound_passes_any_valid_plan(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_lns_keeps_the_pumps_and_links_of_a_plan(seed):
-    objective = OBJECTIVES[seed // 2 % 2]
+    objective = OBJECTIVES[1 + seed // 2 % 2]
     day = without_working_days(city_day(seed))
     found = plans(day)
     worst = min(found, key=lambda outcome: (outcome.unserved, -outcome.metres, sorted(outcome.used)))

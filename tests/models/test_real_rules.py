@@ -95,19 +95,20 @@ def on_the_edge(name):
     return day.model_copy(update={"trucks": (out,)}) if name == "under way" else day
 
 
-@pytest.mark.parametrize(
-    ("name", "unserved"),
-    [
-        ("a break that is just long enough", 0),
-        ("and one that is not", 600),
-        ("no break before the first load", 600),
-        ("a day that is just short enough", 0),
-        ("one slot since the booking", 600),
-        ("the small truck first is quicker", 0),
-        ("only the large one is slow enough", 0),
-        ("under way", 0),
-    ],
-)
+EDGES = {
+    "a break that is just long enough": 0,
+    "and one that is not": 600,
+    "no break before the first load": 600,
+    "a day that is just short enough": 0,
+    "one slot since the booking": 600,
+    "the small truck first is quicker": 0,
+    "only the large one is slow enough": 0,
+    "under way": 0,
+}
+"""What the best plan of each leaves out."""
+
+
+@pytest.mark.parametrize(("name", "unserved"), EDGES.items())
 def test_every_model_and_bound_on_the_edge(monkeypatch, name, unserved):
     day = on_the_edge(name)
     assert optimum(day, "cost")[0] == unserved

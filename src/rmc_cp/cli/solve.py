@@ -1,6 +1,7 @@
 """`rmc solve` and `rmc replan`."""
 
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -26,7 +27,8 @@ def solve(
         bool, typer.Option("--robust", help="Seek the least mean cost as driven, with cold joints priced in.")
     ] = False,
     formulation: Annotated[
-        str | None, typer.Option(help="For exact: arcs, flow or tours. [default: what suits the day]", metavar="NAME")
+        str | None,
+        typer.Option(help="For exact: arcs, duties, flow or tours. [default: what suits the day]", metavar="NAME"),
     ] = None,
     polish: Annotated[bool, typer.Option("--polish", help="Hand the method's plan to the search.")] = False,
     grade: Annotated[
@@ -46,12 +48,17 @@ def solve(
         Path | None,
         typer.Option(help="First write the day's CP-SAT model: binary if .pb, or else text.", metavar="FILE"),
     ] = None,
+    solver_log: Annotated[
+        Path | None, typer.Option(help="Write each model's size and CP-SAT's log here.", metavar="FILE")
+    ] = None,
 ) -> None:
     """Plan a day. Ctrl-C stops early and keeps the best plan so far."""
     import rmc_cp
     from rmc_cp.cli.progress import live_progress
     from rmc_cp.cli.summary import summary
     from rmc_cp.domain.day import units_of
+    from rmc_cp.io.files import write_atomically
+    from rmc_cp.models.solver_log import kept
 
     day = rmc_cp.read_day(day_path)
     options: dict[str, Any] = {
@@ -77,12 +84,19 @@ def solve(
         chosen = options["parameters"].get("formulation")
         name = write_model(day, export_model, objective, scenario, buffer, chosen)
         print(f"Wrote {export_model}. {name}", file=sys.stderr)
-    if seeds > 1 or scheduler:
-        result = rmc_cp.solve_many(day, range(seed, seed + seeds), scheduler=scheduler, **options)
-    else:
-        with live_progress(units_of(day)) as show:
-            result = rmc_cp.solve(day, seed=seed, on_progress=show, **options)
+    if solver_log:
+        output.claim(solver_log, "--solver-log")
+        if seeds > 1 or scheduler:
+            raise rmc_cp.InputError("--solver-log follows one solve, so it cannot go with --seeds or --scheduler")
+    with kept() if solver_log else nullcontext() as log:
+        if seeds > 1 or scheduler:
+            result = rmc_cp.solve_many(day, range(seed, seed + seeds), scheduler=scheduler, **options)
+        else:
+            with live_progress(units_of(day)) as show:
+                result = rmc_cp.solve(day, seed=seed, on_progress=show, **options)
     output.write_result(day, result, summary(day, result))
+    if solver_log and log:
+        write_atomically(solver_log, log.getvalue() or "No exact model was built, and CP-SAT did not run.\n")
 
 
 def replan(

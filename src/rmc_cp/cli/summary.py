@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from rmc_cp.domain.day import Day, Order, units_of
 from rmc_cp.domain.objective import LEVELS, CostParts, Score
 from rmc_cp.domain.plan import Load, Plan, is_rerouted, pump_changes
-from rmc_cp.domain.result import Grade, Result, open_claim
+from rmc_cp.domain.result import Grade, Result, Start, open_claim
 from rmc_cp.report.words import pump_needed
 from rmc_cp.units import Units, amount, clock
 
@@ -70,6 +70,11 @@ def _grade(grade: Grade, units: Units) -> str:
     return f"{grade.excess:.2%} {side} {reference}" if grade.excess else f"at {reference}"
 
 
+def _credits(result: Result | Start) -> str:
+    parts = (("plan", result.plan_by), ("bound", result.bound_by))
+    return ", ".join(f"{what} from {name}" for what, name in parts if name)
+
+
 def summary(day: Day, result: Result) -> str:
     ending = ", interrupted" if result.interrupted else ""
     units = units_of(day)
@@ -79,10 +84,13 @@ def summary(day: Day, result: Result) -> str:
         figures(day, result.plan, result.score),
         f"  status    {_standing(result, units)}{caveat}",
     ]
+    if credits := _credits(result):
+        lines.append(f"  by        {credits}")
     if start := result.start:
         plans = f"{start.plans} plan{'' if start.plans == 1 else 's'} from {start.method} in {start.seconds:.1f} s"
         levels = (_level(level, getattr(start.score, level), units) for level in LEVELS[result.objective])
         lines.append(f"  start     {plans}, the best with {' and '.join(levels)}")
+        lines[-1] += f" ({credits})" if (credits := _credits(start)) else ""
     if result.grade:
         lines.append(f"  grade     {_grade(result.grade, units)}")
     if result.unserved:

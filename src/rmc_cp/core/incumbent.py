@@ -82,10 +82,11 @@ class Incumbent:
         self.iterations = 0
         self.faults: tuple[int, int] | None = None
         """The fewest loads that a chromosome left without a plant, and without a truck."""
-        # A proof must not stop a repeatable solve: which thread came first would decide the plan.
-        self._stops_on_proof = not repeatable
+        self.is_repeatable = repeatable
+        """Whether the plan may not depend on the clock. A proof then stops nothing, or a race would decide the plan."""
         self._on_progress = on_progress
         self._bounds: dict[Rank, int] = {}
+        self._provers: dict[Rank, str] = {}
         self._lock = threading.RLock()
 
     @property
@@ -144,7 +145,9 @@ class Incumbent:
         """Return an incumbent with the bounds that are proved here, and this plan in place of the best."""
         other = Incumbent(self.problem, timer or Timer(started=self.timer.started), reach=self.reach)
         other.best = given
+        other.source = "given"
         other._bounds = dict(self._bounds)
+        other._provers = dict(self._provers)
         return other
 
     def prove(self, given: Rank, value: float, by: Coverage) -> None:
@@ -158,6 +161,7 @@ class Incumbent:
             if whole > self._bounds.get(given, -math.inf):
                 before = self.bounds()
                 self._bounds[given] = whole
+                self._provers[given] = by.name
                 if self.bounds() != before:
                     self._record(by.name)
 
@@ -167,11 +171,28 @@ class Incumbent:
             rank = self.rank
             bounds = [-sum(self.problem.prices) if level == "profit" else 0 for level in self.problem.levels]
             for given, value in self._bounds.items():
-                if all(own <= limit for own, limit in zip(rank, given, strict=False)):
+                if self._is_within(given):
                     bounds[len(given)] = max(bounds[len(given)], value)
             if any(bound > own for bound, own in zip(bounds, rank, strict=True)):
                 raise AssertionError(f"the bounds {bounds} pass a valid plan's {rank}")
             return tuple(bounds)
+
+    @property
+    def plan_by(self) -> str | None:
+        """The method or the model that found the best plan, or None if that has no loads."""
+        return self.source if self.plan.loads else None
+
+    @property
+    def bound_by(self) -> str | None:
+        """The model that bounds the first level that is not proved, or else the last level. None if none does."""
+        with self._lock:
+            level = self.open_level()
+            level = len(self.rank) - 1 if level is None else level
+            held = (given for given in self._bounds if len(given) == level and self._is_within(given))
+            return self._provers.get(max(held, key=self._bounds.__getitem__, default=(-1,)))
+
+    def _is_within(self, given: Rank) -> bool:
+        return all(own <= limit for own, limit in zip(self.rank, given, strict=False))
 
     def is_proved(self, level: int) -> bool:
         with self._lock:
@@ -251,7 +272,7 @@ class Incumbent:
         self.history.append(self.standing(source))
         if self._on_progress:
             self._on_progress(replace(self.history[-1], plan=self.plan))
-        if self._stops_on_proof and self.open_level() is None:
+        if not self.is_repeatable and self.open_level() is None:
             self.timer.stop()
 
     def _next_attainable(self, unserved: int) -> int:

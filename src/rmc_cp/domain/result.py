@@ -40,12 +40,16 @@ class Start:
         seconds: The time that it took.
         score: The figures of its best plan.
         plans: The number of different starting plans that it handed over.
+        plan_by: What found its best plan, as in `Result`.
+        bound_by: What had proved the bound by then, as in `Result`.
     """
 
     method: str
     seconds: float
     score: Score
     plans: int
+    plan_by: str | None = None
+    bound_by: str | None = None
 
 
 @dataclass(frozen=True)
@@ -119,6 +123,10 @@ class Result:
         first_population: For a paper's tuned method, the figures of the best individual that it held when it began.
         grade: The distance from the optimum, if `solve` was asked to `grade`.
         as_driven: For a `robust` solve, the plan's means over simulated days that the search has not seen.
+        plan_by: The method or the model that found the plan, such as `search` or `duties`. It need not be `method`:
+            `exact` may only prove what its first search has found. None for a plan with no loads.
+        bound_by: The model or the bound that proved `bound` on the first level that is not proved, or else on the last.
+            None if that bound is only what holds for any plan.
     """
 
     day: str
@@ -141,6 +149,8 @@ class Result:
     first_population: Score | None = None
     grade: Grade | None = None
     as_driven: AsDriven | None = None
+    plan_by: str | None = None
+    bound_by: str | None = None
 
 
 def open_claim(result: Result, units: Units) -> str:

@@ -301,7 +301,7 @@ def plan_sheets(
     if isinstance(result, Result):
         sheets["Left out"] = [["order", "reason"], *result.unserved.items()]
         summary = {"day": result.day, "method": result.method, "objective": result.objective}
-        summary |= {"status": result.status, "gap": result.gap}
+        summary |= {"status": result.status, "gap": result.gap, **_credits(result)}
         score = result.score
     summary |= asdict(score) if score else {}
     summary |= {f"cost: {part}": money for part, money in (summary.pop("cost_parts", None) or {}).items()}
@@ -368,6 +368,7 @@ def plan_json(result: Result | Plan) -> str:
             **({"profit": figures["profit"]} if "profit" in figures else {}),
             "bound": dict(result.bound),
             "gap": result.gap,
+            **_credits(result),
             **({"start": _start(result.start, result.objective)} if result.start else {}),
             **({"grade": asdict(result.grade) | {"seconds": round(result.grade.seconds, 3)}} if result.grade else {}),
             **({"as_driven": as_driven_json(result.as_driven)} if result.as_driven else {}),
@@ -388,7 +389,15 @@ def as_driven_json(means: AsDriven) -> dict[str, float]:
 
 def _start(start: Start, objective: str) -> dict[str, Any]:
     figures = {level: getattr(start.score, level) for level in ("unserved", "metres", *LEVELS[objective])}
-    return {"method": start.method, "seconds": round(start.seconds, 3), **figures, "plans": start.plans}
+    return {"method": start.method, "seconds": round(start.seconds, 3), **figures, "plans": start.plans} | _credits(
+        start
+    )
+
+
+def _credits(result: Result | Start) -> dict[str, str]:
+    """Return what found the plan and what proved the bound, as far as that is known."""
+    names = {"plan_by": result.plan_by, "bound_by": result.bound_by}
+    return {field: name for field, name in names.items() if name}
 
 
 def plan_schema() -> dict[str, Any]:
@@ -397,6 +406,7 @@ def plan_schema() -> dict[str, Any]:
     text = {"type": "string"}
     number = {"type": "number"}
     parts = {"type": "object", "properties": {part.name: number for part in fields(CostParts)}}
+    credits = {"plan_by": text, "bound_by": text}
     figures = {"name": text, "cost": number, "cost_parts": parts}
     schema["properties"] |= {
         "day": text,
@@ -409,7 +419,8 @@ def plan_schema() -> dict[str, Any]:
         "profit": number,
         "bound": {"type": "object", "additionalProperties": number},
         "gap": {"type": ["number", "null"]},
-        "start": {"type": "object", "properties": {"method": text}, "additionalProperties": number},
+        **credits,
+        "start": {"type": "object", "properties": {"method": text, **credits}, "additionalProperties": number},
         "grade": {
             "type": "object",
             "properties": {"level": text, "is_optimum": {"type": "boolean"}},

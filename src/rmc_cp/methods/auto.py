@@ -73,10 +73,14 @@ def _search_and_prove(incumbent: Incumbent, settings: Settings[Parameters], sear
     def bound_the_later_levels() -> None:
         """Run once the search has settled what it serves. A bound for plans that may serve less would be weak."""
         bounds.prove()
+        factor = TUNING.lone_later_bound_factor if is_alone else 1
+        if incumbent.problem.rates and not incumbent.is_proved(1):
+            from rmc_cp.methods.proving import bound_the_cost
+
+            if bound_the_cost(incumbent, search, settings.seed, factor * min(budget.seconds, timer.remaining)):
+                return
         share = TUNING.later_bound_share_for_cost if incumbent.problem.rates else TUNING.later_bound_share
-        if is_alone:
-            share *= TUNING.lone_later_bound_factor
-        seconds = min(share * budget.seconds, TUNING.later_bound_most_share * timer.remaining)
+        seconds = min(factor * share * budget.seconds, TUNING.later_bound_most_share * timer.remaining)
         lagrangian_bound(incumbent, seconds, first_level=1)
 
     searchers = [search.add_thread(budget) for _ in range(settings.workers - 1)]

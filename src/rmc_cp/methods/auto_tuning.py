@@ -69,6 +69,8 @@ class AutoTuning:
 
     proof_loads: int = 16
     """The loads up to which the arc or the tour formulation is tried. They seldom prove a larger day with slack."""
+    duties_share_before_tours: float = 0.6
+    """The share for the duty formulation on so small a day under the objective `cost`."""
 
     # The proving thread's second phase: a bound on the later levels, once the search has settled what it serves.
     later_bound_share: float = 0.6
@@ -79,6 +81,20 @@ class AutoTuning:
     """The factor on either share if there is only one thread, since the search then stands still."""
     later_bound_most_share: float = 0.8
     """The most of the time left that the bound takes, so that a search that settles late can still improve."""
+
+    # The duty formulation takes that bound's place where it suits the day. A size is the loads times the plants.
+    duties_proof_size_a_second: int = 15
+    """The size up to which branch and price is tried, for each second that is left."""
+    duties_proof_share: float = 0.9
+    """The most for branch and price. It ends sooner once it cannot raise the bound."""
+    cutoff_share: float = 0.05
+    """The most for a short search before it. The main search's plans are poor until late, and a good one prunes."""
+    cutoff_size_a_second: int = 100
+    """That search takes a second for a day of this size."""
+    duties_bound_size_a_second: int = 85
+    """The size up to which the LP is solved. With less time, the Lagrangian bound is as good."""
+    duties_bound_share: float = 0.55
+    """The most for the LP."""
 
     # Large neighbourhood search (LNS) with CP-SAT, at the end of a large day's solve.
     lns_loads: int = 400

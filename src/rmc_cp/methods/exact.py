@@ -9,7 +9,9 @@ from rmc_cp.core.settings import Settings
 from rmc_cp.domain.fields import Parameters
 from rmc_cp.models import lns, proofs
 from rmc_cp.models.bounds.combinatorial import CombinatorialBounds
-from rmc_cp.models.cpsat.solve import Effort
+from rmc_cp.models.cpsat.solve import Effort, surviving_rejection
+from rmc_cp.models.duties.coverage import duties_can_prove
+from rmc_cp.models.duties.prove import prove_by_duties
 from rmc_cp.models.flow.time_expanded_network import FLOW
 from rmc_cp.models.lagrangian.bound import lagrangian_bound
 from rmc_cp.models.limits import Unsuitable
@@ -23,6 +25,7 @@ _MOST_HINT_STEPS = 8000
 _INTERVALS_BEFORE_ARCS = 0.5
 _INTERVALS_BEFORE_TOURS = 0.2
 _FLOW_BEFORE_TOURS = 0.4
+_DUTIES_BEFORE_TOURS = 0.6
 _LAGRANGIAN_BEFORE_TOURS = 0.3
 _LAGRANGIAN_BEFORE_LNS = 0.4
 _SECONDS_FOR_A_SUBPROBLEM = 5  # at most, so that one hard subproblem does not hold up the LNS
@@ -31,8 +34,8 @@ _SECONDS_FOR_A_SUBPROBLEM = 5  # at most, so that one hard subproblem does not h
 class ExactParameters(Parameters):
     """The parameters of the method `exact`."""
 
-    formulation: Literal["arcs", "flow", "tours"] | None = None
-    """By default, the first of `flow`, `arcs` and `tours` that can prove the day."""
+    formulation: Literal["arcs", "duties", "flow", "tours"] | None = None
+    """By default, the first of `flow`, `duties`, `arcs` and `tours` that can prove the day."""
     cold: bool = False
     """Whether to start with no plan from the search."""
 
@@ -43,21 +46,26 @@ def run(incumbent: Incumbent, settings: Settings[ExactParameters]) -> None:
     repeatable = settings.iterations is not None
     effort = Effort(1 if repeatable else settings.workers, settings.seed, incumbent.timer.remaining)
     if not settings.parameters.cold:
-        find_a_hint(incumbent, settings)
+        _find_a_hint(incumbent, settings)
         CombinatorialBounds(incumbent).prove()
     if incumbent.open_level() is None:
         return
+    with surviving_rejection(incumbent):
+        _prove_or_improve(incumbent, effort, asked)
+
+
+def _prove_or_improve(incumbent: Incumbent, effort: Effort, asked: str | None) -> None:
     try:
         _prove(incumbent, effort, asked)
     except Unsuitable as reason:
         instead = "CP-SAT solved parts of it; auto" if lns.applies_to(incumbent) else "The method auto"
         incumbent.notes.append(f"{reason} {instead} does better.")
-        if asked or proofs.choose_formulation(incumbent, None) != "tours":  # or `_prove_by_tours` has run this bound
+        if asked or not proofs.needs_tours(incumbent):  # or `_prove_by_tours` has run this bound
             lagrangian_bound(incumbent, _LAGRANGIAN_BEFORE_LNS * incumbent.timer.remaining)
         _improve_by_lns(incumbent, effort)
 
 
-def find_a_hint(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
+def _find_a_hint(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
     """Run a short search, whose plan CP-SAT takes as its hint and its cutoff."""
     steps = settings.iterations
     if steps is None:
@@ -69,7 +77,9 @@ def _prove(incumbent: Incumbent, effort: Effort, asked: str | None) -> None:
     formulation = proofs.choose_formulation(incumbent, asked)
     if asked not in (None, formulation):
         incumbent.notes.append(f"The {asked} model cannot prove this day, so the {formulation} model took its place.")
-    if formulation == "tours":
+    if formulation == "duties" and asked:
+        prove_by_duties(incumbent, effort)
+    elif formulation in ("duties", "tours"):
         _prove_by_tours(incumbent, effort, alone=asked is not None)
     elif formulation == "flow" and not incumbent.beyond(FLOW):
         proofs.prove_by_flow(incumbent, effort)
@@ -88,13 +98,18 @@ def _prove(incumbent: Incumbent, effort: Effort, asked: str | None) -> None:
 
 
 def _prove_by_tours(incumbent: Incumbent, effort: Effort, *, alone: bool) -> None:
-    """Solve the tour formulation. Its bound is weak until it has a proof, so unless `alone`, relaxations go first."""
+    """Solve the tour formulation. Its bound is weak until it has a proof, so unless `alone`, other models go first.
+
+    Under the objective cost, the duties mostly leave it nothing to do.
+    """
     if not alone:
         with suppress(Unsuitable):
-            if incumbent.beyond(FLOW):
+            if incumbent.beyond(FLOW) or (incumbent.problem.rates and incumbent.is_proved(0)):
                 proofs.prove_by_intervals(incumbent, effort.share(_INTERVALS_BEFORE_TOURS))
             else:
                 proofs.prove_by_flow(incumbent, effort.share(_FLOW_BEFORE_TOURS))
+        with suppress(Unsuitable):
+            prove_by_duties(incumbent, effort.share(1 if duties_can_prove(incumbent) else _DUTIES_BEFORE_TOURS))
         lagrangian_bound(incumbent, _LAGRANGIAN_BEFORE_TOURS * effort.remaining)
     if incumbent.open_level() is not None:
         proofs.prove_by_tours(incumbent, effort)

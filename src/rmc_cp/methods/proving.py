@@ -8,7 +8,9 @@ from rmc_cp.core.settings import Settings
 from rmc_cp.domain.fields import Parameters
 from rmc_cp.methods.auto_tuning import TUNING
 from rmc_cp.models import lns, proofs
-from rmc_cp.models.cpsat.solve import Effort
+from rmc_cp.models.cpsat.solve import Effort, surviving_rejection
+from rmc_cp.models.duties.coverage import duties_can_prove
+from rmc_cp.models.duties.prove import bound_by_duties, prove_by_duties
 from rmc_cp.models.flow.time_expanded_network import FLOW
 from rmc_cp.models.lagrangian.bound import lagrangian_bound
 from rmc_cp.models.limits import Unsuitable
@@ -20,28 +22,47 @@ def prove(incumbent: Incumbent, seed: int, seconds: float, bound_share: float) -
     """Try the models that have a chance on this day, on one thread.
 
     The flow or the interval model goes first. The Lagrangian bound then gets `bound_share` of the time that is left.
-    Only a small day goes on to the arc or the tour formulation.
+    Only a small day goes on to the duty, the arc or the tour formulation.
     """
     effort = Effort(1, seed, seconds)
-    with suppress(Unsuitable):
+    with suppress(Unsuitable), surviving_rejection(incumbent):
         if _suits_the_flow(incumbent, effort.remaining):
             _prove_by_flow(incumbent, effort, is_relaxation=not proofs.flow_can_prove(incumbent))
         elif _choices(incumbent) <= TUNING.interval_choices:
             _prove_by_intervals(incumbent, effort)
     is_small = _is_small(incumbent)
+    if is_small and duties_can_prove(incumbent) and incumbent.open_level() is not None:
+        with suppress(Unsuitable), surviving_rejection(incumbent):
+            prove_by_duties(incumbent, effort.share(TUNING.duties_share_before_tours))
     last_level = None if is_small else 0  # a larger day's later levels wait until the search has settled what it serves
     lagrangian_bound(incumbent, bound_share * effort.remaining, last_level=last_level)
     if is_small and incumbent.open_level() is not None:
-        with suppress(Unsuitable):
+        with suppress(Unsuitable), surviving_rejection(incumbent):
             if proofs.needs_tours(incumbent):
                 proofs.prove_by_tours(incumbent, effort)
             else:
                 proofs.prove_by_arcs(incumbent, effort)
 
 
+def bound_the_cost(incumbent: Incumbent, search: Search, seed: int, seconds: float) -> bool:
+    """Run the duty formulation for as much of the time as the day gains by, and return whether it suits the day."""
+    size = _size_for_duties(incumbent)
+    with suppress(Unsuitable), surviving_rejection(incumbent):
+        if _may_prove_by_duties(incumbent, seconds):
+            effort = Effort(1, seed, TUNING.duties_proof_share * seconds)
+            search.run(Budget(min(TUNING.cutoff_share * seconds, size / TUNING.cutoff_size_a_second)), 1)
+            prove_by_duties(incumbent, effort)
+            return True
+        if size <= TUNING.duties_bound_size_a_second * seconds:
+            bound_by_duties(incumbent, TUNING.duties_bound_share * seconds)
+            return True
+    return False
+
+
 def may_prove(incumbent: Incumbent, seconds: float) -> bool:
     """Return whether a model of the whole day has a chance to prove it in that time."""
-    return _is_small(incumbent) or (_suits_the_flow(incumbent, seconds) and proofs.flow_can_prove(incumbent))
+    by_flow = _suits_the_flow(incumbent, seconds) and proofs.flow_can_prove(incumbent)
+    return _is_small(incumbent) or by_flow or _may_prove_by_duties(incumbent, seconds)
 
 
 def gains_by_lns(incumbent: Incumbent) -> bool:
@@ -57,7 +78,8 @@ def improve_by_lns(incumbent: Incumbent, settings: Settings[Parameters], search:
     rng = random.Random(settings.seed)
     while incumbent.plan.loads:
         before = incumbent.rank
-        lns.reoptimise_around_a_load(incumbent, Effort(1, settings.seed, TUNING.subproblem_seconds), rng)
+        with surviving_rejection(incumbent):
+            lns.reoptimise_around_a_load(incumbent, Effort(1, settings.seed, TUNING.subproblem_seconds), rng)
         if incumbent.rank < before and incumbent.open_level() == len(before) - 1:
             seconds = min(incumbent.timer.remaining, TUNING.search_seconds_after_subproblem)
             search.run(Budget(seconds), settings.workers, reheat=False)
@@ -65,6 +87,14 @@ def improve_by_lns(incumbent: Incumbent, settings: Settings[Parameters], search:
 
 def _is_small(incumbent: Incumbent) -> bool:
     return incumbent.reach.loads <= TUNING.proof_loads
+
+
+def _size_for_duties(incumbent: Incumbent) -> int:
+    return incumbent.reach.loads * len(incumbent.problem.plants)
+
+
+def _may_prove_by_duties(incumbent: Incumbent, seconds: float) -> bool:
+    return _size_for_duties(incumbent) <= TUNING.duties_proof_size_a_second * seconds and duties_can_prove(incumbent)
 
 
 def _choices(incumbent: Incumbent) -> int:

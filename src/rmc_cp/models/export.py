@@ -31,7 +31,9 @@ def whole_model(incumbent: Incumbent, formulation: str | None) -> CpModel:
         raise Unsuitable("No order can be served, so there is nothing to model.")
     chosen = choose_formulation(incumbent, formulation)
     form: Formulation
-    if chosen == "tours":
+    if formulation == "duties":
+        raise Unsuitable("The duties model is never built whole: its duties are generated as the solve goes.")
+    if chosen in ("tours", "duties"):
         form = TourModel(incumbent)
     elif chosen == "flow":
         form = FlowModel(TimeExpandedNetwork(incumbent))

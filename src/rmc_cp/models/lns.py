@@ -7,7 +7,6 @@ What is proved of a subproblem says nothing of the day, so each has an incumbent
 
 import random
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 
 from rmc_cp.core.coverage import MOVING_TIMES, WORKING_DAY
@@ -19,17 +18,13 @@ from rmc_cp.domain.day import Order, Travel
 from rmc_cp.domain.derived_ids import derived_id, label_of
 from rmc_cp.domain.plan import Plan
 from rmc_cp.domain.scenario import FREE
-from rmc_cp.models.cpsat.solve import Effort, minimise
+from rmc_cp.models.cpsat.solve import Effort
 from rmc_cp.models.flow.reduced_cost_fixing import minimise_by_column_generation
 from rmc_cp.models.flow.time_expanded_network import FLOW, TimeExpandedNetwork
 from rmc_cp.models.proofs import prove_by_flow
-from rmc_cp.models.tours.model import TourModel
 from rmc_cp.units import from_hundredths
 
-# The loads in a subproblem. The last two are for `partition`, whose subproblems take a fraction of a second each.
 _LOADS_IN_A_SUBPROBLEM = 130
-_LOADS_IN_A_QUICK_FLOW = 60
-_LOADS_IN_QUICK_TOURS = 8
 _FEW_KINDS = 4  # of truck; a flow subproblem has a network for each kind, so with more kinds it gets fewer loads
 _NEAR_PLANTS = 3  # at which a load may be loaded, besides its own
 _EARLY = 10  # minutes by which a load may be loaded sooner than it must be
@@ -60,32 +55,12 @@ def solve_fixed_time_restriction(incumbent: Incumbent, effort: Effort) -> None:
 def reoptimise_around_a_load(incumbent: Incumbent, effort: Effort, rng: random.Random) -> None:
     """Take one step of LNS, on the trucks near a load that is drawn at random."""
     loads = incumbent.problem.indexed(incumbent.plan)
-    trucks = _neighbouring_trucks(incumbent, loads, rng.choice(loads), _LOADS_IN_A_SUBPROBLEM, rng)
+    trucks = _neighbouring_trucks(incumbent, loads, rng.choice(loads), rng)
     reoptimise(incumbent, trucks, effort)
 
 
-def partition(incumbent: Incumbent, rng: random.Random) -> Iterator[set[int]]:
-    """Yield the trucks of small subproblems, until every truck in use has been in one. The sets may overlap.
-
-    Each set is chosen from the plan as it then stands.
-    """
-    covered: set[int] = set()
-    size = _LOADS_IN_A_QUICK_FLOW if applies_to(incumbent) else _LOADS_IN_QUICK_TOURS
-    while True:
-        loads = incumbent.problem.indexed(incumbent.plan)
-        waiting = [load for load in loads if load.truck not in covered]
-        if not waiting:
-            return
-        trucks = _neighbouring_trucks(incumbent, loads, rng.choice(waiting), size, rng)
-        covered |= trucks
-        yield trucks
-
-
 def reoptimise(incumbent: Incumbent, trucks: set[int], effort: Effort) -> None:
-    """Solve the subproblem of these trucks: as a flow where that applies, and otherwise in the tour formulation.
-
-    The day must not be under a fixed-plant scenario.
-    """
+    """Solve the subproblem of these trucks as a flow. LNS must apply to the day."""
     problem = incumbent.problem
     plan = incumbent.plan
     loads = problem.indexed(plan)
@@ -105,23 +80,16 @@ def reoptimise(incumbent: Incumbent, trucks: set[int], effort: Effort) -> None:
     with incumbent.subproblem(small, completed) as subproblem:
         start = (load._replace(order=n, truck=fleet.index(load.truck), pump=NO_PUMP) for n, load in enumerate(freed))
         subproblem.submit(small.plan(start), "part")
-        if applies_to(incumbent):
-            minimise_by_column_generation(TimeExpandedNetwork(subproblem, taken), effort)
-        else:
-            minimise(TourModel(subproblem, taken=taken), effort)
+        minimise_by_column_generation(TimeExpandedNetwork(subproblem, taken), effort)
 
 
 def _neighbouring_trucks(
-    incumbent: Incumbent, loads: list[IndexedLoad], centre: IndexedLoad, size: int, rng: random.Random
+    incumbent: Incumbent, loads: list[IndexedLoad], centre: IndexedLoad, rng: random.Random
 ) -> set[int]:
-    """Return the centre's truck and those whose homes are nearest to its plant, with about `size` loads in all.
-
-    For the flow formulation they are all of one class, and may be unused. For the tour formulation all are in use.
-    """
+    """Return the centre's truck, and those of its class whose homes are nearest to its plant. They may be unused."""
     problem = incumbent.problem
-    by_flow = applies_to(incumbent)
     carried = Counter(load.truck for load in loads)
-    candidates = problem.table.classes[problem.trucks[centre.truck].truck_class] if by_flow else list(carried)
+    candidates = problem.table.classes[problem.trucks[centre.truck].truck_class]
 
     def distance(truck: int) -> tuple[bool, float]:
         minutes = problem.transfer.minutes[problem.trucks[truck].home, centre.plant]
@@ -134,8 +102,7 @@ def _neighbouring_trucks(
         chosen.add(truck)
         kinds.add(problem.trucks[truck])
         total += carried[truck]
-        networks = max(len(kinds), _FEW_KINDS) if by_flow else _FEW_KINDS
-        if total * networks >= size * _FEW_KINDS:
+        if total * max(len(kinds), _FEW_KINDS) >= _LOADS_IN_A_SUBPROBLEM * _FEW_KINDS:
             break
     return chosen
 

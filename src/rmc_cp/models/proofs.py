@@ -6,6 +6,7 @@ from rmc_cp.core.coverage import WORKING_DAY
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.models.arcs.model import ARCS, ArcModel
 from rmc_cp.models.cpsat.solve import Effort, minimise
+from rmc_cp.models.duties.coverage import duties_can_prove
 from rmc_cp.models.flow.column_generation import generate_columns
 from rmc_cp.models.flow.objective import WeightedObjective
 from rmc_cp.models.flow.reduced_cost_fixing import (
@@ -22,17 +23,21 @@ _BETWEEN_ORDERS = frozenset({"pumps", "after"})
 
 
 def choose_formulation(incumbent: Incumbent, asked: str | None) -> str:
-    """Return the formulation that is asked for, or by default the first of flow, arcs and tours that can prove the day.
+    """Return the formulation that is asked for. One that cannot keep the day's rules gives way to one that can.
 
-    One that cannot keep the day's rules gives way to one that can.
+    By default it is the first of flow, duties, arcs and tours that can prove the day.
     """
-    if asked in (None, "flow") and flow_can_prove(incumbent):
+    if asked == "tours":
+        return asked
+    if asked in (None, "flow", "duties") and flow_can_prove(incumbent):
         return "flow"
+    if asked in (None, "duties") and duties_can_prove(incumbent):
+        return "duties"
     if needs_tours(incumbent):
         return "tours"
     if asked == "flow" and incumbent.rules & _BETWEEN_ORDERS:
         return "arcs"
-    return asked or "arcs"
+    return "flow" if asked == "flow" else "arcs"
 
 
 def flow_can_prove(incumbent: Incumbent) -> bool:

@@ -48,7 +48,7 @@ class Table(np.ndarray, Generic[R]):
     if TYPE_CHECKING:
 
         @overload  # type: ignore[override]
-        def __getitem__(self, key: _Index | tuple[_Index, _Index], /) -> R: ...  # type: ignore[overload-overlap]
+        def __getitem__(self, key: _Index | tuple[_Index, ...], /) -> R: ...  # type: ignore[overload-overlap]
         @overload
         def __getitem__(self, key: str, /) -> np.ndarray: ...
         @overload

@@ -1,4 +1,4 @@
-"""A SIMD vector of floats for compiled code, which does the same sum for many sampled days at once.
+"""A SIMD vector of floats for compiled code, which does the same sum for many sampled days or duties at once.
 
 `+`, `-`, `*`, `<` and the functions here work lane by lane, and take a plain number for a vector that is full of it.
 LLVM splits a vector into whatever registers the machine has. Its loop vectoriser would give up on so many arrays.
@@ -90,6 +90,22 @@ def maximum(_: Any, a: Any, b: Any) -> Any:
 @intrinsic
 def minimum(_: Any, a: Any, b: Any) -> Any:
     return _LANES(a, b), _lane_by_lane(lambda builder, a, b: builder.select(_less(builder, a, b), a, b))
+
+
+@intrinsic
+def least(_: Any, vector: Any) -> Any:
+    """Return the least of a vector's lanes."""
+
+    def halve(builder: Any, lanes: Any) -> Any:
+        step = WIDTH // 2
+        while step:
+            turned = ir.VectorType(cgutils.int32_t, WIDTH)([(lane + step) % WIDTH for lane in range(WIDTH)])
+            others = builder.shuffle_vector(lanes, lanes, turned)
+            lanes = builder.select(_less(builder, lanes, others), lanes, others)
+            step //= 2
+        return builder.extract_element(lanes, cgutils.int32_t(0))
+
+    return types.float32(vector), _lane_by_lane(halve)
 
 
 @intrinsic

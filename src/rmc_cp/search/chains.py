@@ -33,6 +33,8 @@ from rmc_cp.search.stages import SMALL_DAY, Stages, for_mixed_sizes, kept_cold, 
 from rmc_cp.search.teams import advance_as_team
 
 Job = Callable[[], None]
+Observer = Callable[[float, Callable[[], list[IndexedLoad]]], None]
+"""Told after each batch of steps the share of the budget that is used, and how to read the chain's present plan."""
 
 _REGION_ROUND = 5000  # steps in each region, between two redrawings of the borders
 _TEAM_ROUND = 1000  # steps of a team, between two looks at the clock
@@ -63,9 +65,16 @@ class Search:
     """
 
     def __init__(
-        self, incumbent: Incumbent, seed: int, truck_limit: int | None = None, *, afresh: bool = False
+        self,
+        incumbent: Incumbent,
+        seed: int,
+        truck_limit: int | None = None,
+        *,
+        afresh: bool = False,
+        observer: Observer | None = None,
     ) -> None:
         self.incumbent = incumbent
+        self.observer = observer
         self.is_cdp = afresh and is_cdp(incumbent)
         self.empty = layout.empty_schedule(incumbent.reach, truck_limit=truck_limit)
         self.neighbours = neighbours(incumbent.reach, self.empty)
@@ -102,6 +111,7 @@ class _Chain:
     def __init__(self, search: Search, stages: Stages, budget: Budget, seeds: tuple[int, int]) -> None:
         self.incumbent = search.incumbent
         self.empty = search.empty
+        self._observer = search.observer
         self.stages = stages
         self.budget = budget
         self.s = layout.fork(search.empty, *seeds)
@@ -284,6 +294,8 @@ class _Chain:
             done = advance_as_team(self.s, self.w, threads, self.rng, steps, span)
         self.steps += min(done, steps)
         self.incumbent.count(done)
+        if self._observer:
+            self._observer(self._used(), partial(loads_of, self.s, self.s.loads))
 
     def _insert(self, orders: Ints, after_removing: Ints = NO_ORDERS) -> None:
         """Insert the orders greedily, in turn, with no step of annealing. Those that do not fit stay out."""

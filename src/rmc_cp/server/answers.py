@@ -87,6 +87,8 @@ class WarmStart(TypedDict):
     method: str
     seconds: float
     plans: int
+    plan_by: NotRequired[str]
+    bound_by: NotRequired[str]
     unserved: float
     metres: int
     trucks: NotRequired[int]
@@ -117,6 +119,10 @@ class Plan(PlanRecord):
     bound: dict[str, float]
     """For each level of the objective, a value that no valid plan beats."""
     gap: float | None
+    plan_by: str | None = None
+    """The method or the model that found the plan."""
+    bound_by: str | None = None
+    """The model that proved the bound."""
     start: WarmStart | None = None
     grade: Grade | None = None
     as_driven: AsDriven | None = None

@@ -16,7 +16,7 @@ from rmc_cp.operations.replan.reasons import reasons_after_events
 from rmc_cp.rules.referee import require_valid
 from rmc_cp.server.store import Kind, Step
 
-_CLAIMS = ("method", "seed", "status", "seconds", "bound", "gap", "as_driven")
+_CLAIMS = ("method", "seed", "status", "seconds", "bound", "gap", "as_driven", "plan_by", "bound_by")
 
 
 @lru_cache(maxsize=8)

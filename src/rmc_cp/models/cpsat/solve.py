@@ -5,13 +5,15 @@ The incumbent's plan is the hint and the cutoff. Plans and bounds go to the incu
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from ortools.sat.python import cp_model
 
-from rmc_cp.core.incumbent import refereed_if_valid
+from rmc_cp.core.incumbent import Incumbent, refereed_if_valid
 from rmc_cp.domain.objective import Rank
+from rmc_cp.models import solver_log
 from rmc_cp.models.cpsat.formulation import Formulation
 
 INFINITY = 2**62
@@ -63,18 +65,68 @@ def _minimise_level(form: Formulation, level: int, effort: Effort) -> None:
 
 
 def run(form: Formulation, effort: Effort, on_bound: Callable[[int], None]) -> float:
-    """Call CP-SAT once, and return the value of the best solution that it found, or infinity."""
+    """Solve the model, and return the value of the best solution found, or infinity.
+
+    OR-Tools 9.15 has called feasible models infeasible, so that verdict counts only if it comes again with no presolve.
+    Until then a model with no hint, which may be infeasible, gives no bound either.
+    """
+    has_hint = form.model.proto.has_solution_hint()
+    bounds: list[int] = []
+    status, value = _solve(form, effort, on_bound if has_hint else bounds.append, presolve=True)
+    if status == cp_model.INFEASIBLE:
+        bounds.clear()
+        status, value = _solve(form, effort, on_bound if has_hint else bounds.append, presolve=False)
+    if status == cp_model.INFEASIBLE and has_hint:
+        raise Rejected(f"the {form.coverage.name} model rejects a valid plan")
+    if status == cp_model.INFEASIBLE:
+        bounds.append(INFINITY)
+    if bounds:
+        on_bound(max(bounds))
+    return value
+
+
+@contextmanager
+def surviving_rejection(incumbent: Incumbent) -> Iterator[None]:
+    """End the work inside if CP-SAT rejects a valid plan, and tell the user. The plan has passed the referee."""
+    try:
+        yield
+    except Rejected as fault:
+        note = f"A proof was given up, since {fault}. The plan is valid; please report this day."
+        if note not in incumbent.notes:
+            incumbent.notes.append(note)
+
+
+def parameters(form: type[Formulation]) -> dict[str, float]:
+    """Return the parameters with which CP-SAT solves a formulation, but for its threads, its seed and its time.
+
+    None may turn probing off: OR-Tools 9.15 then proves wrong optima of models with optional intervals.
+    """
+    return {
+        "catch_sigint_signal": False,
+        "presolve_inclusion_work_limit": 0,  # with it, OR-Tools 9.15 has proved wrong optima (google/or-tools#5293)
+        **form.settings,
+    }
+
+
+def _solve(
+    form: Formulation, effort: Effort, on_bound: Callable[[int], None], *, presolve: bool
+) -> tuple[object, float]:
+    """Call CP-SAT once, and return its status and the value of its best solution, or infinity."""
     model = form.model
     solver = cp_model.CpSolver()
-    settings: dict[str, float] = {
-        "catch_sigint_signal": False,
+    own: dict[str, float] = {
         "max_time_in_seconds": min(effort.remaining, form.incumbent.timer.remaining),
         "num_workers": effort.workers,
-        "presolve_inclusion_work_limit": 0,  # with it, OR-Tools 9.15 has proved wrong optima (google/or-tools#5293)
         "random_seed": effort.seed % 2**31,
+        "cp_model_presolve": presolve,
     }
-    for name, value in (settings | form.settings).items():
+    for name, value in (own | parameters(type(form))).items():
         setattr(solver.parameters, name, value)
+    lines = [f"CP-SAT on the {form.coverage.name} model: {_size(model)}"]
+    if solver_log.is_kept():
+        solver.parameters.log_search_progress = True
+        solver.parameters.log_to_stdout = False
+        solver.log_callback = lines.append
 
     def report(bound: float) -> None:
         if math.isfinite(bound):
@@ -83,13 +135,15 @@ def run(form: Formulation, effort: Effort, on_bound: Callable[[int], None]) -> f
     solver.best_bound_callback = report
     with form.incumbent.timer.stoppable(solver.stop_search):
         status = solver.solve(model, _Solutions(form))
-    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        report(solver.best_objective_bound)
-    elif status == cp_model.INFEASIBLE and not model.proto.has_solution_hint():
-        on_bound(INFINITY)
-    elif status == cp_model.INFEASIBLE:
-        raise Rejected(f"the {form.coverage.name} model rejects a valid plan")
-    return solver.objective_value if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else math.inf
+    solver_log.note("\n".join(lines))  # in one piece, as other threads may be writing too
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return status, math.inf
+    report(solver.best_objective_bound)
+    return status, solver.objective_value
+
+
+def _size(model: cp_model.CpModel) -> str:
+    return f"{len(model.proto.variables):,} variables, {len(model.proto.constraints):,} constraints"
 
 
 class _Solutions(cp_model.CpSolverSolutionCallback):

@@ -116,10 +116,10 @@ class Lagrangian:
         else:
             self._ascend(most_steps, deadline - time.monotonic(), _FIRST_SIZE, self._prove)
 
-    def dual_after_ascent(self, given: Rank, seconds: float) -> LagrangianDual:
+    def dual_after_ascent(self, given: Rank, seconds: float, most_steps: int = _ROOT_STEPS) -> LagrangianDual:
         """Return the dual of the level after those that are `given`, with its multipliers after a short ascent."""
         self._set_up(given)
-        self._ascend(_ROOT_STEPS, seconds, _FIRST_SIZE, self._prove)
+        self._ascend(min(most_steps, _ROOT_STEPS), seconds, _FIRST_SIZE, self._prove)
         return self._dual
 
     def _set_up(self, given: Rank) -> None:

@@ -35,6 +35,8 @@ class OrderStates(NamedTuple):
     """By state, each load that can come next, with the state after it, or NONE if the order is then whole."""
     slack: int = 0
     """Where only the loads are counted: the minutes by which a pour can be due later than the headway says."""
+    is_by_volume: bool = True
+    """Whether every path delivers the order's volume by rule 1. Where only the loads are counted, some do not."""
 
 
 def states_of(reach: Reach, order: int, pool_of: Sequence[int], largest_only: bool) -> OrderStates:
@@ -140,4 +142,4 @@ def _by_count(reach: Reach, order: int, pool_of: Sequence[int]) -> OrderStates:
             afters.append(NONE)
         transitions.append([(variant, after) for variant in variants for after in afters])
     windows = [reach.pour_window(order, ordinal) for ordinal in range(most)]
-    return OrderStates(windows, transitions, int(table.longest_headway[order]) - headway)
+    return OrderStates(windows, transitions, int(table.longest_headway[order]) - headway, is_by_volume=False)

@@ -52,8 +52,7 @@ class TourModel(Routing):
         "root_lp_iterations": 1_000_000,
     }
 
-    def __init__(self, incumbent: Incumbent, taken: Mapping[tuple[int, int], int] | None = None) -> None:
-        """`taken` counts the bays, by (plant, time), that loads outside this problem hold."""
+    def __init__(self, incumbent: Incumbent) -> None:
         super().__init__(incumbent, TOURS)
         problem, reach = self.problem, self.reach
         self._check_loads(reach.loads)
@@ -65,7 +64,7 @@ class TourModel(Routing):
         for visit in self.visits.values():
             self._add_legs(visit)
         self.each_load_has_one_before_and_one_after()
-        self.plants_have_bays(taken or {})
+        self.plants_have_bays()
         self.trucks_load_where_they_may()
         hauls = [Haul(c, 0, p, v.load_at, leg.used) for c, v in self.visits.items() for p, leg in v.hauls.items()]
         self.one_plant_where_asked(hauls)
@@ -193,18 +192,15 @@ class TourModel(Routing):
             self.model.add(leaving == returning)
 
     @family
-    def plants_have_bays(self, taken: Mapping[tuple[int, int], int]) -> None:  # Eq. 6
+    def plants_have_bays(self) -> None:  # Eq. 6
         for index, plant in enumerate(self.problem.plants):
             loadings = [
                 self.model.new_optional_fixed_size_interval_var(v.load_at, plant.load_minutes, v.hauls[index].used, "")
                 for v in self.visits.values()
                 if index in v.hauls and plant.load_minutes
             ]
-            held = {time: bays for (where, time), bays in taken.items() if where == index and loadings}
-            bays = [1] * len(loadings) + list(held.values())
-            loadings += [self.model.new_fixed_size_interval_var(time, plant.load_minutes, "") for time in held]
-            if sum(bays) > plant.bays:
-                self.model.add_cumulative(loadings, bays, plant.bays)
+            if len(loadings) > plant.bays:
+                self.model.add_cumulative(loadings, [1] * len(loadings), plant.bays)
 
     @family
     def trucks_load_where_they_may(self) -> None:

@@ -35,6 +35,7 @@ class Bounder:
         self.objective = objective
         self.rank = score.rank(objective)
         self.interrupted = False
+        self.bound_by: str | None = None
         self._down = past.histories.keys() - {truck.id for truck in past.working_trucks}
 
     @cached_property
@@ -167,6 +168,7 @@ class Bounder:
                 CombinatorialBounds(rest).prove()
                 if most_steps:
                     lagrangian_bound(rest, 0.9 * rest.timer.remaining, most_steps)
+        self.bound_by = rest.bound_by
 
     def _fewest_trucks(self, rest: Incumbent) -> int:
         problem = replace(self.problem, objective="fleet", surcharges=None)

@@ -142,7 +142,7 @@ def replan(
     report["pump_delays"] = [{"pump": pump, "minutes": minutes} for pump, minutes in (pump_delays or {}).items()]
     event = build(Event, report, lambda path: "now" if path == ("time",) else f"{path[0]}: {path[-1]}")
     settings = prepare(method, time_limit, seed, workers, iterations, parameters, objective=objective)
-    settings = seeded(settings, warm_start, warm_share)
+    settings = seeded(settings, warm_start, warm_share, objective)
     if day.uncertainty and objective == "cost":
         warm_up_driving()
 
@@ -201,6 +201,8 @@ def replan(
         interrupted=improver.interrupted or bounder.interrupted,
         notes=tuple(notes(past, new, verdict)),
         start=improver.start,
+        plan_by="replan",
+        bound_by=bounder.bound_by,
         abandoned=abandoned,
         changes=changes,
         kept=max(1 - moved / later, 0) if later else 1.0,

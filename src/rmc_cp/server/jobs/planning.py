@@ -33,7 +33,7 @@ _MINUTES_TO_A_SITE = 180
 
 
 def warm_up() -> None:
-    prepare("auto", 0, 0, 1)
+    prepare("auto", 0, 0, 1, objective="cost")
 
 
 def warm_up_with_simulation() -> None:
@@ -146,6 +146,7 @@ def _with_earlier_bound(base: Step, result: Result) -> Result:
     ties = own == was or (len(own) > 1 and own[:-1] == was[:-1])
     if not ties or (result.bound and as_rank(result.bound) >= known):
         return result
+    result = replace(result, bound_by=claims.get("bound_by"))
     if known == own:
         return replace(result, status="optimal", bound=claims["bound"], gap=0.0)
     is_last_open = own != was and known[:-1] == own[:-1]

@@ -1,0 +1,193 @@
+"""The duty formulation against brute force, and against the tour formulation on days too large for that."""
+
+import os
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from rmc_cp import Costs, check, generate, solve
+from rmc_cp.core.incumbent import Incumbent
+from rmc_cp.core.problem import Problem
+from rmc_cp.models import proofs
+from rmc_cp.models.cpsat.solve import Effort
+from rmc_cp.models.duties import branching, column_generation, node
+from rmc_cp.models.duties.column_generation import ColumnGeneration
+from rmc_cp.models.duties.coverage import duties_can_prove
+from rmc_cp.models.duties.pool import Pool
+from rmc_cp.models.duties.pricing import networks, pricer
+from rmc_cp.models.duties.pricing.pools import pools_by_size
+from rmc_cp.models.duties.pricing.pricer import Limits
+from rmc_cp.models.duties.prove import bound_by_duties, prove_by_duties
+from rmc_cp.models.duties.tuning import TUNING
+from rmc_cp.models.lagrangian import order_states
+from rmc_cp.models.lagrangian.bound import Lagrangian
+from rmc_cp.models.limits import Unsuitable
+from tests.models import test_city_rules, test_real_rules
+from tests.tiny import city_day, plans, tiny_day
+
+SEEDS = range(int(os.environ.get("RMC_TINY_DAYS", 40)))
+
+
+@pytest.fixture(autouse=True)
+def no_other_bound(monkeypatch):
+    """The Lagrangian bound gives the first dual values, and would prove many a tiny day by itself."""
+    monkeypatch.setattr(Lagrangian, "_prove", lambda *_: None)
+
+
+def tune(monkeypatch, **values):
+    for module in (branching, column_generation, node):
+        monkeypatch.setattr(module, "TUNING", replace(TUNING, **values))
+
+
+def served_in_full(day):
+    """The day without the orders that its best plan leaves out, and the plans that serve all of it, cheapest first."""
+    day = day.model_copy(update={"costs": day.costs or Costs()})
+    served = plans(day)[min(plans(day), key=lambda outcome: outcome[:4])].by("order")
+    day = day.model_copy(update={"orders": tuple(order for order in day.orders if order.id in served)})
+    whole = [(outcome.cost, plan) for outcome, plan in plans(day).items() if not outcome.unserved] if served else []
+    return day, sorted(whole, key=lambda pair: pair[0])
+
+
+@cache
+def day_of(seed):
+    day = city_day(seed) if seed % 2 else tiny_day(seed, real=seed % 8 > 0, fixed=seed % 10 == 0, trucks=3)
+    return served_in_full(day)
+
+
+def starting_from(day, plan):
+    incumbent = Incumbent(Problem.of(day, "cost"), repeatable=True)
+    incumbent.submit(plan, "start")
+    return incumbent
+
+
+def assert_proves_the_optimum(day, whole):
+    """From the dearest plan, and from the one that is next to the best."""
+    optimum = whole[0][0]
+    for _, plan in (whole[-1], next((pair for pair in whole if pair[0] > optimum), whole[0])):
+        incumbent = starting_from(day, plan)
+        prove_by_duties(incumbent, Effort())
+        assert incumbent.bounds()[1] <= optimum
+        if duties_can_prove(incumbent):
+            assert incumbent.rank == incumbent.bounds() == (0, optimum)
+
+
+def test_many_of_these_days_have_a_choice_of_plans_and_a_proof():
+    days = [day_of(seed) for seed in SEEDS]
+    open_ones = [day for day, whole in days if whole and whole[0][0] < whole[-1][0]]
+    assert sum(duties_can_prove(Incumbent(Problem.of(day, "cost"))) for day in open_ones) > len(days) / 4
+
+
+@pytest.mark.parametrize("by_branching", [False, True])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_duties_prove_the_optimum(monkeypatch, seed, by_branching):
+    if by_branching:  # CP-SAT then gets a branch only once every pour has one time
+        tune(monkeypatch, few_arcs=0, duties_at_settled_times=0, least_spread=0.01)
+    day, whole = day_of(seed)
+    if whole:
+        assert_proves_the_optimum(day, whole)
+
+
+@pytest.mark.parametrize(
+    "day",
+    [
+        *(test_real_rules.on_the_edge(name) for name in test_real_rules.EDGES if name != "under way"),
+        *(test_city_rules.on_the_edge(name, spare) for name in test_city_rules.EDGES for spare in (0, -1)),
+    ],
+)
+def test_the_duties_prove_the_days_on_which_one_minute_decides(day):
+    day, whole = served_in_full(day)
+    if whole:
+        assert_proves_the_optimum(day, whole)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_bound_holds_with_pooled_classes_wide_lanes_and_counted_loads(monkeypatch, seed):
+    monkeypatch.setattr(networks, "_WIDTHS", [(1, 12, 60)[seed % 3]])
+    monkeypatch.setattr(order_states, "_MOST_STATES", (1, 2000)[seed // 3 % 2])
+    day, whole = day_of(seed)
+    if whole:
+        incumbent = starting_from(day, whole[-1][1])
+        ColumnGeneration(incumbent, [0] * len(incumbent.problem.table.classes)).run(1e6)
+        assert 0 < incumbent.bounds()[1] <= whole[0][0]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_pricing_mends_any_dual_values_into_a_bound(seed):
+    day, whole = day_of(seed)
+    if not whole:
+        return
+    incumbent = starting_from(day, whole[-1][1])
+    lp = ColumnGeneration(incumbent, pools_by_size(incumbent.reach))
+    rng = np.random.default_rng(seed)
+    for scale in (1, 3, 1e6):
+        duals = lp.pricer.in_ticks(scale * lp.load_cost * rng.random(len(lp.pricer.supply)))
+        duals[lp.pricer.pours :] = -rng.integers(0, 100, len(duals) - lp.pricer.pours)
+        lp.pricer.price(duals, np.ones(lp.pricer.pours, bool), Limits(0, 0), np.zeros(0, bool))
+        assert 100 * lp.in_money(lp.pricer.value(duals)) <= whole[0][0] + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("RMC_TINY_DAYS", 8)) // 4))
+def test_the_duties_and_the_tours_prove_the_same_cost(seed):
+    day = generate("supplier", loads=6, trucks=4, seed=seed)
+    start = solve(day, method="manual").plan
+    by_duties, by_tours = starting_from(day, start), starting_from(day, start)
+    proofs.prove_by_tours(by_tours, Effort())
+    if by_duties.rank[0] == 0:
+        prove_by_duties(by_duties, Effort())
+        assert by_duties.rank == by_duties.bounds() == by_tours.bounds()
+
+
+@cache
+def twenty_loads():
+    day = generate("supplier", loads=20, seed=6)
+    return day, solve(day, method="search", iterations=20_000, workers=1).plan
+
+
+def test_a_day_of_twenty_loads_is_proved_by_branch_and_price():
+    incumbent = starting_from(*twenty_loads())
+    prove_by_duties(incumbent, Effort())
+    assert incumbent.rank == incumbent.bounds() == (0, 193_605)
+    assert (incumbent.plan_by, incumbent.bound_by) == ("duties", "duties")
+
+
+def test_a_graph_that_cannot_hold_the_gap_gives_a_bound_and_no_proof(monkeypatch):
+    monkeypatch.setattr(pricer, "_MOST_ARCS", 10_000)
+    root, tree = starting_from(*twenty_loads()), starting_from(*twenty_loads())
+    bound_by_duties(root, 1e6)
+    prove_by_duties(tree, Effort())
+    assert root.bounds()[1] < tree.bounds()[1] < 193_605
+
+
+def test_a_plan_that_leaves_a_possible_order_out_gets_no_bound_from_the_duties():
+    with pytest.raises(Unsuitable, match="serves every order"):
+        prove_by_duties(Incumbent(Problem.of(twenty_loads()[0], "cost")), Effort())
+
+
+def test_classes_are_pooled_where_the_loads_part_them():
+    day = generate("supplier", loads=60)
+    sizes = (5, 6, 7, 7.5, 9, 12, 14)
+    trucks = [truck.model_copy(update={"capacity": sizes[n % 7], "type": None}) for n, truck in enumerate(day.trucks)]
+    change = {"truck_types": None, "assigned": None, "volume": 30}
+    orders = [o.model_copy(update=change | {"load_size": (7.5, 12, 7.5)[n % 3]}) for n, o in enumerate(day.orders)]
+    day = day.model_copy(update={"trucks": tuple(trucks), "orders": tuple(orders)})
+    assert pools_by_size(Incumbent(Problem.of(day, "cost")).reach) == [0, 0, 0, 1, 1, 2]
+
+
+@pytest.mark.parametrize("objective", ["cost", "distance", "fleet"])
+@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
+def test_a_pool_prices_duties_as_the_referee_does_and_picks_the_best_plan_in_it(seed, objective):
+    day, whole = day_of(seed)
+    if not whole:
+        return
+    incumbent = Incumbent(Problem.of(day, objective), repeatable=True)
+    ranked = sorted((plan for _, plan in whole), key=lambda plan: check(day, plan, objective).score.rank(objective))
+    incumbent.submit(ranked[-1], "start")
+    pool = Pool(incumbent)
+    for plan in ranked:
+        pool.add(incumbent.problem.indexed(plan))
+    pool.pick(Effort())  # an invalid plan would raise
+    best = check(day, ranked[0], objective).score.rank(objective)
+    assert incumbent.rank == best or incumbent.reach.pumps or objective == "fleet"
+    assert incumbent.bounds()[-1] == 0
