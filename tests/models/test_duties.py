@@ -12,7 +12,7 @@ from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.problem import Problem
 from rmc_cp.models import proofs
 from rmc_cp.models.cpsat.solve import Effort
-from rmc_cp.models.duties import branching, column_generation, node
+from rmc_cp.models.duties import branching, column_generation, node, subtree
 from rmc_cp.models.duties.column_generation import ColumnGeneration
 from rmc_cp.models.duties.coverage import duties_can_prove
 from rmc_cp.models.duties.pool import Pool
@@ -37,7 +37,7 @@ def no_other_bound(monkeypatch):
 
 
 def tune(monkeypatch, **values):
-    for module in (branching, column_generation, node):
+    for module in (branching, column_generation, node, subtree):
         monkeypatch.setattr(module, "TUNING", replace(TUNING, **values))
 
 
@@ -52,7 +52,7 @@ def served_in_full(day):
 
 @cache
 def day_of(seed):
-    day = city_day(seed) if seed % 2 else tiny_day(seed, real=seed % 8 > 0, fixed=seed % 10 == 0, trucks=3)
+    day = city_day(seed) if seed % 2 else tiny_day(seed, real=seed % 8 > 0, fixed=seed % 10 == 0)
     return served_in_full(day)
 
 
@@ -109,7 +109,7 @@ def test_the_bound_holds_with_pooled_classes_wide_lanes_and_counted_loads(monkey
     day, whole = day_of(seed)
     if whole:
         incumbent = starting_from(day, whole[-1][1])
-        ColumnGeneration(incumbent, [0] * len(incumbent.problem.table.classes)).run(1e6)
+        ColumnGeneration(incumbent, [0] * len(incumbent.problem.table.classes)).solve_root(1e6)
         assert 0 < incumbent.bounds()[1] <= whole[0][0]
 
 

@@ -69,7 +69,7 @@ class AutoTuning:
 
     proof_loads: int = 16
     """The loads up to which the arc or the tour formulation is tried. They seldom prove a larger day with slack."""
-    duties_share_before_tours: float = 0.6
+    duties_share: float = 0.6
     """The share for the duty formulation on so small a day under the objective `cost`."""
 
     # The proving thread's second phase: a bound on the later levels, once the search has settled what it serves.

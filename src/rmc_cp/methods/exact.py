@@ -10,7 +10,6 @@ from rmc_cp.domain.fields import Parameters
 from rmc_cp.models import lns, proofs
 from rmc_cp.models.bounds.combinatorial import CombinatorialBounds
 from rmc_cp.models.cpsat.solve import Effort, surviving_rejection
-from rmc_cp.models.duties.coverage import duties_can_prove
 from rmc_cp.models.duties.prove import prove_by_duties
 from rmc_cp.models.flow.time_expanded_network import FLOW
 from rmc_cp.models.lagrangian.bound import lagrangian_bound
@@ -28,6 +27,7 @@ _FLOW_BEFORE_TOURS = 0.4
 _DUTIES_BEFORE_TOURS = 0.6
 _LAGRANGIAN_BEFORE_TOURS = 0.3
 _LAGRANGIAN_BEFORE_LNS = 0.4
+_MOST_LOADS_FOR_TOURS = 16  # on a larger day under the objective cost, the duties may take all the time
 _SECONDS_FOR_A_SUBPROBLEM = 5  # at most, so that one hard subproblem does not hold up the LNS
 
 
@@ -109,7 +109,8 @@ def _prove_by_tours(incumbent: Incumbent, effort: Effort, *, alone: bool) -> Non
             else:
                 proofs.prove_by_flow(incumbent, effort.share(_FLOW_BEFORE_TOURS))
         with suppress(Unsuitable):
-            prove_by_duties(incumbent, effort.share(1 if duties_can_prove(incumbent) else _DUTIES_BEFORE_TOURS))
+            is_large = incumbent.reach.loads > _MOST_LOADS_FOR_TOURS
+            proofs.prove_by_tours_or_duties(incumbent, effort.share(1 if is_large else _DUTIES_BEFORE_TOURS))
         lagrangian_bound(incumbent, _LAGRANGIAN_BEFORE_TOURS * effort.remaining)
     if incumbent.open_level() is not None:
         proofs.prove_by_tours(incumbent, effort)

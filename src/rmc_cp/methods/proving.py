@@ -31,9 +31,9 @@ def prove(incumbent: Incumbent, seed: int, seconds: float, bound_share: float) -
         elif _choices(incumbent) <= TUNING.interval_choices:
             _prove_by_intervals(incumbent, effort)
     is_small = _is_small(incumbent)
-    if is_small and duties_can_prove(incumbent) and incumbent.open_level() is not None:
+    if is_small and duties_can_prove(incumbent):
         with suppress(Unsuitable), surviving_rejection(incumbent):
-            prove_by_duties(incumbent, effort.share(TUNING.duties_share_before_tours))
+            proofs.prove_by_tours_or_duties(incumbent, effort.share(TUNING.duties_share))
     last_level = None if is_small else 0  # a larger day's later levels wait until the search has settled what it serves
     lagrangian_bound(incumbent, bound_share * effort.remaining, last_level=last_level)
     if is_small and incumbent.open_level() is not None:

@@ -7,6 +7,7 @@ from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.models.arcs.model import ARCS, ArcModel
 from rmc_cp.models.cpsat.solve import Effort, minimise
 from rmc_cp.models.duties.coverage import duties_can_prove
+from rmc_cp.models.duties.prove import prove_by_duties
 from rmc_cp.models.flow.column_generation import generate_columns
 from rmc_cp.models.flow.objective import WeightedObjective
 from rmc_cp.models.flow.reduced_cost_fixing import (
@@ -17,6 +18,9 @@ from rmc_cp.models.flow.reduced_cost_fixing import (
 from rmc_cp.models.flow.time_expanded_network import FLOW, MOST_ARCS, TimeExpandedNetwork
 from rmc_cp.models.intervals import IntervalModel
 from rmc_cp.models.tours.model import TourModel
+
+_TINY_DAY = 8  # loads
+_FIRST_TRY_SHARE = 0.1
 
 _BETWEEN_ORDERS = frozenset({"pumps", "after"})
 """The rules that tie one order to another. The flow formulation does not see them."""
@@ -113,3 +117,11 @@ def prove_by_arcs(incumbent: Incumbent, effort: Effort) -> None:
 
 def prove_by_tours(incumbent: Incumbent, effort: Effort) -> None:
     minimise(TourModel(incumbent), effort)
+
+
+def prove_by_tours_or_duties(incumbent: Incumbent, effort: Effort) -> None:
+    """Run the duty formulation. On a tiny day the tours get a short try first, as rules that its LP relaxes may bind."""
+    if incumbent.reach.loads <= _TINY_DAY and incumbent.open_level() is not None:
+        prove_by_tours(incumbent, effort.share(_FIRST_TRY_SHARE))
+    if incumbent.open_level() is not None:
+        prove_by_duties(incumbent, effort)

@@ -6,6 +6,7 @@ problem is solved at a temperature, which falls from round to round.
 
 import math
 import time
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,19 +18,25 @@ from rmc_cp.models.duties.coverage import DUTIES
 from rmc_cp.models.duties.graph import Graph
 from rmc_cp.models.duties.initial_duals import initial_duals
 from rmc_cp.models.duties.master import solve_master
-from rmc_cp.models.duties.pricing.layout import Layout
+from rmc_cp.models.duties.pricing.layout import Layout, Window
 from rmc_cp.models.duties.pricing.pricer import Limits, Pricer
-from rmc_cp.models.duties.pricing.tables import NONE
-from rmc_cp.models.duties.tuning import TUNING
+from rmc_cp.models.duties.pricing.tables import NEVER, NONE
+from rmc_cp.models.duties.tuning import TUNING, Cooling
+from rmc_cp.models.duties.splits import Split, widest_splits
 from rmc_cp.models.lagrangian.bound import Lagrangian
 from rmc_cp.runtime.arrays import Flags, Floats
 
 
 class Dual(NamedTuple):
-    """Dual values at which no duty has a negative reduced cost, and the bound that they give, in ticks."""
+    """Dual values at which no duty has a negative reduced cost, and what is known of them."""
 
     values: Floats
     bound: float
+    """In ticks."""
+    duty_slack: Floats
+    """As in `Pricer`."""
+    splits: list[Split]
+    """The ways to branch on the last master problem's solution, the widest first."""
 
 
 class ColumnGeneration:
@@ -68,44 +75,59 @@ class ColumnGeneration:
         return self.layout.rates.cents(self._fixed_cost + round((bound - self.ROUNDING) * self.layout.tick))
 
     def prove(self, bound: float) -> None:
-        """Tell the incumbent that no plan costs fewer ticks."""
-        self.incumbent.prove((self.incumbent.reach.lost,), self._cents(bound), DUTIES)
+        """Tell the incumbent that no plan costs fewer ticks, unless it costs as much as its own."""
+        self.incumbent.prove((self.incumbent.reach.lost,), self._cents(min(bound, self.cutoff)), DUTIES)
 
-    def run(self, seconds: float) -> Dual | None:
-        """Generate columns until the last temperature, or for about so long. Returns the best dual values, if any."""
+    def solve_root(self, seconds: float) -> Dual:
+        """Solve the day's LP for about so long at most, and prove its bounds on the way."""
         deadline = time.monotonic() + seconds
-        incumbent, pricer = self.incumbent, self.pricer
-        duals = self._first_duals(seconds)
-        temperature = TUNING.first_temperature * self.load_cost
-        best: Dual | None = None
+        start = Dual(self._first_duals(seconds), -math.inf, self.pricer.duty_slack.copy(), [])
+        best = start
+        for best in self._rounds(start, TUNING.root, deadline):
+            self.prove(best.bound)
+        return best
+
+    def solve_branch(self, parent: Dual, windows: Iterable[Window], seconds: float) -> Dual:
+        """Solve the LP of the plans that keep to the windows, which are among the parent's."""
+        self.layout.narrow(windows)
+        *_, last = parent, *self._rounds(parent._replace(bound=-math.inf), TUNING.branch, time.monotonic() + seconds)
+        return last
+
+    def _rounds(self, start: Dual, cooling: Cooling, deadline: float) -> Iterator[Dual]:
+        """Generate columns until the last temperature, and yield the best dual values after each full round."""
+        pricer = self.pricer
+        pricer.duty_slack[:] = start.duty_slack
+        best, duals = start, start.values
+        temperature = cooling.first * self.load_cost
         used = np.zeros(0, bool)
+        splits: list[Split] = []
         longest_round = 0.0
-        for number in range(1, TUNING.most_rounds + 1):
+        for number in range(1, cooling.most_rounds + 1):
             began = time.monotonic()
-            is_cold = temperature < TUNING.last_temperature * self.load_cost
-            is_last = is_cold or number == TUNING.most_rounds or began + TUNING.last_rounds * longest_round > deadline
-            is_full = is_last or number % (TUNING.quick_rounds + 1) == 0
+            is_late = number == cooling.most_rounds or began + TUNING.last_rounds * longest_round > deadline
             duals = pricer.in_ticks(duals)
-            pricer.value(duals)
-            most_slack = math.inf if is_full else TUNING.priced_slack * temperature
-            priced = pricer.order_slack + pricer.duty_slack < most_slack
+            is_last = pricer.value(duals) > NEVER / 2 or is_late or temperature < cooling.last * self.load_cost
+            is_full = is_last or number % cooling.full_every == 0
+            priced = pricer.order_slack + pricer.duty_slack < TUNING.priced_slack * temperature
+            if is_full:  # else a skipped pour with a negative duty would pull down the wanted pours of that duty
+                self._rebate(duals, ~priced, TUNING.rebate_share)
+                priced[:] = True
             graph = self._price(duals, priced, 0 if is_last else temperature, used)
             if is_full:
-                bound = pricer.value(duals)
-                self.prove(bound)
-                solver_log.note(f"duties: round {number}, bound {self.in_money(bound):,.2f}")
-                best = Dual(duals, bound) if best is None or bound > best.bound else best
-            if graph is None or incumbent.is_proved(1):
-                break
+                found = Dual(duals, pricer.value(duals), pricer.duty_slack.copy(), splits)
+                best = found if found.bound > best.bound else best._replace(splits=splits)
+                solver_log.note(f"duties: round {number}, bound {self.in_money(min(found.bound, self.cutoff)):,.2f}")
+                yield best
+            if graph is None or best.bound >= self.cutoff:
+                return
             solver_log.note(f"duties: round {number}, a master problem of {len(graph.arcs):,} arcs")
-            solution = solve_master(pricer, graph, duals, temperature, TUNING.sweeps)
+            solution = solve_master(pricer, graph, duals, temperature, cooling.sweeps)
             pricer.duty_slack += (duals - solution.duals)[: pricer.pours]
             duals = solution.duals
             used = _vertices_in_use(graph, solution.flows)
-            if solution.unsettled < TUNING.unsettled_share * incumbent.reach.loads:
-                temperature *= TUNING.cooling
+            splits = widest_splits(graph, solution.flows, self.layout.order_of)
+            temperature = cooling.after(temperature, solution.unsettled / self.incumbent.reach.loads)
             longest_round = max(longest_round, time.monotonic() - began)
-        return best
 
     def _first_duals(self, seconds: float) -> Floats:
         """Run a short subgradient ascent. In a repeatable solve only its steps end it, and never the clock."""
@@ -114,7 +136,20 @@ class ColumnGeneration:
         steps = TUNING.lagrangian_steps_for_a_load * incumbent.reach.loads
         lagrangian = Lagrangian(incumbent)
         dual = lagrangian.dual_after_ascent(incumbent.rank[:1], math.inf if incumbent.is_repeatable else seconds, steps)
-        return initial_duals(self.pricer, dual, TUNING.most_rebate * self.load_cost)
+        duals = initial_duals(self.pricer, dual)
+        self._rebate(duals, np.ones(self.pricer.pours, bool), 1)  # or every pour would have a duty that breaks even
+        return duals
+
+    def _rebate(self, duals: Floats, pours: Flags, share: float) -> None:
+        """Lower those pours' dual values by that share of what their orders can spare without changing their minds."""
+        pricer, reach = self.pricer, self.incumbent.reach
+        pricer.value(duals)
+        loads = np.array(reach.fewest_loads)[reach.possible][self.layout.order_of]
+        rebates = pours * np.floor(
+            np.minimum(share * pricer.order_slack / (loads + 1), TUNING.most_rebate * self.load_cost)
+        )
+        duals[: pricer.pours] -= rebates
+        pricer.duty_slack += rebates
 
     def _price(self, duals: Floats, pours: Flags, temperature: float, used: Flags) -> Graph | None:
         """Price those pours, and return the graph of the next master problem, or None at a temperature of 0."""

@@ -8,12 +8,8 @@ from rmc_cp.models.lagrangian.subgradient import LagrangianDual
 from rmc_cp.runtime.arrays import Floats
 
 
-def initial_duals(pricer: Pricer, lagrangian: LagrangianDual, most_rebate: float) -> Floats:
-    """Return the dual values at which a pour is worth what the Lagrangian relaxation charges for its load.
-
-    Then every pour would have a duty that breaks even, and pricing would hand over all of them. So a pour that its
-    order does not want is made cheaper, by a share of its slack that leaves every schedule's slack positive.
-    """
+def initial_duals(pricer: Pricer, lagrangian: LagrangianDual) -> Floats:
+    """Return the dual values at which a pour is worth what the Lagrangian relaxation charges for its load."""
     layout = pricer.layout
     stops = layout.stops
     fleet = lagrangian.fleet
@@ -26,12 +22,7 @@ def initial_duals(pricer: Pricer, lagrangian: LagrangianDual, most_rebate: float
         is_alike = np.isin(shifts["pool"], pools) & (shifts["home"] == kind.home) & (shifts["fee"] == kind.fee)
         kinds.append(fleet.shift_multiplier[is_alike].min())
     in_units = np.concatenate([*pours, -fleet.bay_multiplier[slots], np.negative(kinds)])
-    duals = pricer.in_ticks(in_units / layout.tick)
-
-    pricer.value(duals)
-    loads = np.array(layout.reach.fewest_loads)[layout.reach.possible][layout.order_of]
-    duals[: pricer.pours] -= np.minimum(pricer.order_slack / (loads + 1), most_rebate)
-    return duals
+    return pricer.in_ticks(in_units / layout.tick)
 
 
 def _load_costs(pricer: Pricer, lagrangian: LagrangianDual, variant: Variant) -> Floats:

@@ -1,4 +1,4 @@
-"""One node of the branch-and-price tree while it is being solved: its LP, and CP-SAT on the duties that it has left."""
+"""One node of a subtree while it is being solved: its LP, and CP-SAT on the duties that it has left."""
 
 import math
 
@@ -54,19 +54,19 @@ class Node:
     def generate_columns(self) -> None:
         """Solve the LP down to the last temperature, with the node's own graph in place of the day's networks."""
         lp = self._lp
-        temperature = TUNING.branch_temperature * lp.load_cost
-        for _ in range(TUNING.most_branch_rounds):
+        cooling = TUNING.node
+        temperature = cooling.first * lp.load_cost
+        for _ in range(cooling.most_rounds):
             lp.incumbent.timer.raise_if_stopped()
-            if self.is_closed or temperature < TUNING.last_branch_temperature * lp.load_cost:
+            if self.is_closed or temperature < cooling.last * lp.load_cost:
                 return
             limits = np.where(self.graph.arcs["state"] == NONE, TUNING.duty_slack, TUNING.schedule_slack)
             chosen = (self._slacks.own < limits * temperature) | (self.flows > TUNING.used_flow)
-            solution = solve_master(lp.pricer, self.graph.only(chosen), self.duals, temperature, TUNING.branch_sweeps)
+            solution = solve_master(lp.pricer, self.graph.only(chosen), self.duals, temperature, cooling.sweeps)
             self.duals = solution.duals
             self.flows = np.zeros(len(chosen))
             self.flows[chosen] = solution.flows
-            if solution.unsettled < TUNING.unsettled_share * lp.incumbent.reach.loads:
-                temperature *= TUNING.branch_cooling
+            temperature = cooling.after(temperature, solution.unsettled / lp.incumbent.reach.loads)
             self._price()
 
     def _price(self) -> None:

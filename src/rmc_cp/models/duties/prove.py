@@ -2,7 +2,7 @@
 
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.models.cpsat.solve import Effort
-from rmc_cp.models.duties.branching import Tree
+from rmc_cp.models.duties.branching import branch_and_price
 from rmc_cp.models.duties.column_generation import ColumnGeneration
 from rmc_cp.models.duties.coverage import duties_can_prove, require_duties
 from rmc_cp.models.duties.pricing.pools import pools_by_size
@@ -11,7 +11,7 @@ from rmc_cp.models.duties.pricing.pools import pools_by_size
 def bound_by_duties(incumbent: Incumbent, seconds: float) -> None:
     """Bound the cost by the LP, with the truck classes pooled."""
     require_duties(incumbent)
-    ColumnGeneration(incumbent, pools_by_size(incumbent.reach)).run(seconds)
+    ColumnGeneration(incumbent, pools_by_size(incumbent.reach)).solve_root(seconds)
 
 
 def prove_by_duties(incumbent: Incumbent, effort: Effort) -> None:
@@ -21,6 +21,6 @@ def prove_by_duties(incumbent: Incumbent, effort: Effort) -> None:
         bound_by_duties(incumbent, effort.remaining)
         return
     lp = ColumnGeneration(incumbent, list(range(len(incumbent.problem.table.classes))))
-    root = lp.run(effort.remaining)
-    if root and lp.layout.keeps_volumes and not incumbent.is_proved(1) and effort.remaining:
-        Tree(lp, root, effort).search()
+    root = lp.solve_root(effort.remaining)
+    if lp.layout.keeps_volumes and not incumbent.is_proved(1) and effort.remaining:
+        branch_and_price(lp, root, effort)

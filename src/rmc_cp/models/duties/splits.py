@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rmc_cp.models.duties.graph import Graph
+from rmc_cp.units import WEEK
+from rmc_cp.models.duties.pricing.layout import Window
 from rmc_cp.models.duties.pricing.tables import NONE, Arc
 from rmc_cp.runtime.arrays import Flags, Floats, Ints, Table
 
@@ -13,7 +15,7 @@ _LEAST_WEIGHT = 1e-3
 
 
 class Split(NamedTuple):
-    """The pour that takes an order past a state starts by a minute, or after it. Every schedule has one such pour."""
+    """A way to branch: the pour that takes an order past a state starts by a minute, or after it."""
 
     spread: float
     """The mean minutes by which that pour strays from its mean time."""
@@ -21,11 +23,14 @@ class Split(NamedTuple):
     state: int
     minute: int
 
-    def barred(self, pours: Table[Arc], order_of: Ints) -> tuple[Flags, Flags]:
-        """Return, for each half, which of these pours of schedules it rules out."""
-        is_it = (order_of[pours["row"]] == self.order) & _passes(pours, self.state)
-        is_late = pours["minute"] > self.minute
-        return is_it & is_late, is_it & ~is_late
+    def halves(self) -> tuple[Window, Window]:
+        return Window(self.order, self.state, 0, self.minute), Window(self.order, self.state, self.minute + 1, WEEK)
+
+
+def outside(window: Window, pours: Table[Arc], order_of: Ints) -> Flags:
+    """Return which of these pours of schedules the window rules out."""
+    is_it = (order_of[pours["row"]] == window.order) & _passes(pours, window.state)
+    return is_it & ((pours["minute"] < window.opens) | (pours["minute"] > window.closes))
 
 
 def is_scheduled_pour(arcs: Table[Arc]) -> Flags:

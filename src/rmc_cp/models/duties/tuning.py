@@ -1,6 +1,27 @@
 """The tuning values of the duty formulation. None can make a plan or a bound wrong."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+
+_UNSETTLED_SHARE = 0.04
+
+
+class Cooling(NamedTuple):
+    """How the temperature of the master problem falls from round to round."""
+
+    first: float
+    last: float
+    factor: float
+    most_rounds: int
+    sweeps: int
+    """The most sweeps of the master problem in a round."""
+    full_every: int = 100
+    """Every so many rounds price all pours, and so give a bound. The last round always does."""
+
+    def after(self, temperature: float, unsettled_share: float) -> float:
+        """Return the next round's temperature. It stays the same while many loads are on rows that do not hold."""
+        return temperature * self.factor if unsettled_share < _UNSETTLED_SHARE else temperature
 
 
 @dataclass(frozen=True)
@@ -15,21 +36,17 @@ class DutyTuning:
     lagrangian_share: float = 0.15
     """The most for that ascent, as a share of the time."""
     most_rebate: float = 0.5
-    """The most by which an unwanted pour starts cheaper than the Lagrangian bound has it, in average loads."""
+    """The most by which the dual value of an unwanted pour is lowered at a time, in average loads."""
 
+    rebate_share: float = 0.5
+    """How much of what its order can spare a skipped pour gets before a full round."""
     least_load_cost: float = 10_000
     """The least that counts as an average load, in ticks, so that no temperature is under a tick."""
 
     # Column generation.
-    first_temperature: float = 0.01
-    last_temperature: float = 0.0003
-    cooling: float = 0.65
-    """The factor on the temperature after a round that has settled."""
-    unsettled_share: float = 0.04
-    """A round has settled if no more than this share of the loads is on rows that do not hold."""
-    most_rounds: int = 60
-    sweeps: int = 60
-    """The most sweeps of the master problem in a round."""
+    root: Cooling = Cooling(first=0.01, last=0.0003, factor=0.65, most_rounds=60, sweeps=60, full_every=5)
+    branch: Cooling = Cooling(first=0.006, last=0.0006, factor=0.55, most_rounds=14, sweeps=60, full_every=4)
+    node: Cooling = Cooling(first=0.004, last=0.0004, factor=0.55, most_rounds=14, sweeps=40)
     schedule_slack: float = 12
     """The slack under which a schedule's arc is in the master problem."""
     duty_slack: float = 20
@@ -38,8 +55,6 @@ class DutyTuning:
     """The flow from which an arc stays in the master problem, whatever its slack."""
     priced_slack: float = 60
     """A quick round of pricing skips the pours whose two slacks come to more. It gives no bound."""
-    quick_rounds: int = 4
-    """The quick rounds between two full ones."""
     last_rounds: float = 1.5
     """The last round begins once there is time for only so many of the longest."""
     shrinking: float = 0.75
@@ -47,31 +62,28 @@ class DutyTuning:
 
     # Branch and price.
     first_reach: float = 0.15
-    """The slack, in average loads, of the first try at the graph of the tree. Its size tells how far to go."""
-    tree_arcs: int = 2_500_000
-    """The arcs that this graph should have, if the gap allows more."""
-    growth: float = 3.5
-    """The arcs grow with about this power of the slack."""
-    branch_temperature: float = 0.004
-    last_branch_temperature: float = 0.0004
-    branch_cooling: float = 0.55
-    most_branch_rounds: int = 14
-    branch_sweeps: int = 40
+    """The reach, in average loads, of the first try at a subtree's graph."""
+    subtree_arcs: int = 4_400_000
+    """The arcs that this graph should have, if the gap calls for more."""
+    growth: float = 2.5
+    """The arcs grow with about this power of the reach."""
+    least_growth: float = 1.08
+    """The factor on the reach that is worth another try."""
     candidates: int = 3
     """The splits that strong branching tries."""
+    strong_branching_arcs: int = 1_200_000
+    """The arcs up to which it does. A larger node would take too much time and memory."""
     least_gain: float = 0.002
     """What is added to each half's gain in its score, in average loads, so that a gain of 0 hides nothing."""
     least_spread: float = 0.4
     """The mean minutes by which a pour's time must stray in the master's solution, to be worth a branch."""
-    few_arcs: int = 3000
+    few_arcs: int = 12_000
     """The arcs of a branch up to which its duties are counted, in case CP-SAT can finish it."""
-    few_duties: int = 600
+    few_duties: int = 3000
     """The duties up to which CP-SAT finishes a branch that could still be split."""
-    duties_at_settled_times: int = 3000
-    """The same, where the LP's solution has one time for every pour."""
     most_duties: int = 20_000
     """The duties up to which CP-SAT is tried on a branch that cannot be split."""
-    most_bytes: int = 400_000_000
+    most_bytes: int = 200_000_000
     """The memory for the open branches."""
 
 

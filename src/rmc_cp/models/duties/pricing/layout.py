@@ -1,7 +1,7 @@
 """Laying a day out in the tables of the duty formulation: its orders, their pours, and the slots."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +29,15 @@ class _Sort(NamedTuple):
     max_lead: int
     pour_by: int
     volume: int
+
+
+class Window(NamedTuple):
+    """The minutes at which the pour may start that takes an order past a state. Every schedule has one such pour."""
+
+    order: int
+    state: int
+    opens: int
+    closes: int
 
 
 class Layout:
@@ -61,7 +70,7 @@ class Layout:
 
         self._orders: list[tuple[float, ...]] = []
         self._states: list[tuple[int, ...]] = []
-        self._transitions: list[tuple[int, int]] = []
+        self._transitions: list[tuple[int, ...]] = []
         self._variants: list[tuple[int, ...]] = []
         self._legs: list[tuple[int, ...]] = []
         self._pours = self._cells = self._all_cells = 0
@@ -84,6 +93,20 @@ class Layout:
         self.stops = self._stops()
         self.order_of: Ints = variants["order"][self.stops.pours["variant"]]
         """The order of each pour."""
+
+    def narrow(self, windows: Iterable[Window]) -> None:
+        """Hold the orders' schedules to these windows, in place of any earlier ones."""
+        orders = self.orders
+        steps = orders.transitions
+        leaves = np.repeat(np.arange(len(orders.states)), orders.states["transitions"])
+        steps["opens"] = orders.states["opens"][leaves]
+        steps["closes"] = orders.states["closes"][leaves]
+        for order, state, opens, closes in windows:
+            first = orders.rows[order].first_state
+            is_past = (steps["after"] == NONE) | (steps["after"] > first + state)
+            passes = (first <= leaves) & (leaves <= first + state) & is_past
+            steps["opens"][passes] = np.maximum(steps["opens"][passes], opens)
+            steps["closes"][passes] = np.minimum(steps["closes"][passes], closes)
 
     def _horizon(self) -> int:
         """Return the minute after the last at which a truck can reach a plant."""
@@ -127,7 +150,8 @@ class Layout:
             minutes = max(closes + 1 - opens, 0)
             runs = len(self._transitions), len(leaving), cells, cells + minutes
             self._states.append((opens, opens + minutes - 1, *runs))
-            self._transitions += [(number[sort], NONE if to == NONE else first_state + to) for sort, to in leaving]
+            for sort, after in leaving:
+                self._transitions.append((number[sort], NONE if after == NONE else first_state + after, opens, closes))
             cells += minutes
         self._cells = max(self._cells, cells)
         self._all_cells += cells

@@ -28,26 +28,25 @@ def price_schedules(orders: Orders, duals: Floats, slack: Floats, limit: float, 
         best = _solve_backward(o, order, duals)
         _solve_forward(o, order, duals, best, slack)
         total += best
-        if limit > 0:
+        if limit > 0 and best < NEVER / 2:
             _number_vertices(o, g, index, best + limit, used)
             _add_arcs(o, g, index, duals, best + limit)
     return total
 
 
 @compiled
-def _span(o: Orders, state: State, transition: Transition) -> tuple[int, int, int]:
-    """Return the minutes at which the state has this step, its first pour, and the first cell that it leads to.
-
-    All count from the state's first minute.
-    """
+def _span(o: Orders, state: State, transition: Transition) -> tuple[int, int, int, int]:
+    """Return the number of minutes at which the state has this step, and for the first its cell, pour and next cell."""
     variant = o.variants[transition.variant]
-    last = min(state.closes, variant.closes)
-    cell = 0
+    first = transition.opens
+    last = min(transition.closes, variant.closes)
+    due = 0
     if transition.after != NONE:
         after = o.states[transition.after]
         last = min(last, after.closes - variant.headway)
-        cell = after.first_cell + state.opens + variant.headway - after.opens
-    return max(last + 1 - state.opens, 0), variant.first_pour + state.opens - variant.opens, cell
+        due = after.first_cell + first + variant.headway - after.opens
+    cell = state.first_cell + first - state.opens
+    return max(last + 1 - first, 0), cell, variant.first_pour + first - variant.opens, due
 
 
 @compiled
@@ -85,15 +84,16 @@ def _solve_backward(o: Orders, order: OrderRow, duals: Floats) -> float:
         to_go = o.to_go[POURING, state.first_cell : state.end_cell]
         to_go[:] = NEVER
         for transition in o.transitions[state.first_transition : state.first_transition + state.transitions]:
-            minutes, pour, cell = _span(o, state, transition)
+            minutes, cell, pour, due = _span(o, state, transition)
+            least = o.to_go[POURING, cell:]
             prices = duals[pour:]
-            rest = o.to_go[DUE, cell:]
+            rest = o.to_go[DUE, due:]
             if transition.after == NONE:
                 for minute in range(minutes):
-                    to_go[minute] = min(to_go[minute], prices[minute])
+                    least[minute] = min(least[minute], prices[minute])
             else:
                 for minute in range(minutes):
-                    to_go[minute] = min(to_go[minute], prices[minute] + rest[minute])
+                    least[minute] = min(least[minute], prices[minute] + rest[minute])
         _wait(to_go, o.to_go[DUE, state.first_cell : state.end_cell], order, -1)
     first = o.states[order.first_state]
     best = NEVER
@@ -117,19 +117,20 @@ def _solve_forward(o: Orders, order: OrderRow, duals: Floats, best: float, slack
             for minute in range(len(so_far)):
                 so_far[minute] = _lateness(order, state.opens + minute)
         for transition in o.transitions[state.first_transition : state.first_transition + state.transitions]:
-            minutes, pour, cell = _span(o, state, transition)
+            minutes, cell, pour, due = _span(o, state, transition)
+            before = o.so_far[POURING, cell:]
             prices = duals[pour:]
             own = slack[pour:]
-            due = o.so_far[DUE, cell:]
-            rest = o.to_go[DUE, cell:]
+            onward = o.so_far[DUE, due:]
+            rest = o.to_go[DUE, due:]
             if transition.after == NONE:
                 for minute in range(minutes):
-                    own[minute] = min(own[minute], so_far[minute] + prices[minute] - best)
+                    own[minute] = min(own[minute], before[minute] + prices[minute] - best)
             else:
                 for minute in range(minutes):
-                    due[minute] = min(due[minute], so_far[minute] + prices[minute])
+                    onward[minute] = min(onward[minute], before[minute] + prices[minute])
                 for minute in range(minutes):
-                    own[minute] = min(own[minute], so_far[minute] + prices[minute] + rest[minute] - best)
+                    own[minute] = min(own[minute], before[minute] + prices[minute] + rest[minute] - best)
 
 
 @compiled
@@ -180,15 +181,17 @@ def _add_pours(o: Orders, g: Found, index: int, number: int, cell: int, duals: F
     order = o.rows[index]
     state = o.states[order.first_state + number]
     vertices = o.vertices[:, order.first_cell :]
-    offset = cell - state.first_cell
+    minute = state.opens + cell - state.first_cell
     for transition in o.transitions[state.first_transition : state.first_transition + state.transitions]:
-        minutes, first_pour, first_cell = _span(o, state, transition)
-        if offset >= minutes:
+        minutes, first_cell, first_pour, first_due = _span(o, state, transition)
+        offset = cell - first_cell
+        if not 0 <= offset < minutes:
             continue
-        pour, due = first_pour + offset, first_cell + offset
+        pour = first_pour + offset
+        due = first_due + offset
         is_last = transition.after == NONE
         was_used = o.was_used[POURING, cell] and (is_last or o.was_used[DUE, due])
         if was_used or o.so_far[POURING, cell] + duals[pour] + (0 if is_last else o.to_go[DUE, due]) < most:
             head = 2 * index + 1 if is_last else vertices[DUE, due]
             after = order.states if is_last else transition.after - order.first_state
-            add_schedule_arc(g, vertices[POURING, cell], head, pour, state.opens + offset, 0.0, number, after, 0)
+            add_schedule_arc(g, vertices[POURING, cell], head, pour, minute, 0.0, number, after, 0)

@@ -53,6 +53,9 @@ class Transition(Row):
 
     variant: int
     after: int
+    opens: int
+    closes: int
+    """The minutes at which its pour may start. Branching narrows them."""
 
 
 class Variant(Row):
