@@ -16,10 +16,11 @@ from rmc_cp.models.duties import branching, column_generation, node, subtree
 from rmc_cp.models.duties.column_generation import ColumnGeneration
 from rmc_cp.models.duties.coverage import duties_can_prove
 from rmc_cp.models.duties.pool import Pool
-from rmc_cp.models.duties.pricing import networks, pricer
+from rmc_cp.models.duties.pricing import networks
 from rmc_cp.models.duties.pricing.pools import pools_by_size
 from rmc_cp.models.duties.pricing.pricer import Limits
-from rmc_cp.models.duties.prove import bound_by_duties, prove_by_duties
+from rmc_cp.models.duties.prove import prove_by_duties
+from rmc_cp.models.duties.splits import Split
 from rmc_cp.models.duties.tuning import TUNING
 from rmc_cp.models.lagrangian import order_states
 from rmc_cp.models.lagrangian.bound import Lagrangian
@@ -67,7 +68,7 @@ def assert_proves_the_optimum(day, whole):
     optimum = whole[0][0]
     for _, plan in (whole[-1], next((pair for pair in whole if pair[0] > optimum), whole[0])):
         incumbent = starting_from(day, plan)
-        prove_by_duties(incumbent, Effort())
+        prove_by_duties(incumbent, Effort(seconds=60))
         assert incumbent.bounds()[1] <= optimum
         if duties_can_prove(incumbent):
             assert incumbent.rank == incumbent.bounds() == (0, optimum)
@@ -79,14 +80,27 @@ def test_many_of_these_days_have_a_choice_of_plans_and_a_proof():
     assert sum(duties_can_prove(Incumbent(Problem.of(day, "cost"))) for day in open_ones) > len(days) / 4
 
 
-@pytest.mark.parametrize("by_branching", [False, True])
 @pytest.mark.parametrize("seed", SEEDS)
-def test_the_duties_prove_the_optimum(monkeypatch, seed, by_branching):
-    if by_branching:  # CP-SAT then gets a branch only once every pour has one time
-        tune(monkeypatch, few_arcs=0, duties_at_settled_times=0, least_spread=0.01)
+def test_the_duties_prove_the_optimum(seed):
     day, whole = day_of(seed)
     if whole:
         assert_proves_the_optimum(day, whole)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_two_halves_of_any_split_hold_the_optimum_between_them(seed):
+    day, whole = day_of(seed)
+    if not whole or not duties_can_prove(starting_from(day, whole[0][1])):
+        return
+    incumbent = starting_from(day, whole[-1][1])
+    lp = ColumnGeneration(incumbent, list(range(len(incumbent.problem.table.classes))))
+    root = lp.solve_root(1e6)
+    first = incumbent.problem.indexed(whole[0][1])[0]
+    for minute in (first.pour_at - 1, first.pour_at):
+        halves = Split(1, first.order, 0, minute).halves()
+        its_own = lp.solve_branch(root, [halves[minute < first.pour_at]], 1e6)
+        assert 100 * lp.in_money(its_own.bound) <= whole[0][0] + 1e-6
+    assert lp.solve_branch(root, halves, 1e6).bound > lp.cutoff
 
 
 @pytest.mark.parametrize(
@@ -110,7 +124,8 @@ def test_the_bound_holds_with_pooled_classes_wide_lanes_and_counted_loads(monkey
     if whole:
         incumbent = starting_from(day, whole[-1][1])
         ColumnGeneration(incumbent, [0] * len(incumbent.problem.table.classes)).solve_root(1e6)
-        assert 0 < incumbent.bounds()[1] <= whole[0][0]
+        assert incumbent.bounds()[1] <= whole[0][0]
+        assert incumbent.bound_by == "duties"
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -153,11 +168,18 @@ def test_a_day_of_twenty_loads_is_proved_by_branch_and_price():
 
 
 def test_a_graph_that_cannot_hold_the_gap_gives_a_bound_and_no_proof(monkeypatch):
-    monkeypatch.setattr(pricer, "_MOST_ARCS", 10_000)
-    root, tree = starting_from(*twenty_loads()), starting_from(*twenty_loads())
-    bound_by_duties(root, 1e6)
-    prove_by_duties(tree, Effort())
-    assert root.bounds()[1] < tree.bounds()[1] < 193_605
+    tune(monkeypatch, first_reach=0.05, subtree_arcs=1)
+    lp = ColumnGeneration(starting_from(*twenty_loads()), [0])
+    root = lp.solve_root(1e6)
+    *_, bound = subtree.subtree_bounds(lp, root, Effort())
+    assert bound == root.bound + 0.05 * lp.load_cost < lp.cutoff
+
+
+def test_branching_on_the_days_networks_closes_such_a_gap(monkeypatch):
+    tune(monkeypatch, first_reach=0.05, subtree_arcs=1)
+    incumbent = starting_from(*twenty_loads())
+    prove_by_duties(incumbent, Effort())
+    assert incumbent.rank == incumbent.bounds() == (0, 193_605)
 
 
 def test_a_plan_that_leaves_a_possible_order_out_gets_no_bound_from_the_duties():

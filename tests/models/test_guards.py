@@ -110,7 +110,7 @@ def test_a_result_says_who_found_its_plan_and_who_proved_it():
     buffered = solve(small_day(), method="manual", buffer=1)
     assert buffered.plan_by == "manual"
     assert solve(small_day(), method="manual", warm_start=solve(small_day()).plan).plan_by == "warm start"
-    graded = solve(generate("supplier", loads=8, seed=1), method="manual", grade=60)
+    graded = solve(generate("supplier", loads=10, seed=1), method="manual", grade=60)
     assert (graded.plan_by, graded.bound_by, graded.grade.is_optimum) == ("manual", "duties", True)
 
 

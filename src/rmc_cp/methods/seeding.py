@@ -5,7 +5,6 @@ what it has found: by picking from a pool of its duties, or by large neighbourho
 """
 
 import random
-from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -22,10 +21,12 @@ from rmc_cp.models.limits import Unsuitable
 from rmc_cp.search.budget import Budget
 from rmc_cp.search.chains import Search
 
-_SHARE_FOR_THE_SEARCH = 0.8
-_POOLED_FROM = 0.6  # of the search's budget; its earlier plans are too far from the best to share duties with it
-_MOST_POOLED_LOADS = 40_000  # in all pooled plans together, since reading them takes time
-_SECONDS_FOR_A_SUBPROBLEM = 1.0  # at most
+# The search's share of the time. Under distance it soon gains less than the seeded method would, so it stops sooner.
+_SHARE_BEFORE_THE_POOL = 0.87
+_SHARE_BEFORE_LNS = 0.4
+_POOLED_FROM = 0.7  # of the search's budget; its earlier plans are too far from the best to share duties with it
+_MOST_POOLED_LOADS = 15_000  # in all pooled plans together, since reading them takes time
+_SHARE_FOR_A_SUBPROBLEM = 0.35  # at most, of the time that the search has left
 
 
 def run(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
@@ -36,7 +37,7 @@ def run(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
         return
     by_flow = lns.applies_to(incumbent)
     by_pool = can_pool(incumbent) and not by_flow
-    share = _SHARE_FOR_THE_SEARCH if by_flow or by_pool else 1
+    share = _SHARE_BEFORE_LNS if by_flow else _SHARE_BEFORE_THE_POOL if by_pool else 1
     budget = Budget(share * incumbent.timer.remaining, settings.iterations)
     sample = _Sample(incumbent, budget)
     search = Search(incumbent, settings.seed, afresh=True, observer=sample.offer if by_pool else None)
@@ -56,7 +57,7 @@ class _Sample:
         self._budget = budget
         self._interval = (1 - _POOLED_FROM) * incumbent.reach.loads / _MOST_POOLED_LOADS
         self._next = _POOLED_FROM
-        self.plans: deque[list[IndexedLoad]] = deque()
+        self.plans: list[list[IndexedLoad]] = []
 
     def offer(self, used: float, loads: Callable[[], list[IndexedLoad]]) -> None:
         """Take the plan if one is due. Counted in steps, every chain's is, so that no race between threads decides."""
@@ -75,20 +76,21 @@ def _pick_from_the_pool(incumbent: Incumbent, settings: Settings[Parameters], sa
 
 
 def _improve_by_lns(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
-    """Solve subproblems on every thread until the time is up. Counted in steps, a solve gets one for each worker."""
+    """Solve subproblems on every thread, until one gains nothing. Counted in steps, a solve gets just one."""
+    seconds = _SHARE_FOR_A_SUBPROBLEM * incumbent.timer.remaining
 
-    def solve_one(rng: random.Random, seconds: float) -> None:
+    def gains(rng: random.Random) -> bool:
+        before = incumbent.rank
         with surviving_rejection(incumbent), suppress(Unsuitable):
             lns.reoptimise_around_a_load(incumbent, Effort(1, settings.seed, seconds), rng)
+        return incumbent.rank < before
 
-    def keep_solving(worker: int) -> None:
-        rng = random.Random(f"{settings.seed} {worker}")
-        while incumbent.timer.remaining:
-            solve_one(rng, _SECONDS_FOR_A_SUBPROBLEM)
+    def keep_solving(rng: random.Random) -> None:
+        while gains(rng):
+            incumbent.timer.raise_if_stopped()
 
+    rngs = [random.Random(f"{settings.seed} {worker}") for worker in range(settings.workers)]
     if settings.iterations is None:
-        incumbent.timer.side_by_side(*(partial(keep_solving, worker) for worker in range(settings.workers)))
+        incumbent.timer.side_by_side(*(partial(keep_solving, rng) for rng in rngs))
     else:
-        rng = random.Random(settings.seed)
-        for _ in range(settings.workers):
-            solve_one(rng, incumbent.timer.remaining)
+        gains(rngs[0])

@@ -120,7 +120,7 @@ def prove_by_tours(incumbent: Incumbent, effort: Effort) -> None:
 
 
 def prove_by_tours_or_duties(incumbent: Incumbent, effort: Effort) -> None:
-    """Run the duty formulation. On a tiny day the tours get a short try first, as rules that its LP relaxes may bind."""
+    """Run the duty formulation. On a tiny day the tours get a short try first, since its LP relaxes a few rules."""
     if incumbent.reach.loads <= _TINY_DAY and incumbent.open_level() is not None:
         prove_by_tours(incumbent, effort.share(_FIRST_TRY_SHARE))
     if incumbent.open_level() is not None:

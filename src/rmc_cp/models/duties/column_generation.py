@@ -21,8 +21,8 @@ from rmc_cp.models.duties.master import solve_master
 from rmc_cp.models.duties.pricing.layout import Layout, Window
 from rmc_cp.models.duties.pricing.pricer import Limits, Pricer
 from rmc_cp.models.duties.pricing.tables import NEVER, NONE
-from rmc_cp.models.duties.tuning import TUNING, Cooling
 from rmc_cp.models.duties.splits import Split, widest_splits
+from rmc_cp.models.duties.tuning import TUNING, Cooling
 from rmc_cp.models.lagrangian.bound import Lagrangian
 from rmc_cp.runtime.arrays import Flags, Floats
 

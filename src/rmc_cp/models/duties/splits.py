@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rmc_cp.models.duties.graph import Graph
-from rmc_cp.units import WEEK
 from rmc_cp.models.duties.pricing.layout import Window
 from rmc_cp.models.duties.pricing.tables import NONE, Arc
 from rmc_cp.runtime.arrays import Flags, Floats, Ints, Table
+from rmc_cp.units import WEEK
 
 _LEAST_WEIGHT = 1e-3
 

@@ -1,13 +1,12 @@
 """The tuning values of the duty formulation. None can make a plan or a bound wrong."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
-
 
 _UNSETTLED_SHARE = 0.04
 
 
-class Cooling(NamedTuple):
+@dataclass(frozen=True)
+class Cooling:
     """How the temperature of the master problem falls from round to round."""
 
     first: float
