@@ -79,7 +79,7 @@ class _Subtree:
         """The least cost of a plan that is not in the graph, or is in a node that could not be split or finished."""
 
     def bounds(self, root: Dual) -> Iterator[float]:
-        """Yield a rising bound on the graph's plans, until it is at the cutoff, or the time or the memory is used up."""
+        """Yield a rising bound on the graph's plans, until it is at the cutoff or time or memory is used up."""
         self._add(self._solved(np.ones(len(self._graph.arcs), bool), root.values, root.bound))
         while True:
             cutoff = min(self._lp.cutoff, self._ceiling)
