@@ -91,7 +91,7 @@ def graphs_of_duties() -> None:
     duals = np.zeros(len(pricer.supply))
     graph = Graph.of(pricer, table(DutyArc, 0), 2 * len(pricer.layout.orders.rows) + 2).only(np.zeros(0, bool))
     solve_master(pricer, graph, duals, 1.0, 0)
-    cheap_duties(pricer, graph, duals, graph.slacks(duals), 0.0, 1)
+    cheap_duties(pricer, graph, duals, graph.slacks(duals), np.zeros(len(pricer.layout.stops.slot_time), bool), 0.0, 1)
 
 
 def _tiny_pricer() -> Pricer:

@@ -31,6 +31,8 @@ class Effort:
     workers: int = 1
     seed: int = 0
     seconds: float = math.inf
+    work: float = math.inf
+    """A limit on each call of CP-SAT in its deterministic seconds, which end it at the same point on any machine."""
     _started: float = field(default_factory=time.monotonic)
 
     @property
@@ -116,6 +118,7 @@ def _solve(
     solver = cp_model.CpSolver()
     own: dict[str, float] = {
         "max_time_in_seconds": min(effort.remaining, form.incumbent.timer.remaining),
+        "max_deterministic_time": effort.work,
         "num_workers": effort.workers,
         "random_seed": effort.seed % 2**31,
         "cp_model_presolve": presolve,

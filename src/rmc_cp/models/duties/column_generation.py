@@ -45,10 +45,10 @@ class ColumnGeneration:
     ROUNDING = 1e-2
     """The ticks by which every bound is lowered, which is far more than sums of 64-bit floats can be off."""
 
-    def __init__(self, incumbent: Incumbent, pool_of: list[int]) -> None:
+    def __init__(self, incumbent: Incumbent, pool_of: list[int], *, watches_breaks: bool = False) -> None:
         self.incumbent = incumbent
         self.layout = Layout(incumbent, pool_of)
-        self.pricer = Pricer(self.layout, incumbent.timer)
+        self.pricer = Pricer(self.layout, incumbent.timer, watches_breaks=watches_breaks)
         problem, reach, rates = incumbent.problem, incumbent.reach, self.layout.rates
         guarantees = sum(truck.guarantee for truck in problem.trucks)
         self._fixed_cost = guarantees + rates.per_metre * metres_of_rounds(reach, 0)

@@ -1,6 +1,7 @@
 """Listing the duties of a graph whose slack is under a limit, each checked and priced by the day's own rules.
 
 The graph relaxes a few rules, and rounds costs down. So every valid duty is among its paths, at no higher a cost.
+Duties are *twins* if they differ only in which of a plant's uncontested slots they use. Only the cheapest is listed.
 """
 
 from typing import NamedTuple
@@ -19,7 +20,7 @@ from rmc_cp.runtime.jit import compiled, kernel
 from rmc_cp.runtime.reference import by_reference
 
 _INVALID = np.iinfo(np.int64).max
-_PATHS_FOR_A_DUTY = 50  # the listing gives up after so many, since a path may be invalid, or a duty's twin
+_PATHS_FOR_A_DUTY = 300  # the listing gives up after so many, since a path may be invalid, or a duty's twin
 
 
 class _Paths(NamedTuple):
@@ -31,6 +32,8 @@ class _Paths(NamedTuple):
     """By arc."""
     to_go: Floats
     duals: Floats
+    alike: Ints
+    """By row, one number for all the uncontested slots of a plant, and its own for any other row."""
     kinds: Table[Kind]
     pay: Table[Pay]
     transfer_minutes: Ints
@@ -38,31 +41,36 @@ class _Paths(NamedTuple):
 
 
 def cheap_duties(
-    pricer: Pricer, graph: Graph, duals: Floats, slacks: Slacks, limit: float, most: int
+    pricer: Pricer, graph: Graph, duals: Floats, slacks: Slacks, contested: Flags, limit: float, most: int
 ) -> list[Duty] | None:
-    """Return every valid duty whose slack, with that of its orders, is under the limit; None if they are too many."""
+    """Return every valid duty whose slack, with that of its orders, is under the limit; None if they are too many.
+
+    `contested` is indexed by slot.
+    """
     layout = pricer.layout
     problem = layout.problem
     chosen = np.flatnonzero((graph.arcs["state"] == NONE) & (slacks.own + slacks.other < limit))
     chosen = chosen[np.argsort(graph.arcs["tail"][chosen], kind="stable")]
     arcs = graph.arcs[chosen]
+    alike = np.arange(len(duals))
+    alike[pricer.pours + np.flatnonzero(~contested)] = len(duals) + layout.stops.slot_plant[~contested]
     paths = _Paths(
         arcs=arcs,
         first_arc=np.searchsorted(arcs["tail"], np.arange(graph.vertices + 1)),
         order_slack=slacks.other[chosen],
         to_go=slacks.to_go,
         duals=duals,
+        alike=alike,
         kinds=pricer.fleet.kinds,
         pay=pricer.fleet.pay,
         transfer_minutes=np.array(problem.transfer.minutes, np.int64),
         transfer_units=np.array(problem.empty_cost[: len(problem.plants)], np.int64),
     )
-    found = np.full((3 * most, 2 * layout.most_loads + 2), NONE, np.int64)
+    found = np.full((most + 1, 2 * layout.most_loads + 2), NONE, np.int64)
     count = _search(layout.stops, paths, graph.source, limit, _PATHS_FOR_A_DUTY * most, found)
     if count == NONE:
         return None
-    listed = {tuple(row for row in rows if row != NONE): units for units, *rows in found[:count].tolist()}
-    return [_duty(pricer, rows, units) for rows, units in listed.items()] if len(listed) <= most else None
+    return [_duty(pricer, [row for row in rows if row != NONE], units) for units, *rows in found[:count].tolist()]
 
 
 def steps_of(layout: Layout, graph: Graph, chosen: Flags) -> list[Step]:
@@ -88,7 +96,7 @@ def _pour(layout: Layout, row: int) -> Pour:
     return Pour(order, minute, ends, variant)
 
 
-def _duty(pricer: Pricer, rows: tuple[int, ...], units: int) -> Duty:
+def _duty(pricer: Pricer, rows: list[int], units: int) -> Duty:
     """Return the duty that covers these rows: the slot and the pour of each load, and then its kind."""
     layout = pricer.layout
     stops = layout.stops
@@ -111,6 +119,8 @@ def _search(stops: Stops, paths: _Paths, source: int, limit: float, most_paths: 
     rows = np.empty(room, np.int64)
     slacks = np.empty(room)
     position[0], end[0], spent[0], lengths[0] = p.first_arc[source], p.first_arc[source + 1], 0.0, 0
+    table = np.empty(4 * len(found), np.int64)
+    table[:] = NONE
     depth = count = 0
     while depth >= 0:
         if position[depth] == end[depth]:
@@ -136,18 +146,46 @@ def _search(stops: Stops, paths: _Paths, source: int, limit: float, most_paths: 
             spent[depth], lengths[depth] = cost, length
             continue
         most_paths -= 1
-        if most_paths < 0 or count == len(found):
+        if most_paths < 0:
             return NONE
         units = _price(s, p, rows[:length])
         cost = NEVER if units == _INVALID else units / p.pay[0].tick
         for step in range(length):
             cost += slacks[step] - p.duals[rows[step]]
         if cost < limit:
-            found[count, 0] = units
-            for step in range(length):
-                found[count, 1 + step] = rows[step]
-            count += 1
+            count = _keep_the_cheapest_twin(p, rows[:length], units, found, count, table)
+        if count == len(found):
+            return NONE
     return count
+
+
+@compiled
+def _keep_the_cheapest_twin(p: _Paths, rows: Ints, units: int, found: Ints, count: int, table: Ints) -> int:
+    """Write the duty, unless it has a twin that is no dearer, and return the new count. `table` is a hash table."""
+    place = 0
+    for row in rows:
+        place = (place * 1_000_003 + p.alike[row]) % len(table)
+    while table[place] != NONE and not _is_twin(p, rows, found[table[place], 1:]):
+        place = (place + 1) % len(table)
+    if table[place] == NONE:
+        table[place] = count
+        found[count, 0] = _INVALID
+        count += 1
+    duty = found[table[place]]
+    if units < duty[0]:
+        duty[0] = units
+        for step in range(len(rows)):
+            duty[1 + step] = rows[step]
+    return count
+
+
+@compiled
+def _is_twin(p: _Paths, rows: Ints, others: Ints) -> bool:
+    """Both end with their kind, so neither can be the beginning of the other."""
+    step = 0
+    while step < len(rows) and p.alike[rows[step]] == p.alike[others[step]]:
+        step += 1
+    return step == len(rows)
 
 
 @compiled

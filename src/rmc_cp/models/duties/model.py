@@ -1,7 +1,7 @@
 """The duty formulation for CP-SAT: set partitioning over given duties, with a path of pours for each order."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence, Set
 from typing import ClassVar
 
 from ortools.sat.python.cp_model import IntVar, LinearExpr
@@ -20,9 +20,17 @@ class DutyModel(Formulation):
     settings: ClassVar[dict[str, int]] = {"linearization_level": 2, "symmetry_level": 0}
 
     def __init__(
-        self, incumbent: Incumbent, orders: Sequence[int], steps: Sequence[Step], duties: Sequence[Duty]
+        self,
+        incumbent: Incumbent,
+        orders: Sequence[int],
+        steps: Sequence[Step],
+        duties: Sequence[Duty],
+        contested: Set[tuple[int, int]] | None = None,
     ) -> None:
+        """Given the `contested` slots, by plant and time, the model is a relaxation that limits only their bays."""
         super().__init__(incumbent, DUTIES)
+        self.is_exact &= contested is None
+        self._contested = contested
         self.steps = {step: self.model.new_bool_var("") for step in steps}
         self.duties = {duty: self.model.new_bool_var("") for duty in duties}
         self._plant_of: dict[int, dict[int, IntVar]] = defaultdict(dict)
@@ -65,8 +73,10 @@ class DutyModel(Formulation):
                 at_slot[trip.plant, trip.load_at].append(chosen)
         for kind, own in of_kind.items():
             self.model.add(LinearExpr.sum(own) <= len(self.problem.kinds[kind]))
-        for (plant, _), own in at_slot.items():
-            if self.problem.plants[plant].load_minutes:
+        for (plant, time), own in at_slot.items():
+            if self.problem.plants[plant].load_minutes and (
+                self._contested is None or (plant, time) in self._contested
+            ):
                 self.model.add(LinearExpr.sum(own) <= self.problem.plants[plant].bays)
 
     def _one_plant_where_asked(self) -> None:

@@ -1,11 +1,13 @@
 """One node of a subtree while it is being solved: its LP, and CP-SAT on the duties that it has left."""
 
 import math
+from collections import Counter
 
 import numpy as np
 
 from rmc_cp.models.cpsat.solve import Effort, run
 from rmc_cp.models.duties.column_generation import ColumnGeneration
+from rmc_cp.models.duties.duty import Duty
 from rmc_cp.models.duties.enumeration import cheap_duties, steps_of
 from rmc_cp.models.duties.graph import Graph
 from rmc_cp.models.duties.master import solve_master
@@ -86,20 +88,39 @@ class Node:
     def finish(self, effort: Effort, most_duties: int, *, or_in_part: bool) -> None:
         """Have CP-SAT solve the node, if it has so few duties. With `or_in_part`, it gets the cheapest otherwise.
 
-        A plan with another duty costs at least `ceiling`, so CP-SAT's bound holds up to that.
+        Bays are lazy constraints: a slot is contested if it has a price, or once a solution has overfilled one near it.
         """
         lp = self._lp
+        slots = lp.pricer.pours + np.arange(len(lp.layout.stops.slot_time))
+        contested = self.duals[slots] < -TUNING.least_bay_price * lp.load_cost
         ceiling = self.cutoff
-        while (
-            duties := cheap_duties(lp.pricer, self.graph, self.duals, self._slacks, ceiling - self._value, most_duties)
-        ) is None:
-            ceiling = (ceiling + self._value) / 2
-            if not or_in_part or ceiling < self._value + 1:
+        while effort.remaining and self.bound < min(ceiling, self.cutoff):
+            limit = ceiling - self._value
+            duties = cheap_duties(lp.pricer, self.graph, self.duals, self._slacks, contested, limit, most_duties)
+            if duties is None and or_in_part and limit > 1:
+                ceiling -= limit / 2
+                continue
+            if duties is None or not (overfilled := self._solve(effort, duties, contested, ceiling)):
                 return
-        is_cheap = self._slacks.own + self._slacks.other < ceiling - self._value
-        form = DutyModel(lp.incumbent, lp.incumbent.reach.possible, steps_of(lp.layout, self.graph, is_cheap), duties)
+            for slot in overfilled:
+                contested[max(slot - TUNING.near_slots, 0) : slot + TUNING.near_slots + 1] = True
+            ceiling = min(ceiling, self.cutoff)
+
+    def _solve(self, effort: Effort, duties: list[Duty], contested: Flags, ceiling: float) -> list[int]:
+        """Raise the bound by CP-SAT, and return the slots that its best solution overfills.
+
+        A plan with any other duty costs at least `ceiling`, so CP-SAT's bound holds up to that.
+        """
+        lp = self._lp
+        stops, plants = lp.layout.stops, lp.incumbent.problem.plants
+        steps = steps_of(lp.layout, self.graph, self._slacks.own + self._slacks.other < ceiling - self._value)
+        slots = set(zip(stops.slot_plant[contested].tolist(), stops.slot_time[contested].tolist(), strict=True))
+        form = DutyModel(lp.incumbent, lp.incumbent.reach.possible, steps, duties, slots)
         form.model.add(form.cost <= lp.most_units)
         form.model.minimize(form.cost)
         bounds = [-math.inf]
         run(form, effort, bounds.append)
         self.bound = max(self.bound, min(max(bounds) / lp.layout.tick + lp.ROUNDING, ceiling))
+        loads = form.loads(lambda variable: form.solution[variable.index]) if form.solution else []
+        used = Counter((load.plant, load.load_at) for load in loads if plants[load.plant].load_minutes)
+        return [stops.slot_from[slot] for slot, count in used.items() if count > plants[slot[0]].bays]

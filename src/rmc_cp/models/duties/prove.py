@@ -20,7 +20,7 @@ def prove_by_duties(incumbent: Incumbent, effort: Effort) -> None:
     if not duties_can_prove(incumbent):
         bound_by_duties(incumbent, effort.remaining)
         return
-    lp = ColumnGeneration(incumbent, list(range(len(incumbent.problem.table.classes))))
+    lp = ColumnGeneration(incumbent, list(range(len(incumbent.problem.table.classes))), watches_breaks=True)
     root = lp.solve_root(effort.remaining)
     if lp.layout.keeps_volumes and not incumbent.is_proved(1) and effort.remaining:
         branch_and_price(lp, root, effort)

@@ -1,12 +1,13 @@
 """Branch and price within one graph, with CP-SAT to finish each node that has few duties left.
 
-The graph holds every duty and schedule of a branch whose slack is within a *reach*. A plan with any other costs at least
-the branch's bound plus that reach. Pricing in the graph is many times quicker than in the day's networks, and the graph
-shrinks from node to node.
+The graph holds every duty and schedule of a branch whose slack is within a *reach*. A plan with any other costs at
+least the branch's bound plus that reach. Pricing in the graph is many times quicker than in the day's networks, and the
+graph shrinks from node to node.
 """
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple
@@ -58,7 +59,7 @@ def _graph_and_reach(lp: ColumnGeneration, dual: Dual) -> tuple[Graph, float] | 
 
 
 def subtree_bounds(lp: ColumnGeneration, dual: Dual, effort: Effort) -> Iterator[float]:
-    """Yield a rising bound on the plans of the branch that the layout is narrowed to, and that has those dual values."""
+    """Yield a rising bound on the branch that the layout is narrowed to, from its dual values."""
     if found := _graph_and_reach(lp, dual):
         graph, reach = found
         solver_log.note(f"duties: {len(graph.arcs):,} arcs hold the plans under {lp.in_money(dual.bound + reach):,.2f}")
@@ -74,6 +75,7 @@ class _Subtree:
         self._pours = np.flatnonzero(is_scheduled_pour(graph.arcs))
         self._effort = effort
         self._numbers = count()
+        self._settled = count(1)
         self._open: list[OpenNode] = []
         self._ceiling = ceiling
         """The least cost of a plan that is not in the graph, or is in a node that could not be split or finished."""
@@ -125,14 +127,15 @@ class _Subtree:
         if node.is_closed:
             return
         order_of = self._lp.layout.order_of
-        splits = [
-            split for split in widest_splits(node.graph, node.flows, order_of) if split.spread >= TUNING.least_spread
-        ]
-        if not splits:  # the LP has settled the times, and so may be near a plan
-            node.finish(self._effort, TUNING.few_duties, or_in_part=True)
-            splits = widest_splits(node.graph, node.is_left.astype(float), order_of)[:1]
+        a_try = replace(self._effort, work=TUNING.work_for_a_try)
+        splits = widest_splits(node.graph, node.flows, order_of)
+        if not splits or splits[0].spread < TUNING.settled_spread:  # the LP may be near a plan
+            is_due = next(self._settled).bit_count() == 1  # ever more seldom, as a plateau has many such nodes
+            node.finish(a_try, TUNING.few_duties, or_in_part=is_due)
         elif node.is_left.sum() <= TUNING.few_arcs:
-            node.finish(self._effort, TUNING.few_duties, or_in_part=False)
+            node.finish(a_try, TUNING.few_duties, or_in_part=False)
+        splits = [split for split in splits if split.spread >= TUNING.least_spread]
+        splits = splits or widest_splits(node.graph, node.is_left.astype(float), order_of)[:1]
         if not (splits or node.is_closed):
             node.finish(self._effort, TUNING.most_duties, or_in_part=True)
         if node.is_closed:

@@ -76,12 +76,20 @@ class DutyTuning:
     """What is added to each half's gain in its score, in average loads, so that a gain of 0 hides nothing."""
     least_spread: float = 0.4
     """The mean minutes by which a pour's time must stray in the master's solution, to be worth a branch."""
+    settled_spread: float = 2.5
+    """Under this spread, CP-SAT looks for a plan among the node's cheapest duties."""
     few_arcs: int = 12_000
     """The arcs of a branch up to which its duties are counted, in case CP-SAT can finish it."""
-    few_duties: int = 3000
+    few_duties: int = 1500
     """The duties up to which CP-SAT finishes a branch that could still be split."""
+    work_for_a_try: float = 0.7
+    """CP-SAT's deterministic seconds on such a branch, after which splitting it is likely to be quicker."""
     most_duties: int = 20_000
     """The duties up to which CP-SAT is tried on a branch that cannot be split."""
+    least_bay_price: float = 0.001
+    """The dual value, in average loads, from which CP-SAT is told of a slot's bays at once."""
+    near_slots: int = 8
+    """The slots on each side of an overfilled one that it is told of then."""
     most_bytes: int = 200_000_000
     """The memory for the open branches."""
 

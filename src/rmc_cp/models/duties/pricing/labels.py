@@ -2,7 +2,7 @@
 
 import math
 
-from rmc_cp.models.duties.pricing.tables import FROM_HOME, NEVER, TO_HOME, Lane, Networks, Pay, Vertex
+from rmc_cp.models.duties.pricing.tables import FRESH, FROM_HOME, NEVER, NONE, TO_HOME, Lane, Networks, Pay, Vertex
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.runtime.lanes import WIDTH, full, least, minimum, read, where, write
 
@@ -63,7 +63,7 @@ def pay_for(pay: Pay, minutes: int, min_paid: int) -> int:
 
 
 @compiled
-def end_cost(n: Networks, index: int, lane: Lane, has_rested: int, minute: int) -> float:
+def end_cost(n: Networks, index: int, lane: Lane, stage: int, minute: int) -> float:
     """Return the least that it costs to end a duty of the lane at home at that minute, for the kind with that index.
 
     A duty that needs no break counts as one without, so that its minimum pay comes from its own, narrow lane.
@@ -73,6 +73,15 @@ def end_cost(n: Networks, index: int, lane: Lane, has_rested: int, minute: int) 
     shortest = minute - lane.latest + kind.start_minutes + kind.end_minutes
     if lane.latest < kind.starts or minute > kind.ends or shortest > kind.max_work:
         return NEVER
-    if shortest + spread <= kind.break_after if has_rested else shortest > kind.break_after:
+    if stage != FRESH and shortest + spread <= kind.break_after:
+        return NEVER
+    if (shortest if stage == FRESH else minute + kind.end_minutes - lane.rested) > kind.break_after:
         return NEVER
     return math.floor((kind.fee + pay_for(n.pay[0], shortest, kind.min_paid - spread)) / n.pay[0].tick)
+
+
+@compiled
+def after_break(n: Networks, resting: Lane, minute: int) -> int:
+    """Return the lane in which the duties of a resting lane go on if the break ends at that minute, or NONE."""
+    since = minute - resting.earliest
+    return n.onward[resting.first_onward + since] if 0 <= since < resting.onwards else NONE

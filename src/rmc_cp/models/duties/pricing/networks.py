@@ -11,14 +11,16 @@ from rmc_cp.core.indexed import NO_LIMIT
 from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.models.duties.pricing import tables as rows
 from rmc_cp.models.duties.pricing.layout import Layout
-from rmc_cp.models.duties.pricing.tables import NONE, Kind, Networks
+from rmc_cp.models.duties.pricing.tables import NONE, RESTING, STAGES, Kind, Networks
 from rmc_cp.models.limits import TooLarge
 from rmc_cp.runtime import lanes as simd
 from rmc_cp.runtime.arrays import Ints, Table, table, table_of
 from rmc_cp.runtime.lanes import WIDTH
 
 _MOST_LABELS = 40_000_000  # at 12 bytes each
+_MOST_LABELS_WITH_BREAKS = 10_000_000  # beyond that, watching the later stretches costs more time than it gains
 _WIDTHS = 6, 12, 30, 60  # of a lane, in minutes. Slots are seldom shorter than the first, so most starts stay apart
+_WIDTHS_OF_BREAKS = 6, 20  # the same for the end of a break
 _WIDER_AFTER_BREAK = 5  # such a day is past its minimum pay, so its start matters only for overtime and its limit
 
 
@@ -30,9 +32,17 @@ class _Lane:
     earliest: int
     latest: int
     deadline: int = 0
-    after_break: "_Lane | None" = None
+    opens: int = 0
+    """None of its duties is in it before this minute."""
+    rested: int = NO_LIMIT
+    resting: "_Lane | None" = None
+    onward: "list[_Lane | None]" = field(default_factory=list)
     entries: list[tuple[int, int, int]] = field(default_factory=list)
     """The slot, the minute of leaving home, and the units of the drive."""
+
+
+_Numbers = dict[_Lane | None, int]
+"""The position of each lane among the labels."""
 
 
 class Fleet:
@@ -56,17 +66,24 @@ class Fleet:
             rows.Pay, [(rates.per_minute, rates.per_overtime_minute, rates.overtime_after, layout.tick)]
         )
 
-    def networks(self) -> Networks:
-        """Return the networks with the narrowest lanes that memory allows. Raises TooLarge."""
+    def networks(self, watches_breaks: bool) -> Networks:
+        """Return the networks with the narrowest lanes that memory allows. Raises TooLarge.
+
+        With `watches_breaks`, the lanes of a small day know when the last break ended. Otherwise only the stretch
+        before the first break is limited.
+        """
+        for break_width in _WIDTHS_OF_BREAKS if watches_breaks else ():
+            with suppress(TooLarge):
+                return self._networks(_WIDTHS[0], break_width, _MOST_LABELS_WITH_BREAKS)
         for width in _WIDTHS:
             with suppress(TooLarge):
-                return self._networks(width)
+                return self._networks(width, None, _MOST_LABELS)
         raise TooLarge
 
-    def _networks(self, width: int) -> Networks:
-        layout, stops, rates = self._layout, self._layout.stops, self._layout.rates
-        by_network = self._lanes(width)
-        number: dict[_Lane | None, int] = {None: NONE}
+    def _networks(self, width: int, break_width: int | None, most_labels: int) -> Networks:
+        layout, stops = self._layout, self._layout.stops
+        by_network = self._lanes(width, break_width)
+        number: _Numbers = {None: NONE}
         blocks = 0
         windows = np.zeros((2, len(by_network), layout.horizon), np.int64)
         for network, own in enumerate(by_network):
@@ -74,37 +91,28 @@ class Fleet:
             number |= {lane: WIDTH * blocks + position for position, lane in enumerate(own)}
             windows[:, network] = blocks + _blocks_at_work(own, layout.horizon)
             blocks += -(-len(own) // WIDTH)
-        lanes = table(rows.Lane, WIDTH * blocks, after_break=NONE)
-        deadlines = simd.rows(1, WIDTH * blocks)
-        entries = []
-        for network, own in enumerate(by_network):
-            for lane in own:
-                later = (lane.after_break or lane).latest - lane.latest
-                span = self.kinds[lane.kinds.start].home, lane.earliest, lane.latest
-                onward = number[lane.after_break], rates.per_minute * later // layout.tick
-                lanes[number[lane]] = (*span, lane.kinds.start, len(lane.kinds), *onward)
-                deadlines[0, number[lane]] = lane.deadline
-                for slot, leaves, units in lane.entries:
-                    cost = (units + rates.per_minute * (lane.latest - leaves)) // layout.tick
-                    entries.append((slot, (network, number[lane], cost)))
-        entries.sort()
-
+        lanes = WIDTH * blocks
         first, end = windows
+        is_resting = np.arange(len(by_network))[:, None] % STAGES == RESTING
+        at_work = np.array([first, np.where(is_resting, first, end)])
+        scratch = table(rows.Vertex, first.shape, first=at_work[0], end=at_work[1])
         plants = len(layout.problem.plants)
-        scratch = table(rows.Vertex, first.shape, first=first, end=end)
-        by_plant = np.repeat(windows[..., None], plants, axis=3)
+        by_plant = np.repeat(at_work[..., None], plants, axis=3)
         arrivals, blocks = _vertices(by_plant[0], by_plant[1], blocks)
         slots, blocks = _vertices(first[:, stops.slot_time], end[:, stops.slot_time], blocks)
-        if WIDTH * blocks > _MOST_LABELS:
+        if WIDTH * blocks > most_labels:
             raise TooLarge
+        lane_rows, deadlines, onward = self._lane_tables(number, lanes)
+        entries, first_entry = self._entries(by_network, number)
         return Networks(
             kinds=self.kinds,
             pay=self.pay,
-            lanes=lanes,
+            lanes=lane_rows,
+            onward=onward,
             deadlines=deadlines,
             break_minutes=self._shortest_breaks(),
-            entries=table_of(rows.Entry, [entry for _, entry in entries]),
-            first_entry=np.searchsorted([slot for slot, _ in entries], np.arange(len(stops.slot_time) + 1)),
+            entries=entries,
+            first_entry=first_entry,
             arrivals=arrivals.swapaxes(1, 2).copy(),
             slots=slots,
             scratch=scratch,
@@ -112,22 +120,51 @@ class Fleet:
             links=table(rows.Link, (2, len(stops.slot_time) + plants)),
         )
 
+    def _lane_tables(self, number: _Numbers, size: int) -> tuple[Table[rows.Lane], simd.Rows, Ints]:
+        """Return `Networks.lanes`, `Networks.deadlines` and `Networks.onward`."""
+        layout = self._layout
+        lanes = table(rows.Lane, size, resting=NONE)
+        deadlines = simd.rows(1, size)
+        onward: list[int] = []
+        for lane in filter(None, number):
+            later = (lane.resting or lane).latest - lane.latest
+            span = self.kinds[lane.kinds.start].home, lane.earliest, lane.latest, lane.rested
+            on_a_break = number[lane.resting], layout.rates.per_minute * later // layout.tick
+            lanes[number[lane]] = (*span, lane.kinds.start, len(lane.kinds), *on_a_break, len(onward), len(lane.onward))
+            deadlines[0, number[lane]] = lane.deadline
+            onward += [number[other] for other in lane.onward]
+        return lanes, deadlines, np.array(onward, np.int32)
+
+    def _entries(self, by_network: list[list[_Lane]], number: _Numbers) -> tuple[Table[rows.Entry], Ints]:
+        """Return `Networks.entries` and `Networks.first_entry`."""
+        layout = self._layout
+        entries = sorted(
+            (slot, (network, number[lane], (units + layout.rates.per_minute * (lane.latest - leaves)) // layout.tick))
+            for network, own in enumerate(by_network)
+            for lane in own
+            for slot, leaves, units in lane.entries
+        )
+        first_entry = np.searchsorted([slot for slot, _ in entries], np.arange(len(layout.stops.slot_time) + 1))
+        return table_of(rows.Entry, [entry for _, entry in entries]), first_entry
+
     def _shortest_breaks(self) -> Ints:
         kinds = self.kinds[self.kinds["break_after"] != NO_LIMIT]
         shortest = np.full(max(self._layout.pool_of) + 1, NO_LIMIT)
         np.minimum.at(shortest, kinds["pool"], kinds["break_minutes"])
         return shortest
 
-    def _lanes(self, width: int) -> list[list[_Lane]]:
+    def _lanes(self, width: int, break_width: int | None) -> list[list[_Lane]]:
         """Return the lanes of each network."""
-        by_network: list[list[_Lane]] = [[] for _ in range(2 * max(self._layout.pool_of) + 2)]
+        by_network: list[list[_Lane]] = [[] for _ in range(STAGES * (max(self._layout.pool_of) + 1))]
         first = 0
         for (pool, home), alike in groupby(self.kinds[["pool", "home"]].tolist()):
             kinds = range(first, first + len(list(alike)))
             first = kinds.stop
-            before = self._lanes_from(home, kinds, width)
-            by_network[2 * pool] += before
-            by_network[2 * pool + 1] += self._lanes_after_break(before, kinds, _WIDER_AFTER_BREAK * width)
+            fresh = self._lanes_from(home, kinds, width)
+            resting = self._resting_lanes(fresh, kinds, _WIDER_AFTER_BREAK * width)
+            rested = [lane for own in resting for lane in self._lanes_after(own, break_width)]
+            for stage, lanes in enumerate((fresh, resting, rested)):
+                by_network[STAGES * pool + stage] += lanes
         return by_network
 
     def _lanes_from(self, home: int, kinds: range, width: int) -> list[_Lane]:
@@ -146,17 +183,36 @@ class Fleet:
             lane.entries.append((slot, minute, int(problem.empty_cost[home, plant])))
         return _with_deadlines(list(lanes.values()), own, np.minimum(own["max_work"], own["break_after"]))
 
-    def _lanes_after_break(self, before: list[_Lane], kinds: range, width: int) -> list[_Lane]:
+    def _resting_lanes(self, before: list[_Lane], kinds: range, width: int) -> list[_Lane]:
         own = self.kinds[kinds.start : kinds.stop]
         own = own[own["break_after"] < own["max_work"]]
         if not len(own):
             return []
         lanes: dict[int, _Lane] = {}
         for lane in before:
-            after = lane.after_break = lanes.setdefault(lane.latest // width, _Lane(kinds, lane.earliest, lane.latest))
+            after = lane.resting = lanes.setdefault(lane.latest // width, _Lane(kinds, lane.earliest, lane.latest))
             after.earliest = min(after.earliest, lane.earliest)
             after.latest = max(after.latest, lane.latest)
         return _with_deadlines(list(lanes.values()), own, own["max_work"])
+
+    def _lanes_after(self, resting: _Lane, break_width: int | None) -> list[_Lane]:
+        """Return the lanes in which a resting lane's duties go on, and fill in its `onward`."""
+        own = self.kinds[resting.kinds.start : resting.kinds.stop]
+        stretch = int(own["break_after"].max(where=own["break_after"] < own["max_work"], initial=0))
+        times = np.unique(self._layout.stops.slot_time)
+        times = times[(times > resting.earliest) & (times <= resting.deadline)]
+        resting.onward = [None] * (times.max(initial=resting.earliest) + 1 - resting.earliest)
+        lanes: dict[int, _Lane] = {}
+        for minute in times.tolist():
+            key = minute // break_width if break_width else 0
+            if key not in lanes:
+                lanes[key] = _Lane(resting.kinds, resting.earliest, resting.latest, resting.deadline, minute)
+            lane = resting.onward[minute - resting.earliest] = lanes[key]
+            if break_width:
+                lane.rested = minute
+                lane.deadline = min(minute + stretch, resting.deadline)
+                lane.resting = resting
+        return list(lanes.values())
 
 
 def _with_deadlines(lanes: list[_Lane], kinds: Table[Kind], limits: Ints) -> list[_Lane]:
@@ -174,7 +230,7 @@ def _blocks_at_work(lanes: list[_Lane], horizon: int) -> Ints:
     """Return, by the minute, the first block with a lane whose deadline has not passed, and the end of those begun."""
     minutes = np.arange(horizon)
     first = np.searchsorted([lane.deadline for lane in lanes], minutes) // WIDTH
-    begun_from = np.minimum.accumulate([lane.earliest for lane in reversed(lanes)])[::-1]
+    begun_from = np.minimum.accumulate([max(lane.earliest, lane.opens) for lane in reversed(lanes)])[::-1]
     end = -(-np.searchsorted(begun_from, minutes, side="right") // WIDTH)
     return np.array([np.minimum(first, end), end])
 

@@ -29,10 +29,10 @@ class Limits(NamedTuple):
 class Pricer:
     """Prices a day's duties and schedules. Raises TooLarge for a day whose tables would take too much memory."""
 
-    def __init__(self, layout: Layout, timer: Timer) -> None:
+    def __init__(self, layout: Layout, timer: Timer, *, watches_breaks: bool = False) -> None:
         self.layout = layout
         self.fleet = Fleet(layout)
-        self._networks = self.fleet.networks()
+        self._networks = self.fleet.networks(watches_breaks)
         self._timer = timer
         stops, problem = layout.stops, layout.problem
         self.pours = len(stops.pours)

@@ -5,9 +5,21 @@ The master problem has a vertex for each chosen lane of a slot and of a pour, an
 """
 
 from rmc_cp.models.duties.pricing.found import add_duty_arc, new_vertex
-from rmc_cp.models.duties.pricing.labels import end_cost, label
+from rmc_cp.models.duties.pricing.labels import after_break, end_cost, label
 from rmc_cp.models.duties.pricing.links import RETURNS, slots_for
-from rmc_cp.models.duties.pricing.tables import FROM_HOME, NEVER, NONE, NUMBER, TO_HOME, Found, Networks, Stops, Vertex
+from rmc_cp.models.duties.pricing.tables import (
+    FROM_HOME,
+    NEVER,
+    NONE,
+    NUMBER,
+    RESTING,
+    STAGES,
+    TO_HOME,
+    Found,
+    Networks,
+    Stops,
+    Vertex,
+)
 from rmc_cp.runtime.arrays import Floats
 from rmc_cp.runtime.jit import compiled
 from rmc_cp.runtime.lanes import WIDTH, least, read
@@ -32,18 +44,23 @@ def _number(n: Networks, g: Found, ready: Vertex, lane: int) -> int:
 
 @compiled
 def select_at_slot(s: Stops, n: Networks, g: Found, source: int, network: int, slot: int, limit: float) -> None:
-    """Add the arcs into a slot from home, and from the slot before."""
+    """Add the arcs into a slot from home and from the slot before, and those that end a break there."""
     ready = n.slots[network, slot]
     minute = s.slot_time[slot]
     for entry in n.entries[n.first_entry[slot] : n.first_entry[slot + 1]]:
         if entry.network == network and entry.cost + label(n, TO_HOME, ready, entry.lane) < limit:
             add_duty_arc(g, source, _number(n, g, ready, entry.lane), NONE, minute, entry.cost)
-    if slot == 0 or s.slot_plant[slot - 1] != s.slot_plant[slot]:
-        return
-    before = n.slots[network, slot - 1]
-    for lane in range(WIDTH * ready.first, WIDTH * before.end):
-        if label(n, FROM_HOME, before, lane) + label(n, TO_HOME, ready, lane) < limit:
-            add_duty_arc(g, _number(n, g, before, lane), _number(n, g, ready, lane), NONE, minute, 0.0)
+    if slot and s.slot_plant[slot - 1] == s.slot_plant[slot]:
+        before = n.slots[network, slot - 1]
+        for lane in range(WIDTH * ready.first, WIDTH * before.end):
+            if label(n, FROM_HOME, before, lane) + label(n, TO_HOME, ready, lane) < limit:
+                add_duty_arc(g, _number(n, g, before, lane), _number(n, g, ready, lane), NONE, minute, 0.0)
+    if network % STAGES == RESTING:
+        rested = n.slots[network + 1, slot]
+        for lane in range(WIDTH * ready.first, WIDTH * ready.end):
+            onward = after_break(n, n.lanes[lane], minute)
+            if label(n, FROM_HOME, ready, lane) + label(n, TO_HOME, rested, onward) < limit:
+                add_duty_arc(g, _number(n, g, ready, lane), _number(n, g, rested, onward), NONE, minute, 0.0)
 
 
 @compiled
@@ -53,7 +70,7 @@ def select_at_pour(
     """Add the arcs into a pour and out of it. The scratch space holds its labels."""
     labels = n.labels
     for network in range(len(n.slots)):
-        if s.variants[s.pours[pour].variant].pools >> network // 2 & 1:
+        if s.variants[s.pours[pour].variant].pools >> network // STAGES & 1:
             site = n.scratch[network, s.pours[pour].minute]
             for block in range(site.first, site.end):
                 if least(read(labels, FROM_HOME, block) + read(labels, TO_HOME, block)) < limit + duals[pour]:
@@ -104,16 +121,16 @@ def _select_returns(
             continue
         if link.place == lane.home:
             for kind in range(lane.first_kind, lane.first_kind + lane.kinds):
-                cost = link.cost + end_cost(n, kind, lane, network % 2, link.minute)
+                cost = link.cost + end_cost(n, kind, lane, network % STAGES, link.minute)
                 if cost - duals[len(duals) - len(n.kinds) + kind] < most:
                     add_duty_arc(g, vertex, first_kind + kind, pour, minute, cost)
         slot = s.slot_from[link.place, link.minute]
         if slot != NONE and link.cost + label(n, TO_HOME, n.slots[network, slot], index) < most:
             add_duty_arc(g, vertex, _number(n, g, n.slots[network, slot], index), pour, minute, link.cost)
-        rested = link.minute + n.break_minutes[network // 2]
-        may_rest = lane.after_break != NONE and link.minute <= n.deadlines[0, index] and rested < n.scratch.shape[1]
+        rested = link.minute + n.break_minutes[network // STAGES]
+        may_rest = link.minute <= n.deadlines[0, index] and rested < n.scratch.shape[1]
         if may_rest and s.slot_from[link.place, rested] != NONE:
-            ready = n.slots[network + 1, s.slot_from[link.place, rested]]
+            resting = n.slots[network - network % STAGES + RESTING, s.slot_from[link.place, rested]]
             cost = link.cost + lane.break_cost
-            if cost + label(n, TO_HOME, ready, lane.after_break) < most:
-                add_duty_arc(g, vertex, _number(n, g, ready, lane.after_break), pour, minute, cost)
+            if cost + label(n, TO_HOME, resting, lane.resting) < most:
+                add_duty_arc(g, vertex, _number(n, g, resting, lane.resting), pour, minute, cost)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from rmc_cp.models.duties.pricing.found import has_room
 from rmc_cp.models.duties.pricing.labels import (
+    after_break,
     clear,
     end_cost,
     label,
@@ -21,7 +22,18 @@ from rmc_cp.models.duties.pricing.labels import (
 )
 from rmc_cp.models.duties.pricing.links import LOADINGS, RETURNS, find_links
 from rmc_cp.models.duties.pricing.selection import select_at_pour, select_at_slot, select_kinds
-from rmc_cp.models.duties.pricing.tables import FROM_HOME, NEVER, NONE, NUMBER, TO_HOME, Found, Networks, Stops
+from rmc_cp.models.duties.pricing.tables import (
+    FROM_HOME,
+    NEVER,
+    NONE,
+    NUMBER,
+    RESTING,
+    STAGES,
+    TO_HOME,
+    Found,
+    Networks,
+    Stops,
+)
 from rmc_cp.runtime.arrays import Floats, Ints, StopFlag
 from rmc_cp.runtime.jit import compiled, kernel
 from rmc_cp.runtime.lanes import WIDTH, write
@@ -56,7 +68,7 @@ def sweep_backward(stops: Stops, networks: Networks, sweep: Sweep) -> None:
             _pour_backward(s, n, sweep.duals, sweep.pours[waiting])
         for slot in s.slot_from[:, minute]:
             if slot != NONE and s.slot_time[slot] == minute:
-                for network in range(len(n.slots)):
+                for network in range(len(n.slots) - 1, -1, -1):
                     _slot_backward(s, n, network, slot)
 
 
@@ -97,7 +109,7 @@ def _end_duties(n: Networks, duals: Floats, minute: int) -> None:
             lane = n.lanes[index]
             if lane.earliest <= minute:
                 for kind in range(lane.first_kind, lane.first_kind + lane.kinds):
-                    cost = end_cost(n, kind, lane, network % 2, minute) - duals[len(duals) - len(n.kinds) + kind]
+                    cost = end_cost(n, kind, lane, network % STAGES, minute) - duals[len(duals) - len(n.kinds) + kind]
                     lower_label(n, TO_HOME, n.arrivals[network, lane.home, minute], index, cost)
 
 
@@ -114,7 +126,7 @@ def _pour_backward(s: Stops, n: Networks, duals: Floats, index: int) -> None:
     pour = s.pours[index]
     loadings, returns = find_links(s, n, duals, index)
     for network in range(len(n.slots)):
-        if s.variants[pour.variant].pools >> network // 2 & 1:
+        if s.variants[pour.variant].pools >> network // STAGES & 1 and network % STAGES != RESTING:
             _label_returns(n, network, pour.minute, returns)
             site = n.scratch[network, pour.minute]
             for link in n.links[LOADINGS, :loadings]:
@@ -127,7 +139,7 @@ def _join_at(s: Stops, n: Networks, index: int, loadings: int, returns: int) -> 
     pour = s.pours[index]
     best = NEVER
     for network in range(len(n.slots)):
-        if s.variants[pour.variant].pools >> network // 2 & 1:
+        if s.variants[pour.variant].pools >> network // STAGES & 1 and network % STAGES != RESTING:
             site = n.scratch[network, pour.minute]
             clear(n, FROM_HOME, site)
             for link in n.links[LOADINGS, :loadings]:
@@ -141,7 +153,7 @@ def _join_at(s: Stops, n: Networks, index: int, loadings: int, returns: int) -> 
 def _pour_forward(s: Stops, n: Networks, index: int, dual: float, returns: int) -> None:
     pour = s.pours[index]
     for network in range(len(n.slots)):
-        if s.variants[pour.variant].pools >> network // 2 & 1:
+        if s.variants[pour.variant].pools >> network // STAGES & 1 and network % STAGES != RESTING:
             site = n.scratch[network, pour.minute]
             for link in n.links[RETURNS, :returns]:
                 arrival = n.arrivals[network, link.place, link.minute]
@@ -166,17 +178,28 @@ def _slot_backward(s: Stops, n: Networks, network: int, slot: int) -> None:
     first, end = _minutes_before(s, slot)
     for minute in range(first, end):
         lower(n, TO_HOME, n.arrivals[network, plant, minute], ready, 0.0)
-    if network % 2 and ready.first < ready.end:
-        pause = n.break_minutes[network // 2]
+    if network % STAGES == RESTING and ready.first < ready.end:
+        _break_backward(s, n, network, slot)
+
+
+@compiled
+def _break_backward(s: Stops, n: Networks, network: int, slot: int) -> None:
+    """Label the resting lanes by the lanes that go on, and pass that on to the arrivals whose break is over by then."""
+    resting = n.slots[network, slot]
+    for index in range(WIDTH * resting.first, WIDTH * resting.end):
+        onward = after_break(n, n.lanes[index], s.slot_time[slot])
+        lower_label(n, TO_HOME, resting, index, label(n, TO_HOME, n.slots[network + 1, slot], onward))
+    first, end = _minutes_before(s, slot)
+    pause = n.break_minutes[network // STAGES]
+    for working in (network - 1, network + 1):
         copied = 0
         for minute in range(max(first - pause, 0), end - pause):
-            resting = n.scratch[network - 1, minute]
-            for index in range(WIDTH * max(resting.first, copied), WIDTH * resting.end):
+            room = n.scratch[working, minute]
+            for index in range(WIDTH * max(room.first, copied), WIDTH * room.end):
                 lane = n.lanes[index]
-                cost = label(n, TO_HOME, ready, lane.after_break) + lane.break_cost
-                n.labels[TO_HOME, WIDTH * resting.offset + index] = cost
-            copied = resting.end
-            lower_in_time(n, TO_HOME, n.arrivals[network - 1, plant, minute], resting, minute)
+                n.labels[TO_HOME, index] = label(n, TO_HOME, resting, lane.resting) + lane.break_cost
+            copied = room.end
+            lower_in_time(n, TO_HOME, n.arrivals[working, s.slot_plant[slot], minute], room, minute)
 
 
 @compiled
@@ -192,16 +215,28 @@ def _slot_forward(s: Stops, n: Networks, network: int, slot: int) -> None:
     for entry in n.entries[n.first_entry[slot] : n.first_entry[slot + 1]]:
         if entry.network == network:
             lower_label(n, FROM_HOME, ready, entry.lane, entry.cost)
-    if network % 2 and ready.first < ready.end:
-        pause = n.break_minutes[network // 2]
+    if network % STAGES == RESTING and ready.first < ready.end:
+        _break_forward(s, n, network, slot)
+
+
+@compiled
+def _break_forward(s: Stops, n: Networks, network: int, slot: int) -> None:
+    """Label the resting lanes by the arrivals whose break is over by then, and pass that on to the lanes that go on."""
+    resting = n.slots[network, slot]
+    first, end = _minutes_before(s, slot)
+    pause = n.break_minutes[network // STAGES]
+    for working in (network - 1, network + 1):
         lowest, highest = len(n.lanes), 0
         for minute in range(max(first - pause, 0), end - pause):
-            resting = n.scratch[network - 1, minute]
-            for block in range(max(resting.first, highest), resting.end):
-                write(n.labels, FROM_HOME, resting.offset + block, NEVER)
-            lowest, highest = min(lowest, resting.first), resting.end
-            lower_in_time(n, FROM_HOME, resting, n.arrivals[network - 1, plant, minute], minute)
-        offset = WIDTH * n.scratch[network - 1, 0].offset
+            room = n.scratch[working, minute]
+            for block in range(max(room.first, highest), room.end):
+                write(n.labels, FROM_HOME, block, NEVER)
+            lowest = min(lowest, room.first)
+            highest = room.end
+            lower_in_time(n, FROM_HOME, room, n.arrivals[working, s.slot_plant[slot], minute], minute)
         for index in range(WIDTH * lowest, WIDTH * highest):
             lane = n.lanes[index]
-            lower_label(n, FROM_HOME, ready, lane.after_break, n.labels[FROM_HOME, offset + index] + lane.break_cost)
+            lower_label(n, FROM_HOME, resting, lane.resting, n.labels[FROM_HOME, index] + lane.break_cost)
+    for index in range(WIDTH * resting.first, WIDTH * resting.end):
+        onward = after_break(n, n.lanes[index], s.slot_time[slot])
+        lower_label(n, FROM_HOME, n.slots[network + 1, slot], onward, label(n, FROM_HOME, resting, index))

@@ -196,18 +196,28 @@ class Pay(Row):
     """The units in a tick."""
 
 
+STAGES = 3
+FRESH, RESTING, RESTED = range(STAGES)
+"""A driver has had no break yet, is on one, or has had one."""
+
+
 class Lane(Row):
-    """The duties of one pool and home that leave home from `earliest` to `latest`."""
+    """The duties of one pool, home and stage that leave home from `earliest` to `latest`."""
 
     home: int
     earliest: int
     latest: int
+    rested: int
+    """In the last stage, the minute by which their last break has ended."""
     first_kind: int
     kinds: int
-    after_break: int
-    """The lane in which such a duty goes on after a break, or NONE."""
+    resting: int
+    """The lane that they are in during a break, or NONE if they take no further one."""
     break_cost: float
     """The pay for the minutes by which that lane's `latest` is later."""
+    first_onward: int
+    onwards: int
+    """A resting lane has a run in `Networks.onward`."""
 
 
 class Entry(Row):
@@ -243,24 +253,26 @@ class Link(Row):
 
 
 class Networks(NamedTuple):
-    """The trucks' time-expanded networks. Network 2k is pool k before a break, and network 2k + 1 after one."""
+    """The trucks' time-expanded networks. Network 3k + j is that of pool k in stage j."""
 
     kinds: Table[Kind]
     pay: Table[Pay]
     lanes: Table[Lane]
     deadlines: Rows
     """The last minute at which each lane's duties can be at work in its network, in one row."""
+    onward: Ints
+    """The lane after a break, or NONE, by the minutes from the resting lane's `earliest` to the end of the break."""
     break_minutes: Ints
     """The shortest break, by pool."""
     entries: Table[Entry]
     first_entry: Ints
     """By slot, where its run of those begins. One more element ends the last run."""
     arrivals: Table[Vertex]
-    """The empty truck as it reaches a plant, indexed [network, plant, minute]."""
+    """The empty truck as it reaches a plant, indexed [network, plant, minute]. None is resting."""
     slots: Table[Vertex]
     """The empty truck that is ready for a slot, indexed [network, slot]."""
     scratch: Table[Vertex]
-    """Room for the labels of one pour or one break at a time, indexed [network, minute]."""
+    """Room for the labels of one pour or one break at a time, indexed [network, minute]. Its offset is 0."""
     labels: Rows
     links: Table[Link]
     """Room for the loadings and the returns of one pour at a time."""
