@@ -62,6 +62,7 @@ nav:
       - models/arcs.md
       - models/flow.md
       - models/tours.md
+      - models/duties.md
       - models/intervals.md
       - models/bounds.md
       - models/seeds.md

@@ -15,7 +15,7 @@ from rmc_cp.models.cpsat.solve import Effort
 from rmc_cp.models.duties import branching, column_generation, node, subtree
 from rmc_cp.models.duties.column_generation import ColumnGeneration
 from rmc_cp.models.duties.coverage import duties_can_prove
-from rmc_cp.models.duties.pool import Pool
+from rmc_cp.models.duties.pool import DutyPool
 from rmc_cp.models.duties.pricing import networks
 from rmc_cp.models.duties.pricing.pools import pools_by_size
 from rmc_cp.models.duties.pricing.pricer import Limits
@@ -168,7 +168,7 @@ def test_a_day_of_twenty_loads_is_proved_by_branch_and_price():
 
 
 def test_a_graph_that_cannot_hold_the_gap_gives_a_bound_and_no_proof(monkeypatch):
-    tune(monkeypatch, first_reach=0.05, subtree_arcs=1)
+    tune(monkeypatch, first_radius=0.05, subtree_arcs=1)
     lp = ColumnGeneration(starting_from(*twenty_loads()), [0])
     root = lp.solve_root(1e6)
     *_, bound = subtree.subtree_bounds(lp, root, Effort())
@@ -176,7 +176,7 @@ def test_a_graph_that_cannot_hold_the_gap_gives_a_bound_and_no_proof(monkeypatch
 
 
 def test_branching_on_the_days_networks_closes_such_a_gap(monkeypatch):
-    tune(monkeypatch, first_reach=0.05, subtree_arcs=1)
+    tune(monkeypatch, first_radius=0.05, subtree_arcs=1)
     incumbent = starting_from(*twenty_loads())
     prove_by_duties(incumbent, Effort())
     assert incumbent.rank == incumbent.bounds() == (0, 193_605)
@@ -206,7 +206,7 @@ def test_a_pool_prices_duties_as_the_referee_does_and_picks_the_best_plan_in_it(
     incumbent = Incumbent(Problem.of(day, objective), repeatable=True)
     ranked = sorted((plan for _, plan in whole), key=lambda plan: check(day, plan, objective).score.rank(objective))
     incumbent.submit(ranked[-1], "start")
-    pool = Pool(incumbent)
+    pool = DutyPool(incumbent)
     for plan in ranked:
         pool.add(incumbent.problem.indexed(plan))
     pool.pick(Effort())  # an invalid plan would raise

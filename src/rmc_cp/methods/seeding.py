@@ -16,7 +16,7 @@ from rmc_cp.domain.fields import Parameters
 from rmc_cp.methods import exact, proving
 from rmc_cp.models import lns
 from rmc_cp.models.cpsat.solve import Effort, surviving_rejection
-from rmc_cp.models.duties.pool import Pool, can_pool
+from rmc_cp.models.duties.pool import DutyPool, can_pool
 from rmc_cp.models.limits import Unsuitable
 from rmc_cp.search.budget import Budget
 from rmc_cp.search.chains import Search
@@ -67,7 +67,7 @@ class _Sample:
 
 
 def _pick_from_the_pool(incumbent: Incumbent, settings: Settings[Parameters], sample: _Sample) -> None:
-    pool = Pool(incumbent)
+    pool = DutyPool(incumbent)
     for loads in sorted(sample.plans):
         incumbent.timer.raise_if_stopped()
         pool.add(loads)

@@ -33,7 +33,7 @@ def can_pool(incumbent: Incumbent) -> bool:
     return incumbent.problem.levels[-1] in ("cost", "metres") and not incumbent.beyond(DUTIES)
 
 
-class Pool:
+class DutyPool:
     """The different duties of the plans that are added."""
 
     def __init__(self, incumbent: Incumbent) -> None:

@@ -1,7 +1,7 @@
 """Branch and price within one graph, with CP-SAT to finish each node that has few duties left.
 
-The graph holds every duty and schedule of a branch whose slack is within a *reach*. A plan with any other costs at
-least the branch's bound plus that reach. Pricing in the graph is many times quicker than in the day's networks, and the
+The graph holds every duty and schedule of a branch whose slack is within a *radius*. A plan with any other costs at
+least the branch's bound plus that radius. Pricing in the graph is many times quicker than in the day's networks, and the
 graph shrinks from node to node.
 """
 
@@ -24,6 +24,8 @@ from rmc_cp.models.duties.splits import Split, is_scheduled_pour, outside, wides
 from rmc_cp.models.duties.tuning import TUNING
 from rmc_cp.runtime.arrays import Flags, Floats
 
+_LONGEST_RADIUS = 2**22  # in ticks; pricing adds up greater slacks only roughly
+
 
 class OpenNode(NamedTuple):
     """A node that is still to be split."""
@@ -37,33 +39,35 @@ class OpenNode(NamedTuple):
     splits: list[Split]
 
 
-def _graph_and_reach(lp: ColumnGeneration, dual: Dual) -> tuple[Graph, float] | None:
-    """Return the graph with the longest reach that is of use and not too large. A short one shows how fast it grows."""
+def _graph_and_radius(lp: ColumnGeneration, dual: Dual) -> tuple[Graph, float] | None:
+    """Return the graph with the longest radius that is of use and not too large. A short one shows how fast it grows."""
     pricer = lp.pricer
     pricer.value(dual.values)
     slack = pricer.order_slack + dual.duty_slack
-    gap = max(lp.cutoff - dual.bound, 0) + 1
-    reach = min(gap, TUNING.first_reach * lp.load_cost)
+    gap = min(max(lp.cutoff - dual.bound, 0) + 1, _LONGEST_RADIUS)
+    radius = min(gap, TUNING.first_radius * lp.load_cost)
     may_grow = True
-    while reach >= 1:
-        found = pricer.price(dual.values, slack < reach, Limits(reach, reach, are_summed=True), np.zeros(0, bool))
+    while radius >= 1:
+        found = pricer.price(dual.values, slack < radius, Limits(radius, radius, are_summed=True), np.zeros(0, bool))
         if not found:
-            reach *= TUNING.shrinking
+            radius *= TUNING.shrinking
             may_grow = False
             continue
-        longer = min(gap, reach * (TUNING.subtree_arcs / len(found[0])) ** (1 / TUNING.growth))
-        if not may_grow or reach == gap or longer < min(gap, TUNING.least_growth * reach):
-            return Graph.of(pricer, *found), reach
-        reach = longer
+        longer = min(gap, radius * (TUNING.subtree_arcs / len(found[0])) ** (1 / TUNING.growth))
+        if not may_grow or radius == gap or longer < min(gap, TUNING.least_growth * radius):
+            return Graph.of(pricer, *found), radius
+        radius = longer
     return None
 
 
 def subtree_bounds(lp: ColumnGeneration, dual: Dual, effort: Effort) -> Iterator[float]:
     """Yield a rising bound on the branch that the layout is narrowed to, from its dual values."""
-    if found := _graph_and_reach(lp, dual):
-        graph, reach = found
-        solver_log.note(f"duties: {len(graph.arcs):,} arcs hold the plans under {lp.in_money(dual.bound + reach):,.2f}")
-        yield from _Subtree(lp, graph, dual.bound + reach, effort).bounds(dual)
+    if found := _graph_and_radius(lp, dual):
+        graph, radius = found
+        solver_log.note(
+            f"duties: {len(graph.arcs):,} arcs hold the plans under {lp.in_money(dual.bound + radius):,.2f}"
+        )
+        yield from _Subtree(lp, graph, dual.bound + radius, effort).bounds(dual)
 
 
 class _Subtree:

@@ -60,14 +60,14 @@ class DutyTuning:
     """The factor on a limit of slack, if the arcs within it are too many."""
 
     # Branch and price.
-    first_reach: float = 0.15
-    """The reach, in average loads, of the first try at a subtree's graph."""
+    first_radius: float = 0.15
+    """The radius, in average loads, of the first try at a subtree's graph."""
     subtree_arcs: int = 4_400_000
     """The arcs that this graph should have, if the gap calls for more."""
     growth: float = 2.5
-    """The arcs grow with about this power of the reach."""
+    """The arcs grow with about this power of the radius."""
     least_growth: float = 1.08
-    """The factor on the reach that is worth another try."""
+    """The factor on the radius that is worth another try."""
     candidates: int = 3
     """The splits that strong branching tries."""
     strong_branching_arcs: int = 1_200_000

@@ -5,6 +5,8 @@ import math
 from rmc_cp.models.duties.pricing.tables import NONE, Found
 from rmc_cp.runtime.jit import compiled
 
+_MOST_COST = 2**24  # a greater one might be rounded up as a 32-bit float
+
 
 @compiled
 def new_vertex(g: Found) -> int:
@@ -32,7 +34,7 @@ def add_schedule_arc(
         arc.head = head
         arc.row = row
         arc.minute = minute
-        arc.cost = math.floor(cost)
+        arc.cost = min(math.floor(cost), _MOST_COST)
         arc.state = state
         arc.after = after
         arc.delay = delay

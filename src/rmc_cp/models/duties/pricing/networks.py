@@ -16,9 +16,11 @@ from rmc_cp.models.limits import TooLarge
 from rmc_cp.runtime import lanes as simd
 from rmc_cp.runtime.arrays import Ints, Table, table, table_of
 from rmc_cp.runtime.lanes import WIDTH
+from rmc_cp.runtime.timer import Timer
 
 _MOST_LABELS = 40_000_000  # at 12 bytes each
 _MOST_LABELS_WITH_BREAKS = 10_000_000  # beyond that, watching the later stretches costs more time than it gains
+_FEWEST_LANES = 10  # of a pool at a home, at work at a time; it tells a hopeless day before any lane is built
 _WIDTHS = 6, 12, 30, 60  # of a lane, in minutes. Slots are seldom shorter than the first, so most starts stay apart
 _WIDTHS_OF_BREAKS = 6, 20  # the same for the end of a break
 _WIDER_AFTER_BREAK = 5  # such a day is past its minimum pay, so its start matters only for overtime and its limit
@@ -48,8 +50,9 @@ _Numbers = dict[_Lane | None, int]
 class Fleet:
     """The kinds of truck, sorted by pool and home, and the networks that they drive in."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, timer: Timer) -> None:
         self._layout = layout
+        self._timer = timer
         trucks = defaultdict(list)
         for index, t in enumerate(layout.problem.trucks):
             hours = t.starts, t.ends, t.max_drive, t.max_work, t.break_after, t.break_minutes
@@ -72,6 +75,9 @@ class Fleet:
         With `watches_breaks`, the lanes of a small day know when the last break ended. Otherwise only the stretch
         before the first break is limited.
         """
+        homes = len(set(self.kinds[["pool", "home"]].tolist()))
+        if homes * _FEWEST_LANES * len(self._layout.problem.plants) * self._layout.horizon > _MOST_LABELS:
+            raise TooLarge
         for break_width in _WIDTHS_OF_BREAKS if watches_breaks else ():
             with suppress(TooLarge):
                 return self._networks(_WIDTHS[0], break_width, _MOST_LABELS_WITH_BREAKS)
@@ -158,6 +164,7 @@ class Fleet:
         by_network: list[list[_Lane]] = [[] for _ in range(STAGES * (max(self._layout.pool_of) + 1))]
         first = 0
         for (pool, home), alike in groupby(self.kinds[["pool", "home"]].tolist()):
+            self._timer.raise_if_stopped()
             kinds = range(first, first + len(list(alike)))
             first = kinds.stop
             fresh = self._lanes_from(home, kinds, width)

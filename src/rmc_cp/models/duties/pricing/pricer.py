@@ -31,7 +31,7 @@ class Pricer:
 
     def __init__(self, layout: Layout, timer: Timer, *, watches_breaks: bool = False) -> None:
         self.layout = layout
-        self.fleet = Fleet(layout)
+        self.fleet = Fleet(layout, timer)
         self._networks = self.fleet.networks(watches_breaks)
         self._timer = timer
         stops, problem = layout.stops, layout.problem
