@@ -1,8 +1,8 @@
 """Branch and price within one graph, with CP-SAT to finish each node that has few duties left.
 
 The graph holds every duty and schedule of a branch whose slack is within a *radius*. A plan with any other costs at
-least the branch's bound plus that radius. Pricing in the graph is many times quicker than in the day's networks, and the
-graph shrinks from node to node.
+least the branch's bound plus that radius. Pricing in the graph is many times quicker than in the day's networks, and
+the graph shrinks from node to node.
 """
 
 import math
@@ -40,7 +40,7 @@ class OpenNode(NamedTuple):
 
 
 def _graph_and_radius(lp: ColumnGeneration, dual: Dual) -> tuple[Graph, float] | None:
-    """Return the graph with the longest radius that is of use and not too large. A short one shows how fast it grows."""
+    """Return the graph with the longest radius that is of use and not too large. A short one is tried first."""
     pricer = lp.pricer
     pricer.value(dual.values)
     slack = pricer.order_slack + dual.duty_slack
