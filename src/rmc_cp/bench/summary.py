@@ -15,6 +15,7 @@ Table = list[list[Cell]]
 _RUN_COLUMNS = """
     instance method seed status served unserved left_out metres trucks profit cost truck_wait interruptions
     excess gap gap_on gap_to optimum at_optimum own_gap first_excess first_on start_excess start_on
+    plan_by bound_by start_by start_gain
     seconds warm_seconds seconds_to_target iterations no_plant no_truck peak_mb
     driven_cost driven_cold_joints driven_over_age
     published from_published

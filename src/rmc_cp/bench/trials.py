@@ -12,6 +12,7 @@ from rmc_cp.bench import peers
 from rmc_cp.bench.experiment import Trial
 from rmc_cp.domain.objective import LEVELS, checked_objective
 from rmc_cp.domain.plan import Plan
+from rmc_cp.domain.result import Result, Start
 from rmc_cp.errors import InputError
 from rmc_cp.io.plans import as_driven_json
 from rmc_cp.papers.sequencing.solver import sequence
@@ -75,17 +76,28 @@ def _day(trial: Trial) -> Row:
             "seconds": result.seconds,
             "iterations": result.iterations,
             "own_gap": result.gap,
+            "plan_by": result.plan_by,
+            "bound_by": result.bound_by,
         }
         row |= {"no_plant": faults[0], "no_truck": faults[1]} if faults else {}
         if result.as_driven:
             row |= {f"driven_{name}": mean for name, mean in as_driven_json(result.as_driven).items()}
         if start := result.start:
             row |= {"warm_seconds": start.seconds, "start": start.score.rank(objective)}
+            row |= {"start_by": start.plan_by, "start_gain": _gain_on_the_search(result, start)}
         row |= {"first": result.first_population.rank(objective)} if result.first_population else {}
         steps = {moment.score.rank(objective): moment.seconds for moment in reversed(result.history)}
         row |= {"bound": bound.rank(objective), "history": [(at, value) for value, at in reversed(steps.items())]}
     worst = check(day, Plan(), objective).score.rank(objective)[0]
     return row | asdict(score) | {"value": score.rank(objective), "levels": LEVELS[objective], "worst": worst}
+
+
+def _gain_on_the_search(result: Result, start: Start) -> float | None:
+    """Return the share of the last level by which a seed beats the best plan that the search had found for it."""
+    *earlier, own = start.score.rank(result.objective)
+    searched = (moment for moment in result.history if moment.source == "search" and moment.seconds <= start.seconds)
+    *others, best = min((moment.score.rank(result.objective) for moment in searched), default=(0,))
+    return max(best - own, 0) / abs(best) if best and others == earlier else None
 
 
 def _sequence(trial: Trial) -> Row:

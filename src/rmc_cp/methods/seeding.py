@@ -4,7 +4,9 @@ CP-SAT solves the whole day where a proof has a chance. On any other day the sea
 what it has found: by picking from a pool of its duties, or by large neighbourhood search (LNS) in the flow formulation.
 """
 
+import math
 import random
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -25,7 +27,8 @@ from rmc_cp.search.chains import Search
 _SHARE_BEFORE_THE_POOL = 0.87
 _SHARE_BEFORE_LNS = 0.4
 _POOLED_FROM = 0.7  # of the search's budget; its earlier plans are too far from the best to share duties with it
-_MOST_POOLED_LOADS = 15_000  # in all pooled plans together, since reading them takes time
+_MOST_POOLED_LOADS = 15_000  # in all the pooled plans of a chain, since reading them takes time
+_WORK_IN_A_REPEATABLE_PICK = 1.0  # CP-SAT's deterministic seconds, where the clock may not end it
 _SHARE_FOR_A_SUBPROBLEM = 0.35  # at most, of the time that the search has left
 
 
@@ -39,7 +42,7 @@ def run(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
     by_pool = can_pool(incumbent) and not by_flow
     share = _SHARE_BEFORE_LNS if by_flow else _SHARE_BEFORE_THE_POOL if by_pool else 1
     budget = Budget(share * incumbent.timer.remaining, settings.iterations)
-    sample = _Sample(incumbent, budget)
+    sample = _Sample(incumbent)
     search = Search(incumbent, settings.seed, afresh=True, observer=sample.offer if by_pool else None)
     search.run(budget, settings.workers)
     if not incumbent.plan.loads or incumbent.open_level() is None:
@@ -53,16 +56,14 @@ def run(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
 class _Sample:
     """Plans that the search has passed through, evenly spread over the last part of its budget."""
 
-    def __init__(self, incumbent: Incumbent, budget: Budget) -> None:
-        self._budget = budget
+    def __init__(self, incumbent: Incumbent) -> None:
         self._interval = (1 - _POOLED_FROM) * incumbent.reach.loads / _MOST_POOLED_LOADS
-        self._next = _POOLED_FROM
+        self._next: dict[int, float] = {}  # by thread, so that no race between chains decides which plans are taken
         self.plans: list[list[IndexedLoad]] = []
 
     def offer(self, used: float, loads: Callable[[], list[IndexedLoad]]) -> None:
-        """Take the plan if one is due. Counted in steps, every chain's is, so that no race between threads decides."""
-        if used >= self._next:
-            self._next = self._next if self._budget.steps is not None else used + self._interval
+        if used >= self._next.get(threading.get_ident(), _POOLED_FROM):
+            self._next[threading.get_ident()] = used + self._interval
             self.plans.append(loads())
 
 
@@ -72,7 +73,9 @@ def _pick_from_the_pool(incumbent: Incumbent, settings: Settings[Parameters], sa
         incumbent.timer.raise_if_stopped()
         pool.add(loads)
     with surviving_rejection(incumbent):
-        pool.pick(Effort(1, settings.seed))
+        pool.pick(
+            Effort(1, settings.seed, work=math.inf if settings.iterations is None else _WORK_IN_A_REPEATABLE_PICK)
+        )
 
 
 def _improve_by_lns(incumbent: Incumbent, settings: Settings[Parameters]) -> None:

@@ -23,6 +23,8 @@ class TimelineClaims(TypedDict):
     seconds: float
     bound: dict[str, float]
     gap: float | None
+    plan_by: NotRequired[str]
+    bound_by: NotRequired[str]
     as_driven: NotRequired[AsDriven]
 
 
