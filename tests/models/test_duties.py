@@ -15,16 +15,19 @@ from rmc_cp.models.cpsat.solve import Effort
 from rmc_cp.models.duties import branching, column_generation, node, subtree
 from rmc_cp.models.duties.column_generation import ColumnGeneration
 from rmc_cp.models.duties.coverage import duties_can_prove
+from rmc_cp.models.duties.graph import Graph
+from rmc_cp.models.duties.master import solve_master
 from rmc_cp.models.duties.pool import DutyPool
 from rmc_cp.models.duties.pricing import networks
 from rmc_cp.models.duties.pricing.pools import pools_by_size
 from rmc_cp.models.duties.pricing.pricer import Limits
 from rmc_cp.models.duties.prove import prove_by_duties
-from rmc_cp.models.duties.splits import Split
+from rmc_cp.models.duties.splits import Split, is_scheduled_pour
 from rmc_cp.models.duties.tuning import TUNING
 from rmc_cp.models.lagrangian import order_states
 from rmc_cp.models.lagrangian.bound import Lagrangian
 from rmc_cp.models.limits import Unsuitable
+from tests.days import small_day
 from tests.models import test_city_rules, test_real_rules
 from tests.tiny import city_day, plans, tiny_day
 
@@ -180,6 +183,20 @@ def test_branching_on_the_days_networks_closes_such_a_gap(monkeypatch):
     incumbent = starting_from(*twenty_loads())
     prove_by_duties(incumbent, Effort())
     assert incumbent.rank == incumbent.bounds() == (0, 193_605)
+
+
+def test_the_master_problem_holds_an_order_of_very_many_loads():
+    """Each dual value starts at the far side of its box, and all their factors together would overflow a float."""
+    site = {"id": "J1", "x": 3, "y": 0, "volume": 8 * 120, "start": 400, "unload_minutes": 6, "max_gap": 1}
+    day = small_day(orders=[site], trucks=[{"id": f"T{n}", "capacity": 8, "home": "P1"} for n in range(30)], costs={})
+    lp = ColumnGeneration(starting_from(day, solve(day, method="search", iterations=200, workers=1).plan), [0])
+    duals = lp.solve_root(1e6).values
+    temperature = 0.002 * lp.load_cost
+    duals[: lp.pricer.pours] -= 7 * round(temperature)
+    limits = Limits(20 * temperature, 100 * temperature)
+    graph = Graph.of(lp.pricer, *lp.pricer.price(duals, np.ones(lp.pricer.pours, bool), limits, np.zeros(0, bool)))
+    flows = solve_master(lp.pricer, graph, duals, temperature, 60).flows
+    assert flows[is_scheduled_pour(graph.arcs)].sum() == pytest.approx(120)
 
 
 def test_a_plan_that_leaves_a_possible_order_out_gets_no_bound_from_the_duties():

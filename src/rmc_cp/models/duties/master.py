@@ -30,6 +30,7 @@ _SETTLED = 0.002  # the ascent ends once the pours' mean change is less, weighte
 # The weights of the slack variables, which stand for the paths that the graph lacks.
 _SLACK_WEIGHT = 1e-10
 _UNSCHEDULED_WEIGHT = 1e-6  # for a pour that no schedule has; with less, its dual value would fall without need
+_MOST_DRIFT = 60  # of the logarithm of an order's weight, before all are rescaled
 _HIGHEST_EXPONENT = 200  # so that no weight overflows
 
 
@@ -106,9 +107,9 @@ def solve_master(pricer: Pricer, graph: Graph, duals: Floats, temperature: float
     moved = duals.copy()
     moved[pricer.pours :] += BOX * temperature  # a slot or a kind with no arcs has room to spare
     steps = steps[rows != NONE]
-    moved[steps["row"]] = duals[steps["row"]] + temperature * np.nan_to_num(steps["change"])
+    moved[steps["row"]] = duals[steps["row"]] + temperature * steps["change"]
     moved[pricer.pours :] = np.minimum(moved[pricer.pours :], 0)
-    return Solution(moved, np.nan_to_num(flows), steps["imbalance"].sum())
+    return Solution(moved, np.nan_to_num(flows), np.nansum(steps["imbalance"]))
 
 
 @kernel
@@ -143,6 +144,9 @@ def _ascend(master: Master, sweeps: int) -> None:
     m = by_reference(master)
     for _ in range(sweeps):
         _begin_sweep(m)
+        if _has_drifted(m):
+            _rescale(m)
+            _begin_sweep(m)
         loads = moved = 0.0
         for step in m.steps:
             if step.order != NONE:
@@ -179,6 +183,24 @@ def _begin_sweep(m: Master) -> None:
         for index in range(len(arcs) - 1, -1, -1):
             arc = arcs[index]
             after[arc.tail] += (inverse if index < schedules else step.factor) * arc.weight * after[arc.head]
+
+
+@compiled
+def _has_drifted(m: Master) -> bool:
+    """Return whether some order's weight nears the limits of a float. A long order multiplies many pours' factors."""
+    drift = 0.0
+    for source in range(0, m.source, 2):
+        drift = max(drift, abs(math.log(m.after[source])))
+    return drift > _MOST_DRIFT
+
+
+@compiled
+def _rescale(m: Master) -> None:
+    """Scale the weights so that `after` becomes 1 at each vertex. A schedule keeps its odds, and a duty its weight."""
+    m.after[m.source] = 1
+    for arc in m.arcs:
+        if m.after[arc.tail] > 0:
+            arc.weight *= m.after[arc.head] / m.after[arc.tail]
 
 
 @compiled
@@ -227,6 +249,8 @@ def _keep_supply(m: Master, step: Step) -> None:
 @compiled
 def _move(step: Step, wanted: float) -> float:
     """Change the row's dual value as far as the box allows, and return the change."""
+    if math.isnan(wanted):  # an order of many hundred loads can overflow within one sweep
+        return 0.0
     change = min(max(_OVER_RELAXATION * wanted, -_LONGEST_CHANGE), _LONGEST_CHANGE)
     change = min(max(change, -BOX - step.change), step.most_change - step.change)
     step.change += change

@@ -7,7 +7,7 @@ import numpy as np
 from rmc_cp.core.reach import Reach
 
 _MOST_CLASSES_APART = 10
-_POOLS = 3  # where classes are pooled; a fourth gains little, and pricing takes time in proportion
+_POOLS = 4  # where classes are pooled; a fifth gains little, and pricing takes time in proportion
 
 
 def can_keep_apart(reach: Reach) -> bool:
