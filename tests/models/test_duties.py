@@ -12,7 +12,7 @@ from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.problem import Problem
 from rmc_cp.models import proofs
 from rmc_cp.models.cpsat.solve import Effort
-from rmc_cp.models.duties import branching, column_generation, node, subtree
+from rmc_cp.models.duties import column_generation, subtree
 from rmc_cp.models.duties.column_generation import ColumnGeneration
 from rmc_cp.models.duties.coverage import duties_can_prove
 from rmc_cp.models.duties.graph import Graph
@@ -41,7 +41,7 @@ def no_other_bound(monkeypatch):
 
 
 def tune(monkeypatch, **values):
-    for module in (branching, column_generation, node, subtree):
+    for module in (column_generation, subtree):
         monkeypatch.setattr(module, "TUNING", replace(TUNING, **values))
 
 

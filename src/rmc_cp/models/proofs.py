@@ -6,7 +6,7 @@ from rmc_cp.core.coverage import WORKING_DAY
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.models.arcs.model import ARCS, ArcModel
 from rmc_cp.models.cpsat.solve import Effort, minimise
-from rmc_cp.models.duties.coverage import duties_can_prove
+from rmc_cp.models.duties.coverage import DUTIES, duties_can_prove
 from rmc_cp.models.duties.prove import prove_by_duties
 from rmc_cp.models.flow.column_generation import generate_columns
 from rmc_cp.models.flow.objective import WeightedObjective
@@ -35,7 +35,8 @@ def choose_formulation(incumbent: Incumbent, asked: str | None) -> str:
         return asked
     if asked in (None, "flow", "duties") and flow_can_prove(incumbent):
         return "flow"
-    if asked in (None, "duties") and duties_can_prove(incumbent):
+    gives_a_bound = incumbent.problem.objective == "cost" and not incumbent.beyond(DUTIES)
+    if (asked is None and duties_can_prove(incumbent)) or (asked == "duties" and gives_a_bound):
         return "duties"
     if needs_tours(incumbent):
         return "tours"

@@ -16,7 +16,7 @@ import numpy as np
 from rmc_cp.models.duties.graph import Graph, reduced_cost
 from rmc_cp.models.duties.pricing.pricer import Pricer
 from rmc_cp.models.duties.pricing.tables import NEVER, NONE, Arc, Index32
-from rmc_cp.runtime.arrays import Floats, Row, Table, table
+from rmc_cp.runtime.arrays import Floats, Row, StopFlag, Table, table
 from rmc_cp.runtime.jit import compiled, kernel
 from rmc_cp.runtime.reference import by_reference
 
@@ -102,7 +102,10 @@ def solve_master(pricer: Pricer, graph: Graph, duals: Floats, temperature: float
     )
     steps["other_schedules"] = np.where(is_unscheduled, _UNSCHEDULED_WEIGHT, _SLACK_WEIGHT)
     flows = np.zeros(len(arcs))
-    _ascend(Master(steps, arcs, graph.source, np.zeros(graph.vertices), np.zeros(graph.vertices), flows), sweeps)
+    with pricer.stoppable() as stop:
+        _ascend(
+            Master(steps, arcs, graph.source, np.zeros(graph.vertices), np.zeros(graph.vertices), flows), sweeps, stop
+        )
 
     moved = duals.copy()
     moved[pricer.pours :] += BOX * temperature  # a slot or a kind with no arcs has room to spare
@@ -140,7 +143,7 @@ def _weigh(
 
 
 @kernel
-def _ascend(master: Master, sweeps: int) -> None:
+def _ascend(master: Master, sweeps: int, stop: StopFlag) -> None:
     m = by_reference(master)
     for _ in range(sweeps):
         _begin_sweep(m)
@@ -156,7 +159,7 @@ def _ascend(master: Master, sweeps: int) -> None:
             elif step.row != NONE:
                 _keep_supply(m, step)
             _push(m, step)
-        if moved < _SETTLED * loads:
+        if moved < _SETTLED * loads or stop[0]:
             break
     _begin_sweep(m)
     for source in range(0, m.source, 2):

@@ -112,9 +112,9 @@ class _Subtree:
         best: list[Node] = []
         best_score = 0.0
         for split in parent.splits:
-            halves = []
             if best and not self._effort.remaining:
                 break
+            halves = []
             for window in split.halves():
                 own = arcs.copy()
                 own[self._pours[outside(window, pours, self._lp.layout.order_of)]] = False

@@ -36,7 +36,6 @@ class DutyTuning:
     """The most for that ascent, as a share of the time."""
     most_rebate: float = 0.5
     """The most by which the dual value of an unwanted pour is lowered at a time, in average loads."""
-
     rebate_share: float = 0.5
     """How much of what its order can spare a skipped pour gets before a full round."""
     least_load_cost: float = 10_000

@@ -1,5 +1,7 @@
 """One round of pricing: a bound from the dual values, and the arcs that the master problem should have at them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import NamedTuple
 
@@ -10,7 +12,7 @@ from rmc_cp.models.duties.pricing.networks import Fleet
 from rmc_cp.models.duties.pricing.schedules import price_schedules
 from rmc_cp.models.duties.pricing.sweeps import Sweep, sweep_backward, sweep_forward
 from rmc_cp.models.duties.pricing.tables import NEVER, Arc, Counts, Found
-from rmc_cp.runtime.arrays import Flags, Floats, Table, stop_flag, table
+from rmc_cp.runtime.arrays import Flags, Floats, StopFlag, Table, stop_flag, table
 from rmc_cp.runtime.timer import Timer
 
 _MOST_ARCS = 5_000_000  # at 24 bytes each
@@ -45,7 +47,14 @@ class Pricer:
         """By pour, the least reduced cost of a duty with it, as of the last round in which it was priced."""
         self._by_minute = np.argsort(stops.pours["minute"], kind="stable")
         self._found = Found(table(Arc, _MOST_ARCS), table(Counts))
-        self._stop = stop_flag()
+
+    @contextmanager
+    def stoppable(self) -> Iterator[StopFlag]:
+        """Yield a flag that ends a kernel once the solve is over. Its work is then lost, as this raises Stopped."""
+        stop = stop_flag()
+        with self._timer.stoppable(partial(stop.fill, 1)):
+            yield stop
+        self._timer.raise_if_stopped()
 
     def in_ticks(self, duals: Floats) -> Floats:
         """Return the nearest dual values below that pricing can add up exactly."""
@@ -70,10 +79,9 @@ class Pricer:
         slack = np.empty(self.pours) if limits.are_summed else self.order_slack
         price_schedules(layout.orders, prices, slack, float(limits.schedules), used, found)
         counted = self.order_slack if limits.are_summed else np.zeros(self.pours)
-        sweep = Sweep(self._by_minute[pours[self._by_minute]], duals, counted, self.duty_slack, self._stop)
-        with self._timer.stoppable(partial(self._stop.fill, 1)):
+        with self.stoppable() as stop:
+            sweep = Sweep(self._by_minute[pours[self._by_minute]], duals, counted, self.duty_slack, stop)
             sweep_backward(layout.stops, self._networks, sweep)
             sweep_forward(layout.stops, self._networks, sweep, len(layout.orders.rows), float(limits.duties), found)
-        self._timer.raise_if_stopped()
         arcs, vertices = found.counts.item()
         return None if arcs == len(found.arcs) else (found.arcs[:arcs], vertices)
