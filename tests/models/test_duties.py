@@ -119,6 +119,19 @@ def test_the_duties_prove_the_days_on_which_one_minute_decides(day):
         assert_proves_the_optimum(day, whole)
 
 
+@pytest.mark.parametrize("watched", [True, False])
+@pytest.mark.parametrize("starts", [(480, 555, 600, 645), (480, 555, 600, 645, 720)])
+def test_a_stretch_after_a_break_is_limited_even_where_pricing_does_not_watch_it(monkeypatch, starts, watched):
+    """A round trip takes 45 minutes, so one driver cannot bring the three loads from 555 on."""
+    monkeypatch.setattr(networks, "_MOST_LABELS_WITH_BREAKS", 10**9 if watched else 0)
+    site = {"x": 10, "y": 0, "volume": 6, "unload_minutes": 15, "wash_minutes": 5, "plants": ["P1"], "max_age": 35}
+    trucks = [{"id": f"T{n}", "capacity": 8, "home": "P1", "break_after": 100} for n in (1, 2)]
+    day = small_day(orders=[site | {"id": f"J{start}", "start": start} for start in starts], trucks=trucks, costs={})
+    day, whole = served_in_full(day)
+    assert (len(day.orders), len(whole[0][1].by("truck"))) == (len(starts), 2)
+    assert_proves_the_optimum(day, whole)
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_bound_holds_with_pooled_classes_wide_lanes_and_counted_loads(monkeypatch, seed):
     monkeypatch.setattr(networks, "_WIDTHS", [(1, 12, 60)[seed % 3]])
