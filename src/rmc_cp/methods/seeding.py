@@ -23,13 +23,11 @@ from rmc_cp.models.limits import Unsuitable
 from rmc_cp.search.budget import Budget
 from rmc_cp.search.chains import Search
 
-# The search's share of the time. Under distance it soon gains less than the seeded method would, so it stops sooner.
-_SHARE_BEFORE_THE_POOL = 0.87
-_SHARE_BEFORE_LNS = 0.4
+_SHARE_FOR_THE_SEARCH = 0.87
 _POOLED_FROM = 0.7  # of the search's budget; its earlier plans are too far from the best to share duties with it
 _MOST_POOLED_LOADS = 15_000  # in all the pooled plans of a chain, since reading them takes time
 _WORK_IN_A_REPEATABLE_PICK = 1.0  # CP-SAT's deterministic seconds, where the clock may not end it
-_SHARE_FOR_A_SUBPROBLEM = 0.35  # at most, of the time that the search has left
+_SECONDS_FOR_A_SUBPROBLEM = 3  # at most; with less than that left, LNS gains nothing, and the search keeps the time
 
 
 def run(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
@@ -38,9 +36,10 @@ def run(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
         own = exact.ExactParameters()
         exact.run(incumbent, Settings("exact", settings.seed, settings.workers, settings.iterations, own))
         return
-    by_flow = lns.applies_to(incumbent)
-    by_pool = can_pool(incumbent) and not by_flow
-    share = _SHARE_BEFORE_LNS if by_flow else _SHARE_BEFORE_THE_POOL if by_pool else 1
+    left = math.inf if settings.iterations is not None else (1 - _SHARE_FOR_THE_SEARCH) * incumbent.timer.remaining
+    by_flow = lns.applies_to(incumbent) and left >= _SECONDS_FOR_A_SUBPROBLEM
+    by_pool = can_pool(incumbent) and not lns.applies_to(incumbent)
+    share = _SHARE_FOR_THE_SEARCH if by_flow or by_pool else 1
     budget = Budget(share * incumbent.timer.remaining, settings.iterations)
     sample = _Sample(incumbent)
     search = Search(incumbent, settings.seed, afresh=True, observer=sample.offer if by_pool else None)
@@ -80,7 +79,7 @@ def _pick_from_the_pool(incumbent: Incumbent, settings: Settings[Parameters], sa
 
 def _improve_by_lns(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
     """Solve subproblems on every thread, until one gains nothing. Counted in steps, a solve gets just one."""
-    seconds = _SHARE_FOR_A_SUBPROBLEM * incumbent.timer.remaining
+    seconds = _SECONDS_FOR_A_SUBPROBLEM if settings.iterations is None else math.inf
 
     def gains(rng: random.Random) -> bool:
         before = incumbent.rank
