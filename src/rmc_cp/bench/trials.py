@@ -4,6 +4,7 @@ import inspect
 import re
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -94,9 +95,12 @@ def _day(trial: Trial) -> Row:
 
 def _gain_on_the_search(result: Result, start: Start) -> float | None:
     """Return the share of the last level by which a seed beats the best plan that the search had found for it."""
+    if start.plan_by == "search":
+        return 0.0
+    before = takewhile(lambda moment: moment.score != start.score, result.history)
+    ranks = (moment.score.rank(result.objective) for moment in before if moment.source == "search")
+    *others, best = min(ranks, default=(0,))
     *earlier, own = start.score.rank(result.objective)
-    searched = (moment for moment in result.history if moment.source == "search" and moment.seconds <= start.seconds)
-    *others, best = min((moment.score.rank(result.objective) for moment in searched), default=(0,))
     return max(best - own, 0) / abs(best) if best and others == earlier else None
 
 
