@@ -83,6 +83,12 @@ class Reach:
         return sum(self.fewest_loads[order] for order in self.possible)
 
     @cached_property
+    def destinations(self) -> Flags:
+        """Whether a truck may have a reason to drive to the plant: it can supply an order, or is some truck's home."""
+        is_home = np.isin(np.arange(len(self.problem.plants)), [truck.home for truck in self.problem.trucks])
+        return self.in_use | is_home
+
+    @cached_property
     def _onward(self) -> Ints:
         """The least minutes from reaching one plant to reaching another, over any number of deliveries."""
         problem = self.problem

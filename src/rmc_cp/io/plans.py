@@ -389,9 +389,8 @@ def as_driven_json(means: AsDriven) -> dict[str, float]:
 
 def _start(start: Start, objective: str) -> dict[str, Any]:
     figures = {level: getattr(start.score, level) for level in ("unserved", "metres", *LEVELS[objective])}
-    return {"method": start.method, "seconds": round(start.seconds, 3), **figures, "plans": start.plans} | _credits(
-        start
-    )
+    seconds = round(start.seconds, 3)
+    return {"method": start.method, "seconds": seconds, **figures, "plans": start.plans, **_credits(start)}
 
 
 def _credits(result: Result | Start) -> dict[str, str]:

@@ -7,6 +7,7 @@ from typing import Literal
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.settings import Settings
 from rmc_cp.domain.fields import Parameters
+from rmc_cp.methods.auto_tuning import TUNING
 from rmc_cp.models import lns, proofs
 from rmc_cp.models.bounds.combinatorial import CombinatorialBounds
 from rmc_cp.models.cpsat.solve import Effort, surviving_rejection
@@ -27,7 +28,6 @@ _FLOW_BEFORE_TOURS = 0.4
 _DUTIES_BEFORE_TOURS = 0.6
 _LAGRANGIAN_BEFORE_TOURS = 0.3
 _LAGRANGIAN_BEFORE_LNS = 0.4
-_MOST_LOADS_FOR_TOURS = 16  # on a larger day under the objective cost, the duties may take all the time
 _SECONDS_FOR_A_SUBPROBLEM = 5  # at most, so that one hard subproblem does not hold up the LNS
 
 
@@ -77,9 +77,9 @@ def _prove(incumbent: Incumbent, effort: Effort, asked: str | None) -> None:
     formulation = proofs.choose_formulation(incumbent, asked)
     if asked not in (None, formulation):
         incumbent.notes.append(f"The {asked} model cannot prove this day, so the {formulation} model took its place.")
-    if formulation == "duties" and asked:
+    if formulation == "duties":
         prove_by_duties(incumbent, effort)
-    elif formulation in ("duties", "tours"):
+    elif formulation == "tours":
         _prove_by_tours(incumbent, effort, alone=asked is not None)
     elif formulation == "flow" and not incumbent.beyond(FLOW):
         proofs.prove_by_flow(incumbent, effort)
@@ -109,7 +109,7 @@ def _prove_by_tours(incumbent: Incumbent, effort: Effort, *, alone: bool) -> Non
             else:
                 proofs.prove_by_flow(incumbent, effort.share(_FLOW_BEFORE_TOURS))
         with suppress(Unsuitable):
-            is_large = incumbent.reach.loads > _MOST_LOADS_FOR_TOURS
+            is_large = incumbent.reach.loads > TUNING.proof_loads  # then the tours have no chance
             proofs.prove_by_tours_or_duties(incumbent, effort.share(1 if is_large else _DUTIES_BEFORE_TOURS))
         lagrangian_bound(incumbent, _LAGRANGIAN_BEFORE_TOURS * effort.remaining)
     if incumbent.open_level() is not None:

@@ -33,7 +33,7 @@ def whole_model(incumbent: Incumbent, formulation: str | None) -> CpModel:
     form: Formulation
     if formulation == "duties":
         raise Unsuitable("The duties model is never built whole: its duties are generated as the solve goes.")
-    if chosen in ("tours", "duties"):
+    if chosen == "tours":
         form = TourModel(incumbent)
     elif chosen == "flow":
         form = FlowModel(TimeExpandedNetwork(incumbent))

@@ -6,7 +6,7 @@ from rmc_cp.core.coverage import WORKING_DAY
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.models.arcs.model import ARCS, ArcModel
 from rmc_cp.models.cpsat.solve import Effort, minimise
-from rmc_cp.models.duties.coverage import DUTIES, duties_can_prove
+from rmc_cp.models.duties.coverage import DUTIES
 from rmc_cp.models.duties.prove import prove_by_duties
 from rmc_cp.models.flow.column_generation import generate_columns
 from rmc_cp.models.flow.objective import WeightedObjective
@@ -29,14 +29,13 @@ _BETWEEN_ORDERS = frozenset({"pumps", "after"})
 def choose_formulation(incumbent: Incumbent, asked: str | None) -> str:
     """Return the formulation that is asked for. One that cannot keep the day's rules gives way to one that can.
 
-    By default it is the first of flow, duties, arcs and tours that can prove the day.
+    By default it is the first of flow, arcs and tours that can prove the day. Under cost, the duties then run first.
     """
     if asked == "tours":
         return asked
     if asked in (None, "flow", "duties") and flow_can_prove(incumbent):
         return "flow"
-    gives_a_bound = incumbent.problem.objective == "cost" and not incumbent.beyond(DUTIES)
-    if (asked is None and duties_can_prove(incumbent)) or (asked == "duties" and gives_a_bound):
+    if asked == "duties" and incumbent.problem.objective == "cost" and not incumbent.beyond(DUTIES):
         return "duties"
     if needs_tours(incumbent):
         return "tours"

@@ -12,6 +12,7 @@ from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.indexed import IndexedLoad
+from rmc_cp.models.cpsat.formulation import commodity_of
 from rmc_cp.models.cpsat.solve import Effort, run
 from rmc_cp.models.duties.coverage import DUTIES
 from rmc_cp.models.duties.duty import SINK, SOURCE, Duty, Pour, Step, Trip
@@ -39,7 +40,7 @@ class DutyPool:
     def __init__(self, incumbent: Incumbent) -> None:
         self._incumbent = incumbent
         self._problem = incumbent.problem
-        self._kind_of = {truck: kind for kind, trucks in enumerate(self._problem.kinds) for truck in trucks}
+        self._kind_of = commodity_of(self._problem.kinds)
         self._duties: dict[tuple[int, tuple[Trip, ...]], Duty] = {}
 
     def add(self, loads: list[IndexedLoad]) -> list[Duty]:

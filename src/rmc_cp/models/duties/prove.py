@@ -16,10 +16,10 @@ def bound_by_duties(incumbent: Incumbent, seconds: float) -> None:
 
 def prove_by_duties(incumbent: Incumbent, effort: Effort) -> None:
     """Bound the cost by the LP, and go on by branch and price if the duties can prove the day."""
-    require_duties(incumbent)
     if not duties_can_prove(incumbent):
         bound_by_duties(incumbent, effort.remaining)
         return
+    require_duties(incumbent)
     lp = ColumnGeneration(incumbent, list(range(len(incumbent.problem.table.classes))), watches_breaks=True)
     root = lp.solve_root(effort.remaining)
     if lp.layout.keeps_volumes and not incumbent.is_proved(1) and effort.remaining:

@@ -52,8 +52,6 @@ class Layout:
         self.pool_of = [0] * classes if self.is_pooled else list(range(classes))
         self.pools = max(self.pool_of) + 1
 
-        is_home = np.isin(np.arange(len(problem.plants)), [truck.home for truck in problem.trucks])
-        self._destinations = reach.in_use | is_home
         self._break_minutes = _shortest_break(problem.trucks) if self.rates else 0
         self._delays = Delays(reach, self.horizon)
         self.ties = TiesLayout(reach, self._delays, self._cost_weight)
@@ -94,7 +92,7 @@ class Layout:
             break_minutes=self._break_minutes,
             material=np.array(self.rates.material if self.rates else [0] * len(problem.plants), float),
             slot_time=np.concatenate(self._slots),
-            slot_at=self._slot_at(),
+            slot_at=first_slots(self._slots, self.horizon),
             slot_ends=np.cumsum([len(times) for times in self._slots]),
             truck_multiplier=np.zeros(by_slot),
             bay_multiplier=np.zeros(len(self.bays)),
@@ -115,15 +113,6 @@ class Layout:
             departure_with_break=np.zeros(self.horizon),
             queue=np.zeros(self.horizon, np.int64),
         )
-
-    def _slot_at(self) -> Ints:
-        slot_at = np.empty((len(self._slots), self.horizon), np.int32)
-        first = 0
-        for row, times in zip(slot_at, self._slots, strict=True):
-            position = np.searchsorted(times, np.arange(self.horizon))
-            row[:] = np.where(position < len(times), first + position, NONE)
-            first += len(times)
-        return slot_at
 
     def _shifts_and_pay(self) -> tuple[Table[rows.Shift], Table[rows.PayRate]]:
         surcharges = self.problem.surcharges
@@ -221,7 +210,7 @@ class Layout:
         driving = problem.haul.minutes[order]
         hauls = self._legs(self.reach.usable[order], problem.haul_cost[order], problem.lead[order], driving)
         minutes = problem.back.minutes[order]
-        destinations = self._destinations & (minutes < NO_ROAD)
+        destinations = self.reach.destinations & (minutes < NO_ROAD)
         backs = self._legs(destinations, problem.empty_cost[len(problem.plants) + order], minutes, minutes)
         return hauls, backs
 
@@ -233,6 +222,17 @@ class Layout:
         delays = self._delays.rows(driving[plants])
         columns = costs[plants] * self._cost_weight, plants.nonzero()[0], minutes[plants], delays
         return sorted(zip(*(column.tolist() for column in columns), strict=True))
+
+
+def first_slots(times: list[Ints], horizon: int) -> Ints:
+    """Return the first slot at or after a minute, or NONE, indexed [plant, minute]. `times` has each plant's slots."""
+    slots = np.empty((len(times), horizon), np.int32)
+    first = 0
+    for row, own in zip(slots, times, strict=True):
+        position = np.searchsorted(own, np.arange(horizon))
+        row[:] = np.where(position < len(own), first + position, NONE)
+        first += len(own)
+    return slots
 
 
 def _shortest_break(trucks: list[IndexedTruck]) -> int:

@@ -11,6 +11,7 @@ from rmc_cp.core.indexed import NO_LIMIT
 from rmc_cp.core.roads import NO_ROAD
 from rmc_cp.models.duties.pricing import tables as rows
 from rmc_cp.models.duties.pricing.tables import NONE, Orders, Stops
+from rmc_cp.models.lagrangian.build import first_slots
 from rmc_cp.models.lagrangian.order_states import OrderStates, states_of
 from rmc_cp.models.limits import TooLarge
 from rmc_cp.runtime.arrays import Ints, table, table_of
@@ -52,8 +53,6 @@ class Layout:
         assert problem.rates is not None
         self.rates = problem.rates
         self.pool_of = pool_of
-        is_home = np.isin(np.arange(len(problem.plants)), [truck.home for truck in problem.trucks])
-        self._destinations = reach.in_use | is_home
         self.horizon = self._horizon()
         if self.horizon * len(problem.plants) > _MOST_CELLS:
             raise TooLarge
@@ -115,7 +114,7 @@ class Layout:
         for order in reach.possible:
             washed = reach.ends(order)[1] + problem.orders[order].wash
             minutes = problem.back.minutes[order]
-            longest = minutes.max(where=self._destinations & (minutes < NO_ROAD), initial=0)
+            longest = minutes.max(where=self.reach.destinations & (minutes < NO_ROAD), initial=0)
             last = max(last, problem.traffic.arrival(washed, int(longest)))
         last_end = max(truck.ends for truck in problem.trucks)
         return max(min(last, last_end), int(reach.closes.max())) + 1
@@ -164,7 +163,7 @@ class Layout:
             minutes = problem.haul.minutes[order, plant]
             self._legs.append((plant, minutes, problem.plants[plant].turnaround, units // self.tick, units))
         hauls = len(self._legs) - first_leg
-        for plant in np.flatnonzero(self._destinations & (problem.back.minutes[order] < NO_ROAD)).tolist():
+        for plant in np.flatnonzero(self.reach.destinations & (problem.back.minutes[order] < NO_ROAD)).tolist():
             units = int(problem.empty_cost[len(problem.plants) + order, plant])
             self._legs.append((plant, problem.back.minutes[order, plant], 0, units // self.tick, units))
         terms = sort.pools, sort.headway, sort.service, sort.max_lead, problem.orders[order].booked
@@ -183,15 +182,14 @@ class Layout:
             first = (reach.opens - problem.table.greatest_max_lead).min(where=supplied, initial=NO_LIMIT)
             last = (reach.closes - problem.lead[:, plant]).max(where=supplied, initial=-1)
             times.append(np.fromiter(slots.between(max(first, reach.first_loading[plant]), last), np.int64))
-        slot_from, slot_until = _slots_around(times, self.horizon)
         return Stops(
             pours=table(rows.Pour, self._pours, variant=of_pour, minute=minutes),
             variants=variants,
             legs=table_of(rows.Leg, self._legs),
             slot_time=np.concatenate(times),
             slot_plant=np.repeat(np.arange(len(times)), [len(own) for own in times]),
-            slot_from=slot_from,
-            slot_until=slot_until,
+            slot_from=first_slots(times, self.horizon),
+            slot_until=_last_slots(times, self.horizon),
             clock=problem.traffic.ticks,
         )
 
@@ -204,15 +202,12 @@ def _merged(leaving: Sequence[tuple[tuple[int, ...], int]]) -> list[tuple[_Sort,
     return [(_Sort(bits, *terms), after) for (after, *terms), bits in pools.items()]
 
 
-def _slots_around(times: list[Ints], horizon: int) -> tuple[Ints, Ints]:
-    """Return `Stops.slot_from` and `Stops.slot_until`, from each plant's slots."""
-    slot_from, slot_until = np.empty((2, len(times), horizon), np.int32)
-    minutes = np.arange(horizon)
+def _last_slots(times: list[Ints], horizon: int) -> Ints:
+    """Return `Stops.slot_until`, from each plant's slots."""
+    slots = np.empty((len(times), horizon), np.int32)
     first = 0
-    for plant, own in enumerate(times):
-        later = np.searchsorted(own, minutes)
-        slot_from[plant] = np.where(later < len(own), first + later, NONE)
-        earlier = np.searchsorted(own, minutes, side="right") - 1
-        slot_until[plant] = np.where(earlier >= 0, first + earlier, NONE)
+    for row, own in zip(slots, times, strict=True):
+        position = np.searchsorted(own, np.arange(horizon), side="right") - 1
+        row[:] = np.where(position >= 0, first + position, NONE)
         first += len(own)
-    return slot_from, slot_until
+    return slots
