@@ -167,9 +167,13 @@ def _start_from(incumbent: Incumbent, plan: Plan) -> None:
 def run(incumbent: Incumbent, settings: Settings[Parameters]) -> bool:
     """Run the method until the incumbent's deadline or a proof. Returns whether Ctrl-C came."""
     _require_coverage(incumbent, settings)
-    if settings.seeder and _run_seeder(incumbent, settings.seeder, settings.warm_share * incumbent.timer.remaining):
-        return True
-    return incumbent.timer.supervise(partial(_run, incumbent, settings, method_named(settings.method).run))
+    method = method_named(settings.method).run
+    if settings.seeder:
+        if _run_seeder(incumbent, settings.seeder, settings.warm_share * incumbent.timer.remaining):
+            return True
+        if run_beside := method_named(settings.seeder.method).run_beside:
+            method = partial(run_beside, method)
+    return incumbent.timer.supervise(partial(_run, incumbent, settings, method))
 
 
 def _run_seeder(incumbent: Incumbent, settings: Settings[Parameters], seconds: float) -> bool:
@@ -179,7 +183,7 @@ def _run_seeder(incumbent: Incumbent, settings: Settings[Parameters], seconds: f
     began = incumbent.timer.elapsed
     with incumbent.within(seconds):
         interrupted = incumbent.timer.supervise(partial(_run, incumbent, settings, seeder.run_as_seeder or seeder.run))
-    if settings.iterations is not None and not seeder.run_as_seeder:
+    if settings.iterations is not None:
         del incumbent.starting_plans[1:]  # the clock chose which plans but the best were submitted
     seconds = incumbent.timer.elapsed - began
     plans = len(incumbent.starting_plans)

@@ -99,4 +99,4 @@ def test_the_manual_has_each_models_statement():
         for mark, rules in (("=", coverage.exact), ("≤", coverage.relaxed), ("no", coverage.refused)):
             listed = [rule for row in rows if row[column] == mark for rule in row[0].replace("`", "").split(", ")]
             assert sorted(listed) == sorted(rules.split()), name
-    assert set(header[1:]) == statements().keys() - {"DECODER"}  # the GAs', which gives no bound
+    assert set(header[1:]) == statements().keys() - {"DECODER", "POOLED_ARCS"}  # which give no bound

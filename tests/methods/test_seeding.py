@@ -21,7 +21,7 @@ def test_on_a_larger_day_cp_sat_improves_on_the_search_and_does_the_same_each_ti
     day = generate("supplier", loads=150) if name == "supplier" else read_day(f"sample:{name}")
     options = SEEDED | {"method": "annealing", "iterations": 100 if model == "flow" else 20_000}
     first, second = (solve(day, **options) for _ in range(2))
-    assert (first.start.plans > 1, first.start.plan_by) == (True, model)
+    assert first.start.plan_by == model
     assert first.first_population.rank(first.objective) <= first.start.score.rank(first.objective)
     assert first.plan.loads == second.plan.loads
 

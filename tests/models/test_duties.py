@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from rmc_cp import Costs, check, generate, solve
+from rmc_cp import Costs, generate, solve
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.problem import Problem
 from rmc_cp.models import proofs
@@ -17,7 +17,6 @@ from rmc_cp.models.duties.column_generation import ColumnGeneration
 from rmc_cp.models.duties.coverage import duties_can_prove
 from rmc_cp.models.duties.graph import Graph
 from rmc_cp.models.duties.master import solve_master
-from rmc_cp.models.duties.pool import DutyPool
 from rmc_cp.models.duties.pricing import networks
 from rmc_cp.models.duties.pricing.pools import pools_by_size
 from rmc_cp.models.duties.pricing.pricer import Limits
@@ -225,21 +224,3 @@ def test_classes_are_pooled_where_the_loads_part_them():
     orders = [o.model_copy(update=change | {"load_size": (7.5, 12, 7.5)[n % 3]}) for n, o in enumerate(day.orders)]
     day = day.model_copy(update={"trucks": tuple(trucks), "orders": tuple(orders)})
     assert pools_by_size(Incumbent(Problem.of(day, "cost")).reach) == [0, 0, 0, 1, 1, 2]
-
-
-@pytest.mark.parametrize("objective", ["cost", "distance", "fleet"])
-@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
-def test_a_pool_prices_duties_as_the_referee_does_and_picks_the_best_plan_in_it(seed, objective):
-    day, whole = day_of(seed)
-    if not whole:
-        return
-    incumbent = Incumbent(Problem.of(day, objective), repeatable=True)
-    ranked = sorted((plan for _, plan in whole), key=lambda plan: check(day, plan, objective).score.rank(objective))
-    incumbent.submit(ranked[-1], "start")
-    pool = DutyPool(incumbent)
-    for plan in ranked:
-        pool.add(incumbent.problem.indexed(plan))
-    pool.pick(Effort())  # an invalid plan would raise
-    best = check(day, ranked[0], objective).score.rank(objective)
-    assert incumbent.rank == best or incumbent.reach.pumps or objective == "fleet"
-    assert incumbent.bounds()[-1] == 0

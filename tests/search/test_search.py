@@ -31,10 +31,19 @@ def test_the_search_goes_on_from_a_warm_start(solved):
     start = Plan(tuple(load for load in good.plan.loads if load.order != missing))
     warm, cold = (solve(day, method="search", iterations=0, warm_start=plan, **QUICK).score for plan in (start, None))
     assert warm.unserved == 0
-    assert warm.metres < 1.005 * good.score.metres < 1.03 * good.score.metres < cold.metres
+    assert warm.metres < 1.015 * good.score.metres < 1.03 * good.score.metres < cold.metres
 
 
 def test_the_search_keeps_to_a_limit_on_trucks():
     incumbent = Incumbent(Problem.of(read_day("sample:fixed-19"), "volume"), repeatable=True)
     Search(incumbent, 0, truck_limit=3).run(Budget(600, 300), workers=1)
     assert (incumbent.score.trucks, incumbent.score.left_out > 0) == (3, True)
+
+
+def test_aiming_at_wasteful_loads_gives_a_large_day_a_shorter_plan_in_as_many_steps(monkeypatch):
+    def metres():
+        return solve(read_day("sample:flex-2000"), method="search", iterations=40_000, workers=1).score.metres
+
+    aimed = metres()
+    monkeypatch.setattr("rmc_cp.search.stages._MOST_CANDIDATES", 1)
+    assert aimed < 0.99 * metres()

@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from rmc_cp.core.coverage import Coverage, rules_in_force
+from rmc_cp.core.indexed import IndexedLoad
 from rmc_cp.core.problem import Problem
 from rmc_cp.core.reach import OUT_OF_REACH, Reach
 from rmc_cp.domain.objective import Rank, Score, as_figure, gap_between
@@ -20,6 +21,22 @@ from rmc_cp.units import from_hundredths
 
 _MOST_STARTING_PLANS = 6
 _MOST_SUBSET_SUM_WORK = 10**9  # orders times bits; beyond it, a bound is rounded up only to the penalties' divisor
+
+
+class Recombiner(Protocol):
+    """CP-SAT beside a heuristic. Each of its runs calls it after each batch of steps that it takes at the true costs."""
+
+    def __call__(
+        self, run: object, used: float, loads: Callable[[], list[IndexedLoad]], report: Callable[[], None]
+    ) -> bool:
+        """Return whether CP-SAT has picked from a pool since this run's last call.
+
+        Args:
+            run: The caller, which is one of the heuristic's runs side by side.
+            used: The share of the run that is done.
+            loads: Reads the run's present plan.
+            report: Submits the run's best plan, which a pick is to improve on.
+        """
 
 
 class Refereed(NamedTuple):
@@ -74,6 +91,7 @@ class Incumbent:
         self.source = "start"
         self.starting_plans: list[Refereed] = []
         """The best few different plans, for a method to start from."""
+        self.recombiner: Recombiner | None = None
         self.start: Start | None = None
         self.first_population: Refereed | None = None
         """The best individual that the method itself held when it began."""

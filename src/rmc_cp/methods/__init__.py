@@ -7,5 +7,5 @@ Read the files in this order:
 2. `search`: the main heuristic alone.
 3. `auto`, `proving` and `auto_tuning`: the portfolio's threads, the models that it tries, and its shares of time.
 4. `exact`: CP-SAT on the formulation that suits the day.
-5. `seeding`: starting plans from CP-SAT for another method.
+5. `seeding` and `recombination`: starting plans from CP-SAT for another method, and CP-SAT beside that method.
 """

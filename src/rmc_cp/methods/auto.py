@@ -5,10 +5,13 @@ A solve goes through these phases, and stops as soon as its plan is proved optim
 1. Every thread searches for a moment, so that the models have a plan to start from.
 2. One thread, the *proving thread*, runs the bounds and the models that suit the day. The others go on searching.
 3. That thread joins the search. It leaves once more, to bound the later levels of the lexicographic objective.
-4. A large day may end with large neighbourhood search (LNS), in which CP-SAT solves the subproblems.
+
+On a large day under `distance` or `fleet`, CP-SAT also recombines the search's plans during phases 2 and 3.
 
 CP-SAT takes longer to load than an easy day takes to prove, so `proving` is imported only where it is used.
 """
+
+from functools import partial
 
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.settings import Settings
@@ -22,7 +25,7 @@ from rmc_cp.search.chains import Search
 
 
 def run(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
-    """Give the search a head start, then search and prove side by side. A large day may end with LNS."""
+    """Give the search a head start, then search and prove side by side."""
     search = Search(incumbent, settings.seed, afresh=True)
     timer = incumbent.timer
     if settings.iterations is not None:  # CP-SAT would make the plan depend on the clock
@@ -32,14 +35,15 @@ def run(incumbent: Incumbent, settings: Settings[Parameters]) -> None:
         return
     search.run(Budget(_head_start_seconds(incumbent)), settings.workers)
     timer.raise_if_stopped()
-    if incumbent.reach.loads >= TUNING.lns_loads and timer.remaining > TUNING.lns_least_seconds:
-        from rmc_cp.methods.proving import gains_by_lns, improve_by_lns
+    search_and_prove = partial(_search_and_prove, search=search)
+    if incumbent.reach.loads >= TUNING.recombination_loads and timer.remaining > TUNING.recombination_seconds:
+        from rmc_cp.methods.proving import gains_by_recombination
+        from rmc_cp.methods.recombination import run_beside
 
-        if gains_by_lns(incumbent):
-            _search_and_prove(incumbent, settings, search, Budget(TUNING.share_before_lns * timer.remaining))
-            improve_by_lns(incumbent, settings, search)
+        if gains_by_recombination(incumbent):
+            run_beside(search_and_prove, incumbent, settings)
             return
-    _search_and_prove(incumbent, settings, search, Budget(timer.remaining))
+    search_and_prove(incumbent, settings)
 
 
 METHOD = Method(run)
@@ -54,10 +58,11 @@ def _head_start_seconds(incumbent: Incumbent) -> float:
     )
 
 
-def _search_and_prove(incumbent: Incumbent, settings: Settings[Parameters], search: Search, budget: Budget) -> None:
+def _search_and_prove(incumbent: Incumbent, settings: Settings[Parameters], search: Search) -> None:
     """Run the proving thread beside the searching ones. It joins the search when its models are done."""
     bounds = CombinatorialBounds(incumbent)
     timer = incumbent.timer
+    budget = Budget(timer.remaining)
     is_alone = settings.workers == 1
 
     def prove_then_search() -> None:

@@ -96,19 +96,13 @@ class AutoTuning:
     duties_bound_share: float = 0.55
     """The most for the LP."""
 
-    # Large neighbourhood search (LNS) with CP-SAT, at the end of a large day's solve.
-    lns_loads: int = 400
-    """The loads from which the search may gain by having subproblems solved exactly."""
-    lns_least_seconds: float = 10
+    # Recombination by CP-SAT, on a large day under the objective `distance` or `fleet`.
+    recombination_loads: int = 400
+    """The loads from which the search gains by it."""
+    recombination_seconds: float = 10
     """The time that must be left after the head start. In less, the search alone is still gaining quickly."""
     ample_proof_share: float = 0.25
-    """There is no LNS if the flow formulation has a chance to prove the whole day within this share."""
-    share_before_lns: float = 0.85
-    """The share for searching and proving. LNS cannot move a pour, so it only finishes a good plan."""
-    subproblem_seconds: float = 3
-    """The most for one subproblem, so that a hard one does not hold up the others."""
-    search_seconds_after_subproblem: float = 0.5
-    """The time for the search after a subproblem has gained, in which it can move the pours again."""
+    """There is none if the flow formulation has a chance to prove the whole day within this share."""
 
 
 TUNING = AutoTuning()

@@ -22,3 +22,5 @@ class Method(NamedTuple):
     """The rules that it can take, given its parameters. None means all, as for any method that uses the schedule."""
     run_as_seeder: Runner | None = None
     """The function that replaces `run` where the method is to give another its starting plans."""
+    run_beside: Callable[[Runner, Incumbent, Settings[Any]], None] | None = None
+    """The function that then runs the other method, if the seeder goes on beside it."""

@@ -1,19 +1,17 @@
-"""The parts of `auto` that need CP-SAT: which models it tries on a day, and its large neighbourhood search (LNS)."""
+"""The parts of `auto` that need CP-SAT: which models it tries on a day."""
 
-import random
 from contextlib import suppress
 
 from rmc_cp.core.incumbent import Incumbent
-from rmc_cp.core.settings import Settings
-from rmc_cp.domain.fields import Parameters
 from rmc_cp.methods.auto_tuning import TUNING
-from rmc_cp.models import lns, proofs
+from rmc_cp.models import proofs
 from rmc_cp.models.cpsat.solve import Effort, surviving_rejection
 from rmc_cp.models.duties.coverage import duties_can_prove
 from rmc_cp.models.duties.prove import bound_by_duties, prove_by_duties
 from rmc_cp.models.flow.time_expanded_network import FLOW
 from rmc_cp.models.lagrangian.bound import lagrangian_bound
 from rmc_cp.models.limits import Unsuitable
+from rmc_cp.models.recombination.arc_pool import ArcPool
 from rmc_cp.search.budget import Budget
 from rmc_cp.search.chains import Search
 
@@ -65,24 +63,12 @@ def may_prove(incumbent: Incumbent, seconds: float) -> bool:
     return _is_small(incumbent) or by_flow or _may_prove_by_duties(incumbent, seconds)
 
 
-def gains_by_lns(incumbent: Incumbent) -> bool:
-    """Return whether LNS applies to this large day, and there is not ample time to solve the day whole."""
-    return lns.applies_to(incumbent) and not may_prove(incumbent, TUNING.ample_proof_share * incumbent.timer.remaining)
+def gains_by_recombination(incumbent: Incumbent) -> bool:
+    """Return whether a pool of arcs suits this large day, and there is not ample time to solve the day whole.
 
-
-def improve_by_lns(incumbent: Incumbent, settings: Settings[Parameters], search: Search) -> None:
-    """Solve subproblems until the timer raises Stopped.
-
-    CP-SAT cannot move their pours, but the search can. So it follows each gain, once only the last level is open.
+    From a pool of duties the search gains no more than the picks cost it.
     """
-    rng = random.Random(settings.seed)
-    while incumbent.plan.loads:
-        before = incumbent.rank
-        with surviving_rejection(incumbent):
-            lns.reoptimise_around_a_load(incumbent, Effort(1, settings.seed, TUNING.subproblem_seconds), rng)
-        if incumbent.rank < before and incumbent.open_level() == len(before) - 1:
-            seconds = min(incumbent.timer.remaining, TUNING.search_seconds_after_subproblem)
-            search.run(Budget(seconds), settings.workers, reheat=False)
+    return ArcPool.suits(incumbent) and not may_prove(incumbent, TUNING.ample_proof_share * incumbent.timer.remaining)
 
 
 def _is_small(incumbent: Incumbent) -> bool:

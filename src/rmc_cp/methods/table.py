@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from rmc_cp.methods import auto, exact, search, seeding
+from rmc_cp.methods import auto, exact, recombination, search, seeding
 from rmc_cp.methods.method import Method
 from rmc_cp.papers.annealing import methods as thesis
 from rmc_cp.papers.annealing.parameters import AnnealingParameters, ManualParameters, SwarmParameters
@@ -16,7 +16,7 @@ from rmc_cp.papers.runs import on_each_worker
 
 METHODS = {
     "auto": auto.METHOD,
-    "exact": Method(exact.run, exact.ExactParameters, run_as_seeder=seeding.run),
+    "exact": Method(exact.run, exact.ExactParameters, run_as_seeder=seeding.run, run_beside=recombination.run_beside),
     "search": search.METHOD,
     "robust-ga": Method(partial(on_each_worker, genetic.robust_ga), GeneticParameters, genetic.coverage),
     "sequential-ga": Method(partial(on_each_worker, genetic.sequential_ga), GeneticParameters, genetic.coverage),

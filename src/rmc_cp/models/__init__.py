@@ -14,6 +14,7 @@ to the incumbent, and states in a `Coverage` what it does with each rule. Read i
 9. `lagrangian/`: a Lagrangian relaxation, maximised by subgradient ascent, for days too large for CP-SAT.
 10. `proofs.py`: which formulation suits a day, and how each is run.
 11. `lns.py`: large neighbourhood search (LNS), in which CP-SAT solves the subproblems.
-12. `export.py`: a whole model with names and one objective, to be written to a file.
-13. `solver_log.py`: the log that `--solver-log` writes.
+12. `recombination/`: pools of the parts of many plans, from which CP-SAT picks a better one.
+13. `export.py`: a whole model with names and one objective, to be written to a file.
+14. `solver_log.py`: the log that `--solver-log` writes.
 """

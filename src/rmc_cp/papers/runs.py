@@ -83,13 +83,13 @@ class Run(Generic[Own]):
         for count in self.batches(math.ceil(most), size, until):
             yield count, min(max((self.done - first) / most, (self.progress - began) / (until - began)), 1)
 
-    def report(self, loads: Callable[[], list[IndexedLoad]] | None = None, *, last: bool = False) -> None:
+    def report(self, loads: Callable[[], list[IndexedLoad]] | None = None, *, at_once: bool = False) -> None:
         """Submit the best plan, by default the evaluator's, unless that was done a moment ago.
 
         A run that is counted in iterations does not look at the clock, so that it submits the same plans each time.
         """
         is_due = self._pacer.is_due if self.settings.iterations is None else self.done >= self._next_report
-        if last or is_due:
+        if at_once or is_due:
             with self._pacer.reporting():
                 self.incumbent.submit(self.best_plan(loads), self.settings.method)
             self._next_report = _REPORT_GROWTH * self.done
@@ -104,7 +104,7 @@ def on_each_worker(method: Callable[[Run[Own]], None], incumbent: Incumbent, set
     def work(run: Run[Own]) -> None:
         with incumbent.timer.stoppable(partial(run.evaluator.stop.fill, 1)):
             method(run)
-            run.report(last=True)
+            run.report(at_once=True)
             incumbent.count(run.done)
 
     incumbent.timer.side_by_side(*(partial(work, Run(incumbent, settings, empty, n)) for n in range(settings.workers)))

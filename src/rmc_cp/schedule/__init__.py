@@ -12,7 +12,8 @@ Read the files in this order:
 3. Changing it: `edits`, `tails` and `renumbering`; and `rounds`, for the pumps.
 4. Cheapest insertion: `positions`, `estimates`, `freeing`, `insertion` and `serving`; and `exchanges`, for tails.
 5. Whole plans: `construction` builds one greedily, `transfer` moves one in or out, and `sharing` serves threads.
-6. What the search and the papers' tuned methods share besides: `neighbours`, `scales`, `tuning` and `pacing`.
+6. What the search and the papers' tuned methods share besides: `neighbours`, `waste`, `scales`, `tuning` and
+   `pacing`.
 
 Here and in the packages that use it, `s` is the schedule.
 """

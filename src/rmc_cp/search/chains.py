@@ -21,7 +21,7 @@ from rmc_cp.schedule.neighbours import neighbours
 from rmc_cp.schedule.pacing import Pacer
 from rmc_cp.schedule.rows import Node
 from rmc_cp.schedule.transfer import loads_of, replace_plan
-from rmc_cp.schedule.tuning import STEPS_IN_A_BATCH, TURN_MINUTES, VOLUME_UNTIL
+from rmc_cp.schedule.tuning import REBATE_UNTIL, STEPS_IN_A_BATCH, TURN_MINUTES, VOLUME_UNTIL
 from rmc_cp.search.budget import Budget
 from rmc_cp.search.cdp.layout import is_cdp
 from rmc_cp.search.cdp.restarts import Restarts
@@ -29,12 +29,10 @@ from rmc_cp.search.detours import share_charged, with_cheap_detours
 from rmc_cp.search.kernels import NO_ORDERS, advance, new_worker
 from rmc_cp.search.moves import Stage
 from rmc_cp.search.regions import advance_in_regions, most_regions
-from rmc_cp.search.stages import SMALL_DAY, Stages, for_mixed_sizes, kept_cold, stages, varied
+from rmc_cp.search.stages import SMALL_DAY, for_mixed_sizes, stages, varied
 from rmc_cp.search.teams import advance_as_team
 
 Job = Callable[[], None]
-Observer = Callable[[float, Callable[[], list[IndexedLoad]]], None]
-"""Told after each batch of steps the share of the budget that is used, and how to read the chain's present plan."""
 
 _REGION_ROUND = 5000  # steps in each region, between two redrawings of the borders
 _TEAM_ROUND = 1000  # steps of a team, between two looks at the clock
@@ -65,16 +63,9 @@ class Search:
     """
 
     def __init__(
-        self,
-        incumbent: Incumbent,
-        seed: int,
-        truck_limit: int | None = None,
-        *,
-        afresh: bool = False,
-        observer: Observer | None = None,
+        self, incumbent: Incumbent, seed: int, truck_limit: int | None = None, *, afresh: bool = False
     ) -> None:
         self.incumbent = incumbent
-        self.observer = observer
         self.is_cdp = afresh and is_cdp(incumbent)
         self.empty = layout.empty_schedule(incumbent.reach, truck_limit=truck_limit)
         self.neighbours = neighbours(incumbent.reach, self.empty)
@@ -82,40 +73,38 @@ class Search:
         self._seeds = ((seed, number) for number in count())
         self._last_chain: _Chain | None = None
 
-    def run(self, budget: Budget, workers: int, *, reheat: bool = True) -> None:
-        """Search on that many threads. Without `reheat`, the economy stage stays at its last temperature."""
-        jobs = [self.add_thread(budget, reheat=reheat) for _ in range(workers)]
+    def run(self, budget: Budget, workers: int) -> None:
+        """Search on that many threads."""
+        jobs = [self.add_thread(budget) for _ in range(workers)]
         self.incumbent.timer.side_by_side(*jobs)
 
-    def add_thread(self, budget: Budget, *, reheat: bool = True, interlude: Job | None = None) -> Job:
+    def add_thread(self, budget: Budget, *, interlude: Job | None = None) -> Job:
         """Return the job for one more thread: a chain from the incumbent's plan, for what is left of the budget.
 
         If the last chain has room for another thread, that chain starts one itself, and the job has no steps to take.
         In both cases the job runs `interlude` when the volume stage has ended. The search of a CDP day never runs it.
         """
-        if self.is_cdp and reheat:
+        if self.is_cdp:
             restarts = Restarts(self.incumbent, next(self._seeds))
             return partial(restarts.run, budget)
         chain = self._last_chain
         if chain and chain.budget is budget and chain.threads < chain.most_threads:
             chain.threads += 1
             return partial(chain.lend_thread, interlude) if interlude else lambda: None
-        own_stages = self.stages if reheat else self.stages._replace(economy=kept_cold(self.stages.economy))
-        self._last_chain = _Chain(self, own_stages, budget, next(self._seeds))
+        self._last_chain = _Chain(self, budget, next(self._seeds))
         return partial(self._last_chain.run, interlude)
 
 
 class _Chain:
     """One run of annealing, with a schedule of its own. Several threads may share it, in regions or as a team."""
 
-    def __init__(self, search: Search, stages: Stages, budget: Budget, seeds: tuple[int, int]) -> None:
+    def __init__(self, search: Search, budget: Budget, seeds: tuple[int, int]) -> None:
         self.incumbent = search.incumbent
         self.empty = search.empty
-        self._observer = search.observer
-        self.stages = stages
+        self.stages = search.stages
         self.budget = budget
         self.s = layout.fork(search.empty, *seeds)
-        self.w = new_worker(self.s, self.incumbent.reach.possible, search.neighbours, stages.volume)
+        self.w = new_worker(self.s, self.incumbent.reach.possible, search.neighbours, self.stages.volume)
         self.rng = np.random.default_rng([seed % 2**64 for seed in seeds])
         self.steps = 0
         self.threads = 1  # a change takes effect from the next batch of steps
@@ -219,9 +208,17 @@ class _Chain:
 
     def _cool(self, stage: Table[Stage], until: float = 1, most_steps: float = math.inf) -> None:
         """Cool once, and stop early if the best plan is proved optimal."""
-        for _ in self._anneal(stage, until, most_steps):
+        for cooled in self._anneal(stage, until, most_steps):
             if self._is_optimal():
                 return
+            if cooled >= REBATE_UNTIL or not stage[0].idle_rebate:
+                self._offer_the_plan()
+
+    def _offer_the_plan(self) -> None:
+        """Let CP-SAT recombine the present plan with others, if it runs beside the search."""
+        recombiner = self.incumbent.recombiner
+        if recombiner and recombiner(self, self._used(), partial(loads_of, self.s, self.s.loads), self._report):
+            self._adopt_a_better_incumbent()
 
     def _cool_with_mixed_sizes(self, stage: Table[Stage]) -> None:
         """Cool once quickly at the true costs, and then again and again with cheap detours.
@@ -294,8 +291,6 @@ class _Chain:
             done = advance_as_team(self.s, self.w, threads, self.rng, steps, span)
         self.steps += min(done, steps)
         self.incumbent.count(done)
-        if self._observer:
-            self._observer(self._used(), partial(loads_of, self.s, self.s.loads))
 
     def _insert(self, orders: Ints, after_removing: Ints = NO_ORDERS) -> None:
         """Insert the orders greedily, in turn, with no step of annealing. Those that do not fit stay out."""

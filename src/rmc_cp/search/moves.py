@@ -15,6 +15,7 @@ from rmc_cp.schedule.serving import serve
 from rmc_cp.schedule.sharing import Shared
 from rmc_cp.schedule.state import Schedule, is_free, is_load, is_served, last_load, planned_loads
 from rmc_cp.schedule.tuning import ADMISSION_SHARE, PARTIAL_REMOVAL_SHARE
+from rmc_cp.schedule.waste import waste
 from rmc_cp.schedule.windows import propagate
 from rmc_cp.search.tasks import CENTRE_DRAWS, Task, draw_key, draw_rule, insert_task
 
@@ -65,6 +66,8 @@ class Stage(Row):
     """The factor on what a truck's size counts for in the choice of a position."""
     gain_cap: float
     """The mean of a random cap on the penalty that one step tries to win beyond what it took out. More rarely fits."""
+    candidates: Int32
+    """The loads in the tournament for a move's centre."""
     resizes: Int32
     """The chooser's setting of that name, as are the next two."""
     frees_trucks: Int32
@@ -107,15 +110,31 @@ def any_order(s: Schedule, w: Worker) -> int:
 
 
 @compiled
+def draw_centre(s: Schedule, w: Worker) -> Node:
+    """Draw a wasteful load, by a noisy tournament. An order that is left out stands in it with its first node."""
+    chosen, most = s.loads[0], -1.0
+    for _ in range(w.stage[0].candidates):
+        order = any_order(s, w)
+        if not is_served(s, order):
+            return s.loads[s.orders[order].first]
+        load = any_load(s, order)
+        score = waste(s, load) * uniform(s.random)
+        if score > most:
+            chosen, most = load, score
+    return chosen
+
+
+@compiled
 def ruin_and_recreate(s: Schedule, w: Worker, allowance: float) -> bool:
     """Ruin in one of three ways, and recreate. If this returns False, the step must be undone."""
     stage = w.stage[0]
-    centre = any_order(s, w)
+    load = draw_centre(s, w)
     if uniform(s.random) < stage.unserved_share:
         for _ in range(CENTRE_DRAWS):
-            if is_served(s, centre):
-                centre = any_order(s, w)
-    time = any_load(s, centre).earliest if is_served(s, centre) else any_time(s, centre)
+            if is_served(s, load.order):
+                load = draw_centre(s, w)
+    centre = load.order
+    time = load.earliest if is_served(s, centre) else any_time(s, centre)
     vary_weights(s, stage, w.chooser[0])
     if not is_served(s, centre) and uniform(s.random) < stage.force_share:
         count = _force_in(s, w, centre)

@@ -25,6 +25,9 @@ _TRUCK_TIME_SHARE = (0.055, 0.12)
 _HOT = (0.75, tuning.VOLUME_HOT)
 _COLD = (0.3, 0.052)
 
+_LARGE_DAY = 150  # loads, from which the economy stage aims its steps
+_LOADS_FOR_A_CANDIDATE = 20  # in the tournament for the centre of such a step
+_MOST_CANDIDATES = 24
 _PUMP_SHARE = 0.01  # of the steps. A ruin that removes an order chooses its pump anew too
 
 
@@ -61,6 +64,7 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
         delay=2.3,
         size_weight=2,
         gain_cap=s.orders["penalty"][possible].mean(),
+        candidates=1,
         most_unserved=2,
         most_orders=4,
         most_detached=8,
@@ -83,13 +87,22 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
         delay=tuning.ECONOMY_DELAY,
         size_weight=1,
         gain_cap=np.inf,
+        candidates=1,
         most_unserved=6,
         most_orders=4,
         most_detached=20,
     )
     if s.policy[0].prices_time:
         economy = _for_cost(economy, round_trip, s.policy[0].per_minute)
+    elif size >= _LARGE_DAY and not s.policy[0].change_cost:
+        economy = _aimed(economy, size)
     return Stages(volume, economy)
+
+
+def _aimed(economy: Table[Stage], loads: float) -> Table[Stage]:
+    """Aim many small steps at the wasteful loads. On a large day, most loads soon drive no further than they must."""
+    candidates = min(loads // _LOADS_FOR_A_CANDIDATE, _MOST_CANDIDATES)
+    return _changed(economy, candidates=candidates, detach_share=0.85, most_orders=3, most_detached=6)
 
 
 def _for_cost(economy: Table[Stage], round_trip: float, pay_per_minute: int) -> Table[Stage]:
@@ -129,16 +142,14 @@ def for_mixed_sizes(economy: Table[Stage]) -> Table[Stage]:
         cold=5 * economy["cold"],
         swap_share=0.3,
         detach_share=0.78,
+        candidates=1,
+        most_orders=4,
+        most_detached=20,
         resizes=True,
         size_weight=2,
         noise=6,
         more_retries=1,
     )
-
-
-def kept_cold(stage: Table[Stage]) -> Table[Stage]:
-    """Hold the stage at its last temperature, for a good plan that heat would undo."""
-    return _changed(stage, hot=stage["cold"], idle_rebate=0)
 
 
 def kept_warm(stage: Table[Stage]) -> Table[Stage]:

@@ -11,7 +11,7 @@ from rmc_cp.schedule.tails import exchange_tails
 from rmc_cp.schedule.terms import can_take_over
 from rmc_cp.schedule.tuning import CUT_AFTER_SHARE, SWAP_PARTNERS
 from rmc_cp.schedule.windows import propagate
-from rmc_cp.search.moves import Worker, any_order
+from rmc_cp.search.moves import Worker, any_order, draw_centre
 
 _NEIGHBOUR_SHARE = 0.8  # the chance, under cost, that a partner is sought on a neighbouring order
 _SAME_TIME = 40  # minutes between the pours of two loads that may be traded
@@ -20,10 +20,10 @@ _SAME_TIME = 40  # minutes between the pours of two loads that may be traded
 @compiled
 def swap_tails(s: Schedule, w: Worker, allowance: float) -> bool:
     """Have two trucks exchange all their loads from some moment on: the 2-opt* move."""
-    order = any_order(s, w)
+    load = draw_centre(s, w)
+    order, tail = load.order, load.index
     if not is_served(s, order):
         return False
-    tail = any_load(s, order).index
     head = s.loads[tail].before
     if uniform(s.random) < CUT_AFTER_SHARE:
         head, tail = tail, s.loads[tail].after

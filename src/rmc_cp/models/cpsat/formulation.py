@@ -66,9 +66,12 @@ class Formulation(ABC):
         self.solution: list[int] = []
         """The values of the variables in the last solution found."""
 
-    @abstractmethod
     def values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:
-        """Yield the values that a plan gives the variables. A variable that is not named is at its lower bound."""
+        """Yield the values that a plan gives the variables. A variable that is not named is at its lower bound.
+
+        Only a formulation that takes a `hint` needs this.
+        """
+        raise NotImplementedError
 
     @abstractmethod
     def loads(self, value: Value) -> list[IndexedLoad] | None:

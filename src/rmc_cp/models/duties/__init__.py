@@ -8,5 +8,4 @@ A *duty* is one driver's day, and a *schedule* is one order's pours. The two mee
 4. `graph.py` and `master.py`: the arcs that pricing hands over, and the restricted master problem on them.
 5. `branching.py`, with `subtree.py`, `node.py` and `splits.py`: branch and price on the times of the pours.
 6. `enumeration.py`, `duty.py` and `model.py`: the few duties that a branch has left, and the CP-SAT model of them.
-7. `pool.py`: the same model on the duties of a search's plans, which gives seeds.
 """

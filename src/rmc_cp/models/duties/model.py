@@ -1,7 +1,7 @@
 """The duty formulation for CP-SAT: set partitioning over given duties, with a path of pours for each order."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence, Set
+from collections.abc import Hashable, Sequence, Set
 from typing import ClassVar
 
 from ortools.sat.python.cp_model import IntVar, LinearExpr
@@ -103,12 +103,6 @@ class DutyModel(Formulation):
             if link.later in orders:
                 pause = LinearExpr.sum(starts[link.later]) - LinearExpr.sum(ends[link.earlier])
                 self.model.add_linear_constraint(pause, link.least, link.most)
-
-    def values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:
-        """Yield the plants of the single-plant orders. Only whoever made the steps and the duties knows a plan's."""
-        for load in loads:
-            if load.order in self._plant_of:
-                yield self._plant_of[load.order][load.plant], 1
 
     def loads(self, value: Value) -> list[IndexedLoad]:
         free = [iter(trucks) for trucks in self.problem.kinds]

@@ -39,7 +39,7 @@ def random_solve(run: Run[RandomParameters]) -> None:
     for count in run.batches(_MOST_RANDOM_GENERATIONS):
         evolve(run.s, evolution.decoder, evolution.population, NONE, np.zeros((count, 2)), True)
         run.report(evolution.best_loads)
-    run.report(evolution.best_loads, last=True)
+    run.report(evolution.best_loads, at_once=True)
 
 
 class _Evolution:
@@ -84,7 +84,7 @@ class _Evolution:
                 run.done += count
                 break
         if rules["trucks"]:
-            run.report(self.best_loads, last=True)
+            run.report(self.best_loads, at_once=True)
 
     def best_loads(self) -> list[IndexedLoad]:
         d, chromosome = self.decoder, self.population.genes[self.population.ranking[0]]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from pydantic import BeforeValidator
 
 from rmc_cp.core.incumbent import refereed
 from rmc_cp.domain.fields import PaperParameters
+from rmc_cp.domain.plan import Plan
 from rmc_cp.papers.fitness import keep_if_better
 from rmc_cp.papers.runs import Run
 from rmc_cp.papers.tuned.population import new_population
@@ -19,7 +21,7 @@ from rmc_cp.schedule.construction import construct
 from rmc_cp.schedule.neighbours import neighbours
 from rmc_cp.schedule.positions import plain_chooser
 from rmc_cp.schedule.scales import scales
-from rmc_cp.schedule.transfer import loosen, replace_plan
+from rmc_cp.schedule.transfer import loads_of, loosen, replace_plan
 
 # The values that the search uses too are in schedule/tuning.py.
 _VOLUME_LENGTH = 0.2  # the iterations of the volume stage, as a share of the economy stage's
@@ -75,11 +77,11 @@ class TunedRun:
         run.evaluator.weights["trucks"] = s.policy["truck_cost"]
 
     def restarts(self, most: float = math.inf) -> Iterator[None]:
-        """Yield each time that the population is new, while time lasts. Only the first holds the starting plans."""
+        """Yield each time that the population is new, while time lasts."""
         run, worth, number = self.run, self.load_worth, 0
         most = 1 if "restarts" in run.parameters.without else most
         while True:
-            done, held = run.done, 0 if number else self._hold_starting_plans()
+            done, held = run.done, self._hold_starting_plans(number)
             self.has_starting_plan, self._is_last_restart = held > 0, number + 1 == most
             for individual in range(held, len(self.population.ranking)):
                 self.construct_greedily(individual)
@@ -100,16 +102,29 @@ class TunedRun:
         keep_if_better(run.s, run.evaluator)
         self._store(individual)
 
-    def _hold_starting_plans(self) -> int:
-        """Store each starting plan as an individual, and return how many were stored."""
-        run, held = self.run, 0
-        for plan in run.starting_plans[: len(self.population.ranking)]:
-            if replace_plan(run.s, run.empty, run.incumbent.problem.indexed(plan), exactly=True):
-                keep_if_better(run.s, run.evaluator)
-                loosen(run.s, np.arange(len(run.s.loads)))
-                self._store(held)
-                held += 1
+    def _hold_starting_plans(self, restart: int) -> int:
+        """Store the plans that this restart begins with as individuals, and return how many were stored.
+
+        A later restart begins afresh, unless CP-SAT runs beside it: unrelated plans have no parts that fit together.
+        """
+        run = self.run
+        plans = [] if restart else run.starting_plans
+        if restart and run.incumbent.recombiner and run.evaluator.best_totals[0].unserved <= run.least_unserved:
+            plans = [run.best_plan()]
+        held = 0
+        for plan in plans[: len(self.population.ranking)]:
+            held += self._hold(plan, held)
         return held
+
+    def _hold(self, plan: Plan, individual: int) -> bool:
+        """Make the plan that individual, and return whether the schedule could hold it."""
+        run = self.run
+        if not replace_plan(run.s, run.empty, run.incumbent.problem.indexed(plan), exactly=True):
+            return False
+        keep_if_better(run.s, run.evaluator)
+        loosen(run.s, np.arange(len(run.s.loads)))
+        self._store(individual)
+        return True
 
     def _store(self, individual: int) -> None:
         self.population.loads[individual], self.population.totals[individual] = self.run.s.loads, self.run.s.totals[0]
@@ -141,6 +156,17 @@ class TunedRun:
             self._set_economy_weights(progress)
             yield Batch(count, progress, is_volume_stage=False)
             run.report()
+            self._offer_the_fittest()
+
+    def _offer_the_fittest(self) -> None:
+        """Let CP-SAT recombine it with others, if that runs beside the method. Its pick replaces the weakest."""
+        run, ranking = self.run, self.population.ranking
+        recombiner = run.incumbent.recombiner
+        if recombiner is None or run.evaluator.weights[0].paid_idle:
+            return
+        fittest = partial(loads_of, run.s, self.population.loads[ranking[0]])
+        if recombiner(run, run.progress, fittest, partial(run.report, at_once=True)):
+            self._hold(run.incumbent.plan, ranking[-1])
 
     def _set_volume_weights(self) -> None:
         """Set the volume stage's weights. Truck time counts too, since what is saved may serve another order."""

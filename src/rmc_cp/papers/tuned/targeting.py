@@ -3,13 +3,13 @@
 from rmc_cp.papers.tuned.repair import Decoder
 from rmc_cp.runtime.chance import below, uniform
 from rmc_cp.runtime.jit import compiled
-from rmc_cp.schedule.edits import any_load, any_time, source_of
+from rmc_cp.schedule.edits import any_load, any_time
 from rmc_cp.schedule.rows import NONE, Node
-from rmc_cp.schedule.state import Schedule, has_next, is_served, truck_node
+from rmc_cp.schedule.state import Schedule, has_next, is_served
+from rmc_cp.schedule.waste import waste
 
 _DRAWS = 10  # tries to find an order that is left out, or a rival
 _LEAST_SPAN, _MORE_SPAN = 15, 45  # minutes between a rival's pour and the given time: the least limit, and its range
-_LOADS_IN_A_TOUR = 3  # roughly, among which the truck's paid idle time is shared
 
 
 @compiled
@@ -24,22 +24,10 @@ def target(s: Schedule, d: Decoder) -> Node:
             load = any_load(s, order)
         elif wants_unserved:
             return load
-        fault = _waste(s, load) * uniform(s.random) if load.volume else 0.0
+        fault = waste(s, load) * uniform(s.random) if load.volume else 0.0
         if fault > most:
             chosen, most = load, fault
     return chosen
-
-
-@compiled
-def _waste(s: Schedule, load: Node) -> float:
-    """Return what the load costs beyond a round trip from its nearest plant, with a share of its paid idle time."""
-    nearest, before = s.sources[load.order, 0], s.loads[load.before]
-    driving = source_of(s, load.order, load.plant).cost + s.empty_legs[load.place, s.loads[load.after].plant].cost
-    driving -= nearest.cost + s.empty_legs[load.place, nearest.plant].cost
-    if before.order == NONE:  # the drive from home
-        driving += s.empty_legs[before.place, load.plant].cost
-    paid_idle = s.loads[truck_node(s, load.truck)].paid_idle
-    return max(driving, 0) + load.cost + s.policy[0].per_minute * paid_idle / _LOADS_IN_A_TOUR
 
 
 @compiled

@@ -1,22 +1,21 @@
 """A pool of duties from many plans, from which CP-SAT picks a plan by set partitioning. See models/seeds.md.
 
-Each duty keeps its times, so the plan that is picked may pour at other times than any one plan does. The pool holds
-only some of the duties, so what CP-SAT proves of it says nothing of the day.
+Each duty keeps its times, so the plan that is picked may pour at other times than any one plan does.
 """
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
-from typing import NamedTuple
-
-from ortools.sat.python.cp_model import IntVar, LinearExpr
+from typing import ClassVar, NamedTuple
 
 from rmc_cp.core.incumbent import Incumbent
 from rmc_cp.core.indexed import IndexedLoad
-from rmc_cp.models.cpsat.formulation import commodity_of
 from rmc_cp.models.cpsat.solve import Effort, run
 from rmc_cp.models.duties.coverage import DUTIES
 from rmc_cp.models.duties.duty import SINK, SOURCE, Duty, Pour, Step, Trip
 from rmc_cp.models.duties.model import DutyModel
+from rmc_cp.models.recombination.pool import FOR_A_TIGHT_LP, Pool
+
+_DUTIES_FOR_A_LOAD = 7  # in a full pool
 
 
 class _Sort(NamedTuple):
@@ -29,26 +28,33 @@ class _Sort(NamedTuple):
     headway: int
 
 
-def can_pool(incumbent: Incumbent) -> bool:
-    """Return whether duties keep every rule of the day, and their costs add up to its objective's last level."""
-    return incumbent.problem.levels[-1] in ("cost", "metres") and not incumbent.beyond(DUTIES)
-
-
-class DutyPool:
+class DutyPool(Pool):
     """The different duties of the plans that are added."""
 
+    loads_a_second = 600
+    plans = 50
+
     def __init__(self, incumbent: Incumbent) -> None:
-        self._incumbent = incumbent
-        self._problem = incumbent.problem
-        self._kind_of = commodity_of(self._problem.kinds)
+        super().__init__(incumbent)
         self._duties: dict[tuple[int, tuple[Trip, ...]], Duty] = {}
 
-    def add(self, loads: list[IndexedLoad]) -> list[Duty]:
-        """Add the duties of a valid plan, and return them."""
+    @staticmethod
+    def suits(incumbent: Incumbent) -> bool:
+        return incumbent.problem.levels[-1] == "cost" and not incumbent.beyond(DUTIES)
+
+    @property
+    def is_full(self) -> bool:
+        return len(self._duties) >= _DUTIES_FOR_A_LOAD * self._incumbent.reach.loads
+
+    def add(self, loads: list[IndexedLoad]) -> None:
+        self._add(loads)
+
+    def _add(self, loads: list[IndexedLoad]) -> list[Duty]:
+        """Add the plan's duties, and return them."""
         problem = self._problem
         trips = defaultdict(list)
         so_far = [(0, 0)] * len(problem.orders)
-        for load, terms in problem.with_terms(sorted(loads, key=lambda load: load.pour_at)):
+        for load, terms in problem.with_terms(loads):
             ordinal, before = so_far[load.order]
             so_far[load.order] = ordinal + 1, before + terms.volume
             sort = _Sort(ordinal, before, terms.volume, terms.headway)
@@ -59,24 +65,15 @@ class DutyPool:
         return [self._duties[key] for key in keys]
 
     def pick(self, effort: Effort) -> None:
-        """Have CP-SAT improve the incumbent's plan, with the same orders and no more trucks where those count.
-
-        The pumps are not in the model, so the pours that have one stay as they are.
-        """
-        problem = self._problem
-        loads = problem.indexed(self._incumbent.plan)
-        best = self.add(loads)
+        """The pumps are not in the model, so the pours that have one stay as they are."""
+        best = self._add(self._problem.indexed(self._incumbent.plan))
         kept = {trip.pour for duty in best for trip in duty.trips}
         orders = sorted({pour.order for pour in kept})
         free = set(orders) - self._incumbent.reach.pumps.keys()
         duties = [d for d in self._duties.values() if all(t.pour.order in free or t.pour in kept for t in d.trips)]
         pours = dict.fromkeys(trip.pour for duty in duties for trip in duty.trips)
         form = _PoolModel(self._incumbent, orders, list(self._steps(list(pours))), duties)
-        form.hinted = {*best, *self._steps(list(kept))}
-        if "trucks" in problem.levels:
-            form.model.add(LinearExpr.sum(list(form.duties.values())) <= len(best))
         form.model.minimize(form.cost)
-        form.hint(loads)
         run(form, effort, lambda _: None)
 
     def _steps(self, pours: list[Pour]) -> Iterator[Step]:
@@ -102,7 +99,7 @@ class DutyPool:
         yield from (Step(*ends, None, cost) for ends, cost in waits.items())
 
     def _cost(self, kind: int, trips: tuple[Trip, ...]) -> int:
-        """Return a duty's metres, or under the objective cost what it costs in the units of `Rates`."""
+        """Return what a duty costs, in the units of `Rates`."""
         problem = self._problem
         truck = problem.trucks[problem.kinds[kind][0]]
         first, last = trips[0], trips[-1].pour
@@ -110,8 +107,8 @@ class DutyPool:
         for trip, onward in zip(trips, [*(trip.plant for trip in trips[1:]), truck.home], strict=True):
             order = trip.pour.order
             cost += int(problem.haul_cost[order, trip.plant] + problem.empty_cost[len(problem.plants) + order, onward])
-        if not (rates := problem.rates):
-            return cost
+        rates = problem.rates
+        assert rates
         leaves = problem.traffic.departure(first.load_at, problem.transfer.minutes[truck.home, first.plant])
         washed = last.ends + problem.orders[last.order].wash
         back = problem.traffic.arrival(washed, problem.back.minutes[last.order, truck.home])
@@ -126,11 +123,6 @@ def _sort_of(pour: Pour) -> _Sort:
 
 
 class _PoolModel(DutyModel):
-    """The model of a pool, which has the incumbent's plan among its solutions."""
+    """The duty formulation, with the parameters that suit a pool."""
 
-    hinted: set[Duty | Step]
-
-    def values(self, loads: list[IndexedLoad]) -> Iterator[tuple[IntVar, int]]:
-        yield from super().values(loads)
-        yield from ((taken, 1) for step, taken in self.steps.items() if step in self.hinted)
-        yield from ((chosen, 1) for duty, chosen in self.duties.items() if duty in self.hinted)
+    settings: ClassVar[dict[str, int]] = FOR_A_TIGHT_LP
