@@ -85,6 +85,17 @@ def test_cp_sat_counts_the_metres_and_the_trucks_of_a_pick_as_the_referee_does(m
 
 
 @pytest.mark.usefixtures("without_reasons")
+@pytest.mark.parametrize("seed", range(3))
+def test_a_pick_keeps_to_short_shifts_and_late_bookings(seed):
+    day = generate(loads=100, flexible=True, seed=seed)
+    trucks = tuple(t.model_copy(update={"shift_end": 660 + 120 * (n % 5)}) for n, t in enumerate(day.trucks))
+    orders = tuple(order.model_copy(update={"booked_at": order.start - 20}) for order in day.orders)
+    day = day.model_copy(update={"trucks": trucks, "orders": orders})
+    start, *others = greedy_plans(day, "distance")
+    assert picked(ArcPool, day, "distance", start, others).plan_by == "flow"
+
+
+@pytest.mark.usefixtures("without_reasons")
 def test_outside_its_region_a_pool_of_arcs_leaves_every_loading_as_it_is(monkeypatch):
     monkeypatch.setattr(arc_pool, "_LOADS_IN_A_REGION", 75)
     day = generate(loads=100, flexible=True, seed=2)

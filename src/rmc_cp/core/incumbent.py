@@ -24,7 +24,7 @@ _MOST_SUBSET_SUM_WORK = 10**9  # orders times bits; beyond it, a bound is rounde
 
 
 class Recombiner(Protocol):
-    """CP-SAT beside a heuristic. Each of its runs calls it after each batch of steps that it takes at the true costs."""
+    """CP-SAT beside a heuristic. Each of its runs calls it after each batch of steps at the true costs."""
 
     def __call__(
         self, run: object, used: float, loads: Callable[[], list[IndexedLoad]], report: Callable[[], None]
