@@ -101,7 +101,7 @@ def surviving_rejection(incumbent: Incumbent) -> Iterator[None]:
 def parameters(form: type[Formulation]) -> dict[str, float]:
     """Return the parameters with which CP-SAT solves a formulation, but for its threads, its seed and its time.
 
-    None may turn probing off: OR-Tools 9.15 then proves wrong optima of models with optional intervals.
+    None that gives a bound may turn probing off: OR-Tools 9.15 then proves wrong optima with optional intervals.
     """
     return {
         "catch_sigint_signal": False,
