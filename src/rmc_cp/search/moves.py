@@ -111,7 +111,7 @@ def any_order(s: Schedule, w: Worker) -> int:
 
 @compiled
 def draw_centre(s: Schedule, w: Worker) -> Node:
-    """Draw a wasteful load, by a noisy tournament. An order that is left out stands in it with its first node."""
+    """Draw a wasteful load, by a noisy tournament. An order that is left out wins at once, as its first node."""
     chosen, most = s.loads[0], -1.0
     for _ in range(w.stage[0].candidates):
         order = any_order(s, w)

@@ -25,7 +25,7 @@ _TRUCK_TIME_SHARE = (0.055, 0.12)
 _HOT = (0.75, tuning.VOLUME_HOT)
 _COLD = (0.3, 0.052)
 
-_LARGE_DAY = 150  # loads, from which the economy stage aims its steps
+_LARGE_DAY = 300  # loads, from which the economy stage aims its steps
 _LOADS_FOR_A_CANDIDATE = 20  # in the tournament for the centre of such a step
 _MOST_CANDIDATES = 24
 _PUMP_SHARE = 0.01  # of the steps. A ruin that removes an order chooses its pump anew too
@@ -94,9 +94,15 @@ def stages(s: Schedule, possible: list[int]) -> Stages:
     )
     if s.policy[0].prices_time:
         economy = _for_cost(economy, round_trip, s.policy[0].per_minute)
-    elif size >= _LARGE_DAY and not s.policy[0].change_cost:
+    elif size >= _LARGE_DAY and _waste_tells(s, possible):
         economy = _aimed(economy, size)
     return Stages(volume, economy)
+
+
+def _waste_tells(s: Schedule, possible: list[int]) -> bool:
+    """Return whether all that is to be gained lies in detours, and none in fewer loads, trucks or changes."""
+    has_mixed_sizes = np.ptp(s.terms["full"][possible], axis=1).any()
+    return not (has_mixed_sizes or s.policy[0].counts_trucks or s.policy[0].change_cost)
 
 
 def _aimed(economy: Table[Stage], loads: float) -> Table[Stage]:
@@ -142,9 +148,6 @@ def for_mixed_sizes(economy: Table[Stage]) -> Table[Stage]:
         cold=5 * economy["cold"],
         swap_share=0.3,
         detach_share=0.78,
-        candidates=1,
-        most_orders=4,
-        most_detached=20,
         resizes=True,
         size_weight=2,
         noise=6,
