@@ -1,6 +1,6 @@
 """The compiled simulation against the plain-Python player, and the search's estimate against the simulation."""
 
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from functools import cache
 
 import numpy as np
@@ -48,6 +48,14 @@ class WithThePlayersLuck(Layout):
 def test_with_the_same_draws_the_player_has_the_same_day(seed):
     day, plan = awkward(seed % 2) if seed < 8 else under_way(seed, "cost")[:2]
     assert_the_same_day(day, plan, seed)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_both_give_a_bay_to_the_same_one_of_two_trucks_that_tie_for_it(seed):
+    """With their loadings rounded down to the half hour, many loads are planned for the same minute."""
+    day, plan = awkward(seed % 2)
+    loads = tuple(replace(load, load_at=load.load_at // 30 * 30) for load in plan.loads)
+    assert_the_same_day(day, replace(plan, loads=loads), seed)
 
 
 def assert_the_same_day(day, plan, seed):

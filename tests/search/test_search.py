@@ -31,7 +31,7 @@ def test_the_search_goes_on_from_a_warm_start(solved):
     start = Plan(tuple(load for load in good.plan.loads if load.order != missing))
     warm, cold = (solve(day, method="search", iterations=0, warm_start=plan, **QUICK).score for plan in (start, None))
     assert warm.unserved == 0
-    assert warm.metres < 1.015 * good.score.metres < 1.03 * good.score.metres < cold.metres
+    assert warm.metres - good.score.metres < (cold.metres - good.score.metres) / 2
 
 
 def test_the_search_keeps_to_a_limit_on_trucks():

@@ -229,6 +229,7 @@ def _truck_rows(day: Day, costs: Costs, plants: dict[str, int]) -> Table[rows.Tr
         first=NONE,
         on_board=NONE,
         place=_column(trucks, "home"),
+        id_rank=np.argsort(np.argsort([truck.id for truck in day.trucks])),
         left_home=NONE,
         may_stop=True,
         shift_end=_column(trucks, "ends") + _column(trucks, "end_minutes"),

@@ -117,6 +117,8 @@ class TruckRow(Row):
     free: Int32
     """When that drive starts on paper, if its working day has begun."""
     truck_class: Int32
+    id_rank: Int32
+    """Its place among the trucks' sorted ids, which settles a tie for a bay."""
     left_home: Int32
     """When its working day began, or NONE if that is not fixed yet."""
     rested: Int32

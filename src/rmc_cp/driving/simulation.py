@@ -236,7 +236,7 @@ def _schedule(d: Dispatch, index: int, time: int, rank: int) -> None:
     minute = min(time, len(d.calendar) - 1)
     ahead = NONE
     behind = d.calendar[minute]
-    while behind != NONE and d.trips[behind].turn < trip.turn:
+    while behind != NONE and _comes_before(d, behind, index):
         ahead = behind
         behind = d.trips[behind].behind
     trip.behind = behind
@@ -244,6 +244,14 @@ def _schedule(d: Dispatch, index: int, time: int, rank: int) -> None:
         d.calendar[minute] = index
     else:
         d.trips[ahead].behind = index
+
+
+@compiled
+def _comes_before(d: Dispatch, index: int, other: int) -> bool:
+    """Two loads have the same turn only if they are planned for one minute, and ready in the same minute too."""
+    if d.trips[index].turn != d.trips[other].turn:
+        return d.trips[index].turn < d.trips[other].turn
+    return d.trucks[d.loads[index].truck].id_rank < d.trucks[d.loads[other].truck].id_rank
 
 
 @compiled
